@@ -1,0 +1,8 @@
+"""Exact matching of consecutive subpatterns in long or live time series."""
+
+from elb.matches import Matches
+from elb.matching import match
+from elb.pattern import Pattern
+
+__version__ = "0.1.0"
+__all__ = ["Matches", "Pattern", "match"]

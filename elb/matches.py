@@ -1,0 +1,70 @@
+"""The result of matching."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from elb import overlap
+from elb.methods.tolerance import Floats, Integers
+from elb.pattern import Pattern
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Matches:
+    """Windows that match a pattern, in order.
+
+    Attributes
+    ----------
+    starts : ndarray of int64
+        The 0-based position of each window's first sample.
+    distances : ndarray of float64
+        One row a match, one column a subpattern.
+    pruning_power : float
+        The percentage of windows that never reached the verifier.
+    pattern : Pattern
+        What was looked for.
+    """
+
+    starts: Integers
+    distances: Floats
+    pruning_power: float
+    pattern: Pattern
+    _index: Any = field(default=None, repr=False)
+
+    @property
+    def ends(self) -> Integers:
+        """One past each window's last sample, so that `series[start:end]` is the window."""
+        return self.starts + len(self.pattern)
+
+    @property
+    def scores(self) -> Floats:
+        """Each window's largest distance as a fraction of its threshold: 0 is a perfect fit."""
+        return overlap.scores(self.distances, self.pattern.thresholds)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return one row a match: `start`, `end`, `score` and `distance_<name>` for each part.
+
+        For a pandas series, the frame's index holds the label of each window's first sample, and
+        `start_time` and `end_time` those of its first and last.
+        """
+        import pandas as pd
+
+        columns: dict[str, Any] = {"start": self.starts, "end": self.ends}
+        index = None
+        if self._index is not None:
+            index = self._index[self.starts]
+            columns["start_time"] = index.to_flat_index().array
+            columns["end_time"] = self._index[self.ends - 1].to_flat_index().array
+        columns["score"] = self.scores
+        for name, distances in zip(self.pattern.names, self.distances.T, strict=True):
+            columns[f"distance_{name}"] = distances
+        return pd.DataFrame(columns, index=index)
+
+
+def pruning_power(verified: int, windows: int) -> float:
+    return 100 * (1 - verified / windows) if windows > 0 else 0.0

@@ -1,0 +1,32 @@
+"""`auto`, which is not from the paper: a cascade of ever finer bounds with nothing to tune.
+
+docs/methods.md describes the stages, and docs/exactness.md says why each is safe.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+from elb.methods import ss
+from elb.methods.auto.cascade import scan
+from elb.methods.auto.tables import build, output_buffer
+from elb.methods.runs import Filter, Runs, batched
+from elb.methods.tolerance import Series, Target
+
+# Below this many windows times pattern points, verifying everything costs less than planning.
+_WORTH_PLANNING = 200_000
+
+
+def plan(target: Target, block_size: int) -> Filter:
+    """Return the cascade. It chooses its own block sizes, and plans only when that can pay."""
+    n = len(target.values)
+
+    @cache
+    def cascade() -> Filter:
+        tables = build(target)
+        return batched(scan, tables, n, output_buffer(tables))
+
+    def candidates(series: Series) -> Iterator[Runs]:
+        worthwhile = (len(series) - n + 1) * (n + 64) >= _WORTH_PLANNING
+        return (cascade() if worthwhile else ss.plan(target, block_size))(series)
+
+    return candidates

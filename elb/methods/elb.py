@@ -1,0 +1,137 @@
+"""Equal-Length Blocks: ELB-ELE and ELB-SEQ, as section 4 of the paper defines them.
+
+Group g holds the w windows from g * w on. It is pruned when the feature of any block of its
+first window lies outside that block's bounds.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64
+
+from elb.methods import ss
+from elb.methods.blocks import block_sums, prefix_sums
+from elb.methods.jit import inline, kernel
+from elb.methods.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.methods.simd import LANES, first_lanes, load, prefetch, splat, store
+from elb.methods.tolerance import HUGE, TINY, Floats, Integers, Series, Target
+
+_TILE = 1024  # groups whose features are held at once
+_AHEAD = 512  # samples
+
+
+def element_envelope(target: Target) -> tuple[Floats, Floats]:
+    """Return the lower and upper lines of ELB-ELE (equation 3)."""
+    with np.errstate(over="ignore"):
+        radius = np.repeat(target.reach, np.diff(target.edges))
+        return target.values - radius, target.values + radius
+
+
+def sequence_envelope(target: Target, w: int) -> tuple[Floats, Floats]:
+    """Return the lines of ELB-SEQ (equation 11), infinite where no w points have ended yet."""
+    n, p = len(target.values), target.norm.p
+    lower, upper = np.full(n, -math.inf), np.full(n, math.inf)
+    if target.magnitude < HUGE:
+        radius = np.empty(n - w + 1)
+        _sequence_radii(target.edges, target.reach, p, w, radius)
+        radius += target.slack * (target.magnitude + radius) + TINY
+        sums = prefix_sums(target.values)
+        means = (sums[w:] - sums[:-w]) / w
+        lower[w - 1 :], upper[w - 1 :] = means - radius, means + radius
+    return lower, upper
+
+
+@kernel
+def _sequence_radii(edges: Integers, reach: Floats, p: float, w: int, radius: Floats) -> None:
+    left = right = 0
+    for i in range(len(radius)):
+        if i > 0 and i < edges[left + 1] and i + w <= edges[right + 1]:
+            radius[i] = radius[i - 1]  # the same subpatterns are touched
+            continue
+        while edges[left + 1] <= i:
+            left += 1
+        while edges[right + 1] < i + w:
+            right += 1
+        largest = share = 0.0
+        for part in range(left, right + 1):
+            largest = max(largest, reach[part])
+        for part in range(left, right + 1):
+            share += (reach[part] / largest) ** p  # relative, so that a large p cannot overflow
+        radius[i] = largest * (share / w) ** (1 / p) if largest < HUGE else math.inf
+
+
+def block_bounds(envelope: tuple[Floats, Floats], w: int) -> tuple[Floats, Floats]:
+    """Return each whole block's lower and upper bound (equations 4 and 12)."""
+    lower, upper = (line[: len(line) // w * w].reshape(-1, w) for line in envelope)
+    return lower.min(axis=1), upper.max(axis=1)
+
+
+class _Plan(NamedTuple):
+    length: int
+    w: int
+    width: int  # the feature is the sum of a block's last `width` samples: 1 or w
+    blocks: Integers
+    lower: Floats
+    upper: Floats
+    features: Floats
+
+
+def plan_ele(target: Target, w: int) -> Filter:
+    """Return the filter that tests the last sample of each block."""
+    lower, upper = block_bounds(element_envelope(target), w)
+    return _plan(target, w, 1, lower, upper)
+
+
+def plan_seq(target: Target, w: int) -> Filter:
+    """Return the filter that tests the mean of each block but the first."""
+    lower, upper = block_bounds(sequence_envelope(target, w), w)
+    lower[0] = -math.inf
+    return _plan(target, w, w, lower * w, upper * w)
+
+
+def _plan(target: Target, w: int, width: int, lower: Floats, upper: Floats) -> Filter:
+    blocks = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))
+    if len(blocks) == 0:
+        return ss.plan(target, w)
+    n = len(target.values)
+    features = np.empty(max(_TILE, 8 * len(lower)) + len(lower) + 2 * LANES)
+    plan = _Plan(n, w, width, blocks, lower[blocks], upper[blocks], features)
+    return batched(_scan, plan, n, run_buffer(len(features) // 2))
+
+
+@inline
+def _read_features(series: Series, plan: _Plan, start: int, count: int) -> None:
+    w, features = plan.w, plan.features
+    if plan.width == 1:
+        for i in range(count):
+            prefetch(series, start + (i + 32) * w + w - 1)
+            features[i] = series[start + i * w + w - 1]
+        return
+    last = start + (count - 1) * w
+    for i in range(0, count, LANES):
+        first = start + i * w
+        if w < _AHEAD // LANES:
+            for line in range(w):
+                prefetch(series, first + _AHEAD + line * LANES)
+        store(features, i, block_sums(series, first, w, w, last))
+
+
+@kernel
+def _scan(series: Series, plan: _Plan, start: int, runs: Runs) -> tuple[int, int]:
+    w, windows = plan.w, len(series) - plan.length + 1
+    blocks = plan.length // w
+    count = int64(0)
+    while start < windows and count < BATCH:
+        groups = min(len(plan.features) - blocks - 2 * LANES, (windows - start + w - 1) // w)
+        _read_features(series, plan, start, groups + blocks - 1)
+        for group in range(0, groups, LANES):
+            alive = first_lanes(groups - group)
+            for j in range(len(plan.blocks)):
+                feature = load(plan.features, group + plan.blocks[j])
+                alive &= (splat(plan.lower[j]) <= feature) & (feature <= splat(plan.upper[j]))
+                if not alive:
+                    break
+            count = add_lanes(runs, count, alive, start + group * w, w, start, windows)
+        start += groups * w
+    return count, start

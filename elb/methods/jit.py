@@ -1,0 +1,63 @@
+"""The compiler settings that every kernel shares, and their cache on disk."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from platformdirs import user_cache_path
+
+# No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
+# written out in simd.py instead.
+_FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def source_digest() -> str:
+    """Return a hash of every file that holds a kernel."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _cache_folder() -> str | None:
+    # numba misses a changed callee in another file, so each state of the source gets a folder.
+    try:
+        root = Path(numba.config.CACHE_DIR or user_cache_path("elb") / "kernels")
+        folder = root / source_digest()
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return os.fspath(folder)
+
+
+def _compile_cached(function: Callable[..., Any], **flags: bool) -> Any:
+    folder = _cache_folder()
+    # numba reads this setting when it decorates; other libraries' kernels keep their own.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
+    try:
+        return numba.njit(cache=folder is not None, **_FLAGS, **flags)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
+    return _compile_cached(function, _nrt=False)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call."""
+    return numba.njit(_nrt=False, no_cpython_wrapper=True, **_FLAGS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """Compile a function that is pasted into the kernels that call it."""
+    return numba.njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)

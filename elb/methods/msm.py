@@ -1,0 +1,166 @@
+"""Multi-scale segment means (Lian et al., TKDE 2009), reconstructed as docs/methods.md describes.
+
+Segment means come from prefix sums that restart in every tile. Samples are clamped first, far
+outside what any match can hold, so that a spike or NaN cannot spoil its neighbours' sums.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64
+
+from elb.methods import ss
+from elb.methods.blocks import prefix_sums
+from elb.methods.jit import inline, kernel
+from elb.methods.norms import Norm, combine, power
+from elb.methods.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.methods.simd import (
+    LANES,
+    clamp,
+    excess,
+    first_lanes,
+    load,
+    load_first,
+    prefetch,
+    raised,
+    running_sum,
+    splat,
+    splat_last,
+    store,
+)
+from elb.methods.tolerance import HUGE, Floats, Integers, Series, Target
+
+_TILE = 2048  # windows
+_CLAMP = 4096.0  # times the furthest that a sample of a match can lie from the centre
+
+
+class _Plan(NamedTuple):
+    norm: Norm
+    length: int
+    w: int
+    tile: int
+    centre: float
+    bound: float  # samples are clamped to centre +- bound
+    margin: float  # the most that rounding can move a mean
+    slack: float
+    spans: Integers  # level 1, one row a subpattern: first and stop
+    intervals: Floats  # level 1: the lowest and highest sum
+    tests: Integers  # deeper levels, one row a level and subpattern: first segment and stop
+    scales: Floats  # for each test, 1 / threshold
+    segments: Integers  # first and stop
+    shapes: Floats  # for each segment: 1 / length, the pattern's mean, length ** (1 / p)
+    sums: Floats
+
+
+def plan(target: Target, w: int, levels: int) -> Filter:
+    """Return the filter that stops after `levels` levels, or at each subpattern's last."""
+    parts = np.flatnonzero(target.reach < HUGE)
+    if len(parts) == 0 or target.magnitude >= HUGE:
+        return ss.plan(target, w)
+    n, reach = len(target.values), target.reach[parts]
+    tile = -(-max(_TILE, 8 * n) // w) * w
+    centre = float(target.values[0])
+    centred = target.values - centre
+    bound = _CLAMP * float(np.abs(centred).max() + reach.max())
+    margin = 2.0**-48 * (tile + n) * bound
+    sums = prefix_sums(centred)
+
+    spans = np.column_stack([target.edges[parts], target.edges[parts + 1]])
+    lengths = spans[:, 1] - spans[:, 0]
+    middle = sums[spans[:, 1]] - sums[spans[:, 0]]
+    radius = lengths * (reach * lengths ** (-1 / target.norm.p) * (1 + target.slack) + margin)
+    intervals = np.column_stack([middle - radius, middle + radius])
+
+    tests, owners, segments = _cut_levels(spans, levels)
+    sizes = segments[:, 1] - segments[:, 0]
+    means = (sums[segments[:, 1]] - sums[segments[:, 0]]) / sizes
+    shapes = np.column_stack([1 / sizes, means, sizes ** (1 / target.norm.p)])
+    scalars = target.norm, n, w, tile, centre, bound, margin, target.slack
+    tables = spans, intervals, tests, 1 / reach[owners], segments, shapes
+    scratch = np.zeros(tile + n + 3 * LANES)
+    return batched(_scan, _Plan(*scalars, *tables, scratch), n, run_buffer(tile // 2))
+
+
+def _cut_levels(spans: Integers, levels: int) -> tuple[Integers, Integers, Integers]:
+    """Cut each span into 2, 4, 8... segments: return the tests, their spans and the segments."""
+    lengths = spans[:, 1] - spans[:, 0]
+    pieces = 2 ** np.arange(1, min(levels, int(lengths.max()).bit_length()))
+    level, owners = np.nonzero(pieces[:, None] <= lengths)
+    counts = pieces[level]
+    stops = np.cumsum(counts)
+    test = np.repeat(np.arange(len(counts)), counts)
+    piece = np.arange(len(test)) - (stops - counts)[test]
+    first, length, count = spans[owners[test], 0], lengths[owners[test]], counts[test]
+    segments = [first + piece * length // count, first + (piece + 1) * length // count]
+    return np.column_stack([stops - counts, stops]), owners, np.column_stack(segments)
+
+
+@inline
+def _read_sums(series: Series, plan: _Plan, start: int, samples: int) -> None:
+    centre, low, high = splat(plan.centre), splat(-plan.bound), splat(plan.bound)
+    carry = splat(0.0)
+    for i in range(0, samples, LANES):
+        prefetch(series, start + i + 512)
+        left = samples - i
+        values = load(series, start + i) if left >= LANES else load_first(series, start + i, left)
+        local = running_sum(clamp(values - centre, low, high))
+        store(plan.sums, i + 1, carry + local)
+        carry = carry + splat_last(local)
+
+
+@inline
+def _batch_survives(plan: _Plan, first: int, stop: int) -> bool:
+    """Tell whether the range of these windows' means meets every subpattern's interval."""
+    for part in range(len(plan.spans)):
+        left, right = plan.spans[part, 0], plan.spans[part, 1]
+        low, high = splat(plan.intervals[part, 0]), splat(plan.intervals[part, 1])
+        some_above_low = some_below_high = 0
+        for t in range(first, stop, LANES):
+            sums = load(plan.sums, t + right) - load(plan.sums, t + left)
+            lanes = first_lanes(stop - t)
+            some_above_low |= (low <= sums) & lanes
+            some_below_high |= (sums <= high) & lanes
+        if not (some_above_low and some_below_high):
+            return False
+    return True
+
+
+@inline
+def _surviving_windows(plan: _Plan, t: int, alive: int) -> int:
+    """Take eight windows through the levels, and return the lanes still alive."""
+    norm = plan.norm
+    for part in range(len(plan.spans)):
+        sums = load(plan.sums, t + plan.spans[part, 1]) - load(plan.sums, t + plan.spans[part, 0])
+        alive &= (splat(plan.intervals[part, 0]) <= sums) & (sums <= splat(plan.intervals[part, 1]))
+    for test in range(len(plan.tests)):
+        if not alive:
+            break
+        bound = splat(0.0)
+        for s in range(plan.tests[test, 0], plan.tests[test, 1]):
+            left, right = t + plan.segments[s, 0], t + plan.segments[s, 1]
+            mean = (load(plan.sums, right) - load(plan.sums, left)) * splat(plan.shapes[s, 0])
+            gap = excess(mean - splat(plan.shapes[s, 1]), splat(plan.margin))
+            share = gap * splat(plan.shapes[s, 2] * plan.scales[test])
+            if norm.p == norm.q:
+                bound = combine(norm, bound, power(norm, share))
+            else:
+                bound = bound + raised(share, splat(norm.p))
+        alive &= bound <= splat(1 + plan.slack)
+    return alive
+
+
+@kernel
+def _scan(series: Series, plan: _Plan, start: int, runs: Runs) -> tuple[int, int]:
+    windows = len(series) - plan.length + 1
+    count = int64(0)
+    while start < windows and count < BATCH:
+        size = min(plan.tile, windows - start)
+        _read_sums(series, plan, start, size + plan.length - 1)
+        for first in range(0, size, plan.w):
+            stop = min(first + plan.w, size)
+            if _batch_survives(plan, first, stop):
+                for t in range(first, stop, LANES):
+                    alive = _surviving_windows(plan, t, first_lanes(stop - t))
+                    count = add_lanes(runs, count, alive, start + t, int64(1), start, windows)
+        start += size
+    return count, start

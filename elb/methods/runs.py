@@ -1,0 +1,57 @@
+"""Candidates as runs of consecutive windows: what every filter hands to the verifier."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from elb.methods.jit import inline
+from elb.methods.simd import lowest_lane
+from elb.methods.tolerance import Integers, Series
+
+Runs = Integers  # one row a run: the first window, and one past the last
+Filter = Callable[[Series], Iterator[Runs]]  # ascending, disjoint, and valid until the next one
+
+# A kernel stops at about this many runs, so that the verifier still finds their samples cached.
+BATCH = 512
+
+
+def run_buffer(most_runs_a_step: int) -> Runs:
+    """Return room for a batch, and for the step that completes it."""
+    return np.empty((BATCH + most_runs_a_step + 2, 2), dtype=np.int64)
+
+
+def batched(scan: Any, plan: object, length: int, runs: Runs) -> Filter:
+    """Make a filter of a kernel `scan(series, plan, start, runs) -> (count, next start)`."""
+
+    def candidates(series: Series) -> Iterator[Runs]:
+        start = 0
+        while start <= len(series) - length:
+            count, start = scan(series, plan, start, runs)
+            if count:
+                yield runs[:count]
+
+    return candidates
+
+
+@inline
+def add_run(runs: Runs, count: int, first: int, stop: int) -> int:
+    """Append windows [first, stop), joined to the last run if they touch. Return the new count."""
+    if count > 0 and runs[count - 1, 1] == first:
+        runs[count - 1, 1] = stop
+        return count
+    runs[count, 0] = first
+    runs[count, 1] = stop
+    return count + 1
+
+
+@inline
+def add_lanes(runs: Runs, count: int, mask: int, base: int, size: int, low: int, high: int) -> int:
+    """Append `size` windows for each lane of `mask`, from `base` on, cut to [low, high)."""
+    while mask:
+        first = lowest_lane(mask)
+        mask += 1 << first  # the carry clears this stretch of lanes and marks its end
+        stop = lowest_lane(mask)
+        mask -= 1 << stop
+        count = add_run(runs, count, max(base + first * size, low), min(base + stop * size, high))
+    return count

@@ -1,0 +1,19 @@
+"""Sequential scanning: no filter, so every window reaches the verifier."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from elb.methods.runs import Filter, Runs
+from elb.methods.tolerance import Series, Target
+
+
+def plan(target: Target, block_size: int) -> Filter:
+    """Return the filter that prunes nothing."""
+
+    def candidates(series: Series) -> Iterator[Runs]:
+        windows = len(series) - len(target.values) + 1
+        if windows > 0:
+            yield np.array([[0, windows]], dtype=np.int64)
+
+    return candidates

@@ -1,0 +1,49 @@
+"""A pattern's thresholds, widened so that rounding can never dismiss a match.
+
+docs/exactness.md derives the margins.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elb.methods.norms import Norm, screening_norm
+from elb.pattern import Pattern
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Series = NDArray[np.floating]  # read-only and contiguous, of float32 or float64
+
+TINY = 1e-300  # covers what underflow can lose
+HUGE = 1e280  # sums of smaller values cannot overflow; larger ones are left to the verifier
+
+
+class Target(NamedTuple):
+    """What the kernels know of a pattern."""
+
+    norm: Norm
+    values: Floats
+    edges: Integers  # subpattern k is values[edges[k] : edges[k + 1]]
+    thresholds: Floats
+    reach: Floats  # no match is further than this from subpattern k, in exact arithmetic
+    limits: Floats  # no match has a larger sum of |difference| ** q, however it is added up
+    slack: float  # exceeds the relative error of any sum over a window
+    magnitude: float  # the largest |value|
+
+
+def widen(pattern: Pattern) -> Target:
+    """Return the pattern with its safe bounds."""
+    norm = screening_norm(pattern.p)
+    edges = np.array([0, *pattern.cuts, len(pattern)], dtype=np.int64)
+    slack = (len(pattern) + 32) * 2.0**-50
+    with np.errstate(over="ignore", under="ignore"):
+        reach = pattern.thresholds * (1 + slack) + TINY
+        limits = reach
+        if norm.q != math.inf:
+            # Hoelder's inequality: |d|_q ** q <= length ** (1 - q/p) * |d|_p ** q, for q <= p.
+            lengths = edges[1:] - edges[:-1]
+            limits = reach**norm.q * (lengths ** (1 - norm.q / norm.p) * (1 + slack)) + TINY
+    magnitude = float(np.abs(pattern.values).max())
+    return Target(norm, pattern.values, edges, pattern.thresholds, reach, limits, slack, magnitude)

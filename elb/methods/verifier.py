@@ -1,0 +1,148 @@
+"""The one verifier that decides, for every method, whether a window matches.
+
+A window is first screened: each subpattern's sum of powers is compared with a widened limit.
+The few that pass get their distances, which never depend on the thresholds, and match if each
+is finite and at most its threshold.
+"""
+
+import math
+from typing import Any
+
+from numba import int64
+
+from elb.methods.jit import helper, inline, kernel
+from elb.methods.norms import Norm, combine, power, total
+from elb.methods.runs import Runs
+from elb.methods.simd import LANES, load, load_first, splat
+from elb.methods.tolerance import Floats, Integers, Series, Target
+
+# A sum of powers in this range has lost nothing that matters to underflow or overflow.
+_SMALLEST_SUM, _LARGEST_SUM = 1e-250, 1e250
+
+
+@inline
+def _powers(norm: Norm, series: Series, values: Floats, start: int, i: int) -> Any:
+    return power(norm, load(series, start + i) - load(values, i))
+
+
+@inline
+def _some_powers(norm: Norm, series: Series, values: Floats, start: int, i: int, n: int) -> Any:
+    return power(norm, load_first(series, start + i, n) - load_first(values, i, n))
+
+
+@inline
+def _power_sum(series: Series, target: Target, start: int, part: int, early: bool) -> float:
+    norm, values = target.norm, target.values
+    i, stop = target.edges[part], target.edges[part + 1]
+    sums = splat(0.0)
+    while i + 4 * LANES <= stop:
+        a = _powers(norm, series, values, start, i)
+        b = _powers(norm, series, values, start, i + LANES)
+        c = _powers(norm, series, values, start, i + 2 * LANES)
+        d = _powers(norm, series, values, start, i + 3 * LANES)
+        sums = combine(norm, sums, combine(norm, combine(norm, a, b), combine(norm, c, d)))
+        i += 4 * LANES
+        if early and not total(norm, sums) <= target.limits[part]:
+            return math.inf
+    while i + LANES < stop:
+        sums = combine(norm, sums, _powers(norm, series, values, start, i))
+        i += LANES
+    return total(norm, combine(norm, sums, _some_powers(norm, series, values, start, i, stop - i)))
+
+
+@inline
+def _raise(value: float, p: float) -> float:
+    return value * value * value if p == 3 else value**p
+
+
+@helper
+def _root(power_sum: float, p: float) -> float:
+    """Return the p-th root, exact when the sum is the p-th power of a float."""
+    root = power_sum ** (1 / p)
+    root += root * (power_sum / _raise(root, p) - 1) / p  # undoes the rounding of 1 / p
+    rebuilt = _raise(root, p)
+    step = root * 0.6 * 2.0**-52  # rounds to one unit in the last place
+    neighbour = root + step if rebuilt < power_sum else root - step
+    return neighbour if rebuilt != power_sum and _raise(neighbour, p) == power_sum else root
+
+
+@helper
+def _any_distance(series: Series, values: Floats, start: int, i: int, stop: int, p: float) -> float:
+    """Return the distance for any finite p and at any scale, one sample at a time."""
+    largest = power_sum = 0.0
+    for j in range(i, stop):
+        size = abs(series[start + j] - values[j])
+        if not size < math.inf:
+            return math.inf
+        largest = max(largest, size)
+    if largest == 0:
+        return 0.0
+    if 1e-200 < largest**p < 1e200 and p < 1000:
+        for j in range(i, stop):
+            power_sum += abs(series[start + j] - values[j]) ** p
+        return max(_root(power_sum, p), largest)
+    for j in range(i, stop):
+        power_sum += (abs(series[start + j] - values[j]) / largest) ** p
+    return largest * power_sum ** (1 / p)
+
+
+@inline
+def _distance(series: Series, target: Target, start: int, part: int, power_sum: float) -> float:
+    p, edges = target.norm.p, target.edges
+    if p == target.norm.q:
+        if p == 1 or p == math.inf:
+            return power_sum
+        if _SMALLEST_SUM < power_sum < _LARGEST_SUM:
+            return math.sqrt(power_sum) if p == 2 else _root(power_sum, p)
+    return _any_distance(series, target.values, start, edges[part], edges[part + 1], p)
+
+
+@inline
+def _matches(
+    series: Series, target: Target, start: int, early: bool, distances: Floats, row: int
+) -> bool:
+    passed = True
+    for part in range(len(target.limits)):
+        power_sum = _power_sum(series, target, start, part, early)
+        distances[row, part] = power_sum
+        passed &= power_sum <= target.limits[part]
+        if early and not passed:
+            return False
+    if not passed:
+        return False
+    for part in range(len(target.limits)):
+        distance = _distance(series, target, start, part, distances[row, part])
+        distances[row, part] = distance
+        if not (distance <= target.thresholds[part] and distance < math.inf):
+            return False
+    return True
+
+
+@kernel
+def verify(
+    series: Series, target: Target, runs: Runs, early: bool, starts: Integers, distances: Floats
+) -> tuple[int, int, int]:
+    """Write the matches among `runs` until `starts` is full.
+
+    Returns the numbers of matches written, runs finished and windows verified. An unfinished run
+    is shortened in place to what is left of it. With `early`, a window is dropped as soon as it
+    is known to fail; without, every subpattern is summed in full.
+    """
+    norm, values = target.norm, target.values
+    head, head_limit = min(target.edges[1], LANES), target.limits[0]
+    found = verified = int64(0)
+    for run in range(len(runs)):
+        first, stop = runs[run, 0], runs[run, 1]
+        for start in range(first, stop):
+            if early:
+                opening = power(norm, load_first(series, start, head) - load_first(values, 0, head))
+                if not total(norm, opening) <= head_limit:
+                    continue
+            if _matches(series, target, start, early, distances, found):
+                starts[found] = start
+                found += 1
+                if found == len(starts):
+                    runs[run, 0] = start + 1
+                    return found, run, verified + start + 1 - first
+        verified += stop - first
+    return found, len(runs), verified

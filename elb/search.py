@@ -1,0 +1,94 @@
+"""Running a method: its filter proposes windows, and the verifier decides."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elb.methods import METHODS
+from elb.methods.tolerance import Floats, Integers, widen
+from elb.methods.verifier import verify
+from elb.pattern import Pattern
+from elb.series import slabs
+
+DEFAULT_BLOCK_RATIO = 0.05
+_BUFFERED_DISTANCES = 2**15
+_FEWEST_WINDOWS_A_THREAD = 2**15
+_PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
+
+
+class Found(NamedTuple):
+    starts: Integers
+    distances: Floats
+    verified: int  # windows that reached the verifier
+
+
+def block_size_for(length: int, block_ratio: float = DEFAULT_BLOCK_RATIO) -> int:
+    return max(1, round(block_ratio * length))
+
+
+def join(pieces: list[Found], parts: int) -> Found:
+    """Concatenate the results of consecutive stretches."""
+    if len(pieces) == 1:
+        return pieces[0]
+    return Found(
+        np.concatenate([np.empty(0, dtype=np.int64), *(piece.starts for piece in pieces)]),
+        np.concatenate([np.empty((0, parts)), *(piece.distances for piece in pieces)]),
+        sum(piece.verified for piece in pieces),
+    )
+
+
+class Search:
+    """A method planned for one pattern. It owns scratch space, so it serves one thread."""
+
+    def __init__(self, pattern: Pattern, method: str, block_size: int) -> None:
+        self._target = widen(pattern)
+        self._candidates = METHODS[method].plan(self._target, block_size)
+        self._early = METHODS[method].stops_early
+        parts = len(pattern.thresholds)
+        self._starts = np.empty(max(16, _BUFFERED_DISTANCES // parts), dtype=np.int64)
+        self._distances = np.empty((len(self._starts), parts))
+
+    def run(self, series: NDArray[Any], first: int = 0) -> Found:
+        """Find every match in `series`, whose first sample is numbered `first`."""
+        starts, distances = self._starts, self._distances
+        pieces = []
+        verified = 0
+        for offset, slab in slabs(series, len(self._target.values)):
+            for runs in self._candidates(slab):
+                while len(runs):
+                    found, finished, windows = verify(
+                        slab, self._target, runs, self._early, starts, distances
+                    )
+                    runs = runs[finished:]
+                    verified += windows
+                    if found:
+                        absolute = starts[:found] + (first + offset)
+                        pieces.append(Found(absolute, distances[:found].copy(), 0))
+        return join(pieces, distances.shape[1])._replace(verified=verified)
+
+    def filter_only(self, series: NDArray[Any]) -> None:
+        """Run the filter and drop its candidates, so that it can be timed alone."""
+        for _, slab in slabs(series, len(self._target.values)):
+            for _ in self._candidates(slab):
+                pass
+
+
+def find(
+    series: NDArray[Any], pattern: Pattern, method: str, block_size: int, threads: int = 1
+) -> Found:
+    """Plan a method and run it over the whole series."""
+    windows = len(series) - len(pattern) + 1
+    threads = min(threads, windows // _FEWEST_WINDOWS_A_THREAD)
+    if threads <= 1:
+        return Search(pattern, method, block_size).run(series)
+    # Whole groups, so that the paper's filters prune the same windows on any number of threads.
+    step = -(-windows // (threads * _PIECES_A_THREAD * block_size)) * block_size
+
+    def search_from(first: int) -> Found:
+        stretch = series[first : first + step + len(pattern) - 1]
+        return Search(pattern, method, block_size).run(stretch, first)
+
+    with ThreadPoolExecutor(threads) as pool:
+        return join(list(pool.map(search_from, range(0, windows, step))), len(pattern.thresholds))

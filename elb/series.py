@@ -1,0 +1,64 @@
+"""Turning what a caller passes into arrays that the kernels can read."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SLAB = 2**17  # samples converted at a time
+_NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
+
+
+def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
+    """Return a one-dimensional array of real numbers, without a copy if `data` is one."""
+    if isinstance(data, np.ma.MaskedArray):
+        array = data
+    elif hasattr(data, "isna") and getattr(data, "ndim", 0) == 1 and data.dtype.kind in "fiub":
+        plain = isinstance(data.dtype, np.dtype)
+        array = data.to_numpy() if plain else data.to_numpy(np.float64, na_value=np.nan)
+    else:
+        try:
+            array = np.asarray(data)
+        except ValueError as error:
+            raise ValueError(f"{what} must be a one-dimensional sequence of numbers") from error
+    if array.dtype.kind == "O" and array.ndim == 1:
+        array = _from_objects(array, what)
+    if array.dtype.kind not in "fiub":
+        raise TypeError(f"{what} must hold real numbers, not values of type {array.dtype}")
+    if array.ndim != 1:
+        raise ValueError(f"{what} must be one-dimensional (1-D), but has shape {array.shape}")
+    return array
+
+
+def _from_objects(array: NDArray[Any], what: str) -> NDArray[np.float64]:
+    if any(isinstance(item, str | bytes) for item in array):
+        raise TypeError(f"{what} must hold real numbers, not text")
+    try:
+        return array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{what} must hold real numbers: {error}") from error
+
+
+def is_native(array: NDArray[Any]) -> bool:
+    """Tell whether the kernels can read `array` where it lies."""
+    plain = array.dtype in _NATIVE and not isinstance(array, np.ma.MaskedArray)
+    return plain and array.flags.c_contiguous and array.flags.aligned
+
+
+def as_floats(array: NDArray[Any]) -> NDArray[np.floating]:
+    """Return a read-only, contiguous float array. Masked values become NaN."""
+    if not is_native(array):
+        array = np.ma.filled(array.astype(np.float64, order="C"), np.nan)
+    # numba would compile everything twice, for writable and for read-only arrays.
+    view = array.view(np.ndarray)
+    view.flags.writeable = False
+    return view
+
+
+def slabs(array: NDArray[Any], length: int) -> Iterator[tuple[int, NDArray[np.floating]]]:
+    """Yield offsets and float arrays that together hold each window of `length` points once."""
+    windows = len(array) - length + 1
+    step = max(windows, 1) if is_native(array) else max(_SLAB, 4 * length)
+    for offset in range(0, windows, step):
+        yield offset, as_floats(array[offset : offset + step + length - 1])
