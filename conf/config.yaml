@@ -1,0 +1,31 @@
+# One job is one cell: one stream and one pattern, with every method timed on it.
+defaults:
+  - _self_
+  - dataset: meat
+  - stream: walk
+  - scale: quick
+  - experiment: null
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+p: 2
+threshold_ratio: 0.2
+occurrence_probability: 1e-4
+block_ratio: 0.05
+seed: 0
+methods: null  # all of them
+results_dir: results/${scale.name}
+
+hydra:
+  output_subdir: null
+  job:
+    name: elb-bench
+    chdir: false
+  run:
+    dir: ${results_dir}/hydra
+  sweep:
+    dir: ${results_dir}/hydra/${now:%Y%m%d-%H%M%S-%f}
+    subdir: .
+  help:
+    app_name: elb-bench
+    header: Time the matching methods on one cell, or with -m on a grid of cells.

@@ -1,0 +1,5 @@
+name: quick
+length: 4000000
+min_seconds: 0.01
+min_repetitions: 3
+cold_caches: true
