@@ -13,7 +13,7 @@ from elb.pattern import Pattern
 from elb.series import slabs
 
 DEFAULT_BLOCK_RATIO = 0.05
-_BUFFERED_DISTANCES = 2**15
+_BUFFERED_DISTANCES = 2**13
 _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
 

@@ -12,7 +12,7 @@ _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
 
 def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
     """Return a one-dimensional array of real numbers, without a copy if `data` is one."""
-    if isinstance(data, np.ma.MaskedArray):
+    if type(data) is np.ndarray or isinstance(data, np.ma.MaskedArray):
         array = data
     elif hasattr(data, "isna") and getattr(data, "ndim", 0) == 1 and data.dtype.kind in "fiub":
         plain = isinstance(data.dtype, np.dtype)
@@ -42,8 +42,13 @@ def _from_objects(array: NDArray[Any], what: str) -> NDArray[np.float64]:
 
 def is_native(array: NDArray[Any]) -> bool:
     """Tell whether the kernels can read `array` where it lies."""
-    plain = array.dtype in _NATIVE and not isinstance(array, np.ma.MaskedArray)
-    return plain and array.flags.c_contiguous and array.flags.aligned
+    flags = array.flags
+    return (
+        type(array) is np.ndarray
+        and array.dtype in _NATIVE
+        and flags.c_contiguous
+        and flags.aligned
+    )
 
 
 def as_floats(array: NDArray[Any]) -> NDArray[np.floating]:
@@ -52,7 +57,7 @@ def as_floats(array: NDArray[Any]) -> NDArray[np.floating]:
         array = np.ma.filled(array.astype(np.float64, order="C"), np.nan)
     # numba would compile everything twice, for writable and for read-only arrays.
     view = array.view(np.ndarray)
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from elb.methods.jit import inline
-from elb.methods.simd import LANES, add_pairs, load, load_first
+from elb.methods.simd import LANES, LINES_AHEAD, lane_totals, load, load_first, prefetch, rolled
 from elb.methods.tolerance import Floats, Series
 
 
@@ -17,29 +17,36 @@ def prefix_sums(values: Floats) -> Floats:
 
 
 @inline
-def _lane_sums(series: Series, first: int, width: int) -> Any:
-    if width == LANES:
-        return load(series, first)
-    whole = width & -LANES
-    sums = load_first(series, first + whole, width - whole)
-    for i in range(first, first + whole, LANES):
-        sums = sums + load(series, i)
-    return sums
+def _prefetch_lines(series: Series, first: int, horizon: int) -> None:
+    if horizon and first < horizon:
+        for line in range(LANES):
+            prefetch(series, first + line * LANES)
 
 
 @inline
-def _two_blocks(series: Series, first: int, stride: int, width: int, last: int) -> Any:
-    return add_pairs(
-        _lane_sums(series, min(first, last), width),
-        _lane_sums(series, min(first + stride, last), width),
-    )
+def block_sums(series: Series, first: int, stride: int, width: int, last: int, horizon: int) -> Any:
+    """Return the sums of eight blocks, `stride` apart. None starts beyond `last`: it repeats.
 
-
-@inline
-def block_sums(series: Series, first: int, stride: int, width: int, last: int) -> Any:
-    """Return the sums of eight blocks, `stride` apart. None starts beyond `last`: it repeats."""
-    a = _two_blocks(series, first, stride, width, last)
-    b = _two_blocks(series, first + 2 * stride, stride, width, last)
-    c = _two_blocks(series, first + 4 * stride, stride, width, last)
-    d = _two_blocks(series, first + 6 * stride, stride, width, last)
-    return add_pairs(add_pairs(a, b), add_pairs(c, d))
+    Meanwhile as many samples further on are prefetched, if they lie before `horizon`.
+    """
+    ahead = first + max(LINES_AHEAD, width) * LANES
+    i1, i2, i3 = first + stride, first + 2 * stride, first + 3 * stride
+    i4, i5, i6, i7 = i1 + 3 * stride, i2 + 3 * stride, i3 + 3 * stride, i3 + 4 * stride
+    if i7 > last:
+        i1, i2, i3, i4 = min(i1, last), min(i2, last), min(i3, last), min(i4, last)
+        i5, i6, i7 = min(i5, last), min(i6, last), last
+    head = (width - 1) % LANES + 1
+    a, b = load_first(series, first, head), load_first(series, i1, head)
+    c, d = load_first(series, i2, head), load_first(series, i3, head)
+    e, f = load_first(series, i4, head), load_first(series, i5, head)
+    g, h = load_first(series, i6, head), load_first(series, i7, head)
+    _prefetch_lines(series, ahead, horizon)
+    k = head
+    while k < width:
+        _prefetch_lines(series, ahead + k * LANES, horizon)
+        a, b = a + load(series, first + k), b + load(series, i1 + k)
+        c, d = c + load(series, i2 + k), d + load(series, i3 + k)
+        e, f = e + load(series, i4 + k), f + load(series, i5 + k)
+        g, h = g + load(series, i6 + k), h + load(series, i7 + k)
+        k = rolled(k + LANES)
+    return lane_totals((a, b, c, d, e, f, g, h))

@@ -14,11 +14,10 @@ from elb.methods import ss
 from elb.methods.blocks import block_sums, prefix_sums
 from elb.methods.jit import inline, kernel
 from elb.methods.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
-from elb.methods.simd import LANES, first_lanes, load, prefetch, splat, store
+from elb.methods.simd import LANES, LINES_AHEAD, first_lanes, item, load, prefetch, splat, store
 from elb.methods.tolerance import HUGE, TINY, Floats, Integers, Series, Target
 
 _TILE = 1024  # groups whose features are held at once
-_AHEAD = 512  # samples
 
 
 def element_envelope(target: Target) -> tuple[Floats, Floats]:
@@ -104,17 +103,14 @@ def _plan(target: Target, w: int, width: int, lower: Floats, upper: Floats) -> F
 def _read_features(series: Series, plan: _Plan, start: int, count: int) -> None:
     w, features = plan.w, plan.features
     if plan.width == 1:
+        ahead = LINES_AHEAD * max(w, LANES)
         for i in range(count):
-            prefetch(series, start + (i + 32) * w + w - 1)
-            features[i] = series[start + i * w + w - 1]
+            prefetch(series, start + i * w + w - 1 + ahead)
+            features[i] = item(series, start + i * w + w - 1)
         return
     last = start + (count - 1) * w
     for i in range(0, count, LANES):
-        first = start + i * w
-        if w < _AHEAD // LANES:
-            for line in range(w):
-                prefetch(series, first + _AHEAD + line * LANES)
-        store(features, i, block_sums(series, first, w, w, last))
+        store(features, i, block_sums(series, start + i * w, w, w, last, len(series)))
 
 
 @kernel
@@ -128,8 +124,9 @@ def _scan(series: Series, plan: _Plan, start: int, runs: Runs) -> tuple[int, int
         for group in range(0, groups, LANES):
             alive = first_lanes(groups - group)
             for j in range(len(plan.blocks)):
-                feature = load(plan.features, group + plan.blocks[j])
-                alive &= (splat(plan.lower[j]) <= feature) & (feature <= splat(plan.upper[j]))
+                feature = load(plan.features, group + item(plan.blocks, j))
+                lower, upper = splat(item(plan.lower, j)), splat(item(plan.upper, j))
+                alive &= (lower <= feature) & (feature <= upper)
                 if not alive:
                     break
             count = add_lanes(runs, count, alive, start + group * w, w, start, windows)

@@ -4,11 +4,13 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
 # No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
@@ -38,19 +40,35 @@ def _cache_folder() -> str | None:
     return os.fspath(folder)
 
 
-def _compile_cached(function: Callable[..., Any], **flags: bool) -> Any:
-    folder = _cache_folder()
-    # numba reads this setting when it decorates; other libraries' kernels keep their own.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
-    try:
-        return numba.njit(cache=folder is not None, **_FLAGS, **flags)(function)
-    finally:
-        numba.config.CACHE_DIR = previous
+class _ForgivingCache(FunctionCache):
+    """A cache whose troubles cost a compilation, and never a result."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            loaded = super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+        # Processes that compile at the same moment can file one's code under the other's types.
+        return loaded if loaded and tuple(loaded.signature.args) == tuple(signature) else None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
-    return _compile_cached(function, _nrt=False)
+    compiled = numba.njit(_nrt=False, **_FLAGS)(function)
+    if folder := _cache_folder():
+        # numba reads this setting as a cache is made; other libraries' kernels keep their own.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            compiled._cache = _ForgivingCache(function)
+        finally:
+            numba.config.CACHE_DIR = previous
+    return compiled
 
 
 def helper(function: Callable[..., Any]) -> Any:

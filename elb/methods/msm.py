@@ -16,13 +16,14 @@ from elb.methods.norms import Norm, combine, power
 from elb.methods.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
 from elb.methods.simd import (
     LANES,
+    LINES_AHEAD,
     clamp,
-    excess,
     first_lanes,
     load,
     load_first,
     prefetch,
     raised,
+    rolled,
     running_sum,
     splat,
     splat_last,
@@ -100,7 +101,7 @@ def _read_sums(series: Series, plan: _Plan, start: int, samples: int) -> None:
     centre, low, high = splat(plan.centre), splat(-plan.bound), splat(plan.bound)
     carry = splat(0.0)
     for i in range(0, samples, LANES):
-        prefetch(series, start + i + 512)
+        prefetch(series, start + i + LINES_AHEAD * LANES)
         left = samples - i
         values = load(series, start + i) if left >= LANES else load_first(series, start + i, left)
         local = running_sum(clamp(values - centre, low, high))
@@ -115,11 +116,13 @@ def _batch_survives(plan: _Plan, first: int, stop: int) -> bool:
         left, right = plan.spans[part, 0], plan.spans[part, 1]
         low, high = splat(plan.intervals[part, 0]), splat(plan.intervals[part, 1])
         some_above_low = some_below_high = 0
-        for t in range(first, stop, LANES):
+        t = first
+        while t < stop:
             sums = load(plan.sums, t + right) - load(plan.sums, t + left)
             lanes = first_lanes(stop - t)
             some_above_low |= (low <= sums) & lanes
             some_below_high |= (sums <= high) & lanes
+            t = rolled(t + LANES)
         if not (some_above_low and some_below_high):
             return False
     return True
@@ -139,7 +142,8 @@ def _surviving_windows(plan: _Plan, t: int, alive: int) -> int:
         for s in range(plan.tests[test, 0], plan.tests[test, 1]):
             left, right = t + plan.segments[s, 0], t + plan.segments[s, 1]
             mean = (load(plan.sums, right) - load(plan.sums, left)) * splat(plan.shapes[s, 0])
-            gap = excess(mean - splat(plan.shapes[s, 1]), splat(plan.margin))
+            gap = mean - splat(plan.shapes[s, 1])
+            gap = gap - clamp(gap, splat(-plan.margin), splat(plan.margin))
             share = gap * splat(plan.shapes[s, 2] * plan.scales[test])
             if norm.p == norm.q:
                 bound = combine(norm, bound, power(norm, share))

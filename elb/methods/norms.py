@@ -66,6 +66,21 @@ def combine(_: Any, norm: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def accumulate(_: Any, norm: Any, powers: Any, difference: Any) -> Any:
+    """Combine `powers` with one more. It may round once or twice, so only bounds use it."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        size = args[2] if norm.instance_class is L2 else emit_abs(builder, args[2])
+        if norm.instance_class in (L1, LInf):
+            return _combiner(norm)(builder, args[1], size)
+        factor = builder.fmul(size, size) if norm.instance_class is L3 else size
+        product = builder.fmul(factor, size, flags=["contract"])
+        return builder.fadd(args[1], product, flags=["contract"])
+
+    return VECTOR(norm, VECTOR, VECTOR), emit
+
+
+@intrinsic
 def total(_: Any, norm: Any, powers: Any) -> Any:
     """Combine the lanes of one vector."""
     return types.float64(norm, VECTOR), lambda _, b, __, a: emit_fold(b, a[1], _combiner(norm))

@@ -13,7 +13,7 @@ Runs = Integers  # one row a run: the first window, and one past the last
 Filter = Callable[[Series], Iterator[Runs]]  # ascending, disjoint, and valid until the next one
 
 # A kernel stops at about this many runs, so that the verifier still finds their samples cached.
-BATCH = 512
+BATCH = 256
 
 
 def run_buffer(most_runs_a_step: int) -> Runs:

@@ -14,7 +14,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
-ALL_LANES = 2**LANES - 1
+LINES_AHEAD = 128  # how far to prefetch, in cache lines of eight samples
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
@@ -129,6 +129,17 @@ def load_first(_: Any, array: Any, index: Any, count: Any) -> Any:
 
 
 @intrinsic
+def item(_: Any, array: Any, index: Any) -> Any:
+    """Return array[index], without the test for a negative index."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        return builder.load(builder.gep(data, [args[1]]))
+
+    return array.dtype(array, types.int64), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write array[index : index + 8], of float64."""
 
@@ -140,24 +151,16 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start loading the cache line of array[index]. An index out of range is harmless."""
+    """Start loading the cache line of array[index]. An index out of range is harmless.
+
+    The line goes to the second-level cache, which keeps more misses in flight than the first.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         line = builder.bitcast(_pointer(context, builder, signature, args), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _I32(0), _I32(3), _I32(1))
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _I32(0), _I32(1), _I32(1))
 
     return types.none(array, types.int64), emit
-
-
-@intrinsic
-def excess(_: Any, difference: Any, allowance: Any) -> Any:
-    """Return max(|difference| - allowance, 0), keeping NaN."""
-
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        over = builder.fsub(emit_abs(builder, args[0]), args[1])
-        return builder.select(builder.fcmp_ordered("<", over, _ZEROS), _ZEROS, over)
-
-    return VECTOR(VECTOR, VECTOR), emit
 
 
 @intrinsic
@@ -173,30 +176,44 @@ def clamp(_: Any, vector: Any, low: Any, high: Any) -> Any:
 
 @intrinsic
 def raised(_: Any, base: Any, exponent: Any) -> Any:
-    """Return base ** exponent in every lane."""
-    return VECTOR(VECTOR, VECTOR), lambda _, b, __, args: _call(b, "llvm.pow.v8f64", _FLOATS, *args)
-
-
-@intrinsic
-def add_pairs(_: Any, a: Any, b: Any) -> Any:
-    """Return the sums of neighbouring lanes: four of `a`, then four of `b`."""
+    """Return |base| ** exponent in every lane."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        even, odd = (_shuffle(builder, args[0], args[1], range(k, 2 * LANES, 2)) for k in (0, 1))
-        return builder.fadd(even, odd)
+        return _call(builder, "llvm.pow.v8f64", _FLOATS, emit_abs(builder, args[0]), args[1])
 
     return VECTOR(VECTOR, VECTOR), emit
 
 
 @intrinsic
-def running_sum(_: Any, vector: Any) -> Any:
-    """Return in each lane the sum of the lanes up to it."""
+def lane_totals(_: Any, vectors: Any) -> Any:
+    """Return, for a tuple of eight vectors, the sum of the lanes of each."""
+    # Shuffles that keep pairs of lanes together are the cheap ones.
+    within_pairs, across_pairs = [0, 8, 2, 10, 4, 12, 6, 14], [0, 1, 4, 5, 8, 9, 12, 13]
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        sums = args[0]
+        sums = cgutils.unpack_tuple(builder, args[0])
+        for lanes, step in ((within_pairs, 1), (across_pairs, 2), (across_pairs, 2)):
+            others = [lane + step for lane in lanes]
+            sums = [
+                builder.fadd(_shuffle(builder, a, b, lanes), _shuffle(builder, a, b, others))
+                for a, b in zip(sums[::2], sums[1::2], strict=True)
+            ]
+        return sums[0]
+
+    return VECTOR(vectors), emit
+
+
+@intrinsic
+def running_sum(_: Any, vector: Any) -> Any:
+    """Return in each lane the sum of the lanes up to it, which must be finite."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        sums, lanes = args[0], range(LANES)
         for step in (1, 2, 4):
-            shifted = _shuffle(builder, _ZEROS, sums, range(LANES - step, 2 * LANES - step))
-            sums = builder.fadd(sums, shifted)
+            # Within each block of 2 * step lanes, the upper half gains the lower half's total.
+            ends = _shuffle(builder, sums, sums, [(lane & -2 * step) + step - 1 for lane in lanes])
+            upper = ir.Constant(_FLOATS, [float(bool(lane & step)) for lane in lanes])
+            sums = builder.fadd(sums, builder.fmul(ends, upper))
         return sums
 
     return VECTOR(VECTOR), emit
@@ -206,6 +223,13 @@ def running_sum(_: Any, vector: Any) -> Any:
 def splat_last(_: Any, vector: Any) -> Any:
     """Return the last lane in every lane."""
     return VECTOR(VECTOR), lambda _, b, __, args: _shuffle(b, args[0], args[0], [LANES - 1] * LANES)
+
+
+@intrinsic
+def rolled(_: Any, index: Any) -> Any:
+    """Return a loop's index, hidden from LLVM: unrolling a loop of a few turns only slows it."""
+    hide = ir.FunctionType(_I64, [_I64])
+    return types.int64(types.int64), lambda _, b, __, args: b.asm(hide, "", "=r,0", args, False)
 
 
 @intrinsic

@@ -13,7 +13,7 @@ from numba import int64
 from elb.methods.jit import helper, inline, kernel
 from elb.methods.norms import Norm, combine, power, total
 from elb.methods.runs import Runs
-from elb.methods.simd import LANES, load, load_first, splat
+from elb.methods.simd import LANES, LINES_AHEAD, load, load_first, prefetch, splat
 from elb.methods.tolerance import Floats, Integers, Series, Target
 
 # A sum of powers in this range has lost nothing that matters to underflow or overflow.
@@ -77,10 +77,11 @@ def _any_distance(series: Series, values: Floats, start: int, i: int, stop: int,
         largest = max(largest, size)
     if largest == 0:
         return 0.0
-    if 1e-200 < largest**p < 1e200 and p < 1000:
+    peak = largest**p
+    if _SMALLEST_SUM < peak < _LARGEST_SUM and p < 1000:
         for j in range(i, stop):
             power_sum += abs(series[start + j] - values[j]) ** p
-        return max(_root(power_sum, p), largest)
+        return largest if power_sum == peak else _root(power_sum, p)
     for j in range(i, stop):
         power_sum += (abs(series[start + j] - values[j]) / largest) ** p
     return largest * power_sum ** (1 / p)
@@ -133,6 +134,9 @@ def verify(
     found = verified = int64(0)
     for run in range(len(runs)):
         first, stop = runs[run, 0], runs[run, 1]
+        if run + 1 < len(runs) and runs[run + 1, 0] > stop + len(values):
+            for sample in range(0, min(len(values), LINES_AHEAD * LANES), LANES):
+                prefetch(series, runs[run + 1, 0] + sample)
         for start in range(first, stop):
             if early:
                 opening = power(norm, load_first(series, start, head) - load_first(values, 0, head))

@@ -8,12 +8,17 @@ from functools import cache
 
 from elb.methods import ss
 from elb.methods.auto.cascade import scan
-from elb.methods.auto.tables import build, output_buffer
-from elb.methods.runs import Filter, Runs, batched
+from elb.methods.auto.tables import build
+from elb.methods.runs import Filter, Runs, batched, run_buffer
 from elb.methods.tolerance import Series, Target
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000
+_SPARE_RUNS = 4096  # small, since fresh pages cost a short call more than its planning
+
+
+def output_buffer() -> Runs:
+    return run_buffer(_SPARE_RUNS)
 
 
 def plan(target: Target, block_size: int) -> Filter:
@@ -22,8 +27,7 @@ def plan(target: Target, block_size: int) -> Filter:
 
     @cache
     def cascade() -> Filter:
-        tables = build(target)
-        return batched(scan, tables, n, output_buffer(tables))
+        return batched(scan, build(target), n, output_buffer())
 
     def candidates(series: Series) -> Iterator[Runs]:
         worthwhile = (len(series) - n + 1) * (n + 64) >= _WORTH_PLANNING

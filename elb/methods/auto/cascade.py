@@ -1,133 +1,46 @@
-"""The cascade's hot loops. Each stage turns runs of windows into fewer, eight lanes at a time."""
+"""The cascade's loops. Each level turns runs of windows into fewer, and rests when it cannot."""
 
 from typing import Any
 
 from numba import int64
 
-from elb.methods.auto.tables import (
-    CREDIT,
-    FIRST_TEST,
-    NEXT_TEST,
-    STOP_TEST,
-    STRIDE,
-    WIDTH,
-    WORTH,
-    Tables,
-)
+from elb.methods.auto.bounds import surviving_groups, surviving_samples, surviving_windows
+from elb.methods.auto.tables import CREDIT, STRIDE, TILE, WIDTH, Tables
 from elb.methods.blocks import block_sums
 from elb.methods.jit import helper, inline, kernel
-from elb.methods.norms import combine, power
 from elb.methods.runs import BATCH, Runs, add_lanes, add_run
 from elb.methods.simd import (
     LANES,
+    LINES_AHEAD,
     count_lanes,
-    excess,
     first_lanes,
-    load,
     lowest_lane,
     prefetch,
-    splat,
+    rolled,
     store,
 )
 from elb.methods.tolerance import Series
 
-_MOST_CREDIT = 2**13
-_REST = 4  # a stage in debt sits out this many vectors for each lane that it failed on
-_LINES_AHEAD = 64
+_MOST_CREDIT = 2**12
+_WORTH = 3  # a coarse level pays while it prunes one in this many groups
+_REST = 4  # in debt, it sits out this many vectors for each group that it failed on
+_WIDE_ENOUGH = 56  # narrower blocks save less on a short run than reading it twice costs
+_READ_AHEAD = 3 * LANES  # blocks; keeps the loads of a bound clear of stores still in flight
+_VERIFIER_OVERHEAD = 4  # what starting on a window costs the verifier, in terms
 
 
 @inline
-def _is_resting(tables: Tables, stage: int) -> bool:
-    """Tell whether a stage has lately pruned too little to be run on this vector."""
+def _is_resting(tables: Tables, stage: int, repayment: int) -> bool:
+    """Tell whether a stage has lately cost more than it saved, and so sits this vector out."""
     if tables.stages[stage, CREDIT] >= 0:
         return False
-    tables.stages[stage, CREDIT] += 1
+    tables.stages[stage, CREDIT] += repayment
     return True
 
 
 @inline
-def _settle(tables: Tables, stage: int, entered: int, alive: int) -> None:
-    gain = tables.stages[stage, WORTH] * count_lanes(entered ^ alive) - count_lanes(entered)
-    tables.stages[stage, CREDIT] = min(tables.stages[stage, CREDIT] + _REST * gain, _MOST_CREDIT)
-
-
-@inline
-def _following(tables: Tables, stage: int, test: int) -> int:
-    stages = tables.stages
-    return test + 1 if test + 1 < stages[stage, STOP_TEST] else stages[stage, FIRST_TEST]
-
-
-@inline
-def _test_count(tables: Tables, stage: int) -> int:
-    return tables.stages[stage, STOP_TEST] - tables.stages[stage, FIRST_TEST]
-
-
-@inline
-def _surviving_groups(tables: Tables, level: int, group: int, alive: int) -> int:
-    """Judge eight groups. Like every stage, begin with the test that last pruned a whole vector."""
-    norm, test = tables.norm, tables.stages[level, NEXT_TEST]
-    for _ in range(_test_count(tables, level)):
-        bound, limit = splat(0.0), splat(tables.limits[test])
-        for term in range(tables.tests[test, 0], tables.tests[test, 1]):
-            sums = load(tables.features, group + tables.positions[term])
-            gap = excess(sums - splat(tables.centres[term]), splat(tables.radii[term]))
-            bound = combine(norm, bound, power(norm, gap))
-            alive &= bound <= limit
-            if not alive:
-                tables.stages[level, NEXT_TEST] = test
-                return alive
-        test = _following(tables, level, test)
-    return alive
-
-
-@inline
-def _surviving_windows(tables: Tables, stage: int, group: int, alive: int) -> int:
-    """Judge the eight windows of one group by the block sums that were read for the group."""
-    norm, test = tables.norm, tables.stages[stage, NEXT_TEST]
-    for _ in range(_test_count(tables, stage)):
-        bound = splat(0.0)
-        for term in range(tables.tests[test, 0], tables.tests[test, 1], LANES):
-            sums = splat(tables.features[group + tables.positions[term]])
-            gap = excess(sums - load(tables.centres, term), load(tables.radii, term))
-            bound = combine(norm, bound, power(norm, gap))
-        alive &= bound <= splat(tables.limits[test])
-        if not alive:
-            tables.stages[stage, NEXT_TEST] = test
-            break
-        test = _following(tables, stage, test)
-    return alive
-
-
-@inline
-def _sample_powers(series: Series, tables: Tables, start: int, term: int) -> Any:
-    samples = load(series, start + tables.positions[term])
-    return power(tables.norm, samples - splat(tables.centres[term]))
-
-
-@inline
-def _surviving_samples(series: Series, tables: Tables, stage: int, start: int, alive: int) -> int:
-    """Judge eight windows by their samples, which sees short subpatterns and noise."""
-    norm, test = tables.norm, tables.stages[stage, NEXT_TEST]
-    for _ in range(_test_count(tables, stage)):
-        bound, limit = splat(0.0), splat(tables.limits[test])
-        term, stop = tables.tests[test, 0], tables.tests[test, 1]
-        while alive and term + 4 <= stop:
-            a = _sample_powers(series, tables, start, term)
-            b = _sample_powers(series, tables, start, term + 1)
-            c = _sample_powers(series, tables, start, term + 2)
-            d = _sample_powers(series, tables, start, term + 3)
-            bound = combine(norm, bound, combine(norm, combine(norm, a, b), combine(norm, c, d)))
-            alive &= bound <= limit
-            term += 4
-        if alive:
-            for rest in range(term, stop):
-                bound = combine(norm, bound, _sample_powers(series, tables, start, rest))
-            alive &= bound <= limit
-        if not alive:
-            tables.stages[stage, NEXT_TEST] = test
-            break
-        test = _following(tables, stage, test)
-    return alive
+def _earn(tables: Tables, stage: int, gain: int) -> None:
+    tables.stages[stage, CREDIT] = min(tables.stages[stage, CREDIT] + gain, _MOST_CREDIT)
 
 
 @inline
@@ -138,113 +51,201 @@ def _first_block(series: Series, low: int, stride: int) -> int:
 
 
 @inline
-def _prefetch_run(series: Series, low: int, high: int, length: int, stride: int) -> None:
-    first = _first_block(series, low, stride)
-    for line in range(first, min(high + length - LANES, first + _LINES_AHEAD * stride), stride):
-        prefetch(series, line)
+def _prefetch(series: Series, runs: Runs, size: int, shape: Any, cursor: Any, lines: int) -> Any:
+    """Ask for the next `lines` cache lines that a level will read, from run to run."""
+    stride, step, span = shape
+    run, line, stop = cursor
+    for _ in range(0, lines, LANES):
+        if line >= stop:
+            if run == size:
+                break
+            line, stop = _first_block(series, runs[run, 0], stride), runs[run, 1] + span
+            run += 1
+        if line + (LANES - 1) * step < stop:
+            for k in range(LANES):
+                prefetch(series, line + k * step)
+        else:
+            for k in range(LANES):
+                prefetch(series, line + k * step if line + k * step < stop else line)
+        line += LANES * step
+    return run, line, stop
 
 
 @inline
-def _read_blocks(series: Series, first: int, stride: int, width: int, last: int) -> Any:
-    if width == LANES:
-        if first + _LINES_AHEAD * stride <= last:
-            for line in range(_LINES_AHEAD, _LINES_AHEAD + LANES):
-                prefetch(series, first + line * stride)
-        return block_sums(series, first, stride, int64(LANES), last)
-    if width <= _LINES_AHEAD:
-        ahead = first + _LINES_AHEAD * LANES
-        for line in range(ahead, min(ahead + LANES * width, last), LANES):
-            prefetch(series, line)
-    return block_sums(series, first, stride, width, last)
+def _by_samples(series: Series, tables: Tables, start: int, entered: int) -> int:
+    """Apply the bound on samples. It pays in terms used, and earns what it spares the verifier."""
+    stage = len(tables.stages) - 1
+    inside = start >= 0 and start + LANES + tables.length - 1 <= len(series)
+    if not inside or _is_resting(tables, stage, 1 + tables.length // 256):
+        return entered
+    alive, used = surviving_samples(series, tables, stage, start, entered)
+    saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + tables.length // 32 + used // 8)
+    _earn(tables, stage, saved - used - 2 * _VERIFIER_OVERHEAD * (alive == entered))
+    return alive
+
+
+@inline
+def _by_windows(tables: Tables, group: int, entered: int) -> int:
+    """Apply the bound on single windows. Each that it prunes would have cost as many samples."""
+    stage = len(tables.stages) - 2
+    if _is_resting(tables, stage, 1 + tables.length // 2048):
+        return entered
+    alive, used = surviving_windows(tables, stage, group, entered)
+    _earn(tables, stage, count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + used) - used - LANES)
+    return alive
 
 
 @inline
 def _refine(
-    tables: Tables, group: int, alive: int, base: int, low: int, high: int, out: Runs, count: int
+    series: Series, tables: Tables, group: int, alive: int, span: Any, out: Runs, count: int
 ) -> int:
-    """Append those windows of the surviving groups that pass their own bounds."""
-    stage = len(tables.stages) - 2
+    """Append those windows of the finest level's surviving groups that pass their own bounds."""
+    base, low, high = span
     while alive:
         lane = lowest_lane(alive)
         alive &= alive - 1
         start = base + lane * LANES
-        windows = entered = first_lanes(high - start) & ~first_lanes(max(low - start, 0))
-        if not _is_resting(tables, stage):
-            windows = _surviving_windows(tables, stage, group + lane, entered)
-            _settle(tables, stage, entered, windows)
-        count = add_lanes(out, count, windows, start, int64(1), low, high)
+        windows = first_lanes(high - start) & ~first_lanes(max(low - start, 0))
+        windows = _by_windows(tables, group + lane, windows)
+        if windows:
+            windows = _by_samples(series, tables, start, windows)
+            count = add_lanes(out, count, windows, start, int64(1), low, high)
     return count
+
+
+@inline
+def _with_followers(alive: int, blocks: int) -> int:
+    return alive | alive << 1 if blocks == 1 else alive | -alive
+
+
+@inline
+def _pass_on(out: Runs, count: int, alive: int, span: Any, stride: int, tables: Tables) -> int:
+    """Append surviving groups, bridging gaps so short that the next level reads them anyway."""
+    base, low, high = span
+    while alive:
+        first = base + lowest_lane(alive) * stride
+        alive &= alive - 1
+        if count > 0 and first - out[count - 1, 1] < tables.length:
+            out[count - 1, 1] = min(first + stride, high)
+        else:
+            count = add_run(out, count, max(first, low), min(first + stride, high))
+    return count
+
+
+@inline
+def _grid(series: Series, low: int, high: int, stride: int, blocks: int) -> tuple[int, int, int]:
+    """Return a run's first block, its number of groups, and the number of blocks that they need."""
+    first = _first_block(series, low, stride)
+    groups = (high - first + 2 * stride - 2) // stride
+    return first, groups, groups + blocks - 1
 
 
 @helper
 def _run_level(series: Series, tables: Tables, level: int, runs: Runs, size: int, out: Runs) -> int:
+    """Write what one coarse level leaves of the first `size` runs, and return how many that is."""
     stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
     blocks = (tables.length - width + 1) // stride
-    step = stride if width == LANES else int64(LANES)
+    room = len(tables.features) - blocks - 5 * LANES
+    shape = stride, stride if width == LANES else LANES, tables.length - LANES
+    cursor, owed = (int64(0), int64(0), int64(0)), int64(LINES_AHEAD)
     count = int64(0)
     for run in range(size):
-        if run + 1 < size and tables.stages[level, CREDIT] >= 0:
-            _prefetch_run(series, runs[run + 1, 0], runs[run + 1, 1], tables.length, step)
         low, high = runs[run, 0], runs[run, 1]
-        first = _first_block(series, low, stride)
-        base = first - stride + 1
-        groups = (high - base + stride - 1) // stride
-        needed = groups + blocks - 1
+        first, groups, needed = _grid(series, low, high, stride, blocks)
         last = first + (needed - 1) * stride
-        read = 0
+        if LANES < width < _WIDE_ENOUGH and groups <= LANES:
+            count = _pass_on(out, count, int64(1), (low, low, high), high - low, tables)
+            continue
+        origin = read = 0  # features[i] belongs to block origin + i, up to block `read`
         for group in range(0, groups, LANES):
-            alive = entered = first_lanes(groups - group)
-            start = base + group * stride
-            if _is_resting(tables, level):
-                stop = min(start + LANES * stride, high)
-                if stride != LANES or tables.stages[level + 1, CREDIT] < 0:
-                    tables.stages[level + 1, CREDIT] += stride == LANES
-                    count = add_run(out, count, max(start, low), stop)
-                    continue
-            # Reading a little ahead keeps the loads below clear of stores still in flight.
-            read = max(read, group)
-            while read < min(group + blocks + 3 * LANES, needed):
-                sums = _read_blocks(series, first + read * stride, stride, width, last)
-                store(tables.features, read, sums)
+            start = first + (group - 1) * stride + 1
+            if _is_resting(tables, level, int64(1)):
+                count = _pass_on(out, count, int64(1), (start, low, high), LANES * stride, tables)
+                cursor, owed = (run + 1, first + (group + LANES) * stride, last + 1), 2 * LANES
+                continue
+            if read < group or group - origin > room:
+                origin = read = group
+            while read < min(group + blocks + _READ_AHEAD, needed):
+                block = first + read * stride
+                if width == LANES:
+                    cursor, owed = _prefetch(series, runs, size, shape, cursor, owed + LANES), 0
+                    sums = block_sums(series, block, stride, int64(LANES), last, int64(0))
+                else:
+                    if read == 0:  # block_sums looks ahead within a run, but not into the next
+                        cursor = run + (run > 0), int64(0), int64(0)
+                        _prefetch(series, runs, size, shape, cursor, int64(LINES_AHEAD))
+                    sums = block_sums(series, block, stride, width, last, last)
+                store(tables.features, read - origin, sums)
                 read += LANES
-            alive = _surviving_groups(tables, level, group, entered)
-            _settle(tables, level, entered, alive)
-            if stride == LANES:
-                count = _refine(tables, group, alive, start, low, high, out, count)
-            else:
-                count = add_lanes(out, count, alive, start, stride, low, high)
+            entered = first_lanes(groups - group)
+            alive = surviving_groups(tables, level, group - origin, entered, int64(0))
+            # In a long run, the next level must read a pattern's length past each survivor.
+            spoilt = alive if groups <= 2 * LANES else _with_followers(alive, blocks)
+            gain = _WORTH * count_lanes(entered & ~spoilt) - count_lanes(entered)
+            _earn(tables, level, _REST * gain)
+            count = _pass_on(out, count, alive, (start, low, high), stride, tables)
     return count
 
 
 @helper
-def _run_samples(
+def _run_finest(
     series: Series, tables: Tables, runs: Runs, size: int, out: Runs, count: int
-) -> int:
-    stage, windows = len(tables.stages) - 1, len(series) - tables.length + 1
+) -> tuple[int, int]:
+    """Read every cache line of the runs: `_run_level` with constants, and with single windows.
+
+    Returns the new count, and the window to go on from if `out` filled up, or else 0.
+    """
+    level, line = len(tables.stages) - 3, int64(LANES)
+    blocks = (tables.length - LANES + 1) // LANES
+    room = len(tables.features) - blocks - 5 * LANES
+    shape = line, line, tables.length - LANES
+    cursor = _prefetch(
+        series, runs, size, shape, (int64(0), int64(0), int64(0)), int64(LINES_AHEAD)
+    )
     for run in range(size):
         low, high = runs[run, 0], runs[run, 1]
-        for start in range(low, high, LANES):
-            alive = entered = first_lanes(high - start)
-            if start + LANES <= windows and not _is_resting(tables, stage):
-                alive = _surviving_samples(series, tables, stage, start, entered)
-                _settle(tables, stage, entered, alive)
-            count = add_lanes(out, count, alive, start, int64(1), low, high)
-    return count
+        first, groups, needed = _grid(series, low, high, line, blocks)
+        last = first + (needed - 1) * LANES
+        origin = read = 0
+        enough = 2 if groups <= 4 * LANES else 1  # a short run has usually come for a near match
+        for group in range(0, groups, LANES):
+            if group - origin > room:
+                origin = read = group
+            while read < min(group + blocks + _READ_AHEAD, needed):
+                cursor = _prefetch(series, runs, size, shape, cursor, line)
+                sums = block_sums(series, first + read * LANES, line, line, last, int64(0))
+                store(tables.features, read - origin, sums)
+                read = rolled(read + LANES)
+            alive = first_lanes(groups - group)
+            alive = surviving_groups(tables, level, group - origin, alive, enough)
+            if alive:
+                span = first + (group - 1) * LANES + 1, low, high
+                count = _refine(series, tables, group - origin, alive, span, out, count)
+                if count + LANES * LANES > len(out):
+                    return count, min(span[0] + LANES * LANES, high)
+    return count, int64(0)
 
 
 @kernel
 def scan(series: Series, tables: Tables, start: int, runs: Runs) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
-    windows = len(series) - tables.length + 1
+    windows, levels = len(series) - tables.length + 1, len(tables.stages) - 2
     count = int64(0)
     while start < windows and count < BATCH:
         source, spare = tables.survivors[0], tables.survivors[1]
-        stop = min(start + tables.tile, windows)
+        stop = min(start + TILE, windows)
         size = add_run(source, int64(0), start, stop)
-        for level in range(len(tables.stages) - 2):
-            if size:
-                size = _run_level(series, tables, level, source, size, spare)
-                source, spare = spare, source
-        count = _run_samples(series, tables, source, size, runs, count)
+        for level in range(levels - 1):
+            size = _run_level(series, tables, level, source, size, spare)
+            source, spare = spare, source
+        if levels:
+            count, resume = _run_finest(series, tables, source, size, runs, count)
+            stop = resume if resume else stop
+        else:
+            # Too short for blocks. At worst every other window opens a run.
+            stop = min(stop, start + 2 * (len(runs) - count - 1))
+            for first in range(start, stop, LANES):
+                alive = _by_samples(series, tables, first, first_lanes(stop - first))
+                count = add_lanes(runs, count, alive, first, int64(1), start, stop)
         start = stop
     return count, start

@@ -14,47 +14,46 @@ from numba import int64
 from elb.methods.blocks import prefix_sums
 from elb.methods.jit import helper, inline, kernel
 from elb.methods.norms import Norm
-from elb.methods.runs import Runs, run_buffer
 from elb.methods.simd import LANES
 from elb.methods.tolerance import HUGE, TINY, Floats, Integers, Target
 
-# The columns of Tables.stages. A stage pays while it prunes one in WORTH of what enters it.
-STRIDE, WIDTH, WORTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT = range(7)
-_PROBE_WORTH, _WIDE_WORTH, _FINE_WORTH, _WINDOW_WORTH, _SAMPLE_WORTH = 3, 4, 32, 8, 2
+# The columns of Tables.stages.
+STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT = range(6)
 _FIRST_CREDIT = 256
 
-_TILE = 2**16  # windows that go through all stages before the next ones start
-_SHORTEST_PROBE_STRIDE = 40  # below it, skipping cache lines is no faster than reading them
+UNROLL = 4  # a test's terms are padded to a multiple of this
+TILE = 2**19  # windows that go through one level before the next level starts
+_SORTED_TERMS = 16
+_SHORTEST_STRIDE = 24  # below it, skipping cache lines is no faster than reading them
 _NARROWEST_WIDE_BLOCK = 24
 
 
 class Tables(NamedTuple):
     norm: Norm
     length: int
-    tile: int
     stages: Integers  # the levels, then the stage for single windows, then the one for samples
     tests: Integers  # first term and stop
     limits: Floats
     positions: Integers  # for each term: which block of its group, or which sample of its window
-    centres: Floats
-    radii: Floats
+    lows: Floats
+    highs: Floats
     features: Floats
     survivors: Integers  # two buffers of runs, which the levels read and write in turn
 
 
-def choose_levels(n: int) -> list[tuple[int, int, int]]:
-    """Return the stride, width and worth of each level, coarsest first."""
+def choose_levels(n: int) -> list[tuple[int, int]]:
+    """Return the stride and width of each level, coarsest first."""
     levels = []
     for probes in (1, 4, 16):
         stride = (n - LANES + 1) // probes & -LANES
-        if stride >= (_SHORTEST_PROBE_STRIDE if probes > 1 else 3 * LANES):
-            levels.append((stride, LANES, _PROBE_WORTH))
+        if stride >= _SHORTEST_STRIDE:
+            levels.append((stride, LANES))
     width = n // 24 & -LANES
     while width >= _NARROWEST_WIDE_BLOCK:
-        levels.append((width, width, _WIDE_WORTH))
+        levels.append((width, width))
         width = width // 6 & -LANES
     if n >= 2 * LANES - 1:
-        levels.append((LANES, LANES, _FINE_WORTH))
+        levels.append((LANES, LANES))
     return levels
 
 
@@ -63,31 +62,25 @@ def build(target: Target) -> Tables:
     n, parts = len(target.values), len(target.reach)
     summable = target.magnitude < HUGE
     levels = choose_levels(n) if summable else []
-    rows = [*levels, (1, LANES, _WINDOW_WORTH), (1, 1, _SAMPLE_WORTH)]
+    rows = [*levels, (1, LANES), (1, 1)]
     stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT) for row in rows], dtype=np.int64)
     tests = len(rows) * (parts + 1)
-    terms = 4 * n + 3 * LANES * parts
-    tile = max(_TILE, 64 * min(n, 2**13))
+    terms = 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
     tables = Tables(
         target.norm,
         n,
-        tile,
         stages,
         np.empty((tests, 2), dtype=np.int64),
         np.empty(tests),
         np.empty(terms, dtype=np.int64),
         np.empty(terms),
         np.empty(terms),
-        np.empty((tile + n) // LANES + 8 * LANES),
-        np.empty((2, tile // 2 + 2, 2), dtype=np.int64),
+        np.empty(1024 + n),
+        np.empty((2, TILE // max(n, _SHORTEST_STRIDE) + 2, 2), dtype=np.int64),  # gaps are >= n
     )
     sums = prefix_sums(target.values) if summable else np.zeros(1)
     _fill(target, tables, sums, np.empty(n), np.empty(n + 1))
     return tables
-
-
-def output_buffer(tables: Tables) -> Runs:
-    return run_buffer(tables.tile // 2)
 
 
 @helper
@@ -122,6 +115,30 @@ def _spreading_step(count: int) -> int:
     return step
 
 
+@helper
+def _put_extremes_first(tables: Tables, first: int, stop: int) -> None:
+    """Lead with the highest and lowest terms in turn: a steady signal is far from one of them."""
+    positions, lows, highs = tables.positions, tables.lows, tables.highs
+    for slot in range(first, min(first + _SORTED_TERMS, stop)):
+        best = slot
+        for term in range(slot + 1, stop):
+            if highs[term] < highs[best] if (slot - first) % 2 else lows[term] > lows[best]:
+                best = term
+        positions[slot], positions[best] = positions[best], positions[slot]
+        lows[slot], lows[best] = lows[best], lows[slot]
+        highs[slot], highs[best] = highs[best], highs[slot]
+
+
+@helper
+def _pad(tables: Tables, first: int, stop: int, multiple: int) -> int:
+    """Fill a test up with terms that accept every sum, and return its new stop."""
+    while (stop - first) % multiple:
+        tables.positions[stop] = tables.positions[first]
+        tables.lows[stop], tables.highs[stop] = -math.inf, math.inf
+        stop += 1
+    return stop
+
+
 @inline
 def _close_test(tables: Tables, test: int, first: int, stop: int, limit: float) -> int:
     if stop == first:
@@ -144,16 +161,17 @@ def _add_level(
     """Add one test for each subpattern's own blocks, and one for the blocks across the cuts."""
     stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
     edges, parts = target.edges, len(target.reach)
-    for part in range(parts + 1):
+    # Under L-inf nothing adds up, so all blocks stand alone and compete for the lead of one test.
+    alone = target.norm.q == math.inf
+    for part in range(parts if alone else 0, parts + 1):
         across = part == parts
         left, right = (0, edges[parts]) if across else (edges[part], edges[part + 1])
         first_block = (left + stride - 1) // stride
         count = max((right - width + 1) // stride - first_block, 0)
-        first_term, step, owner = term, _spreading_step(count), 0
-        for k in range(count):
-            block = first_block + (k if across else k * step % count)
+        first_term, owner = term, 0
+        for block in range(first_block, first_block + count):
             first = block * stride
-            if across:
+            if across and not alone:
                 while edges[owner + 1] <= first:
                     owner += 1
                 if first + stride + width - 1 <= edges[owner + 1]:
@@ -165,9 +183,11 @@ def _add_level(
                 widest = max(widest, radii[i])
             if widest < HUGE:
                 tables.positions[term] = block
-                tables.centres[term] = (low + high) / 2
-                tables.radii[term] = (high - low) / 2 + _margin(target, width, widest)
+                margin = _margin(target, width, widest)
+                tables.lows[term], tables.highs[term] = low - margin, high + margin
                 term += 1
+        _put_extremes_first(tables, first_term, term)
+        term = _pad(tables, first_term, term, int64(UNROLL))
         limit = 0.0 if across else _block_limit(target, part, width)
         test = _close_test(tables, test, first_term, term, limit)
     return test, term
@@ -187,11 +207,14 @@ def _add_windows(
                 i = block * LANES + LANES - 1 - lane
                 inside = left <= i <= right - LANES
                 tables.positions[term + lane] = block
-                tables.centres[term + lane] = sums[i + LANES] - sums[i]
-                tables.radii[term + lane] = _margin(target, width, radii[i]) if inside else math.inf
+                middle = sums[i + LANES] - sums[i]
+                margin = _margin(target, width, radii[i]) if inside else math.inf
+                tables.lows[term + lane] = middle - margin
+                tables.highs[term + lane] = middle + margin
                 widest, used = max(widest, radii[i]), used or inside
             if used and widest < HUGE:
                 term += LANES
+        term = _pad(tables, first_term, term, int64(UNROLL * LANES))
         test = _close_test(tables, test, first_term, term, _block_limit(target, part, width))
     return test, term
 
@@ -202,7 +225,7 @@ def _add_samples(target: Target, tables: Tables, test: int, term: int) -> tuple[
         left, count = target.edges[part], target.edges[part + 1] - target.edges[part]
         step, offset = _spreading_step(count), 0
         for k in range(term, term + count):
-            tables.positions[k], tables.centres[k] = left + offset, target.values[left + offset]
+            tables.positions[k], tables.lows[k] = left + offset, target.values[left + offset]
             offset += step
             while offset >= count:
                 offset -= count

@@ -1,0 +1,129 @@
+"""The cascade's three bounds. Each judges eight lanes, and returns those that stay alive.
+
+Each begins with the test that last pruned all of its lanes, since neighbours fail alike.
+"""
+
+from typing import Any
+
+from elb.methods.auto.tables import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Tables
+from elb.methods.jit import inline
+from elb.methods.norms import Norm, accumulate, combine, power
+from elb.methods.simd import LANES, clamp, count_lanes, item, load, splat
+from elb.methods.tolerance import Series
+
+# With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
+_CROWD, _SAMPLES_FOR_FEW = 6, 32
+
+
+@inline
+def _following(tables: Tables, stage: int, test: int) -> int:
+    stages = tables.stages
+    return test + 1 if test + 1 < stages[stage, STOP_TEST] else stages[stage, FIRST_TEST]
+
+
+@inline
+def _test_count(tables: Tables, stage: int) -> int:
+    return tables.stages[stage, STOP_TEST] - tables.stages[stage, FIRST_TEST]
+
+
+@inline
+def _add_four(norm: Norm, bound: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    first = accumulate(norm, accumulate(norm, power(norm, a), b), c)
+    return combine(norm, first, accumulate(norm, bound, d))
+
+
+@inline
+def _group_gap(tables: Tables, group: int, term: int) -> Any:
+    sums = load(tables.features, group + item(tables.positions, term))
+    return sums - clamp(sums, splat(item(tables.lows, term)), splat(item(tables.highs, term)))
+
+
+@inline
+def surviving_groups(tables: Tables, level: int, group: int, alive: int, enough: int) -> int:
+    """Judge eight groups by their block sums, until at most `enough` of them are left."""
+    test = tables.stages[level, NEXT_TEST]
+    for _ in range(_test_count(tables, level)):
+        bound, limit = splat(0.0), splat(item(tables.limits, test))
+        term, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
+        while term < stop:
+            a, b = _group_gap(tables, group, term), _group_gap(tables, group, term + 1)
+            c, d = _group_gap(tables, group, term + 2), _group_gap(tables, group, term + 3)
+            bound = _add_four(tables.norm, bound, a, b, c, d)
+            alive &= bound <= limit
+            if not alive:
+                tables.stages[level, NEXT_TEST] = test
+                return alive
+            term += UNROLL
+        if count_lanes(alive) <= enough:
+            break
+        test = _following(tables, level, test)
+    return alive
+
+
+@inline
+def _window_gap(tables: Tables, group: int, term: int) -> Any:
+    sums = splat(item(tables.features, group + item(tables.positions, term)))
+    return sums - clamp(sums, load(tables.lows, term), load(tables.highs, term))
+
+
+@inline
+def surviving_windows(tables: Tables, stage: int, group: int, alive: int) -> tuple[int, int]:
+    """Judge the eight windows of a group by the same block sums. Also count the terms used."""
+    test, used = tables.stages[stage, NEXT_TEST], 0
+    for _ in range(_test_count(tables, stage)):
+        bound, limit, before = splat(0.0), splat(item(tables.limits, test)), alive
+        term, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
+        while term < stop:
+            a, b = _window_gap(tables, group, term), _window_gap(tables, group, term + LANES)
+            c = _window_gap(tables, group, term + 2 * LANES)
+            d = _window_gap(tables, group, term + 3 * LANES)
+            bound = _add_four(tables.norm, bound, a, b, c, d)
+            alive &= bound <= limit
+            used += UNROLL
+            if not alive:
+                tables.stages[stage, NEXT_TEST] = test
+                return alive, used
+            term += UNROLL * LANES
+        if 2 * count_lanes(alive) < count_lanes(before):
+            tables.stages[stage, NEXT_TEST] = test
+        if count_lanes(alive) == 1 and used >= _SAMPLES_FOR_FEW:
+            break  # the verifier takes no longer over one window than the remaining tests would
+        test = _following(tables, stage, test)
+    return alive, used
+
+
+@inline
+def _sample_gap(series: Series, tables: Tables, start: int, term: int) -> Any:
+    return load(series, start + item(tables.positions, term)) - splat(item(tables.lows, term))
+
+
+@inline
+def surviving_samples(
+    series: Series, tables: Tables, stage: int, start: int, alive: int
+) -> tuple[int, int]:
+    """Judge eight windows by their samples, which sees short subpatterns, cuts and noise."""
+    norm, test, used = tables.norm, tables.stages[stage, NEXT_TEST], 0
+    for _ in range(_test_count(tables, stage)):
+        bound, limit = splat(0.0), splat(item(tables.limits, test))
+        first, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
+        if count_lanes(alive) < _CROWD:
+            stop = min(stop, first + _SAMPLES_FOR_FEW)
+        term = first
+        while alive and term + UNROLL <= stop:
+            a = _sample_gap(series, tables, start, term)
+            b = _sample_gap(series, tables, start, term + 1)
+            c = _sample_gap(series, tables, start, term + 2)
+            d = _sample_gap(series, tables, start, term + 3)
+            bound = _add_four(norm, bound, a, b, c, d)
+            alive &= bound <= limit
+            term += UNROLL
+        while alive and term < stop:
+            bound = accumulate(norm, bound, _sample_gap(series, tables, start, term))
+            alive &= bound <= limit
+            term += 1
+        used += term - first
+        if not alive:
+            tables.stages[stage, NEXT_TEST] = test
+            break
+        test = _following(tables, stage, test)
+    return alive, used
