@@ -3,6 +3,7 @@
 from elb.matches import Matches
 from elb.matching import match
 from elb.pattern import Pattern
+from elb.stream import StreamMatcher
 
 __version__ = "0.1.0"
-__all__ = ["Matches", "Pattern", "match"]
+__all__ = ["Matches", "Pattern", "StreamMatcher", "match"]

@@ -1,0 +1,196 @@
+"""`StreamMatcher`: matching a stream as it arrives."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numba import typeof
+from numpy.typing import NDArray
+
+from elb import overlap as overlaps
+from elb.matches import Matches, pruning_power
+from elb.matching import check_method
+from elb.methods.auto import output_buffer, tables
+from elb.methods.auto.live import OVERFLOW, Live, match_chunk
+from elb.methods.tolerance import Floats, Integers, widen
+from elb.methods.verifier import verify
+from elb.pattern import Pattern
+from elb.search import Search, join
+from elb.series import as_floats, as_series, is_native
+
+_NUMBERS = (float, np.float32, np.int64, np.int32, np.int16)
+_SPARE_SAMPLES = 4096
+_BUFFERED_DISTANCES = 2**13
+_FEW_SAMPLES = 16  # so few windows are verified without a filter
+_LONGEST_CONVERSION = 2**18
+
+
+class StreamMatcher:
+    """Match a pattern against a stream that arrives in chunks, or one sample at a time.
+
+    However the stream is chunked, the matches are those of `elb.match` on the whole of it. A
+    matcher keeps only the last `len(pattern) - 1` samples, can be pickled, and serves one thread.
+
+    Parameters
+    ----------
+    pattern : Pattern
+    overlap : {"all", "first"}
+        Report every match, or only the earliest ones that do not overlap.
+
+    Examples
+    --------
+    >>> matcher = StreamMatcher(Pattern([0, 5, 0], cuts=[1, 2], thresholds=[0.5, 2, 0.5]))
+    >>> len(matcher.push([1, 0, 4]))
+    0
+    >>> matcher.push(0).starts
+    array([1])
+    """
+
+    def __init__(self, pattern: Pattern, *, overlap: str = "all") -> None:
+        check_method(pattern, "auto", None)
+        overlaps.check_mode(overlap)
+        if overlap == "best":
+            raise ValueError(
+                "overlap='best' has to wait for a cluster to end, so it cannot answer live; "
+                "use 'first', or elb.match"
+            )
+        self._pattern, self._overlap, self._length = pattern, overlap, len(pattern)
+        self._seen = 0
+        self._free_from = 0  # the first start that overlaps no reported match
+        self._buffer = np.zeros(2 * len(pattern) + _SPARE_SAMPLES)
+        self._readable = as_floats(self._buffer)
+        self._filled = 0
+
+        target, parts = widen(pattern), len(pattern.thresholds)
+        starts = np.empty(max(2 * _FEW_SAMPLES, _BUFFERED_DISTANCES // parts), dtype=np.int64)
+        self._target, self._starts, self._distances = target, starts, np.empty((len(starts), parts))
+        self._run = np.empty((1, 2), dtype=np.int64)
+        self._live: Live | None = None
+        self._none = Matches(starts[:0].copy(), self._distances[:0].copy(), 0.0, pattern)
+        self._all_pruned = replace(self._none, pruning_power=100.0)
+        self._compiled: dict[int, Any] = {}
+
+    @property
+    def samples_seen(self) -> int:
+        """How many samples have been pushed."""
+        return self._seen
+
+    def push(self, chunk: Any) -> Matches:
+        """Take the next samples, and return the matches that end among them.
+
+        Starts count from the first sample ever pushed. A refused chunk changes nothing.
+        """
+        if isinstance(chunk, _NUMBERS) or (type(chunk) is int and abs(chunk) < 2**63):
+            self._make_room(1)
+            self._buffer[self._filled] = chunk
+            return self._push_few(1)
+        single = isinstance(chunk, int) or getattr(chunk, "ndim", None) == 0
+        samples = as_series(np.atleast_1d(chunk) if single else chunk, "a chunk")
+        if len(samples) > _FEW_SAMPLES:
+            return self._push_many(samples)
+        self._append(samples)
+        return self._push_few(len(samples))
+
+    def _make_room(self, count: int) -> None:
+        if self._filled + count > len(self._buffer):
+            kept = self._length - 1
+            self._buffer[:kept] = self._buffer[self._filled - kept : self._filled]
+            self._filled = kept
+
+    def _append(self, samples: NDArray[Any]) -> None:
+        """Write beyond the held samples. They count only once `_filled` has moved."""
+        self._make_room(len(samples))
+        values = samples if type(samples) is np.ndarray else as_floats(samples)
+        self._buffer[self._filled : self._filled + len(samples)] = values
+
+    def _push_few(self, count: int) -> Matches:
+        first, stop = self._filled - self._length + 1, self._filled + count - self._length + 1
+        found = 0
+        if stop > 0:
+            self._run[0, 0], self._run[0, 1] = max(first, 0), stop
+            found, _, _ = verify(
+                self._readable, self._target, self._run, True, self._starts, self._distances
+            )
+        self._filled += count
+        self._seen += count
+        if not found:
+            return self._none
+        starts = self._starts[:found] + (self._seen - self._filled)
+        return self._report(starts, self._distances[:found].copy(), 0.0)
+
+    def _push_many(self, samples: NDArray[Any]) -> Matches:
+        kept, count = self._length - 1, len(samples)
+        if not is_native(samples):
+            if count > _LONGEST_CONVERSION:
+                return self._push_slowly(samples)
+            samples = as_floats(samples)
+        self._make_room(kept)
+        match = self._compiled.get(samples.itemsize) or self._compile(samples)
+        found, verified = match(samples, self._seen, self._filled, self._live)
+        if found == OVERFLOW:
+            return self._push_slowly(samples)
+        windows = self._advance(samples)
+        if not (found or verified) and windows > 0:
+            return self._all_pruned
+        starts, distances = self._starts[:found].copy(), self._distances[:found].copy()
+        return self._report(starts, distances, pruning_power(verified, windows))
+
+    def _compile(self, samples: NDArray[Any]) -> Any:
+        """Return the kernel for this type of chunk. Called directly, it skips numba's dispatch."""
+        if self._live is None:
+            self._live = Live(
+                self._target,
+                tables.build(self._target),
+                output_buffer(),
+                self._starts,
+                self._distances,
+                self._buffer,
+                self._readable,
+            )
+        types = tuple(map(typeof, (as_floats(samples), 0, 0, self._live)))
+        self._compiled[samples.itemsize] = match_chunk.compile(types)
+        return self._compiled[samples.itemsize]
+
+    def _push_slowly(self, samples: NDArray[Any]) -> Matches:
+        """Take a chunk with very many matches, or one too long to convert at once."""
+        head, held = samples[: self._length - 1], min(self._filled, self._length - 1)
+        self._append(head)
+        seam = self._readable[self._filled - held : self._filled + len(head)]
+        search = Search(self._pattern, "auto", 1)
+        pieces = [search.run(seam, self._seen - held), search.run(samples, self._seen)]
+        starts, distances, verified = join(pieces, len(self._pattern.thresholds))
+        return self._report(starts, distances, pruning_power(verified, self._advance(samples)))
+
+    def _advance(self, samples: NDArray[Any]) -> int:
+        """Hold the end of a chunk whose head has been appended. Return the windows it ended."""
+        kept, count = self._length - 1, len(samples)
+        windows = min(self._filled, kept) + count - kept
+        if count > kept:
+            self._filled = 0
+            self._append(samples[count - kept :])
+        self._filled += min(count, kept)
+        self._seen += count
+        return windows
+
+    def _report(self, starts: Integers, distances: Floats, power: float) -> Matches:
+        if self._overlap == "first" and len(starts):
+            rows = overlaps.earliest(starts, self._length, self._free_from)
+            starts, distances = starts[rows], distances[rows]
+            if len(rows):
+                self._free_from = int(starts[-1]) + self._length
+        return Matches(starts, distances, power, self._pattern)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "pattern": self._pattern,
+            "overlap": self._overlap,
+            "seen": self._seen,
+            "free_from": self._free_from,
+            "held": self._buffer[max(self._filled - self._length + 1, 0) : self._filled].copy(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        StreamMatcher.__init__(self, state["pattern"], overlap=state["overlap"])
+        self._append(state["held"])
+        self._filled, self._seen = len(state["held"]), state["seen"]
+        self._free_from = state["free_from"]
