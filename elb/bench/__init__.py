@@ -1,0 +1,1 @@
+"""The reproduction harness: datasets, streams, timing and stored cells."""

@@ -1,0 +1,66 @@
+"""One job of a sweep: measure a cell and store it, unless that has been done."""
+
+import hashlib
+import logging
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from elb.bench import datasets, preflight, provenance, store
+from elb.bench.cell import Cell, parse_methods
+from elb.bench.measure import measure
+from elb.bench.rows import NOISY_SPREAD, spread
+from elb.search import block_size_for
+
+log = logging.getLogger(__name__)
+
+
+class StorageError(OSError):
+    """A cell could not be written, so the following ones are not worth measuring."""
+
+
+def run_cell(cell: Cell, methods: list[str], folder: Path, shared_machine: bool = False) -> bool:
+    """Return whether the cell was measured, rather than found in `folder`."""
+    cell = preflight.with_available_data(cell)
+    data = datasets.load(cell.dataset)
+    pattern = datasets.pattern_of(cell, data)
+    inputs = data.checksum.encode() + pattern.values.tobytes() + pattern.thresholds.tobytes()
+    identity = {
+        "config": cell.to_config(),
+        "data_checksum": hashlib.sha256(inputs).hexdigest(),
+        "code_version": provenance.code_version(),
+    }
+    path = store.cell_path(folder, cell.key)
+    stored = store.load(path)
+    if stored and all(stored[key] == value for key, value in identity.items()):
+        if set(methods) <= stored["methods"].keys():
+            return False
+        # All methods of a cell are timed together, so the stored ones run again with the new.
+        methods = [name for name in parse_methods(None) if name in {*methods, *stored["methods"]}]
+
+    preflight.check_memory(cell.scale.length)
+    workload = datasets.workload_of(cell, data)
+    block_size = block_size_for(len(pattern), cell.block_ratio)
+    results = measure(workload, pattern, methods, block_size, cell.scale)
+    record = {
+        **identity,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "machine": provenance.machine(),
+        "shared_machine": shared_machine,
+        "libraries": provenance.libraries(),
+        "pattern_length": len(pattern),
+        "block_size": block_size,
+        "embedded": len(workload.embedded),
+        "methods": results,
+    }
+    try:
+        store.save(path, record)
+    except OSError as error:
+        raise StorageError(f"cannot store {path}: {error.strerror}") from error
+    noisy = [
+        name for name in results if spread(np.array(results[name]["passes_ns"])) > NOISY_SPREAD
+    ]
+    if noisy:
+        log.warning("noisy timing of %s at %s; is the machine busy?", ", ".join(noisy), cell)
+    return True

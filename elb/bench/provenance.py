@@ -1,0 +1,61 @@
+"""What a measurement was made with: the machine, the libraries and the measuring code."""
+
+import hashlib
+import os
+import platform
+import subprocess
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from elb.methods.jit import source_digest
+
+# Beside the kernels, these decide what is timed and how. A change to one outdates every cell.
+_MEASURING_FILES = (
+    "search.py",
+    "series.py",
+    "bench/measure.py",
+    "bench/streams.py",
+    "bench/timing.py",
+)
+_LIBRARIES = ("elb", "numpy", "numba", "llvmlite", "hydra-core", "aeon", "pandas", "pyarrow")
+
+
+@cache
+def code_version() -> str:
+    """Return a hash of the measuring code."""
+    digest = hashlib.sha256(source_digest().encode())
+    for name in _MEASURING_FILES:
+        digest.update((Path(__file__).parents[1] / name).read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def _processor() -> str:
+    if platform.system() == "Darwin":
+        command = ["sysctl", "-n", "machdep.cpu.brand_string"]
+        return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
+    info = Path("/proc/cpuinfo")
+    for line in info.read_text().splitlines() if info.exists() else []:
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+@cache
+def machine() -> dict[str, Any]:
+    from llvmlite.binding import get_host_cpu_name
+
+    return {
+        "cpu": f"{_processor()} ({get_host_cpu_name()})",
+        "cores": os.cpu_count(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+        "system": f"{platform.system()} {platform.machine()}",
+    }
+
+
+@cache
+def libraries() -> dict[str, str]:
+    return {"python": platform.python_version(), **{n: metadata.version(n) for n in _LIBRARIES}}

@@ -1,0 +1,1 @@
+"""The `elb` and `elb-bench` commands."""

@@ -1,0 +1,42 @@
+"""How the commands end: a cause and an exit code, never a traceback for bad input."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Callable
+
+log = logging.getLogger("elb")
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        level = "" if record.levelno < logging.WARNING else f"{record.levelname.lower()}: "
+        return f"elb: {level}{record.getMessage()}"
+
+
+def run_command(command: Callable[[], None]) -> int:
+    """Run a command, and return its exit code."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter())
+    logging.getLogger().addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
+            command()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has what it wanted. Python would complain again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        log.error("%s", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except (ValueError, RuntimeError, MemoryError) as error:
+        log.error("%s", str(error) or type(error).__name__)
+        return 1
+    finally:
+        logging.getLogger().removeHandler(handler)
+    return 0

@@ -1,0 +1,80 @@
+"""What every picture shares: its look, and saving it whole."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from elb.atomic import replacing
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+SKY, VERMILION, GREY, BLACK = "#56B4E9", "#D55E00", "#777777", "#000000"
+
+_LOOK: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.5,
+}
+
+
+@contextmanager
+def look() -> Iterator[None]:
+    with mpl.rc_context(_LOOK):
+        yield
+
+
+@contextmanager
+def figure(
+    rows: int, columns: int, size: tuple[float, float], **sharing: Any
+) -> Iterator[tuple[Figure, Any]]:
+    """Yield a figure and its grid of axes. It needs no screen, and pyplot does not hold it."""
+    with look():
+        made = Figure(figsize=size, layout="constrained")
+        yield made, made.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a user's text as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def legend(made: Figure, columns: int = 8) -> None:
+    """Put one legend for all panels below them."""
+    entries: dict[str, Any] = {}
+    for axis in made.axes:
+        handles, labels = axis.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if entries:
+        made.legend(
+            list(entries.values()), list(entries), loc="outside lower center", ncols=columns
+        )
+
+
+def image_format(path: str | os.PathLike[str]) -> str:
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in FigureCanvasBase.get_supported_filetypes():
+        raise ValueError(f"{path}: name the picture's format by its ending: .png, .pdf or .svg")
+    if not Path(path).parent.is_dir():
+        raise ValueError(f"{path}: the folder {Path(path).parent} does not exist")
+    return kind
+
+
+def save(made: Figure, path: str | os.PathLike[str], dpi: int = 150) -> None:
+    kind = image_format(path)
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+    # Type 42 embeds real fonts, which publishers ask for.
+    with mpl.rc_context({"pdf.fonttype": 42}), look(), replacing(path) as temporary:
+        made.savefig(temporary, format=kind, dpi=dpi, metadata=undated)

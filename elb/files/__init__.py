@@ -1,0 +1,1 @@
+"""Reading a series from a file, in chunks."""

@@ -1,0 +1,49 @@
+"""One name, colour and marker a method, in every figure and table."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from elb import drawing
+from elb.drawing import figure, legend
+from elb.methods import METHODS
+
+__all__ = ["figure", "label", "legend", "line", "norm_label", "save"]
+
+LOOKS = {
+    "ss": ("SS", drawing.BLACK, "+"),
+    "ss-early": ("SS-early", drawing.GREY, "x"),
+    "msm-1": ("MSM-1", drawing.ORANGE, "v"),
+    "msm-2": ("MSM-2", drawing.VERMILION, "^"),
+    "msm-max": ("MSM-MAX", drawing.PURPLE, "D"),
+    "elb-ele": ("ELB-ELE", drawing.SKY, "s"),
+    "elb-seq": ("ELB-SEQ", drawing.BLUE, "o"),
+    "auto": ("auto (not from the paper)", drawing.GREEN, "*"),
+}
+_SPARE_MARKERS = "Ph<>p"
+
+
+def label(method: str) -> str:
+    return LOOKS[method][0] if method in LOOKS else method
+
+
+def line(method: str, **changes: Any) -> dict[str, Any]:
+    """Return matplotlib's arguments for a method's line."""
+    place = list(METHODS).index(method) if method in METHODS else 0
+    spare = method, drawing.BLACK, _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
+    name, colour, marker = LOOKS.get(method, spare)
+    ours = {"linestyle": "--", "markersize": 7} if method == "auto" else {}
+    return {"label": name, "color": colour, "marker": marker, **ours, **changes}
+
+
+def norm_label(p: float) -> str:
+    return "L∞" if p == math.inf else f"L{p:g}"
+
+
+def save(made: Figure, stem: Path) -> None:
+    """Write a figure as PNG and PDF."""
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    for ending in (".png", ".pdf"):
+        drawing.save(made, stem.with_suffix(ending))

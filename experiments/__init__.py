@@ -1,0 +1,1 @@
+"""Studies that are not a sweep. Run one with `python -m experiments.<name>`."""

@@ -1,0 +1,107 @@
+"""What the studies share: their options, workloads, timing and output."""
+
+import argparse
+import logging
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import elb
+from elb.atomic import write_text
+from elb.bench import datasets, preflight, provenance, streams
+from elb.bench.cell import Dataset
+from elb.bench.config import dataset_named
+from elb.bench.timing import time_interleaved
+from elb.methods.tolerance import Floats
+
+UCR = ("strawberry", "meat", "ecg", "mallat")
+WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")
+NORMS = (1, 2, 3, math.inf)
+THRESHOLD_RATIO, PROBABILITY, BOUND = 0.2, 1e-4, 3.0
+
+
+class Options(NamedTuple):
+    out: Path
+    smoke: bool
+
+    def size(self, points: float) -> int:
+        """Return a stream length, cut down for a smoke run."""
+        return int(points) // 400 if self.smoke else int(points)
+
+
+def parse_options(description: str | None) -> Options:
+    logging.basicConfig(format="%(message)s")
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--out", type=Path, default=Path("results/benchmark"))
+    parser.add_argument("--smoke", action="store_true", help="only show that the study runs")
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    return Options(options.out, options.smoke)
+
+
+def available(names: tuple[str, ...]) -> list[Dataset]:
+    """Return these datasets, or the stand-ins of those that cannot be had."""
+    return list(dict.fromkeys(preflight.available(dataset_named(name)) for name in names))
+
+
+def stream_of(dataset: Dataset, out: Floats, bound: float | None = None, seed: int = 0) -> Floats:
+    source = datasets.load(dataset).source
+    if dataset.is_ucr:
+        return streams.walk_with(source, out, dataset.name, seed, PROBABILITY, bound).series
+    return streams.replay(source, out).series
+
+
+def pattern_of(dataset: Dataset, p: float = 2) -> elb.Pattern:
+    return elb.Pattern.from_ratio(datasets.load(dataset).values, dataset.cuts, THRESHOLD_RATIO, p)
+
+
+def thirds(values: Floats, p: float) -> elb.Pattern:
+    cuts = [len(values) // 3, 2 * len(values) // 3]
+    return elb.Pattern.from_ratio(values, cuts, THRESHOLD_RATIO, p)
+
+
+def time_tasks(
+    tasks: Mapping[str, Callable[[], Any]], windows: int, options: Options, repetitions: int = 5
+) -> tuple[dict[str, float], dict[str, Any]]:
+    """Return each task's median nanoseconds a window with cold caches, and its first result."""
+    results: dict[str, Any] = {}
+    times = time_interleaved(
+        tasks, 0, 1 if options.smoke else repetitions, not options.smoke, results.__setitem__
+    )
+    return {name: float(np.median(passes)) / windows for name, passes in times.items()}, results
+
+
+def time_methods(
+    series: Floats, pattern: elb.Pattern, methods: Mapping[str, dict[str, Any]], options: Options
+) -> dict[str, float]:
+    """Time `series.sum()` and whole calls of `elb.match`, and check that the answers agree."""
+    tasks: dict[str, Callable[[], Any]] = {"read_ns": series.sum}
+    for name, arguments in methods.items():
+        elb.match(series[: len(pattern) + 20_000], pattern, **arguments)
+        tasks[name] = partial(elb.match, series, pattern, **arguments)
+    times, results = time_tasks(tasks, len(series) - len(pattern) + 1, options)
+    first, *others = (results[name] for name in methods)
+    for found in others:
+        check_same(found.starts, first.starts)
+        check_same(found.distances, first.distances)
+    return {**times, "matches": len(first)}
+
+
+def check_same(found: Any, expected: Any) -> None:
+    if not np.array_equal(found, expected):
+        raise RuntimeError(f"answers differ: {len(found)} matches against {len(expected)}")
+
+
+def geometric_mean(values: Any) -> float:
+    return float(np.exp(np.log(np.asarray(values, dtype=float)).mean()))
+
+
+def save_table(table: pd.DataFrame, name: str, options: Options) -> None:
+    stamp = {"cpu": provenance.machine()["cpu"], "code_version": provenance.code_version()}
+    text = table.assign(**stamp).to_csv(index=False, float_format="%.5g", lineterminator="\n")
+    write_text(options.out / f"{name}.csv", text)
