@@ -23,6 +23,7 @@ _GROUPS = ("dataset", "stream", "scale")
 
 class Grid(NamedTuple):
     cells: list[Cell]
+    folders: set[str]  # where their results go
     launcher: str  # the class that Hydra runs the jobs with
 
 
@@ -89,7 +90,7 @@ def _expand(overrides: list[str], multirun: bool) -> Grid:
     # Composing is slow, so it is done once for each choice of files, and values are then set.
     values = {key: axis for key, axis in axes.items() if key not in _GROUPS and len(axis) > 1}
     files = [axis[:1] if key in values else axis for key, axis in axes.items()]
-    cells = []
+    cells, folders = [], set()
     for choice in itertools.product(*files):
         base = plain(_compose([text for text, _ in choice]))
         for point in itertools.product(*values.values()):
@@ -99,7 +100,8 @@ def _expand(overrides: list[str], multirun: bool) -> Grid:
                 (config.get(group, {}) if group else config)[name] = value
             parse_methods(config.get("methods"))
             cells.append(parse_cell(config))
-    return Grid(cells, hydra.launcher._target_.rpartition(".")[2])
+            folders.add(str(config["results_dir"]))
+    return Grid(cells, folders, hydra.launcher._target_.rpartition(".")[2])
 
 
 @cache

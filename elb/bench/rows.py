@@ -24,8 +24,17 @@ def spread(times: ArrayLike) -> float:
     return float((high - low) / median)
 
 
+def setup_of(record: store.Record) -> dict[str, Any]:
+    """Return what two cells must share for their times to be compared."""
+    scale, machine = record["config"]["scale"], record["machine"]
+    where = f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}"
+    return dict(
+        zip(SETUP, [scale["name"], scale["length"], scale["min_seconds"], where], strict=True)
+    )
+
+
 def _rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
-    config, machine, methods = record["config"], record["machine"], record["methods"]
+    config, methods = record["config"], record["methods"]
     windows = config["scale"]["length"] - record["pattern_length"] + 1
     totals = {name: np.median(result["passes_ns"]) / windows for name, result in methods.items()}
     for name, result in methods.items():
@@ -55,9 +64,7 @@ def _rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
             "pattern_length": record["pattern_length"],
             "label": config["dataset"]["label"],
             "source": config["dataset"]["source"],
-            "scale": config["scale"]["name"],
-            "min_seconds": config["scale"]["min_seconds"],
-            "machine": f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}",
+            **setup_of(record),
             "shared_machine": record["shared_machine"],
             "code_version": record["code_version"],
             "finished": record["finished"],

@@ -111,15 +111,15 @@ def launch(grid: config.Grid, arguments: Sequence[str], title: str) -> None:
             _Progress.bar = None
 
 
-def run_sweep(*arguments: str) -> None:
-    """Do what `elb-bench` does with these arguments."""
+def run_sweep(*arguments: str) -> list[str]:
+    """Do what `elb-bench` does with these arguments, and return the results folders."""
     parser = argparse.ArgumentParser(prog="elb-bench", add_help=False, allow_abbrev=False)
     parser.add_argument("-m", "--multirun", action="store_true")
     parser.add_argument("-cd", "--config-dir")
     options, overrides = parser.parse_known_args(arguments)
     if any(argument.startswith("-") for argument in overrides):  # --help, --cfg and the like
         _call_hydra(arguments)
-        return
+        return []
     flags = ["-m"] * options.multirun + [f"--config-dir={options.config_dir}"] * bool(
         options.config_dir
     )
@@ -137,3 +137,4 @@ def run_sweep(*arguments: str) -> None:
             failure = failure or error
     if failure:
         raise failure
+    return sorted({folder for grid in grids for folder in grid.folders})

@@ -1,0 +1,101 @@
+"""Choosing the rows that a report speaks of, and finding what is missing from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from elb.bench.cell import Cell
+from elb.bench.config import EXPERIMENTS, experiment_cells
+from elb.bench.rows import COORDINATES, SETUP
+
+DEFAULTS = {"p": 2, "threshold_ratio": 0.2, "occurrence_probability": 1e-4, "block_ratio": 0.05}
+SHORTEST_TIMED_STREAM = 2_000_000
+UCR_SOURCES = ("ucr", "bundled")
+STAND_IN_SOURCES = ("bundled", "simulated")
+
+
+def setups(rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """Split rows by machine and scale: the one with most cells first, then the latest."""
+    groups = [group for _, group in rows.groupby(SETUP)]
+    return sorted(groups, key=lambda g: (cell_count(g), g.finished.max()), reverse=True)
+
+
+def cell_count(rows: pd.DataFrame) -> int:
+    return len(rows[COORDINATES].drop_duplicates())
+
+
+def describe_setup(rows: pd.DataFrame) -> str:
+    first = rows.iloc[0]
+    return (
+        f"scale {first.scale}, {first.stream_length:,} points, at least {first.min_seconds:g} s "
+        f"a measurement, on {first.machine}"
+    )
+
+
+def along(rows: pd.DataFrame, key: str) -> pd.DataFrame:
+    """Return the rows that differ from the paper's defaults in `key` alone, in the grids' order."""
+    chosen = (rows.seed == 0) & rows.stream.isin(["walk", "replay"])
+    for other, value in DEFAULTS.items():
+        if other != key:
+            chosen &= rows[other] == value
+    return in_order(rows[chosen])
+
+
+def in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sort datasets as the paper does; any others follow."""
+    papers = [cell.dataset for cell in experiment_cells("norm")]
+    names = list(dict.fromkeys([*(d.name for d in papers), *(d.stand_in for d in papers)]))
+    places = rows.dataset.map(lambda name: names.index(name) if name in names else len(names))
+    return rows.iloc[places.argsort(kind="stable")]
+
+
+def dataset_label(rows: pd.DataFrame) -> str:
+    first = rows.iloc[0]
+    return f"{first.label} (stand-in)" if first.source == "bundled" else str(first.label)
+
+
+@dataclass(frozen=True)
+class Study:
+    """The rows of one machine and scale."""
+
+    rows: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        if len(self.rows[SETUP].drop_duplicates()) > 1:
+            raise ValueError("these rows mix machines or scales; choose one of setups(rows)")
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether the streams are long enough for a verdict on time."""
+        first = self.rows.iloc[0]
+        return bool(first.scale != "smoke" and first.stream_length >= SHORTEST_TIMED_STREAM)
+
+    @cached_property
+    def _places(self) -> list[tuple[Any, ...]]:
+        return list(self.rows[COORDINATES].itertuples(index=False, name=None))
+
+    def _expected(self, experiment: str) -> dict[tuple[Any, ...], Cell]:
+        present = set(self.rows.dataset)
+        expected = {}
+        for cell in experiment_cells(experiment):
+            name, stand_in = cell.dataset.name, cell.dataset.stand_in
+            if name not in present and stand_in in present:
+                name = stand_in
+            expected[(name, *cell.coordinates[1:])] = cell
+        return expected
+
+    def sweep(self, experiment: str) -> pd.DataFrame:
+        """Return the rows of an experiment's own grid. Other cells never sway a verdict."""
+        expected = self._expected(experiment)
+        return in_order(self.rows[[place in expected for place in self._places]])
+
+    def missing(self) -> dict[str, list[Cell]]:
+        """Return the cells that each incomplete experiment lacks."""
+        stored = set(self._places)
+        lacking = {
+            name: [cell for place, cell in self._expected(name).items() if place not in stored]
+            for name in EXPERIMENTS
+        }
+        return {name: cells for name, cells in lacking.items() if cells}
