@@ -61,9 +61,16 @@ class Matches:
             columns["start_time"] = index.to_flat_index().array
             columns["end_time"] = self._index[self.ends - 1].to_flat_index().array
         columns["score"] = self.scores
-        for name, distances in zip(self.pattern.names, self.distances.T, strict=True):
-            columns[f"distance_{name}"] = distances
+        columns.update(zip(distance_columns(self.pattern), self.distances.T, strict=True))
         return pd.DataFrame(columns, index=index)
+
+
+def distance_columns(pattern: Pattern) -> list[str]:
+    """Name a column for each subpattern. If names repeat, all are told apart by their numbers."""
+    names = pattern.names
+    if len(set(names)) == len(names):
+        return [f"distance_{name}" for name in names]
+    return [f"distance_{name}_{number}" for number, name in enumerate(names, start=1)]
 
 
 def pruning_power(verified: int, windows: int) -> float:

@@ -63,9 +63,13 @@ def match(
                 starts, overlaps.scores(distances, pattern.thresholds), len(pattern)
             )
         starts, distances = starts[rows], distances[rows]
-    index = series.index if _is_instance(series, "pandas", "Series") else None
     power = pruning_power(found.verified, size - len(pattern) + 1)
-    return Matches(starts, distances, power, pattern, index)
+    return Matches(starts, distances, power, pattern, index_of(series))
+
+
+def index_of(series: Any) -> Any:
+    """Return the index of a pandas series, or None for anything else."""
+    return series.index if _is_instance(series, "pandas", "Series") else None
 
 
 def check_method(pattern: Pattern, method: str, block_size: int | None) -> int:

@@ -210,7 +210,4 @@ def _checked_names(names: Sequence[str | None] | None, parts: int) -> tuple[str,
         raise TypeError(f"names must be a list of strings, not {names!r}")
     if len(given) != parts:
         raise ValueError(f"{parts} subpatterns need {parts} names, not {len(given)}")
-    checked = tuple(name or str(number) for number, name in enumerate(given, start=1))
-    if len(set(checked)) < parts:
-        raise ValueError(f"subpatterns need different names, not {list(checked)}")
-    return checked
+    return tuple(name or str(number) for number, name in enumerate(given, start=1))

@@ -1,5 +1,6 @@
 """The `elb-bench` command."""
 
+import shlex
 import sys
 
 from elb.cli.errors import run_command
@@ -11,6 +12,7 @@ def main() -> int:
         from elb.cli.compiling import announce_compiling
 
         with announce_compiling():
-            run_sweep(*sys.argv[1:])
+            for folder in run_sweep(*sys.argv[1:]):
+                print(f"For tables, figures and verdicts: elb report {shlex.quote(folder)}")
 
     return run_command(sweep)

@@ -1,5 +1,6 @@
 """How the commands end: a cause and an exit code, never a traceback for bad input."""
 
+import io
 import logging
 import os
 import sys
@@ -21,6 +22,8 @@ def run_command(command: Callable[[], None]) -> int:
     handler.setFormatter(_Formatter())
     logging.getLogger().addHandler(handler)
     log.setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not stop the output in a poor locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)

@@ -1,0 +1,3 @@
+from elb.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,51 @@
+"""Matching a Dask array chunk by chunk, on whatever scheduler is active."""
+
+import math
+from typing import Any
+
+import dask
+import numpy as np
+from numpy.typing import NDArray
+
+from elb.pattern import Pattern
+from elb.search import Found, find, join
+from elb.series import as_floats, as_series
+
+
+def _head(chunk: Any, count: int) -> NDArray[np.floating]:
+    return as_floats(as_series(chunk)[:count]).copy()
+
+
+def _match_chunk(
+    chunk: Any, heads: list[Any], first: int, pattern: Pattern, settings: tuple[str, int, int]
+) -> Found:
+    """Find the matches that start in `chunk`. `heads` are the beginnings of the next chunks."""
+    samples, reach = as_series(chunk), len(pattern) - 1
+    tail = as_floats(samples[max(len(samples) - reach, 0) :])
+    border = np.concatenate([tail, *heads])[: len(tail) + reach]
+    pieces = []
+    for stretch, offset in ((samples, first), (border, first + len(samples) - len(tail))):
+        found = find(stretch, pattern, *settings)
+        pieces.append(found._replace(starts=found.starts + offset))
+    return join(pieces, len(pattern.thresholds))
+
+
+def find_in_chunks(
+    series: Any, pattern: Pattern, method: str, block_size: int, threads: int
+) -> tuple[Found, int]:
+    """Return the matches and the length of the series. Tasks are pure, so any can be rerun."""
+    as_series(np.empty((0,) * series.ndim, dtype=series.dtype))
+    if math.isnan(series.shape[0]):
+        series = series.copy().compute_chunk_sizes()
+    sizes, chunks, reach = series.chunks[0], series.to_delayed(), len(pattern) - 1
+    heads = [dask.delayed(_head)(chunk, reach) for chunk in chunks]
+    shared = dask.delayed(pattern, traverse=False)
+    tasks, first = [], 0
+    for index, chunk in enumerate(chunks):
+        stop, gathered = index + 1, 0
+        while gathered < reach and stop < len(chunks):
+            stop, gathered = stop + 1, gathered + sizes[stop]
+        following, settings = heads[index + 1 : stop], (method, block_size, threads)
+        tasks.append(dask.delayed(_match_chunk)(chunk, following, first, shared, settings))
+        first += sizes[index]
+    return join(list(dask.compute(*tasks)), len(pattern.thresholds)), first

@@ -1,0 +1,127 @@
+"""The `elb` command. Each subcommand is a module, imported only when it runs."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+from elb import __version__
+from elb.cli.compiling import announce_compiling
+from elb.cli.errors import run_command
+from elb.overlap import MODES
+
+_DATA = "CSV, TSV or text (plain or gzipped), Parquet, ORC or .npy; - reads standard input"
+
+
+def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    def parse(text: str) -> list[Any]:
+        try:
+            return [kind(item.strip()) for item in text.split(",")]
+        except ValueError:
+            raise ArgumentTypeError(
+                f"{text!r} is not a comma-separated list of {kind.__name__}"
+            ) from None
+
+    return parse
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading DATA (all are found by default)").add_argument
+    add("--column", metavar="NAME", help="the column of values, by name or by number from 1")
+    add("--time-column", metavar="NAME", help="the column of timestamps, or none")
+    add("--delimiter", metavar="CHAR", help="one character, tab or space")
+    add("--decimal", choices=[".", ","], metavar="MARK", help=". or , and allows thousands marks")
+    add("--encoding", metavar="NAME", help="for names that are in neither Unicode nor Windows-1252")
+    add("--blank-lines", choices=["skip", "gap"], help="whether an empty row is a missing sample")
+
+
+def _add_match(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("pattern", metavar="PATTERN.toml")
+    add("data", metavar="DATA", help=_DATA)
+    add(
+        "--overlap",
+        choices=MODES,
+        default="all",
+        help="every window (default), the earliest without overlap, or the best of each cluster",
+    )
+    add("--format", choices=["csv", "jsonl"], default="csv")
+    add("--plot", metavar="FILE", help="draw the matches to a .png, .pdf or .svg file")
+    add("--nearest", action="store_true", help="if nothing matches, explain the nearest window")
+    _add_reading(parser)
+
+
+def _add_pattern(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help=_DATA)
+    add("-o", "--output", metavar="PATTERN.toml", required=True)
+    add("--start", required=True, help="a position from 0, a timestamp, or @ and a numeric time")
+    extent = parser.add_mutually_exclusive_group(required=True).add_argument
+    extent("--length", type=int, metavar="N")
+    extent("--end", help="a position (excluded) or a time (included)")
+    cuts = parser.add_mutually_exclusive_group().add_argument
+    cuts("--parts", type=int, metavar="K", help="place cuts from the shape (default: 3 parts)")
+    cuts(
+        "--cuts", type=_list_of(int), metavar="I,J", help="where parts begin, counted from --start"
+    )
+    limits = parser.add_mutually_exclusive_group().add_argument
+    limits("--threshold-ratio", type=float, metavar="R", help="of each part's range (default: 0.2)")
+    limits("--thresholds", type=_list_of(float), metavar="A,B,C", help="one for each part")
+    limits(
+        "--example",
+        action="append",
+        default=[],
+        metavar="START",
+        help="another occurrence that must match; repeat for each",
+    )
+    add("--margin", type=float, metavar="M", help="widen the examples' thresholds (default: 0.1)")
+    add("-p", "--p", type=float, default=2, help="the norm: 1 or more, or inf (default: 2)")
+    add("--names", type=_list_of(str), metavar="A,B,C", help="one for each part")
+    add("--plot", metavar="FILE", help="draw the pattern to a .png, .pdf or .svg file")
+    _add_reading(parser)
+
+
+def _add_reproduce(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--scale", choices=["smoke", "quick", "paper"], default="quick")
+    add("--out", metavar="DIR", help="the results folder (default: results/SCALE)")
+    add("--length", metavar="N", help="points in a stream, instead of the scale's")
+    add("--min-seconds", metavar="S", help="least time a measurement, instead of the scale's")
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="passed to Hydra, such as a launcher")
+
+
+def _add_report(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", metavar="DIR")
+    add(
+        "--setup",
+        type=int,
+        default=1,
+        metavar="N",
+        help="which machine and scale, if DIR has several",
+    )
+
+
+_COMMANDS = {
+    "match": (_add_match, "find a pattern in a file or a live pipe"),
+    "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),
+    "reproduce": (_add_reproduce, "run the paper's experiments and report on its claims"),
+    "report": (_add_report, "derive tables, figures and the report from a results folder"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = ArgumentParser(prog="elb", description="Exact matching of consecutive subpatterns.")
+    parser.add_argument("--version", action="version", version=f"elb {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, (add_arguments, summary) in _COMMANDS.items():
+        add_arguments(
+            commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        )
+    arguments = parser.parse_args(argv)
+
+    def command() -> None:
+        with announce_compiling():
+            import_module(f"elb.cli.{arguments.command}").run(arguments)
+
+    return run_command(command)

@@ -1,0 +1,73 @@
+"""`elb pattern`."""
+
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from argparse import Namespace
+from functools import partial
+
+import numpy as np
+
+from elb.cli.reading import check_output, check_plot, read_options
+from elb.cutting import check_length, cut_pattern
+from elb.files import lookup
+from elb.files.source import open_source
+from elb.pattern import Pattern
+
+log = logging.getLogger(__name__)
+
+
+def _cut(path: str, name: str, arguments: Namespace) -> Pattern:
+    opened = partial(open_source, path, read_options(arguments), name)
+
+    def position(mark: str, after: bool = False) -> int:
+        if (given := lookup.as_position(mark)) is not None:
+            return given
+        with opened() as source:
+            return lookup.position_of(source, mark, after)
+
+    start, length = position(arguments.start), arguments.length
+    if length is None:
+        length = position(arguments.end, after=True) - start
+    check_length(length)
+    with opened() as source:
+        stretches = lookup.stretches(source, [start, *map(position, arguments.example)], length)
+    return cut_pattern(
+        np.concatenate(stretches),
+        0,
+        length,
+        parts=arguments.parts,
+        cuts=arguments.cuts,
+        threshold_ratio=arguments.threshold_ratio,
+        thresholds=arguments.thresholds,
+        examples=range(length, length * len(stretches), length),
+        margin=0.1 if arguments.margin is None else arguments.margin,
+        p=arguments.p,
+        names=arguments.names,
+    )
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.margin is not None and not arguments.example:
+        raise ValueError("--margin widens the thresholds taken from --example, so it needs one")
+    check_output(arguments.output, arguments.data)
+    check_plot(arguments.plot, arguments.data, arguments.output)
+    marks = [arguments.start, arguments.end or "0", *arguments.example]
+    if arguments.data == "-" and None in map(lookup.as_position, marks):
+        with tempfile.TemporaryDirectory() as folder:  # each time that is looked up takes a pass
+            with open(os.path.join(folder, "input"), "wb") as copy:
+                shutil.copyfileobj(sys.stdin.buffer, copy)
+            pattern = _cut(copy.name, "standard input", arguments)
+    else:
+        pattern = _cut(arguments.data, "", arguments)
+    pattern.save(arguments.output)
+    thresholds = ", ".join(f"{threshold:.4g}" for threshold in pattern.thresholds)
+    summary = "wrote %s: %d points, cuts %s, thresholds %s"
+    log.info(summary, arguments.output, len(pattern), list(pattern.cuts), thresholds)
+    if arguments.plot:
+        from elb.drawing import save
+        from elb.plots import plot_pattern
+
+        save(plot_pattern(pattern), arguments.plot)

@@ -1,0 +1,121 @@
+"""Making a pattern from a stretch of one's own data."""
+
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from elb.matching import check_count, index_of, match
+from elb.pattern import MAX_LENGTH, Pattern, checked_values
+from elb.segmentation import place_cuts
+from elb.series import as_floats, as_series
+
+
+def cut_pattern(
+    series: Any,
+    start: Any,
+    length: int | None = None,
+    *,
+    end: Any = None,
+    parts: int | None = None,
+    cuts: Iterable[int] | None = None,
+    threshold_ratio: float | None = None,
+    thresholds: ArrayLike | None = None,
+    examples: Sequence[Any] = (),
+    margin: float = 0.1,
+    p: float = 2,
+    names: Sequence[str | None] | None = None,
+) -> Pattern:
+    """Cut a pattern from a series.
+
+    Parameters
+    ----------
+    series : array_like or pandas.Series
+    start : int or label
+        An integer is a position. Anything else, such as a time, is looked up in the pandas index:
+        the first sample at or after it.
+    length, end
+        Give one: the number of points, or the end (a position is excluded, a label included).
+    parts, cuts
+        Give at most one: the number of subpatterns, placed from the shape (3 by default), or the
+        cuts themselves, counted from `start`.
+    threshold_ratio, thresholds, examples
+        Give at most one: the paper's ratio (0.2 by default), the thresholds themselves, or the
+        starts of other occurrences. These give the smallest thresholds that admit them all.
+    margin : float
+        With `examples`, the fraction by which the thresholds are then widened.
+    p, names
+        As for `Pattern`.
+
+    Examples
+    --------
+    >>> cut_pattern([0, 1, 5, 0, 9, 0, 2, 7, 0], 0, 4, cuts=[2], examples=[5], margin=0.5)
+    Pattern(4 points, cuts=[2], thresholds=[1.5, 3.0], p=2)
+    """
+    _at_most_one(length=length, end=end)
+    _at_most_one(parts=parts, cuts=cuts)
+    marked = list(examples)
+    _at_most_one(threshold_ratio=threshold_ratio, thresholds=thresholds, examples=marked or None)
+    if length is None and end is None:
+        raise ValueError("give the pattern's length or its end")
+    array, index = as_series(series), index_of(series)
+    first = _position(start, index, "left")
+    count = _position(end, index, "right") - first if length is None else length
+    check_length(count)
+    values = checked_values(stretch(array, first, count))
+    if cuts is None:
+        cuts = place_cuts(values, min(3, count) if parts is None else check_count("parts", parts))
+    if thresholds is not None:
+        return Pattern(values, cuts, thresholds, p, names=names)
+    if not marked:
+        ratio = 0.2 if threshold_ratio is None else threshold_ratio
+        return Pattern.from_ratio(values, cuts, ratio, p, names=names)
+
+    if not 0 <= margin < math.inf:
+        raise ValueError(f"margin must be finite and not negative, not {margin}")
+    cuts = list(cuts)
+    anything = Pattern(values, cuts, [math.inf] * (len(cuts) + 1), p)
+    windows = (stretch(array, _position(example, index, "left"), count) for example in marked)
+    furthest = np.max([match(window, anything).distances[0] for window in windows], axis=0)
+    return Pattern(values, cuts, furthest * (1 + margin), p, names=names)
+
+
+def check_length(length: int) -> None:
+    if check_count("the pattern's length", length) > MAX_LENGTH:
+        raise ValueError(f"a pattern may have {MAX_LENGTH:,} points, not {length:,}")
+
+
+def stretch(array: NDArray[Any], first: int, length: int, offset: int = 0) -> NDArray[np.floating]:
+    """Return a stretch that is whole and free of gaps. `array` begins at sample `offset`."""
+    where = f"the stretch of {length} samples from {first + offset}"
+    if first < 0:
+        raise ValueError(f"{where} starts before the first sample")
+    if first + length > len(array):
+        raise ValueError(f"{where} runs past the end of the data")
+    values = as_floats(array[first : first + length])
+    if not np.isfinite(values).all():
+        raise ValueError(f"{where} has a gap at {first + offset + np.argmin(np.isfinite(values))}")
+    return values
+
+
+def _at_most_one(**choices: Any) -> None:
+    given = [name for name, value in choices.items() if value is not None]
+    if len(given) > 1:
+        raise ValueError(f"give only one of {' and '.join(given)}")
+
+
+def _position(place: Any, index: Any, side: str) -> int:
+    if isinstance(place, numbers.Integral):
+        return int(place)
+    if index is None:
+        raise TypeError(
+            f"{place!r} is not a position, and the series has no index to look it up in"
+        )
+    if not index.is_monotonic_increasing:
+        raise ValueError("the index is not ascending, so give positions instead")
+    if index.searchsorted(place, "right") == 0 or index.searchsorted(place) == len(index):
+        raise ValueError(f"{place} lies outside the series")
+    return int(index.searchsorted(place, side))

@@ -1,0 +1,36 @@
+import io
+import logging
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from elb.cli import bench, main
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def no_data_and_no_network(monkeypatch, tmp_path):
+    monkeypatch.setenv("ELB_OFFLINE", "1")
+    monkeypatch.setenv("ELB_DATA", str(tmp_path / "data"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def command(capsys, monkeypatch):
+    """Run `elb` or `elb-bench` in this process."""
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", list(map(str, words)))
+        monkeypatch.setattr(sys, "stdin", io.StringIO())
+        monkeypatch.setattr(logging.getLogger(), "handlers", [])
+        try:
+            code = (bench if words[0] == "elb-bench" else main).main()
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=code, out=out, err=err)
+
+    return run
