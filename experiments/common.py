@@ -21,6 +21,7 @@ from elb.methods.tolerance import Floats
 
 UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")
+LENGTHS = (16, 64, 400, 2500, 10_000)
 NORMS = (1, 2, 3, math.inf)
 THRESHOLD_RATIO, PROBABILITY, BOUND = 0.2, 1e-4, 3.0
 
@@ -54,6 +55,17 @@ def stream_of(dataset: Dataset, out: Floats, bound: float | None = None, seed: i
     if dataset.is_ucr:
         return streams.walk_with(source, out, dataset.name, seed, PROBABILITY, bound).series
     return streams.replay(source, out).series
+
+
+def resampled(
+    dataset: Dataset, n: int, out: Floats, bound: float | None = None
+) -> tuple[Floats, Floats]:
+    """Return a walk whose embedded series are stretched to n points, and the first of those."""
+    source = datasets.load(dataset).source
+    places = np.linspace(0, source.shape[1] - 1, n)
+    rows = np.array([np.interp(places, np.arange(len(row)), row) for row in source])
+    probability = min(PROBABILITY, 0.1 / n)  # they fill at most a tenth of the stream
+    return streams.walk_with(rows, out, "lengths", 0, probability, bound).series, rows[0]
 
 
 def pattern_of(dataset: Dataset, p: float = 2) -> elb.Pattern:

@@ -9,14 +9,13 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
-from elb.bench import datasets, streams
+from elb.bench import datasets
 from elb.methods.tolerance import Floats
 from elb.report import style
 from experiments import common
-from experiments.common import BOUND, NORMS, Options
+from experiments.common import BOUND, LENGTHS, NORMS, Options
 
 POINTS = 4e7
-LENGTHS = (16, 64, 400, 2500, 10_000)
 _ELB = {f"{name}_ns": {"method": name} for name in ("auto", "elb-ele", "elb-seq")}
 _SCAN = {**_ELB, "ss-early_ns": {"method": "ss-early"}}
 _THREADS: dict[str, dict[str, Any]] = {
@@ -60,16 +59,12 @@ def _wind(out: Floats) -> Iterator[Case]:
 
 def _lengths(out: Floats) -> Iterator[Case]:
     dataset = common.available(common.UCR)[1]
-    source = datasets.load(dataset).source
+    name = f"{dataset.label}, resampled"
     for n in LENGTHS:
-        places = np.linspace(0, source.shape[1] - 1, n)
-        rows = np.array([np.interp(places, np.arange(len(row)), row) for row in source])
-        probability = min(common.PROBABILITY, 0.1 / n)
         for workload, bound in (("lengths, walk", None), ("lengths, bounded", BOUND)):
-            series = streams.walk_with(rows, out, "lengths", 0, probability, bound).series
-            name = f"{dataset.label}, resampled"
+            series, values = common.resampled(dataset, n, out, bound)
             for p in NORMS:
-                yield Case(workload, "tuned on", name, series, common.thirds(rows[0], p))
+                yield Case(workload, "tuned on", name, series, common.thirds(values, p))
 
 
 def _hard(out: Floats) -> Iterator[Case]:
@@ -132,6 +127,8 @@ def summarise(cells: pd.DataFrame) -> pd.DataFrame:
     threads = cells[cells.workload == "two threads"]
     both = common.geometric_mean(threads.auto_ns / threads.two_threads_ns)
     add("compute-bound", "tuned on", "one thread / two", both, ">=", 1.6)
+    ceiling = common.geometric_mean(threads["ss-early_ns"] / threads["ss-early_two_threads_ns"])
+    add("compute-bound", "tuned on", "the same for ss-early", ceiling, ">=", 1.6)
     defaults = cells[(cells.workload == "paper's streams") & (cells.patterns == "tuned on")]
     seq = common.geometric_mean((defaults["elb-seq_ns"] / defaults.read_ns)[defaults.p == 2])
     add("paper's defaults", "tuned on", "elb-seq / read", seq, "<=", 3)

@@ -1,0 +1,43 @@
+"""Replace the published results with a full-length run and its benchmarks."""
+
+import argparse
+import shutil
+import tempfile
+from pathlib import Path
+
+from elb.bench import provenance
+from elb.bench.rows import load_results
+from elb.cli.errors import run_command
+from elb.report.build import write_report
+from elb.report.document import cautions
+from elb.report.study import Study
+
+MAX_BYTES = 15e6
+
+
+def publish(run: Path, benchmark: Path, published: Path) -> None:
+    rows = load_results(run)
+    problems = list(cautions(Study(rows), [rows]))
+    if set(rows.code_version) != {provenance.code_version()}:
+        problems.append("The measuring code has changed since the run.")
+    if problems:
+        raise ValueError(f"{run} is not fit to publish. {' '.join(problems)}")
+    with tempfile.TemporaryDirectory(dir=published.parent) as scratch:
+        fresh = Path(scratch) / "fresh"
+        shutil.copytree(run / "cells", fresh / "cells", ignore=shutil.ignore_patterns(".*"))
+        shutil.copytree(benchmark, fresh / "benchmark", ignore=shutil.ignore_patterns(".*"))
+        write_report(fresh)
+        size = sum(file.stat().st_size for file in fresh.rglob("*") if file.is_file())
+        if size > MAX_BYTES:
+            raise ValueError(f"{size / 1e6:.1f} MB is too much to commit")
+        if published.exists():
+            published.rename(Path(scratch) / "old")
+        fresh.rename(published)
+    print(f"Published {size / 1e6:.1f} MB in {published}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("run", "benchmark", "published"):
+        parser.add_argument(name, type=Path)
+    raise SystemExit(run_command(lambda: publish(**vars(parser.parse_args()))))

@@ -1,0 +1,99 @@
+"""Time and memory as a memory-mapped stream grows to 1e9 points, and as the pattern grows.
+
+The stream is a temporary file of 8 GB (set TMPDIR to move it), mapped afresh for every pass.
+Memory is the peak that the call allocates, without the mapped pages. Kernels allocate nothing.
+"""
+
+import tempfile
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import elb
+from elb.methods.tolerance import Floats
+from elb.report import style
+from experiments import common
+from experiments.common import Options
+
+STREAM_LENGTHS, POINTS = (1e6, 1e7, 1e8, 1e9), 4e7
+METHODS = ("elb-ele", "elb-seq", "auto")
+
+
+def _peak_megabytes(task: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    task()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def _measure(
+    series: Callable[[], Floats], pattern: elb.Pattern, options: Options
+) -> Iterator[dict[str, Any]]:
+    def run(method: str) -> elb.Matches:
+        return elb.match(series(), pattern, method)
+
+    for method in METHODS:
+        elb.match(series()[: len(pattern) + 20_000], pattern, method)
+    tasks: dict[str, Callable[[], Any]] = {method: partial(run, method) for method in METHODS}
+    tasks["read"] = lambda: series().sum()
+    points = len(series())
+    times, found = common.time_tasks(tasks, points, options, repetitions=3)
+    for name, task in tasks.items():
+        if name != "read":
+            common.check_same(found[name].starts, found["auto"].starts)
+        sizes = {"stream_length": points, "n": len(pattern), "matches": len(found["auto"])}
+        yield {**sizes, "method": name, "total_ns": times[name], "peak_mb": _peak_megabytes(task)}
+
+
+def measure(options: Options) -> Iterator[dict[str, Any]]:
+    dataset = common.available(common.UCR)[1]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "stream.f64"
+        stream = np.memmap(file, np.float64, "w+", shape=options.size(STREAM_LENGTHS[-1]))
+        common.stream_of(dataset, stream)
+        stream.flush()
+        del stream
+        for length in STREAM_LENGTHS:
+            mapped: Any = partial(np.memmap, file, np.float64, "r", shape=options.size(length))
+            for row in _measure(mapped, common.pattern_of(dataset), options):
+                yield {"growing": "stream_length", "dataset": dataset.label, **row}
+    out = np.empty(options.size(POINTS))
+    for n in common.LENGTHS:
+        series, values = common.resampled(dataset, n, out)
+        for row in _measure(series.view, common.thirds(values, 2), options):
+            yield {"growing": "n", "dataset": dataset.label, **row}
+
+
+def draw(table: pd.DataFrame, options: Options) -> None:
+    axes_names = {"stream_length": "points in the mapped stream", "n": "points in the pattern"}
+    measures = {"total_ns": "ns a window", "peak_mb": "peak allocation (MB)"}
+    with style.figure(1, 4, (10.8, 3)) as (figure, axes):
+        panels = [(x, y) for x in axes_names for y in measures]
+        for axis, (x, y) in zip(axes.flat, panels, strict=True):
+            for method, group in table[table.growing == x].groupby("method", sort=False):
+                if method != "read":
+                    axis.plot(group[x], group[y], **style.line(str(method)))
+                elif y == "total_ns":
+                    axis.plot(group[x], group[y], color="black", label="one series.sum()")
+            axis.set(xscale="log", yscale="log", xlabel=axes_names[x], ylabel=measures[y])
+        figure.suptitle(f"{table.dataset.iloc[0]} on the paper's walk, L2", fontsize=9)
+        style.legend(figure)
+        style.save(figure, options.out / "scaling")
+
+
+def main() -> None:
+    options = common.parse_options(__doc__)
+    table = pd.DataFrame(measure(options))
+    common.save_table(table, "scaling", options)
+    draw(table, options)
+    print(table[table.method == "auto"].to_string(index=False, float_format="%.3f"))
+
+
+if __name__ == "__main__":
+    main()
