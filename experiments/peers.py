@@ -5,6 +5,7 @@ intersected. They need the `peers` extra.
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import partial, reduce
 from importlib import metadata
@@ -22,7 +23,7 @@ from experiments import common
 from experiments.common import Options
 
 POINTS = 4e7
-POINTS_BEYOND_L2 = 4e5  # only wildboar has the other norms, and would take hours on the full stream
+POINTS_BEYOND_L2 = 4e6  # only wildboar is run under the other norms, on the start of the stream
 Peer = Callable[[Floats, Floats, float, float], Integers]
 
 
@@ -113,6 +114,7 @@ def draw(table: pd.DataFrame, options: Options) -> None:
 
 def main() -> None:
     options = common.parse_options(__doc__)
+    warnings.filterwarnings("ignore", "'force_all_finite' was renamed")
     out, rows = np.empty(options.size(POINTS)), []
     for dataset in tqdm(common.available(common.UCR), desc="peers", unit="dataset"):
         series = common.stream_of(dataset, out)

@@ -1,11 +1,8 @@
 """One job of a sweep: measure a cell and store it, unless that has been done."""
 
 import hashlib
-import logging
 from datetime import UTC, datetime
 from pathlib import Path
-
-import numpy as np
 
 from elb.bench import datasets, preflight, provenance, store
 from elb.bench.cell import Cell, parse_methods
@@ -13,15 +10,14 @@ from elb.bench.measure import measure
 from elb.bench.rows import NOISY_SPREAD, spread
 from elb.search import block_size_for
 
-log = logging.getLogger(__name__)
 
 
 class StorageError(OSError):
     """A cell could not be written, so the following ones are not worth measuring."""
 
 
-def run_cell(cell: Cell, methods: list[str], folder: Path, shared_machine: bool = False) -> bool:
-    """Return whether the cell was measured, rather than found in `folder`."""
+def run_cell(cell: Cell, methods: list[str], folder: Path, shared_machine: bool = False) -> str:
+    """Return what became of the cell: skipped, measured, or noisy (and stored all the same)."""
     cell = preflight.with_available_data(cell)
     data = datasets.load(cell.dataset)
     pattern = datasets.pattern_of(cell, data)
@@ -35,7 +31,7 @@ def run_cell(cell: Cell, methods: list[str], folder: Path, shared_machine: bool 
     stored = store.load(path)
     if stored and all(stored[key] == value for key, value in identity.items()):
         if set(methods) <= stored["methods"].keys():
-            return False
+            return "skipped"
         # All methods of a cell are timed together, so the stored ones run again with the new.
         methods = [name for name in parse_methods(None) if name in {*methods, *stored["methods"]}]
 
@@ -58,9 +54,5 @@ def run_cell(cell: Cell, methods: list[str], folder: Path, shared_machine: bool 
         store.save(path, record)
     except OSError as error:
         raise StorageError(f"cannot store {path}: {error.strerror}") from error
-    noisy = [
-        name for name in results if spread(np.array(results[name]["passes_ns"])) > NOISY_SPREAD
-    ]
-    if noisy:
-        log.warning("noisy timing of %s at %s; is the machine busy?", ", ".join(noisy), cell)
-    return True
+    noisy = any(spread(result["passes_ns"]) > NOISY_SPREAD for result in results.values())
+    return "noisy" if noisy else "measured"

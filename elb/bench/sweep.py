@@ -53,14 +53,14 @@ def job(settings: DictConfig) -> None:
     shared = HydraConfig.get().launcher._target_.endswith(_LOCAL_LAUNCHERS)
     folder = Path(str(values["results_dir"]))
     try:
-        measured = run_cell(cell, parse_methods(values["methods"]), folder, shared)
+        outcome = run_cell(cell, parse_methods(values["methods"]), folder, shared)
     except Exception as error:
         if isinstance(error, StorageError) and _Progress.bar is not None:
             raise SystemExit(f"elb: error: {error}. Finished cells are kept.") from error
         log.error("%s failed and is not stored: %s", cell, error)
         _report("failed", cell)
         raise CellError(f"the first failed cell is {cell}: {error}") from None
-    _report("measured" if measured else "skipped", cell)
+    _report(outcome, cell)
 
 
 def check(overrides: Sequence[str], multirun: bool, config_dir: str | None = None) -> config.Grid:
@@ -109,6 +109,8 @@ def launch(grid: config.Grid, arguments: Sequence[str], title: str) -> None:
             _call_hydra(arguments)
         finally:
             _Progress.bar = None
+    if noisy := _Progress.outcomes["noisy"]:
+        log.warning("%d cells have a noisy timing (see results.csv); is the machine busy?", noisy)
 
 
 def run_sweep(*arguments: str) -> list[str]:
