@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 from elb.bench.config import EXPERIMENTS, experiment_cells
-from elb.bench.rows import COORDINATES
+from elb.bench.rows import COORDINATES, SETUP
 from elb.report.claims import judge_all
+from elb.report.study import Study
 from elb.report.tables import interval
 
 
@@ -91,6 +92,13 @@ def test_what_is_not_measured_gets_no_verdict():
     assert set(verdicts(keep="p < 0").values()) == {"not measured"}
     assert verdicts(keep="p < 3")[3] == "not measured"
     assert verdicts(keep="method != 'msm-2'")[9] == "not measured"
+
+
+def test_drift_is_the_variation_of_work_that_never_changes():
+    cells = [cell for cell in experiment_cells("block") if cell.dataset.name == "meat"]
+    rows = pd.DataFrame([cell.coordinates for cell in cells], columns=COORDINATES)
+    rows = rows.assign(**dict.fromkeys(SETUP, 1), method="ss-early", speedup=[30] + [20] * 8)
+    assert Study(rows).drift().to_dict() == {"meat": 1.5}
 
 
 def test_interval_of_a_worked_example():

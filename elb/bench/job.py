@@ -11,7 +11,6 @@ from elb.bench.rows import NOISY_SPREAD, spread
 from elb.search import block_size_for
 
 
-
 class StorageError(OSError):
     """A cell could not be written, so the following ones are not worth measuring."""
 

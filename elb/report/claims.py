@@ -11,6 +11,7 @@ import pandas as pd
 
 from elb.bench.config import EXPERIMENTS
 from elb.bench.rows import COORDINATES
+from elb.report.markup import percent_text
 from elb.report.verdicts import (
     Checks,
     Claim,
@@ -27,11 +28,12 @@ NOISE = 1.1
 
 
 def _span(values: pd.Series, unit: str = "") -> str:
-    return f"{values.min():.3g} to {values.max():.3g}{unit} (median {values.median():.3g})"
+    low, middle, high = (f"{float(f'{x:.3g}'):,g}" for x in values.quantile([0, 0.5, 1]))
+    return f"{low} to {high}{unit} (median {middle})"
 
 
 def _percentages(values: pd.Series) -> str:
-    return f"{values.min():.2f}% to {values.max():.2f}%"
+    return f"{percent_text(values.min())}% to {percent_text(values.max())}%"
 
 
 def _advantage(rows: pd.DataFrame, rivals: tuple[str, ...]) -> pd.Series:
@@ -54,7 +56,9 @@ def _grows(curves: pd.DataFrame) -> Checks:
     steps = curves.ffill(axis=1).pct_change(axis=1) + 1
     gain = curves.iloc[:, -1] / curves.iloc[:, 0]
     passed = (gain >= NOISE) & (steps.min(axis=1) >= 1 / NOISE)
-    return Checks(passed, f"end over start: {_span(gain)}; {(gain >= NOISE).sum()} end higher")
+    ends = f"{(gain >= NOISE).sum()} end higher, by {_span(gain, ' times')}"
+    dip = max(1 / steps.min(axis=None), 1)
+    return Checks(passed, f"{ends}; the deepest step down is a factor of {dip:.2f}")
 
 
 def _same_answers(rows: pd.DataFrame) -> Checks:

@@ -10,9 +10,11 @@ from elb.bench.cell import Cell
 from elb.bench.rows import NOISY_SPREAD
 from elb.bench.store import Record
 from elb.report import style
+from elb.report.claims import NOISE
 from elb.report.markup import TITLE, escape, figure_text, percent_text, table
 from elb.report.study import (
     DEFAULTS,
+    PAPER_STREAM,
     STAND_IN_SOURCES,
     Study,
     along,
@@ -52,6 +54,11 @@ def cautions(study: Study, setups: list[pd.DataFrame]) -> Iterator[str]:
     rows = study.rows
     if not study.is_timed:
         yield "These streams are too short for timing verdicts, and their times mean little."
+    elif rows.stream_length.iloc[0] < PAPER_STREAM:
+        yield (
+            "These streams are shorter than the paper's. Planning weighs more and the walk drifts "
+            "less, so close verdicts can differ from those at full length."
+        )
     if stand_ins := ", ".join(rows[rows.source.isin(STAND_IN_SOURCES)].label.unique()):
         yield f"Stand-in or simulated data was used, which is not the paper's: {stand_ins}."
     if missing := study.missing():
@@ -78,6 +85,15 @@ def _verdicts(content: Content) -> Iterator[str]:
     yield "## Verdicts"
     rows = [(v.number, v.claim, f"**{verdict_text(v, missing)}**") for v in content.verdicts]
     yield table(["#", "Claim", "Verdict"], rows)
+    drift = content.study.drift()
+    if content.study.is_timed and drift.median() > NOISE:
+        yield (
+            "> **Read the verdicts on claims 3, 6, 7 and 8 with care.** They compare times across "
+            "cells, and their rules take 10% as a difference. This machine is less steady than "
+            "that: along the block sweep, where `ss-early` always does the same work, its speed-up "
+            f"varies by a factor of {drift.min():.2f} to {drift.max():.2f}, depending on the "
+            "dataset. A check that fails by less than that is no evidence against the paper."
+        )
     yield "### Rules and numbers"
     yield (
         f"{HOW_VERDICTS_ARE_GIVEN} A check is one cell or one curve, for one method. "
@@ -146,8 +162,8 @@ def _stress(content: Content) -> Iterator[str]:
     yield (
         "The paper's walk drifts far from the patterns' range of about -3 to 3, and its SS never "
         "stops early. Here the walk is also reflected at ±3 (`bounded`), and the baseline is also "
-        "`ss-early`. A speed-up is the geometric mean over the datasets "
-        f"({escape(content.stress.datasets.iloc[0])}), with a 95% Student interval over the seeds. "
+        "`ss-early`. A speed-up is the geometric mean over "
+        f"{escape(content.stress.datasets.iloc[0])}, with a 95% Student interval over the seeds. "
         "Pruning power is the range over datasets and seeds."
     )
     yield table(

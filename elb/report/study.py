@@ -11,7 +11,7 @@ from elb.bench.config import EXPERIMENTS, experiment_cells
 from elb.bench.rows import COORDINATES, SETUP
 
 DEFAULTS = {"p": 2, "threshold_ratio": 0.2, "occurrence_probability": 1e-4, "block_ratio": 0.05}
-SHORTEST_TIMED_STREAM = 2_000_000
+SHORTEST_TIMED_STREAM, PAPER_STREAM = 2_000_000, 100_000_000
 UCR_SOURCES = ("ucr", "bundled")
 STAND_IN_SOURCES = ("bundled", "simulated")
 
@@ -90,6 +90,15 @@ class Study:
         """Return the rows of an experiment's own grid. Other cells never sway a verdict."""
         expected = self._expected(experiment)
         return in_order(self.rows[[place in expected for place in self._places]])
+
+    def drift(self) -> pd.Series:
+        """Return, for each dataset, the factor by which a speed-up varies through noise alone.
+
+        `ss-early` ignores the block size, so it does the same work all along the block sweep.
+        """
+        block = self.sweep("block")
+        speedups = block[block.method == "ss-early"].groupby("dataset").speedup
+        return (speedups.max() / speedups.min())[speedups.size() > 1]
 
     def missing(self) -> dict[str, list[Cell]]:
         """Return the cells that each incomplete experiment lacks."""

@@ -57,7 +57,9 @@ def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
         if group.empty:
             continue
         row = {"stream": stream, "p": p, "method": method, "seeds": group.seed.nunique()}
-        row["datasets"] = ", ".join(dataset_label(g) for _, g in group.groupby("dataset"))
+        row["datasets"] = ", ".join(
+            dataset_label(g) for _, g in group.groupby("dataset", sort=False)
+        )
         for column in ("speedup", "speedup_early"):
             seeds = np.exp(np.log(group[column]).groupby(group.seed).mean())
             row |= dict(
