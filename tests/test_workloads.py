@@ -116,7 +116,7 @@ def test_ucr_from_the_archives_own_files():
     Path("data/ucr/Meat/Meat_TEST.tsv").write_text("1\t3\t4\n1\t5\n")
     with pytest.raises(ValueError, match=r"series 2 of .*Meat_TEST.tsv is cut short"):
         datasets.load(MEAT)
-    Path("data/ucr/Meat/Meat_TEST.tsv").write_text("1\t3\t4\n")
+    Path("data/ucr/Meat/Meat_TEST.tsv").write_text("1\t3\t4\n", encoding="utf-16")
     data = datasets.load(MEAT)
     assert (data.values.tolist(), data.source.tolist()) == ([0.1, 2], [[0.1, 2], [3, 4]])
 

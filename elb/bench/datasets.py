@@ -12,6 +12,7 @@ from pyarrow import orc
 
 from elb.bench import downloads, streams, wind
 from elb.bench.cell import Cell, Dataset
+from elb.decoding import marked_encoding
 from elb.methods.tolerance import Floats
 from elb.pattern import Pattern
 
@@ -114,7 +115,11 @@ def _plain(label: str) -> str:
 
 
 def _read_tsv(file: Path) -> tuple[list[str], Floats]:
-    table = pd.read_csv(file, sep="\t", header=None, dtype={0: str}, float_precision="round_trip")
+    with file.open("rb") as raw:
+        encoding = marked_encoding(raw.read(256))
+    table = pd.read_csv(
+        file, sep="\t", header=None, dtype={0: str}, float_precision="round_trip", encoding=encoding
+    )
     if table.shape[1] < 2:
         raise ValueError("expected a label and values on each line, separated by tabs")
     return table[0].astype(str).tolist(), table.iloc[:, 1:].to_numpy(dtype=np.float64)
