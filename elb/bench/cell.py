@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from elb.methods import METHODS
 
 _Group = TypeVar("_Group", "Dataset", "Stream", "Scale")
-_UCR_SOURCES = ("ucr", "bundled")
+UCR_SOURCES = ("ucr", "bundled")
 _NEEDS = {
     "ucr": ("archive",),
     "bundled": ("archive",),
@@ -47,7 +47,7 @@ class Dataset:
 
     @property
     def is_ucr(self) -> bool:
-        return self.source in _UCR_SOURCES
+        return self.source in UCR_SOURCES
 
 
 @dataclass(frozen=True)

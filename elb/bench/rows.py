@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from elb.bench import store
 from elb.bench.cell import PARAMETERS
+from elb.matches import pruning_power
 
 COORDINATES = ["dataset", "stream", *PARAMETERS, "seed"]
 SETUP = ["scale", "stream_length", "min_seconds", "machine"]
@@ -50,7 +51,7 @@ def _rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
             "method": name,
             "total_ns": totals[name],
             "pruning_ns": np.median(filtering) / windows if filtering else 0.0,
-            "pruning_power": 100 * (1 - result["verified"] / windows),
+            "pruning_power": pruning_power(result["verified"], windows),
             "matches": result["matches"],
             "speedup": totals["ss"] / totals[name],
             "speedup_early": totals.get("ss-early", math.nan) / totals[name],

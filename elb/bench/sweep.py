@@ -1,12 +1,11 @@
 """Running a Hydra sweep: check the whole grid, then one job a cell, with a progress bar."""
 
 import argparse
-import contextlib
 import logging
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from unittest.mock import patch
 
@@ -73,24 +72,13 @@ def check(overrides: Sequence[str], multirun: bool, config_dir: str | None = Non
     return grid
 
 
-@contextlib.contextmanager
-def _hydra_command_line(arguments: Sequence[str]) -> Iterator[None]:
-    """Hand Hydra its arguments, and have it raise errors rather than print tracebacks."""
-    argv, full_error = sys.argv, os.environ.get("HYDRA_FULL_ERROR")
-    sys.argv, os.environ["HYDRA_FULL_ERROR"] = ["elb-bench", *arguments], "1"
-    try:
-        yield
-    finally:
-        sys.argv = argv
-        if full_error is None:
-            del os.environ["HYDRA_FULL_ERROR"]
-        else:
-            os.environ["HYDRA_FULL_ERROR"] = full_error
-
-
 def _call_hydra(arguments: Sequence[str]) -> None:
-    # The grid has been checked, and Hydra's own check would compose every cell a second time.
-    with _hydra_command_line(arguments), patch.object(Sweeper, "validate_batch_is_legal"):
+    with (
+        patch.object(sys, "argv", ["elb-bench", *arguments]),
+        patch.dict(os.environ, HYDRA_FULL_ERROR="1"),  # raise errors rather than print tracebacks
+        # The grid has been checked, and Hydra's own check would compose every cell a second time.
+        patch.object(Sweeper, "validate_batch_is_legal"),
+    ):
         hydra.main("pkg://elb.conf", "config", version_base="1.3")(job)()
 
 

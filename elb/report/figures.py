@@ -9,9 +9,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from elb.bench.cell import UCR_SOURCES
 from elb.drawing import literal
 from elb.report import style
-from elb.report.study import UCR_SOURCES, Study, along, dataset_label
+from elb.report.study import Study, along, dataset_label
 
 _COLUMNS = 4
 _PAPER_BLOCK_PANELS = ("strawberry", "meat", "wind_direction", "rotor_speed")

@@ -12,7 +12,6 @@ from elb.bench.rows import COORDINATES, SETUP
 
 DEFAULTS = {"p": 2, "threshold_ratio": 0.2, "occurrence_probability": 1e-4, "block_ratio": 0.05}
 SHORTEST_TIMED_STREAM, PAPER_STREAM = 2_000_000, 100_000_000
-UCR_SOURCES = ("ucr", "bundled")
 STAND_IN_SOURCES = ("bundled", "simulated")
 
 
