@@ -8,7 +8,6 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import ROOT
 
 from elb.bench import config, provenance, store
 from elb.bench.rows import load_results
@@ -120,12 +119,6 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(command, monkeypatch):
         result = command("elb-bench", "-m", *SMALL, "seed=0,1", "dataset.cuts=[50]")
     assert "No space left on device" in result.code
     assert (cells(), len(os.listdir("out/cells"))) == (before, 1)
-
-
-def test_format_1_keeps_opening():
-    scan, filtered = load_results(ROOT / "tests/format-1").to_dict("records")
-    assert (scan["dataset"], scan["p"], filtered["method"]) == ("gunpoint", float("inf"), "elb-seq")
-    assert filtered["speedup"] == pytest.approx(scan["total_ns"] / filtered["total_ns"])
 
 
 def test_a_newer_format_is_refused_and_kept(command):

@@ -1,0 +1,185 @@
+"""What has been released keeps working: names, flags, keys and stored data. Only ever add here.
+
+The files in `released/` were written by the release of their format, and are never made again.
+"""
+
+import inspect
+import math
+import pickle
+import pickletools
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+
+import elb
+from elb.bench import config
+from elb.bench.rows import load_results
+
+STORED = ROOT / "tests/released"
+PATTERN = elb.Pattern(
+    [0, 1, 5, 1, 0], [2, 3], [0.5, 2, math.inf], 1.5, names=["dip", None, 'Böe "3"']
+)
+
+CALLS = {
+    "elb:Pattern": "values, cuts=(), thresholds=(), p=2, *, names=None",
+    "elb:Pattern.from_ratio": "values, cuts=(), threshold_ratio=0.2, p=2, *, names=None",
+    "elb:Pattern.load": "path",
+    "elb:Pattern.save": "self, path",
+    "elb:match": "series, pattern, method='auto', block_size=None, overlap='all', threads=1",
+    "elb:nearest": "series, pattern",
+    "elb:cut_pattern": (
+        "series, start, length=None, *, end=None, parts=None, cuts=None, threshold_ratio=None, "
+        "thresholds=None, examples=(), margin=0.1, p=2, names=None"
+    ),
+    "elb:Matches": "starts, distances, pruning_power, pattern",
+    "elb:Matches.to_frame": "self",
+    "elb:StreamMatcher": "pattern, *, overlap='all'",
+    "elb:StreamMatcher.push": "self, chunk",
+    "elb.plots:plot_pattern": "pattern",
+    "elb.plots:plot_matches": "series, found, name='series'",
+    "elb.methods:Method": "plan, stops_early=True",
+    "elb.bench.rows:load_results": "folder",
+    "elb.bench.sweep:run_sweep": "*arguments",
+    "elb.report.explain:envelope_figure": "pattern, w, title=''",
+    "elb.report.explain:group_figure": "series, pattern, w, start",
+    "elb.report.figures:norm_figure": "rows",
+    "elb.report.figures:threshold_figure": "rows",
+    "elb.report.figures:probability_figure": "rows",
+    "elb.report.figures:block_figure": "rows",
+    "elb.report.study:setups": "rows",
+    "elb.report.style:label": "method",
+    "elb.report.style:line": "method, **changes",
+    "elb.report.style:norm_label": "p",
+    "elb.report.style:save": "made, stem",
+    "elb.report.style:figure": "rows, columns, size, **sharing",
+    "elb.report.style:legend": "made, columns=8",
+    "elb.report.tables:table_1": "rows",
+    "elb.report.tables:interval": "values",
+    "elb.report.tables:stress_summary": "stress",
+}
+MEMBERS = {
+    "elb": "__version__",
+    "elb:Pattern": "values cuts thresholds p names slices __len__",
+    "elb:Matches": "ends scores __len__",
+    "elb:StreamMatcher": "samples_seen",
+    "elb.methods.tolerance:Target": "norm values edges thresholds reach limits slack magnitude",
+    "elb.report.style": "LOOKS",
+}
+METHODS = "ss ss-early msm-1 msm-2 msm-max elb-ele elb-seq auto"
+READING = "--column --time-column --delimiter --decimal --encoding --blank-lines"
+FLAGS = {
+    "": "--version",
+    "match": f"--overlap all first best --format csv jsonl --plot --nearest {READING} skip gap",
+    "pattern": (
+        "-o --output --start --length --end --parts --cuts --threshold-ratio --thresholds "
+        f"--example --margin -p --p --names --plot {READING}"
+    ),
+    "reproduce": "--scale smoke quick paper --out --length --min-seconds KEY=VALUE",
+    "report": "--setup",
+}
+KEYS = (
+    "p=1 threshold_ratio=0.1 occurrence_probability=1e-3 block_ratio=0.1 seed=1 results_dir=x "
+    f"methods=[{METHODS.replace(' ', ',')}] stream.name=x stream.bound=2 scale.name=x "
+    "scale.length=999 scale.min_seconds=1 scale.min_repetitions=2 scale.cold_caches=false "
+    "dataset.name=x dataset.label=x dataset.source=bundled dataset.archive=x dataset.cuts=[1] "
+    "dataset.class_label=2 dataset.stand_in=x ++dataset.channel=x ++dataset.offset=1 "
+    "++dataset.length=2"
+)
+GROUPS = (
+    "dataset=acsf1,active_power,arrowhead,ecg,gunpoint,mallat,meat,osuleaf,rotor_speed,"
+    "simulated_wind,strawberry,wind_deviation,wind_direction,wind_speed "
+    "stream=walk,bounded scale=smoke,quick,paper"
+)
+EXPERIMENTS = "norm threshold probability block stress"
+COLUMNS = (
+    "dataset stream stream_length seed p threshold_ratio occurrence_probability block_ratio "
+    "block_size method total_ns pruning_ns pruning_power matches speedup speedup_early "
+    "total_ns_q1 total_ns_q3 repetitions noisy same_as_ss embedded embedded_matched "
+    "pattern_length label source scale min_seconds machine shared_machine code_version finished"
+)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_call_takes_the_same_arguments(name):
+    released = inspect.signature(eval(f"lambda {CALLS[name]}: 0")).parameters
+    today = inspect.signature(pkgutil.resolve_name(name)).parameters
+    for place, old in enumerate(released.values()):
+        assert (today[old.name].kind, today[old.name].default) == (old.kind, old.default)
+        assert old.kind == old.KEYWORD_ONLY or list(today)[place] == old.name
+    assert all(new.default is not new.empty for new in today.values() if new.name not in released)
+
+
+@pytest.mark.parametrize("owner", MEMBERS)
+def test_members(owner):
+    assert set(MEMBERS[owner].split()) <= set(dir(pkgutil.resolve_name(owner)))
+
+
+def test_the_recipe_for_a_method_imports_in_a_fresh_process():
+    script = (
+        "from elb.methods.runs import Filter, Runs\n"
+        "from elb.methods.tolerance import Series, Target\n"
+        "import elb.methods.runs\n"
+        "assert elb.methods.runs.Filter is Filter\n"
+        f"assert set({METHODS.split()}) <= set(elb.methods.METHODS)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_flags(command, name):
+    offered = re.findall(r"[\w=-]+", command("elb", *name.split(), "--help").out)
+    assert set(FLAGS[name].split()) <= set(offered)
+
+
+def test_configuration_keys():
+    (cell,) = config.expand(KEYS.split()).cells
+    assert (cell.p, cell.stream.bound, cell.scale.length, cell.dataset.offset) == (1, 2, 999, 1)
+    for group in GROUPS.split():
+        assert len(config.expand([group]).cells) == group.count(",") + 1
+    assert all(config.experiment_cells(name) for name in EXPERIMENTS.split())
+    (cell,) = config.expand([]).cells
+    assert cell.coordinates == ("meat", "walk", 2, 0.2, 1e-4, 0.05, 0)
+
+
+def test_pattern_file_1():
+    assert elb.Pattern.load(STORED / "pattern-1.toml") == PATTERN
+    PATTERN.save("again.toml")
+    assert Path("again.toml").read_bytes() == (STORED / "pattern-1.toml").read_bytes()
+
+
+def test_results_1():
+    rows = load_results(STORED / "results-1")
+    assert list(rows.columns[: len(COLUMNS.split())]) == COLUMNS.split()
+    scan, filtered = rows.to_dict("records")
+    assert (scan["dataset"], scan["p"], filtered["method"]) == ("gunpoint", math.inf, "elb-seq")
+    assert filtered["speedup"] == pytest.approx(scan["total_ns"] / filtered["total_ns"])
+
+
+def unpickled(name):
+    return pickle.loads((STORED / f"{name}.pickle").read_bytes())
+
+
+def test_pickles_1():
+    assert unpickled("pattern-1") == PATTERN
+    found = unpickled("matches-1")
+    assert (type(found), found.pattern) == (elb.Matches, PATTERN)
+    assert found.to_frame().to_numpy().tolist() == [
+        [1, 6, 0.5, 0, 1, 0.25],
+        [6, 11, 0.25, 0, 0.5, 0],
+    ]
+    # It holds the head of a match at 10, which overlaps one that it has reported.
+    matcher = unpickled("matcher-1")
+    assert matcher.push([1, 0, 0, 1, 5, 1, 0]).starts.tolist() == [15]
+    assert matcher.samples_seen == 20
+
+
+def test_new_pickles_name_only_modules_that_are_kept():
+    things = PATTERN, elb.match([0], PATTERN), elb.StreamMatcher(PATTERN, overlap="first")
+    texts = {text for _, text, _ in pickletools.genops(pickle.dumps(things)) if type(text) is str}
+    named = {text for text in texts if text.startswith("elb.")}
+    assert named <= {"elb.pattern", "elb.matches", "elb.matching.matches", "elb.stream"}
