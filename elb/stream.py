@@ -7,21 +7,20 @@ import numpy as np
 from numba import typeof
 from numpy.typing import NDArray
 
-from elb import overlap as overlaps
-from elb.matches import Matches, pruning_power
-from elb.matching import check_method
+from elb.arrays import Floats, Integers, as_floats, as_series, is_native
+from elb.kernels.tolerance import widen
+from elb.matching.arguments import check_method
+from elb.matching.matches import Matches, no_matches, pruning_power
+from elb.matching.overlap import rule_for
+from elb.matching.search import FEWEST_BUFFERED_MATCHES, Search, join, match_buffers
 from elb.methods.auto import output_buffer, tables
 from elb.methods.auto.live import OVERFLOW, Live, match_chunk
-from elb.methods.tolerance import Floats, Integers, widen
 from elb.methods.verifier import verify
 from elb.pattern import Pattern
-from elb.search import Search, join
-from elb.series import as_floats, as_series, is_native
 
 _NUMBERS = (float, np.float32, np.int64, np.int32, np.int16)
 _SPARE_SAMPLES = 4096
-_BUFFERED_DISTANCES = 2**13
-_FEW_SAMPLES = 16  # so few windows are verified without a filter
+_FEW_SAMPLES = FEWEST_BUFFERED_MATCHES // 2  # verified without a filter, and never overflow
 _LONGEST_CONVERSION = 2**18
 
 
@@ -48,7 +47,7 @@ class StreamMatcher:
 
     def __init__(self, pattern: Pattern, *, overlap: str = "all") -> None:
         check_method(pattern, "auto", None)
-        overlaps.check_mode(overlap)
+        self._rule = rule_for(overlap, pattern)
         if overlap == "best":
             raise ValueError(
                 "overlap='best' has to wait for a cluster to end, so it cannot answer live; "
@@ -56,17 +55,15 @@ class StreamMatcher:
             )
         self._pattern, self._overlap, self._length = pattern, overlap, len(pattern)
         self._seen = 0
-        self._free_from = 0  # the first start that overlaps no reported match
         self._buffer = np.zeros(2 * len(pattern) + _SPARE_SAMPLES)
         self._readable = as_floats(self._buffer)
         self._filled = 0
 
-        target, parts = widen(pattern), len(pattern.thresholds)
-        starts = np.empty(max(2 * _FEW_SAMPLES, _BUFFERED_DISTANCES // parts), dtype=np.int64)
-        self._target, self._starts, self._distances = target, starts, np.empty((len(starts), parts))
+        self._target = widen(pattern)
+        self._starts, self._distances = match_buffers(pattern)
         self._run = np.empty((1, 2), dtype=np.int64)
         self._live: Live | None = None
-        self._none = Matches(starts[:0].copy(), self._distances[:0].copy(), 0.0, pattern)
+        self._none = no_matches(pattern)
         self._all_pruned = replace(self._none, pruning_power=100.0)
         self._compiled: dict[int, Any] = {}
 
@@ -173,19 +170,15 @@ class StreamMatcher:
         return windows
 
     def _report(self, starts: Integers, distances: Floats, power: float) -> Matches:
-        if self._overlap == "first" and len(starts):
-            rows = overlaps.earliest(starts, self._length, self._free_from)
-            starts, distances = starts[rows], distances[rows]
-            if len(rows):
-                self._free_from = int(starts[-1]) + self._length
-        return Matches(starts, distances, power, self._pattern)
+        found = Matches(starts, distances, power, self._pattern)
+        return self._rule.push(found, self._seen - self._length + 1)
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             "pattern": self._pattern,
             "overlap": self._overlap,
             "seen": self._seen,
-            "free_from": self._free_from,
+            "free_from": self._rule.clear_from,
             "held": self._buffer[max(self._filled - self._length + 1, 0) : self._filled].copy(),
         }
 
@@ -193,4 +186,4 @@ class StreamMatcher:
         StreamMatcher.__init__(self, state["pattern"], overlap=state["overlap"])
         self._append(state["held"])
         self._filled, self._seen = len(state["held"]), state["seen"]
-        self._free_from = state["free_from"]
+        self._rule.clear_from = state["free_from"]

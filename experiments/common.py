@@ -12,18 +12,18 @@ import numpy as np
 import pandas as pd
 
 import elb
+from elb.arrays import Floats
 from elb.atomic import write_text
 from elb.bench import datasets, preflight, provenance, streams
 from elb.bench.cell import Dataset
-from elb.bench.config import dataset_named
+from elb.bench.config import dataset_named, default_cell
 from elb.bench.timing import time_interleaved
-from elb.methods.tolerance import Floats
 
 UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")
 LENGTHS = (16, 64, 400, 2500, 10_000)
 NORMS = (1, 2, 3, math.inf)
-THRESHOLD_RATIO, PROBABILITY, BOUND = 0.2, 1e-4, 3.0
+PROBABILITY, BOUND = default_cell().occurrence_probability, 3.0
 
 
 class Options(NamedTuple):
@@ -69,12 +69,12 @@ def resampled(
 
 
 def pattern_of(dataset: Dataset, p: float = 2) -> elb.Pattern:
-    return elb.Pattern.from_ratio(datasets.load(dataset).values, dataset.cuts, THRESHOLD_RATIO, p)
+    return elb.Pattern.from_ratio(datasets.load(dataset).values, dataset.cuts, p=p)
 
 
 def thirds(values: Floats, p: float) -> elb.Pattern:
     cuts = [len(values) // 3, 2 * len(values) // 3]
-    return elb.Pattern.from_ratio(values, cuts, THRESHOLD_RATIO, p)
+    return elb.Pattern.from_ratio(values, cuts, p=p)
 
 
 def time_tasks(

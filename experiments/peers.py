@@ -16,8 +16,8 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
-from elb import drawing
-from elb.methods.tolerance import Floats, Integers
+from elb.arrays import Floats, Integers
+from elb.plots import canvas
 from elb.report import style
 from experiments import common
 from experiments.common import Options
@@ -101,7 +101,7 @@ def draw(table: pd.DataFrame, options: Options) -> None:
     times = times[times.apply(common.geometric_mean).sort_values().index]
     with style.figure(1, 1, (7.5, 2.8)) as (figure, axes):
         axis = axes[0, 0]
-        colours = [drawing.BLUE, drawing.ORANGE, drawing.GREEN, drawing.PURPLE]
+        colours = [canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.PURPLE]
         for (name, row), marker, colour in zip(times.iterrows(), "os^D", colours, strict=False):
             axis.plot(row, row.index, marker, color=colour, label=name, alpha=0.8)
         axis.invert_yaxis()

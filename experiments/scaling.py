@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import elb
-from elb.methods.tolerance import Floats
+from elb.arrays import Floats
 from elb.report import style
 from experiments import common
 from experiments.common import Options

@@ -9,8 +9,8 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
+from elb.arrays import Floats
 from elb.bench import datasets
-from elb.methods.tolerance import Floats
 from elb.report import style
 from experiments import common
 from experiments.common import BOUND, LENGTHS, NORMS, Options
@@ -44,7 +44,7 @@ def _walks(out: Floats) -> Iterator[Case]:
                 name = f"{dataset.label}, class {chosen.class_label}"
                 for p in NORMS:
                     values = datasets.load(chosen).source[0 if chosen is dataset else -1]
-                    pattern = elb.Pattern.from_ratio(values, chosen.cuts, common.THRESHOLD_RATIO, p)
+                    pattern = elb.Pattern.from_ratio(values, chosen.cuts, p=p)
                     yield Case(workload, patterns, name, series, pattern)
 
 

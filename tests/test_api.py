@@ -13,7 +13,7 @@ import pytest
 from cases import METHODS, expected, random_case
 
 import elb
-from elb.segmentation import place_cuts
+from elb.learning.segmentation import place_cuts
 
 PATTERN = elb.Pattern([0, 5, 0], [1, 2], [0.5, 2, 0.5], names=["a", None, "c"])
 
@@ -144,7 +144,9 @@ def test_a_mapped_file_is_matched_without_a_full_copy(dtype):
         assert peak < 4e6
 
 
-@pytest.mark.parametrize("module", ["pattern", "matching", "stream", "cutting", "near"])
+@pytest.mark.parametrize(
+    "module", ["pattern", "matching.batch", "matching.closest", "stream", "learning.cutting"]
+)
 def test_docstring_examples(module):
     result = doctest.testmod(sys.modules[f"elb.{module}"])
     assert result.attempted

@@ -11,8 +11,8 @@ import pytest
 from cases import METHODS, NORMS, assert_same, expected, random_case
 
 import elb
+from elb.kernels.tolerance import widen
 from elb.methods.elb import block_bounds, element_envelope, sequence_envelope
-from elb.methods.tolerance import widen
 
 VALUES = [1, 3, 2, 6, 4, 8]
 

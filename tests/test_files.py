@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 from pyarrow import orc
 
-from elb.files import lines
+from elb.files import lines, text
 from elb.files.clock import StepWatch, texts
 from elb.files.columns import ReadOptions
 from elb.files.source import open_source
@@ -32,7 +32,7 @@ def read(content=None, path="in.csv", **options):
         Path(path).write_bytes(content if isinstance(content, bytes) else content.encode())
     with open_source(path, ReadOptions(**options)) as source:
         chunks = list(source.chunks)
-    times = [text for chunk in chunks if chunk.times is not None for text in texts(chunk.times)]
+    times = [time for chunk in chunks if chunk.times is not None for time in texts(chunk.times)]
     return np.concatenate([chunk.values for chunk in chunks]), times
 
 
@@ -87,6 +87,14 @@ def test_a_variant_reads_like_the_clean_file(name, column):
         ("t,x\n0.0,5\n0.1,6\n", {}, [5, 6]),
         (",x\n0,5\n1,6\n", {}, [5, 6]),
         ('x\n"1,234.5"\n7\n', {"decimal": "."}, [1234.5, 7]),
+        ("t;x\n1;1,234\n2;2,500\n", {}, [1.234, 2.5]),
+        ("t;x\n1;7\n2;-1,234\n", {}, [7, -1.234]),
+        ("t;x\n1;1.234\n2;7\n", {}, [1.234, 7]),
+        ("t;x\n1;1,234\n2;7\n", {"decimal": "."}, [1234, 7]),
+        ("t;x\n1;1.234,5\n2;7\n", {"decimal": ","}, [1234.5, 7]),
+        ("t\tx\n1\t1,234\n2\t2,5\n", {}, [1.234, 2.5]),
+        ("t\tx\n1\t0,234\n2\t7\n", {}, [0.234, 7]),
+        ("t\tx\n0,5\t1,234\n1,5\t7\n", {}, [1.234, 7]),
         ("ORCHARD\n1\n", {}, [1]),
     ],
 )
@@ -101,6 +109,14 @@ def test_a_file_that_opens_with_a_long_gap(header, row):
     rows = [row.format(i=i, x="NA" if i < 1500 else i) for i in range(1502)]
     values, _ = read("\n".join([header, *rows]))
     np.testing.assert_array_equal(values, [math.nan] * 1500 + [1500, 1501])
+
+
+@pytest.mark.parametrize("rows", [text._SAMPLE_LINES + side for side in (-2, -1, 0)])
+def test_a_first_comma_around_the_end_of_the_lines_that_tell_the_layout(rows):
+    content = "t;x\n" + "1;7\n" * rows + "2;1,234\n"
+    assert read(content)[0].tolist() == [7] * rows + [1.234]
+    with pytest.raises(ValueError, match=f"line {rows + 2}: .*'1,234'.*--decimal"):
+        read(content.replace(";", "\t"))
 
 
 def test_an_ambiguous_blank_line_is_named(caplog):

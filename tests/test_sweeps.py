@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from elb.bench import config, provenance, store
+from elb.bench import config, hydra_driver, provenance, store, sweep
 from elb.bench.rows import load_results
 from elb.methods import METHODS, Method
 
@@ -121,6 +121,25 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(command, monkeypatch):
     assert (cells(), len(os.listdir("out/cells"))) == (before, 1)
 
 
+def test_a_folder_of_ones_own_configuration_and_awkward_paths(command):
+    folder = Path("it's my conf, 100%")
+    (folder / "stream").mkdir(parents=True)
+    (folder / "stream/tight.yaml").write_text("name: tight\nbound: 1\n")
+    arguments = list(sys.argv), dict(os.environ)
+    assert sweep.run_sweep(*SMALL, "stream=tight", "--config-dir", str(folder)) == ["out"]
+    assert set(load_results("out").stream) == {"tight"}
+    assert (sys.argv, dict(os.environ)) == arguments
+    assert "no such folder" in command("elb-bench", *SMALL, "--config-dir", "none").err
+    for name in ("a b,c", "it's ${x}", 'back\\slash"\\'):
+        assert config.expand([f"results_dir={hydra_driver.quoted(name)}"]).folders == {name}
+
+
+def test_hydras_own_flags(command):
+    assert "threshold_ratio: 0.3" in command("elb-bench", "threshold_ratio=0.3", "--cfg", "job").out
+    assert "Time the matching methods" in command("elb-bench", "--help").out
+    assert "HYDRA_FULL_ERROR" not in os.environ
+
+
 def test_a_newer_format_is_refused_and_kept(command):
     command("elb-bench", *SMALL)
     path = next(iter(cells()))
@@ -130,9 +149,9 @@ def test_a_newer_format_is_refused_and_kept(command):
 
 
 def test_a_killed_sweep_resumes_without_loss_or_repetition():
-    sweep, kept = [*ELB_BENCH, "-m", *SMALL, "seed=range(16)"], {}
+    words, kept = [*ELB_BENCH, "-m", *SMALL, "seed=range(16)"], {}
     for delay in random.Random(0).sample(range(150), 3):
-        with subprocess.Popen(sweep, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(words, stderr=subprocess.DEVNULL) as process:
             while len(cells()) == len(kept) and process.poll() is None:
                 time.sleep(0.01)
             time.sleep(delay / 1000)
@@ -140,7 +159,7 @@ def test_a_killed_sweep_resumes_without_loss_or_repetition():
         assert kept.items() <= cells().items()
         kept = cells()
     assert 0 < len(kept) < 16
-    subprocess.run(sweep, check=True, capture_output=True)
+    subprocess.run(words, check=True, capture_output=True)
     assert kept.items() <= cells().items()
     assert len(store.load_all(Path("out"))) == 16
 
@@ -148,8 +167,8 @@ def test_a_killed_sweep_resumes_without_loss_or_repetition():
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 def test_concurrent_jobs_share_a_results_folder(launcher):
     workers = ["hydra.launcher.n_jobs=2"] * (launcher == "joblib")
-    sweep = [*ELB_BENCH, "-m", *SMALL, "seed=0,1,2", f"hydra/launcher={launcher}", *workers]
-    result = subprocess.run(sweep, capture_output=True, text=True, check=True)
+    words = [*ELB_BENCH, "-m", *SMALL, "seed=0,1,2", f"hydra/launcher={launcher}", *workers]
+    result = subprocess.run(words, capture_output=True, text=True, check=True)
     assert "disturb each other's timings" in result.stderr
     rows = load_results("out")
     assert (set(rows.seed), rows.shared_machine.all()) == ({0, 1, 2}, True)

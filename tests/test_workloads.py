@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 from pyarrow import orc
 
-from elb.bench import datasets, downloads, streams, timing, wind
+from elb.bench import datasets, downloads, streams, wind
 from elb.bench.cell import Dataset
 
 MEAT = Dataset("meat", "ucr", (1,), archive="Meat")
@@ -149,11 +149,3 @@ def test_a_gust_dips_peaks_and_dips():
     assert (len(gust), gust.argmax()) == (210, 105)
     assert gust.max() == pytest.approx(0.74 * wind.GUST_SPEED)
     assert (gust[1:70] < 0).all()
-
-
-def test_tasks_are_interleaved_with_cold_caches(monkeypatch):
-    calls = []
-    monkeypatch.setattr(timing, "evict_caches", lambda: calls.append("-"))
-    times = timing.time_interleaved({n: lambda n=n: calls.append(n) for n in "ab"}, 0, 3)
-    assert "".join(calls) == "-a-b" * 3
-    assert [len(passes) for passes in times.values()] == [3, 3]

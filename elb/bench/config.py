@@ -5,16 +5,17 @@ import itertools
 from collections.abc import Sequence
 from functools import cache
 from importlib import resources
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from hydra import compose, initialize_config_module
+from hydra import compose
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from elb.bench import hydra_driver
 from elb.bench.cell import Cell, Dataset, parse_cell, parse_dataset, parse_methods
 
 EXPERIMENTS = ("norm", "threshold", "probability", "block", "stress")
@@ -25,6 +26,7 @@ class Grid(NamedTuple):
     cells: list[Cell]
     folders: set[str]  # where their results go
     launcher: str  # the class that Hydra runs the jobs with
+    multirun: bool
 
 
 @cache
@@ -42,12 +44,11 @@ def plain(config: Any) -> Any:
     return OmegaConf.to_container(OmegaConf.masked_copy(config, keys), resolve=True)
 
 
-def expand(overrides: Sequence[str], multirun: bool = True, config_dir: str | None = None) -> Grid:
+def expand(overrides: Sequence[str], multirun: bool = True) -> Grid:
     """Return every cell of a sweep, checked, or raise `ValueError`."""
-    search = [f"hydra.searchpath=['{Path(config_dir).resolve().as_uri()}']"] if config_dir else []
     try:
-        with initialize_config_module("elb.conf", version_base="1.3"):
-            return _expand([*search, *overrides], multirun)
+        with hydra_driver.session():
+            return _expand(list(overrides), multirun)
     except (HydraException, OmegaConfBaseException) as error:
         raise ValueError(_first_sentence(error, overrides)) from error
 
@@ -62,7 +63,7 @@ def _first_sentence(error: Exception, overrides: Sequence[str]) -> str:
 
 
 def _compose(overrides: Sequence[str]) -> DictConfig:
-    return compose("config", list(overrides), return_hydra_config=True)
+    return compose(hydra_driver.NAME, list(overrides), return_hydra_config=True)
 
 
 def _choices(override: Override) -> list[tuple[str, Any]]:
@@ -80,7 +81,8 @@ def _expand(overrides: list[str], multirun: bool) -> Grid:
     parse = OverridesParser.create().parse_overrides
     given = parse(overrides)
     hydra = _compose([_choices(override)[0][0] for override in given]).hydra
-    if not multirun and "MULTIRUN" not in str(hydra.mode):
+    multirun = multirun or hydra.mode == RunMode.MULTIRUN
+    if not multirun:
         for override in given:
             if override.is_sweep_override():
                 raise ValueError(f"{override.input_line} is a sweep: add -m")
@@ -101,9 +103,15 @@ def _expand(overrides: list[str], multirun: bool) -> Grid:
             parse_methods(config.get("methods"))
             cells.append(parse_cell(config))
             folders.add(str(config["results_dir"]))
-    return Grid(cells, folders, hydra.launcher._target_.rpartition(".")[2])
+    return Grid(cells, folders, hydra.launcher._target_.rpartition(".")[2], multirun)
 
 
 @cache
 def experiment_cells(name: str) -> list[Cell]:
     return expand([f"experiment={name}"]).cells
+
+
+@cache
+def default_cell() -> Cell:
+    """Return the cell of the paper's default settings."""
+    return expand([]).cells[0]

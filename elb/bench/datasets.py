@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from pyarrow import orc
 
+from elb.arrays import Floats
 from elb.bench import downloads, streams, wind
 from elb.bench.cell import Cell, Dataset
 from elb.decoding import marked_encoding
-from elb.methods.tolerance import Floats
 from elb.pattern import Pattern
 
 _CHANNELS = {

@@ -8,7 +8,7 @@ from elb.bench import datasets, preflight, provenance, store
 from elb.bench.cell import Cell, parse_methods
 from elb.bench.measure import measure
 from elb.bench.rows import NOISY_SPREAD, spread
-from elb.search import block_size_for
+from elb.matching.search import block_size_for
 
 
 class StorageError(OSError):

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from elb.arrays import Floats
 from elb.bench.cell import Scale
 from elb.bench.streams import Workload
 from elb.bench.timing import time_interleaved
+from elb.matching.search import Found, Search, find
 from elb.methods import METHODS, ss
-from elb.methods.tolerance import Floats
 from elb.pattern import Pattern
-from elb.search import Found, Search, find
 
 _WARM_UP_WINDOWS = 20_000
 _FILTER = " filter"

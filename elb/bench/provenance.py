@@ -11,12 +11,12 @@ from typing import Any
 
 import psutil
 
-from elb.methods.jit import source_digest
+from elb.kernels.jit import source_digest
 
 # Beside the kernels, these decide what is timed and how. A change to one outdates every cell.
 _MEASURING_FILES = (
-    "search.py",
-    "series.py",
+    "matching/search.py",
+    "arrays.py",
     "bench/measure.py",
     "bench/streams.py",
     "bench/timing.py",

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from elb.bench import store
 from elb.bench.cell import PARAMETERS
-from elb.matches import pruning_power
+from elb.matching.matches import pruning_power
 
 COORDINATES = ["dataset", "stream", *PARAMETERS, "seed"]
 SETUP = ["scale", "stream_length", "min_seconds", "machine"]

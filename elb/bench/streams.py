@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.methods.tolerance import Floats, Integers
+from elb.arrays import Floats, Integers
 
 _CHUNK = 2**16
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from elb.methods.tolerance import Floats
+from elb.arrays import Floats
 
 _ASSUMED_CACHE_BYTES = 64 * 2**20
 _MOST_EVICTION_BYTES = 2**30

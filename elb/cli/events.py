@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from elb import overlap as overlaps
 from elb.files.clock import texts
 from elb.files.columns import Chunk
-from elb.matches import Matches
+from elb.matching.matches import Matches, no_matches
+from elb.matching.overlap import END, rule_for
 from elb.pattern import Pattern
 from elb.stream import StreamMatcher
 
@@ -42,12 +42,12 @@ class Recent:
             held = [] if self.times is None else [self.times[dropped:]]
             self.times = pa.concat_arrays([*held, chunk.times])
 
-    def events(self, found: Matches, rows: NDArray[np.int64] | None = None) -> Iterator[Event]:
-        rows, scores = np.arange(len(found)) if rows is None else rows, found.scores
-        for first in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows[first : first + _ROWS_AT_ONCE]
+    def events(self, found: Matches, from_row: int = 0) -> Iterator[Event]:
+        scores = found.scores
+        for first in range(from_row, len(found), _ROWS_AT_ONCE):
+            some = slice(first, first + _ROWS_AT_ONCE)
             places = found.starts[some] - self.first
-            times: list[tuple[str, ...]] = [()] * len(some)
+            times: list[tuple[str, ...]] = [()] * len(places)
             if self.times is not None:
                 ends = (texts(self.times.take(at)) for at in (places, places + self._length - 1))
                 times = list(zip(*ends, strict=True))
@@ -58,35 +58,24 @@ class Recent:
 
 
 class EventFinder:
-    """A `StreamMatcher` that also keeps timestamps, and can wait for the best of a cluster."""
+    """A `StreamMatcher` that also keeps the timestamps and samples of its matches."""
 
     def __init__(self, pattern: Pattern, overlap: str) -> None:
-        self._length, self._waits = len(pattern), overlap == "best"
-        self._matcher = StreamMatcher(pattern, overlap="all" if self._waits else overlap)
+        self._pattern, self._matcher = pattern, StreamMatcher(pattern)
+        self._rule = rule_for(overlap, pattern)
         self.recent = Recent(len(pattern))
-        self._best: Event | None = None  # of the cluster that is still open
-        self._latest = 0  # the last start in that cluster
+        self._held: dict[int, Event] = {}  # waiting matches outlive the chunk that they came in
 
     def push(self, chunk: Chunk) -> Iterator[Event]:
         self.recent.add(chunk)
         found = self._matcher.push(chunk.values)
-        if not self._waits:
-            yield from self.recent.events(found)
-            return
-        if len(found):
-            joins = found.starts[0] - self._latest < self._length
-            rows = overlaps.best(found.starts, found.scores, self._length)
-            for event in self.recent.events(found, rows):
-                if not joins:
-                    yield from self.finish()
-                if self._best is None or event.score < self._best.score:
-                    self._best = event
-                joins = False
-            self._latest = int(found.starts[-1])
-        if self.recent.seen >= self._latest + 2 * self._length - 1:
-            yield from self.finish()  # no window to come can overlap the cluster
+        yield from self._events(self._rule.push(found, self.recent.seen - len(self._pattern) + 1))
+        self._held = {event.start: event for event in self._events(self._rule.waiting)}
 
     def finish(self) -> Iterator[Event]:
-        if self._best is not None:
-            yield self._best
-        self._best = None
+        return self._events(self._rule.push(no_matches(self._pattern), END))
+
+    def _events(self, found: Matches) -> Iterator[Event]:
+        earlier = int(found.starts.searchsorted(self.recent.first))
+        yield from (self._held[start] for start in found.starts[:earlier].tolist())
+        yield from self.recent.events(found, earlier)

@@ -8,7 +8,9 @@ from typing import Any
 from elb import __version__
 from elb.cli.compiling import announce_compiling
 from elb.cli.errors import run_command
-from elb.overlap import MODES
+from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
+from elb.matching.overlap import RULES
+from elb.pattern import DEFAULT_RATIO
 
 _DATA = "CSV, TSV or text (plain or gzipped), Parquet, ORC or .npy; - reads standard input"
 
@@ -41,7 +43,7 @@ def _add_match(parser: ArgumentParser) -> None:
     add("data", metavar="DATA", help=_DATA)
     add(
         "--overlap",
-        choices=MODES,
+        choices=list(RULES),
         default="all",
         help="every window (default), the earliest without overlap, or the best of each cluster",
     )
@@ -60,12 +62,22 @@ def _add_pattern(parser: ArgumentParser) -> None:
     extent("--length", type=int, metavar="N")
     extent("--end", help="a position (excluded) or a time (included)")
     cuts = parser.add_mutually_exclusive_group().add_argument
-    cuts("--parts", type=int, metavar="K", help="place cuts from the shape (default: 3 parts)")
+    cuts(
+        "--parts",
+        type=int,
+        metavar="K",
+        help=f"place cuts from the shape (default: {DEFAULT_PARTS} parts)",
+    )
     cuts(
         "--cuts", type=_list_of(int), metavar="I,J", help="where parts begin, counted from --start"
     )
     limits = parser.add_mutually_exclusive_group().add_argument
-    limits("--threshold-ratio", type=float, metavar="R", help="of each part's range (default: 0.2)")
+    limits(
+        "--threshold-ratio",
+        type=float,
+        metavar="R",
+        help=f"of each part's range (default: {DEFAULT_RATIO})",
+    )
     limits("--thresholds", type=_list_of(float), metavar="A,B,C", help="one for each part")
     limits(
         "--example",
@@ -74,7 +86,12 @@ def _add_pattern(parser: ArgumentParser) -> None:
         metavar="START",
         help="another occurrence that must match; repeat for each",
     )
-    add("--margin", type=float, metavar="M", help="widen the examples' thresholds (default: 0.1)")
+    add(
+        "--margin",
+        type=float,
+        metavar="M",
+        help=f"widen the examples' thresholds (default: {DEFAULT_MARGIN})",
+    )
     add("-p", "--p", type=float, default=2, help="the norm: 1 or more, or inf (default: 2)")
     add("--names", type=_list_of(str), metavar="A,B,C", help="one for each part")
     add("--plot", metavar="FILE", help="draw the pattern to a .png, .pdf or .svg file")

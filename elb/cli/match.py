@@ -16,7 +16,7 @@ from elb.cli.reading import check_plot, read_options
 from elb.files.clock import StepWatch
 from elb.files.columns import Chunk
 from elb.files.source import Source, open_source
-from elb.near import NearestSoFar
+from elb.matching.closest import NearestSoFar
 from elb.pattern import Pattern
 
 log = logging.getLogger(__name__)
@@ -26,9 +26,9 @@ class _Picture:
     """Gathers what `--plot` draws, in bounded memory."""
 
     def __init__(self) -> None:
-        from elb import plots
+        from elb.plots import matches, outline
 
-        self._plots, self.outline = plots, plots.Outline()
+        self._plots, self.outline = matches, outline.Outline()
         self._windows: list[np.ndarray] = []
 
     def add(self, event: Event) -> None:
@@ -37,7 +37,7 @@ class _Picture:
             self._windows.append(event.window.copy())
 
     def save(self, path: str, count: int, pattern: Pattern, name: str) -> None:
-        from elb.drawing import save
+        from elb.plots.canvas import save
 
         save(self._plots.matches_figure(self.outline, self._windows, count, pattern, name), path)
 

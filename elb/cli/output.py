@@ -5,7 +5,7 @@ import json
 import sys
 
 from elb.cli.events import Event
-from elb.matches import distance_columns
+from elb.matching.matches import distance_columns
 from elb.pattern import Pattern
 from elb.spreadsheet import inert
 

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 
 from elb.cli.reading import check_output, check_plot, read_options
-from elb.cutting import check_length, cut_pattern
 from elb.files import lookup
 from elb.files.source import open_source
+from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
 from elb.pattern import Pattern
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ def _cut(path: str, name: str, arguments: Namespace) -> Pattern:
         threshold_ratio=arguments.threshold_ratio,
         thresholds=arguments.thresholds,
         examples=range(length, length * len(stretches), length),
-        margin=0.1 if arguments.margin is None else arguments.margin,
+        margin=DEFAULT_MARGIN if arguments.margin is None else arguments.margin,
         p=arguments.p,
         names=arguments.names,
     )
@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> None:
     summary = "wrote %s: %d points, cuts %s, thresholds %s"
     log.info(summary, arguments.output, len(pattern), list(pattern.cuts), thresholds)
     if arguments.plot:
-        from elb.drawing import save
         from elb.plots import plot_pattern
+        from elb.plots.canvas import save
 
         save(plot_pattern(pattern), arguments.plot)

@@ -35,7 +35,7 @@ def check_output(path: str, *inputs: str) -> None:
 def check_plot(path: str | None, *inputs: str) -> None:
     """Refuse a picture that cannot be written, before any work."""
     if path is not None:
-        from elb.drawing import image_format
+        from elb.plots.canvas import image_format
 
         image_format(path)
         check_output(path, *inputs)

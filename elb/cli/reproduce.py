@@ -1,18 +1,21 @@
 """`elb reproduce`."""
 
-import json
 from argparse import Namespace
 from pathlib import Path
 
 from elb.bench.config import EXPERIMENTS
+from elb.bench.hydra_driver import quoted
 from elb.bench.sweep import CellError, run_sweep
 from elb.report.build import write_report
 
 
 def run(arguments: Namespace) -> None:
     folder = Path(arguments.out or f"results/{arguments.scale}")
-    quoted = json.dumps(folder.as_posix().replace("${", "\\${"), ensure_ascii=False)
-    overrides = [f"scale={arguments.scale}", f"results_dir={quoted}", *arguments.overrides]
+    overrides = [
+        f"scale={arguments.scale}",
+        f"results_dir={quoted(folder.as_posix())}",
+        *arguments.overrides,
+    ]
     for key, value in (("length", arguments.length), ("min_seconds", arguments.min_seconds)):
         if value is not None:
             overrides.append(f"scale.{key}={value}")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from elb.arrays import as_floats
 from elb.files.columns import NUMBER, OTHER, TIME, Choice, Chunk, ReadOptions, choose
-from elb.series import as_floats
 
 _ROWS = 2**18
 

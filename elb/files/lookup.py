@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from elb.cutting import stretch
+from elb.arrays import stretch
 from elb.files import cells
 from elb.files.clock import Clock, texts
 from elb.files.source import Source

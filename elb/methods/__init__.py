@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from elb.kernels.runs import Filter
+from elb.kernels.tolerance import Target
 from elb.methods import auto, elb, msm, ss
-from elb.methods.runs import Filter
-from elb.methods.tolerance import Target
 
 
 class Method(NamedTuple):

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
+from elb.arrays import Floats, Integers, Series
+from elb.kernels.blocks import block_sums, prefix_sums
+from elb.kernels.jit import inline, kernel
+from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.kernels.simd import LANES, LINES_AHEAD, first_lanes, item, load, prefetch, splat, store
+from elb.kernels.tolerance import HUGE, TINY, Target
 from elb.methods import ss
-from elb.methods.blocks import block_sums, prefix_sums
-from elb.methods.jit import inline, kernel
-from elb.methods.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
-from elb.methods.simd import LANES, LINES_AHEAD, first_lanes, item, load, prefetch, splat, store
-from elb.methods.tolerance import HUGE, TINY, Floats, Integers, Series, Target
 
 _TILE = 1024  # groups whose features are held at once
 

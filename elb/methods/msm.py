@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from elb.methods import ss
-from elb.methods.blocks import prefix_sums
-from elb.methods.jit import inline, kernel
-from elb.methods.norms import Norm, combine, power
-from elb.methods.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
-from elb.methods.simd import (
+from elb.arrays import Floats, Integers, Series
+from elb.kernels.blocks import prefix_sums
+from elb.kernels.jit import inline, kernel
+from elb.kernels.norms import Norm, combine, power
+from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.kernels.simd import (
     LANES,
     LINES_AHEAD,
     clamp,
@@ -29,7 +29,8 @@ from elb.methods.simd import (
     splat_last,
     store,
 )
-from elb.methods.tolerance import HUGE, Floats, Integers, Series, Target
+from elb.kernels.tolerance import HUGE, Target
+from elb.methods import ss
 
 _TILE = 2048  # windows
 _CLAMP = 4096.0  # times the furthest that a sample of a match can lie from the centre

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from elb.methods.runs import Filter, Runs
-from elb.methods.tolerance import Series, Target
+from elb.arrays import Series
+from elb.kernels.runs import Filter, Runs
+from elb.kernels.tolerance import Target
 
 
 def plan(target: Target, block_size: int) -> Filter:

@@ -10,11 +10,12 @@ from typing import Any
 
 from numba import int64
 
-from elb.methods.jit import helper, inline, kernel
-from elb.methods.norms import Norm, combine, power, total
-from elb.methods.runs import Runs
-from elb.methods.simd import LANES, LINES_AHEAD, load, load_first, prefetch, splat
-from elb.methods.tolerance import Floats, Integers, Series, Target
+from elb.arrays import Floats, Integers, Series
+from elb.kernels.jit import helper, inline, kernel
+from elb.kernels.norms import Norm, combine, power, total
+from elb.kernels.runs import Runs
+from elb.kernels.simd import LANES, LINES_AHEAD, load, load_first, prefetch, splat
+from elb.kernels.tolerance import Target
 
 # A sum of powers in this range has lost nothing that matters to underflow or overflow.
 _SMALLEST_SUM, _LARGEST_SUM = 1e-250, 1e250

@@ -4,20 +4,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from elb import drawing
 from elb.atomic import write_text
 from elb.bench import datasets
 from elb.bench.cell import parse_dataset
 from elb.bench.config import EXPERIMENTS
 from elb.bench.rows import SETUP, read_records, setup_of, to_rows
 from elb.bench.store import Record
+from elb.matching.search import block_size_for
 from elb.pattern import Pattern
+from elb.plots import canvas
 from elb.report import diagnostics, document, figures, style, tables
 from elb.report.claims import judge_all
 from elb.report.explain import envelope_figure
 from elb.report.markup import to_html
-from elb.report.study import DEFAULTS, Study, dataset_label, in_order, setups
-from elb.search import block_size_for
+from elb.report.study import Study, dataset_label, defaults, in_order, setups
 from elb.spreadsheet import inert
 
 FIGURES = {
@@ -68,10 +68,10 @@ def _draw_patterns(
         except (OSError, ValueError):
             pass  # any earlier picture is kept as drawn
         else:
-            pattern = Pattern.from_ratio(values, dataset.cuts, DEFAULTS["threshold_ratio"])
+            pattern = Pattern.from_ratio(values, dataset.cuts, defaults()["threshold_ratio"])
             figure = envelope_figure(pattern, block_size_for(len(pattern)), label)
             (folder / picture).parent.mkdir(exist_ok=True)
-            drawing.save(figure, folder / picture, dpi=110)
+            canvas.save(figure, folder / picture, dpi=110)
         pictures[label] = picture if (folder / picture).exists() else None
     return pictures
 

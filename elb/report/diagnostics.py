@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from elb.drawing import BLUE, ORANGE, literal
+from elb.plots.canvas import BLUE, ORANGE, literal
 from elb.report import style
 from elb.report.figures import norm_panels, side_by_side
 from elb.report.study import Study, dataset_label

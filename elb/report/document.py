@@ -13,13 +13,13 @@ from elb.report import style
 from elb.report.claims import NOISE
 from elb.report.markup import TITLE, escape, figure_text, percent_text, table
 from elb.report.study import (
-    DEFAULTS,
     PAPER_STREAM,
     STAND_IN_SOURCES,
     Study,
     along,
     cell_count,
     dataset_label,
+    defaults,
     describe_setup,
 )
 from elb.report.verdicts import HOW_VERDICTS_ARE_GIVEN, NOT_MEASURED, Verdict
@@ -116,8 +116,8 @@ def _pictures(content: Content, captions: dict[str, str]) -> Iterator[str]:
 
 def _figures(content: Content) -> Iterator[str]:
     yield "## The paper's figures"
-    defaults = ", ".join(f"`{key}={value:g}`" for key, value in DEFAULTS.items())
-    yield f"Unless swept, {defaults}. Bars span the quartiles of a method's passes."
+    settings = ", ".join(f"`{key}={value:g}`" for key, value in defaults().items())
+    yield f"Unless swept, {settings}. Bars span the quartiles of a method's passes."
     yield from _pictures(content, _PAPER_FIGURES)
 
 
@@ -188,7 +188,7 @@ def _patterns(content: Content) -> Iterator[str]:
     yield "## Patterns"
     yield "At the default settings. The cuts and the wind events are model-labelled."
     rows = along(content.study.rows, "p")
-    scans = rows[(rows.p == DEFAULTS["p"]) & (rows.method == "ss")]
+    scans = rows[(rows.p == defaults()["p"]) & (rows.method == "ss")]
     if len(scans):
         counts = ["pattern_length", "embedded", "embedded_matched", "matches"]
         yield table(

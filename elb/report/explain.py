@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from elb import drawing
+from elb.arrays import Floats
+from elb.kernels.tolerance import widen
 from elb.methods.elb import block_bounds, element_envelope, sequence_envelope
-from elb.methods.tolerance import Floats, widen
 from elb.pattern import Pattern
-from elb.plots import draw_pattern
+from elb.plots import canvas
+from elb.plots.patterns import draw_pattern
 
-_COLOURS = {"ELB-ELE": drawing.SKY, "ELB-SEQ": drawing.BLUE}
+_COLOURS = {"ELB-ELE": canvas.SKY, "ELB-SEQ": canvas.BLUE}
 
 
 def _envelopes(pattern: Pattern, w: int) -> dict[str, tuple[Floats, Floats]]:
@@ -28,11 +29,11 @@ def _draw_bounds(axis: Any, name: str, lower: Floats, upper: Floats, w: int) -> 
 
 def envelope_figure(pattern: Pattern, w: int, title: str = "") -> Figure:
     """Draw the pattern with its cuts, and within both envelopes and their blocks' bounds."""
-    with drawing.figure(1, 3, (10.8, 2.2)) as (figure, axes):
+    with canvas.figure(1, 3, (10.8, 2.2)) as (figure, axes):
         plain, *others = axes.flat
         others[1].sharey(others[0])
         draw_pattern(plain, pattern)
-        plain.set_title(drawing.literal(title or "pattern and cuts"))
+        plain.set_title(canvas.literal(title or "pattern and cuts"))
         for axis, (name, envelope) in zip(others, _envelopes(pattern, w).items(), strict=True):
             axis.fill_between(
                 range(len(pattern)), *envelope, color=_COLOURS[name], alpha=0.25, lw=0
@@ -51,18 +52,18 @@ def group_figure(series: Floats, pattern: Pattern, w: int, start: int) -> Figure
         "ELB-ELE": (ends, blocks[:, -1]),
         "ELB-SEQ": (ends - (w - 1) / 2, blocks.mean(axis=1)),
     }
-    with drawing.figure(1, 2, (10.8, 3)) as (figure, axes):
+    with canvas.figure(1, 2, (10.8, 3)) as (figure, axes):
         for axis, (name, envelope) in zip(axes.flat, _envelopes(pattern, w).items(), strict=True):
             lower, upper = block_bounds(envelope, w)
             x, y = features[name]
             outside = (y < lower) | (y > upper)
             axis.plot(
-                series[start : start + len(pattern) + w - 1], color=drawing.GREY, label="stream"
+                series[start : start + len(pattern) + w - 1], color=canvas.GREY, label="stream"
             )
             _draw_bounds(axis, name, lower, upper, w)
-            axis.plot(x[~outside], y[~outside], "o", color=drawing.GREEN, label="feature inside")
-            axis.plot(x[outside], y[outside], "X", color=drawing.VERMILION, label="feature outside")
+            axis.plot(x[~outside], y[~outside], "o", color=canvas.GREEN, label="feature inside")
+            axis.plot(x[outside], y[outside], "X", color=canvas.VERMILION, label="feature outside")
             fate = "pruned" if outside.any() else "verified"
             axis.set_title(f"{name}: windows {start} to {start + w - 1} are {fate}")
-        drawing.legend(figure)
+        canvas.legend(figure)
     return figure

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from elb.bench.cell import UCR_SOURCES
-from elb.drawing import literal
+from elb.plots.canvas import literal
 from elb.report import style
 from elb.report.study import Study, along, dataset_label
 

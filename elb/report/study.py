@@ -6,13 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from elb.bench.cell import Cell
-from elb.bench.config import EXPERIMENTS, experiment_cells
+from elb.bench.cell import PARAMETERS, Cell
+from elb.bench.config import EXPERIMENTS, default_cell, experiment_cells
 from elb.bench.rows import COORDINATES, SETUP
 
-DEFAULTS = {"p": 2, "threshold_ratio": 0.2, "occurrence_probability": 1e-4, "block_ratio": 0.05}
 SHORTEST_TIMED_STREAM, PAPER_STREAM = 2_000_000, 100_000_000
 STAND_IN_SOURCES = ("bundled", "simulated")
+
+
+def defaults() -> dict[str, float]:
+    return {key: getattr(default_cell(), key) for key in PARAMETERS}
 
 
 def setups(rows: pd.DataFrame) -> list[pd.DataFrame]:
@@ -36,7 +39,7 @@ def describe_setup(rows: pd.DataFrame) -> str:
 def along(rows: pd.DataFrame, key: str) -> pd.DataFrame:
     """Return the rows that differ from the paper's defaults in `key` alone, in the grids' order."""
     chosen = (rows.seed == 0) & rows.stream.isin(["walk", "replay"])
-    for other, value in DEFAULTS.items():
+    for other, value in defaults().items():
         if other != key:
             chosen &= rows[other] == value
     return in_order(rows[chosen])

@@ -6,21 +6,21 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from elb import drawing
-from elb.drawing import figure, legend
 from elb.methods import METHODS
+from elb.plots import canvas
+from elb.plots.canvas import figure, legend
 
 __all__ = ["figure", "label", "legend", "line", "norm_label", "save"]
 
 LOOKS = {
-    "ss": ("SS", drawing.BLACK, "+"),
-    "ss-early": ("SS-early", drawing.GREY, "x"),
-    "msm-1": ("MSM-1", drawing.ORANGE, "v"),
-    "msm-2": ("MSM-2", drawing.VERMILION, "^"),
-    "msm-max": ("MSM-MAX", drawing.PURPLE, "D"),
-    "elb-ele": ("ELB-ELE", drawing.SKY, "s"),
-    "elb-seq": ("ELB-SEQ", drawing.BLUE, "o"),
-    "auto": ("auto (not from the paper)", drawing.GREEN, "*"),
+    "ss": ("SS", canvas.BLACK, "+"),
+    "ss-early": ("SS-early", canvas.GREY, "x"),
+    "msm-1": ("MSM-1", canvas.ORANGE, "v"),
+    "msm-2": ("MSM-2", canvas.VERMILION, "^"),
+    "msm-max": ("MSM-MAX", canvas.PURPLE, "D"),
+    "elb-ele": ("ELB-ELE", canvas.SKY, "s"),
+    "elb-seq": ("ELB-SEQ", canvas.BLUE, "o"),
+    "auto": ("auto (not from the paper)", canvas.GREEN, "*"),
 }
 _SPARE_MARKERS = "Ph<>p"
 
@@ -32,7 +32,7 @@ def label(method: str) -> str:
 def line(method: str, **changes: Any) -> dict[str, Any]:
     """Return matplotlib's arguments for a method's line."""
     place = list(METHODS).index(method) if method in METHODS else 0
-    spare = method, drawing.BLACK, _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
+    spare = method, canvas.BLACK, _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
     name, colour, marker = LOOKS.get(method, spare)
     ours = {"linestyle": "--", "markersize": 7} if method == "auto" else {}
     return {"label": name, "color": colour, "marker": marker, **ours, **changes}
@@ -46,4 +46,4 @@ def save(made: Figure, stem: Path) -> None:
     """Write a figure as PNG and PDF."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     for ending in (".png", ".pdf"):
-        drawing.save(made, stem.with_suffix(ending))
+        canvas.save(made, stem.with_suffix(ending))

@@ -6,11 +6,12 @@ docs/methods.md describes the stages, and docs/exactness.md says why each is saf
 from collections.abc import Iterator
 from functools import cache
 
+from elb.arrays import Series
+from elb.kernels.runs import Filter, Runs, batched, run_buffer
+from elb.kernels.tolerance import Target
 from elb.methods import ss
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.tables import build
-from elb.methods.runs import Filter, Runs, batched, run_buffer
-from elb.methods.tolerance import Series, Target
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000

@@ -5,11 +5,11 @@ Each begins with the test that last pruned all of its lanes, since neighbours fa
 
 from typing import Any
 
+from elb.arrays import Series
+from elb.kernels.jit import inline
+from elb.kernels.norms import Norm, accumulate, combine, power
+from elb.kernels.simd import LANES, clamp, count_lanes, item, load, splat
 from elb.methods.auto.tables import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Tables
-from elb.methods.jit import inline
-from elb.methods.norms import Norm, accumulate, combine, power
-from elb.methods.simd import LANES, clamp, count_lanes, item, load, splat
-from elb.methods.tolerance import Series
 
 # With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
 _CROWD, _SAMPLES_FOR_FEW = 6, 32

@@ -4,12 +4,11 @@ from typing import Any
 
 from numba import int64
 
-from elb.methods.auto.bounds import surviving_groups, surviving_samples, surviving_windows
-from elb.methods.auto.tables import CREDIT, STRIDE, TILE, WIDTH, Tables
-from elb.methods.blocks import block_sums
-from elb.methods.jit import helper, inline, kernel
-from elb.methods.runs import BATCH, Runs, add_lanes, add_run
-from elb.methods.simd import (
+from elb.arrays import Series
+from elb.kernels.blocks import block_sums
+from elb.kernels.jit import helper, inline, kernel
+from elb.kernels.runs import BATCH, Runs, add_lanes, add_run
+from elb.kernels.simd import (
     LANES,
     LINES_AHEAD,
     count_lanes,
@@ -19,7 +18,8 @@ from elb.methods.simd import (
     rolled,
     store,
 )
-from elb.methods.tolerance import Series
+from elb.methods.auto.bounds import surviving_groups, surviving_samples, surviving_windows
+from elb.methods.auto.tables import CREDIT, STRIDE, TILE, WIDTH, Tables
 
 _MOST_CREDIT = 2**12
 _WORTH = 3  # a coarse level pays while it prunes one in this many groups

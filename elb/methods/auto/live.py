@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from numba import int64
 
+from elb.arrays import Floats, Integers, Series
+from elb.kernels.jit import inline, kernel
+from elb.kernels.runs import Runs
+from elb.kernels.tolerance import Target
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.tables import Tables
-from elb.methods.jit import inline, kernel
-from elb.methods.runs import Runs
-from elb.methods.tolerance import Floats, Integers, Series, Target
 from elb.methods.verifier import verify
 
 OVERFLOW = -1

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from elb.methods.blocks import prefix_sums
-from elb.methods.jit import helper, inline, kernel
-from elb.methods.norms import Norm
-from elb.methods.simd import LANES
-from elb.methods.tolerance import HUGE, TINY, Floats, Integers, Target
+from elb.arrays import Floats, Integers
+from elb.kernels.blocks import prefix_sums
+from elb.kernels.jit import helper, inline, kernel
+from elb.kernels.norms import Norm
+from elb.kernels.simd import LANES
+from elb.kernels.tolerance import HUGE, TINY, Target
 
 # The columns of Tables.stages.
 STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT = range(6)

@@ -16,14 +16,16 @@ from platformdirs import user_cache_path
 # No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
 # written out in simd.py instead.
 _FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+KERNEL_FOLDERS = ("kernels", "methods")
 
 
 @cache
 def source_digest() -> str:
     """Return a hash of every file that holds a kernel."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
+    for folder in KERNEL_FOLDERS:
+        for path in sorted((Path(__file__).parents[1] / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 

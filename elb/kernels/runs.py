@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from elb.methods.jit import inline
-from elb.methods.simd import lowest_lane
-from elb.methods.tolerance import Integers, Series
+from elb.arrays import Integers, Series
+from elb.kernels.jit import inline
+from elb.kernels.simd import lowest_lane
 
 Runs = Integers  # one row a run: the first window, and one past the last
 Filter = Callable[[Series], Iterator[Runs]]  # ascending, disjoint, and valid until the next one

@@ -1,10 +1,11 @@
 """The result of matching."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from elb import overlap
-from elb.methods.tolerance import Floats, Integers
+import numpy as np
+
+from elb.arrays import Floats, Integers
 from elb.pattern import Pattern
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Matches:
     @property
     def scores(self) -> Floats:
         """Each window's largest distance as a fraction of its threshold: 0 is a perfect fit."""
-        return overlap.scores(self.distances, self.pattern.thresholds)
+        return window_scores(self.distances, self.pattern.thresholds)
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -75,3 +76,19 @@ def distance_columns(pattern: Pattern) -> list[str]:
 
 def pruning_power(verified: int, windows: int) -> float:
     return 100 * (1 - verified / windows) if windows > 0 else 0.0
+
+
+def window_scores(distances: Floats, thresholds: Floats) -> Floats:
+    """Return each window's largest distance as a fraction of its threshold; 0 / 0 counts as 0."""
+    with np.errstate(divide="ignore", over="ignore"):
+        shares = np.divide(distances, thresholds, out=np.zeros_like(distances), where=distances > 0)
+    return shares.max(axis=1)
+
+
+def no_matches(pattern: Pattern) -> Matches:
+    return Matches(np.empty(0, np.int64), np.empty((0, len(pattern.thresholds))), 0.0, pattern)
+
+
+def select(found: Matches, rows: Any) -> Matches:
+    """Return some rows, as a copy, so that keeping a few does not keep all."""
+    return replace(found, starts=found.starts[rows].copy(), distances=found.distances[rows].copy())

@@ -1,10 +1,14 @@
-"""Turning what a caller passes into arrays that the kernels can read."""
+"""The array types, and turning what a caller passes into arrays that the kernels can read."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Series = NDArray[np.floating]  # read-only and contiguous, of float32 or float64
 
 _SLAB = 2**17  # samples converted at a time
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
@@ -67,3 +71,16 @@ def slabs(array: NDArray[Any], length: int) -> Iterator[tuple[int, NDArray[np.fl
     step = max(windows, 1) if is_native(array) else max(_SLAB, 4 * length)
     for offset in range(0, windows, step):
         yield offset, as_floats(array[offset : offset + step + length - 1])
+
+
+def stretch(array: NDArray[Any], first: int, length: int, offset: int = 0) -> NDArray[np.floating]:
+    """Return a stretch that is whole and free of gaps. `array` begins at sample `offset`."""
+    where = f"the stretch of {length} samples from {first + offset}"
+    if first < 0:
+        raise ValueError(f"{where} starts before the first sample")
+    if first + length > len(array):
+        raise ValueError(f"{where} runs past the end of the data")
+    values = as_floats(array[first : first + length])
+    if not np.isfinite(values).all():
+        raise ValueError(f"{where} has a gap at {first + offset + np.argmin(np.isfinite(values))}")
+    return values

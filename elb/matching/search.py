@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from elb.arrays import Floats, Integers, slabs
+from elb.kernels.tolerance import widen
 from elb.methods import METHODS
-from elb.methods.tolerance import Floats, Integers, widen
 from elb.methods.verifier import verify
 from elb.pattern import Pattern
-from elb.series import slabs
 
 DEFAULT_BLOCK_RATIO = 0.05
+FEWEST_BUFFERED_MATCHES = 32
 _BUFFERED_DISTANCES = 2**13
 _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
@@ -39,6 +40,13 @@ def join(pieces: list[Found], parts: int) -> Found:
     )
 
 
+def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
+    """Return room for the starts and distances that one call of the verifier writes."""
+    parts = len(pattern.thresholds)
+    rows = max(FEWEST_BUFFERED_MATCHES, _BUFFERED_DISTANCES // parts)
+    return np.empty(rows, dtype=np.int64), np.empty((rows, parts))
+
+
 class Search:
     """A method planned for one pattern. It owns scratch space, so it serves one thread."""
 
@@ -46,9 +54,7 @@ class Search:
         self._target = widen(pattern)
         self._candidates = METHODS[method].plan(self._target, block_size)
         self._early = METHODS[method].stops_early
-        parts = len(pattern.thresholds)
-        self._starts = np.empty(max(16, _BUFFERED_DISTANCES // parts), dtype=np.int64)
-        self._distances = np.empty((len(self._starts), parts))
+        self._starts, self._distances = match_buffers(pattern)
 
     def run(self, series: NDArray[Any], first: int = 0) -> Found:
         """Find every match in `series`, whose first sample is numbered `first`."""

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from elb.methods.simd import VECTOR, emit_abs, emit_fold, emit_larger
+from elb.kernels.simd import VECTOR, emit_abs, emit_fold, emit_larger
 
 
 class L1(NamedTuple):

@@ -7,9 +7,9 @@ import dask
 import numpy as np
 from numpy.typing import NDArray
 
+from elb.arrays import as_floats, as_series
+from elb.matching.search import Found, find, join
 from elb.pattern import Pattern
-from elb.search import Found, find, join
-from elb.series import as_floats, as_series
 
 
 def _head(chunk: Any, count: int) -> NDArray[np.floating]:

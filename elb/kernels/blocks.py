@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from elb.methods.jit import inline
-from elb.methods.simd import LANES, LINES_AHEAD, lane_totals, load, load_first, prefetch, rolled
-from elb.methods.tolerance import Floats, Series
+from elb.arrays import Floats, Series
+from elb.kernels.jit import inline
+from elb.kernels.simd import LANES, LINES_AHEAD, lane_totals, load, load_first, prefetch, rolled
 
 
 def prefix_sums(values: Floats) -> Floats:

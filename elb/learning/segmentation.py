@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elb.methods.tolerance import Floats
+from elb.arrays import Floats
 
 MAX_PARTS = 200
 _CANDIDATES = 600  # a longer pattern is cut only at this many evenly spaced places

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from elb import overlap
-from elb.matches import Matches
-from elb.matching import check_method, index_of, match
+from elb.arrays import as_series
+from elb.matching.arguments import check_method, index_of
+from elb.matching.batch import match
+from elb.matching.matches import Matches, no_matches, window_scores
 from elb.pattern import Pattern
-from elb.series import as_series
 
 _FIRST_STEP, _LONGEST_STEP = 2**8, 2**17  # windows
 
@@ -23,7 +23,7 @@ class NearestSoFar:
         # A threshold of 0 would give every window the same infinite score.
         least = 1e-12 * (float(np.abs(pattern.values).max()) or 1.0)
         self._units = np.where(pattern.thresholds > 0, pattern.thresholds, least)
-        self.found = Matches(np.empty(0, np.int64), np.empty((0, len(self._units))), 0.0, pattern)
+        self.found = no_matches(pattern)
 
     def update(self, stretch: NDArray[Any], first: int = 0) -> None:
         """Search a stretch whose first sample is numbered `first`."""
@@ -35,7 +35,7 @@ class NearestSoFar:
                 stretch[offset : offset + self._step + len(pattern) - 1],
                 Pattern(pattern.values, pattern.cuts, bounds, pattern.p),
             )
-            scores = overlap.scores(near.distances, self._units)
+            scores = window_scores(near.distances, self._units)
             if len(near) and (scores.min() < self._score or not len(self.found)):
                 row = [int(scores.argmin())]
                 self._score = scores.min()

@@ -7,14 +7,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from elb.methods.norms import Norm, screening_norm
+from elb.arrays import Floats, Integers
+from elb.arrays import Series as Series  # released under this module
+from elb.kernels.norms import Norm, screening_norm
 from elb.pattern import Pattern
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Series = NDArray[np.floating]  # read-only and contiguous, of float32 or float64
 
 TINY = 1e-300  # covers what underflow can lose
 HUGE = 1e280  # sums of smaller values cannot overflow; larger ones are left to the verifier

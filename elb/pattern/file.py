@@ -5,18 +5,18 @@ import math
 import re
 import tomllib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from elb.arrays import Floats
 from elb.atomic import write_text
 from elb.decoding import decode, marked_encoding
-from elb.methods.tolerance import Floats
-from elb.pattern import MAX_LENGTH, Pattern, checked_p, ratio_threshold
+from elb.pattern.checks import MAX_LENGTH, checked_p, ratio_threshold
 
 MAX_BYTES = 32 * 2**20
 _KEYS = ("p", "subpattern")
@@ -25,9 +25,20 @@ _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
 
 
-def save(pattern: Pattern, path: str | PathLike[str]) -> None:
-    lines = [f"p = {pattern.p!r}".removesuffix(".0")]
-    parts = zip(pattern.slices, pattern.thresholds.tolist(), pattern.names, strict=True)
+class Fields(NamedTuple):
+    """What a file holds: the arguments of a `Pattern`."""
+
+    values: Floats
+    cuts: Sequence[int]
+    thresholds: Floats
+    p: float
+    names: Sequence[str | None]
+
+
+def write_fields(path: str | PathLike[str], fields: Fields) -> None:
+    lines = [f"p = {fields.p!r}".removesuffix(".0")]
+    pieces = np.split(fields.values, fields.cuts)
+    parts = zip(pieces, fields.thresholds.tolist(), fields.names, strict=True)
     for number, (part, threshold, name) in enumerate(parts, start=1):
         lines += ["", "[[subpattern]]"]
         if name != str(number):
@@ -35,14 +46,14 @@ def save(pattern: Pattern, path: str | PathLike[str]) -> None:
                 "name = " + json.dumps(name, ensure_ascii=False).replace("\x7f", r"\u007f")
             )
         lines += [f"threshold = {threshold!r}", "values = ["]
-        values = [repr(value) for value in pattern.values[part].tolist()]
+        values = [repr(value) for value in part.tolist()]
         for first in range(0, len(values), _VALUES_A_LINE):
             lines.append("  " + ", ".join(values[first : first + _VALUES_A_LINE]) + ",")
         lines.append("]")
     write_text(path, "\n".join(lines) + "\n")
 
 
-def load(path: str | PathLike[str]) -> Pattern:
+def read_fields(path: str | PathLike[str]) -> Fields:
     text = _read(path)
     try:
         document = tomllib.loads(text)
@@ -81,12 +92,9 @@ def load(path: str | PathLike[str]) -> Pattern:
             pieces.append(_values(part.get("values")))
         with place("threshold" if "threshold" in part else "threshold_ratio", number):
             thresholds.append(_threshold(part, pieces[-1], p, number))
-    try:
-        cuts = list(accumulate(map(len, pieces)))[:-1]
-        names = [part.get("name") for part in parts]
-        return Pattern(np.concatenate(pieces), cuts, thresholds, p, names=names)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
+    cuts = list(accumulate(map(len, pieces)))[:-1]
+    names = [part.get("name") for part in parts]
+    return Fields(np.concatenate(pieces), cuts, np.array(thresholds), p, names)
 
 
 def _read(path: str | PathLike[str]) -> str:

@@ -6,12 +6,16 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from elb.matching import check_count, index_of, match
-from elb.pattern import MAX_LENGTH, Pattern, checked_values
-from elb.segmentation import place_cuts
-from elb.series import as_floats, as_series
+from elb.arrays import as_series, stretch
+from elb.learning.segmentation import place_cuts
+from elb.matching.arguments import check_count, index_of
+from elb.matching.batch import match
+from elb.pattern import DEFAULT_RATIO, Pattern
+from elb.pattern.checks import MAX_LENGTH, checked_values
+
+DEFAULT_PARTS, DEFAULT_MARGIN = 3, 0.1
 
 
 def cut_pattern(
@@ -25,7 +29,7 @@ def cut_pattern(
     threshold_ratio: float | None = None,
     thresholds: ArrayLike | None = None,
     examples: Sequence[Any] = (),
-    margin: float = 0.1,
+    margin: float = DEFAULT_MARGIN,
     p: float = 2,
     names: Sequence[str | None] | None = None,
 ) -> Pattern:
@@ -67,11 +71,12 @@ def cut_pattern(
     check_length(count)
     values = checked_values(stretch(array, first, count))
     if cuts is None:
-        cuts = place_cuts(values, min(3, count) if parts is None else check_count("parts", parts))
+        parts = min(DEFAULT_PARTS, count) if parts is None else check_count("parts", parts)
+        cuts = place_cuts(values, parts)
     if thresholds is not None:
         return Pattern(values, cuts, thresholds, p, names=names)
     if not marked:
-        ratio = 0.2 if threshold_ratio is None else threshold_ratio
+        ratio = DEFAULT_RATIO if threshold_ratio is None else threshold_ratio
         return Pattern.from_ratio(values, cuts, ratio, p, names=names)
 
     if not 0 <= margin < math.inf:
@@ -86,19 +91,6 @@ def cut_pattern(
 def check_length(length: int) -> None:
     if check_count("the pattern's length", length) > MAX_LENGTH:
         raise ValueError(f"a pattern may have {MAX_LENGTH:,} points, not {length:,}")
-
-
-def stretch(array: NDArray[Any], first: int, length: int, offset: int = 0) -> NDArray[np.floating]:
-    """Return a stretch that is whole and free of gaps. `array` begins at sample `offset`."""
-    where = f"the stretch of {length} samples from {first + offset}"
-    if first < 0:
-        raise ValueError(f"{where} starts before the first sample")
-    if first + length > len(array):
-        raise ValueError(f"{where} runs past the end of the data")
-    values = as_floats(array[first : first + length])
-    if not np.isfinite(values).all():
-        raise ValueError(f"{where} has a gap at {first + offset + np.argmin(np.isfinite(values))}")
-    return values
 
 
 def _at_most_one(**choices: Any) -> None:

@@ -1,0 +1,71 @@
+"""Driving Hydra from Python. All that leans on its inner workings is here, and is why Hydra is
+held to one minor version.
+"""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import hydra
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.plugins.sweeper import Sweeper
+from omegaconf import DictConfig
+
+MODULE, NAME, _VERSION = "elb.conf", "config", "1.3"
+Task = Callable[[DictConfig], None]
+
+
+@contextmanager
+def session() -> Iterator[Any]:
+    """Initialise Hydra with the shipped configuration, and yield its application object."""
+    with hydra.initialize_config_module(MODULE, version_base=_VERSION):
+        yield GlobalHydra.instance().hydra
+
+
+def search_path(config_dir: str | None) -> list[str]:
+    """Return the override that does what `--config-dir` does."""
+    if config_dir is None:
+        return []
+    if not Path(config_dir).is_dir():
+        raise ValueError(f"--config-dir {config_dir}: there is no such folder")
+    return [f"hydra.searchpath=[{quoted(f'file://{Path(config_dir).resolve()}')}]"]
+
+
+def quoted(text: str) -> str:
+    """Write any text as the value of an override."""
+    return QuotedString(text.replace("${", "\\${"), Quote.single).with_quotes()
+
+
+@contextmanager
+def _swapped(owner: Any, name: str, value: Any) -> Iterator[None]:
+    original = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, original)
+
+
+def run_jobs(task: Task, overrides: Sequence[str], multirun: bool) -> None:
+    """Run a grid that has been checked, through the configured sweeper and launcher."""
+    # The sweeper would compose every job once more to validate it, at 0.1 s each, and has no
+    # setting to prevent that.
+    with session() as app, _swapped(Sweeper, "validate_batch_is_legal", lambda *_: None):
+        (app.multirun if multirun else app.run)(NAME, task, list(overrides))
+
+
+def run_command_line(task: Task, arguments: Sequence[str]) -> None:
+    """Leave a command line with flags such as `--help` or `--cfg` to Hydra's own parser."""
+    # That parser reads nothing but sys.argv, and prints tracebacks unless told to raise errors.
+    added = "HYDRA_FULL_ERROR" not in os.environ
+    os.environ.setdefault("HYDRA_FULL_ERROR", "1")
+    try:
+        with _swapped(sys, "argv", ["elb-bench", *arguments]):
+            hydra.main(f"pkg://{MODULE}", NAME, version_base=_VERSION)(task)()
+    finally:
+        if added:
+            del os.environ["HYDRA_FULL_ERROR"]

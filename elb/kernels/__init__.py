@@ -1,0 +1,1 @@
+"""The toolkit that methods are compiled with, and the types that they share."""

@@ -1,0 +1,1 @@
+"""Making patterns from data."""

@@ -1,0 +1,1 @@
+"""Running a method over a series, and what comes of it."""

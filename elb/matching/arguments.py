@@ -1,0 +1,40 @@
+"""Checking and recognising what a caller passes."""
+
+import numbers
+import sys
+from typing import Any
+
+from elb.matching.search import block_size_for
+from elb.methods import METHODS
+from elb.pattern import Pattern
+
+
+def index_of(series: Any) -> Any:
+    """Return the index of a pandas series, or None for anything else."""
+    return series.index if is_instance(series, "pandas", "Series") else None
+
+
+def check_method(pattern: Pattern, method: str, block_size: int | None) -> int:
+    """Refuse a bad pattern, method or block size, and return the block size to use."""
+    if not isinstance(pattern, Pattern):
+        raise TypeError(f"pattern must be an elb.Pattern, not {type(pattern).__name__}")
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if block_size is None:
+        return block_size_for(len(pattern))
+    if check_count("block_size", block_size) > len(pattern):
+        raise ValueError(f"block_size {block_size} exceeds the pattern's {len(pattern)} points")
+    return int(block_size)
+
+
+def check_count(name: str, value: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if value < 1:
+        raise ValueError(f"{name} must be at least 1, not {value}")
+    return int(value)
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    # A library that was never imported cannot have made the value, so none is imported here.
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))

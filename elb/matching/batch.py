@@ -1,0 +1,56 @@
+"""`match`: every window of a series that matches a pattern."""
+
+from typing import Any
+
+from elb.arrays import as_series
+from elb.matching.arguments import check_count, check_method, index_of, is_instance
+from elb.matching.matches import Matches, pruning_power
+from elb.matching.overlap import END, rule_for
+from elb.matching.search import find
+from elb.pattern import Pattern
+
+
+def match(
+    series: Any,
+    pattern: Pattern,
+    method: str = "auto",
+    block_size: int | None = None,
+    overlap: str = "all",
+    threads: int = 1,
+) -> Matches:
+    """Find the windows in which every subpattern is within its threshold.
+
+    Parameters
+    ----------
+    series : array_like, pandas.Series or dask.array.Array
+        One-dimensional real numbers. A window that holds NaN or an infinity never matches.
+    pattern : Pattern
+    method : str
+        `auto`, or one of the paper's: `ss`, `ss-early`, `msm-1`, `msm-2`, `msm-max`, `elb-ele`,
+        `elb-seq`. All give the same starts and distances.
+    block_size : int, optional
+        The paper's w, for the MSM and ELB methods. The default is 5% of the pattern's length.
+    overlap : {"all", "first", "best"}
+        Keep every match, the earliest that do not overlap, or the best of each overlapping cluster.
+    threads : int
+        How many threads share the series.
+
+    Examples
+    --------
+    >>> pattern = Pattern([0, 5, 0], cuts=[1, 2], thresholds=[0.5, 2, 0.5])
+    >>> match([1, 0, 4, 0, 0, 6, 0.25], pattern).starts
+    array([1, 4])
+    """
+    width = check_method(pattern, method, block_size)
+    rule = rule_for(overlap, pattern)
+    threads = check_count("threads", threads)
+    if is_instance(series, "dask.array", "Array"):
+        from elb.matching.dask_arrays import find_in_chunks
+
+        found, size = find_in_chunks(series, pattern, method, width, threads)
+    else:
+        array = as_series(series)
+        found, size = find(array, pattern, method, width, threads), len(array)
+
+    power = pruning_power(found.verified, size - len(pattern) + 1)
+    return rule.push(Matches(found.starts, found.distances, power, pattern, index_of(series)), END)

@@ -1,0 +1,139 @@
+"""A pattern: consecutive subpatterns, each with its own Lp threshold."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from elb.pattern.checks import (
+    checked_cuts,
+    checked_names,
+    checked_p,
+    checked_thresholds,
+    checked_values,
+    ratio_threshold,
+)
+from elb.pattern.file import Fields, read_fields, write_fields
+
+DEFAULT_RATIO = 0.2
+
+
+class Pattern:
+    """An immutable pattern, cut into subpatterns.
+
+    Parameters
+    ----------
+    values : array_like
+        The finite values of the whole pattern.
+    cuts : sequence of int
+        The 0-based positions at which a new subpattern starts, ascending.
+    thresholds : sequence of float
+        The largest distance that each subpattern accepts. `inf` accepts any finite values.
+    p : float
+        The norm: any real number from 1 up, or `inf`.
+    names : sequence of str, optional
+        A name for each subpattern, for tables and plots.
+
+    Examples
+    --------
+    >>> Pattern([0, 1, 5, 1, 0], cuts=[2, 3], thresholds=[0.5, 2, 0.5])
+    Pattern(5 points, cuts=[2, 3], thresholds=[0.5, 2.0, 0.5], p=2)
+    """
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        cuts: Iterable[int] = (),
+        thresholds: ArrayLike = (),
+        p: float = 2,
+        *,
+        names: Sequence[str | None] | None = None,
+    ) -> None:
+        self._values = checked_values(values)
+        self._cuts = checked_cuts(cuts, len(self._values))
+        self._thresholds = checked_thresholds(thresholds, len(self._cuts) + 1)
+        self._p = checked_p(p)
+        self._names = checked_names(names, len(self._cuts) + 1)
+
+    @classmethod
+    def from_ratio(
+        cls,
+        values: ArrayLike,
+        cuts: Iterable[int] = (),
+        threshold_ratio: float = DEFAULT_RATIO,
+        p: float = 2,
+        *,
+        names: Sequence[str | None] | None = None,
+    ) -> "Pattern":
+        """Set each threshold as the paper does: length ** (1/p) * ratio * range of the part."""
+        checked = checked_values(values)
+        places = checked_cuts(cuts, len(checked))
+        thresholds = []
+        for number, part in enumerate(np.split(checked, places), start=1):
+            thresholds.append(ratio_threshold(part, threshold_ratio, checked_p(p), number))
+        return cls(checked, places, thresholds, p, names=names)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "Pattern":
+        """Read a pattern file."""
+        values, cuts, thresholds, p, names = read_fields(path)
+        try:
+            return Pattern(values, cuts, thresholds, p, names=names)
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from error
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a pattern file, atomically."""
+        write_fields(path, Fields(self.values, self.cuts, self.thresholds, self.p, self.names))
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        return self._values
+
+    @property
+    def cuts(self) -> tuple[int, ...]:
+        return self._cuts
+
+    @property
+    def thresholds(self) -> NDArray[np.float64]:
+        return self._thresholds
+
+    @property
+    def p(self) -> float:
+        return self._p
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The subpatterns' names. One that was given none is called by its number, from 1."""
+        return self._names
+
+    @property
+    def slices(self) -> tuple[slice, ...]:
+        """Where each subpattern lies in `values`, and so in a window."""
+        return tuple(slice(a, b) for a, b in pairwise((0, *self._cuts, len(self))))
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pattern) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Rebuilding makes the arrays read-only again.
+        arguments = self._values, self._cuts, self._thresholds, self._p
+        return Pattern, arguments, {"_names": self._names}
+
+    def __repr__(self) -> str:
+        return (
+            f"Pattern({len(self)} points, cuts={list(self._cuts)}, "
+            f"thresholds={self._thresholds.tolist()}, p={self._p:g})"
+        )
+
+    def _key(self) -> tuple[object, ...]:
+        return self._values.tobytes(), self._cuts, self._thresholds.tobytes(), self._p, self._names
