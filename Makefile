@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 STUDIES := targets peers scaling first_call latency reading
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: help install reproduce test lint benchmark notebooks publish example lock
+.PHONY: help install reproduce test lint benchmark steadiness notebooks publish example lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' Makefile
@@ -29,12 +29,20 @@ lint: $(VENV)/has-test ## Check style and types
 benchmark: $(VENV)/has-peers ## Time auto, its peers, live streams and files into results/benchmark
 	set -e; for study in $(STUDIES); do $(ONE_THREAD) $(BIN)/python -m experiments.$$study $(ARGS); done
 
+steadiness: install ## Compare two quick runs, and the two timing protocols, into results/benchmark
+	set -e; for run in a b; do $(BIN)/elb reproduce --out results/rerun-$$run; done
+	$(BIN)/python -m experiments.steadiness results/rerun-a results/rerun-b results/benchmark/reruns
+	set -e; for protocol in steady paper; do $(BIN)/elb-bench -m scale=paper protocol=$$protocol \
+		dataset=strawberry,mallat,wind_speed methods=[ss-parts,ss-early,msm-2,elb-ele,elb-seq,auto] \
+		results_dir=results/protocol-$$protocol; done
+	$(BIN)/python -m experiments.steadiness results/protocol-steady results/protocol-paper results/benchmark/protocols
+
 notebooks: $(VENV)/has-notebooks ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
 publish: install ## Measure at full length and replace results/published (about two hours)
-	$(BIN)/elb reproduce --scale paper --min-seconds 1 --out results/paper
-	$(MAKE) benchmark
+	$(BIN)/elb reproduce --scale paper --out results/paper
+	$(MAKE) benchmark steadiness
 	$(BIN)/python -m experiments.publish results/paper results/benchmark results/published
 
 example: install ## Make the simulated example and its picture again

@@ -4,6 +4,7 @@ defaults:
   - dataset: meat
   - stream: walk
   - scale: quick
+  - protocol: steady
   - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
@@ -13,7 +14,7 @@ threshold_ratio: 0.2
 occurrence_probability: 1e-4
 block_ratio: 0.05
 seed: 0
-methods: null  # all of them
+methods: null  # all but the scalar code
 results_dir: results/${scale.name}
 
 hydra:

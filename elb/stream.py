@@ -15,7 +15,7 @@ from elb.matching.overlap import rule_for
 from elb.matching.search import FEWEST_BUFFERED_MATCHES, Search, join, match_buffers
 from elb.methods.auto import output_buffer, tables
 from elb.methods.auto.live import OVERFLOW, Live, match_chunk
-from elb.methods.verifier import verify
+from elb.methods.verifier import AT_ONCE, verify
 from elb.pattern import Pattern
 
 _NUMBERS = (float, np.float32, np.int64, np.int32, np.int16)
@@ -106,7 +106,7 @@ class StreamMatcher:
         if stop > 0:
             self._run[0, 0], self._run[0, 1] = max(first, 0), stop
             found, _, _ = verify(
-                self._readable, self._target, self._run, True, self._starts, self._distances
+                self._readable, self._target, self._run, AT_ONCE, self._starts, self._distances
             )
         self._filled += count
         self._seen += count

@@ -7,7 +7,8 @@ import oracle
 
 import elb
 
-METHODS = ["ss", "ss-early", "msm-1", "msm-2", "msm-max", "elb-ele", "elb-seq", "auto"]
+SCANS = ["ss", "ss-parts", "ss-early"]
+METHODS = [*SCANS, "msm-1", "msm-2", "msm-max", "msm-eager", "elb-ele", "elb-seq", "auto"]
 NORMS = [1, 1.5, 2, 2.5, 3, 5, 100, math.inf]
 
 

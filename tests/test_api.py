@@ -77,6 +77,7 @@ def test_a_pattern_is_immutable_and_pickles():
     values = np.array([1.0, 2.0])
     pattern = elb.Pattern(values, [], [1])
     values[0] = 9
+    assert pattern.values.ctypes.data % 64 == 0  # or speed would vary with where it happens to lie
     assert pattern.values[0] == 1
     assert pickle.loads(pickle.dumps(PATTERN)) == PATTERN
     with pytest.raises(ValueError, match="read-only"):

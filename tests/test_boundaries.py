@@ -14,7 +14,7 @@ from elb import arrays, stream
 from elb.cli import events
 from elb.kernels import runs
 from elb.matching import closest, search
-from elb.methods import auto, msm
+from elb.methods import auto, msm, verifier
 from elb.methods import elb as blocks
 from elb.methods.auto import tables
 from elb.plots.outline import BUCKETS, Outline
@@ -25,6 +25,7 @@ SIZES = {
     "auto's tile": tables.TILE,
     "ELB's tile": blocks._TILE * W,
     "MSM's tile": math.ceil(msm._TILE / W) * W,
+    "verifier's batch": verifier._BATCH * 8,
     "slab": arrays._SLAB,
     "thread's piece": search._FEWEST_WINDOWS_A_THREAD,
 }

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from cases import METHODS, NORMS, assert_same, expected, random_case
+from cases import METHODS, NORMS, SCANS, assert_same, expected, random_case
 
 import elb
 from elb.kernels.tolerance import widen
@@ -69,7 +69,9 @@ def test_lower_bounding_property_and_the_groups_it_prunes(p, method):
 
 
 @pytest.mark.parametrize("p", [1, 2, 2.5, math.inf])
-@pytest.mark.parametrize(("method", "levels"), [("msm-1", 1), ("msm-2", 2), ("msm-max", 9)])
+@pytest.mark.parametrize(
+    ("method", "levels"), [("msm-1", 1), ("msm-2", 2), ("msm-max", 9), ("msm-eager", 9)]
+)
 def test_msm_prunes_what_its_definition_prunes(p, method, levels):
     series, pattern = random_case(np.random.default_rng(3), p, 45, 600)
     gaps = np.lib.stride_tricks.sliding_window_view(series, 45) - pattern.values
@@ -121,5 +123,5 @@ def test_nothing_is_read_outside_the_series(dtype):
         pattern = elb.Pattern(np.zeros(n), [n // 2], [1, 1])
         for trim in range(1, 10):
             for series in (room[trim:], room[:-trim]):
-                for method in METHODS[2:]:
+                for method in METHODS[len(SCANS) :]:
                     assert len(elb.match(series, pattern, method)) == len(series) - n + 1

@@ -1,104 +1,186 @@
 """The rules, on made-up rows in which every claim is true, and then one is made false."""
 
 import math
+from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from elb.bench.config import EXPERIMENTS, experiment_cells
-from elb.bench.rows import COORDINATES, SETUP
-from elb.report.claims import judge_all
+from elb.bench.rows import BASELINES, COORDINATES, SETUP
+from elb.report import wind
+from elb.report.claims import CLAIMS, judge_all
+from elb.report.diagnostics import pruning_height
+from elb.report.findings import findings
 from elb.report.study import Study
 from elb.report.tables import interval
+from elb.report.verdicts import judge
+
+NUMBERS = range(1, 20)
 
 
 def as_the_paper_says(cell):
     w = 1000 * cell.block_ratio
-    time = (1 + 1 / cell.p) * (1 + cell.threshold_ratio) * (1 + 1e3 * cell.occurrence_probability)
+    time = (1 + 0.8 / cell.p) * (1 + cell.threshold_ratio) * (1 + 1e3 * cell.occurrence_probability)
     time *= 1 + abs(math.log(cell.block_ratio / 0.065))
-    for method, total, pruning, power in (
-        ("ss", 5000, 0, 0),
-        ("msm-1", 4000, 3900, 98),
-        ("msm-2", 3950, 3900, 99),
-        ("msm-max", 3990, 3900, 99.9),
-        ("elb-ele", time, 1 / w, 6 if cell.p == 1 else 96),
-        ("elb-seq", time, 0.5, 97),
-        ("auto", 1e9, 1e9, 0),  # must sway nothing
+    left = (1 + 1 / cell.p) * (1 + cell.block_ratio)
+    for method, total, pruning, power, read in (
+        ("ss", 5000, 0, 0, 0),
+        ("ss-parts", 1000, 0, 0, 0),
+        ("ss-early", 200, 0, 0, 0),
+        ("msm-1", 4000, 3900, 98, 1),
+        ("msm-2", 3950, 3900, 99.5, 1),
+        ("msm-max", 3990, 3900, 99.9, 1),
+        ("elb-ele", time, 1 / w, 100 - (30 if cell.p == 1 else 2) * left, 1 / w),
+        ("elb-seq", time, 0.5, 100 - left, 1),
+        ("auto", 1e9, 1e9, 0, math.nan),  # must sway nothing
     ):
         yield dict(zip(COORDINATES, cell.coordinates, strict=True)) | {
+            "label": cell.dataset.label,
+            "source": cell.dataset.source,
             "method": method,
             "block_size": w,
             "total_ns": float(total),
             "pruning_ns": float(pruning),
             "pruning_power": float(power),
-            "matches": 5,
+            "samples_read": read,
+            "counted_speedup": 5000 / total,
             "same_as_ss": method != "auto",
         }
 
 
-def verdicts(where="p < 0", timed=True, keep="p > 0", **changes):
-    sweeps = {}
-    for name in EXPERIMENTS:
-        rows = pd.DataFrame([row for c in experiment_cells(name) for row in as_the_paper_says(c)])
-        for column, value in changes.items():
-            rows.loc[rows.eval(where), column] = value
-        sweeps[name] = rows.query(keep)
-    return {verdict.number: verdict.verdict for verdict in judge_all(sweeps, timed)}
+@cache
+def true_rows():
+    cells = [cell for name in EXPERIMENTS for cell in experiment_cells(name)]
+    rows = pd.DataFrame([row for cell in cells for row in as_the_paper_says(cell)])
+    same = {"matches": 5, "scalar_agrees": True, "bounds_compared": 0.0, "margin": 1.01}
+    setup = dict.fromkeys(SETUP, "x") | {"stream_length": 10**8, "windows": 10**8}
+    return rows.drop_duplicates([*COORDINATES, "method"]).assign(**same, **setup)
+
+
+def study(where="p < 0", keep="p > 0", **changes):
+    rows = true_rows().copy()
+    for column, value in changes.items():
+        rows.loc[rows.eval(where), column] = rows.eval(value) if column == "total_ns" else value
+    for column, total in zip(BASELINES, (5000, 1000, 200), strict=True):
+        rows[column] = total / rows.total_ns
+        rows[f"{column}_high"] = rows[column] * rows.margin
+    return Study(rows.query(keep))
+
+
+def verdicts(*arguments, **changes):
+    return {verdict.number: verdict.verdict for verdict in judge_all(study(*arguments, **changes))}
+
+
+def verdict(claim, *arguments, **changes):
+    rows = study(*arguments, **changes)
+    return judge(claim, CLAIMS[claim - 1], {name: rows.sweep(name) for name in EXPERIMENTS}, True)
 
 
 def test_all_hold_when_the_paper_is_right():
-    assert verdicts() == dict.fromkeys(range(1, 11), "holds")
+    assert verdicts() == dict.fromkeys(NUMBERS, "holds")
 
 
-ELB = "method in ['elb-ele', 'elb-seq']"
+ELB, ELE, SEQ = "method in ['elb-ele', 'elb-seq']", "method == 'elb-ele'", "method == 'elb-seq'"
+FAILS = "does not hold"
 
 
 @pytest.mark.parametrize(
-    ("claim", "where", "changes", "verdict"),
+    ("claim", "where", "changes", "wanted"),
     [
-        (1, "method == 'msm-2' and seed == 2 and p == 1", {"same_as_ss": False}, "does not hold"),
-        (1, "method == 'elb-seq' and p == 3", {"matches": 4}, "does not hold"),
-        (2, ELB, {"total_ns": 100}, "does not hold"),
-        (2, "method == 'msm-1'", {"total_ns": 20}, "partly"),
-        (3, f"{ELB} and p > 3", {"total_ns": 50}, "does not hold"),
-        (4, "method == 'elb-ele'", {"pruning_power": 90, "total_ns": 50}, "does not hold"),
-        (4, "method == 'elb-ele'", {"pruning_power": 90}, "partly"),
-        (5, "method == 'elb-seq'", {"total_ns": 50}, "does not hold"),
-        (6, f"{ELB} and threshold_ratio == 0.3", {"total_ns": 50}, "does not hold"),
-        (6, "method == 'elb-ele' and threshold_ratio == 0.3", {"total_ns": 50}, "partly"),
-        (7, ELB, {"total_ns": 1}, "does not hold"),
-        (8, f"{ELB} and block_ratio == 0.25", {"total_ns": 1}, "does not hold"),
-        (9, "method == 'msm-2'", {"pruning_power": 50, "pruning_ns": 1}, "does not hold"),
+        (1, "method == 'msm-2' and seed == 2 and p == 1", {"same_as_ss": False}, FAILS),
+        (1, f"{SEQ} and p == 3", {"matches": 4}, FAILS),
+        (1, f"{SEQ} and p == 3", {"scalar_agrees": False}, FAILS),
+        (2, ELB, {"total_ns": "100"}, FAILS),
+        (2, "method == 'msm-1'", {"total_ns": "20"}, "partly"),
+        (2, f"{ELB} and occurrence_probability != 1e-4", {"total_ns": "900"}, "holds"),
+        (3, f"{ELB} and p > 3", {"total_ns": "50"}, FAILS),
+        (3, ELB, {"total_ns": "5000 * (1 + 1 / p)"}, FAILS),  # a loss that shrinks
+        (3, ELB, {"total_ns": "3000 * (1 + 1 / p)"}, "holds"),  # a loss that becomes a lead
+        (4, ELE, {"pruning_power": 90, "total_ns": "50"}, FAILS),
+        (4, ELE, {"pruning_power": 90}, "partly"),
+        (5, SEQ, {"total_ns": "50"}, FAILS),
+        (5, ELE, {"total_ns": "50"}, FAILS),
+        (6, f"{ELB} and threshold_ratio == 0.3", {"total_ns": "50"}, FAILS),
+        (6, f"{ELE} and threshold_ratio == 0.3", {"total_ns": "50"}, "partly"),
+        (7, ELB, {"total_ns": "1"}, FAILS),
+        (7, f"{ELB} and occurrence_probability == 5e-5", {"total_ns": "3"}, FAILS),
+        (8, f"{ELB} and block_ratio == 0.25", {"total_ns": "1"}, FAILS),
+        (9, "method == 'msm-2'", {"pruning_power": 50, "pruning_ns": 1}, FAILS),
         (9, "method == 'msm-2'", {"pruning_ns": 1}, "partly"),
-        (10, "method == 'elb-ele'", {"pruning_ns": 1}, "partly"),
+        (10, ELE, {"samples_read": 1}, "partly"),
+        (10, f"{ELB} and block_ratio < 0.03", {"bounds_compared": 99}, FAILS),
+        (10, ELB, {"pruning_ns": 1}, "holds"),  # times have no say
+        (11, f"{ELB} and p == 1 and stream == 'replay'", {"total_ns": "9000"}, FAILS),
+        (11, f"{ELE} and p == 1", {"total_ns": "9000"}, "holds"),
+        (12, f"{SEQ} and p == 1", {"total_ns": "9000"}, FAILS),
+        (13, f"{ELB} and occurrence_probability == 1e-3", {"total_ns": "4500"}, FAILS),
+        (14, f"{ELB} and threshold_ratio == 0.3", {"total_ns": "4500"}, FAILS),
+        (15, ELE, {"pruning_power": 99.9}, FAILS),
+        (16, ELE, {"pruning_ns": 9, "samples_read": 9}, FAILS),
+        (17, f"{ELB} and p == 3", {"pruning_power": 1}, FAILS),
+        (18, f"{ELB} and block_ratio == 0.01", {"pruning_power": 1}, FAILS),
+        (19, f"{ELB} and block_ratio == 0.4", {"total_ns": "1"}, "partly"),
+        (19, f"{ELB} and block_ratio in [0.01, 0.4]", {"total_ns": "1"}, FAILS),
     ],
 )
-def test_a_false_claim_is_caught(claim, where, changes, verdict):
-    assert verdicts(where, **changes)[claim] == verdict
+def test_a_false_claim_is_caught(claim, where, changes, wanted):
+    assert verdict(claim, where, **changes).verdict == wanted
 
 
-def test_a_filter_that_costs_w_fails_claim_10():
-    def rising(name):
-        rows = pd.DataFrame([row for c in experiment_cells(name) for row in as_the_paper_says(c)])
-        return rows.assign(pruning_ns=rows.block_size)
+def test_an_interval_that_spans_the_bar_is_inconclusive():
+    unsure = verdict(5, ELB, margin=1.6)
+    assert (unsure.verdict, unsure.at_worst, unsure.at_best) == ("inconclusive", FAILS, "holds")
+    assert verdict(
+        5, f"{ELB} and threshold_ratio == 0.1 and dataset == 'ecg'", margin=9
+    ).verdict == ("holds")
 
-    assert (
-        judge_all({name: rising(name) for name in EXPERIMENTS}, True)[9].verdict == "does not hold"
-    )
+
+@pytest.mark.parametrize("control", ["ss-early", "auto"])
+def test_no_verdict_rests_on_a_difference_that_the_control_also_shows(control):
+    noisy = {"where": f"method == '{control}' and block_ratio == 0.4", "total_ns": "total_ns * 2.5"}
+    assert study(**noisy).control[control].tolist() == pytest.approx([2.5] * 6)
+    assert verdict(7, **noisy).verdict == "inconclusive"  # the curves rise 1.98 times
+    assert verdict(2, **noisy).verdict == verdict(17, **noisy).verdict == "holds"
+
+
+def test_counts_stand_beside_times_and_sway_no_timed_verdict():
+    (finding,) = verdict(7, ELB, counted_speedup=5).findings
+    assert (finding.verdict, finding.counted.split(":")[0]) == ("holds", FAILS)
 
 
 def test_what_is_not_measured_gets_no_verdict():
-    assert verdicts(timed=False) == {1: "holds"} | dict.fromkeys(range(2, 11), "not measured")
-    assert set(verdicts(keep="p < 0").values()) == {"not measured"}
-    assert verdicts(keep="p < 3")[3] == "not measured"
-    assert verdicts(keep="method != 'msm-2'")[9] == "not measured"
+    untimed = dict.fromkeys([1, 10, 15, 17, 18], "holds")
+    assert verdicts("p > 0", scale="smoke") == dict.fromkeys(NUMBERS, "not measured") | untimed
+    assert set(verdicts(keep="method == 'ss'").values()) == {"not measured"}
+    assert verdict(3, keep="p < 3").verdict == "not measured"
+    assert verdict(9, keep="method != 'msm-2'").verdict == "not measured"
 
 
-def test_drift_is_the_variation_of_work_that_never_changes():
-    cells = [cell for cell in experiment_cells("block") if cell.dataset.name == "meat"]
-    rows = pd.DataFrame([cell.coordinates for cell in cells], columns=COORDINATES)
-    rows = rows.assign(**dict.fromkeys(SETUP, 1), method="ss-early", speedup=[30] + [20] * 8)
-    assert Study(rows).drift().to_dict() == {"meat": 1.5}
+def test_the_findings_follow_the_rows():
+    def text(*arguments, **changes):
+        rows = study(*arguments, **changes)
+        return " ".join(findings(rows, judge_all(rows)))
+
+    assert "19 hold." in text()
+    assert "MSM never clearly beats" in text()
+    lost = text(f"{ELB} and p == 1 and dataset == 'wind_speed'", total_ns="39500")
+    assert "1 of 20 cells: under L1, 10.0 times on Wind speed." in lost
+    assert "MSM under L1" in text(f"{ELB} and p == 1 and stream == 'replay'", total_ns="9000")
+
+
+@pytest.mark.parametrize(
+    ("leads", "place"), [([4, 2, 0.5], 0.15), ([0.9, 2, 3], 0), ([3, 2, 1.1], math.inf)]
+)
+def test_where_elb_and_msm_cross(leads, place):
+    assert wind.crossing(pd.Series([0.05, 0.1, 0.2]), pd.Series(leads)) == pytest.approx(place)
+
+
+def test_the_pruning_axis_tells_little_pruning_from_none():
+    none, little, *more = pruning_height([0, 24, 90, 99, 99.99, 100])
+    assert little - none > 0.1 * more[-1]
+    assert (np.diff([little, *more]) > 0).all()
 
 
 def test_interval_of_a_worked_example():

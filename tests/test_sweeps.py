@@ -2,14 +2,17 @@ import errno
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import pytest
+from conftest import ROOT
 
 from elb.bench import config, hydra_driver, provenance, store, sweep
+from elb.bench.job import Job
 from elb.bench.rows import load_results
 from elb.methods import METHODS, Method
 
@@ -25,7 +28,8 @@ def cells():
 
 def test_the_grids_are_the_papers():
     sizes = {name: len(config.experiment_cells(name)) for name in config.EXPERIMENTS}
-    assert sizes == {"norm": 36, "threshold": 24, "probability": 20, "block": 54, "stress": 72}
+    papers = {"table1": 2, "norm": 36, "threshold": 24, "probability": 20, "block": 54}
+    assert sizes == {**papers, "stress": 72, "wind": 160}
     assert {cell.p for cell in config.experiment_cells("norm")} == {1, 2, 3, float("inf")}
 
 
@@ -40,6 +44,8 @@ def test_the_grids_are_the_papers():
         ("dataset=gunpoint,meet", "dataset/meet"),
         ("dataset.cuts=[999]", "cut 999 is out of range"),
         ("methods=[fast]", "unknown method"),
+        ("stream=recording", "needs a recording"),
+        ("protocol=fast", "protocol/fast"),
         ("scale.length=100", "shorter than"),
         ("scale.length=1e13", "needs 80,000"),
     ],
@@ -69,7 +75,7 @@ def test_a_rerun_redoes_only_what_changed(command, monkeypatch):
     path = next(iter(cells()))
     for damage in (
         lambda text: text[:200],
-        lambda text: text.replace('"matches": ', '"matches": 1'),
+        lambda text: text.replace('"matches":', '"matches":1'),
     ):
         path.write_text(damage(path.read_text()))
         redone, err = rerun()
@@ -121,6 +127,71 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(command, monkeypatch):
     assert (cells(), len(os.listdir("out/cells"))) == (before, 1)
 
 
+def test_rounds_go_round_all_cells_and_an_interrupted_run_loses_none(command, monkeypatch):
+    words = "elb-bench", "-m", *SMALL, "seed=0,1", "scale.min_repetitions=4"
+    seeds, add_round = [], Job.add_round
+
+    def interrupted_once(job):
+        seeds.append(job.cell.seed)
+        if len(seeds) == 4:
+            raise KeyboardInterrupt
+        return add_round(job)
+
+    monkeypatch.setattr(Job, "add_round", interrupted_once)
+    assert command(*words).code == 130
+    assert (seeds, cells()) == ([0, 1, 0, 1], {})
+    assert load_results("out").groupby("seed").repetitions.first().tolist() == [3, 2]
+    assert "2 cells lack some of their rounds" in command("elb", "report", "out").out
+    assert command(*words).code == 0
+    assert seeds[4:] == [1, 0, 1]
+    rows = load_results("out")
+    assert (set(rows.repetitions), os.listdir("out/unfinished")) == ({4}, [])
+    rows = rows[rows.method != "ss"]
+    assert ((rows.speedup_low < rows.speedup) & (rows.speedup < rows.speedup_high)).all()
+
+
+def test_an_answer_that_goes_wrong_in_a_later_round_fails_its_cell(command, monkeypatch):
+    add_round = Job.add_round
+
+    def lossy(job):
+        monkeypatch.setitem(METHODS, "elb-ele", Method(lambda *_: lambda _: iter([])))
+        return add_round(job)
+
+    monkeypatch.setattr(Job, "add_round", lossy)
+    result = command("elb-bench", *SMALL, "scale.min_repetitions=2", "occurrence_probability=0.005")
+    assert (result.code, store.load_all(Path("out"))) == (1, [])
+    assert "elb-ele disagrees with ss" in result.err
+
+
+def test_the_papers_protocol_is_one_key_and_is_never_mixed_with_ours(command):
+    (cell,) = config.expand(["protocol=paper"]).cells
+    assert (cell.scale.protocol, cell.scale.min_seconds) == ("paper", 10)
+    for protocol in ("steady", "paper"):
+        words = *SMALL, f"protocol={protocol}", "scale.min_seconds=0", "scale.min_repetitions=3"
+        assert command("elb-bench", *words, "occurrence_probability=0.005").code == 0
+    ours, papers = (rows for _, rows in load_results("out").groupby(lambda row: row // 2))
+    same = ["method", "matches", "events", "pruning_power", "samples_verified", "repetitions"]
+    assert ours[same].to_numpy().tolist() == papers[same].to_numpy().tolist()
+    (record,) = (r for r in store.load_all(Path("out")) if "passes_ns" in r["methods"]["ss"])
+    mean = sum(record["methods"]["ss"]["passes_ns"]) / 3 / record["windows"]
+    assert load_results("out").query("protocol == 'paper'").total_ns.iloc[0] == pytest.approx(mean)
+
+
+def test_seeded_wind_events_differ_and_each_finds_itself(command):
+    words = "dataset=simulated_wind", "stream=recording", "seed=0,1,2,3", "scale.length=1e6"
+    assert command("elb-bench", "-m", *SMALL, *words, "threshold_ratio=0.01").code == 0
+    rows = load_results("out").query("method == 'ss'")
+    assert (rows.event_offset.iloc[0], rows.event_offset.nunique()) == (5000, 4)
+    assert rows[["windows", "events", "other_events"]].to_numpy().tolist() == [[399_791, 1, 0]] * 4
+
+
+def test_a_format_1_folder_is_measured_into_and_reported(command):
+    shutil.copytree(ROOT / "tests/released/results-1", "out")
+    assert command("elb-bench", *SMALL).code == 0
+    assert "2 set-ups" in command("elb", "report", "out", "--setup", 2).out
+    assert set(load_results("out").protocol) == {"passes", "steady"}
+
+
 def test_a_folder_of_ones_own_configuration_and_awkward_paths(command):
     folder = Path("it's my conf, 100%")
     (folder / "stream").mkdir(parents=True)
@@ -143,9 +214,9 @@ def test_hydras_own_flags(command):
 def test_a_newer_format_is_refused_and_kept(command):
     command("elb-bench", *SMALL)
     path = next(iter(cells()))
-    path.write_text(json.dumps({"format_version": 2}))
+    path.write_text(json.dumps({"format_version": 99}))
     assert "upgrade elb" in command("elb-bench", *SMALL).err
-    assert path.read_text() == json.dumps({"format_version": 2})
+    assert path.read_text() == json.dumps({"format_version": 99})
 
 
 def test_a_killed_sweep_resumes_without_loss_or_repetition():
@@ -168,7 +239,9 @@ def test_a_killed_sweep_resumes_without_loss_or_repetition():
 def test_concurrent_jobs_share_a_results_folder(launcher):
     workers = ["hydra.launcher.n_jobs=2"] * (launcher == "joblib")
     words = [*ELB_BENCH, "-m", *SMALL, "seed=0,1,2", f"hydra/launcher={launcher}", *workers]
+    words.append("scale.min_repetitions=2")
     result = subprocess.run(words, capture_output=True, text=True, check=True)
     assert "disturb each other's timings" in result.stderr
     rows = load_results("out")
     assert (set(rows.seed), rows.shared_machine.all()) == ({0, 1, 2}, True)
+    assert set(rows.repetitions) == {2}

@@ -124,7 +124,7 @@ def test_ucr_from_the_archives_own_files():
 @pytest.mark.parametrize(("probability", "count"), [(0, 0), (1e-3, 200), (0.5, 6666)])
 def test_embedded_series_are_whole_and_seeded(probability, count):
     instances = np.arange(60.0).reshape(2, 30) + 1e6
-    series, starts = streams.walk_with(instances, np.empty(200_000), "x", 0, probability, None)
+    series, starts, *_ = streams.walk_with(instances, np.empty(200_000), "x", 0, probability, None)
     assert len(starts) == count
     assert all(series[start : start + 30].tolist() in instances.tolist() for start in starts)
     again, other = (
@@ -149,3 +149,11 @@ def test_a_gust_dips_peaks_and_dips():
     assert (len(gust), gust.argmax()) == (210, 105)
     assert gust.max() == pytest.approx(0.74 * wind.GUST_SPEED)
     assert (gust[1:70] < 0).all()
+
+
+def test_a_seeded_event_is_lively_and_has_no_flat_part():
+    dull, half_flat, lively = [0, 1, 0, 1], [0, 0, 0, 9], [0, 9, 0, 9]
+    channel = np.array([dull, dull, half_flat, lively, dull, lively], float).ravel()
+    assert {streams.draw_event(channel, 4, [2], "x", seed) for seed in (1, 2)} == {12, 20}
+    with pytest.raises(ValueError, match="flat part"):
+        streams.draw_event(np.zeros(8), 4, [2], "x", 1)

@@ -1,5 +1,5 @@
 name: paper
 length: 100000000
-min_seconds: 10
-min_repetitions: 1
+min_seconds: 0
+min_repetitions: 8
 cold_caches: true

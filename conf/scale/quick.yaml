@@ -1,5 +1,5 @@
 name: quick
 length: 2000000
-min_seconds: 0.01
-min_repetitions: 3
+min_seconds: 0
+min_repetitions: 14
 cold_caches: true

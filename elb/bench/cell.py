@@ -8,9 +8,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import MISSING, asdict, dataclass, fields
 from typing import Any, TypeVar
 
+from elb.bench import contenders
 from elb.methods import METHODS
 
 _Group = TypeVar("_Group", "Dataset", "Stream", "Scale")
+PROTOCOLS = ("steady", "paper")
 UCR_SOURCES = ("ucr", "bundled")
 _NEEDS = {
     "ucr": ("archive",),
@@ -54,6 +56,7 @@ class Dataset:
 class Stream:
     name: str
     bound: float | None = None
+    once: bool = False  # a recording is not repeated, and the seed chooses its event
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ class Scale:
     min_seconds: float
     min_repetitions: int
     cold_caches: bool
+    protocol: str = "steady"
 
 
 REPLAY = Stream("replay")
@@ -88,9 +92,16 @@ class Cell:
     @property
     def key(self) -> str:
         """The name it is stored under. A cell with the same key replaces it."""
-        place = json.dumps([*self.coordinates, self.scale.name, self.scale.length])
+        protocol = [] if self.scale.protocol == "steady" else [self.scale.protocol]
+        place = json.dumps([*self.coordinates, self.scale.name, self.scale.length, *protocol])
         digest = hashlib.sha256(place.encode()).hexdigest()[:12]
         return f"{self.dataset.name}-{self.stream.name}-{digest}"
+
+    @property
+    def stream_key(self) -> str:
+        """What decides the samples of the stream."""
+        walk = (self.seed, self.occurrence_probability) if self.dataset.is_ucr else ()
+        return repr((self.dataset, self.stream, walk, self.scale.length))
 
     def to_config(self) -> dict[str, Any]:
         """Return plain JSON values, which have no infinity."""
@@ -154,27 +165,32 @@ def parse_cell(config: Mapping[str, Any]) -> Cell:
     dataset = parse_dataset(config["dataset"])
     stream, scale = _group(Stream, config["stream"]), _group(Scale, config["scale"])
     bound = None if stream.bound is None else number("stream.bound", stream.bound)
+    if stream.once and dataset.is_ucr:
+        raise ValueError(f"stream={stream.name} needs a recording, and {dataset.name} has none")
+    if scale.protocol not in PROTOCOLS:
+        raise ValueError(f"protocol must be {' or '.join(PROTOCOLS)}, not {scale.protocol!r}")
     return Cell(
         dataset,
-        Stream(stream.name, bound) if dataset.is_ucr else REPLAY,
+        Stream(stream.name, bound, bool(stream.once)) if dataset.is_ucr or stream.once else REPLAY,
         Scale(
             scale.name,
             int(number("scale.length", scale.length)),
             number("scale.min_seconds", scale.min_seconds),
             int(number("scale.min_repetitions", scale.min_repetitions)),
             bool(scale.cold_caches),
+            scale.protocol,
         ),
         **{key: number(key, config[key]) for key in PARAMETERS},
         seed=int(number("seed", config["seed"])),
     )
 
 
-def parse_methods(names: Any) -> list[str]:
+def parse_methods(given: Any, skip_unknown: bool = False) -> list[str]:
     """Return the methods to time, in the table's order. `ss` always runs: it is the baseline."""
-    if names is None:
+    if given is None:
         return list(METHODS)
-    wanted = names if isinstance(names, list) else [names]
+    wanted, known = given if isinstance(given, list) else [given], contenders.names()
     for name in wanted:
-        if not isinstance(name, str) or name not in METHODS:
-            raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
-    return [name for name in METHODS if name in wanted or name == "ss"]
+        if name not in known and not skip_unknown:
+            raise ValueError(f"unknown method {name!r}; choose from {', '.join(known)}")
+    return [name for name in known if name in wanted or name == "ss"]

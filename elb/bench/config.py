@@ -18,8 +18,8 @@ from omegaconf.errors import OmegaConfBaseException
 from elb.bench import hydra_driver
 from elb.bench.cell import Cell, Dataset, parse_cell, parse_dataset, parse_methods
 
-EXPERIMENTS = ("norm", "threshold", "probability", "block", "stress")
-_GROUPS = ("dataset", "stream", "scale")
+EXPERIMENTS = ("table1", "norm", "threshold", "probability", "block", "stress", "wind")
+_GROUPS = ("dataset", "stream", "scale", "protocol")
 
 
 class Grid(NamedTuple):

@@ -15,6 +15,7 @@ from elb.bench import downloads, streams, wind
 from elb.bench.cell import Cell, Dataset
 from elb.decoding import marked_encoding
 from elb.pattern import Pattern
+from elb.pattern.checks import checked_cuts
 
 _CHANNELS = {
     "wind_speed": ["wind_speed"],
@@ -50,15 +51,27 @@ def _load(dataset: Dataset, folder: Path, download: bool) -> Data:
     return Data(values, source, hashlib.sha256(source.tobytes()).hexdigest())
 
 
+def event_offset(cell: Cell, data: Data) -> int | None:
+    """Return where in its recording a cell's pattern is cut."""
+    dataset = cell.dataset
+    if dataset.is_ucr:
+        return None
+    if cell.stream.once and cell.seed:
+        cuts = checked_cuts(dataset.cuts, dataset.length)
+        return streams.draw_event(data.source, dataset.length, cuts, dataset.name, cell.seed)
+    return dataset.offset
+
+
 def pattern_of(cell: Cell, data: Data) -> Pattern:
-    return Pattern.from_ratio(data.values, cell.dataset.cuts, cell.threshold_ratio, cell.p)
+    offset = event_offset(cell, data)
+    values = data.values if offset is None else data.source[offset : offset + len(data.values)]
+    return Pattern.from_ratio(values, cell.dataset.cuts, cell.threshold_ratio, cell.p)
 
 
-def workload_of(cell: Cell, data: Data, out: Floats | None = None) -> streams.Workload:
-    """Build the cell's stream, in `out` if given."""
-    out = np.empty(cell.scale.length) if out is None else out
+def workload_of(cell: Cell, data: Data, out: Floats) -> streams.Workload:
+    """Build the cell's stream in `out`, which has the scale's length."""
     if not cell.dataset.is_ucr:
-        return streams.replay(data.source, out)
+        return streams.replay(data.source, out[: len(data.source)] if cell.stream.once else out)
     name, probability = cell.dataset.name, cell.occurrence_probability
     return streams.walk_with(data.source, out, name, cell.seed, probability, cell.stream.bound)
 

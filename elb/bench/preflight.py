@@ -18,6 +18,7 @@ _HOW_TO_GET_DATA = (
     "folder that holds ucr/<Name>/<Name>_TRAIN.tsv and _TEST.tsv from the UCR archive and the "
     "turbine's wind/wtm/*.orc (data/README.md lists the sources)."
 )
+COPY_BYTES = 2**28  # a shorter stream is copied within this much
 _WORKING_BYTES = 2**27
 
 log = logging.getLogger(__name__)
@@ -65,7 +66,7 @@ def check_pattern(cell: Cell) -> None:
 
 def check_memory(length: int) -> None:
     """Refuse a stream that does not fit."""
-    needed = 8 * length + eviction_bytes() + _WORKING_BYTES
+    needed = max(8 * length, COPY_BYTES) + eviction_bytes() + _WORKING_BYTES
     free = psutil.virtual_memory().available
     with suppress(OSError, ValueError):  # a container may be allowed less than the machine has
         free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))

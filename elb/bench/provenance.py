@@ -17,9 +17,16 @@ from elb.kernels.jit import source_digest
 _MEASURING_FILES = (
     "matching/search.py",
     "arrays.py",
-    "bench/measure.py",
+    "pattern/checks.py",
+    "bench/answers.py",
+    "bench/contenders.py",
+    "bench/counting.py",
+    "bench/schedule.py",
+    "bench/stage.py",
+    "bench/steady.py",
     "bench/streams.py",
     "bench/timing.py",
+    "bench/whole_passes.py",
 )
 _LIBRARIES = ("elb", "numpy", "numba", "llvmlite", "hydra-core", "aeon", "pandas", "pyarrow")
 

@@ -8,67 +8,98 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from elb.bench import store
 from elb.bench.cell import PARAMETERS
+from elb.bench.estimates import Estimate, estimate, margin
 from elb.matching.matches import pruning_power
 
 COORDINATES = ["dataset", "stream", *PARAMETERS, "seed"]
-SETUP = ["scale", "stream_length", "min_seconds", "machine"]
-NOISY_SPREAD = 0.25
-
-
-def spread(times: ArrayLike) -> float:
-    """Return the distance between the quartiles, as a fraction of the median."""
-    low, median, high = np.percentile(np.asarray(times), [25, 50, 75])
-    return float((high - low) / median)
+SETUP = ["scale", "stream_length", "min_seconds", "machine", "protocol"]
+BASELINES = {"speedup": "ss", "speedup_parts": "ss-parts", "speedup_early": "ss-early"}
+COUNTS = ["samples_read", "bounds_compared", "samples_verified"]
 
 
 def setup_of(record: store.Record) -> dict[str, Any]:
     """Return what two cells must share for their times to be compared."""
     scale, machine = record["config"]["scale"], record["machine"]
     where = f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}"
-    return dict(
-        zip(SETUP, [scale["name"], scale["length"], scale["min_seconds"], where], strict=True)
-    )
+    values = scale["name"], scale["length"], scale["min_seconds"], where, scale["protocol"]
+    return dict(zip(SETUP, values, strict=True))
+
+
+def _speedups(estimates: dict[str, Estimate], name: str) -> dict[str, float]:
+    speedups: dict[str, float] = {}
+    for column, baseline in BASELINES.items():
+        value = factor = math.nan
+        if baseline in estimates:
+            value = estimates[baseline].total / estimates[name].total
+            factor = margin(estimates[baseline], estimates[name])
+        speedups |= {
+            column: value,
+            f"{column}_low": value / factor,
+            f"{column}_high": value * factor,
+        }
+    return speedups
+
+
+def _counts(counts: dict[str, Any] | None, n: int) -> dict[str, float]:
+    """Return a twin's work a window, and how many times more SS does: it reads n samples."""
+    work = {key: counts[key] / counts["windows"] if counts else math.nan for key in COUNTS}
+    return {
+        **work,
+        "counted_speedup": n / sum(work.values()),
+        "counted_windows": counts["windows"] if counts else 0,
+        "scalar_agrees": counts["same"] if counts else math.nan,
+    }
 
 
 def _rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
-    config, methods = record["config"], record["methods"]
-    windows = config["scale"]["length"] - record["pattern_length"] + 1
-    totals = {name: np.median(result["passes_ns"]) / windows for name, result in methods.items()}
+    config, methods, windows = record["config"], record["methods"], record["windows"]
+    setup, found = setup_of(record), record["found"]
+    estimates = estimate(methods, setup["protocol"])
     for name, result in methods.items():
-        low, high = np.percentile(result["passes_ns"], [25, 75]) / windows
-        filtering = result["filter_passes_ns"]
+        times, speedups = estimates[name], _speedups(estimates, name)
+        low, high = np.percentile(times.passes, [25, 75]) / windows
+        # New columns go last, since people's scripts may count them.
         yield {
             "dataset": config["dataset"]["name"],
             "stream": config["stream"]["name"],
-            "stream_length": config["scale"]["length"],
+            "stream_length": setup["stream_length"],
             "seed": config["seed"],
             **{key: float(config[key]) for key in PARAMETERS},
             "block_size": record["block_size"],
             "method": name,
-            "total_ns": totals[name],
-            "pruning_ns": np.median(filtering) / windows if filtering else 0.0,
-            "pruning_power": pruning_power(result["verified"], windows),
-            "matches": result["matches"],
-            "speedup": totals["ss"] / totals[name],
-            "speedup_early": totals.get("ss-early", math.nan) / totals[name],
+            "total_ns": times.total / windows,
+            "pruning_ns": times.filtering / windows,
+            "pruning_power": pruning_power(result["verified"], result["timed_windows"]),
+            "matches": found["matches"],
+            "speedup": speedups["speedup"],
+            "speedup_early": speedups["speedup_early"],
             "total_ns_q1": low,
             "total_ns_q3": high,
-            "repetitions": len(result["passes_ns"]),
-            "noisy": spread(result["passes_ns"]) > NOISY_SPREAD,
+            "repetitions": len(times.passes),
+            "noisy": times.is_noisy,
             "same_as_ss": result["answer"] == methods["ss"]["answer"],
             "embedded": record["embedded"],
-            "embedded_matched": result["embedded_matched"],
+            "embedded_matched": found["embedded_matched"],
             "pattern_length": record["pattern_length"],
             "label": config["dataset"]["label"],
             "source": config["dataset"]["source"],
-            **setup_of(record),
+            **{key: setup[key] for key in ("scale", "min_seconds", "machine")},
             "shared_machine": record["shared_machine"],
             "code_version": record["code_version"],
             "finished": record["finished"],
+            "protocol": setup["protocol"],
+            "rounds_left": store.rounds_left(record),
+            **speedups,
+            "fastest_ns": times.fastest / windows,
+            "planning_us": times.planning / 1000,
+            "windows": windows,
+            "timed_windows": result["timed_windows"],
+            **_counts(result.get("counts"), record["pattern_length"]),
+            **{key: found.get(key) for key in ("events", "other_events")},
+            **{key: record[key] for key in ("recording_length", "event_offset")},
         }
 
 

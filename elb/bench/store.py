@@ -1,4 +1,4 @@
-"""A results folder: one checksummed JSON file a finished cell, under `cells/`."""
+"""A results folder: one checksummed JSON file a cell, under `cells/` once it is finished."""
 
 import hashlib
 import json
@@ -8,7 +8,8 @@ from typing import Any
 
 from elb.atomic import write_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_CELLS, _UNFINISHED = "cells", "unfinished"
 Record = dict[str, Any]
 
 log = logging.getLogger(__name__)
@@ -19,13 +20,18 @@ def _checksum(record: Record) -> str:
 
 
 def cell_path(folder: Path, key: str) -> Path:
-    return folder / "cells" / f"{key}.json"
+    return folder / _CELLS / f"{key}.json"
+
+
+def unfinished_path(folder: Path, key: str) -> Path:
+    return folder / _UNFINISHED / f"{key}.json"
 
 
 def save(path: Path, record: Record) -> None:
-    versioned = {"format_version": FORMAT_VERSION, **record}
+    versioned = {**record, "format_version": FORMAT_VERSION}
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_text(path, json.dumps({**versioned, "checksum": _checksum(versioned)}) + "\n")
+    text = json.dumps({**versioned, "checksum": _checksum(versioned)}, separators=(",", ":"))
+    write_text(path, text + "\n")
 
 
 def load(path: Path) -> Record | None:
@@ -41,11 +47,32 @@ def load(path: Path) -> Record | None:
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise ValueError(f"{path} has format version {version}; upgrade elb to read it")
         if record.pop("checksum", None) == _checksum(record):
-            return record
+            return _from_format_1(record) if version == 1 else record
     log.warning("%s is damaged and is not used; a sweep measures that cell again", path)
     return None
 
 
+def _from_format_1(record: Record) -> Record:
+    """Format 1 took the median of whole passes, and counted neither work nor events."""
+    scale, methods = record["config"]["scale"], record["methods"]
+    scale["protocol"] = "passes"
+    windows = scale["length"] - record["pattern_length"] + 1
+    for result in methods.values():
+        result["timed_windows"] = windows
+    found = {key: methods["ss"][key] for key in ("matches", "embedded_matched")}
+    unknown = dict.fromkeys(["recording_length", "event_offset"])
+    return {**record, **unknown, "windows": windows, "found": found}
+
+
+def rounds_left(record: Record) -> int:
+    scale = record["config"]["scale"]
+    if scale["protocol"] != "steady":
+        return 0
+    return scale["min_repetitions"] - len(record["methods"]["ss"]["slices_us"])
+
+
 def load_all(folder: Path) -> list[Record]:
-    records = (load(path) for path in sorted((folder / "cells").glob("*.json")))
+    """Return every finished cell, and the unfinished ones that have no finished predecessor."""
+    paths = {p.name: p for kind in (_UNFINISHED, _CELLS) for p in (folder / kind).glob("*.json")}
+    records = (load(paths[name]) for name in sorted(paths))
     return [record for record in records if record is not None]

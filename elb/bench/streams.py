@@ -1,6 +1,7 @@
 """The streams that methods are timed on: walks with embedded series, and replayed channels."""
 
 import zlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ _CHUNK = 2**16
 class Workload(NamedTuple):
     series: Floats
     embedded: Integers  # where each embedded series starts
+    period: int | None = None  # the length of the recording that is replayed
+    origin: int | None = None  # where in it the pattern was cut
 
 
 def _generator(seed: int, *names: str) -> np.random.Generator:
@@ -55,4 +58,21 @@ def replay(channel: Floats, out: Floats) -> Workload:
     """Fill `out` with a recording, over and over."""
     for start in range(0, len(out), len(channel)):
         out[start : start + len(channel)] = channel[: len(out) - start]
-    return Workload(out, np.empty(0, dtype=np.int64))
+    return Workload(out, np.empty(0, dtype=np.int64), len(channel))
+
+
+def draw_event(channel: Floats, length: int, cuts: Sequence[int], name: str, seed: int) -> int:
+    """Return the start of a stretch in which something happens, by a rule that looks at no timing.
+
+    It is drawn evenly from the half of the recording's stretches that have the widest range,
+    without those that have a flat part, which a ratio would give the threshold 0.
+    """
+    stretches = channel[: len(channel) // length * length].reshape(-1, length)
+    ranges = np.ptp(stretches, axis=1)
+    lively = ranges >= np.median(ranges)
+    for part in np.split(stretches, cuts, axis=1):
+        lively &= np.ptp(part, axis=1) > 0
+    if not lively.any():
+        raise ValueError("every stretch has a flat part, so no event can be drawn")
+    order = _generator(0, name, "events").permutation(np.flatnonzero(lively))
+    return int(order[(seed - 1) % len(order)]) * length

@@ -2,7 +2,8 @@
 
 import gc
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,17 @@ def evict_caches() -> None:
     _ballast()[::8].sum()  # one value from each cache line
 
 
+@contextmanager
+def without_collector() -> Iterator[None]:
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def time_interleaved(
     tasks: Mapping[str, Callable[[], Any]],
     min_seconds: float,
@@ -47,9 +59,7 @@ def time_interleaved(
     """
     times: dict[str, list[int]] = {name: [] for name in tasks}
     progress = dict.fromkeys(tasks, 0.0)
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with without_collector():
         while progress[name := min(progress, key=progress.__getitem__)] < 1:
             if cold_caches:
                 evict_caches()
@@ -62,7 +72,4 @@ def time_interleaved(
             del result
             timed = sum(times[name]) / 1e9 / min_seconds if min_seconds else 1.0
             progress[name] = min(timed, len(times[name]) / min_repetitions)
-    finally:
-        if collecting:
-            gc.enable()
     return times

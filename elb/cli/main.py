@@ -103,7 +103,7 @@ def _add_reproduce(parser: ArgumentParser) -> None:
     add("--scale", choices=["smoke", "quick", "paper"], default="quick")
     add("--out", metavar="DIR", help="the results folder (default: results/SCALE)")
     add("--length", metavar="N", help="points in a stream, instead of the scale's")
-    add("--min-seconds", metavar="S", help="least time a measurement, instead of the scale's")
+    add("--min-seconds", metavar="S", help="least time that each method is timed for, in each cell")
     add("overrides", nargs="*", metavar="KEY=VALUE", help="passed to Hydra, such as a launcher")
 
 

@@ -26,8 +26,8 @@ def match(
         One-dimensional real numbers. A window that holds NaN or an infinity never matches.
     pattern : Pattern
     method : str
-        `auto`, or one of the paper's: `ss`, `ss-early`, `msm-1`, `msm-2`, `msm-max`, `elb-ele`,
-        `elb-seq`. All give the same starts and distances.
+        `auto`, or one of the paper's: `ss`, `ss-parts`, `ss-early`, `msm-1`, `msm-2`, `msm-max`,
+        `msm-eager`, `elb-ele`, `elb-seq`. All give the same starts and distances.
     block_size : int, optional
         The paper's w, for the MSM and ELB methods. The default is 5% of the pattern's length.
     overlap : {"all", "first", "best"}

@@ -52,8 +52,8 @@ class Search:
 
     def __init__(self, pattern: Pattern, method: str, block_size: int) -> None:
         self._target = widen(pattern)
-        self._candidates = METHODS[method].plan(self._target, block_size)
-        self._early = METHODS[method].stops_early
+        self.candidates = METHODS[method].plan(self._target, block_size)
+        self._gives_up = METHODS[method].gives_up
         self._starts, self._distances = match_buffers(pattern)
 
     def run(self, series: NDArray[Any], first: int = 0) -> Found:
@@ -62,10 +62,10 @@ class Search:
         pieces = []
         verified = 0
         for offset, slab in slabs(series, len(self._target.values)):
-            for runs in self._candidates(slab):
+            for runs in self.candidates(slab):
                 while len(runs):
                     found, finished, windows = verify(
-                        slab, self._target, runs, self._early, starts, distances
+                        slab, self._target, runs, self._gives_up, starts, distances
                     )
                     runs = runs[finished:]
                     verified += windows
@@ -73,12 +73,6 @@ class Search:
                         absolute = starts[:found] + (first + offset)
                         pieces.append(Found(absolute, distances[:found].copy(), 0))
         return join(pieces, distances.shape[1])._replace(verified=verified)
-
-    def filter_only(self, series: NDArray[Any]) -> None:
-        """Run the filter and drop its candidates, so that it can be timed alone."""
-        for _, slab in slabs(series, len(self._target.values)):
-            for _ in self._candidates(slab):
-                pass
 
 
 def find(

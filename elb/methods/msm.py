@@ -4,7 +4,7 @@ Segment means come from prefix sums that restart in every tile. Samples are clam
 outside what any match can hold, so that a spike or NaN cannot spoil its neighbours' sums.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import int64
@@ -32,11 +32,12 @@ from elb.kernels.simd import (
 from elb.kernels.tolerance import HUGE, Target
 from elb.methods import ss
 
+ALL_LEVELS = 64
 _TILE = 2048  # windows
 _CLAMP = 4096.0  # times the furthest that a sample of a match can lie from the centre
 
 
-class _Plan(NamedTuple):
+class Levels(NamedTuple):
     norm: Norm
     length: int
     w: int
@@ -56,9 +57,17 @@ class _Plan(NamedTuple):
 
 def plan(target: Target, w: int, levels: int) -> Filter:
     """Return the filter that stops after `levels` levels, or at each subpattern's last."""
+    built = build_levels(target, w, levels)
+    if built is None:
+        return ss.plan(target, w)
+    return batched(_scan, built, built.length, run_buffer(built.tile // 2))
+
+
+def build_levels(target: Target, w: int, levels: int) -> Levels | None:
+    """Return the pattern's side of every test, or None if nothing can be tested."""
     parts = np.flatnonzero(target.reach < HUGE)
     if len(parts) == 0 or target.magnitude >= HUGE:
-        return ss.plan(target, w)
+        return None
     n, reach = len(target.values), target.reach[parts]
     tile = -(-max(_TILE, 8 * n) // w) * w
     centre = float(target.values[0])
@@ -80,7 +89,7 @@ def plan(target: Target, w: int, levels: int) -> Filter:
     scalars = target.norm, n, w, tile, centre, bound, margin, target.slack
     tables = spans, intervals, tests, 1 / reach[owners], segments, shapes
     scratch = np.zeros(tile + n + 3 * LANES)
-    return batched(_scan, _Plan(*scalars, *tables, scratch), n, run_buffer(tile // 2))
+    return Levels(*scalars, *tables, scratch)
 
 
 def _cut_levels(spans: Integers, levels: int) -> tuple[Integers, Integers, Integers]:
@@ -98,7 +107,7 @@ def _cut_levels(spans: Integers, levels: int) -> tuple[Integers, Integers, Integ
 
 
 @inline
-def _read_sums(series: Series, plan: _Plan, start: int, samples: int) -> None:
+def _read_sums(series: Series, plan: Levels, start: int, samples: int) -> None:
     centre, low, high = splat(plan.centre), splat(-plan.bound), splat(plan.bound)
     carry = splat(0.0)
     for i in range(0, samples, LANES):
@@ -111,7 +120,7 @@ def _read_sums(series: Series, plan: _Plan, start: int, samples: int) -> None:
 
 
 @inline
-def _batch_survives(plan: _Plan, first: int, stop: int) -> bool:
+def _batch_survives(plan: Levels, first: int, stop: int) -> bool:
     """Tell whether the range of these windows' means meets every subpattern's interval."""
     for part in range(len(plan.spans)):
         left, right = plan.spans[part, 0], plan.spans[part, 1]
@@ -130,32 +139,43 @@ def _batch_survives(plan: _Plan, first: int, stop: int) -> bool:
 
 
 @inline
-def _surviving_windows(plan: _Plan, t: int, alive: int) -> int:
+def within_interval(plan: Levels, part: int, sums: Any) -> int:
+    """Return the lanes that pass level 1 for one subpattern."""
+    return (splat(plan.intervals[part, 0]) <= sums) & (sums <= splat(plan.intervals[part, 1]))
+
+
+@inline
+def add_segment(plan: Levels, bound: Any, test: int, s: int, sums: Any) -> Any:
+    """Add one segment's term to a bound that is counted in thresholds."""
+    gap = sums * splat(plan.shapes[s, 0]) - splat(plan.shapes[s, 1])
+    gap = gap - clamp(gap, splat(-plan.margin), splat(plan.margin))
+    share = gap * splat(plan.shapes[s, 2] * plan.scales[test])
+    if plan.norm.p == plan.norm.q:
+        return combine(plan.norm, bound, power(plan.norm, share))
+    return bound + raised(share, splat(plan.norm.p))
+
+
+@inline
+def _surviving_windows(plan: Levels, t: int, alive: int) -> int:
     """Take eight windows through the levels, and return the lanes still alive."""
-    norm = plan.norm
     for part in range(len(plan.spans)):
         sums = load(plan.sums, t + plan.spans[part, 1]) - load(plan.sums, t + plan.spans[part, 0])
-        alive &= (splat(plan.intervals[part, 0]) <= sums) & (sums <= splat(plan.intervals[part, 1]))
+        alive &= within_interval(plan, part, sums)
     for test in range(len(plan.tests)):
         if not alive:
             break
         bound = splat(0.0)
         for s in range(plan.tests[test, 0], plan.tests[test, 1]):
             left, right = t + plan.segments[s, 0], t + plan.segments[s, 1]
-            mean = (load(plan.sums, right) - load(plan.sums, left)) * splat(plan.shapes[s, 0])
-            gap = mean - splat(plan.shapes[s, 1])
-            gap = gap - clamp(gap, splat(-plan.margin), splat(plan.margin))
-            share = gap * splat(plan.shapes[s, 2] * plan.scales[test])
-            if norm.p == norm.q:
-                bound = combine(norm, bound, power(norm, share))
-            else:
-                bound = bound + raised(share, splat(norm.p))
+            bound = add_segment(
+                plan, bound, test, s, load(plan.sums, right) - load(plan.sums, left)
+            )
         alive &= bound <= splat(1 + plan.slack)
     return alive
 
 
 @kernel
-def _scan(series: Series, plan: _Plan, start: int, runs: Runs) -> tuple[int, int]:
+def _scan(series: Series, plan: Levels, start: int, runs: Runs) -> tuple[int, int]:
     windows = len(series) - plan.length + 1
     count = int64(0)
     while start < windows and count < BATCH:

@@ -17,8 +17,12 @@ from elb.kernels.runs import Runs
 from elb.kernels.simd import LANES, LINES_AHEAD, load, load_first, prefetch, splat
 from elb.kernels.tolerance import Target
 
+# When a window that fails is given up: never, after the subpattern that fails, or within it.
+NEVER, AFTER_A_PART, AT_ONCE = range(3)
+
 # A sum of powers in this range has lost nothing that matters to underflow or overflow.
 _SMALLEST_SUM, _LARGEST_SUM = 1e-250, 1e250
+_BATCH = 64  # windows between prefetches
 
 
 @inline
@@ -101,14 +105,14 @@ def _distance(series: Series, target: Target, start: int, part: int, power_sum: 
 
 @inline
 def _matches(
-    series: Series, target: Target, start: int, early: bool, distances: Floats, row: int
+    series: Series, target: Target, start: int, gives_up: int, distances: Floats, row: int
 ) -> bool:
     passed = True
     for part in range(len(target.limits)):
-        power_sum = _power_sum(series, target, start, part, early)
+        power_sum = _power_sum(series, target, start, part, gives_up == AT_ONCE)
         distances[row, part] = power_sum
         passed &= power_sum <= target.limits[part]
-        if early and not passed:
+        if gives_up != NEVER and not passed:
             return False
     if not passed:
         return False
@@ -122,13 +126,12 @@ def _matches(
 
 @kernel
 def verify(
-    series: Series, target: Target, runs: Runs, early: bool, starts: Integers, distances: Floats
+    series: Series, target: Target, runs: Runs, gives_up: int, starts: Integers, distances: Floats
 ) -> tuple[int, int, int]:
     """Write the matches among `runs` until `starts` is full.
 
     Returns the numbers of matches written, runs finished and windows verified. An unfinished run
-    is shortened in place to what is left of it. With `early`, a window is dropped as soon as it
-    is known to fail; without, every subpattern is summed in full.
+    is shortened in place to what is left of it.
     """
     norm, values = target.norm, target.values
     head, head_limit = min(target.edges[1], LANES), target.limits[0]
@@ -138,16 +141,20 @@ def verify(
         if run + 1 < len(runs) and runs[run + 1, 0] > stop + len(values):
             for sample in range(0, min(len(values), LINES_AHEAD * LANES), LANES):
                 prefetch(series, runs[run + 1, 0] + sample)
-        for start in range(first, stop):
-            if early:
-                opening = power(norm, load_first(series, start, head) - load_first(values, 0, head))
-                if not total(norm, opening) <= head_limit:
-                    continue
-            if _matches(series, target, start, early, distances, found):
-                starts[found] = start
-                found += 1
-                if found == len(starts):
-                    runs[run, 0] = start + 1
-                    return found, run, verified + start + 1 - first
+        for batch in range(first, stop, _BATCH):
+            if batch + LINES_AHEAD * LANES < stop:  # a scan outruns the processor's own prefetching
+                for sample in range(0, _BATCH, LANES):
+                    prefetch(series, batch + LINES_AHEAD * LANES + sample)
+            for start in range(batch, min(batch + _BATCH, stop)):
+                if gives_up == AT_ONCE:
+                    opening = _some_powers(norm, series, values, start, int64(0), head)
+                    if not total(norm, opening) <= head_limit:
+                        continue
+                if _matches(series, target, start, gives_up, distances, found):
+                    starts[found] = start
+                    found += 1
+                    if found == len(starts):
+                        runs[run, 0] = start + 1
+                        return found, run, verified + start + 1 - first
         verified += stop - first
     return found, len(runs), verified

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from elb.arrays import as_floats, as_series
 
 MAX_LENGTH = 1_000_000
+_LINE_BYTES = 64
 
 
 def ratio_threshold(part: NDArray[np.float64], ratio: float, p: float, number: int) -> float:
@@ -55,8 +56,11 @@ def checked_values(values: ArrayLike) -> NDArray[np.float64]:
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[np.float64]:
-    copy = np.array(as_floats(array), dtype=np.float64)
-    copy.flags.writeable = False
+    # Where a pattern starts within its cache line changes the verifier's speed by a tenth.
+    room = np.empty(len(array) + _LINE_BYTES // 8)
+    copy = room[-room.ctypes.data % _LINE_BYTES // 8 :][: len(array)]
+    copy[:] = as_floats(array)
+    copy.flags.writeable = room.flags.writeable = False
     return copy
 
 

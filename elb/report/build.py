@@ -7,13 +7,12 @@ import pandas as pd
 from elb.atomic import write_text
 from elb.bench import datasets
 from elb.bench.cell import parse_dataset
-from elb.bench.config import EXPERIMENTS
 from elb.bench.rows import SETUP, read_records, setup_of, to_rows
 from elb.bench.store import Record
 from elb.matching.search import block_size_for
 from elb.pattern import Pattern
 from elb.plots import canvas
-from elb.report import diagnostics, document, figures, style, tables
+from elb.report import diagnostics, document, figures, style, tables, wind
 from elb.report.claims import judge_all
 from elb.report.explain import envelope_figure
 from elb.report.markup import to_html
@@ -26,6 +25,8 @@ FIGURES = {
     "probability": figures.probability_figure,
     "block": figures.block_figure,
     "pruning": diagnostics.pruning_figure,
+    "counts": diagnostics.counts_figure,
+    "wind": wind.wind_figure,
     "stress": diagnostics.stress_figure,
     "stress_pruning": diagnostics.stress_pruning_figure,
     "time_split": diagnostics.time_split_figure,
@@ -86,17 +87,30 @@ def write_report(folder: Path, setup: int = 1) -> str:
     study = Study(choices[setup - 1])
     chosen = study.rows[SETUP].iloc[0].to_dict()
     own = [record for record in records if setup_of(record) == chosen]
-    verdicts = judge_all({name: study.sweep(name) for name in EXPERIMENTS}, study.is_timed)
+    verdicts = judge_all(study)
     table_1, stress = tables.table_1(study.rows), tables.stress_summary(study.sweep("stress"))
     findings = [
-        (v.number, v.claim, v.verdict, *finding) for v in verdicts for finding in v.findings
+        (
+            v.number,
+            v.claim,
+            v.verdict,
+            f.rule,
+            f.verdict,
+            f.numbers,
+            f.counted,
+            v.at_worst,
+            v.at_best,
+        )
+        for v in verdicts
+        for f in v.findings
     ]
-    columns = ["number", "claim", "verdict", "rule", "result", "numbers"]
+    columns = "number claim verdict rule result numbers on_counts at_worst at_best"
 
     _write_csv(rows, folder / "results.csv")
     _write_csv(table_1, folder / "table1.csv")
+    _write_csv(wind.summary(study), folder / "wind.csv")
     _write_csv(stress, folder / "stress.csv")
-    _write_csv(pd.DataFrame(findings, columns=columns), folder / "verdicts.csv")
+    _write_csv(pd.DataFrame(findings, columns=columns.split()), folder / "verdicts.csv")
     drawn = _draw_figures(study.rows, folder / "figures")
     patterns = _draw_patterns(study.rows, own, folder)
     content = document.Content(study, choices, own, verdicts, table_1, stress, drawn, patterns)

@@ -1,46 +1,88 @@
-"""Figures that are not in the paper: the stress study, pruning power and where the time goes."""
+"""Figures that are not in the paper: pruning power, counts, the stress study and its times."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
 
 from elb.plots.canvas import BLUE, ORANGE, literal
 from elb.report import style
-from elb.report.figures import norm_panels, side_by_side
-from elb.report.study import Study, dataset_label
+from elb.report.figures import label_sweep, norm_panels, side_by_side
+from elb.report.ratios import ELB
+from elb.report.study import Study, along, dataset_label
 from elb.report.tables import stress_summary
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk"}
 _PRUNING = "pruning power"
-_FEWEST_VERIFIED = 1e-7
+_NOT_DRAWN = ("ss", "ss-parts", "ss-early", "msm-eager")  # the last prunes what MSM-MAX does
+_POWERS = [0, 25, 50, 75, 90, 99, 99.9, 99.99, 99.999, 99.9999]
+_SWEEPS = {
+    "threshold_ratio": "threshold ratio",
+    "occurrence_probability": "occurrence probability",
+    "block_ratio": "block ratio",
+}
+
+
+def pruning_height(power: Any) -> Any:
+    """Place a percentage on an axis that is linear up to 90, and then gives each nine a step."""
+    nines = np.log10(10 / np.maximum(100 - np.asarray(power), 100 - _POWERS[-1]))
+    return np.where(np.less_equal(power, 90), np.divide(power, 90 / 4), 4 + nines)
 
 
 def _draw_pruning(axis: Any, rows: pd.DataFrame) -> None:
-    rows = rows[~rows.method.isin(["ss", "ss-early"])]
+    rows = rows[~rows.method.isin(_NOT_DRAWN)]
     place = side_by_side(axis, rows)
     for method, group in rows.groupby("method", sort=False):
-        verified = np.maximum(1 - group.pruning_power / 100, _FEWEST_VERIFIED)
-        axis.plot(place(group), verified, **style.line(str(method), linestyle=""))
-    axis.set_yscale("log")
-    axis.set_ylim(2, _FEWEST_VERIFIED / 2)
-    axis.set_yticks(10.0 ** -np.arange(8))
-    axis.yaxis.set_minor_locator(NullLocator())
-    axis.yaxis.set_major_formatter(FuncFormatter(lambda left, _: f"{100 * (1 - left):.8g}%"))
+        heights = pruning_height(group.pruning_power)
+        axis.plot(place(group), heights, **style.line(str(method), linestyle=""))
+    axis.set_yticks(pruning_height(_POWERS), [f"{power:g}%" for power in _POWERS])
+    axis.set_ylim(-0.4, pruning_height(100) + 0.4)
+    axis.axhline(pruning_height(90), color="#999999", linewidth=0.6, zorder=0)
+
+
+def counts_figure(rows: pd.DataFrame) -> Figure | None:
+    """ELB's speed-up by the clock and by counts: one row a sweep, and one column a dataset."""
+    rows = Study(rows).rows
+    rows = rows[rows.method.isin(ELB) & rows.counted_speedup.notna()]
+    sweeps = {
+        key: [g for _, g in along(rows, key).groupby("dataset", sort=False) if g[key].nunique() > 1]
+        for key in _SWEEPS
+    }
+    panels = [(key, group) for key, groups in sweeps.items() for group in groups]
+    if not panels:
+        return None
+    lines = -(-len(panels) // 4)
+    with style.figure(lines, 4, (10.8, 2.3 * lines + 0.4), sharey=True) as (figure, axes):
+        for axis, (key, panel) in zip(axes.flat, panels, strict=False):
+            for method, curve in panel.sort_values(key).groupby("method"):
+                name = style.label(str(method))
+                axis.plot(
+                    curve[key], curve.speedup, **style.line(str(method), label=f"{name}, timed")
+                )
+                look = style.line(str(method), label=f"{name}, counted", ls=":", mfc="white")
+                axis.plot(curve[key], curve.counted_speedup, **look)
+            axis.set(yscale="log", title=literal(dataset_label(panel)))
+            axis.minorticks_off()
+            label_sweep(axis, key, _SWEEPS[key])
+        for axis in axes.flat[len(panels) :]:
+            axis.set_visible(False)
+        for axis in axes[:, 0]:
+            axis.set_ylabel("speed-up over SS")
+        style.legend(figure)
+    return figure
 
 
 def pruning_figure(rows: pd.DataFrame) -> Figure | None:
     """Pruning power on the datasets of the norm sweep."""
-    return norm_panels(Study(rows).rows, _draw_pruning, _PRUNING)
+    return norm_panels(Study(rows[~rows.method.isin(_NOT_DRAWN)]).rows, _draw_pruning, _PRUNING)
 
 
 def _stress_panels(rows: pd.DataFrame, draw: Any, measure: str) -> Figure | None:
     stress = Study(rows).sweep("stress")
     if "bounded" not in set(stress.stream):
         return None
-    stress, norms = stress[~stress.method.str.match("msm")], sorted(stress.p.unique())
+    stress, norms = stress[~stress.method.str.match("msm|ss-parts")], sorted(stress.p.unique())
     with style.figure(2, len(norms), (10.8, 5.8), sharey=True) as (figure, axes):
         for line, (stream, name) in zip(axes, _STREAMS.items(), strict=True):
             line[0].set_ylabel(measure)

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from elb.bench.cell import Cell
-from elb.bench.rows import NOISY_SPREAD
+from elb.bench.counting import MOST_WINDOWS
+from elb.bench.estimates import NOISY_SPREAD
 from elb.bench.store import Record
-from elb.report import style
-from elb.report.claims import NOISE
-from elb.report.markup import TITLE, escape, figure_text, percent_text, table
+from elb.report import style, table_one, wind
+from elb.report.claims import REVISED
+from elb.report.findings import findings
+from elb.report.markup import TITLE, escape, figure_text, percent_text, span_text, table
 from elb.report.study import (
     PAPER_STREAM,
     STAND_IN_SOURCES,
@@ -22,7 +24,7 @@ from elb.report.study import (
     defaults,
     describe_setup,
 )
-from elb.report.verdicts import HOW_VERDICTS_ARE_GIVEN, NOT_MEASURED, Verdict
+from elb.report.verdicts import HOW_VERDICTS_ARE_GIVEN, INCONCLUSIVE, NOT_MEASURED, Finding, Verdict
 
 _PAPER_FIGURES = {
     "norm": "Speed-up against the Lp norm",
@@ -56,18 +58,20 @@ def cautions(study: Study, setups: list[pd.DataFrame]) -> Iterator[str]:
         yield "These streams are too short for timing verdicts, and their times mean little."
     elif rows.stream_length.iloc[0] < PAPER_STREAM:
         yield (
-            "These streams are shorter than the paper's. Planning weighs more and the walk drifts "
-            "less, so close verdicts can differ from those at full length."
+            "These streams are shorter than the paper's. The walk drifts less, so close verdicts "
+            "can differ from those at full length."
         )
     if stand_ins := ", ".join(rows[rows.source.isin(STAND_IN_SOURCES)].label.unique()):
         yield f"Stand-in or simulated data was used, which is not the paper's: {stand_ins}."
     if missing := study.missing():
         counts = ", ".join(f"{len(cells)} of {name}" for name, cells in missing.items())
         yield f"This is a partial run. Missing cells: {counts}."
+    if unfinished := cell_count(rows[rows.rounds_left > 0]):
+        yield f"{unfinished} cells lack some of their rounds; run the sweeps again to finish them."
     if len(setups) > 1:
         yield (
-            f"The folder holds {len(setups)} set-ups (machines or scales), which are never mixed. "
-            f"This report uses one: {describe_setup(rows)}."
+            f"The folder holds {len(setups)} set-ups (machines, scales or protocols), which are "
+            f"never mixed. This report uses one: {describe_setup(rows)}."
         )
     if rows.shared_machine.any():
         yield "Some cells ran in parallel on one machine, which disturbs their timings."
@@ -75,9 +79,15 @@ def cautions(study: Study, setups: list[pd.DataFrame]) -> Iterator[str]:
         yield "The cells come from different versions of the measuring code; rerun the sweeps."
 
 
+def _outcome(judged: Verdict | Finding) -> str:
+    if judged.verdict == INCONCLUSIVE:
+        return f"{INCONCLUSIVE} ({judged.at_worst} to {judged.at_best})"
+    return judged.verdict
+
+
 def verdict_text(verdict: Verdict, missing: dict[str, list[Cell]]) -> str:
     partial = verdict.verdict != NOT_MEASURED and verdict.sweeps & missing.keys()
-    return f"{verdict.verdict} (partial run)" if partial else verdict.verdict
+    return _outcome(verdict) + " (partial run)" * bool(partial)
 
 
 def _verdicts(content: Content) -> Iterator[str]:
@@ -85,24 +95,62 @@ def _verdicts(content: Content) -> Iterator[str]:
     yield "## Verdicts"
     rows = [(v.number, v.claim, f"**{verdict_text(v, missing)}**") for v in content.verdicts]
     yield table(["#", "Claim", "Verdict"], rows)
-    drift = content.study.drift()
-    if content.study.is_timed and drift.median() > NOISE:
+    yield f"{REVISED} Each rule and its numbers are [below](#rules-and-numbers)."
+
+
+def _steadiness(content: Content) -> Iterator[str]:
+    study = content.study
+    rows, control = study.rows[study.rows.method != "ss"], study.control
+    if not study.is_timed:
+        return
+    yield "## How steady are the times?"
+    if len(control):
         yield (
-            "> **Read the verdicts on claims 3, 6, 7 and 8 with care.** They compare times across "
-            "cells, and their rules take 10% as a difference. This machine is less steady than "
-            "that: along the block sweep, where `ss-early` always does the same work, its speed-up "
-            f"varies by a factor of {drift.min():.2f} to {drift.max():.2f}, depending on the "
-            "dataset. A check that fails by less than that is no evidence against the paper."
+            "**The control.** SS-early and `auto` ignore the block size, so along the block sweep "
+            "their speed-ups should not move. This is the largest over the smallest. No check "
+            "counts a difference below the larger of the two, or below the median of that for a "
+            "dataset that is not listed."
         )
-    yield "### Rules and numbers"
+        labels = {name: dataset_label(group) for name, group in rows.groupby("dataset")}
+        lines = [
+            (escape(labels[name]), *("-" if pd.isna(x) else f"{x:.2f}" for x in factors))
+            for name, factors in control.iterrows()
+        ]
+        yield table(["Dataset", "SS-early", "auto"], lines)
+    if len(widths := (100 * (rows.speedup_high / rows.speedup - 1)).dropna()):
+        yield (
+            "**Intervals.** The 95% interval of a speed-up reaches a median "
+            f"{widths.median():.1f}% above it, and in nine of ten at most "
+            f"{widths.quantile(0.9):.1f}%. It covers the noise of this machine during this run, "
+            "not another machine or another walk."
+        )
+    if len(planning := rows.planning_us[rows.method.str.match("elb|msm|auto")].dropna()):
+        yield f"**Planning** is timed apart. A filter's takes {span_text(planning, ' µs')}."
+
+
+def _rules(content: Content) -> Iterator[str]:
+    yield "## Rules and numbers"
+    yield f"{HOW_VERDICTS_ARE_GIVEN} `auto` takes no part but as a control."
+    for verdict in content.verdicts:
+        yield f"**{verdict.number}. {verdict.claim}: {_outcome(verdict)}.**"
+        yield "\n".join(
+            f"- {f.rule} *{_outcome(f).capitalize()}:* {f.numbers}."
+            + f"\n  - The same rule on counts, which sways no verdict, gives {f.counted}."
+            * bool(f.counted)
+            for f in verdict.findings
+        )
+
+
+def _counts(content: Content) -> Iterator[str]:
+    yield "## Counts beside times"
     yield (
-        f"{HOW_VERDICTS_ARE_GIVEN} A check is one cell or one curve, for one method. "
-        "`auto` is not from the paper and takes no part."
+        "The paper's algorithms, as scalar code, count the samples that the filter reads, the "
+        f"bounds that it compares and the samples that are verified, on at most {MOST_WINDOWS:,} "
+        "windows spread over the stream. The counted speed-up is the pattern's length, which SS "
+        "reads for each window, over their sum. It is the same on every machine."
     )
-    yield table(
-        ["#", "Rule", "Result", "Numbers"],
-        [(v.number, f.rule, f.verdict, f.numbers) for v in content.verdicts for f in v.findings],
-    )
+    yield from _pictures(content, {"counts": "ELB's speed-up, timed and counted"})
+    yield from _pictures(content, {"pruning": "Pruning power in the norm sweep"})
 
 
 def _pictures(content: Content, captions: dict[str, str]) -> Iterator[str]:
@@ -117,36 +165,8 @@ def _pictures(content: Content, captions: dict[str, str]) -> Iterator[str]:
 def _figures(content: Content) -> Iterator[str]:
     yield "## The paper's figures"
     settings = ", ".join(f"`{key}={value:g}`" for key, value in defaults().items())
-    yield f"Unless swept, {settings}. Bars span the quartiles of a method's passes."
+    yield f"Unless swept, {settings}. Bars are 95% intervals."
     yield from _pictures(content, _PAPER_FIGURES)
-
-
-def _table_1(content: Content) -> Iterator[str]:
-    yield "## Table 1"
-    if content.table_1.empty:
-        yield "Not measured."
-        return
-    yield (
-        f"**The data differs**: ours is {escape(content.table_1.label.iloc[0]).lower()}, and the "
-        "paper's is the generator speed of a private turbine, with another pattern and on another "
-        "machine. Compare ratios and pruning power, not times. Times are ns a window."
-    )
-    header = ["Norm", "Method", "Total", "Filter", "Speed-up", "Paper's speed-up", "Over SS-early"]
-    yield table(
-        [*header, "Pruned %", "Paper's pruned %"],
-        [
-            (
-                style.norm_label(row.p),
-                escape(style.label(row.method)),
-                *map(figure_text, (row.total_ns, row.pruning_ns, row.speedup, row.paper_speedup)),
-                figure_text(row.speedup_early),
-                percent_text(row.pruning_power),
-                "-" if pd.isna(row.paper_pruning_power) else f"{row.paper_pruning_power:.2f}",
-            )
-            for row in content.table_1.itertuples()
-        ],
-    )
-    yield from _pictures(content, {"pruning": "Pruning power in the norm sweep"})
 
 
 def _with_interval(row: pd.Series, column: str) -> str:
@@ -160,7 +180,7 @@ def _stress(content: Content) -> Iterator[str]:
         yield "Not measured."
         return
     yield (
-        "The paper's walk drifts far from the patterns' range of about -3 to 3, and its SS never "
+        "The paper's walk drifts far from the patterns' range of about -3 to 3, and SS never "
         "stops early. Here the walk is also reflected at ±3 (`bounded`), and the baseline is also "
         "`ss-early`. A speed-up is the geometric mean over "
         f"{escape(content.stress.datasets.iloc[0])}, with a 95% Student interval over the seeds. "
@@ -184,20 +204,36 @@ def _stress(content: Content) -> Iterator[str]:
     yield from _pictures(content, _STRESS_FIGURES)
 
 
+def _count_text(count: float | None) -> str:
+    return "-" if pd.isna(count) else f"{count:,.0f}"
+
+
+def _repeats(replayed: pd.DataFrame) -> Iterator[str]:
+    if replayed.empty:
+        return
+    repeats = sorted({f"{x:.3g}" for x in replayed.stream_length / replayed.recording_length})
+    alone = ((replayed.events == 1) & (replayed.other_events == 0)).sum()
+    yield (
+        f"A wind recording is repeated {' or '.join(repeats)} times to fill its stream. An event "
+        "is a chain of overlapping matches, counted once however often it is repeated. On "
+        f"{alone} of {len(replayed)} channels, the only event is the pattern itself."
+    )
+
+
 def _patterns(content: Content) -> Iterator[str]:
     yield "## Patterns"
     yield "At the default settings. The cuts and the wind events are model-labelled."
     rows = along(content.study.rows, "p")
     scans = rows[(rows.p == defaults()["p"]) & (rows.method == "ss")]
     if len(scans):
-        counts = ["pattern_length", "embedded", "embedded_matched", "matches"]
-        yield table(
-            ["Dataset", "Points", "Series embedded", "Of those, matched", "Matching windows"],
-            [
-                (escape(dataset_label(group)), *(f"{n:,}" for n in group[counts].iloc[0]))
-                for _, group in scans.groupby("dataset", sort=False)
-            ],
-        )
+        counts = ["pattern_length", "embedded", "embedded_matched", "matches", "events"]
+        header = ["Series embedded", "Of those, matched", "Matching windows", "Distinct events"]
+        lines = [
+            (escape(dataset_label(group)), *map(_count_text, group[counts].iloc[0]))
+            for _, group in scans.groupby("dataset", sort=False)
+        ]
+        yield table(["Dataset", "Points", *header], lines)
+        yield from _repeats(scans[scans.recording_length.notna()])
     for label, picture in content.patterns.items():
         name = escape(label)
         yield f"![{name}]({picture})" if picture else f"{name}: not drawn, as its data is absent."
@@ -222,7 +258,7 @@ def _provenance(content: Content) -> Iterator[str]:
         "Versions": ", ".join(versions),
         "Measuring code": ", ".join(rows.code_version.unique()),
         "Measured": f"{rows.finished.min()} to {rows.finished.max()}",
-        "Passes a measurement": (
+        "Rounds or passes a measurement": (
             f"{rows.repetitions.min()} to {rows.repetitions.max()}; "
             f"{(rows.repetitions == 1).sum()} of {len(rows)} rows ran once"
         ),
@@ -241,22 +277,34 @@ def _provenance(content: Content) -> Iterator[str]:
         )
 
 
+def _text_file(name: str) -> str:
+    return (resources.files("elb.report") / name).read_text(encoding="utf-8").strip()
+
+
 def markdown(content: Content) -> str:
-    rows = content.study.rows
-    departures = (resources.files("elb.report") / "departures.md").read_text(encoding="utf-8")
+    study, rows = content.study, content.study.rows
     blocks = [
         f"# {TITLE}",
+        "## Findings",
+        "\n".join(f"- {finding}" for finding in findings(study, content.verdicts)),
+        *(f"> {escape(caution)}" for caution in cautions(study, content.setups)),
+        "### Terms",
+        _text_file("terms.md"),
         "The paper is by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018). `elb report` derived "
         f"this report from {cell_count(rows)} stored cells: {escape(describe_setup(rows))}. The "
         "paper used 100,000,000 points and at least 10 s a measurement.",
-        *(f"> {escape(caution)}" for caution in cautions(content.study, content.setups)),
         *_verdicts(content),
+        *_steadiness(content),
         *_figures(content),
-        *_table_1(content),
+        *_counts(content),
+        *table_one.section(study, content.table_1),
+        *wind.section(study),
+        *_pictures(content, {"wind": "ELB's lead over MSM on wind; a tick marks each crossing"}),
         *_stress(content),
+        *_rules(content),
         *_patterns(content),
         "## Where we depart from the paper, and why",
-        departures.strip(),
+        _text_file("departures.md"),
         *_missing(content),
         *_provenance(content),
     ]

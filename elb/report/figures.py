@@ -1,4 +1,4 @@
-"""The paper's four figures, in its arrangement of panels. Bars span the quartiles of the passes."""
+"""The paper's four figures, in its arrangement of panels. Bars are 95% intervals."""
 
 import string
 from collections.abc import Callable
@@ -24,11 +24,11 @@ def _draw_speedups(
 ) -> None:
     axis.axhline(1, color="black", linewidth=0.8, label="SS")
     for method, group in rows[rows.method != "ss"].groupby("method", sort=False):
-        scan = group.speedup * group.total_ns
-        bars = [group.speedup - scan / group.total_ns_q3, scan / group.total_ns_q1 - group.speedup]
+        bars = [group.speedup - group.speedup_low, group.speedup_high - group.speedup]
         line = style.line(str(method), **look)
-        axis.errorbar(x(group), group.speedup, np.clip(bars, 0, None), elinewidth=0.8, **line)
+        axis.errorbar(x(group), group.speedup, np.nan_to_num(bars), elinewidth=0.8, **line)
     axis.set_yscale("log")
+    axis.yaxis.set_minor_locator(NullLocator())
 
 
 def _title(axis: Any, panel: int, text: str) -> None:
@@ -62,7 +62,7 @@ def norm_panels(
     if not kinds:
         return None
     norms = sorted(rows.p.unique())
-    size = max(2.7 * len(norms), 7), 2.7 * len(kinds) + 0.4
+    size = max(2.7 * len(norms), 7), 2.9 * len(kinds) + 0.6
     with style.figure(len(kinds), len(norms), size, sharey=True) as (figure, axes):
         for row, (kind, part) in enumerate(kinds):
             axes[row, 0].set_ylabel(measure)
@@ -72,7 +72,7 @@ def norm_panels(
                 )
                 if (part.p == p).any():
                     draw(axes[row, column], part[part.p == p])
-        style.legend(figure, 8 if len(norms) > 3 else 4)
+        style.legend(figure, (5 if rows.method.nunique() > 8 else 8) if len(norms) > 3 else 4)
     return figure
 
 
@@ -94,30 +94,30 @@ def _sweep_figure(
         return None
     panels.sort(key=lambda panel: panel.dataset.iloc[0] not in first)
     lines = -(-len(panels) // _COLUMNS)
-    with style.figure(lines, _COLUMNS, (10.8, 2.6 * lines + 0.4), sharey=True) as (figure, axes):
+    with style.figure(lines, _COLUMNS, (10.8, 2.6 * lines + 0.6), sharey=True) as (figure, axes):
         for number, (axis, panel) in enumerate(zip(axes.flat, panels, strict=False)):
             _draw_speedups(axis, panel.sort_values(key, kind="stable"), lambda group: group[key])
             _title(axis, number, dataset_label(panel))
-            _label_sweep(axis, key, name)
+            label_sweep(axis, key, name)
         for axis in axes.flat[len(panels) :]:
             axis.set_visible(False)
         for axis in axes[:, 0]:
             axis.set_ylabel(_SPEEDUP)
-        style.legend(figure)
+        style.legend(figure, 5)
     return figure
 
 
-def _label_sweep(axis: Any, key: str, name: str) -> None:
+def label_sweep(axis: Any, key: str, name: str) -> None:
     axis.set_xlabel(name)
     if key != "threshold_ratio":
         axis.set_xscale("log")
+        axis.xaxis.set_minor_locator(NullLocator())
     if key == "occurrence_probability":
         axis.invert_xaxis()
         return
     if key == "block_ratio":
         axis.axvspan(0.05, 0.1, color="#f0f0f0", zorder=0)
         axis.set_xticks([0.01, 0.02, 0.05, 0.1, 0.2, 0.4])
-        axis.xaxis.set_minor_locator(NullLocator())
     axis.xaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{100 * ratio:.3g}%"))
 
 

@@ -5,7 +5,9 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from importlib import resources
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from markdown_it import MarkdownIt
 
@@ -42,6 +44,9 @@ def to_html(markdown: str, folder: Path) -> str:
         if image.type == "image":
             picture = base64.b64encode((folder / str(image.attrs["src"])).read_bytes()).decode()
             image.attrs["src"] = f"data:image/png;base64,{picture}"
+    for opening, title in pairwise(tokens):
+        if opening.type == "heading_open":  # the anchors that a git host gives the Markdown
+            opening.attrs["id"] = re.sub(r"[^\w-]", "", title.content.lower().replace(" ", "-"))
     css = (resources.files("elb.report") / "page.css").read_text(encoding="utf-8")
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -49,3 +54,19 @@ def to_html(markdown: str, folder: Path) -> str:
         f"<title>{TITLE}</title>\n<style>\n{css}</style>\n</head>\n<body>\n"
         f"{parser.renderer.render(tokens, parser.options, {})}</body>\n</html>\n"
     )
+
+
+def span_text(values: Any, unit: str = "") -> str:
+    low, middle, high = (f"{float(f'{x:.3g}'):,g}" for x in values.quantile([0, 0.5, 1]))
+    return f"{low} to {high}{unit} (median {middle})"
+
+
+def interval_text(value: float, error: float) -> str:
+    """Write a ratio with its interval, given as the half-width of that of its logarithm."""
+    low, high = (figure_text(value * math.exp(side * error)) for side in (-1, 1))
+    return figure_text(value) + (f" ({low} to {high})" if error > 0 else "")
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last

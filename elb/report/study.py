@@ -8,9 +8,16 @@ import pandas as pd
 
 from elb.bench.cell import PARAMETERS, Cell
 from elb.bench.config import EXPERIMENTS, default_cell, experiment_cells
+from elb.bench.contenders import SCALAR
 from elb.bench.rows import COORDINATES, SETUP
+from elb.report.control import variation, with_control
 
 SHORTEST_TIMED_STREAM, PAPER_STREAM = 2_000_000, 100_000_000
+_PROTOCOLS = {
+    "steady": "slices timed in rounds",
+    "paper": "the mean of whole passes",
+    "passes": "the median of whole passes",
+}
 STAND_IN_SOURCES = ("bundled", "simulated")
 
 
@@ -30,15 +37,16 @@ def cell_count(rows: pd.DataFrame) -> int:
 
 def describe_setup(rows: pd.DataFrame) -> str:
     first = rows.iloc[0]
-    return (
-        f"scale {first.scale}, {first.stream_length:,} points, at least {first.min_seconds:g} s "
-        f"a measurement, on {first.machine}"
-    )
+    least = f", at least {first.min_seconds:g} s a measurement" * bool(first.min_seconds)
+    timing = _PROTOCOLS[first.protocol] + least
+    return f"scale {first.scale}, {first.stream_length:,} points, {timing}, on {first.machine}"
 
 
-def along(rows: pd.DataFrame, key: str) -> pd.DataFrame:
+def along(rows: pd.DataFrame, key: str, scalar: bool = False) -> pd.DataFrame:
     """Return the rows that differ from the paper's defaults in `key` alone, in the grids' order."""
     chosen = (rows.seed == 0) & rows.stream.isin(["walk", "replay"])
+    if not scalar:
+        chosen &= ~rows.method.str.startswith(SCALAR)
     for other, value in defaults().items():
         if other != key:
             chosen &= rows[other] == value
@@ -90,17 +98,22 @@ class Study:
 
     def sweep(self, experiment: str) -> pd.DataFrame:
         """Return the rows of an experiment's own grid. Other cells never sway a verdict."""
+        return self._sweeps[experiment]
+
+    def sweeps(self, *experiments: str) -> pd.DataFrame:
+        return pd.concat(map(self.sweep, experiments)).drop_duplicates([*COORDINATES, "method"])
+
+    @cached_property
+    def control(self) -> pd.DataFrame:
+        return variation(self._grid("block"))
+
+    @cached_property
+    def _sweeps(self) -> dict[str, pd.DataFrame]:
+        return {name: with_control(self._grid(name), self.control) for name in EXPERIMENTS}
+
+    def _grid(self, experiment: str) -> pd.DataFrame:
         expected = self._expected(experiment)
         return in_order(self.rows[[place in expected for place in self._places]])
-
-    def drift(self) -> pd.Series:
-        """Return, for each dataset, the factor by which a speed-up varies through noise alone.
-
-        `ss-early` ignores the block size, so it does the same work all along the block sweep.
-        """
-        block = self.sweep("block")
-        speedups = block[block.method == "ss-early"].groupby("dataset").speedup
-        return (speedups.max() / speedups.min())[speedups.size() > 1]
 
     def missing(self) -> dict[str, list[Cell]]:
         """Return the cells that each incomplete experiment lacks."""
@@ -108,5 +121,7 @@ class Study:
         lacking = {
             name: [cell for place, cell in self._expected(name).items() if place not in stored]
             for name in EXPERIMENTS
+            # Table 1 is part of the norm sweep, and format 1 had no wind study.
+            if name != "table1" and (name, self.rows.protocol.iloc[0]) != ("wind", "passes")
         }
         return {name: cells for name, cells in lacking.items() if cells}

@@ -14,10 +14,12 @@ __all__ = ["figure", "label", "legend", "line", "norm_label", "save"]
 
 LOOKS = {
     "ss": ("SS", canvas.BLACK, "+"),
+    "ss-parts": ("SS-parts", "#444444", "1"),
     "ss-early": ("SS-early", canvas.GREY, "x"),
     "msm-1": ("MSM-1", canvas.ORANGE, "v"),
     "msm-2": ("MSM-2", canvas.VERMILION, "^"),
     "msm-max": ("MSM-MAX", canvas.PURPLE, "D"),
+    "msm-eager": ("MSM-eager", "#8C510A", "d"),
     "elb-ele": ("ELB-ELE", canvas.SKY, "s"),
     "elb-seq": ("ELB-SEQ", canvas.BLUE, "o"),
     "auto": ("auto (not from the paper)", canvas.GREEN, "*"),
@@ -45,5 +47,10 @@ def norm_label(p: float) -> str:
 def save(made: Figure, stem: Path) -> None:
     """Write a figure as PNG and PDF."""
     stem.parent.mkdir(parents=True, exist_ok=True)
-    for ending in (".png", ".pdf"):
-        canvas.save(made, stem.with_suffix(ending))
+    canvas.save(made, stem.with_suffix(".png"))
+    engine = made.get_layout_engine()
+    made.set_layout_engine(None)  # the panels are in place, and placing them takes seconds
+    try:
+        canvas.save(made, stem.with_suffix(".pdf"))
+    finally:
+        made.set_layout_engine(engine)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from elb.bench.rows import BASELINES
 from elb.report.study import along, dataset_label
 
 # The paper's Table 1: total ns, pruning ns and pruning power, under L1 and then L-inf.
@@ -22,7 +23,7 @@ _MEASURES = ["total_ns", "pruning_ns", "pruning_power", "speedup"]
 
 def table_1(rows: pd.DataFrame) -> pd.DataFrame:
     """Return rotor speed (or simulated wind) under L1 and L-inf, beside the paper's numbers."""
-    norm = along(rows, "p")
+    norm = along(rows, "p", scalar=True)
     name = "rotor_speed" if "rotor_speed" in set(norm.dataset) else "simulated_wind"
     ours = norm[(norm.dataset == name) & norm.p.isin([1, math.inf])]
     paper = pd.DataFrame(
@@ -34,6 +35,8 @@ def table_1(rows: pd.DataFrame) -> pd.DataFrame:
         columns=["method", "p", *(f"paper_{measure}" for measure in _MEASURES)],
     )
     table = ours[["label", "p", "method", *_MEASURES, "speedup_early"]].merge(paper, how="left")
+    later = ["speedup_parts", *(f"{c}_{side}" for c in BASELINES for side in ("low", "high"))]
+    table = table.merge(ours[["p", "method", *later]])
     order = table.method.map({method: place for place, method in enumerate(_PAPER)})
     return (
         table.assign(order=order).sort_values(["p", "order"], kind="stable").drop(columns="order")
@@ -50,7 +53,7 @@ def interval(values: pd.Series) -> tuple[float, float, float]:
 def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
     """Average each seed over the datasets, then give the interval over the seeds."""
     summary = []
-    filters = stress[~stress.method.str.match("ss|msm")]
+    filters = stress[~stress.method.str.match("ss|msm|scalar")]
     for (stream, p, method), group in filters.groupby(["stream", "p", "method"], sort=False):
         # A seed that lacks a dataset would move the mean, so only those that all seeds have count.
         group = group[group.groupby("dataset").seed.transform("nunique") == group.seed.nunique()]

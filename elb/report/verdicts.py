@@ -1,22 +1,27 @@
 """From checks to verdicts. The rules themselves are in claims.py."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
 from elb.bench.rows import COORDINATES
+from elb.report import ratios
 
-HOLDS, PARTLY, FAILS, NOT_MEASURED = "holds", "partly", "does not hold", "not measured"
+HOLDS, PARTLY, FAILS = "holds", "partly", "does not hold"
+INCONCLUSIVE, NOT_MEASURED = "inconclusive", "not measured"
 HOW_VERDICTS_ARE_GIVEN = (
-    "A rule holds when at least 90% of its checks pass (all of them for claim 1), holds partly "
-    "when at least half do, and otherwise does not hold. A claim with several rules holds when all "
-    "of them hold, does not hold when none holds even partly, and otherwise holds partly."
+    "A check is one cell or one curve. A check of times is *inconclusive* when its 95% interval "
+    "spans its bar, or when it is nearer to the bar than the control varies. A rule holds when at "
+    "least 90% of its checks pass (all of them for claim 1), holds partly when at least half do, "
+    "and otherwise does not hold. A claim holds when all its rules do, does not hold when none "
+    "holds even partly, and otherwise holds partly. A rule or claim is inconclusive when its "
+    "verdict depends on how the inconclusive checks fall; the two extremes are then given."
 )
 
 
 class Checks(NamedTuple):
-    passed: pd.Series  # one truth value a check
+    grades: pd.Series  # one a check: ratios.PASSES, UNSURE or FAILS, or a truth value
     numbers: str
 
 
@@ -25,6 +30,7 @@ class Rule(NamedTuple):
     sweeps: tuple[str, ...]
     check: Callable[[pd.DataFrame], Checks]
     timed: bool = True
+    also_counted: bool = False  # shows what it would say of counts in the place of times
     share_to_hold: float = 0.9
     share_for_partly: float = 0.5
 
@@ -36,56 +42,76 @@ class Claim(NamedTuple):
 
 class Finding(NamedTuple):
     rule: str
-    verdict: str
+    at_worst: str
+    at_best: str
     numbers: str
+    counted: str = ""
+
+    @property
+    def verdict(self) -> str:
+        return self.at_worst if self.at_worst == self.at_best else INCONCLUSIVE
 
 
 class Verdict(NamedTuple):
     number: int
     claim: str
-    verdict: str
+    at_worst: str
+    at_best: str
     findings: list[Finding]
     sweeps: frozenset[str]
 
+    @property
+    def verdict(self) -> str:
+        return self.at_worst if self.at_worst == self.at_best else INCONCLUSIVE
 
-class NothingToCheckError(LookupError):
-    """The rows lack the cells or methods that a rule needs."""
+
+def _check(rule: Rule, rows: pd.DataFrame) -> Finding:
+    try:
+        checks = rule.check(rows)
+        grades = checks.grades.astype(float)
+        ratios.some(grades)
+    except ratios.NothingToCheckError:
+        return Finding(rule.text, NOT_MEASURED, NOT_MEASURED, "what it needs was not measured")
+
+    def verdict(share: float) -> str:
+        if share >= rule.share_to_hold:
+            return HOLDS
+        return PARTLY if share >= rule.share_for_partly else FAILS
+
+    passed, unsure = grades == ratios.PASSES, grades == ratios.UNSURE
+    tally = f"{passed.sum()} of {len(grades)} pass"
+    if unsure.any():
+        tally += f", {unsure.sum()} inconclusive"
+    extremes = verdict(passed.mean()), verdict((passed | unsure).mean())
+    return Finding(rule.text, *extremes, f"{tally}; {checks.numbers}")
 
 
-def by_method(rows: pd.DataFrame, column: str, *methods: str) -> pd.DataFrame:
-    """Return one row a cell and one column a method, for the cells that have all these methods."""
-    wide = rows.pivot(index=COORDINATES, columns="method", values=column)
-    wide = wide.reindex(columns=list(methods)).dropna()
-    if wide.empty:
-        raise NothingToCheckError
-    return wide
+def _exact(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(speedup_high=rows.speedup, control=1.0)
 
 
 def _apply(rule: Rule, sweeps: Mapping[str, pd.DataFrame], timed: bool) -> Finding:
-    if rule.timed and not timed:
-        return Finding(rule.text, NOT_MEASURED, "the streams are too short for timing verdicts")
     rows = pd.concat([sweeps[name] for name in rule.sweeps])
     rows = rows[rows.method != "auto"].drop_duplicates([*COORDINATES, "method"])
-    try:
-        passed, numbers = rule.check(rows)
-    except NothingToCheckError:
-        passed = pd.Series([], dtype=bool)
-    if passed.empty:
-        return Finding(rule.text, NOT_MEASURED, "the cells that it needs are missing")
-    share = passed.mean()
-    verdict = (
-        HOLDS
-        if share >= rule.share_to_hold
-        else PARTLY
-        if share >= rule.share_for_partly
-        else FAILS
-    )
-    return Finding(rule.text, verdict, f"{passed.sum()} of {len(passed)} pass; {numbers}")
+    if rule.timed and not timed:
+        reason = "the streams are too short for timing verdicts"
+        finding = Finding(rule.text, NOT_MEASURED, NOT_MEASURED, reason)
+    else:
+        finding = _check(rule, rows if rule.timed else _exact(rows))
+    if rule.also_counted:
+        counted = _check(rule, _exact(rows.assign(speedup=rows.counted_speedup)))
+        if counted.verdict != NOT_MEASURED:
+            return finding._replace(counted=f"{counted.verdict}: {counted.numbers}")
+    return finding
+
+
+def _combined(verdicts: Iterable[str]) -> str:
+    found = set(verdicts)
+    return NOT_MEASURED if NOT_MEASURED in found else found.pop() if len(found) == 1 else PARTLY
 
 
 def judge(number: int, claim: Claim, sweeps: Mapping[str, pd.DataFrame], timed: bool) -> Verdict:
     findings = [_apply(rule, sweeps, timed) for rule in claim.rules]
-    found = {finding.verdict for finding in findings}
-    verdict = NOT_MEASURED if NOT_MEASURED in found else found.pop() if len(found) == 1 else PARTLY
+    extremes = _combined(f.at_worst for f in findings), _combined(f.at_best for f in findings)
     used = frozenset(name for rule in claim.rules for name in rule.sweeps)
-    return Verdict(number, claim.text, verdict, findings, used)
+    return Verdict(number, claim.text, *extremes, findings, used)

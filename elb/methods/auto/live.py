@@ -10,7 +10,7 @@ from elb.kernels.runs import Runs
 from elb.kernels.tolerance import Target
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.tables import Tables
-from elb.methods.verifier import verify
+from elb.methods.verifier import AT_ONCE, verify
 
 OVERFLOW = -1
 
@@ -30,9 +30,9 @@ def _collect(series: Series, live: Live, first: int, found: int) -> tuple[int, i
     start = verified = int64(0)
     while found != OVERFLOW and start <= len(series) - live.tables.length:
         count, start = scan(series, live.tables, start, live.runs)
-        starts, early = live.starts[found:], count >= 0  # a literal True would compile twice
+        starts, gives_up = live.starts[found:], int64(AT_ONCE)
         new, _, windows = verify(
-            series, live.target, live.runs[:count], early, starts, live.distances[found:]
+            series, live.target, live.runs[:count], gives_up, starts, live.distances[found:]
         )
         for row in range(new):
             starts[row] += first

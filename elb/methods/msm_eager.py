@@ -1,0 +1,75 @@
+"""MSM that rebuilds every level for every window, as the costs in the paper's Table 1 suggest.
+
+It prunes what `msm-max` prunes, eight windows at a time, but shares no sum between windows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64
+
+from elb.arrays import Floats, Integers, Series
+from elb.kernels.jit import inline, kernel
+from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.kernels.simd import LANES, first_lanes, item, load, load_first, rolled, splat, store
+from elb.kernels.tolerance import Target
+from elb.methods import msm, ss
+
+
+class _Plan(NamedTuple):
+    levels: msm.Levels
+    firsts: Integers  # of each node: the subpatterns, and then the segments of the deeper levels
+    stops: Integers
+    halves: Integers  # the node that is a node's first half, or -1 at the last level
+    sums: Floats  # eight for each node
+
+
+def plan(target: Target, w: int) -> Filter:
+    levels = msm.build_levels(target, w, msm.ALL_LEVELS)
+    if levels is None:
+        return ss.plan(target, w)
+    firsts, stops = np.concatenate([levels.spans, levels.segments]).T.copy()
+    # Nodes that start together are listed coarsest first, and each is the first half of the last.
+    order = np.argsort(firsts, kind="stable")
+    nested = np.diff(firsts[order]) == 0
+    halves = np.full(len(firsts), -1)
+    halves[order[:-1][nested]] = order[1:][nested]
+    tables = _Plan(levels, firsts, stops, halves, np.empty(len(firsts) * LANES))
+    return batched(_scan, tables, levels.length, run_buffer(LANES))
+
+
+@inline
+def _rebuild(series: Series, plan: _Plan, t: int, lanes: int) -> None:
+    centre = splat(plan.levels.centre)
+    for node in range(len(plan.halves) - 1, -1, -1):
+        half = item(plan.halves, node)
+        if half >= 0:
+            sums = load(plan.sums, half * LANES) + load(plan.sums, half * LANES + LANES)
+        else:
+            sums, i = splat(0.0), t + item(plan.firsts, node)
+            while i < t + item(plan.stops, node):
+                values = load(series, i) if lanes >= LANES else load_first(series, i, lanes)
+                sums, i = sums + (values - centre), rolled(i + 1)
+        store(plan.sums, node * LANES, sums)
+
+
+@kernel
+def _scan(series: Series, plan: _Plan, start: int, runs: Runs) -> tuple[int, int]:
+    levels, parts = plan.levels, len(plan.levels.spans)
+    windows, count = len(series) - levels.length + 1, int64(0)
+    while start < windows and count < BATCH:
+        _rebuild(series, plan, start, windows - start)
+        alive = first_lanes(windows - start)
+        for part in range(parts):
+            alive &= msm.within_interval(levels, part, load(plan.sums, part * LANES))
+        for test in range(len(levels.tests)):
+            if not alive:
+                break
+            bound = splat(0.0)
+            for s in range(levels.tests[test, 0], levels.tests[test, 1]):
+                sums = load(plan.sums, (parts + s) * LANES)
+                bound = msm.add_segment(levels, bound, test, s, sums)
+            alive &= bound <= splat(1 + levels.slack)
+        count = add_lanes(runs, count, alive, start, int64(1), start, windows)
+        start += LANES
+    return count, start
