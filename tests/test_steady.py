@@ -137,7 +137,8 @@ def simulated(rng, rounds):
 
 
 @pytest.mark.parametrize("rounds", [6, 8, 14])
-def test_intervals_cover_the_true_ratio_about_as_often_as_they_claim(rounds):
+def test_intervals_cover_the_true_ratio_about_as_often_as_they_claim(rounds, monkeypatch):
+    monkeypatch.setattr("elb.bench.estimates.DRIFT", 0)  # this machine has none
     rng = np.random.default_rng(0)
     pairs = [simulated(rng, rounds) for _ in range(400)]
     misses = np.array([(abs(math.log(a.total / b.total / 3)), margin(a, b)) for a, b in pairs])

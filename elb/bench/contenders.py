@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Series
+from elb.arrays import Integers, Series
 from elb.bench.counting import ScalarSearch
 from elb.kernels.runs import Runs
 from elb.matching.search import Found, Search
@@ -26,7 +26,7 @@ def names() -> list[str]:
 def sampled_share(name: str, n: int, windows: int) -> float:
     """Return the share of the windows that a method is timed on, for a pattern of n points."""
     # SS and eager MSM do the same work on any window. The others here do the same on nearly all,
-    # and are sampled all over the stream. Each then takes about as long as `ss-early`.
+    # and are sampled all over the stream.
     shares = {
         "ss": 6 / n,
         "msm-eager": 2 / n,
@@ -60,7 +60,7 @@ class Contender:
         self.filter_ns = 0
 
     def prepare(self, series: Series) -> None:
-        """Have a method that plans only for a series worth it do so now. Nothing is scanned."""
+        """Have a method that waits for a series before it plans, as `auto` does, plan now."""
         self._filter(series)
 
     def sample(self, windows: int, share: float) -> Runs | None:
@@ -74,7 +74,7 @@ class Contender:
         firsts = (2 * np.arange(count) + 1) * windows // (2 * count) - size // 2
         return np.column_stack([firsts, firsts + size])
 
-    def run(self, series: Floats, only: Runs | None = None) -> Found:
+    def run(self, series: Series, only: Runs | None = None) -> Found:
         """Find the matches among all windows, or among these runs of them."""
         self._only = only
         return self._search.run(series)

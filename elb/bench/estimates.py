@@ -12,6 +12,9 @@ NOISY_SPREAD = 0.25
 _KEPT = 0.1, 0.6  # the quantiles of the rounds between which a slice's times count
 _FEWEST_ROUNDS_TO_TRIM = 4
 _CONFIDENCE = 0.95
+# A busier host slows methods unequally, so whole runs differ by more than their rounds show. This
+# much, added to an interval's log half-width in quadrature, made reruns agree as often as claimed.
+DRIFT = 0.05
 
 
 class Estimate(NamedTuple):
@@ -87,4 +90,4 @@ def margin(a: Estimate, b: Estimate) -> float:
         return 1.0 if a is b else math.nan
     parts = [a.influences - b.influences] if a.paired else [a.influences, b.influences]
     error = math.sqrt(sum(part.var(ddof=1) / len(part) for part in parts))
-    return math.exp(stats.t.ppf((1 + _CONFIDENCE) / 2, freedom) * error)
+    return math.exp(math.hypot(stats.t.ppf((1 + _CONFIDENCE) / 2, freedom) * error, DRIFT))

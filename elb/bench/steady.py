@@ -7,6 +7,7 @@ are spread over the whole run (see sweep.py), so that cells do too.
 import statistics
 import time
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -56,17 +57,17 @@ class Round:
     def __init__(
         self, workload: Workload, pattern: Pattern, methods: Sequence[str], block_size: int
     ) -> None:
-        self._workload, self._pattern, self._block_size = workload, pattern, block_size
+        # A fresh copy lies elsewhere, so that no cell keeps a lucky or unlucky address.
+        self._workload, self._pattern, self._block_size = workload, copy(pattern), block_size
         self._windows = len(workload.series) - len(pattern) + 1
         self._slices = schedule.slices_of(self._windows, block_size)
-        self._spare = workload.series[: len(pattern) + _WARM_UP_WINDOWS].copy()
+        self._spare = as_floats(workload.series[: len(pattern) + _WARM_UP_WINDOWS].copy())
         self._entries = [self._plan(name, place) for place, name in enumerate(methods)]
 
     def _plan(self, name: str, place: int) -> _Entry:
-        series = as_floats(self._workload.series)
         began = time.perf_counter_ns()
         contender = Contender(name, self._pattern, self._block_size)
-        contender.prepare(series)
+        contender.prepare(self._spare)
         planning_ns = time.perf_counter_ns() - began
         share = sampled_share(name, len(self._pattern), self._windows)
         most = schedule.stints_in(len(self._slices))

@@ -135,6 +135,8 @@ def verify(
     """
     norm, values = target.norm, target.values
     head, head_limit = min(target.edges[1], LANES), target.limits[0]
+    # Loaded for every window, these ran three times slower at one address in a hundred.
+    head_values = load_first(values, 0, head)
     found = verified = int64(0)
     for run in range(len(runs)):
         first, stop = runs[run, 0], runs[run, 1]
@@ -147,7 +149,7 @@ def verify(
                     prefetch(series, batch + LINES_AHEAD * LANES + sample)
             for start in range(batch, min(batch + _BATCH, stop)):
                 if gives_up == AT_ONCE:
-                    opening = _some_powers(norm, series, values, start, int64(0), head)
+                    opening = power(norm, load_first(series, start, head) - head_values)
                     if not total(norm, opening) <= head_limit:
                         continue
                 if _matches(series, target, start, gives_up, distances, found):

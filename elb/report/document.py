@@ -8,7 +8,7 @@ import pandas as pd
 
 from elb.bench.cell import Cell
 from elb.bench.counting import MOST_WINDOWS
-from elb.bench.estimates import NOISY_SPREAD
+from elb.bench.estimates import DRIFT, NOISY_SPREAD
 from elb.bench.store import Record
 from elb.report import style, table_one, wind
 from elb.report.claims import REVISED
@@ -121,8 +121,9 @@ def _steadiness(content: Content) -> Iterator[str]:
         yield (
             "**Intervals.** The 95% interval of a speed-up reaches a median "
             f"{widths.median():.1f}% above it, and in nine of ten at most "
-            f"{widths.quantile(0.9):.1f}%. It covers the noise of this machine during this run, "
-            "not another machine or another walk."
+            f"{widths.quantile(0.9):.1f}%. It comes from the spread of the rounds, widened by "
+            f"{DRIFT:.0%} for the drift between runs that we measured on our own machine. It does "
+            "not cover another machine or another walk."
         )
     if len(planning := rows.planning_us[rows.method.str.match("elb|msm|auto")].dropna()):
         yield f"**Planning** is timed apart. A filter's takes {span_text(planning, ' µs')}."

@@ -1,7 +1,7 @@
 """Measured ratios with their uncertainty, and holding them against a bar.
 
-A table of ratios is rows with two more columns: `value`, and `error`, which is the half-width of
-the 95% interval of its logarithm.
+A table of ratios is rows with more columns: `value`, and `error`, which is the half-width of the
+95% interval of its logarithm. `drift` is the part of that which all cells of a run share.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from elb.bench.estimates import DRIFT
 from elb.bench.rows import COORDINATES
 
 ELB = ("elb-ele", "elb-seq")
@@ -34,7 +35,11 @@ def measured(rows: pd.DataFrame, methods: Sequence[str], column: str = "speedup"
     chosen = chosen[chosen.groupby(COORDINATES).method.transform("size") == len(methods)]
     speedup = column if f"{column}_high" in rows else "speedup"
     error = np.log(chosen[f"{speedup}_high"] / chosen[speedup]).fillna(0)
-    return some(chosen.assign(value=chosen[column], error=error).reset_index(drop=True))
+    return some(
+        chosen.assign(value=chosen[column], error=error, drift=error.clip(upper=DRIFT)).reset_index(
+            drop=True
+        )
+    )
 
 
 def best(ratios: pd.DataFrame, by: Sequence[str] = COORDINATES) -> pd.DataFrame:
@@ -42,11 +47,13 @@ def best(ratios: pd.DataFrame, by: Sequence[str] = COORDINATES) -> pd.DataFrame:
 
 
 def over(a: pd.DataFrame, b: pd.DataFrame, on: Sequence[str] = COORDINATES) -> pd.DataFrame:
-    """Divide. The errors are taken as independent, which counts that of SS twice."""
-    divisors = b[[*on, "value", "error"]].rename(columns={"value": "b", "error": "b_error"})
+    """Divide. The rounds' errors are taken as independent, which counts that of SS twice."""
+    divisors = b[list(on)].assign(b=b.value, b_variance=b.error**2 - b.drift**2)
     both = some(a.merge(divisors, on=list(on)))
-    both = both.assign(value=both.value / both.b, error=np.hypot(both.error, both.b_error))
-    return both.drop(columns=["b", "b_error"])
+    drift = both.drift * ("method" not in on)  # it cancels along one method's curve
+    error = np.sqrt(both.error**2 - both.drift**2 + both.b_variance + drift**2)
+    both = both.assign(value=both.value / both.b, error=error, drift=drift)
+    return both.drop(columns=["b", "b_variance"])
 
 
 def advantage(
