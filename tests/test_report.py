@@ -21,7 +21,7 @@ def test_the_published_cells_give_the_published_report_without_the_data(command)
         assert Path("copy", name).read_bytes() == (published / name).read_bytes()
     assert Path("copy/figures/norm.pdf").read_bytes().startswith(b"%PDF")
     sources = re.findall(r'(?:src|href)="(.{5})', Path("copy/report.html").read_text())
-    assert sources == ["data:"] * 17
+    assert sorted(sources) == ["#rule", *["data:"] * 19]
 
 
 def test_a_partial_run_says_what_it_lacks_and_keeps_names_as_text(command):

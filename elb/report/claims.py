@@ -16,7 +16,8 @@ REVISED = (
     "The rules were revised, and claims 11 to 19 added, after results had been seen. Claim 2 no "
     'longer asks 100 times of the probability sweep, where the paper says only "outperform"; '
     "claim 3 no longer counts a shrinking loss; intervals and the control took the place of a "
-    "fixed allowance for noise; and claim 10 is judged on counts instead of times."
+    "fixed allowance for noise; and claim 10 is judged on counts instead of times. The "
+    "way that rounds are averaged was also chosen on trial runs, by the control alone."
 )
 _NORM, _THRESHOLD, _PROBABILITY, _BLOCK = ("norm",), ("threshold",), ("probability",), ("block",)
 

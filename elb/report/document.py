@@ -151,7 +151,7 @@ def _counts(content: Content) -> Iterator[str]:
         "reads for each window, over their sum. It is the same on every machine."
     )
     yield from _pictures(content, {"counts": "ELB's speed-up, timed and counted"})
-    yield from _pictures(content, {"pruning": "Pruning power in the norm sweep"})
+    yield from _pictures(content, {"pruning": "Pruning power in the norm sweep, linear up to 90%"})
 
 
 def _pictures(content: Content, captions: dict[str, str]) -> Iterator[str]:

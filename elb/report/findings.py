@@ -99,14 +99,14 @@ def _on_wind(study: Study) -> Iterator[str]:
 def _by_threshold(study: Study) -> Iterator[str]:
     lead = wind.leads(study)
     wins = (
-        f"{(at_least(group, 1) == PASSES).sum()} to {(at_most(group, 1) == PASSES).sum()} "
-        f"at {ratio:.0%}"
+        f"at {ratio:.0%}, {(at_least(group, 1) == PASSES).sum()} and "
+        f"{(at_most(group, 1) == PASSES).sum()}"
         for ratio, group in lead.groupby("threshold_ratio")
     )
     cases = len(lead.drop_duplicates(["dataset", "seed", "p"]))
     yield (
         f"**That depends on the threshold, which is our choice.** Of {cases} pairs of an event and "
-        f"a norm on wind{_stand_in(lead)}, ELB's clear wins against MSM's are {listed(wins)}."
+        f"a norm on wind{_stand_in(lead)}, ELB and MSM clearly win: {'; '.join(wins)}."
     )
 
 
@@ -128,18 +128,21 @@ def _advice(study: Study) -> Iterator[str]:
     rows = study.sweep("norm")
     choices = [
         *_fastest(rows[rows.stream == "walk"], "On a walk that drifts far from the pattern"),
-        *_fastest(rows[rows.stream == "replay"], "On wind, which stays near it"),
+        *_fastest(rows[rows.stream == "replay"], "On wind with the chosen events"),
     ]
     if not choices:
         return
     ratio = f"{defaults()['threshold_ratio']:.0%}"
     yield f"**Which to use,** by mean time at a {ratio} threshold. {'. '.join(choices)}."
-    gain = advantage(rows, (*ELB, *MSM), ["auto"])
+    gain = advantage(
+        study.sweeps("norm", "threshold", "probability", "block"), (*ELB, *MSM), ["auto"]
+    )
     worst = gain.loc[[gain.value.idxmin()]]
     yield (
         f"Or use `auto`, which is ours and not the paper's. Over the fastest of these in each cell "
-        f"its speed-up is a median {figure_text(gain.value.median())}, and at worst "
-        f"{_range(worst.value)} ({_names(worst)}, {style.norm_label(worst.p.iloc[0])})."
+        f"of the paper's sweeps, its speed-up is a median {figure_text(gain.value.median())}, "
+        f"and at worst {_range(worst.value)} ({_names(worst)}, "
+        f"{style.norm_label(worst.p.iloc[0])})."
     )
 
 
