@@ -74,8 +74,7 @@ def verdicts(*arguments, **changes):
 
 
 def verdict(claim, *arguments, **changes):
-    rows = study(*arguments, **changes)
-    return judge(claim, CLAIMS[claim - 1], {name: rows.sweep(name) for name in EXPERIMENTS}, True)
+    return judge(claim, CLAIMS[claim - 1], study(*arguments, **changes))
 
 
 def test_all_hold_when_the_paper_is_right():

@@ -125,5 +125,4 @@ CLAIMS = (
 
 
 def judge_all(study: Study) -> list[Verdict]:
-    sweeps, timed = {name: study.sweep(name) for name in EXPERIMENTS}, study.is_timed
-    return [judge(number, claim, sweeps, timed) for number, claim in enumerate(CLAIMS, start=1)]
+    return [judge(number, claim, study) for number, claim in enumerate(CLAIMS, start=1)]

@@ -8,20 +8,16 @@ from matplotlib.figure import Figure
 
 from elb.plots.canvas import BLUE, ORANGE, literal
 from elb.report import style
-from elb.report.figures import label_sweep, norm_panels, side_by_side
+from elb.report.figures import Panel, curves_along, norm_panels, side_by_side, sweep_panels
 from elb.report.ratios import ELB
-from elb.report.study import Study, along, dataset_label
+from elb.report.study import Study, dataset_label
 from elb.report.tables import stress_summary
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk"}
 _PRUNING = "pruning power"
 _NOT_DRAWN = ("ss", "ss-parts", "ss-early", "msm-eager")  # the last prunes what MSM-MAX does
 _POWERS = [0, 25, 50, 75, 90, 99, 99.9, 99.99, 99.999, 99.9999]
-_SWEEPS = {
-    "threshold_ratio": "threshold ratio",
-    "occurrence_probability": "occurrence probability",
-    "block_ratio": "block ratio",
-}
+_SWEPT = ("threshold_ratio", "occurrence_probability", "block_ratio")
 
 
 def pruning_height(power: Any) -> Any:
@@ -41,36 +37,22 @@ def _draw_pruning(axis: Any, rows: pd.DataFrame) -> None:
     axis.axhline(pruning_height(90), color="#999999", linewidth=0.6, zorder=0)
 
 
+def _draw_counts(axis: Any, _: int, panel: Panel) -> None:
+    key, rows = panel
+    for method, curve in rows.groupby("method"):
+        name = style.label(str(method))
+        axis.plot(curve[key], curve.speedup, **style.line(str(method), label=f"{name}, timed"))
+        look = style.line(str(method), label=f"{name}, counted", ls=":", mfc="white")
+        axis.plot(curve[key], curve.counted_speedup, **look)
+    axis.set(yscale="log", title=literal(dataset_label(rows)))
+    axis.minorticks_off()
+
+
 def counts_figure(rows: pd.DataFrame) -> Figure | None:
-    """ELB's speed-up by the clock and by counts: one row a sweep, and one column a dataset."""
-    rows = Study(rows).rows
+    """ELB's speed-up by the clock and by counts, with one panel a sweep and dataset."""
     rows = rows[rows.method.isin(ELB) & rows.counted_speedup.notna()]
-    sweeps = {
-        key: [g for _, g in along(rows, key).groupby("dataset", sort=False) if g[key].nunique() > 1]
-        for key in _SWEEPS
-    }
-    panels = [(key, group) for key, groups in sweeps.items() for group in groups]
-    if not panels:
-        return None
-    lines = -(-len(panels) // 4)
-    with style.figure(lines, 4, (10.8, 2.3 * lines + 0.4), sharey=True) as (figure, axes):
-        for axis, (key, panel) in zip(axes.flat, panels, strict=False):
-            for method, curve in panel.sort_values(key).groupby("method"):
-                name = style.label(str(method))
-                axis.plot(
-                    curve[key], curve.speedup, **style.line(str(method), label=f"{name}, timed")
-                )
-                look = style.line(str(method), label=f"{name}, counted", ls=":", mfc="white")
-                axis.plot(curve[key], curve.counted_speedup, **look)
-            axis.set(yscale="log", title=literal(dataset_label(panel)))
-            axis.minorticks_off()
-            label_sweep(axis, key, _SWEEPS[key])
-        for axis in axes.flat[len(panels) :]:
-            axis.set_visible(False)
-        for axis in axes[:, 0]:
-            axis.set_ylabel("speed-up over SS")
-        style.legend(figure)
-    return figure
+    panels = [panel for key in _SWEPT for panel in curves_along(rows, key)]
+    return sweep_panels(panels, _draw_counts, 2.3, 0.4)
 
 
 def pruning_figure(rows: pd.DataFrame) -> Figure | None:

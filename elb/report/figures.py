@@ -17,6 +17,7 @@ from elb.report.study import Study, along, dataset_label
 _COLUMNS = 4
 _PAPER_BLOCK_PANELS = ("strawberry", "meat", "wind_direction", "rotor_speed")
 _SPEEDUP = "speed-up over SS"
+Panel = tuple[str, pd.DataFrame]  # the key that is swept, and the rows of one dataset
 
 
 def _draw_speedups(
@@ -85,20 +86,24 @@ def norm_figure(rows: pd.DataFrame) -> Figure | None:
     return norm_panels(Study(rows).rows, draw, _SPEEDUP)
 
 
-def _sweep_figure(
-    rows: pd.DataFrame, key: str, name: str, first: tuple[str, ...] = ()
+def curves_along(rows: pd.DataFrame, key: str) -> list[Panel]:
+    """Return a panel for each dataset on which `key` varies."""
+    groups = along(Study(rows).rows, key).groupby("dataset", sort=False)
+    return [(key, g.sort_values(key, kind="stable")) for _, g in groups if g[key].nunique() > 1]
+
+
+def sweep_panels(
+    panels: list[Panel], draw: Callable[[Any, int, Panel], None], height: float, legend: float
 ) -> Figure | None:
-    rows = along(Study(rows).rows, key)
-    panels = [group for _, group in rows.groupby("dataset", sort=False) if group[key].nunique() > 1]
+    """Draw speed-ups in a grid. `height` is that of a line of panels, and `legend` the rest."""
     if not panels:
         return None
-    panels.sort(key=lambda panel: panel.dataset.iloc[0] not in first)
     lines = -(-len(panels) // _COLUMNS)
-    with style.figure(lines, _COLUMNS, (10.8, 2.6 * lines + 0.6), sharey=True) as (figure, axes):
+    size = 10.8, height * lines + legend
+    with style.figure(lines, _COLUMNS, size, sharey=True) as (figure, axes):
         for number, (axis, panel) in enumerate(zip(axes.flat, panels, strict=False)):
-            _draw_speedups(axis, panel.sort_values(key, kind="stable"), lambda group: group[key])
-            _title(axis, number, dataset_label(panel))
-            label_sweep(axis, key, name)
+            draw(axis, number, panel)
+            _label_sweep(axis, panel[0])
         for axis in axes.flat[len(panels) :]:
             axis.set_visible(False)
         for axis in axes[:, 0]:
@@ -107,8 +112,17 @@ def _sweep_figure(
     return figure
 
 
-def label_sweep(axis: Any, key: str, name: str) -> None:
-    axis.set_xlabel(name)
+def _sweep_figure(rows: pd.DataFrame, key: str, first: tuple[str, ...] = ()) -> Figure | None:
+    def draw(axis: Any, number: int, panel: Panel) -> None:
+        _draw_speedups(axis, panel[1], lambda group: group[key])
+        _title(axis, number, dataset_label(panel[1]))
+
+    panels = sorted(curves_along(rows, key), key=lambda p: p[1].dataset.iloc[0] not in first)
+    return sweep_panels(panels, draw, 2.6, 0.6)
+
+
+def _label_sweep(axis: Any, key: str) -> None:
+    axis.set_xlabel(key.replace("_", " "))
     if key != "threshold_ratio":
         axis.set_xscale("log")
         axis.xaxis.set_minor_locator(NullLocator())
@@ -123,14 +137,14 @@ def label_sweep(axis: Any, key: str, name: str) -> None:
 
 def threshold_figure(rows: pd.DataFrame) -> Figure | None:
     """Speed-up against the threshold ratio."""
-    return _sweep_figure(rows, "threshold_ratio", "threshold ratio")
+    return _sweep_figure(rows, "threshold_ratio")
 
 
 def probability_figure(rows: pd.DataFrame) -> Figure | None:
     """Speed-up against the occurrence probability."""
-    return _sweep_figure(rows, "occurrence_probability", "occurrence probability")
+    return _sweep_figure(rows, "occurrence_probability")
 
 
 def block_figure(rows: pd.DataFrame) -> Figure | None:
     """Speed-up against the block ratio. The paper's four panels come first."""
-    return _sweep_figure(rows, "block_ratio", "block ratio", _PAPER_BLOCK_PANELS)
+    return _sweep_figure(rows, "block_ratio", _PAPER_BLOCK_PANELS)

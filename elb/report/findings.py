@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import pandas as pd
+from scipy import stats
 
 from elb.bench.rows import BASELINES
 from elb.report import style, wind
@@ -18,7 +19,6 @@ from elb.report.ratios import (
     at_least,
     at_most,
     best,
-    geometric_mean,
     measured,
 )
 from elb.report.study import STAND_IN_SOURCES, Study, dataset_label, defaults
@@ -113,7 +113,7 @@ def _by_threshold(study: Study) -> Iterator[str]:
 def _fastest(rows: pd.DataFrame, where: str) -> Iterator[str]:
     """Name the method with the best geometric mean under each norm."""
     with suppress(NothingToCheckError):
-        means = measured(rows, (*ELB, *MSM)).groupby(["p", "method"]).value.agg(geometric_mean)
+        means = measured(rows, (*ELB, *MSM)).groupby(["p", "method"]).value.agg(stats.gmean)
         norms: dict[str, list[str]] = {}
         for p, method in means.groupby("p").idxmax():
             norms.setdefault("MSM" if method in MSM else style.label(method), []).append(

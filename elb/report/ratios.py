@@ -84,7 +84,3 @@ def at_least(ratios: pd.DataFrame, bar: float) -> pd.Series:
 
 def at_most(ratios: pd.DataFrame, bar: float) -> pd.Series:
     return at_least(ratios.assign(value=1 / ratios.value), 1 / bar)
-
-
-def geometric_mean(values: pd.Series) -> float:
-    return float(np.exp(np.log(values).mean()))

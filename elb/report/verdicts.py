@@ -1,12 +1,12 @@
 """From checks to verdicts. The rules themselves are in claims.py."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import pandas as pd
 
-from elb.bench.rows import COORDINATES
 from elb.report import ratios
+from elb.report.study import Study
 
 HOLDS, PARTLY, FAILS = "holds", "partly", "does not hold"
 INCONCLUSIVE, NOT_MEASURED = "inconclusive", "not measured"
@@ -90,10 +90,10 @@ def _exact(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(speedup_high=rows.speedup, control=1.0)
 
 
-def _apply(rule: Rule, sweeps: Mapping[str, pd.DataFrame], timed: bool) -> Finding:
-    rows = pd.concat([sweeps[name] for name in rule.sweeps])
-    rows = rows[rows.method != "auto"].drop_duplicates([*COORDINATES, "method"])
-    if rule.timed and not timed:
+def _apply(rule: Rule, study: Study) -> Finding:
+    rows = study.sweeps(*rule.sweeps)
+    rows = rows[rows.method != "auto"]
+    if rule.timed and not study.is_timed:
         reason = "the streams are too short for timing verdicts"
         finding = Finding(rule.text, NOT_MEASURED, NOT_MEASURED, reason)
     else:
@@ -110,8 +110,8 @@ def _combined(verdicts: Iterable[str]) -> str:
     return NOT_MEASURED if NOT_MEASURED in found else found.pop() if len(found) == 1 else PARTLY
 
 
-def judge(number: int, claim: Claim, sweeps: Mapping[str, pd.DataFrame], timed: bool) -> Verdict:
-    findings = [_apply(rule, sweeps, timed) for rule in claim.rules]
+def judge(number: int, claim: Claim, study: Study) -> Verdict:
+    findings = [_apply(rule, study) for rule in claim.rules]
     extremes = _combined(f.at_worst for f in findings), _combined(f.at_best for f in findings)
     used = frozenset(name for rule in claim.rules for name in rule.sweeps)
     return Verdict(number, claim.text, *extremes, findings, used)
