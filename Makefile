@@ -19,7 +19,7 @@ reproduce: install ## Run the paper's experiments and judge its claims (SCALE=sm
 	$(BIN)/elb reproduce --scale $(SCALE) --out "$(OUT)" $(ARGS)
 
 test: $(VENV)/has-test ## Run the tests and the notebooks
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-test ## Check style and types
 	$(BIN)/ruff check .

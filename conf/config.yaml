@@ -16,6 +16,7 @@ block_ratio: 0.05
 seed: 0
 methods: null  # all but the scalar code
 results_dir: results/${scale.name}
+stand_ins: null  # whether one may replace data that cannot be had; by default, not at scale=paper
 
 hydra:
   output_subdir: null

@@ -47,7 +47,9 @@ def parse_options(description: str | None) -> Options:
 
 def available(names: tuple[str, ...]) -> list[Dataset]:
     """Return these datasets, or the stand-ins of those that cannot be had."""
-    return list(dict.fromkeys(preflight.available(dataset_named(name)) for name in names))
+    wanted = [dataset_named(name) for name in names]
+    stand_ins = preflight.fetch_or_replace(wanted)
+    return list(dict.fromkeys(stand_ins.get(dataset, dataset) for dataset in wanted))
 
 
 def stream_of(dataset: Dataset, out: Floats, bound: float | None = None, seed: int = 0) -> Floats:

@@ -9,7 +9,7 @@ from elb.bench import provenance
 from elb.bench.rows import load_results
 from elb.cli.errors import run_command
 from elb.report.build import write_report
-from elb.report.document import cautions
+from elb.report.conditions import cautions
 from elb.report.study import Study
 
 MAX_BYTES = 15e6
@@ -17,7 +17,10 @@ MAX_BYTES = 15e6
 
 def publish(run: Path, benchmark: Path, published: Path) -> None:
     rows = load_results(run)
-    problems = list(cautions(Study(rows), [rows]))
+    study = Study(rows)
+    problems = list(cautions(study, [rows]))
+    if set(rows.cell) != study.papers_cells:
+        problems.append("It holds cells that are not the paper's.")
     if set(rows.code_version) != {provenance.code_version()}:
         problems.append("The measuring code has changed since the run.")
     if problems:

@@ -3,34 +3,37 @@
 import argparse
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from elb.atomic import write_text
-from elb.bench.rows import COORDINATES, load_results
+from elb.bench.rows import load_results
 from elb.cli.errors import run_command
 from elb.report.claims import judge_all
+from elb.report.comparison import NO_INTERVAL, NOT_SIGNIFICANT, Comparison
 from elb.report.study import Study
 
 
 def speedups(first: Study, second: Study) -> pd.DataFrame:
     """Return the second run's speed-ups and times over the first's, for each method."""
-    both = first.rows.merge(second.rows, on=[*COORDINATES, "method"], suffixes=("_a", "_b"))
+    both = Comparison(first.rows, second.rows).pairs
     if both.empty:
         raise ValueError("the folders have no cell in common")
-    errors = [np.log(both[f"speedup_high_{run}"] / both[f"speedup_{run}"]) for run in "ab"]
-    ratio, allowed = both.speedup_b / both.speedup_a, np.hypot(*errors)
-    # SS's speed-up is 1 in any run, and a single pass has no interval.
-    agrees = (np.abs(np.log(ratio)) <= allowed).astype(float).where(allowed > 0)
-    both = both.assign(ratio=ratio, agrees=agrees, slower=both.total_ns_b / both.total_ns_a)
+
+    def agreement(changes: pd.Series) -> float:
+        return float((changes[changes != NO_INTERVAL] == NOT_SIGNIFICANT).mean())
+
     groups = [*both.groupby("method", sort=False), ("all but ss", both[both.method != "ss"])]
     return pd.DataFrame(
         {
             "method": method,
             "cells": len(rows),
-            "time_ratio_median": rows.slower.median(),
-            **{f"speedup_ratio_{key}": rows.ratio.agg(key) for key in ("min", "median", "max")},
-            "within_intervals": rows.agrees.mean(),
+            "time_ratio_median": rows.time_ratio.median(),
+            **{
+                f"speedup_ratio_{key}": rows.speedup_ratio.agg(key)
+                for key in ("min", "median", "max")
+            },
+            "within_intervals": agreement(rows.speedup_change),
+            "times_within_intervals": agreement(rows.time_change),
         }
         for method, rows in groups
     )

@@ -16,6 +16,7 @@ def no_data_and_no_network(monkeypatch, tmp_path):
     monkeypatch.setenv("ELB_OFFLINE", "1")
     monkeypatch.setenv("ELB_DATA", str(tmp_path / "data"))
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))  # loading a user's method adds its folder
 
 
 @pytest.fixture

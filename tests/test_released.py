@@ -44,6 +44,7 @@ CALLS = {
     "elb.plots:plot_matches": "series, found, name='series'",
     "elb.methods:Method": "plan, stops_early=True",
     "elb.bench.rows:load_results": "folder",
+    "elb.bench.exactness:check_method": "plan",
     "elb.bench.sweep:run_sweep": "*arguments",
     "elb.report.explain:envelope_figure": "pattern, w, title=''",
     "elb.report.explain:group_figure": "series, pattern, w, start",
@@ -81,6 +82,8 @@ FLAGS = {
     ),
     "reproduce": "--scale smoke quick paper --out --length --min-seconds KEY=VALUE",
     "report": "--setup",
+    "compare": "--setups --out",
+    "check": "",
 }
 KEYS = (
     "p=1 threshold_ratio=0.1 occurrence_probability=1e-3 block_ratio=0.1 seed=1 results_dir=x "
@@ -88,7 +91,7 @@ KEYS = (
     "scale.length=999 scale.min_seconds=1 scale.min_repetitions=2 scale.cold_caches=false "
     "dataset.name=x dataset.label=x dataset.source=bundled dataset.archive=x dataset.cuts=[1] "
     "dataset.class_label=2 dataset.stand_in=x ++dataset.channel=x ++dataset.offset=1 "
-    "++dataset.length=2"
+    "++dataset.length=2 stand_ins=true"
 )
 GROUPS = (
     "dataset=acsf1,active_power,arrowhead,ecg,gunpoint,mallat,meat,osuleaf,rotor_speed,"
@@ -101,6 +104,12 @@ COLUMNS = (
     "block_size method total_ns pruning_ns pruning_power matches speedup speedup_early "
     "total_ns_q1 total_ns_q3 repetitions noisy same_as_ss embedded embedded_matched "
     "pattern_length label source scale min_seconds machine shared_machine code_version finished"
+)
+COLUMNS_2 = COLUMNS + (
+    " protocol rounds_left speedup_low speedup_high speedup_parts speedup_parts_low"
+    " speedup_parts_high speedup_early_low speedup_early_high fastest_ns planning_us windows"
+    " timed_windows samples_read bounds_compared samples_verified counted_speedup"
+    " counted_windows scalar_agrees events other_events recording_length event_offset"
 )
 
 
@@ -158,6 +167,18 @@ def test_results_1():
     scan, filtered = rows.to_dict("records")
     assert (scan["dataset"], scan["p"], filtered["method"]) == ("gunpoint", math.inf, "elb-seq")
     assert filtered["speedup"] == pytest.approx(scan["total_ns"] / filtered["total_ns"])
+
+
+def test_results_2():
+    rows = load_results(STORED / "results-2")
+    assert list(rows.columns[: len(COLUMNS_2.split())]) == COLUMNS_2.split()
+    assert rows[["dataset", "protocol", "method"]].to_numpy().tolist() == [
+        [name, protocol, method]
+        for name, protocol in (("simulated_wind", "paper"), ("gunpoint", "steady"))
+        for method in ("ss", "elb-seq")
+    ]
+    last = rows.iloc[-1]
+    assert (last["stream.bound"], last.repetitions, last.bounds_compared) == (10, 2, 3781 / 29851)
 
 
 def unpickled(name):

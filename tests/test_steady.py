@@ -38,6 +38,7 @@ def test_slices_hold_every_window_once_in_whole_groups(windows):
 
 def measure(series, pattern, methods, rounds=1, min_seconds=0):
     scale, workload = Scale("x", len(series), min_seconds, rounds, True), Workload(series, NONE)
+    methods = dict.fromkeys(methods)
     results, found = steady.Round(workload, pattern, methods, 7).check()
     for _ in range(rounds):
         steady.Round(workload, pattern, methods, 7).time([series, series.copy()], scale, results)

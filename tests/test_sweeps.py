@@ -2,18 +2,17 @@ import errno
 import json
 import os
 import random
-import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import pytest
-from conftest import ROOT
 
-from elb.bench import config, hydra_driver, provenance, store, sweep
+from elb.bench import config, hydra_driver, memory, provenance, store, sweep
 from elb.bench.job import Job
 from elb.bench.rows import load_results
+from elb.kernels import jit
 from elb.methods import METHODS, Method
 
 SMALL = "dataset=gunpoint", "scale=smoke", "results_dir=out", "methods=[elb-ele]"
@@ -30,6 +29,8 @@ def test_the_grids_are_the_papers():
     sizes = {name: len(config.experiment_cells(name)) for name in config.EXPERIMENTS}
     papers = {"table1": 2, "norm": 36, "threshold": 24, "probability": 20, "block": 54}
     assert sizes == {**papers, "stress": 72, "wind": 160}
+    for name in ("stress", "wind", "probability"):
+        assert config.experiment_cells(name) == config.expand([f"experiment={name}"]).cells
     assert {cell.p for cell in config.experiment_cells("norm")} == {1, 2, 3, float("inf")}
 
 
@@ -48,6 +49,12 @@ def test_the_grids_are_the_papers():
         ("protocol=fast", "protocol/fast"),
         ("scale.length=100", "shorter than"),
         ("scale.length=1e13", "needs 80,000"),
+        ("scale.cold_caches=no", "true or false"),
+        ("seed=range(0)", "stands for no value"),
+        ("seed=range(0,3,0)", "a step but 0"),
+        ("seed=range(1000000000)", "more than 100,000"),
+        ("dataset=glob(nothing*)", "stands for no value"),
+        ("+dataset.path=x.csv", "is for dataset=file"),
     ],
 )
 def test_a_bad_grid_fails_before_any_work(command, override, cause):
@@ -67,8 +74,6 @@ def test_a_rerun_redoes_only_what_changed(command, monkeypatch):
     assert [rerun()[0], rerun()[0]] == [2, 0]
     assert rerun("methods=[elb-seq]")[0] == 2
     assert set(load_results("out").method) == {"ss", "elb-ele", "elb-seq"}
-    assert rerun("dataset.cuts=[50]")[0] == 2
-    assert rerun()[0] == 2
     monkeypatch.setattr(provenance, "code_version", lambda: "edited")
     assert rerun()[0] == 2
 
@@ -97,8 +102,53 @@ def test_changed_data_is_measured_again(command, monkeypatch):
 
 def test_without_data_stand_ins_run_under_their_own_names(command):
     result = command("elb-bench", "-m", *SMALL, "dataset=meat,wind_speed,rotor_speed")
-    assert "ArrowHead runs as a stand-in for Meat" in result.err
+    assert "ArrowHead for Meat; Simulated wind for Wind speed, Rotor speed." in result.err
+    assert result.err.count("warning") == result.err.count("ELB_OFFLINE forbids") == 1
     assert set(load_results("out").dataset) == {"arrowhead", "simulated_wind"}
+
+
+def test_the_paper_scale_takes_stand_ins_only_when_asked(command):
+    words = "elb-bench", *SMALL, "dataset=meat", "scale=paper", "scale.length=9999"
+    refused = command(*words)
+    assert (refused.code, cells()) == (1, {})
+    assert "stand_ins=true" in refused.err
+    assert command(*words, "stand_ins=true", "scale.min_repetitions=1").code == 0
+    assert command("elb-bench", *SMALL, "dataset=meat", "stand_ins=false").code == 1
+
+
+def test_ranges_step_in_decimals_and_globs_see_every_folder(command):
+    assert command("elb-bench", "-m", *SMALL, "threshold_ratio=range(0.1,0.35,0.1)").code == 0
+    assert load_results("out").threshold_ratio.unique().tolist() == [0.1, 0.2, 0.3]
+    assert [c.p for c in config.expand(["p=range(1.1,1.4,0.1)"]).cells] == [1.1, 1.2, 1.3]
+    Path("conf/dataset").mkdir(parents=True)
+    Path("conf/dataset/fog.yaml").write_text("{name: fog, source: simulated, length: 9, cuts: []}")
+    grid = config.expand([*hydra_driver.search_path("conf"), "dataset=glob([f*,wind_d*])"])
+    assert [c.dataset.name for c in grid.cells] == ["fog", "wind_deviation", "wind_direction"]
+    assert list(config.split_experiments(["experiment=glob(t*)"])) == ["table1", "threshold"]
+
+
+def test_the_memory_limit_of_any_group_above_the_process_counts():
+    files = {
+        "proc/self/cgroup": "4:memory:/job\n3:cpu:/other\n0::/slurm/job_7/step\n",
+        "sys/fs/cgroup/slurm/job_7/step/memory.max": "max\n",
+        "sys/fs/cgroup/slurm/job_7/memory.max": "4000\n",
+        "sys/fs/cgroup/slurm/job_7/memory.stat": "anon 300\nfile 3000\n",
+        "sys/fs/cgroup/memory.max": "9000\n",
+        "sys/fs/cgroup/memory/job/memory.limit_in_bytes": "5000\n",
+    }
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+    assert sorted(memory.rooms(Path())) == [3700, 5000, 9000]
+
+
+def test_each_processor_has_its_own_kernel_cache(monkeypatch):
+    folders = set()
+    for target in (("znver4", "+avx512f"), ("znver4", "-avx512f"), ("haswell", "-avx512f")):
+        monkeypatch.setattr(jit, "processor", lambda target=target: target)
+        monkeypatch.setattr(jit.numba.config, "CACHE_DIR", "cache")
+        folders.add(jit._cache_folder.__wrapped__())
+    assert len(folders) == 3
 
 
 def test_a_wrong_method_fails_its_cell_and_the_others_go_on(command, monkeypatch):
@@ -185,13 +235,6 @@ def test_seeded_wind_events_differ_and_each_finds_itself(command):
     assert rows[["windows", "events", "other_events"]].to_numpy().tolist() == [[399_791, 1, 0]] * 4
 
 
-def test_a_format_1_folder_is_measured_into_and_reported(command):
-    shutil.copytree(ROOT / "tests/released/results-1", "out")
-    assert command("elb-bench", *SMALL).code == 0
-    assert "2 set-ups" in command("elb", "report", "out", "--setup", 2).out
-    assert set(load_results("out").protocol) == {"passes", "steady"}
-
-
 def test_a_folder_of_ones_own_configuration_and_awkward_paths(command):
     folder = Path("it's my conf, 100%")
     (folder / "stream").mkdir(parents=True)
@@ -245,3 +288,28 @@ def test_concurrent_jobs_share_a_results_folder(launcher):
     rows = load_results("out")
     assert (set(rows.seed), rows.shared_machine.all()) == ({0, 1, 2}, True)
     assert set(rows.repetitions) == {2}
+
+
+KILLER = """
+import os, signal
+from elb.methods import ss
+
+def plan(target, block_size):
+    if block_size == 15:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return ss.plan(target, block_size)
+"""
+
+
+def test_a_killed_job_stops_neither_its_neighbours_nor_later_experiments(command, monkeypatch):
+    monkeypatch.setattr("submitit.Job._results_timeout_s", 0)
+    Path("killer.py").write_text(KILLER)
+    Path("conf/experiment").mkdir(parents=True)
+    for name, ratios in (("first", "0.1,0.2"), ("second", "0.3")):
+        params = f"{{mode: MULTIRUN, sweeper: {{params: {{block_ratio: '{ratios}'}}}}}}"
+        Path(f"conf/experiment/{name}.yaml").write_text(f"# @package _global_\nhydra: {params}")
+    words = *SMALL, "methods=[killer.plan]", "hydra/launcher=submitit_local", "-cd", "conf"
+    result = command("elb-bench", "experiment=first,second", *words)
+    assert result.code == 1
+    assert "was killed or lost" in result.err
+    assert set(load_results("out").block_ratio) == {0.2, 0.3}

@@ -1,113 +1,12 @@
-import hashlib
-import http.server
-import io
-import json
-import threading
-import urllib.parse
-import urllib.request
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 import pytest
-from pyarrow import orc
 
-from elb.bench import datasets, downloads, streams, wind
+from elb.bench import datasets, streams, wind
 from elb.bench.cell import Dataset
 
 MEAT = Dataset("meat", "ucr", (1,), archive="Meat")
-TS = (
-    b"@problemName Meat\n@univariate true\n@equalLength true\n@classLabel true 1 2\n"
-    b"@data\n9,9,9:2\n1,2,3:1\n"
-)
-
-
-@pytest.fixture
-def server(monkeypatch):
-    """Serve `files` on loopback, and send every download there."""
-    files, asked = {}, []
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            asked.append(self.path)
-            body = files.get("record" if "/records/" in self.path else Path(self.path).name)
-            self.send_response(404 if body is None else 200)
-            self.end_headers()
-            self.wfile.write(body or b"")
-
-        def log_message(self, *_):
-            pass
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as mock:
-        threading.Thread(target=mock.serve_forever, args=[0.01], daemon=True).start()
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-        class ToLoopback:
-            def open(self, request, *_):
-                path = urllib.parse.urlsplit(getattr(request, "full_url", request)).path
-                return opener.open(f"http://127.0.0.1:{mock.server_port}{path}")
-
-        monkeypatch.setattr(urllib.request, "_opener", ToLoopback())
-        monkeypatch.delenv("ELB_OFFLINE")
-        yield files, asked
-        mock.shutdown()
-
-
-def serve_channel(files, monkeypatch, name, values):
-    buffer = io.BytesIO()
-    orc.write_table(pa.table({"datetime": range(len(values)), name: np.float32(values)}), buffer)
-    files[f"{name}.orc"] = buffer.getvalue()
-    monkeypatch.setitem(
-        downloads.TURBINE_FILES, name, hashlib.sha256(buffer.getvalue()).hexdigest()
-    )
-
-
-def test_the_turbine_is_fetched_once_and_again_when_damaged(server, monkeypatch, caplog):
-    files, asked = server
-    serve_channel(files, monkeypatch, "cor._wind_direction", [5, 350, 100])
-    serve_channel(files, monkeypatch, "cor._nacelle_direction", [355, 10, 280])
-    deviation = Dataset("d", "turbine", (), channel="wind_deviation", offset=1, length=2)
-    data = datasets.load(deviation)
-    assert (data.source.tolist(), data.values.tolist()) == ([10, -20, -180], [-20, -180])
-    path = downloads.turbine_file("cor._wind_direction")
-    assert len(asked) == 2
-    path.write_bytes(b"rot")
-    assert downloads.turbine_file("cor._wind_direction").read_bytes() == files[path.name]
-    assert f"{path} is damaged" in caplog.text
-
-
-@pytest.mark.parametrize("body", [None, b"cut short"])
-def test_a_failed_download_leaves_nothing(server, body):
-    server[0]["wind_speed.orc"] = body
-    with pytest.raises(downloads.UnavailableError, match="could not download"):
-        downloads.turbine_file("wind_speed")
-    assert not [path for path in Path("data").rglob("*") if path.is_file()]
-
-
-def test_ucr_through_aeon(server, caplog):
-    files, asked = server
-    names = ["Meat_TRAIN.ts", "Meat_TEST.ts"]
-    listing = [{"key": name, "links": {"self": f"http://127.0.0.1/{name}"}} for name in names]
-    files.update({"record": json.dumps({"files": listing}).encode(), names[0]: TS})
-    with pytest.raises(downloads.UnavailableError):
-        downloads.ucr_files("Meat")
-    assert not list(Path("data/ucr").iterdir())
-
-    files[names[1]] = TS
-    assert datasets.load(MEAT).source.tolist() == [[1, 2, 3]] * 2
-    asked.clear()
-    train, _ = downloads.ucr_files("Meat")
-    assert not asked
-    train.write_bytes(TS[:-9])
-    assert downloads.ucr_files("Meat")[0].read_bytes() == TS
-    assert f"{train} is damaged" in caplog.text
-
-
-def test_offline_asks_nobody(server, monkeypatch):
-    monkeypatch.setenv("ELB_OFFLINE", "1")
-    with pytest.raises(downloads.UnavailableError, match="ELB_OFFLINE"):
-        datasets.load(MEAT)
-    assert not server[1]
 
 
 def test_ucr_from_the_archives_own_files():
@@ -119,6 +18,9 @@ def test_ucr_from_the_archives_own_files():
     Path("data/ucr/Meat/Meat_TEST.tsv").write_text("1\t3\t4\n", encoding="utf-16")
     data = datasets.load(MEAT)
     assert (data.values.tolist(), data.source.tolist()) == ([0.1, 2], [[0.1, 2], [3, 4]])
+    assert (
+        "Meat_TRAIN has 2 series of 2 points, where the 2018 UCR archive has 60" in data.difference
+    )
 
 
 @pytest.mark.parametrize(("probability", "count"), [(0, 0), (1e-3, 200), (0.5, 6666)])

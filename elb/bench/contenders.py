@@ -1,18 +1,22 @@
 """A method as the harness runs it: with a clock on its filter, and if it is slow, on a sample."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from elb.arrays import Integers, Series
 from elb.bench.counting import ScalarSearch
+from elb.bench.own_methods import is_own
 from elb.kernels.runs import Runs
 from elb.matching.search import Found, Search
-from elb.methods import METHODS, ss
+from elb.methods import METHODS, Method, ss
 from elb.methods.scalar import TWINS
 from elb.pattern import Pattern
 
+Lineup = Mapping[str, Method | None]  # each method's name, and the method if it is a user's
 SCALAR = "scalar-"
 _ALWAYS_WHOLE = 50_000  # windows
 _STRETCH = 1024  # windows; the jump to a much shorter one would show in its time
@@ -21,6 +25,21 @@ _STRETCH = 1024  # windows; the jump to a much shorter one would show in its tim
 def names() -> list[str]:
     """Return all that can be timed."""
     return [*METHODS, *(SCALAR + name for name in TWINS)]
+
+
+def parse_methods(given: Any) -> list[str]:
+    """Return the methods to time: ours in the table's order, with `ss` always, then the user's."""
+    if given is None:
+        return list(METHODS)
+    wanted, known = [str(name) for name in (given if isinstance(given, list) else [given])], names()
+    for name in wanted:
+        if name not in known and not (is_own(name) and all(map(str.isidentifier, name.split(".")))):
+            raise ValueError(
+                f"unknown method {name!r}; choose from {', '.join(known)}, "
+                "or name your own as my_module.plan"
+            )
+    ours = [name for name in known if name in wanted or name == "ss"]
+    return [*ours, *sorted(set(wanted) - set(known))]
 
 
 def sampled_share(name: str, n: int, windows: int) -> float:
@@ -48,15 +67,17 @@ def as_runs(windows: Integers) -> Runs:
 class Contender:
     """A method that has been planned. `filter_ns` adds up the time spent in its filter."""
 
-    def __init__(self, name: str, pattern: Pattern, block_size: int) -> None:
-        method = name.removeprefix(SCALAR)
-        self._search: Search | ScalarSearch = (Search if method == name else ScalarSearch)(
-            pattern, method, block_size
-        )
+    def __init__(
+        self, name: str, pattern: Pattern, block_size: int, own: Method | None = None
+    ) -> None:
+        method = own or METHODS[name.removeprefix(SCALAR)]
+        self._search: Search | ScalarSearch
+        if name.startswith(SCALAR):
+            self._search = ScalarSearch(pattern, name.removeprefix(SCALAR), block_size)
+        else:
+            self._search = Search(pattern, method, block_size)
         self._filter, self._length = self._search.candidates, len(pattern)
-        self._search.candidates = self._clocked
-        self._is_scan = METHODS[method].plan is ss.plan
-        self._only: Runs | None = None
+        self._is_scan = method.plan is ss.plan
         self.filter_ns = 0
 
     def prepare(self, series: Series) -> None:
@@ -76,21 +97,20 @@ class Contender:
 
     def run(self, series: Series, only: Runs | None = None) -> Found:
         """Find the matches among all windows, or among these runs of them."""
-        self._only = only
-        return self._search.run(series)
+        return self._search.run(series, among=partial(self._clocked, only))
 
-    def _candidates(self, series: Series) -> Iterator[Runs]:
-        if self._only is None:
+    def _candidates(self, only: Runs | None, series: Series) -> Iterator[Runs]:
+        if only is None:
             yield from self._filter(series)
         elif self._is_scan:
-            yield self._only.copy()
+            yield only.copy()
         else:
-            for first, stop in self._only.tolist():
+            for first, stop in only.tolist():
                 for runs in self._filter(series[first : stop + self._length - 1]):
                     yield runs + first
 
-    def _clocked(self, series: Series) -> Iterator[Runs]:
-        batches = self._candidates(series)
+    def _clocked(self, only: Runs | None, series: Series) -> Iterator[Runs]:
+        batches = self._candidates(only, series)
         while True:
             began = time.perf_counter_ns()
             runs = next(batches, None)

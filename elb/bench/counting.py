@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from elb.arrays import Floats, Integers, Series, as_floats
+from elb.kernels.runs import Filter
 from elb.kernels.tolerance import widen
 from elb.matching.search import Found, Search, join
 from elb.methods import METHODS, verifier
@@ -27,9 +28,9 @@ class ScalarSearch:
         limits = np.array([common.limit_of(eps, pattern.p) for eps in pattern.thresholds])
         self._problem = target.values, target.edges, limits, pattern.p, METHODS[method].gives_up
 
-    def run(self, series: Series) -> Found:
+    def run(self, series: Series, among: Filter | None = None) -> Found:
         series, pieces, verified = as_floats(series), [], 0
-        for runs in self.candidates(series):
+        for runs in (among or self.candidates)(series):
             starts = np.empty(int((runs[:, 1] - runs[:, 0]).sum()), dtype=np.int64)
             verified += len(starts)
             if found := ss.verify(series, *self._problem, runs, starts, self.counts):

@@ -1,19 +1,15 @@
 """Loading a dataset: its pattern, and the series that a stream is made of."""
 
 import hashlib
-import importlib.util
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from pyarrow import orc
 
 from elb.arrays import Floats
-from elb.bench import downloads, streams, wind
+from elb.bench import downloads, own_data, streams, ucr, wind
 from elb.bench.cell import Cell, Dataset
-from elb.decoding import marked_encoding
 from elb.pattern import Pattern
 from elb.pattern.checks import checked_cuts
 
@@ -29,32 +25,52 @@ _SIMULATED_LENGTH, _GUST_SPACING, _FIRST_GUST = 400_000, 10_000, 5000
 
 class Data(NamedTuple):
     values: Floats  # the pattern
-    source: Floats  # UCR: one row a series of the pattern's class. Wind: the whole channel.
+    source: Floats  # UCR: one row a series of the pattern's class. Otherwise the whole recording.
     checksum: str
+    difference: str = ""  # from the pinned values
+
+
+_LOADED: dict[tuple[Dataset, Path], Data] = {}
 
 
 def load(dataset: Dataset, download: bool = True) -> Data:
     """Read a dataset, downloading it if need be, or raise `UnavailableError`."""
-    return _load(dataset, downloads.data_folder(), download)
+    if dataset.is_file:
+        return Data(own_data.pattern(dataset).values, *own_data.recording(dataset))
+    if (key := (dataset, downloads.data_folder())) not in _LOADED:
+        _LOADED[key] = (_from_ucr if dataset.is_ucr else _from_channel)(dataset, download)
+    return _LOADED[key]
 
 
-@lru_cache(maxsize=32)
-def _load(dataset: Dataset, folder: Path, download: bool) -> Data:
-    if dataset.is_ucr:
-        source = _class_rows(dataset, download)
-        values = source[0]
-    else:
-        source = _channel(dataset, download)
-        values = source[dataset.offset : dataset.offset + dataset.length]
-        if len(values) < dataset.length:
-            raise ValueError(f"the event of {dataset.name} ends after its {len(source):,} points")
-    return Data(values, source, hashlib.sha256(source.tobytes()).hexdigest())
+def _checksum(source: Floats) -> str:
+    return hashlib.sha256(source.tobytes()).hexdigest()
+
+
+def _from_ucr(dataset: Dataset, download: bool) -> Data:
+    bundled = dataset.source == "bundled"
+    splits = ucr.bundled(dataset.archive) if bundled else ucr.splits(dataset.archive, download)
+    train, test = (split.of_class(dataset.class_label) for split in splits)
+    if len(train) == 0:
+        raise ValueError(f"{splits[0].name} has no series of class {dataset.class_label}")
+    if train.shape[1] != test.shape[1]:
+        raise ValueError(f"the series of {splits[0].name} and {splits[1].name} differ in length")
+    source = np.concatenate([train, test])
+    difference = "; ".join(filter(None, (split.difference for split in splits)))
+    return Data(source[0], source, _checksum(source), difference)
+
+
+def _from_channel(dataset: Dataset, download: bool) -> Data:
+    source = _channel(dataset, download)
+    values = source[dataset.offset : dataset.offset + dataset.length]
+    if len(values) < dataset.length:
+        raise ValueError(f"the event of {dataset.name} ends after its {len(source):,} points")
+    return Data(values, source, _checksum(source))
 
 
 def event_offset(cell: Cell, data: Data) -> int | None:
     """Return where in its recording a cell's pattern is cut."""
     dataset = cell.dataset
-    if dataset.is_ucr:
+    if dataset.is_ucr or dataset.is_file:
         return None
     if cell.stream.once and cell.seed:
         cuts = checked_cuts(dataset.cuts, dataset.length)
@@ -63,6 +79,8 @@ def event_offset(cell: Cell, data: Data) -> int | None:
 
 
 def pattern_of(cell: Cell, data: Data) -> Pattern:
+    if cell.threshold_ratio is None:
+        return own_data.pattern(cell.dataset)
     offset = event_offset(cell, data)
     values = data.values if offset is None else data.source[offset : offset + len(data.values)]
     return Pattern.from_ratio(values, cell.dataset.cuts, cell.threshold_ratio, cell.p)
@@ -83,65 +101,7 @@ def _channel(dataset: Dataset, download: bool) -> Floats:
     if dataset.channel not in _CHANNELS:
         raise ValueError(f"unknown channel {dataset.channel!r}; choose from {', '.join(_CHANNELS)}")
     files = [downloads.turbine_file(name, download) for name in _CHANNELS[dataset.channel]]
-    first, *others = (orc.read_table(f).column(1).to_numpy().astype(np.float64) for f in files)
+    # The times are left unread, since they need a time-zone database.
+    columns = (orc.ORCFile(file).read(columns=[1]).column(0) for file in files)
+    first, *others = (column.to_numpy().astype(np.float64) for column in columns)
     return (first - others[0] + 180) % 360 - 180 if others else first
-
-
-def _bundled_files(archive: str) -> list[Path]:
-    spec = importlib.util.find_spec("aeon")
-    assert spec is not None and spec.origin is not None
-    folder = Path(spec.origin).parent / "datasets" / "data" / archive
-    if not folder.is_dir():
-        raise ValueError(f"aeon does not bundle {archive}; use `source: ucr` to download it")
-    return [folder / f"{archive}_{split}.ts" for split in ("TRAIN", "TEST")]
-
-
-def _class_rows(dataset: Dataset, download: bool) -> Floats:
-    if dataset.source == "bundled":
-        files = _bundled_files(dataset.archive)
-    else:
-        files = downloads.ucr_files(dataset.archive, download)
-    splits = [_read_class(file, dataset.class_label) for file in files]
-    if len(splits[0]) == 0:
-        raise ValueError(f"{files[0]} has no series of class {dataset.class_label}")
-    if splits[0].shape[1] != splits[1].shape[1]:
-        raise ValueError(f"the series of {files[0]} and {files[1]} differ in length")
-    return np.concatenate(splits)
-
-
-def _read_class(file: Path, wanted: str) -> Floats:
-    try:
-        labels, rows = _read_tsv(file) if file.suffix == ".tsv" else _read_ts(file)
-    except (OSError, ValueError, IndexError) as error:
-        raise ValueError(f"cannot read {file}: {str(error).strip()}") from error
-    broken = np.flatnonzero(~np.isfinite(rows).all(axis=1))
-    if len(broken):
-        raise ValueError(f"series {broken[0] + 1} of {file} is cut short or has missing values")
-    return rows[[_plain(label) == _plain(wanted) for label in labels]]
-
-
-def _plain(label: str) -> str:
-    try:
-        return f"{float(label):g}"
-    except ValueError:
-        return label.strip().lower()
-
-
-def _read_tsv(file: Path) -> tuple[list[str], Floats]:
-    with file.open("rb") as raw:
-        encoding = marked_encoding(raw.read(256))
-    table = pd.read_csv(
-        file, sep="\t", header=None, dtype={0: str}, float_precision="round_trip", encoding=encoding
-    )
-    if table.shape[1] < 2:
-        raise ValueError("expected a label and values on each line, separated by tabs")
-    return table[0].astype(str).tolist(), table.iloc[:, 1:].to_numpy(dtype=np.float64)
-
-
-def _read_ts(file: Path) -> tuple[list[str], Floats]:
-    from aeon.datasets import load_from_ts_file
-
-    series, labels = load_from_ts_file(str(file))
-    if not isinstance(series, np.ndarray) or series.shape[1] != 1:
-        raise ValueError("only univariate series of equal length can be embedded")
-    return [str(label) for label in labels], series[:, 0].astype(np.float64)

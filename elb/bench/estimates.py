@@ -15,6 +15,7 @@ _CONFIDENCE = 0.95
 # A busier host slows methods unequally, so whole runs differ by more than their rounds show. This
 # much, added to an interval's log half-width in quadrature, made reruns agree as often as claimed.
 DRIFT = 0.05
+TIME_DRIFT = 0.1  # the same for a time, in which nothing cancels
 
 
 class Estimate(NamedTuple):
@@ -29,6 +30,7 @@ class Estimate(NamedTuple):
     influences: Floats
     freedom: int
     paired: bool  # whether the influences of all methods come from the same rounds
+    margin: float  # the factor that spans the 95% interval of `total`
 
     @property
     def is_noisy(self) -> bool:
@@ -43,10 +45,18 @@ def estimate(methods: dict[str, dict[str, Any]], protocol: str) -> dict[str, Est
     return {name: _from_passes(result, average) for name, result in methods.items()}
 
 
+def _own_margin(passes: Floats) -> float:
+    """Take the times as measured: unlike a ratio, a time moves with the machine's pace."""
+    if len(passes) < 2:
+        return math.nan
+    error = stats.t.ppf((1 + _CONFIDENCE) / 2, len(passes) - 1) * stats.sem(np.log(passes))
+    return math.exp(math.hypot(error, TIME_DRIFT))
+
+
 def _from_passes(result: dict[str, Any], average: Any) -> Estimate:
     passes, filtering = np.array(result["passes_ns"], float), result["filter_passes_ns"] or [0]
     times = average(passes), passes.min(), average(filtering), math.nan
-    return Estimate(*times, passes, np.log(passes), len(passes) - 1, paired=False)
+    return Estimate(*times, passes, np.log(passes), len(passes) - 1, False, _own_margin(passes))
 
 
 def _from_rounds(methods: dict[str, dict[str, Any]]) -> dict[str, Estimate]:
@@ -80,6 +90,7 @@ def _trimmed(measured: Floats, pace: Floats, result: dict[str, Any]) -> Estimate
         clipped @ slices / total,
         rounds - 1,
         paired=True,
+        margin=_own_margin(np.exp(measured).sum(axis=1)),
     )
 
 

@@ -2,16 +2,21 @@
 held to one minor version.
 """
 
+import importlib.util
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, cast
 
 import hydra
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.sweeper import Sweeper
 from omegaconf import DictConfig
 
@@ -24,6 +29,13 @@ def session() -> Iterator[Any]:
     """Initialise Hydra with the shipped configuration, and yield its application object."""
     with hydra.initialize_config_module(MODULE, version_base=_VERSION):
         yield GlobalHydra.instance().hydra
+
+
+def parser(app: Any, overrides: Sequence[str]) -> OverridesParser:
+    """Return a parser whose `glob()` also sees the folder of `--config-dir`."""
+    paths = [text for text in overrides if text.startswith("hydra.searchpath=")]
+    options = partial(app.config_loader.get_group_options, config_name=NAME, overrides=paths)
+    return OverridesParser.create(cast(Any, SimpleNamespace(get_group_options=options)))
 
 
 def search_path(config_dir: str | None) -> list[str]:
@@ -56,6 +68,32 @@ def run_jobs(task: Task, overrides: Sequence[str], multirun: bool) -> None:
     # setting to prevent that.
     with session() as app, _swapped(Sweeper, "validate_batch_is_legal", lambda *_: None):
         (app.multirun if multirun else app.run)(NAME, task, list(overrides))
+
+
+@contextmanager
+def outliving_lost_jobs(describe: Callable[[str, Exception], Exception]) -> Iterator[None]:
+    """Have a submitit job that was killed count as a failed one.
+
+    Its launcher would otherwise raise at once, while the other jobs are still running.
+    """
+    if importlib.util.find_spec("submitit") is None:
+        yield
+        return
+    from submitit import Job
+    from submitit.core.utils import UncompletedJobError
+
+    wait = Job.results
+
+    def results(job: Any) -> list[Any]:
+        try:
+            return wait(job)
+        except UncompletedJobError as error:
+            failed = JobReturn(status=JobStatus.FAILED)
+            failed.return_value = describe(f"job {job.job_id}", error)
+            return [failed]
+
+    with _swapped(Job, "results", results):
+        yield
 
 
 def run_command_line(task: Task, arguments: Sequence[str]) -> None:

@@ -6,10 +6,23 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from elb.bench import counting, datasets, preflight, provenance, steady, store, whole_passes
-from elb.bench.cell import Cell, parse_methods
+import numpy as np
+
+from elb.bench import (
+    contenders,
+    counting,
+    datasets,
+    own_methods,
+    provenance,
+    settings,
+    steady,
+    store,
+    whole_passes,
+)
+from elb.bench.cell import Cell
 from elb.bench.estimates import estimate
 from elb.bench.stage import Stage
+from elb.bench.streams import Workload
 from elb.matching.search import block_size_for
 from elb.methods.scalar import TWINS
 
@@ -20,6 +33,19 @@ class StorageError(OSError):
     """A cell could not be written, so the following ones are not worth measuring."""
 
 
+def _earlier(stored: store.Record, asked: list[str]) -> list[dict[str, Any]]:
+    """Keep the results of a user's methods that are not asked for now, and so cannot run again.
+
+    Each stays with the methods that it was timed beside, so its speed-ups do not change.
+    """
+    latest = {key: stored[key] for key in ("methods", "versions", "code_version", "finished")}
+    kept = []
+    for timed in (latest, *stored["earlier"]):
+        if versions := {name: v for name, v in timed["versions"].items() if name not in asked}:
+            kept.append({**timed, "versions": versions})
+    return kept
+
+
 @dataclass
 class Job:
     """A cell in a results folder. It is stored after every round, so a kill loses only one."""
@@ -28,16 +54,18 @@ class Job:
     folder: Path
     stage: Stage
     shared_machine: bool = False
+    experiment: str | None = None
 
     def __post_init__(self) -> None:
-        self.cell = preflight.with_available_data(self.cell)
-        self._data = datasets.load(self.cell.dataset)
+        self._data = datasets.load(self.cell.dataset, download=False)
         self._origin = datasets.event_offset(self.cell, self._data)
         self._pattern = datasets.pattern_of(self.cell, self._data)
         self._block_size = block_size_for(len(self._pattern), self.cell.block_ratio)
-        self.path = store.cell_path(self.folder, self.cell.key)
-        self._unfinished = store.unfinished_path(self.folder, self.cell.key)
+        name = settings.cell_name(self.cell.to_config(), provenance.machine())
+        self.path = store.cell_path(self.folder, name)
+        self._unfinished = store.unfinished_path(self.folder, name)
         self._record: store.Record = {}
+        self._lineup: contenders.Lineup = {}
 
     @property
     def rounds_left(self) -> int:
@@ -58,36 +86,39 @@ class Job:
 
     def begin(self, methods: list[str]) -> str:
         """Measure the first round, unless that has been done. Return what became of the cell."""
-        identity = self._identity()
-        for path, outcome, needed in (
-            (self.path, SKIPPED, identity),
-            (self._unfinished, BEGUN, {**identity, "machine": provenance.machine()}),
-        ):
+        own = {name: own_methods.load(name) for name in methods if own_methods.is_own(name)}
+        versions = {name: loaded.version for name, loaded in own.items()}
+        plans = {name: loaded.method for name, loaded in own.items()}
+        self._lineup = dict.fromkeys(methods) | plans
+        identity, earlier = self._identity(), []
+        for path, outcome in ((self.path, SKIPPED), (self._unfinished, BEGUN)):
             stored = store.load(path)
-            if stored and all(stored[key] == value for key, value in needed.items()):
-                if set(methods) <= stored["methods"].keys():
-                    self._record = stored
-                    return outcome
-                # All methods of a cell are timed together, so the stored ones run again.
-                methods = parse_methods([*methods, *stored["methods"]], skip_unknown=True)
+            if not stored or stored["data_checksum"] != identity["data_checksum"]:
+                continue
+            earlier = _earlier(stored, methods)
+            if any(stored[key] != value for key, value in identity.items()):
+                continue
+            # All methods of a cell are timed together, so the stored ones of ours run again.
+            ours = [name for name in stored["methods"] if name in contenders.names()]
+            methods = contenders.parse_methods([*methods, *ours])
+            self._lineup = dict.fromkeys(methods) | plans
+            # A later round needs every method of the first, and a user's runs only when named.
+            timed = stored["versions"]
+            if set(methods) <= stored["methods"].keys() and (
+                versions == timed if outcome == BEGUN else versions.items() <= timed.items()
+            ):
+                self._record = stored
+                return outcome
 
         workload = self.stage.workload_of(self.cell, self._data)._replace(origin=self._origin)
-        problem = workload, self._pattern, methods, self._block_size
-        if self.cell.scale.protocol == "paper":
-            results, found = whole_passes.measure(*problem, self.cell.scale)
-        else:
-            steady.Round(*problem)  # compiles, which must not count as planning
-            first = steady.Round(*problem)
-            results, found = first.check()
-            first.time(self.stage.copies(len(methods)), self.cell.scale, results)
-        for name in results.keys() & TWINS.keys():
-            counts = counting.count(workload.series, self._pattern, name, self._block_size)
-            results[name]["counts"] = counts
+        results, found = self._first_round(workload)
         self._record = {
             **identity,
             "machine": provenance.machine(),
             "shared_machine": self.shared_machine,
             "libraries": provenance.libraries(),
+            "experiment": self.experiment,
+            "data_difference": self._data.difference,
             "pattern_length": len(self._pattern),
             "block_size": self._block_size,
             "windows": len(workload.series) - len(self._pattern) + 1,
@@ -96,13 +127,30 @@ class Job:
             "event_offset": workload.origin,
             "found": found,
             "methods": results,
+            "versions": versions,
+            "earlier": earlier,
         }
         return self._save()
+
+    def _first_round(self, workload: Workload) -> tuple[steady.Results, dict[str, Any]]:
+        problem = workload, self._pattern, self._lineup, self._block_size
+        if self.cell.scale.protocol == "paper":
+            results, found = whole_passes.measure(*problem, self.cell.scale)
+        else:
+            steady.Round(*problem)  # compiles, which must not count as planning
+            first = steady.Round(*problem)
+            results, found = first.check()
+            first.time(self.stage.copies(len(self._lineup)), self.cell.scale, results)
+        if np.isfinite(self._data.source).all():  # the paper's algorithms know no gaps
+            for name in results.keys() & TWINS.keys():
+                counts = counting.count(workload.series, self._pattern, name, self._block_size)
+                results[name]["counts"] = counts
+        return results, found
 
     def add_round(self) -> str:
         results, workload = self._record["methods"], self.stage.workload_of(self.cell, self._data)
         try:
-            later = steady.Round(workload, self._pattern, list(results), self._block_size)
+            later = steady.Round(workload, self._pattern, self._lineup, self._block_size)
             later.time(self.stage.copies(len(results)), self.cell.scale, results)
         except Exception:
             self._unfinished.unlink(missing_ok=True)  # a failed cell is not kept, even in part
@@ -119,5 +167,6 @@ class Job:
         if self.rounds_left:
             return BEGUN
         self._unfinished.unlink(missing_ok=True)
+        store.remove_predecessor(self.folder, self._record)
         estimates = estimate(self._record["methods"], self.cell.scale.protocol)
         return NOISY if any(each.is_noisy for each in estimates.values()) else MEASURED

@@ -1,77 +1,131 @@
-"""What must be settled before a cell is measured: its data, its pattern and its memory."""
+"""What is settled once, before any cell is measured: methods, memory, data and patterns."""
 
 import logging
-from contextlib import suppress
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
-import psutil
+import numpy as np
 
-from elb.bench import datasets, downloads
+from elb.bench import datasets, downloads, own_methods
 from elb.bench.cell import Cell, Dataset
-from elb.bench.config import dataset_named
-from elb.bench.timing import eviction_bytes
+from elb.bench.config import Grid, dataset_named
+from elb.bench.contenders import SCALAR
+from elb.bench.memory import check_memory
 
 _HOW_TO_GET_DATA = (
-    "To get the real data, run again with a network and without ELB_OFFLINE, or set ELB_DATA to a "
-    "folder that holds ucr/<Name>/<Name>_TRAIN.tsv and _TEST.tsv from the UCR archive and the "
-    "turbine's wind/wtm/*.orc (data/README.md lists the sources)."
+    "For the real data, run again with a network and without ELB_OFFLINE, or put it into that "
+    "folder or ELB_DATA as data/README.md describes."
 )
-COPY_BYTES = 2**28  # a shorter stream is copied within this much
-_WORKING_BYTES = 2**27
 
 log = logging.getLogger(__name__)
 
 
-def available(dataset: Dataset) -> Dataset:
-    """Return the dataset or, if it cannot be had, its stand-in, and say so once."""
-    return _available(dataset, downloads.data_folder())
+def _fetch(wanted: Iterable[Dataset]) -> dict[Dataset, str]:
+    """Download what is not at hand. Return the datasets that cannot be had, each with the cause."""
+    missing: dict[Dataset, str] = {}
+    unreachable: dict[str, str] = {}  # each source has one server
+    for dataset in wanted:
+        try:
+            data = datasets.load(dataset, download=dataset.source not in unreachable)
+        except downloads.UnavailableError as error:
+            missing[dataset] = unreachable.get(dataset.source, error.cause)
+            if error.unreachable:
+                unreachable[dataset.source] = error.cause
+        else:
+            if data.difference:
+                log.warning("%s differs from the paper's data: %s", dataset.label, data.difference)
+    return missing
 
 
-@cache
-def _available(dataset: Dataset, folder: Path) -> Dataset:
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    groups: dict[str, dict[str, None]] = {}
+    for key, name in pairs:
+        groups.setdefault(key, {})[name] = None
+    return {key: ", ".join(names) for key, names in groups.items()}
+
+
+def fetch_or_replace(
+    wanted: Iterable[Dataset], real: Set[Dataset] = frozenset()
+) -> dict[Dataset, Dataset]:
+    """Fetch the data, and say in one message what runs in the place of what is missing.
+
+    Nothing may replace the datasets in `real`.
+    """
+    missing = _fetch(dict.fromkeys(wanted))
+    if not missing:
+        return {}
+    causes = _grouped((cause, dataset.label) for dataset, cause in missing.items())
+    lines = [f"real data is missing from {downloads.data_folder()}."]
+    lines += [f"{names}: {cause}." for cause, names in causes.items()]
+    if not all(dataset.stand_in for dataset in missing):
+        raise OSError("\n  ".join([*lines, _HOW_TO_GET_DATA]))
+    if real & missing.keys():
+        refusal = "Stand-ins were not asked for: add stand_ins=true to run on them."
+        raise OSError("\n  ".join([*lines, _HOW_TO_GET_DATA, refusal]))
+    stand_ins = {dataset: dataset_named(dataset.stand_in) for dataset in missing}
+    pairs = _grouped((new.label, old.label) for old, new in stand_ins.items())
+    swaps = "; ".join(f"{new} for {old}" for new, old in pairs.items())
+    log.warning("\n  ".join([*lines, f"Stand-ins run instead: {swaps}.", _HOW_TO_GET_DATA]))
+    return stand_ins
+
+
+def with_available_data(cell: Cell, stand_ins: bool) -> Cell:
+    """Return the cell that a job measures. A job never downloads."""
     try:
-        datasets.load(dataset)
-    except downloads.UnavailableError as error:
-        if not dataset.stand_in:
-            raise downloads.UnavailableError(f"{error}. {_HOW_TO_GET_DATA}") from error
-        stand_in = dataset_named(dataset.stand_in)
-        _explain_once()
-        log.warning("%s runs as a stand-in for %s: %s", stand_in.label, dataset.label, error)
-        return stand_in
-    return dataset
+        datasets.load(cell.dataset, download=False)
+    except downloads.UnavailableError:
+        if not (stand_ins and cell.dataset.stand_in):
+            raise
+        return replace(cell, dataset=dataset_named(cell.dataset.stand_in))
+    return cell
 
 
-@cache
-def _explain_once() -> None:
-    log.warning("real data is missing, so stand-ins run under their own names. " + _HOW_TO_GET_DATA)
-
-
-def with_available_data(cell: Cell) -> Cell:
-    return replace(cell, dataset=available(cell.dataset))
-
-
-def check_pattern(cell: Cell) -> None:
+def _check_pattern(cell: Cell, methods: set[str]) -> None:
     try:
-        length = len(datasets.pattern_of(cell, datasets.load(cell.dataset)))
+        data = datasets.load(cell.dataset)
+        length = len(datasets.pattern_of(cell, data))
     except (TypeError, ValueError) as error:
         raise ValueError(f"dataset {cell.dataset.name}: {error}") from error
-    if cell.scale.length < length:
-        raise ValueError(
-            f"scale.length={cell.scale.length} is shorter than "
-            f"the {length} points of the pattern of {cell.dataset.name}"
-        )
+    name, streams = cell.dataset.name, {f"scale.length={cell.scale.length}": cell.scale.length}
+    if cell.dataset.is_file:
+        streams[f"{cell.dataset.path}, with {len(data.source)} samples,"] = len(data.source)
+        if any(m.startswith(SCALAR) for m in methods) and not np.isfinite(data.source).all():
+            raise ValueError(f"the scalar code cannot handle the gaps of {cell.dataset.path}")
+    for stream, samples in streams.items():
+        if samples < length:
+            raise ValueError(f"{stream} is shorter than the {length} points of {name}'s pattern")
 
 
-def check_memory(length: int) -> None:
-    """Refuse a stream that does not fit."""
-    needed = max(8 * length, COPY_BYTES) + eviction_bytes() + _WORKING_BYTES
-    free = psutil.virtual_memory().available
-    with suppress(OSError, ValueError):  # a container may be allowed less than the machine has
-        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    if needed > free:
-        raise ValueError(
-            f"a stream of {length:,} points needs {needed / 1e9:,.1f} GB of memory, "
-            f"but {free / 1e9:,.1f} GB is available; lower scale.length"
+def _notes(cells: Sequence[Cell]) -> Iterable[str]:
+    """Yield what a user would not expect of these cells."""
+    if same := len(cells) - len({repr(cell.settings) for cell in cells}):
+        yield (
+            f"{same} of the {len(cells)} cells repeat another and are stored once: "
+            "a value is given twice, or a swept key does not apply to their dataset"
         )
+    for cell in cells:
+        if cell.dataset.is_file:
+            size, length = len(datasets.load(cell.dataset).source), cell.scale.length
+            has = f"{cell.dataset.label} has {size:,} samples"
+            if size > length:
+                yield f"{has}, and the first {length:,} are used; for all, add scale.length={size}"
+            elif size < length and not cell.stream.once:
+                yield f"{has}, repeated to {length:,}; to search it once, add stream=recording"
+
+
+def prepare(grids: Sequence[Grid]) -> bool:
+    """Refuse grids that cannot run, and fetch their data. Return whether stand-ins are needed."""
+    for grid in grids:
+        for name in filter(own_methods.is_own, grid.methods):
+            own_methods.load(name)
+        if "Slurm" not in grid.launcher:  # there the node's memory counts, and the job checks it
+            check_memory(max(cell.scale.length for cell in grid.cells))
+    wanted = (cell.dataset for grid in grids for cell in grid.cells)
+    stand_ins = fetch_or_replace(wanted, {each for grid in grids for each in grid.no_stand_in})
+    for grid in grids:
+        for cell in grid.cells:
+            dataset = stand_ins.get(cell.dataset, cell.dataset)
+            _check_pattern(replace(cell, dataset=dataset), grid.methods)
+    for note in dict.fromkeys(note for grid in grids for note in _notes(grid.cells)):
+        log.info("%s", note)
+    return bool(stand_ins)

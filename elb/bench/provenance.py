@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from llvmlite.binding import get_host_cpu_features
 
-from elb.kernels.jit import source_digest
+from elb.kernels.jit import processor, source_digest
 
 # Beside the kernels, these decide what is timed and how. A change to one outdates every cell.
 _MEASURING_FILES = (
@@ -53,10 +54,11 @@ def _processor() -> str:
 
 @cache
 def machine() -> dict[str, Any]:
-    from llvmlite.binding import get_host_cpu_name
-
+    target, features = processor()
+    if features != get_host_cpu_features().flatten():  # numba was told to use fewer
+        target += f", features {hashlib.sha256(features.encode()).hexdigest()[:6]}"
     return {
-        "cpu": f"{_processor()} ({get_host_cpu_name()})",
+        "cpu": f"{_processor()} ({target})",
         "cores": os.cpu_count(),
         "memory_gb": round(psutil.virtual_memory().total / 2**30),
         "system": f"{platform.system()} {platform.machine()}",

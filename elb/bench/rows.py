@@ -9,23 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elb.bench import store
-from elb.bench.cell import PARAMETERS
+from elb.bench import settings, store
 from elb.bench.estimates import Estimate, estimate, margin
+from elb.bench.settings import PARAMETERS
 from elb.matching.matches import pruning_power
 
 COORDINATES = ["dataset", "stream", *PARAMETERS, "seed"]
-SETUP = ["scale", "stream_length", "min_seconds", "machine", "protocol"]
+SETUP = ["scale", "stream_length", "min_seconds", "machine", "protocol", "scale.cold_caches"]
 BASELINES = {"speedup": "ss", "speedup_parts": "ss-parts", "speedup_early": "ss-early"}
 COUNTS = ["samples_read", "bounds_compared", "samples_verified"]
-
-
-def setup_of(record: store.Record) -> dict[str, Any]:
-    """Return what two cells must share for their times to be compared."""
-    scale, machine = record["config"]["scale"], record["machine"]
-    where = f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}"
-    values = scale["name"], scale["length"], scale["min_seconds"], where, scale["protocol"]
-    return dict(zip(SETUP, values, strict=True))
 
 
 def _speedups(estimates: dict[str, Estimate], name: str) -> dict[str, float]:
@@ -54,20 +46,20 @@ def _counts(counts: dict[str, Any] | None, n: int) -> dict[str, float]:
     }
 
 
-def _rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
-    config, methods, windows = record["config"], record["methods"], record["windows"]
-    setup, found = setup_of(record), record["found"]
+def _rows_of(record: store.Record, names: Iterable[str]) -> Iterable[dict[str, Any]]:
+    methods, windows, found = record["methods"], record["windows"], record["found"]
+    cell, label = store.name_of(record), record["config"]["dataset"]["label"]
+    setup = settings.of_cell(record["config"])
+    setup["machine"] = settings.machine_kind(record["machine"])
     estimates = estimate(methods, setup["protocol"])
-    for name, result in methods.items():
+    for name in names:
+        result = methods[name]
         times, speedups = estimates[name], _speedups(estimates, name)
         low, high = np.percentile(times.passes, [25, 75]) / windows
         # New columns go last, since people's scripts may count them.
         yield {
-            "dataset": config["dataset"]["name"],
-            "stream": config["stream"]["name"],
-            "stream_length": setup["stream_length"],
-            "seed": config["seed"],
-            **{key: float(config[key]) for key in PARAMETERS},
+            **{key: setup[key] for key in ("dataset", "stream", "stream_length", "seed")},
+            **{key: math.nan if setup[key] is None else setup[key] for key in PARAMETERS},
             "block_size": record["block_size"],
             "method": name,
             "total_ns": times.total / windows,
@@ -84,9 +76,8 @@ def _rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
             "embedded": record["embedded"],
             "embedded_matched": found["embedded_matched"],
             "pattern_length": record["pattern_length"],
-            "label": config["dataset"]["label"],
-            "source": config["dataset"]["source"],
-            **{key: setup[key] for key in ("scale", "min_seconds", "machine")},
+            "label": label,
+            **{key: setup[key] for key in ("source", "scale", "min_seconds", "machine")},
             "shared_machine": record["shared_machine"],
             "code_version": record["code_version"],
             "finished": record["finished"],
@@ -100,12 +91,27 @@ def _rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
             **_counts(result.get("counts"), record["pattern_length"]),
             **{key: found.get(key) for key in ("events", "other_events")},
             **{key: record[key] for key in ("recording_length", "event_offset")},
+            "total_ns_low": times.total / times.margin / windows,
+            "total_ns_high": times.total * times.margin / windows,
+            "cell": cell,
+            "experiment": record["experiment"],
+            "data_checksum": record["data_checksum"][:12],
+            "data_difference": record["data_difference"],
+            "method_version": record["versions"].get(name),
+            **{key: value for key, value in setup.items() if "." in key},
         }
 
 
+def _all_rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
+    yield from _rows_of(record, record["methods"])
+    for earlier in record["earlier"]:
+        yield from _rows_of(record | earlier, earlier["versions"])
+
+
 def to_rows(records: Iterable[store.Record]) -> pd.DataFrame:
-    rows = pd.DataFrame([row for record in records for row in _rows_of(record)])
-    return rows.sort_values([*SETUP, *COORDINATES], kind="stable", ignore_index=True)
+    rows = pd.DataFrame([row for record in records for row in _all_rows_of(record)])
+    order = [*SETUP, *COORDINATES, *(key for key in rows if "." in key and key not in SETUP)]
+    return rows.sort_values(order, kind="stable", ignore_index=True)
 
 
 def read_records(folder: Path) -> list[store.Record]:

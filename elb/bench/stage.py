@@ -3,8 +3,9 @@
 import numpy as np
 
 from elb.arrays import Floats
-from elb.bench import datasets, preflight
+from elb.bench import datasets
 from elb.bench.cell import Cell
+from elb.bench.memory import COPY_BYTES, check_memory
 from elb.bench.streams import Workload
 
 _PAGE = 512  # samples
@@ -12,6 +13,9 @@ _PAGE = 512  # samples
 
 class Stage:
     def __init__(self) -> None:
+        self._clear()
+
+    def _clear(self) -> None:
         self._memory, self._key = np.empty(0), ""
         self._workload = Workload(self._memory, np.empty(0, dtype=np.int64))
         self._copies: list[Floats] = []
@@ -21,9 +25,9 @@ class Stage:
         if key != self._key:
             self._key = ""
             if len(self._memory) < length:
-                Stage.__init__(self)  # lets go of the shorter stream first
-                preflight.check_memory(length)
-                self._memory = np.empty(max(length, preflight.COPY_BYTES // 8))
+                self._clear()  # lets go of the shorter stream first
+                check_memory(length)
+                self._memory = np.empty(max(length, COPY_BYTES // 8))
             self._workload = datasets.workload_of(cell, data, self._memory[:length])
             self._key, self._copies = key, [self._workload.series]
         return self._workload

@@ -16,13 +16,14 @@ import numpy as np
 from elb.arrays import Floats, as_floats
 from elb.bench import answers, schedule, timing
 from elb.bench.cell import Scale
-from elb.bench.contenders import Contender, as_runs, sampled_share
+from elb.bench.contenders import Contender, Lineup, as_runs, sampled_share
 from elb.bench.streams import Workload
 from elb.kernels.runs import Runs
 from elb.matching.search import Search
+from elb.methods import Method
 from elb.pattern import Pattern
 
-_FAST = ("elb-ele", "elb-seq", "auto")  # these take a slice in one turn
+_FAST = ("elb-ele", "elb-seq", "auto")  # these take a slice in one turn, as a user's own do
 _WARM_UP_WINDOWS = 4096
 _ONE_WINDOW = np.array([[0, 1]])
 _Key = tuple[int, int]  # a slice, and a place in it
@@ -55,23 +56,23 @@ class _Entry:
 
 class Round:
     def __init__(
-        self, workload: Workload, pattern: Pattern, methods: Sequence[str], block_size: int
+        self, workload: Workload, pattern: Pattern, methods: Lineup, block_size: int
     ) -> None:
         # A fresh copy lies elsewhere, so that no cell keeps a lucky or unlucky address.
         self._workload, self._pattern, self._block_size = workload, copy(pattern), block_size
         self._windows = len(workload.series) - len(pattern) + 1
         self._slices = schedule.slices_of(self._windows, block_size)
         self._spare = as_floats(workload.series[: len(pattern) + _WARM_UP_WINDOWS].copy())
-        self._entries = [self._plan(name, place) for place, name in enumerate(methods)]
+        self._entries = [self._plan(*named, place) for place, named in enumerate(methods.items())]
 
-    def _plan(self, name: str, place: int) -> _Entry:
+    def _plan(self, name: str, own: Method | None, place: int) -> _Entry:
         began = time.perf_counter_ns()
-        contender = Contender(name, self._pattern, self._block_size)
+        contender = Contender(name, self._pattern, self._block_size, own)
         contender.prepare(self._spare)
         planning_ns = time.perf_counter_ns() - began
         share = sampled_share(name, len(self._pattern), self._windows)
         most = schedule.stints_in(len(self._slices))
-        pieces, offset = (1, place % most) if name in _FAST else (most, 0)
+        pieces, offset = (1, place % most) if own or name in _FAST else (most, 0)
         stints = {
             (number, offset + i): _Stint(first, stop, contender.sample(stop - first, share))
             for number, span in enumerate(self._slices)

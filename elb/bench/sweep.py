@@ -5,7 +5,8 @@ import logging
 import random
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -16,8 +17,10 @@ from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from elb.bench import config, hydra_driver, preflight
-from elb.bench.cell import Cell, parse_cell, parse_methods
+from elb.bench.cell import Cell
+from elb.bench.contenders import parse_methods
 from elb.bench.job import BEGUN, NOISY, Job, StorageError
+from elb.bench.parsing import parse_cell
 from elb.bench.stage import Stage
 
 _LOCAL_LAUNCHERS = ("JoblibLauncher", "LocalLauncher")
@@ -40,18 +43,29 @@ def _naming_failure(cell: Cell) -> Iterator[None]:
         raise CellError(f"the first failed cell is {cell}: {error}") from None
 
 
-def _begin(settings: DictConfig, stage: Stage) -> tuple[Job, str]:
-    values = config.plain(settings)
-    cell = parse_cell(values)
-    shared = HydraConfig.get().launcher._target_.endswith(_LOCAL_LAUNCHERS)
+def _lost(job: str, error: Exception) -> CellError:
+    log.error("%s was killed or lost: %s", job, " ".join(str(error).split("\n")[:2]))
+    return CellError(f"{job} was killed or lost; run again to measure what is missing")
+
+
+def _begin(settings: DictConfig, stage: Stage, stand_ins: bool) -> tuple[Job, str]:
+    values, hydra = config.plain(settings), HydraConfig.get()
+    cell, folder = parse_cell(values), Path(str(values["results_dir"]))
+    shared = hydra.launcher._target_.endswith(_LOCAL_LAUNCHERS)
     with _naming_failure(cell):
-        job = Job(cell, Path(str(values["results_dir"])), stage, shared)
+        cell = preflight.with_available_data(cell, stand_ins)
+        job = Job(cell, folder, stage, shared, hydra.runtime.choices.get("experiment"))
         return job, job.begin(parse_methods(values["methods"]))
 
 
-def whole_job(settings: DictConfig) -> None:
+def _unprepared_job(settings: DictConfig) -> None:
+    """Hydra's task when its own parser has read the command line."""
+    whole_job(preflight.prepare([config.grid_of(settings)]), settings)
+
+
+def whole_job(stand_ins: bool, settings: DictConfig) -> None:
     """Hydra's task in another process or on another machine: all rounds of a cell, in a row."""
-    job, outcome = _begin(settings, Stage())
+    job, outcome = _begin(settings, Stage(), stand_ins)
     with _naming_failure(job.cell):
         while outcome == BEGUN:
             outcome = job.add_round()
@@ -61,7 +75,8 @@ def whole_job(settings: DictConfig) -> None:
 class _Run:
     """The jobs of this process. Each round of a cell meets the machine at another time."""
 
-    def __init__(self) -> None:
+    def __init__(self, stand_ins: bool) -> None:
+        self._stand_ins = stand_ins
         self._unfinished: dict[Path, Job] = {}
         self._stage = Stage()
         self._outcomes, self._noisy = Counter[str](), 0
@@ -89,22 +104,26 @@ class _Run:
         self._bar.set_postfix(self._outcomes, refresh=False)
         self._bar.update()
 
-    def launch(self, grid: config.Grid, overrides: Sequence[str], title: str) -> None:
+    def launch(self, grid: config.Grid, title: str) -> None:
         """Begin every cell of a checked grid."""
         if grid.launcher in _LOCAL_LAUNCHERS:
             log.warning("jobs that share a machine disturb each other's timings; cells record it")
         if grid.launcher == "BasicLauncher":
             with self._progress(title, len(grid.cells)):
-                hydra_driver.run_jobs(self._task, overrides, grid.multirun)
+                hydra_driver.run_jobs(self._task, grid.overrides, grid.multirun)
             return
         log.info("launching %d cells through %s", len(grid.cells), grid.launcher)
         try:
-            hydra_driver.run_jobs(whole_job, overrides, grid.multirun)
+            with hydra_driver.outliving_lost_jobs(_lost):
+                task = partial(whole_job, self._stand_ins)
+                hydra_driver.run_jobs(task, grid.overrides, grid.multirun)
         except CellError as error:
             self.failure = self.failure or error
+        except BrokenExecutor as error:  # joblib drops its other jobs too
+            self.failure = self.failure or _lost(f"a worker of {title}", error)
 
     def _task(self, settings: DictConfig) -> None:
-        self._step(partial(_begin, settings, self._stage))
+        self._step(partial(_begin, settings, self._stage, self._stand_ins))
 
     def _add_round(self, job: Job) -> tuple[Job, str]:
         del self._unfinished[job.path]
@@ -126,16 +145,6 @@ class _Run:
             log.warning("%d cells are noisy (see results.csv); is the machine busy?", self._noisy)
 
 
-def check(overrides: Sequence[str], multirun: bool) -> config.Grid:
-    """Refuse a grid that cannot run, and fetch its data."""
-    grid = config.expand(overrides, multirun)
-    if "Slurm" not in grid.launcher:  # on a cluster, the node's memory counts and the job checks it
-        preflight.check_memory(max(cell.scale.length for cell in grid.cells))
-    for cell in grid.cells:
-        preflight.check_pattern(preflight.with_available_data(cell))
-    return grid
-
-
 def run_sweep(*arguments: str) -> list[str]:
     """Do what `elb-bench` does with these arguments, and return the results folders.
 
@@ -146,18 +155,14 @@ def run_sweep(*arguments: str) -> list[str]:
     parser.add_argument("-cd", "--config-dir")
     options, overrides = parser.parse_known_args(arguments)
     if any(argument.startswith("-") for argument in overrides):  # --help, --cfg and the like
-        hydra_driver.run_command_line(whole_job, arguments)
+        hydra_driver.run_command_line(_unprepared_job, arguments)
         return []
     overrides = [*hydra_driver.search_path(options.config_dir), *overrides]
-    named = [text for text in overrides if text.startswith("experiment=")]
-    others = [text for text in overrides if text not in named]
-    # Given several experiments at once, Hydra would silently ignore their grids.
-    names = named[-1].removeprefix("experiment=").split(",") if named else []
-    sweeps = {name: [f"experiment={name}", *others] for name in names} or {"sweep": others}
-    grids = [check(sweep, options.multirun) for sweep in sweeps.values()]
-    run = _Run()
-    for (title, sweep), grid in zip(sweeps.items(), grids, strict=True):
-        run.launch(grid, sweep, title)
+    sweeps = config.split_experiments(overrides)
+    grids = [config.expand(sweep, options.multirun) for sweep in sweeps.values()]
+    run = _Run(preflight.prepare(grids))
+    for title, grid in zip(sweeps, grids, strict=True):
+        run.launch(grid, title)
     run.finish()
     if run.failure:
         raise run.failure

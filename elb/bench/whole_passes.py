@@ -1,13 +1,12 @@
 """The paper's protocol: whole passes, planning included, until each method has had its time."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from elb.arrays import Floats
 from elb.bench import answers
 from elb.bench.cell import Scale
-from elb.bench.contenders import Contender
+from elb.bench.contenders import Contender, Lineup
 from elb.bench.streams import Workload
 from elb.bench.timing import time_interleaved
 from elb.matching.search import Found
@@ -17,14 +16,14 @@ _WARM_UP_WINDOWS = 20_000
 
 
 def measure(
-    workload: Workload, pattern: Pattern, methods: Sequence[str], block_size: int, scale: Scale
+    workload: Workload, pattern: Pattern, methods: Lineup, block_size: int, scale: Scale
 ) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
     """Return each method's passes, and what was found. `ss` comes first, and checks the others."""
     results: dict[str, dict[str, Any]] = {name: {"filter_passes_ns": []} for name in methods}
     scanned: list[Found] = []
 
     def one_pass(name: str, series: Floats) -> Found:
-        contender = Contender(name, pattern, block_size)
+        contender = Contender(name, pattern, block_size, methods[name])
         found = contender.run(series)
         results[name]["filter_passes_ns"].append(contender.filter_ns)
         return found

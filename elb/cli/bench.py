@@ -13,6 +13,6 @@ def main() -> int:
 
         with announce_compiling():
             for folder in run_sweep(*sys.argv[1:]):
-                print(f"For tables, figures and verdicts: elb report {shlex.quote(folder)}")
+                print(f"For tables and figures: elb report {shlex.quote(folder)}")
 
     return run_command(sweep)

@@ -110,12 +110,22 @@ def _add_reproduce(parser: ArgumentParser) -> None:
 def _add_report(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="DIR")
+    add("--setup", type=int, metavar="N", help="which machine and scale, if DIR has several")
+
+
+def _add_compare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("a", metavar="DIR_A")
+    add("b", metavar="DIR_B", help="may be DIR_A again, if that holds two set-ups")
     add(
-        "--setup",
-        type=int,
-        default=1,
-        metavar="N",
-        help="which machine and scale, if DIR has several",
+        "--setups", type=int, nargs=2, metavar="N", help="one of each, as `elb report` numbers them"
+    )
+    add("--out", metavar="DIR", help="also write Markdown, LaTeX and every ratio as CSV there")
+
+
+def _add_check(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "method", metavar="MODULE.PLAN", help="your function, or one of our methods"
     )
 
 
@@ -124,6 +134,8 @@ _COMMANDS = {
     "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),
     "reproduce": (_add_reproduce, "run the paper's experiments and report on its claims"),
     "report": (_add_report, "derive tables, figures and the report from a results folder"),
+    "compare": (_add_compare, "set two runs, machines or versions side by side"),
+    "check": (_add_check, "put a method of your own through the exactness tests"),
 }
 
 

@@ -7,16 +7,11 @@ from elb.files.columns import ReadOptions
 
 
 def read_options(arguments: Namespace, patience: int = 20) -> ReadOptions:
-    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(
-        arguments.delimiter, arguments.delimiter
-    )
-    if delimiter is not None and (len(delimiter.encode()) != 1 or delimiter in '"\r\n'):
-        raise ValueError(f"--delimiter must be one character, tab or space, not {delimiter!r}")
     return ReadOptions(
         arguments.column,
         arguments.time_column,
         arguments.decimal,
-        delimiter,
+        arguments.delimiter,
         arguments.encoding,
         arguments.blank_lines,
         patience,

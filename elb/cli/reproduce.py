@@ -1,12 +1,20 @@
 """`elb reproduce`."""
 
+import os
+import shlex
 from argparse import Namespace
 from pathlib import Path
 
+from elb.bench import provenance, store
 from elb.bench.config import EXPERIMENTS
+from elb.bench.downloads import checkout
 from elb.bench.hydra_driver import quoted
+from elb.bench.rows import load_results
+from elb.bench.settings import machine_kind
 from elb.bench.sweep import CellError, run_sweep
+from elb.report import comparison_text
 from elb.report.build import write_report
+from elb.report.comparison import Comparison
 
 
 def run(arguments: Namespace) -> None:
@@ -24,6 +32,23 @@ def run(arguments: Namespace) -> None:
     try:
         run_sweep(f"experiment={','.join(EXPERIMENTS)}", *overrides)
     except CellError:
-        print(write_report(folder))  # the cells that did finish make a partial report
+        if store.load_all(folder):  # the cells that did finish make a partial report
+            print(write_report(folder))
         raise
     print(write_report(folder))
+    _compare_with_published(folder, arguments.scale)
+
+
+def _compare_with_published(folder: Path, scale: str) -> None:
+    published = (checkout() or Path()) / "results" / "published"
+    if not (published / "cells").is_dir():
+        print(
+            "To set this beside the published run: elb compare REPOSITORY/results/published", folder
+        )
+        return
+    rows = load_results(folder)
+    rows = rows[(rows.scale == scale) & (rows.machine == machine_kind(provenance.machine()))]
+    if len(rows):
+        blocks = comparison_text.against_published(Comparison(load_results(published), rows))
+        print(f"\n{comparison_text.plain(blocks)}")
+        print("In full:", shlex.join(["elb", "compare", os.path.relpath(published), str(folder)]))

@@ -1,6 +1,8 @@
 """Reading Parquet, ORC and .npy files in chunks."""
 
+import os
 from collections.abc import Iterator
+from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -50,9 +52,16 @@ def read_parquet(path: str, options: ReadOptions) -> tuple[str, Iterator[Chunk]]
     return columns[0], _arrow_chunks(batches, columns, file.metadata.num_rows)
 
 
+def _offer_time_zones() -> None:
+    """ORC's timestamps need a time-zone database, which Windows and small containers lack."""
+    if not os.path.isdir(os.environ.get("TZDIR", "/usr/share/zoneinfo")):
+        os.environ["TZDIR"] = str(resources.files("tzdata") / "zoneinfo")
+
+
 def read_orc(path: str, options: ReadOptions) -> tuple[str, Iterator[Chunk]]:
     from pyarrow import orc
 
+    _offer_time_zones()
     file = orc.ORCFile(path)
     columns = _arrow_columns(file.schema, options, path)
     stripes = (file.read_stripe(stripe, columns) for stripe in range(file.nstripes))

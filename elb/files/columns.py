@@ -30,6 +30,16 @@ class ReadOptions:
     blank_lines: str | None = None  # "skip" or "gap"
     patience: int = 20  # rows that a live pipe may be held for while its layout is told
 
+    def __post_init__(self) -> None:
+        mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(self.delimiter), self.delimiter)
+        if mark is not None and (len(mark.encode()) != 1 or mark in '"\r\n'):
+            raise ValueError(f"--delimiter must be one character, tab or space, not {mark!r}")
+        object.__setattr__(self, "delimiter", mark)
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f"--decimal must be . or , and not {self.decimal!r}")
+        if self.blank_lines not in (None, "skip", "gap"):
+            raise ValueError(f"--blank-lines must be skip or gap, not {self.blank_lines!r}")
+
 
 class Chunk(NamedTuple):
     values: NDArray[np.floating]

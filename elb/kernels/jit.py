@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite.binding import get_host_cpu_name
 from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
 from platformdirs import user_cache_path
 
 # No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
@@ -30,11 +32,21 @@ def source_digest() -> str:
 
 
 @cache
+def processor() -> tuple[str, str]:
+    """Return the processor that kernels are compiled for, and its instruction sets."""
+    name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    return name or get_host_cpu_name(), get_host_cpu_features() if features is None else features
+
+
+@cache
 def _cache_folder() -> str | None:
     # numba misses a changed callee in another file, so each state of the source gets a folder.
+    # So does each processor: two that save at once could file one's code under the other's name.
+    name, features = processor()
+    target = f"{name}-{hashlib.sha256(features.encode()).hexdigest()[:8]}"
     try:
         root = Path(numba.config.CACHE_DIR or user_cache_path("elb") / "kernels")
-        folder = root / source_digest()
+        folder = root / source_digest() / target
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from elb.arrays import Integers, Series
-from elb.kernels.jit import inline
+from elb.kernels.jit import inline, kernel
 from elb.kernels.simd import lowest_lane
 
 Runs = Integers  # one row a run: the first window, and one past the last
@@ -32,6 +32,16 @@ def batched(scan: Any, plan: object, length: int, runs: Runs) -> Filter:
                 yield runs[:count]
 
     return candidates
+
+
+@kernel
+def first_disorder(runs: Runs, first: int, windows: int) -> int:
+    """Return the first run that does not ascend within [first, windows), or -1."""
+    for run in range(len(runs)):
+        if not first <= runs[run, 0] <= runs[run, 1] <= windows:
+            return run
+        first = runs[run, 1]
+    return -1
 
 
 @inline

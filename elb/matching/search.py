@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elb.arrays import Floats, Integers, slabs
+from elb.kernels.runs import Filter
 from elb.kernels.tolerance import widen
-from elb.methods import METHODS
+from elb.methods import METHODS, Method
 from elb.methods.verifier import verify
 from elb.pattern import Pattern
 
@@ -50,19 +51,20 @@ def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
 class Search:
     """A method planned for one pattern. It owns scratch space, so it serves one thread."""
 
-    def __init__(self, pattern: Pattern, method: str, block_size: int) -> None:
+    def __init__(self, pattern: Pattern, method: str | Method, block_size: int) -> None:
+        method = METHODS[method] if isinstance(method, str) else method
         self._target = widen(pattern)
-        self.candidates = METHODS[method].plan(self._target, block_size)
-        self._gives_up = METHODS[method].gives_up
+        self.candidates = method.plan(self._target, block_size)
+        self._gives_up = method.gives_up
         self._starts, self._distances = match_buffers(pattern)
 
-    def run(self, series: NDArray[Any], first: int = 0) -> Found:
-        """Find every match in `series`, whose first sample is numbered `first`."""
+    def run(self, series: NDArray[Any], first: int = 0, among: Filter | None = None) -> Found:
+        """Find every match in `series`, numbered from `first`. `among` replaces the filter."""
         starts, distances = self._starts, self._distances
         pieces = []
         verified = 0
         for offset, slab in slabs(series, len(self._target.values)):
-            for runs in self.candidates(slab):
+            for runs in (among or self.candidates)(slab):
                 while len(runs):
                     found, finished, windows = verify(
                         slab, self._target, runs, self._gives_up, starts, distances

@@ -1,23 +1,32 @@
 """`elb report`: everything that is derived from the cells of a results folder."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from elb.atomic import write_text
-from elb.bench import datasets
-from elb.bench.cell import parse_dataset
-from elb.bench.rows import SETUP, read_records, setup_of, to_rows
-from elb.bench.store import Record
-from elb.matching.search import block_size_for
-from elb.pattern import Pattern
-from elb.plots import canvas
-from elb.report import diagnostics, document, figures, style, tables, wind
+from elb.bench import store
+from elb.bench.rows import read_records, to_rows
+from elb.report import (
+    conditions,
+    diagnostics,
+    document,
+    figures,
+    grid,
+    grid_figures,
+    latex,
+    patterns,
+    style,
+    tables,
+    wind,
+)
 from elb.report.claims import judge_all
-from elb.report.explain import envelope_figure
-from elb.report.markup import to_html
-from elb.report.study import Study, dataset_label, defaults, in_order, setups
-from elb.spreadsheet import inert
+from elb.report.markup import escape, picture, to_html, write_csv
+from elb.report.study import Study, cell_count, nth_setup, setups
+from elb.report.variants import told_apart
+from elb.report.verdicts import Verdict
 
 FIGURES = {
     "norm": figures.norm_figure,
@@ -31,64 +40,42 @@ FIGURES = {
     "stress_pruning": diagnostics.stress_pruning_figure,
     "time_split": diagnostics.time_split_figure,
 }
+_TABLES = ("table1", "wind", "stress", "verdicts", "grid")
+_Records = dict[str, store.Record]
 
 
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    if table.empty:
-        path.unlink(missing_ok=True)
-    else:
-        text = table.map(inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
-        write_text(path, text)
+class _Output:
+    """A report's files. What an earlier report left of them is removed."""
 
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.figures = folder, set[str]()
+        self.tables = dict.fromkeys(_TABLES, pd.DataFrame())
 
-def _draw_figures(rows: pd.DataFrame, folder: Path) -> set[str]:
-    drawn = set()
-    for name, draw in FIGURES.items():
-        if (figure := draw(rows)) is not None:
-            style.save(figure, folder / name)
-            drawn.add(name)
-        else:
+    def draw(self, name: str, figure: Figure | None) -> None:
+        if figure is not None:
+            style.save(figure, self.folder / "figures" / name)
+            self.figures.add(name)
+
+    def finish(self, blocks: list[str], cautions: list[str]) -> None:
+        for name in {*FIGURES, *grid_figures.NAMES.values()} - self.figures:
             for ending in ("png", "pdf"):
-                (folder / f"{name}.{ending}").unlink(missing_ok=True)
-    return drawn
+                (self.folder / "figures" / f"{name}.{ending}").unlink(missing_ok=True)
+        for name, table in self.tables.items():
+            write_csv(table, self.folder / f"{name}.csv")
+        markdown = "\n\n".join(blocks) + "\n"
+        write_text(self.folder / "REPORT.md", markdown)
+        write_text(self.folder / "report.html", to_html(markdown, self.folder))
+        latex.write_tables(markdown, self.folder / "tables", " ".join(cautions))
 
 
-def _draw_patterns(
-    rows: pd.DataFrame, records: list[Record], folder: Path
-) -> dict[str, str | None]:
-    """Draw each pattern whose data is at hand. As PNG only: a vector picture holds the values."""
-    configs = {
-        record["config"]["dataset"]["name"]: record["config"]["dataset"] for record in records
-    }
-    pictures: dict[str, str | None] = {}
-    for name, group in in_order(rows).groupby("dataset", sort=False):
-        dataset, label = parse_dataset(configs[name]), dataset_label(group)
-        picture = f"figures/pattern_{dataset.name}.png"
-        try:
-            values = datasets.load(dataset, download=False).values
-        except (OSError, ValueError):
-            pass  # any earlier picture is kept as drawn
-        else:
-            pattern = Pattern.from_ratio(values, dataset.cuts, defaults()["threshold_ratio"])
-            figure = envelope_figure(pattern, block_size_for(len(pattern)), label)
-            (folder / picture).parent.mkdir(exist_ok=True)
-            canvas.save(figure, folder / picture, dpi=110)
-        pictures[label] = picture if (folder / picture).exists() else None
-    return pictures
+class _Text(NamedTuple):
+    blocks: list[str]  # of Markdown
+    summary: list[str]  # lines to print
+    cautions: list[str]
+    rows: pd.DataFrame  # that it speaks of
 
 
-def write_report(folder: Path, setup: int = 1) -> str:
-    """Write the tables, figures and report into `folder`, and return a summary to print."""
-    records = read_records(folder)
-    rows = to_rows(records)
-    choices = setups(rows)
-    if not 1 <= setup <= len(choices):
-        raise ValueError(f"there is no set-up {setup}: {folder} holds {len(choices)}")
-    study = Study(choices[setup - 1])
-    chosen = study.rows[SETUP].iloc[0].to_dict()
-    own = [record for record in records if setup_of(record) == chosen]
-    verdicts = judge_all(study)
-    table_1, stress = tables.table_1(study.rows), tables.stress_summary(study.sweep("stress"))
+def _verdict_table(verdicts: list[Verdict]) -> pd.DataFrame:
     findings = [
         (
             v.number,
@@ -105,24 +92,85 @@ def write_report(folder: Path, setup: int = 1) -> str:
         for f in v.findings
     ]
     columns = "number claim verdict rule result numbers on_counts at_worst at_best"
+    return pd.DataFrame(findings, columns=columns.split())
 
-    _write_csv(rows, folder / "results.csv")
-    _write_csv(table_1, folder / "table1.csv")
-    _write_csv(wind.summary(study), folder / "wind.csv")
-    _write_csv(stress, folder / "stress.csv")
-    _write_csv(pd.DataFrame(findings, columns=columns.split()), folder / "verdicts.csv")
-    drawn = _draw_figures(study.rows, folder / "figures")
-    patterns = _draw_patterns(study.rows, own, folder)
-    content = document.Content(study, choices, own, verdicts, table_1, stress, drawn, patterns)
-    markdown = document.markdown(content)
-    write_text(folder / "REPORT.md", markdown)
-    write_text(folder / "report.html", to_html(markdown, folder))
 
-    missing, width = study.missing(), max(len(verdict.claim) for verdict in verdicts)
-    lines = [
+def _own_section(own: grid.Grid, output: _Output) -> list[str]:
+    output.tables["grid"] = own.long_table()
+    introduction, *rest = grid.section(own)
+    shown = []
+    for name, caption, figure in grid_figures.pictures(own):
+        output.draw(name, figure)
+        shown.append(picture(name, escape(caption)))
+    return ["## Your grid", introduction, *shown, *rest]
+
+
+def _of_own_cells(
+    rows: pd.DataFrame, cautions: list[str], records: _Records, output: _Output
+) -> _Text:
+    own = grid.Grid(rows)
+    cautions = [*conditions.about_the_cells(rows), *cautions]
+    drawn = patterns.draw(told_apart(rows), records, output.folder)
+    blocks = [
+        "# Matching methods on your own grid",
+        *(f"> {escape(caution)}" for caution in cautions),
+        *_own_section(own, output),
+        *(["## Patterns", "At the default threshold and block size.", *drawn] if drawn else []),
+    ]
+    keys = ", ".join(map(grid.typed, own.keys))
+    summary = [
+        f"{len(own.cells)} cell{'s' * (len(own.cells) != 1)}{f' over {keys}' * bool(keys)}.",
+        "Verdicts need the paper's sweeps, which `elb reproduce` runs.",
+    ]
+    return _Text(blocks, summary, cautions, rows)
+
+
+def _of_the_paper(
+    study: Study, rows: pd.DataFrame, studies: list[Study], records: _Records, output: _Output
+) -> _Text:
+    verdicts, missing = judge_all(study), study.missing()
+    cautions = list(conditions.cautions(study, [each.rows for each in studies]))
+    table_1, stress = tables.table_1(study.rows), tables.stress_summary(study.sweep("stress"))
+    output.tables |= {"table1": table_1, "stress": stress, "wind": wind.summary(study)}
+    output.tables["verdicts"] = _verdict_table(verdicts)
+    for name, draw in FIGURES.items():
+        output.draw(name, draw(study.rows))
+    own, section = rows[~rows.cell.isin(set().union(*(s.papers_cells for s in studies)))], []
+    if len(own):
+        section = _own_section(grid.Grid(grid.completed(own, rows)), output)
+        section[2:2] = [f"> {escape(caution)}" for caution in conditions.about_the_cells(own)]
+        cautions.append(
+            f"{cell_count(own)} cells do not have the paper's settings. They sway no verdict, "
+            'and are shown under "Your grid".'
+        )
+    drawn = patterns.draw(study.rows, records, output.folder)
+    content = document.Content(
+        study, cautions, verdicts, table_1, stress, output.figures, drawn, section
+    )
+    width = max(len(verdict.claim) for verdict in verdicts)
+    summary = [
         f"{v.number:2}  {v.claim:{width}}  {document.verdict_text(v, missing)}" for v in verdicts
     ]
-    notes = [f"Note: {caution}" for caution in document.cautions(study, choices)]
-    return "\n".join(
-        [*lines, "", *notes, f"Report: {folder / 'REPORT.md'} and {folder / 'report.html'}"]
-    )
+    return _Text(document.blocks(content), summary, cautions, study.rows)
+
+
+def write_report(folder: Path, setup: int | None = None) -> str:
+    """Write the tables, figures and report into `folder`, and return a summary to print."""
+    records = {store.name_of(record): record for record in read_records(folder)}
+    rows, output = to_rows(records.values()), _Output(folder)
+    choices = setups(rows)
+    studies = [Study(choice) for choice in choices]
+    chosen = studies if setup is None else [nth_setup(studies, setup, folder)]
+    write_csv(rows, folder / "results.csv")
+    if study := next((study for study in chosen if study.papers_cells), None):
+        text = _of_the_paper(study, rows, studies, records, output)
+    elif setup is None:
+        text = _of_own_cells(rows, [], records, output)
+    else:
+        cautions = conditions.about_the_choice(choices[setup - 1], choices, "This report uses")
+        text = _of_own_cells(choices[setup - 1], list(cautions), records, output)
+    used = [records[cell] for cell in text.rows.cell.unique()]
+    output.finish([*text.blocks, *conditions.section(text.rows, used, choices)], text.cautions)
+    notes = [f"Note: {caution}" for caution in text.cautions]
+    where = f"Report: {folder / 'REPORT.md'} and {folder / 'report.html'}"
+    return "\n".join([*text.summary, "", *notes, where])

@@ -64,7 +64,7 @@ def _stress_panels(rows: pd.DataFrame, draw: Any, measure: str) -> Figure | None
     stress = Study(rows).sweep("stress")
     if "bounded" not in set(stress.stream):
         return None
-    stress, norms = stress[~stress.method.str.match("msm|ss-parts")], sorted(stress.p.unique())
+    stress, norms = stress[~stress.method.str.match("msm-|ss-parts")], sorted(stress.p.unique())
     with style.figure(2, len(norms), (10.8, 5.8), sharey=True) as (figure, axes):
         for line, (stream, name) in zip(axes, _STREAMS.items(), strict=True):
             line[0].set_ylabel(measure)

@@ -7,25 +7,24 @@ from typing import NamedTuple
 import pandas as pd
 
 from elb.bench.cell import Cell
+from elb.bench.config import experiment_cells
 from elb.bench.counting import MOST_WINDOWS
-from elb.bench.estimates import DRIFT, NOISY_SPREAD
-from elb.bench.store import Record
+from elb.bench.estimates import DRIFT
 from elb.report import style, table_one, wind
 from elb.report.claims import REVISED
 from elb.report.findings import findings
-from elb.report.markup import TITLE, escape, figure_text, percent_text, span_text, table
-from elb.report.study import (
-    PAPER_STREAM,
-    STAND_IN_SOURCES,
-    Study,
-    along,
-    cell_count,
-    dataset_label,
-    defaults,
-    describe_setup,
+from elb.report.markup import (
+    escape,
+    figure_text,
+    percent_text,
+    picture,
+    span_text,
+    table,
 )
+from elb.report.study import Study, along, cell_count, dataset_label, defaults, describe_setup
 from elb.report.verdicts import HOW_VERDICTS_ARE_GIVEN, INCONCLUSIVE, NOT_MEASURED, Finding, Verdict
 
+TITLE = 'Reproducing "Matching Consecutive Subpatterns Over Streaming Time Series"'
 _PAPER_FIGURES = {
     "norm": "Speed-up against the Lp norm",
     "threshold": "Speed-up against the threshold ratio",
@@ -42,41 +41,13 @@ _LISTED_CELLS = 12
 
 class Content(NamedTuple):
     study: Study
-    setups: list[pd.DataFrame]
-    records: list[Record]
+    cautions: list[str]
     verdicts: list[Verdict]
     table_1: pd.DataFrame
     stress: pd.DataFrame
     figures: set[str]
-    patterns: dict[str, str | None]  # each dataset's label, and its picture if there is one
-
-
-def cautions(study: Study, setups: list[pd.DataFrame]) -> Iterator[str]:
-    """Yield what a reader must know before the verdicts, as plain text."""
-    rows = study.rows
-    if not study.is_timed:
-        yield "These streams are too short for timing verdicts, and their times mean little."
-    elif rows.stream_length.iloc[0] < PAPER_STREAM:
-        yield (
-            "These streams are shorter than the paper's. The walk drifts less, so close verdicts "
-            "can differ from those at full length."
-        )
-    if stand_ins := ", ".join(rows[rows.source.isin(STAND_IN_SOURCES)].label.unique()):
-        yield f"Stand-in or simulated data was used, which is not the paper's: {stand_ins}."
-    if missing := study.missing():
-        counts = ", ".join(f"{len(cells)} of {name}" for name, cells in missing.items())
-        yield f"This is a partial run. Missing cells: {counts}."
-    if unfinished := cell_count(rows[rows.rounds_left > 0]):
-        yield f"{unfinished} cells lack some of their rounds; run the sweeps again to finish them."
-    if len(setups) > 1:
-        yield (
-            f"The folder holds {len(setups)} set-ups (machines, scales or protocols), which are "
-            f"never mixed. This report uses one: {describe_setup(rows)}."
-        )
-    if rows.shared_machine.any():
-        yield "Some cells ran in parallel on one machine, which disturbs their timings."
-    if rows.code_version.nunique() > 1:
-        yield "The cells come from different versions of the measuring code; rerun the sweeps."
+    patterns: list[str]  # their pictures, as Markdown
+    own: list[str]  # the section on a user's own cells
 
 
 def _outcome(judged: Verdict | Finding) -> str:
@@ -125,7 +96,7 @@ def _steadiness(content: Content) -> Iterator[str]:
             f"{DRIFT:.0%} for the drift between runs that we measured on our own machine. It does "
             "not cover another machine or another walk."
         )
-    if len(planning := rows.planning_us[rows.method.str.match("elb|msm|auto")].dropna()):
+    if len(planning := rows.planning_us[rows.method.str.match("elb-|msm-|auto$")].dropna()):
         yield f"**Planning** is timed apart. A filter's takes {span_text(planning, ' µs')}."
 
 
@@ -157,8 +128,7 @@ def _counts(content: Content) -> Iterator[str]:
 def _pictures(content: Content, captions: dict[str, str]) -> Iterator[str]:
     for name, caption in captions.items():
         if name in content.figures:
-            yield f"**{caption}.**"
-            yield f"![{caption}](figures/{name}.png)"
+            yield picture(name, caption)
         else:
             yield f"**{caption}:** not measured."
 
@@ -235,60 +205,32 @@ def _patterns(content: Content) -> Iterator[str]:
         ]
         yield table(["Dataset", "Points", *header], lines)
         yield from _repeats(scans[scans.recording_length.notna()])
-    for label, picture in content.patterns.items():
-        name = escape(label)
-        yield f"![{name}]({picture})" if picture else f"{name}: not drawn, as its data is absent."
+    yield from content.patterns
 
 
 def _missing(content: Content) -> Iterator[str]:
     if missing := content.study.missing():
         yield "## What is missing"
     for name, cells in missing.items():
+        if 2 * len(cells) > len(experiment_cells(name)):
+            yield f"`elb-bench experiment={name}` would add {len(cells)} cells."
+            continue
         yield f"`elb-bench experiment={name}` would add {len(cells)} cells:"
         more = [f"and {len(cells) - _LISTED_CELLS} more"] * (len(cells) > _LISTED_CELLS)
         yield "\n".join(f"- {line}" for line in [*(f"`{c}`" for c in cells[:_LISTED_CELLS]), *more])
-
-
-def _provenance(content: Content) -> Iterator[str]:
-    rows, records = content.study.rows, content.records
-    versions = dict.fromkeys(
-        f"{name} {version}" for record in records for name, version in record["libraries"].items()
-    )
-    facts = {
-        "Machine": f"{rows.machine.iloc[0]}, {records[0]['machine']['memory_gb']} GB",
-        "Versions": ", ".join(versions),
-        "Measuring code": ", ".join(rows.code_version.unique()),
-        "Measured": f"{rows.finished.min()} to {rows.finished.max()}",
-        "Rounds or passes a measurement": (
-            f"{rows.repetitions.min()} to {rows.repetitions.max()}; "
-            f"{(rows.repetitions == 1).sum()} of {len(rows)} rows ran once"
-        ),
-        "Noisy rows": (
-            f"{rows.noisy.sum()} of {len(rows)}, whose quartiles lie more than "
-            f"{NOISY_SPREAD:.0%} of the median apart"
-        ),
-    }
-    yield "## Machine and versions"
-    yield "\n".join(f"- **{name}:** {escape(fact)}" for name, fact in facts.items())
-    if len(content.setups) > 1:
-        yield "`results.csv` holds all set-ups. Choose one with `elb report DIR --setup N`:"
-        yield "\n".join(
-            f"{number}. {escape(describe_setup(setup))} ({cell_count(setup)} cells)"
-            for number, setup in enumerate(content.setups, start=1)
-        )
 
 
 def _text_file(name: str) -> str:
     return (resources.files("elb.report") / name).read_text(encoding="utf-8").strip()
 
 
-def markdown(content: Content) -> str:
+def blocks(content: Content) -> list[str]:
     study, rows = content.study, content.study.rows
-    blocks = [
+    return [
         f"# {TITLE}",
         "## Findings",
         "\n".join(f"- {finding}" for finding in findings(study, content.verdicts)),
-        *(f"> {escape(caution)}" for caution in cautions(study, content.setups)),
+        *(f"> {escape(caution)}" for caution in content.cautions),
         "### Terms",
         _text_file("terms.md"),
         "The paper is by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018). `elb report` derived "
@@ -302,11 +244,10 @@ def markdown(content: Content) -> str:
         *wind.section(study),
         *_pictures(content, {"wind": "ELB's lead over MSM on wind; a tick marks each crossing"}),
         *_stress(content),
+        *content.own,
         *_rules(content),
         *_patterns(content),
         "## Where we depart from the paper, and why",
         _text_file("departures.md"),
         *_missing(content),
-        *_provenance(content),
     ]
-    return "\n\n".join(blocks) + "\n"

@@ -20,7 +20,7 @@ _SPEEDUP = "speed-up over SS"
 Panel = tuple[str, pd.DataFrame]  # the key that is swept, and the rows of one dataset
 
 
-def _draw_speedups(
+def draw_speedups(
     axis: Any, rows: pd.DataFrame, x: Callable[[pd.DataFrame], Any], **look: Any
 ) -> None:
     axis.axhline(1, color="black", linewidth=0.8, label="SS")
@@ -81,7 +81,7 @@ def norm_figure(rows: pd.DataFrame) -> Figure | None:
     """Speed-up against the Lp norm."""
 
     def draw(axis: Any, panel: pd.DataFrame) -> None:
-        _draw_speedups(axis, panel, side_by_side(axis, panel[panel.method != "ss"]), linestyle="")
+        draw_speedups(axis, panel, side_by_side(axis, panel[panel.method != "ss"]), linestyle="")
 
     return norm_panels(Study(rows).rows, draw, _SPEEDUP)
 
@@ -114,7 +114,7 @@ def sweep_panels(
 
 def _sweep_figure(rows: pd.DataFrame, key: str, first: tuple[str, ...] = ()) -> Figure | None:
     def draw(axis: Any, number: int, panel: Panel) -> None:
-        _draw_speedups(axis, panel[1], lambda group: group[key])
+        draw_speedups(axis, panel[1], lambda group: group[key])
         _title(axis, number, dataset_label(panel[1]))
 
     panels = sorted(curves_along(rows, key), key=lambda p: p[1].dataset.iloc[0] not in first)

@@ -1,6 +1,7 @@
-"""Writing Markdown, and turning it into one self-contained page."""
+"""Writing Markdown and CSV, and turning Markdown into one self-contained page."""
 
 import base64
+import html
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -9,9 +10,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from markdown_it import MarkdownIt
 
-TITLE = 'Reproducing "Matching Consecutive Subpatterns Over Streaming Time Series"'
+from elb.atomic import write_text
+from elb.spreadsheet import inert
 
 
 def escape(text: object) -> str:
@@ -36,10 +39,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
+def parser() -> MarkdownIt:
+    return MarkdownIt("commonmark", {"html": False}).enable("table")
+
+
 def to_html(markdown: str, folder: Path) -> str:
     """Render a report, with its pictures inside the page."""
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
-    tokens = parser.parse(markdown)
+    reader = parser()
+    tokens = reader.parse(markdown)
     for image in (child for token in tokens for child in token.children or []):
         if image.type == "image":
             picture = base64.b64encode((folder / str(image.attrs["src"])).read_bytes()).decode()
@@ -51,8 +58,9 @@ def to_html(markdown: str, folder: Path) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{TITLE}</title>\n<style>\n{css}</style>\n</head>\n<body>\n"
-        f"{parser.renderer.render(tokens, parser.options, {})}</body>\n</html>\n"
+        f"<title>{html.escape(tokens[1].content, quote=False)}</title>\n"
+        f"<style>\n{css}</style>\n</head>\n<body>\n"
+        f"{reader.renderer.render(tokens, reader.options, {})}</body>\n</html>\n"
     )
 
 
@@ -70,3 +78,16 @@ def interval_text(value: float, error: float) -> str:
 def listed(items: Iterable[str]) -> str:
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def picture(name: str, caption: str) -> str:
+    return f"**{caption}.**\n\n![{caption}](figures/{name}.png)"
+
+
+def write_csv(rows: pd.DataFrame, path: Path) -> None:
+    """Write a table, or remove the file if there is nothing to write."""
+    if rows.empty:
+        path.unlink(missing_ok=True)
+    else:
+        text = rows.map(inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        write_text(path, text)

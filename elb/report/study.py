@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from elb.bench.cell import PARAMETERS, Cell
+from elb.bench.cell import Cell
 from elb.bench.config import EXPERIMENTS, default_cell, experiment_cells
 from elb.bench.contenders import SCALAR
 from elb.bench.rows import COORDINATES, SETUP
+from elb.bench.settings import PARAMETERS
 from elb.report.control import variation, with_control
+from elb.report.variants import told_apart
 
 SHORTEST_TIMED_STREAM, PAPER_STREAM = 2_000_000, 100_000_000
 _PROTOCOLS = {
@@ -18,6 +20,7 @@ _PROTOCOLS = {
     "paper": "the mean of whole passes",
     "passes": "the median of whole passes",
 }
+_Setup = TypeVar("_Setup")
 STAND_IN_SOURCES = ("bundled", "simulated")
 
 
@@ -27,18 +30,25 @@ def defaults() -> dict[str, float]:
 
 def setups(rows: pd.DataFrame) -> list[pd.DataFrame]:
     """Split rows by machine and scale: the one with most cells first, then the latest."""
-    groups = [group for _, group in rows.groupby(SETUP)]
+    groups = [group for _, group in rows.groupby([key for key in SETUP if key in rows])]
     return sorted(groups, key=lambda g: (cell_count(g), g.finished.max()), reverse=True)
 
 
+def nth_setup(choices: list[_Setup], number: int, folder: object) -> _Setup:
+    if not 1 <= number <= len(choices):
+        raise ValueError(f"there is no set-up {number}: {folder} holds {len(choices)}")
+    return choices[number - 1]
+
+
 def cell_count(rows: pd.DataFrame) -> int:
-    return len(rows[COORDINATES].drop_duplicates())
+    return len(rows[["cell"] if "cell" in rows else COORDINATES].drop_duplicates())
 
 
 def describe_setup(rows: pd.DataFrame) -> str:
     first = rows.iloc[0]
     least = f", at least {first.min_seconds:g} s a measurement" * bool(first.min_seconds)
-    timing = _PROTOCOLS[first.protocol] + least
+    warm = ", caches left warm" * (first.scale != "smoke" and not first["scale.cold_caches"])
+    timing = _PROTOCOLS[first.protocol] + least + warm
     return f"scale {first.scale}, {first.stream_length:,} points, {timing}, on {first.machine}"
 
 
@@ -66,6 +76,10 @@ def dataset_label(rows: pd.DataFrame) -> str:
     return f"{first.label} (stand-in)" if first.source == "bundled" else str(first.label)
 
 
+def long_enough(rows: pd.DataFrame) -> pd.Series:
+    return (rows.scale != "smoke") & (rows.stream_length >= SHORTEST_TIMED_STREAM)
+
+
 @dataclass(frozen=True)
 class Study:
     """The rows of one machine and scale."""
@@ -73,14 +87,25 @@ class Study:
     rows: pd.DataFrame
 
     def __post_init__(self) -> None:
-        if len(self.rows[SETUP].drop_duplicates()) > 1:
+        if len(self.rows.filter(SETUP).drop_duplicates()) > 1:
             raise ValueError("these rows mix machines or scales; choose one of setups(rows)")
+        object.__setattr__(self, "rows", told_apart(self.rows))
+
+    @cached_property
+    def papers_cells(self) -> set[str]:
+        """The cells of the paper's sweeps, or none if only a user's own grid has touched them."""
+        for name in EXPERIMENTS:
+            rows = self.sweep(name)
+            # Cells of older formats do not say which experiment asked for them.
+            most = name != "table1" and 2 * cell_count(rows) > len(experiment_cells(name))
+            if most or (rows.experiment == name).any():
+                return set(self.sweeps(*EXPERIMENTS).cell)
+        return set()
 
     @property
     def is_timed(self) -> bool:
         """Whether the streams are long enough for a verdict on time."""
-        first = self.rows.iloc[0]
-        return bool(first.scale != "smoke" and first.stream_length >= SHORTEST_TIMED_STREAM)
+        return bool(long_enough(self.rows).all())
 
     @cached_property
     def _places(self) -> list[tuple[Any, ...]]:

@@ -1,12 +1,12 @@
 """One name, colour and marker a method, in every figure and table."""
 
 import math
+import zlib
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from elb.methods import METHODS
 from elb.plots import canvas
 from elb.plots.canvas import figure, legend
 
@@ -24,7 +24,8 @@ LOOKS = {
     "elb-seq": ("ELB-SEQ", canvas.BLUE, "o"),
     "auto": ("auto (not from the paper)", canvas.GREEN, "*"),
 }
-_SPARE_MARKERS = "Ph<>p"
+_SPARE_COLOURS = (canvas.BLACK, "#B2182B", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
+_SPARE_MARKERS = "PhX<>p"
 
 
 def label(method: str) -> str:
@@ -33,8 +34,12 @@ def label(method: str) -> str:
 
 def line(method: str, **changes: Any) -> dict[str, Any]:
     """Return matplotlib's arguments for a method's line."""
-    place = list(METHODS).index(method) if method in METHODS else 0
-    spare = method, canvas.BLACK, _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
+    place = zlib.crc32(method.encode())  # by the name alone, so that it is the same in every figure
+    spare = (
+        f" {method}" if method.startswith("_") else method,  # a legend leaves out _names
+        _SPARE_COLOURS[place % len(_SPARE_COLOURS)],
+        _SPARE_MARKERS[place % len(_SPARE_MARKERS)],
+    )
     name, colour, marker = LOOKS.get(method, spare)
     ours = {"linestyle": "--", "markersize": 7} if method == "auto" else {}
     return {"label": name, "color": colour, "marker": marker, **ours, **changes}

@@ -53,7 +53,7 @@ def interval(values: pd.Series) -> tuple[float, float, float]:
 def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
     """Average each seed over the datasets, then give the interval over the seeds."""
     summary = []
-    filters = stress[~stress.method.str.match("ss|msm|scalar")]
+    filters = stress[~stress.method.str.fullmatch(r"(ss|msm|scalar)[^.]*")]
     for (stream, p, method), group in filters.groupby(["stream", "p", "method"], sort=False):
         # A seed that lacks a dataset would move the mean, so only those that all seeds have count.
         group = group[group.groupby("dataset").seed.transform("nunique") == group.seed.nunique()]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from elb.bench.contenders import names
 from elb.report import ratios
 from elb.report.study import Study
 
@@ -92,7 +93,7 @@ def _exact(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _apply(rule: Rule, study: Study) -> Finding:
     rows = study.sweeps(*rule.sweeps)
-    rows = rows[rows.method != "auto"]
+    rows = rows[rows.method.isin([name for name in names() if name != "auto"])]
     if rule.timed and not study.is_timed:
         reason = "the streams are too short for timing verdicts"
         finding = Finding(rule.text, NOT_MEASURED, NOT_MEASURED, reason)

@@ -26,7 +26,8 @@ def add_power(total: float, difference: float, p: float, times: int = 1) -> floa
 
 def limit_of(eps: float, p: float) -> float:
     """Return what such a sum is compared with."""
-    return eps if p == math.inf else eps**p
+    with np.errstate(over="ignore"):
+        return eps if p == math.inf else float(np.float64(eps) ** p)
 
 
 def tiled(scan: Callable[[Series, Runs], int], n: int, w: int = 1) -> Filter:

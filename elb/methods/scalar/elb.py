@@ -7,7 +7,7 @@ import numpy as np
 from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import inline, kernel
 from elb.kernels.runs import Filter, Runs
-from elb.methods.scalar.common import COMPARED, READ, TILE, tiled
+from elb.methods.scalar.common import COMPARED, READ, TILE, limit_of, tiled
 from elb.pattern import Pattern
 
 
@@ -29,7 +29,8 @@ def plan_seq(pattern: Pattern, w: int, counts: Integers) -> Filter:
     for i in range(w - 1, len(P)):
         touched = eps[k[i - w + 1] : k[i] + 1]
         # Equation 10, and its limit as p grows.
-        theta = max(touched) if p == math.inf else (sum(e**p for e in touched) / w) ** (1 / p)
+        powers = sum(limit_of(eps_k, p) for eps_k in touched)
+        theta = max(touched) if p == math.inf else (powers / w) ** (1 / p)
         mean = sum(P[i - w + 1 : i + 1]) / w
         U[i], L[i] = mean + theta, mean - theta  # equation 11
     return _plan(U, L, w, True, counts)

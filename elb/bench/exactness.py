@@ -1,0 +1,43 @@
+"""Putting a user's method through the exactness tests."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from elb.bench import own_methods
+from elb.bench.answers import WrongAnswerError
+from elb.bench.problems import NORMS, problems
+from elb.matching.search import Search, block_size_for
+from elb.methods import METHODS, Method
+
+
+def _method(given: Any) -> Method:
+    if not isinstance(given, str):
+        return own_methods.guarded(getattr(given, "__name__", "the method"), given)
+    if given not in METHODS and not own_methods.is_own(given):
+        raise ValueError(f"unknown method {given!r}; name your own as my_module.plan")
+    return METHODS.get(given) or own_methods.load(given).method
+
+
+def check_method(plan: str | Method | Callable[..., Any], norms: Iterable[float] = NORMS) -> int:
+    """Hold a method to a full scan on seeded problems, and return how many searches that took.
+
+    Raises `RuntimeError` for the first match that it loses. `plan` is a function, or its name.
+    """
+    method, searches = _method(plan), 0
+    for p in norms:
+        for kind, series, pattern in problems(p):
+            n, owed = len(pattern), Search(pattern, "ss", 1).run(series).starts
+            for block_size in sorted({1, block_size_for(n), max(1, n // 7), n // 2 + 1, n}):
+                where = f"{kind} ({len(series):,} samples, {pattern}, block size {block_size})"
+                try:
+                    with np.errstate(all="ignore"):
+                        found = Search(pattern, method, block_size).run(series).starts
+                except own_methods.OwnMethodError as error:
+                    raise own_methods.OwnMethodError(f"{error}, on {where}") from error
+                if not np.array_equal(found, owed):
+                    lost = np.setdiff1d(owed, found)[:3].tolist()
+                    raise WrongAnswerError(f"the method loses the matches at {lost}, on {where}")
+                searches += 1
+    return searches

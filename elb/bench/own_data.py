@@ -1,0 +1,44 @@
+"""A user's own recording and pattern file, for `dataset=file`."""
+
+import hashlib
+import os
+import re
+import stat
+from functools import lru_cache
+
+import numpy as np
+
+from elb.arrays import Floats
+from elb.bench.cell import Dataset
+from elb.bench.settings import READING
+from elb.files.columns import ReadOptions
+from elb.files.source import open_source
+from elb.pattern import Pattern
+
+
+def recording(dataset: Dataset) -> tuple[Floats, str]:
+    """Return the whole column, and its checksum."""
+    path = os.path.expanduser(str(dataset.path))
+    if path == "-" or stat.S_ISFIFO((status := os.stat(path)).st_mode):
+        raise ValueError("dataset.path must be a file, since it is read more than once")
+    try:
+        options = ReadOptions(**{key: getattr(dataset, key) for key in READING})
+        return _read(os.path.abspath(path), path, options, status.st_mtime_ns, status.st_size)
+    except ValueError as error:  # the readers advise the flags of `elb match`
+        flags = "|".join(key.replace("_", "-") for key in READING)
+        text = re.sub(f"--({flags})", lambda m: "dataset." + m[1].replace("-", "_"), str(error))
+        raise ValueError(text) from error
+
+
+@lru_cache(maxsize=4)
+def _read(path: str, name: str, options: ReadOptions, *version: int) -> tuple[Floats, str]:
+    with open_source(path, options, name) as source:
+        values = np.concatenate([np.empty(0), *(chunk.values for chunk in source.chunks)])
+    return values, hashlib.sha256(values.data).hexdigest()
+
+
+def pattern(dataset: Dataset) -> Pattern:
+    """Return the pattern of the file, with its thresholds scaled."""
+    own = Pattern.load(os.path.expanduser(str(dataset.pattern)))
+    thresholds = own.thresholds * (dataset.threshold_scale or 1)
+    return Pattern(own.values, own.cuts, thresholds, own.p)

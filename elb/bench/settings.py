@@ -1,0 +1,80 @@
+"""Every setting that changes a measurement, by its key on the command line.
+
+They tell cells apart, name their files and are the columns of results.csv. They are read from a
+plain configuration, so a stored cell of any format has them too.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+PARAMETERS = ("p", "threshold_ratio", "occurrence_probability", "block_ratio")
+READING = ("column", "time_column", "delimiter", "decimal", "encoding", "blank_lines")
+# What each source of data makes use of. A label or a stand-in changes no measurement.
+SOURCES = {
+    "ucr": ("archive", "class_label", "cuts"),
+    "bundled": ("archive", "class_label", "cuts"),
+    "turbine": ("channel", "offset", "length", "cuts"),
+    "simulated": ("offset", "length", "cuts"),
+    "file": ("path", "pattern", "cuts", "thresholds", "threshold_scale", *READING),
+}
+_OF_A_DATASET = tuple(dict.fromkeys(key for keys in SOURCES.values() for key in keys))
+# The settings within each group of the configuration, as columns.
+DETAILS = {
+    "dataset": ["source", *(f"dataset.{key}" for key in _OF_A_DATASET)],
+    "stream": ["stream.bound", "stream.once"],
+    "scale": ["stream_length", "min_seconds", "scale.min_repetitions", "scale.cold_caches"],
+}
+
+
+def _plain(value: Any) -> Any:
+    return f"[{','.join(map(str, value))}]" if isinstance(value, list | tuple) else value
+
+
+def of_dataset(dataset: Mapping[str, Any]) -> dict[str, Any]:
+    used = SOURCES[dataset["source"]]
+    details = {f"dataset.{k}": _plain(dataset.get(k)) if k in used else None for k in _OF_A_DATASET}
+    return {"dataset": dataset["name"], "source": dataset["source"], **details}
+
+
+def of_stream(stream: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "stream": stream["name"],
+        "stream.bound": stream["bound"],
+        "stream.once": stream["once"],
+    }
+
+
+def of_cell(config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a cell's settings. One that does not apply is None."""
+    scale = config["scale"]
+    return {
+        **of_dataset(config["dataset"]),
+        **of_stream(config["stream"]),
+        **{key: None if config[key] is None else float(config[key]) for key in PARAMETERS},
+        "seed": config["seed"],
+        "scale": scale["name"],
+        "stream_length": scale["length"],
+        "min_seconds": scale["min_seconds"],
+        "scale.min_repetitions": scale["min_repetitions"],
+        "scale.cold_caches": scale["cold_caches"],
+        "protocol": scale["protocol"],
+    }
+
+
+def machine_kind(machine: Mapping[str, Any]) -> str:
+    """Return what like nodes share. Their memory is left out, since it differs a little."""
+    return f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}"
+
+
+def file_name(config: Mapping[str, Any], identity: Any, digits: int) -> str:
+    digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+    return f"{config['dataset']['name']}-{config['stream']['name']}-{digest[:digits]}"
+
+
+def cell_name(config: Mapping[str, Any], machine: Mapping[str, Any]) -> str:
+    """Return the name that a cell is stored under. A later cell of that name replaces it."""
+    # Without those that do not apply, so that a new setting renames no stored cell.
+    given = {key: value for key, value in of_cell(config).items() if value is not None}
+    return file_name(config, [given, machine_kind(machine)], 16)

@@ -1,0 +1,89 @@
+"""The conditions that a report's numbers were measured under, and what to beware of in them."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from elb.bench.estimates import NOISY_SPREAD
+from elb.bench.settings import machine_kind
+from elb.bench.store import Record
+from elb.report.markup import escape
+from elb.report.study import (
+    PAPER_STREAM,
+    STAND_IN_SOURCES,
+    Study,
+    cell_count,
+    describe_setup,
+    long_enough,
+)
+
+
+def about_the_cells(rows: pd.DataFrame) -> Iterator[str]:
+    """Yield what a reader must know of any cells, as plain text."""
+    if not (timed := long_enough(rows)).all():
+        these = "Some" if timed.any() else "These"
+        yield f"{these} streams are too short for timing verdicts, and their times mean little."
+    if stand_ins := ", ".join(rows[rows.source.isin(STAND_IN_SOURCES)].label.unique()):
+        yield f"Stand-in or simulated data was used, which is not the paper's: {stand_ins}."
+    if differences := "; ".join(filter(None, rows.data_difference.unique())):
+        yield f"Some data differs from the paper's: {differences}."
+    if unfinished := cell_count(rows[rows.rounds_left > 0]):
+        yield f"{unfinished} cells lack some of their rounds; run the sweeps again to finish them."
+    if rows.shared_machine.any():
+        yield "Some cells ran in parallel on one machine, which disturbs their timings."
+    if rows.code_version.nunique() > 1:
+        yield "The cells come from different versions of the measuring code; rerun the sweeps."
+    for method, versions in rows.groupby("method").method_version.nunique().items():
+        if versions > 1:
+            yield f"The cells come from {versions} versions of {method}; rerun its sweeps."
+
+
+def about_the_choice(rows: pd.DataFrame, setups: list[pd.DataFrame], what: str) -> Iterator[str]:
+    if len(setups) > 1:
+        yield (
+            f"The folder holds {len(setups)} set-ups (machines, scales or protocols), which are "
+            f"never mixed. {what} one: {describe_setup(rows)}."
+        )
+
+
+def cautions(study: Study, setups: list[pd.DataFrame]) -> Iterator[str]:
+    """Yield what a reader must know before the verdicts."""
+    if study.is_timed and study.rows.stream_length.iloc[0] < PAPER_STREAM:
+        yield (
+            "These streams are shorter than the paper's. The walk drifts less, so close verdicts "
+            "can differ from those at full length."
+        )
+    yield from about_the_cells(study.rows)
+    if missing := study.missing():
+        counts = ", ".join(f"{len(cells)} of {name}" for name, cells in missing.items())
+        yield f"This is a partial run. Missing cells: {counts}."
+    yield from about_the_choice(study.rows, setups, "The verdicts use")
+
+
+def section(rows: pd.DataFrame, records: list[Record], setups: list[pd.DataFrame]) -> Iterator[str]:
+    machines = (f"{machine_kind(r['machine'])}, {r['machine']['memory_gb']} GB" for r in records)
+    versions = dict.fromkeys(
+        f"{name} {version}" for record in records for name, version in record["libraries"].items()
+    )
+    facts = {
+        "Machine": "; ".join(dict.fromkeys(machines)),
+        "Versions": ", ".join(versions),
+        "Measuring code": ", ".join(rows.code_version.unique()),
+        "Measured": f"{rows.finished.min()} to {rows.finished.max()}",
+        "Rounds or passes a measurement": (
+            f"{rows.repetitions.min()} to {rows.repetitions.max()}; "
+            f"{(rows.repetitions == 1).sum()} of {len(rows)} rows ran once"
+        ),
+        "Noisy rows": (
+            f"{rows.noisy.sum()} of {len(rows)}, whose quartiles lie more than "
+            f"{NOISY_SPREAD:.0%} of the median apart"
+        ),
+    }
+    yield "## Machine and versions"
+    yield "\n".join(f"- **{name}:** {escape(fact)}" for name, fact in facts.items())
+    if len(setups) > 1:
+        yield "`results.csv` holds all set-ups. Choose one with `elb report DIR --setup N`:"
+        yield "\n".join(
+            f"{number}. {escape(describe_setup(setup))} ({cell_count(setup)} cells)"
+            for number, setup in enumerate(setups, start=1)
+        )

@@ -1,0 +1,54 @@
+"""Telling a changed dataset or stream from the one whose name it bears."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elb.bench.config import shipped_settings
+from elb.bench.rows import COORDINATES
+from elb.bench.settings import DETAILS
+
+
+def setting_text(value: Any) -> str:
+    """Write a setting as it would be typed. One that does not apply is empty."""
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    return value if isinstance(value, str) else f"{value:.15g}"
+
+
+def _changes(cells: pd.DataFrame, group: str) -> dict[str, str]:
+    """Return, by cell, how a group's settings differ from the shipped or from its namesakes'."""
+    changes = {}
+    for name, namesakes in cells.groupby(group):
+        texts = namesakes[DETAILS[group]].map(setting_text)
+        shipped = shipped_settings(group, str(name))
+        usual = {key: setting_text(shipped[key]) for key in texts} if shipped else texts.iloc[0]
+        differs = texts != pd.Series(usual)
+        if not shipped:  # none is the usual one, so each says all that sets them apart
+            differs.loc[:, differs.any()] = True
+        for cell in texts.index[differs.any(axis=1)]:
+            own = texts.loc[cell, differs.loc[cell]].items()
+            changes[cell] = ", ".join(f"{k.removeprefix(f'{group}.')}={text}" for k, text in own)
+    return changes
+
+
+def told_apart(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give each place of a grid one cell, so that only the paper's settings lie on its grids.
+
+    A variant gets its changes into its name. Of cells that differ only in their rounds, the one
+    with the most is kept.
+    """
+    if "cell" not in rows:  # as in a results.csv from before the settings were columns
+        return rows
+    cells = rows.drop_duplicates("cell").set_index("cell")
+    for group, columns in (("dataset", ("dataset", "label")), ("stream", ("stream",))):
+        if changes := _changes(cells, group):
+            suffix = rows.cell.map({cell: f" ({text})" for cell, text in changes.items()}).fillna(
+                ""
+            )
+            rows = rows.assign(**{column: rows[column] + suffix for column in columns})
+    best = rows.sort_values("scale.min_repetitions", kind="stable")
+    return rows[rows.cell.isin(best.drop_duplicates(COORDINATES, keep="last").cell)]
