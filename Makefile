@@ -5,7 +5,7 @@ OUT ?= results/$(SCALE)
 ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
-STUDIES := targets peers scaling first_call latency reading
+STUDIES := targets peers scaling first_call latency reading events
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: help install reproduce test lint benchmark steadiness notebooks publish example lock
@@ -26,7 +26,7 @@ lint: $(VENV)/has-test ## Check style and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/has-peers ## Time auto, its peers, live streams and files into results/benchmark
+benchmark: $(VENV)/has-peers ## Time auto, its peers, streams and files, and score find, into results/benchmark
 	set -e; for study in $(STUDIES); do $(ONE_THREAD) $(BIN)/python -m experiments.$$study $(ARGS); done
 
 steadiness: install ## Compare two quick runs, and the two timing protocols, into results/benchmark
@@ -47,7 +47,7 @@ publish: install ## Measure at full length and replace results/published (about 
 
 example: install ## Make the simulated example and its picture again
 	$(BIN)/python -m experiments.example data/example
-	$(BIN)/elb match data/example/gust.toml data/example/simulated_wind.csv --overlap best --plot docs/example.png
+	$(BIN)/elb find data/example/simulated_wind.csv --example 700 --length 52 --plot docs/example.png
 
 lock: ## Pin every dependency again (needs uv)
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -6,6 +6,7 @@ from elb import methods as _methods
 from elb.kernels import runs as _runs
 from elb.kernels import tolerance as _tolerance
 from elb.learning.cutting import cut_pattern
+from elb.learning.finding import find
 from elb.matching import matches as _matches
 from elb.matching.batch import match
 from elb.matching.closest import nearest
@@ -14,7 +15,7 @@ from elb.pattern import Pattern
 from elb.stream import StreamMatcher
 
 __version__ = "0.1.0"
-__all__ = ["Matches", "Pattern", "StreamMatcher", "cut_pattern", "match", "nearest"]
+__all__ = ["Matches", "Pattern", "StreamMatcher", "cut_pattern", "find", "match", "nearest"]
 
 # Stored pickles and users' own methods import these modules by their released paths.
 for _package, _name, _module in (

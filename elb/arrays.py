@@ -1,7 +1,7 @@
 """The array types, and turning what a caller passes into arrays that the kernels can read."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,27 @@ Series = NDArray[np.floating]  # read-only and contiguous, of float32 or float64
 
 _SLAB = 2**17  # samples converted at a time
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
+
+
+class OnDisk:
+    """A series in a scratch file, read by slices. Unlike a mapped array, it fills no memory."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._count = file, 0
+        self.on_read: Callable[[int], object] = lambda stop: None
+
+    def append(self, values: NDArray[np.floating]) -> None:
+        self._file.write(np.ascontiguousarray(values, dtype=np.float64).data)
+        self._count += len(values)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, span: slice) -> Floats:
+        first, stop, _ = span.indices(self._count)
+        self._file.seek(8 * first)
+        self.on_read(stop)
+        return np.frombuffer(self._file.read(8 * max(stop - first, 0)))
 
 
 def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
@@ -84,3 +105,8 @@ def stretch(array: NDArray[Any], first: int, length: int, offset: int = 0) -> ND
     if not np.isfinite(values).all():
         raise ValueError(f"{where} has a gap at {first + offset + np.argmin(np.isfinite(values))}")
     return values
+
+
+def evenly_spread(size: int, most: int) -> list[int]:
+    """Return up to `most` positions, from the first to the last."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()

@@ -12,7 +12,8 @@ METHODS = [*SCANS, "msm-1", "msm-2", "msm-max", "msm-eager", "elb-ele", "elb-seq
 
 
 def expected(series, pattern):
-    return oracle.matches(series, pattern.values, pattern.cuts, pattern.thresholds, pattern.p)
+    shape = pattern.values, pattern.cuts
+    return oracle.matches(series, *shape, pattern.thresholds, pattern.p, pattern.normalize)
 
 
 def assert_exact(series, pattern, block_sizes=(None,)):

@@ -6,13 +6,34 @@ from itertools import pairwise
 import numpy as np
 
 
-def all_distances(series, values, cuts, p):
+def centred(rows, deviation=None):
+    """Subtract each row's mean, and scale it to a deviation, with digits and range to spare."""
+    rows = rows.astype(np.longdouble)
+    rows = rows - rows[..., :1]
+    rows = rows - rows.mean(axis=-1, keepdims=True)
+    if deviation is None:
+        return rows
+    rows = rows / np.abs(rows).max(axis=-1, keepdims=True)
+    return rows * (deviation / rows.std(axis=-1, keepdims=True))
+
+
+def differences(windows, values, normalize):
+    if normalize is None:
+        return windows - values
+    values = centred(values)
+    size = np.abs(values).max()
+    deviation = size * (values / size).std() if normalize == "zscore" else None
+    return (centred(windows, deviation) - values).astype(float)
+
+
+def all_distances(series, values, cuts, p, normalize=None):
     series, values = np.asarray(series, dtype=float), np.asarray(values, dtype=float)
     if len(series) < len(values):
         return np.empty((0, len(cuts) + 1))
     columns = []
     with np.errstate(all="ignore"):
-        gaps = np.abs(np.lib.stride_tricks.sliding_window_view(series, len(values)) - values)
+        windows = np.lib.stride_tricks.sliding_window_view(series, len(values))
+        gaps = np.abs(differences(windows, values, normalize))
         for a, b in pairwise([0, *cuts, len(values)]):
             largest = gaps[:, a:b].max(axis=1)
             if p == math.inf:
@@ -23,8 +44,8 @@ def all_distances(series, values, cuts, p):
     return np.column_stack(columns)
 
 
-def matches(series, values, cuts, thresholds, p):
-    distances = all_distances(series, values, cuts, p)
+def matches(series, values, cuts, thresholds, p, normalize=None):
+    distances = all_distances(series, values, cuts, p, normalize)
     starts = np.flatnonzero(((distances <= thresholds) & np.isfinite(distances)).all(axis=1))
     return starts, distances[starts]
 
@@ -45,3 +66,17 @@ def best_events(starts, distances, thresholds, length):
             clusters.append([])
         clusters[-1].append((score, start))
     return [min(cluster)[1] for cluster in clusters]
+
+
+def peaks(starts, distances, thresholds, spacing):
+    """Return the score and start of each match that no near one beats."""
+    scores = [
+        max(d / t if d else 0.0 for d, t in zip(r, thresholds, strict=True)) for r in distances
+    ]
+    pairs = list(zip(scores, starts, strict=True))
+    return [
+        own
+        for row, own in enumerate(pairs)
+        for near in [pairs[max(row - spacing, 0) : row + spacing]]
+        if not any(other < own and abs(other[1] - own[1]) < spacing for other in near)
+    ]

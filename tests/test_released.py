@@ -26,19 +26,28 @@ PATTERN = elb.Pattern(
 )
 
 CALLS = {
-    "elb:Pattern": "values, cuts=(), thresholds=(), p=2, *, names=None",
-    "elb:Pattern.from_ratio": "values, cuts=(), threshold_ratio=0.2, p=2, *, names=None",
+    "elb:Pattern": "values, cuts=(), thresholds=(), p=2, normalize=None, *, names=None",
+    "elb:Pattern.from_ratio": (
+        "values, cuts=(), threshold_ratio=0.2, p=2, normalize=None, *, names=None"
+    ),
     "elb:Pattern.load": "path",
     "elb:Pattern.save": "self, path",
-    "elb:match": "series, pattern, method='auto', block_size=None, overlap='all', threads=1",
-    "elb:nearest": "series, pattern",
+    "elb:match": "series, pattern, method='auto', block_size=None, overlap='all', threads=1, "
+    "spacing=None",
+    "elb:nearest": "series, pattern, k=1, spacing=None",
+    "elb:find": (
+        "series, examples, length, unlike=(), top=None, *, normalize='auto', parts=None, "
+        "cuts=None, thresholds=None, p=2, align=True"
+    ),
+    "elb:StreamMatcher.finish": "self",
+    "elb.plots:plot_finds": "series, found, name='series'",
     "elb:cut_pattern": (
         "series, start, length=None, *, end=None, parts=None, cuts=None, threshold_ratio=None, "
-        "thresholds=None, examples=(), margin=0.1, p=2, names=None"
+        "thresholds=None, examples=(), margin=0.1, p=2, normalize=None, names=None"
     ),
     "elb:Matches": "starts, distances, pruning_power, pattern",
     "elb:Matches.to_frame": "self",
-    "elb:StreamMatcher": "pattern, *, overlap='all'",
+    "elb:StreamMatcher": "pattern, *, overlap='all', spacing=None",
     "elb:StreamMatcher.push": "self, chunk",
     "elb.plots:plot_pattern": "pattern",
     "elb.plots:plot_matches": "series, found, name='series'",
@@ -65,7 +74,7 @@ CALLS = {
 }
 MEMBERS = {
     "elb": "__version__",
-    "elb:Pattern": "values cuts thresholds p names slices __len__",
+    "elb:Pattern": "values cuts thresholds p normalize names slices __len__",
     "elb:Matches": "ends scores __len__",
     "elb:StreamMatcher": "samples_seen",
     "elb.methods.tolerance:Target": "norm values edges thresholds reach limits slack magnitude",
@@ -75,10 +84,17 @@ METHODS = "ss ss-early msm-1 msm-2 msm-max elb-ele elb-seq auto"
 READING = "--column --time-column --delimiter --decimal --encoding --blank-lines"
 FLAGS = {
     "": "--version",
-    "match": f"--overlap all first best --format csv jsonl --plot --nearest {READING} skip gap",
+    "match": (
+        "--overlap all first best peaks --spacing --top --format csv jsonl --plot --nearest "
+        f"{READING} skip gap"
+    ),
+    "find": (
+        "--example --length --unlike --top --thresholds -o --output --format --plot --normalize "
+        f"auto none offset zscore --parts --cuts -p --p --no-align {READING}"
+    ),
     "pattern": (
         "-o --output --start --length --end --parts --cuts --threshold-ratio --thresholds "
-        f"--example --margin -p --p --names --plot {READING}"
+        f"--example --margin -p --p --names --plot --normalize {READING}"
     ),
     "reproduce": "--scale smoke quick paper --out --length --min-seconds KEY=VALUE",
     "report": "--setup",
@@ -159,6 +175,14 @@ def test_pattern_file_1():
     assert elb.Pattern.load(STORED / "pattern-1.toml") == PATTERN
     PATTERN.save("again.toml")
     assert Path("again.toml").read_bytes() == (STORED / "pattern-1.toml").read_bytes()
+
+
+def test_pattern_file_2_and_pickles_2():
+    pattern = elb.Pattern([0, 1, 5, 1, 0], [2], [0.5, 2], normalize="zscore")
+    assert elb.Pattern.load(STORED / "pattern-2.toml") == unpickled("pattern-2") == pattern
+    assert unpickled("matcher-2").finish().starts.tolist() == [1]
+    found = unpickled("finds-2")
+    assert (found.starts.tolist(), found.doubts, "zscore" in found.summary) == ([0, 6], (), True)
 
 
 def test_results_1():

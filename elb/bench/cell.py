@@ -26,6 +26,7 @@ class Dataset:
     path: str | None = None
     pattern: str | None = None
     thresholds: tuple[str, ...] | None = None  # the pattern file's, as text since JSON has no inf
+    normalize: str | None = None  # the pattern file's
     threshold_scale: float | None = None
     column: str | None = None
     time_column: str | None = None

@@ -134,7 +134,7 @@ def _grid(configs: Iterable[dict[str, Any]], typed: Collection[str], *how: Any) 
     for config in configs:
         cell = parse_cell(config, typed)
         grid.cells.append(cell)
-        grid.methods.update(parse_methods(config.get("methods")))
+        grid.methods.update(parse_methods(config.get("methods"), cell.dataset.normalize))
         grid.folders.add(str(config["results_dir"]))
         if not allows_stand_ins(config):
             grid.no_stand_in.add(cell.dataset)

@@ -12,7 +12,7 @@ from elb.bench.counting import ScalarSearch
 from elb.bench.own_methods import is_own
 from elb.kernels.runs import Runs
 from elb.matching.search import Found, Search
-from elb.methods import METHODS, Method, ss
+from elb.methods import METHODS, NORMALIZING, Method, check_support, ss
 from elb.methods.scalar import TWINS
 from elb.pattern import Pattern
 
@@ -27,10 +27,10 @@ def names() -> list[str]:
     return [*METHODS, *(SCALAR + name for name in TWINS)]
 
 
-def parse_methods(given: Any) -> list[str]:
+def parse_methods(given: Any, normalize: str | None = None) -> list[str]:
     """Return the methods to time: ours in the table's order, with `ss` always, then the user's."""
     if given is None:
-        return list(METHODS)
+        return list(NORMALIZING if normalize else METHODS)
     wanted, known = [str(name) for name in (given if isinstance(given, list) else [given])], names()
     for name in wanted:
         if name not in known and not (is_own(name) and all(map(str.isidentifier, name.split(".")))):
@@ -38,6 +38,7 @@ def parse_methods(given: Any) -> list[str]:
                 f"unknown method {name!r}; choose from {', '.join(known)}, "
                 "or name your own as my_module.plan"
             )
+        check_support(name, normalize)
     ours = [name for name in known if name in wanted or name == "ss"]
     return [*ours, *sorted(set(wanted) - set(known))]
 

@@ -141,7 +141,8 @@ class Job:
             first = steady.Round(*problem)
             results, found = first.check()
             first.time(self.stage.copies(len(self._lineup)), self.cell.scale, results)
-        if np.isfinite(self._data.source).all():  # the paper's algorithms know no gaps
+        # The paper's algorithms know neither gaps nor normalising.
+        if np.isfinite(self._data.source).all() and not self._pattern.normalize:
             for name in results.keys() & TWINS.keys():
                 counts = counting.count(workload.series, self._pattern, name, self._block_size)
                 results[name]["counts"] = counts

@@ -13,7 +13,7 @@ from elb.bench.cell import Dataset
 from elb.bench.settings import READING
 from elb.files.columns import ReadOptions
 from elb.files.source import open_source
-from elb.pattern import Pattern
+from elb.pattern import Pattern, with_thresholds
 
 
 def recording(dataset: Dataset) -> tuple[Floats, str]:
@@ -40,5 +40,4 @@ def _read(path: str, name: str, options: ReadOptions, *version: int) -> tuple[Fl
 def pattern(dataset: Dataset) -> Pattern:
     """Return the pattern of the file, with its thresholds scaled."""
     own = Pattern.load(os.path.expanduser(str(dataset.pattern)))
-    thresholds = own.thresholds * (dataset.threshold_scale or 1)
-    return Pattern(own.values, own.cuts, thresholds, own.p)
+    return with_thresholds(own, own.thresholds * (dataset.threshold_scale or 1))

@@ -93,8 +93,10 @@ def parse_dataset(values: Any) -> Dataset:
 
 def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
     """Fill in what the pattern file says, so that it tells cells apart. Also return its norm."""
-    if dataset.cuts or dataset.thresholds:
-        raise ValueError(f"the cuts and thresholds are those of {dataset.pattern}; edit that file")
+    if dataset.cuts or dataset.thresholds or dataset.normalize:
+        raise ValueError(
+            f"cuts, thresholds and normalize come from {dataset.pattern}; edit that file"
+        )
     path, pattern_path = os.path.normpath(str(dataset.path)), os.path.normpath(str(dataset.pattern))
     pattern = Pattern.load(os.path.expanduser(pattern_path))
     scale = 1 if dataset.threshold_scale is None else dataset.threshold_scale
@@ -106,6 +108,7 @@ def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
         pattern=pattern_path,
         cuts=pattern.cuts,
         thresholds=tuple(map(repr, pattern.thresholds.tolist())),
+        normalize=pattern.normalize,
         threshold_scale=number("dataset.threshold_scale", scale),
     )
     return filled, pattern.p

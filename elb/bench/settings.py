@@ -17,7 +17,7 @@ SOURCES = {
     "bundled": ("archive", "class_label", "cuts"),
     "turbine": ("channel", "offset", "length", "cuts"),
     "simulated": ("offset", "length", "cuts"),
-    "file": ("path", "pattern", "cuts", "thresholds", "threshold_scale", *READING),
+    "file": ("path", "pattern", "cuts", "thresholds", "normalize", "threshold_scale", *READING),
 }
 _OF_A_DATASET = tuple(dict.fromkeys(key for keys in SOURCES.values() for key in keys))
 # The settings within each group of the configuration, as columns.

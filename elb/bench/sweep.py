@@ -55,7 +55,7 @@ def _begin(settings: DictConfig, stage: Stage, stand_ins: bool) -> tuple[Job, st
     with _naming_failure(cell):
         cell = preflight.with_available_data(cell, stand_ins)
         job = Job(cell, folder, stage, shared, hydra.runtime.choices.get("experiment"))
-        return job, job.begin(parse_methods(values["methods"]))
+        return job, job.begin(parse_methods(values["methods"], cell.dataset.normalize))
 
 
 def _unprepared_job(settings: DictConfig) -> None:

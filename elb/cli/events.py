@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from elb.files.clock import texts
 from elb.files.columns import Chunk
-from elb.matching.matches import Matches, no_matches
+from elb.matching.closest import BestPeaks
+from elb.matching.matches import Matches, no_matches, select
 from elb.matching.overlap import END, rule_for
 from elb.pattern import Pattern
 from elb.stream import StreamMatcher
@@ -60,9 +61,9 @@ class Recent:
 class EventFinder:
     """A `StreamMatcher` that also keeps the timestamps and samples of its matches."""
 
-    def __init__(self, pattern: Pattern, overlap: str) -> None:
+    def __init__(self, pattern: Pattern, overlap: str, spacing: int | None = None) -> None:
         self._pattern, self._matcher = pattern, StreamMatcher(pattern)
-        self._rule = rule_for(overlap, pattern)
+        self._rule = rule_for(overlap, pattern, spacing)
         self.recent = Recent(len(pattern))
         self._held: dict[int, Event] = {}  # waiting matches outlive the chunk that they came in
 
@@ -79,3 +80,23 @@ class EventFinder:
         earlier = int(found.starts.searchsorted(self.recent.first))
         yield from (self._held[start] for start in found.starts[:earlier].tolist())
         yield from self.recent.events(found, earlier)
+
+
+class EventRanker:
+    """Stands in for an `EventFinder`, and gives the best peaks at the end, whether they match."""
+
+    def __init__(self, pattern: Pattern, count: int, spacing: int | None = None) -> None:
+        self._best, self.recent = BestPeaks(pattern, count, spacing), Recent(len(pattern))
+        self._held: dict[int, Event] = {}
+
+    def push(self, chunk: Chunk) -> Iterator[Event]:
+        self.recent.add(chunk)
+        self._best.update(self.recent.values, self.recent.first)
+        found, held = self._best.in_question, self._held
+        new = self.recent.events(select(found, found.starts >= self.recent.first))
+        held |= {event.start: event._replace(window=event.window.copy()) for event in new}
+        self._held = {start: held[start] for start in found.starts.tolist()}
+        return iter(())
+
+    def finish(self) -> Iterator[Event]:
+        return (self._held[start] for start in self._best.finish().starts.tolist())

@@ -11,8 +11,11 @@ from elb.cli.errors import run_command
 from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
 from elb.matching.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
+from elb.pattern.checks import NORMALIZATIONS
 
 _DATA = "CSV, TSV or text (plain or gzipped), Parquet, ORC or .npy; - reads standard input"
+_START = "a position from 0, a timestamp, or @ and a numeric time"
+_NORMALIZE = "move each window to the pattern's mean (offset), and also to its deviation (zscore)"
 
 
 def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
@@ -44,8 +47,15 @@ def _add_match(parser: ArgumentParser) -> None:
     add(
         "--overlap",
         choices=list(RULES),
-        default="all",
-        help="every window (default), the earliest without overlap, or the best of each cluster",
+        help="peaks gives one match an event; all is every window (default), first the earliest "
+        "without overlap, and best the best of each chain of overlaps",
+    )
+    add("--spacing", type=int, metavar="N", help="between peaks (default: half the pattern)")
+    add(
+        "--top",
+        type=int,
+        metavar="K",
+        help="the K best peaks, best first, whether they match or not",
     )
     add("--format", choices=["csv", "jsonl"], default="csv")
     add("--plot", metavar="FILE", help="draw the matches to a .png, .pdf or .svg file")
@@ -53,24 +63,71 @@ def _add_match(parser: ArgumentParser) -> None:
     _add_reading(parser)
 
 
-def _add_pattern(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("data", metavar="DATA", help=_DATA)
-    add("-o", "--output", metavar="PATTERN.toml", required=True)
-    add("--start", required=True, help="a position from 0, a timestamp, or @ and a numeric time")
-    extent = parser.add_mutually_exclusive_group(required=True).add_argument
-    extent("--length", type=int, metavar="N")
-    extent("--end", help="a position (excluded) or a time (included)")
+def _add_shape(parser: ArgumentParser, default: str) -> None:
     cuts = parser.add_mutually_exclusive_group().add_argument
     cuts(
         "--parts",
         type=int,
         metavar="K",
-        help=f"place cuts from the shape (default: {DEFAULT_PARTS} parts)",
+        help=f"place cuts from the shape (default: {default})",
     )
     cuts(
-        "--cuts", type=_list_of(int), metavar="I,J", help="where parts begin, counted from --start"
+        "--cuts",
+        type=_list_of(int),
+        metavar="I,J",
+        help="where parts begin, counted from the start",
     )
+    parser.add_argument(
+        "-p", "--p", type=float, default=2, help="the norm: 1 or more, or inf (default: 2)"
+    )
+
+
+def _add_find(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help=_DATA)
+    add(
+        "--example",
+        action="append",
+        required=True,
+        metavar="START",
+        help=f"{_START}; repeat for more",
+    )
+    add("--length", type=int, required=True, metavar="N", help="the samples in an event")
+    add(
+        "--unlike",
+        action="append",
+        default=[],
+        metavar="START",
+        help="a wrong find; repeat for more",
+    )
+    limits = parser.add_mutually_exclusive_group().add_argument
+    limits("--top", type=int, metavar="K", help="keep the best K, the examples included")
+    limits("--thresholds", type=_list_of(float), metavar="A,B,C", help="one for each part")
+    add(
+        "-o",
+        "--output",
+        metavar="PATTERN.toml",
+        help="save the pattern, for elb match --overlap peaks",
+    )
+    add("--format", choices=["csv", "jsonl"], default="csv")
+    add("--plot", metavar="FILE", help="draw the finds to a .png, .pdf or .svg file")
+    add("--normalize", choices=["auto", "none", *NORMALIZATIONS], default="auto", help=_NORMALIZE)
+    _add_shape(parser, "one part, unless --unlike calls for more")
+    add(
+        "--no-align", dest="align", action="store_false", help="take the examples exactly as marked"
+    )
+    _add_reading(parser)
+
+
+def _add_pattern(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help=_DATA)
+    add("-o", "--output", metavar="PATTERN.toml", required=True)
+    add("--start", required=True, help=_START)
+    extent = parser.add_mutually_exclusive_group(required=True).add_argument
+    extent("--length", type=int, metavar="N")
+    extent("--end", help="a position (excluded) or a time (included)")
+    _add_shape(parser, f"{DEFAULT_PARTS} parts")
     limits = parser.add_mutually_exclusive_group().add_argument
     limits(
         "--threshold-ratio",
@@ -92,7 +149,7 @@ def _add_pattern(parser: ArgumentParser) -> None:
         metavar="M",
         help=f"widen the examples' thresholds (default: {DEFAULT_MARGIN})",
     )
-    add("-p", "--p", type=float, default=2, help="the norm: 1 or more, or inf (default: 2)")
+    add("--normalize", choices=["none", *NORMALIZATIONS], help=f"{_NORMALIZE} (default: none)")
     add("--names", type=_list_of(str), metavar="A,B,C", help="one for each part")
     add("--plot", metavar="FILE", help="draw the pattern to a .png, .pdf or .svg file")
     _add_reading(parser)
@@ -130,6 +187,7 @@ def _add_check(parser: ArgumentParser) -> None:
 
 
 _COMMANDS = {
+    "find": (_add_find, "point at an event or a few, and get the others"),
     "match": (_add_match, "find a pattern in a file or a live pipe"),
     "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),
     "reproduce": (_add_reproduce, "run the paper's experiments and report on its claims"),

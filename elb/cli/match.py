@@ -8,15 +8,13 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 import numpy as np
-from tqdm import tqdm
 
-from elb.cli.events import Event, EventFinder
+from elb.cli.events import Event, EventFinder, EventRanker
 from elb.cli.output import Output, explain_miss
-from elb.cli.reading import check_plot, read_options
+from elb.cli.reading import check_plot, read_options, with_progress
 from elb.files.clock import StepWatch
 from elb.files.columns import Chunk
 from elb.files.source import Source, open_source
-from elb.matching.closest import NearestSoFar
 from elb.pattern import Pattern
 
 log = logging.getLogger(__name__)
@@ -45,11 +43,14 @@ class _Picture:
 class _Run:
     def __init__(self, pattern: Pattern, source: Source, arguments: Namespace) -> None:
         self._pattern, self._source, self._arguments = pattern, source, arguments
-        self._finder = EventFinder(pattern, arguments.overlap)
+        self._finder: EventFinder | EventRanker
+        if arguments.top is None:
+            self._finder = EventFinder(pattern, arguments.overlap or "all", arguments.spacing)
+        else:
+            self._finder = EventRanker(pattern, arguments.top, arguments.spacing)
         self._output, self._watch = Output(pattern, arguments.format), StepWatch(source.name)
         self._picture = _Picture() if arguments.plot else None
-        self._near = NearestSoFar(pattern) if arguments.nearest else None
-        self._nearest: Event | None = None
+        self._near = EventRanker(pattern, 1) if arguments.nearest else None
         self._matches = self._gaps = 0
         self._began = time.perf_counter()
 
@@ -61,10 +62,7 @@ class _Run:
         self._write(self._finder.push(chunk))
         self._watch.check(chunk.times)
         if self._near and not self._matches:
-            before, recent = self._near.found, self._finder.recent
-            self._near.update(recent.values, recent.first)
-            if self._near.found is not before:
-                self._nearest = next(recent.events(self._near.found))
+            self._near.push(chunk)
 
     def _write(self, events: Iterable[Event]) -> None:
         for event in events:
@@ -79,36 +77,35 @@ class _Run:
         self._write(self._finder.finish())
         self._watch.finish()
         seen, count = self._finder.recent.seen, self._matches
-        summary = (
-            f"{count:,} match{'es' * (count != 1)} in {seen:,} samples of {self._source.column}"
-        )
+        found = f"{count:,} match{'es' * (count != 1)}"
+        if self._arguments.top:
+            found = f"the {count:,} best peak{'s' * (count != 1)}"
+        summary = f"{found} in {seen:,} samples of {self._source.column}"
         if self._gaps:
             summary += f", {self._gaps:,} of them gaps"
         summary += f" ({time.perf_counter() - self._began:.2f} s)"
         if seen < len(self._pattern):
             summary += f"; the pattern alone has {len(self._pattern):,}"
-        elif not (count or self._near):
+        elif not (count or self._near or self._arguments.top):
             summary += "; --nearest shows what came closest"
         log.info("%s", summary)
         if self._near and not count:
-            print(explain_miss(self._nearest, self._pattern), file=sys.stderr)
+            print(explain_miss(next(self._near.finish(), None), self._pattern), file=sys.stderr)
         if self._picture:
             name = f"{self._source.column} in {os.path.basename(self._source.name)}"
             self._picture.save(self._arguments.plot, count, self._pattern, name)
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.top is not None and arguments.overlap not in (None, "peaks"):
+        raise ValueError(f"--top ranks peaks, so it does not go with --overlap {arguments.overlap}")
     pattern = Pattern.load(arguments.pattern)
     check_plot(arguments.plot, arguments.pattern, arguments.data)
     with open_source(arguments.data, read_options(arguments, len(pattern))) as source:
         matching = _Run(pattern, source, arguments)
-        look = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-        hidden = source.live or not sys.stderr.isatty()
         try:
-            with tqdm(total=1, bar_format=look, delay=1, leave=False, disable=hidden) as bar:
-                for chunk in source.chunks:
-                    matching.take(chunk)
-                    bar.update(min(chunk.done or 0, 0.999) - bar.n)
+            for chunk in with_progress(source):
+                matching.take(chunk)
         except KeyboardInterrupt:
             if source.live:  # Ctrl-C is how a live run ends, so its last event and picture count
                 matching.finish()

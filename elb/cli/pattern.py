@@ -1,33 +1,21 @@
 """`elb pattern`."""
 
 import logging
-import os
-import shutil
-import sys
-import tempfile
 from argparse import Namespace
 from functools import partial
 
 import numpy as np
 
-from elb.cli.reading import check_output, check_plot, read_options
+from elb.cli.reading import Opener, check_output, check_plot, opener, position_in
 from elb.files import lookup
-from elb.files.source import open_source
 from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
 from elb.pattern import Pattern
 
 log = logging.getLogger(__name__)
 
 
-def _cut(path: str, name: str, arguments: Namespace) -> Pattern:
-    opened = partial(open_source, path, read_options(arguments), name)
-
-    def position(mark: str, after: bool = False) -> int:
-        if (given := lookup.as_position(mark)) is not None:
-            return given
-        with opened() as source:
-            return lookup.position_of(source, mark, after)
-
+def _cut(opened: Opener, arguments: Namespace) -> Pattern:
+    position = partial(position_in, opened)
     start, length = position(arguments.start), arguments.length
     if length is None:
         length = position(arguments.end, after=True) - start
@@ -45,6 +33,7 @@ def _cut(path: str, name: str, arguments: Namespace) -> Pattern:
         examples=range(length, length * len(stretches), length),
         margin=DEFAULT_MARGIN if arguments.margin is None else arguments.margin,
         p=arguments.p,
+        normalize=None if arguments.normalize == "none" else arguments.normalize,
         names=arguments.names,
     )
 
@@ -55,13 +44,9 @@ def run(arguments: Namespace) -> None:
     check_output(arguments.output, arguments.data)
     check_plot(arguments.plot, arguments.data, arguments.output)
     marks = [arguments.start, arguments.end or "0", *arguments.example]
-    if arguments.data == "-" and None in map(lookup.as_position, marks):
-        with tempfile.TemporaryDirectory() as folder:  # each time that is looked up takes a pass
-            with open(os.path.join(folder, "input"), "wb") as copy:
-                shutil.copyfileobj(sys.stdin.buffer, copy)
-            pattern = _cut(copy.name, "standard input", arguments)
-    else:
-        pattern = _cut(arguments.data, "", arguments)
+    # Each time that is looked up takes a pass.
+    with opener(arguments, again=None in map(lookup.as_position, marks)) as opened:
+        pattern = _cut(opened, arguments)
     pattern.save(arguments.output)
     thresholds = ", ".join(f"{threshold:.4g}" for threshold in pattern.thresholds)
     summary = "wrote %s: %d points, cuts %s, thresholds %s"

@@ -48,6 +48,7 @@ def _emit_at_most(builder: Any, a: Any, b: Any) -> Any:
 _define_operator(operator.add, VECTOR, ir.IRBuilder.fadd)
 _define_operator(operator.sub, VECTOR, ir.IRBuilder.fsub)
 _define_operator(operator.mul, VECTOR, ir.IRBuilder.fmul)
+_define_operator(operator.truediv, VECTOR, ir.IRBuilder.fdiv)
 _define_operator(operator.le, types.int64, _emit_at_most)
 
 
@@ -63,6 +64,11 @@ def _shuffle(builder: Any, a: Any, b: Any, lanes: Sequence[int]) -> Any:
 def _emit_splat(builder: Any, value: Any) -> Any:
     empty = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
     return _shuffle(builder, builder.insert_element(empty, value, _I32(0)), empty, [0] * LANES)
+
+
+def _emit_first(builder: Any, count: Any) -> Any:
+    numbers = ir.Constant(_INTEGERS, list(range(LANES)))
+    return builder.icmp_signed("<", numbers, _emit_splat(builder, count))
 
 
 def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -119,13 +125,22 @@ def load_first(_: Any, array: Any, index: Any, count: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = _pointer(context, builder, signature, args)
         lanes = ir.VectorType(context.get_data_type(array.dtype), LANES)
-        numbers = ir.Constant(_INTEGERS, list(range(LANES)))
-        wanted = builder.icmp_signed("<", numbers, _emit_splat(builder, args[2]))
+        wanted = _emit_first(builder, args[2])
         name = f"llvm.masked.load.v8f{array.dtype.bitwidth}.p0"
         zeros = ir.Constant(lanes, [0.0] * LANES)
         return _widen(builder, _call(builder, name, lanes, pointer, _I32(4), wanted, zeros))
 
     return VECTOR(array, types.int64, types.int64), emit
+
+
+@intrinsic
+def keep_first(_: Any, vector: Any, count: Any) -> Any:
+    """Return the first `count` lanes, then zeros."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.select(_emit_first(builder, args[1]), args[0], _ZEROS)
+
+    return VECTOR(VECTOR, types.int64), emit
 
 
 @intrinsic
@@ -182,6 +197,16 @@ def raised(_: Any, base: Any, exponent: Any) -> Any:
         return _call(builder, "llvm.pow.v8f64", _FLOATS, emit_abs(builder, args[0]), args[1])
 
     return VECTOR(VECTOR, VECTOR), emit
+
+
+@intrinsic
+def square_root(_: Any, vector: Any) -> Any:
+    return VECTOR(VECTOR), lambda _, b, __, args: _call(b, "llvm.sqrt.v8f64", _FLOATS, args[0])
+
+
+@intrinsic
+def lane_sum(_: Any, vector: Any) -> Any:
+    return types.float64(VECTOR), lambda _, b, __, args: emit_fold(b, args[0], ir.IRBuilder.fadd)
 
 
 @intrinsic

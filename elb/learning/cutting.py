@@ -31,6 +31,7 @@ def cut_pattern(
     examples: Sequence[Any] = (),
     margin: float = DEFAULT_MARGIN,
     p: float = 2,
+    normalize: str | None = None,
     names: Sequence[str | None] | None = None,
 ) -> Pattern:
     """Cut a pattern from a series.
@@ -51,7 +52,7 @@ def cut_pattern(
         starts of other occurrences. These give the smallest thresholds that admit them all.
     margin : float
         With `examples`, the fraction by which the thresholds are then widened.
-    p, names
+    p, normalize, names
         As for `Pattern`.
 
     Examples
@@ -59,33 +60,38 @@ def cut_pattern(
     >>> cut_pattern([0, 1, 5, 0, 9, 0, 2, 7, 0], 0, 4, cuts=[2], examples=[5], margin=0.5)
     Pattern(4 points, cuts=[2], thresholds=[1.5, 3.0], p=2)
     """
-    _at_most_one(length=length, end=end)
-    _at_most_one(parts=parts, cuts=cuts)
+    at_most_one(length=length, end=end)
+    at_most_one(parts=parts, cuts=cuts)
     marked = list(examples)
-    _at_most_one(threshold_ratio=threshold_ratio, thresholds=thresholds, examples=marked or None)
+    at_most_one(threshold_ratio=threshold_ratio, thresholds=thresholds, examples=marked or None)
     if length is None and end is None:
         raise ValueError("give the pattern's length or its end")
     array, index = as_series(series), index_of(series)
-    first = _position(start, index, "left")
-    count = _position(end, index, "right") - first if length is None else length
+    first = position(start, index)
+    count = position(end, index, "right") - first if length is None else length
     check_length(count)
     values = checked_values(stretch(array, first, count))
     if cuts is None:
         parts = min(DEFAULT_PARTS, count) if parts is None else check_count("parts", parts)
         cuts = place_cuts(values, parts)
     if thresholds is not None:
-        return Pattern(values, cuts, thresholds, p, names=names)
+        return Pattern(values, cuts, thresholds, p, normalize, names=names)
     if not marked:
         ratio = DEFAULT_RATIO if threshold_ratio is None else threshold_ratio
-        return Pattern.from_ratio(values, cuts, ratio, p, names=names)
+        return Pattern.from_ratio(values, cuts, ratio, p, normalize, names=names)
 
     if not 0 <= margin < math.inf:
         raise ValueError(f"margin must be finite and not negative, not {margin}")
     cuts = list(cuts)
-    anything = Pattern(values, cuts, [math.inf] * (len(cuts) + 1), p)
-    windows = (stretch(array, _position(example, index, "left"), count) for example in marked)
-    furthest = np.max([match(window, anything).distances[0] for window in windows], axis=0)
-    return Pattern(values, cuts, furthest * (1 + margin), p, names=names)
+    anything = Pattern(values, cuts, [math.inf] * (len(cuts) + 1), p, normalize)
+    distances = []
+    for example in marked:
+        found = match(stretch(array, position(example, index), count), anything)
+        if not len(found):
+            raise ValueError(f"the example at {example} is flat or too large, so it cannot match")
+        distances.append(found.distances[0])
+    furthest = np.max(distances, axis=0)
+    return Pattern(values, cuts, furthest * (1 + margin), p, normalize, names=names)
 
 
 def check_length(length: int) -> None:
@@ -93,13 +99,14 @@ def check_length(length: int) -> None:
         raise ValueError(f"a pattern may have {MAX_LENGTH:,} points, not {length:,}")
 
 
-def _at_most_one(**choices: Any) -> None:
+def at_most_one(**choices: Any) -> None:
     given = [name for name, value in choices.items() if value is not None]
     if len(given) > 1:
         raise ValueError(f"give only one of {' and '.join(given)}")
 
 
-def _position(place: Any, index: Any, side: str) -> int:
+def position(place: Any, index: Any, side: str = "left") -> int:
+    """Return a position as it is, and look anything else up in a pandas index."""
     if isinstance(place, numbers.Integral):
         return int(place)
     if index is None:

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from elb.matching.search import block_size_for
-from elb.methods import METHODS
+from elb.methods import METHODS, check_support
 from elb.pattern import Pattern
 
 
@@ -20,6 +20,7 @@ def check_method(pattern: Pattern, method: str, block_size: int | None) -> int:
         raise TypeError(f"pattern must be an elb.Pattern, not {type(pattern).__name__}")
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    check_support(method, pattern.normalize)
     if block_size is None:
         return block_size_for(len(pattern))
     if check_count("block_size", block_size) > len(pattern):

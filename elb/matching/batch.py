@@ -17,6 +17,7 @@ def match(
     block_size: int | None = None,
     overlap: str = "all",
     threads: int = 1,
+    spacing: int | None = None,
 ) -> Matches:
     """Find the windows in which every subpattern is within its threshold.
 
@@ -27,13 +28,17 @@ def match(
     pattern : Pattern
     method : str
         `auto`, or one of the paper's: `ss`, `ss-parts`, `ss-early`, `msm-1`, `msm-2`, `msm-max`,
-        `msm-eager`, `elb-ele`, `elb-seq`. All give the same starts and distances.
+        `msm-eager`, `elb-ele`, `elb-seq`. All give the same starts and distances. Only `auto` and
+        the three scans take a normalised pattern.
     block_size : int, optional
         The paper's w, for the MSM and ELB methods. The default is 5% of the pattern's length.
-    overlap : {"all", "first", "best"}
-        Keep every match, the earliest that do not overlap, or the best of each overlapping cluster.
+    overlap : {"all", "peaks", "first", "best"}
+        Keep every match; one an event, which is a match that no neighbour beats; the earliest that
+        do not overlap; or the best of each overlapping cluster.
     threads : int
         How many threads share the series.
+    spacing : int, optional
+        Peaks are at least this far apart. The default is half the pattern's length.
 
     Examples
     --------
@@ -42,7 +47,7 @@ def match(
     array([1, 4])
     """
     width = check_method(pattern, method, block_size)
-    rule = rule_for(overlap, pattern)
+    rule = rule_for(overlap, pattern, spacing)
     threads = check_count("threads", threads)
     if is_instance(series, "dask.array", "Array"):
         from elb.matching.dask_arrays import find_in_chunks

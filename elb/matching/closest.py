@@ -1,55 +1,100 @@
-"""The window that comes nearest to matching, for when nothing does."""
+"""The windows that come nearest to a pattern, whether they match or not."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from elb.arrays import as_series
-from elb.matching.arguments import check_method, index_of
-from elb.matching.batch import match
-from elb.matching.matches import Matches, no_matches, window_scores
-from elb.pattern import Pattern
+from elb.matching.arguments import check_count, check_method, index_of
+from elb.matching.matches import Matches, followed_by, no_matches, select
+from elb.matching.overlap import END, KeepPeaks
+from elb.matching.pieces import pieces, sliceable
+from elb.matching.search import Search
+from elb.pattern import Pattern, with_thresholds
 
 _FIRST_STEP, _LONGEST_STEP = 2**8, 2**17  # windows
+_WORTH_PLANNING_AGAIN = 0.97
 
 
-class NearestSoFar:
-    """Keeps the window with the lowest score, the earliest on a tie, over stretches of a series."""
+class BestPeaks:
+    """Ranks the peaks among all windows of a series that arrives in stretches.
 
-    def __init__(self, pattern: Pattern) -> None:
-        self._pattern, self._score, self._step = pattern, np.inf, _FIRST_STEP
+    It keeps the best `k`, or all up to the score that `reach` makes of the k-th best. A window
+    beyond that bound neither counts nor beats one that does, so it is never looked for.
+    """
+
+    def __init__(
+        self,
+        pattern: Pattern,
+        k: int,
+        spacing: int | None = None,
+        reach: Callable[[float], float] | None = None,
+    ) -> None:
+        self._pattern, self._k, self._reach = pattern, check_count("k", k), reach
         # A threshold of 0 would give every window the same infinite score.
         least = 1e-12 * (float(np.abs(pattern.values).max()) or 1.0)
-        self._units = np.where(pattern.thresholds > 0, pattern.thresholds, least)
-        self.found = no_matches(pattern)
+        self._scoring = with_thresholds(
+            pattern, np.where(pattern.thresholds > 0, pattern.thresholds, least)
+        )
+        self._rule, self._kept = KeepPeaks(self._scoring, spacing), no_matches(self._scoring)
+        self.bound, self._step = (reach or float)(math.inf), _FIRST_STEP
+        self._search, self._planned_for = self._plan(), self.bound
+
+    def _plan(self) -> Search:
+        with np.errstate(over="ignore"):
+            bounds = self._scoring.thresholds * (self.bound * (1 + 1e-9))
+        return Search(with_thresholds(self._pattern, bounds), "auto", 1)
 
     def update(self, stretch: NDArray[Any], first: int = 0) -> None:
-        """Search a stretch whose first sample is numbered `first`."""
-        pattern, offset = self._pattern, 0
-        while offset <= len(stretch) - len(pattern) and self._score > 0:
-            # Only a window that matches thresholds scaled by the best score can beat it.
-            bounds = self._units * (self._score * (1 + 1e-9))
-            near = match(
-                stretch[offset : offset + self._step + len(pattern) - 1],
-                Pattern(pattern.values, pattern.cuts, bounds, pattern.p),
-            )
-            scores = window_scores(near.distances, self._units)
-            if len(near) and (scores.min() < self._score or not len(self.found)):
-                row = [int(scores.argmin())]
-                self._score = scores.min()
-                self.found = Matches(
-                    near.starts[row] + first + offset, near.distances[row], 0.0, pattern
-                )
-            offset, self._step = offset + self._step, min(2 * self._step, _LONGEST_STEP)
+        """Search the next stretch, whose first sample is numbered `first`."""
+        n, offset = len(self._pattern), 0
+        while offset <= len(stretch) - n and self.bound > 0:
+            if self.bound < _WORTH_PLANNING_AGAIN * self._planned_for:
+                self._search, self._planned_for = self._plan(), self.bound
+            piece = stretch[offset : offset + self._step + n - 1]
+            starts, distances, _ = self._search.run(piece, first + offset)
+            offset += len(piece) - n + 1
+            self._take(Matches(starts, distances, 0.0, self._scoring), first + offset)
+            self._step = min(2 * self._step, _LONGEST_STEP)
+
+    def _take(self, found: Matches, horizon: float) -> None:
+        if not len(peaks := self._rule.push(found, horizon)):
+            return
+        kept = followed_by(self._kept, peaks)
+        scores = kept.scores
+        if len(kept) >= self._k:
+            self.bound = (self._reach or float)(np.partition(scores, self._k - 1)[self._k - 1])
+        rows = np.flatnonzero(scores <= self.bound)
+        if not self._reach:
+            rows = np.sort(rows[scores[rows].argsort(kind="stable")[: self._k]])
+        self._kept = select(kept, rows)
+
+    @property
+    def in_question(self) -> Matches:
+        """The windows so far that may yet be among the result."""
+        return replace(followed_by(self._kept, self._rule.waiting), pattern=self._pattern)
+
+    def finish(self) -> Matches:
+        """Return the peaks, best first, and the earliest on a tie."""
+        self._take(no_matches(self._scoring), END)
+        ranked = select(self._kept, self._kept.scores.argsort(kind="stable"))
+        return replace(ranked, pattern=self._pattern)
+
+    def search(self, series: Any) -> Matches:
+        """Go through the whole of a sliceable series."""
+        for first, piece in pieces(series, len(self._pattern)):
+            self.update(piece, first)
+        return self.finish()
 
 
-def nearest(series: Any, pattern: Pattern) -> Matches:
-    """Return the one window with the lowest score, whether it matches or not.
+def nearest(series: Any, pattern: Pattern, k: int = 1, spacing: int | None = None) -> Matches:
+    """Return the `k` peaks with the lowest scores, best first, whether they match or not.
 
-    A score above 1 is the factor by which all thresholds would have to grow. The result is empty
-    only if no window is free of gaps.
+    A score above 1 is the factor by which all thresholds would have to grow. There are fewer only
+    if the series has no more peaks. `spacing` is as for `match`.
 
     Examples
     --------
@@ -58,6 +103,5 @@ def nearest(series: Any, pattern: Pattern) -> Matches:
     (array([1]), array([1.5]))
     """
     check_method(pattern, "auto", None)
-    search = NearestSoFar(pattern)
-    search.update(as_series(series))
-    return replace(search.found, _index=index_of(series))
+    found = BestPeaks(pattern, k, spacing).search(sliceable(series))
+    return replace(found, _index=index_of(series))

@@ -1,6 +1,5 @@
 """Matching a Dask array chunk by chunk, on whatever scheduler is active."""
 
-import math
 from typing import Any
 
 import dask
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elb.arrays import as_floats, as_series
+from elb.matching.pieces import sliceable
 from elb.matching.search import Found, find, join
 from elb.pattern import Pattern
 
@@ -34,9 +34,7 @@ def find_in_chunks(
     series: Any, pattern: Pattern, method: str, block_size: int, threads: int
 ) -> tuple[Found, int]:
     """Return the matches and the length of the series. Tasks are pure, so any can be rerun."""
-    as_series(np.empty((0,) * series.ndim, dtype=series.dtype))
-    if math.isnan(series.shape[0]):
-        series = series.copy().compute_chunk_sizes()
+    series = sliceable(series)
     sizes, chunks, reach = series.chunks[0], series.to_delayed(), len(pattern) - 1
     heads = [dask.delayed(_head)(chunk, reach) for chunk in chunks]
     shared = dask.delayed(pattern, traverse=False)

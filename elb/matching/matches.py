@@ -82,7 +82,7 @@ def window_scores(distances: Floats, thresholds: Floats) -> Floats:
     """Return each window's largest distance as a fraction of its threshold; 0 / 0 counts as 0."""
     with np.errstate(divide="ignore", over="ignore"):
         shares = np.divide(distances, thresholds, out=np.zeros_like(distances), where=distances > 0)
-    return shares.max(axis=1)
+    return shares[:, 0] if shares.shape[1] == 1 else shares.max(axis=1)
 
 
 def no_matches(pattern: Pattern) -> Matches:
@@ -92,3 +92,9 @@ def no_matches(pattern: Pattern) -> Matches:
 def select(found: Matches, rows: Any) -> Matches:
     """Return some rows, as a copy, so that keeping a few does not keep all."""
     return replace(found, starts=found.starts[rows].copy(), distances=found.distances[rows].copy())
+
+
+def followed_by(earlier: Matches, later: Matches) -> Matches:
+    starts = np.concatenate([earlier.starts, later.starts])
+    distances = np.concatenate([earlier.distances, later.distances])
+    return replace(later, starts=starts, distances=distances)

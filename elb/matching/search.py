@@ -10,7 +10,7 @@ from elb.arrays import Floats, Integers, slabs
 from elb.kernels.runs import Filter
 from elb.kernels.tolerance import widen
 from elb.methods import METHODS, Method
-from elb.methods.verifier import verify
+from elb.methods.verifier import verify, verify_normalized
 from elb.pattern import Pattern
 
 DEFAULT_BLOCK_RATIO = 0.05
@@ -48,13 +48,19 @@ def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
     return np.empty(rows, dtype=np.int64), np.empty((rows, parts))
 
 
+def verifier_for(pattern: Pattern) -> Any:
+    return verify_normalized if pattern.normalize else verify
+
+
 class Search:
     """A method planned for one pattern. It owns scratch space, so it serves one thread."""
 
     def __init__(self, pattern: Pattern, method: str | Method, block_size: int) -> None:
         method = METHODS[method] if isinstance(method, str) else method
         self._target = widen(pattern)
-        self.candidates = method.plan(self._target, block_size)
+        plan = method.plan_normalized if pattern.normalize else method.plan
+        assert plan is not None, "the caller checks that the method can normalise"
+        self.candidates, self._verify = plan(self._target, block_size), verifier_for(pattern)
         self._gives_up = method.gives_up
         self._starts, self._distances = match_buffers(pattern)
 
@@ -66,7 +72,7 @@ class Search:
         for offset, slab in slabs(series, len(self._target.values)):
             for runs in (among or self.candidates)(slab):
                 while len(runs):
-                    found, finished, windows = verify(
+                    found, finished, windows = self._verify(
                         slab, self._target, runs, self._gives_up, starts, distances
                     )
                     runs = runs[finished:]

@@ -2,7 +2,7 @@
 
 A window is first screened: each subpattern's sum of powers is compared with a widened limit.
 The few that pass get their distances, which never depend on the thresholds, and match if each
-is finite and at most its threshold.
+is finite and at most its threshold. `move` normalises a window, and is None for raw values.
 """
 
 import math
@@ -12,9 +12,10 @@ from numba import int64
 
 from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import helper, inline, kernel
+from elb.kernels.normalizing import move_of, moved, moved_lanes
 from elb.kernels.norms import Norm, combine, power, total
 from elb.kernels.runs import Runs
-from elb.kernels.simd import LANES, LINES_AHEAD, load, load_first, prefetch, splat
+from elb.kernels.simd import LANES, LINES_AHEAD, keep_first, load, load_first, prefetch, splat
 from elb.kernels.tolerance import Target
 
 # When a window that fails is given up: never, after the subpattern that fails, or within it.
@@ -26,33 +27,38 @@ _BATCH = 64  # windows between prefetches
 
 
 @inline
-def _powers(norm: Norm, series: Series, values: Floats, start: int, i: int) -> Any:
-    return power(norm, load(series, start + i) - load(values, i))
+def _powers(norm: Norm, series: Series, values: Floats, start: int, i: int, move: Any) -> Any:
+    return power(norm, moved_lanes(load(series, start + i), move) - load(values, i))
 
 
 @inline
-def _some_powers(norm: Norm, series: Series, values: Floats, start: int, i: int, n: int) -> Any:
-    return power(norm, load_first(series, start + i, n) - load_first(values, i, n))
+def _last_powers(series: Series, target: Target, start: int, i: int, n: int, move: Any) -> Any:
+    samples = load_first(series, start + i, n)
+    if move is not None:
+        samples = keep_first(moved_lanes(samples, move), n)
+    return power(target.norm, samples - load_first(target.values, i, n))
 
 
 @inline
-def _power_sum(series: Series, target: Target, start: int, part: int, early: bool) -> float:
+def _power_sum(
+    series: Series, target: Target, start: int, part: int, early: bool, move: Any
+) -> float:
     norm, values = target.norm, target.values
     i, stop = target.edges[part], target.edges[part + 1]
     sums = splat(0.0)
     while i + 4 * LANES <= stop:
-        a = _powers(norm, series, values, start, i)
-        b = _powers(norm, series, values, start, i + LANES)
-        c = _powers(norm, series, values, start, i + 2 * LANES)
-        d = _powers(norm, series, values, start, i + 3 * LANES)
+        a = _powers(norm, series, values, start, i, move)
+        b = _powers(norm, series, values, start, i + LANES, move)
+        c = _powers(norm, series, values, start, i + 2 * LANES, move)
+        d = _powers(norm, series, values, start, i + 3 * LANES, move)
         sums = combine(norm, sums, combine(norm, combine(norm, a, b), combine(norm, c, d)))
         i += 4 * LANES
         if early and not total(norm, sums) <= target.limits[part]:
             return math.inf
     while i + LANES < stop:
-        sums = combine(norm, sums, _powers(norm, series, values, start, i))
+        sums = combine(norm, sums, _powers(norm, series, values, start, i, move))
         i += LANES
-    return total(norm, combine(norm, sums, _some_powers(norm, series, values, start, i, stop - i)))
+    return total(norm, combine(norm, sums, _last_powers(series, target, start, i, stop - i, move)))
 
 
 @inline
@@ -72,11 +78,13 @@ def _root(power_sum: float, p: float) -> float:
 
 
 @helper
-def _any_distance(series: Series, values: Floats, start: int, i: int, stop: int, p: float) -> float:
+def _any_distance(
+    series: Series, values: Floats, start: int, i: int, stop: int, p: float, move: Any
+) -> float:
     """Return the distance for any finite p and at any scale, one sample at a time."""
     largest = power_sum = 0.0
     for j in range(i, stop):
-        size = abs(series[start + j] - values[j])
+        size = abs(moved(series[start + j], move) - values[j])
         if not size < math.inf:
             return math.inf
         largest = max(largest, size)
@@ -85,31 +93,39 @@ def _any_distance(series: Series, values: Floats, start: int, i: int, stop: int,
     peak = largest**p
     if _SMALLEST_SUM < peak < _LARGEST_SUM and p < 1000:
         for j in range(i, stop):
-            power_sum += abs(series[start + j] - values[j]) ** p
+            power_sum += abs(moved(series[start + j], move) - values[j]) ** p
         return largest if power_sum == peak else _root(power_sum, p)
     for j in range(i, stop):
-        power_sum += (abs(series[start + j] - values[j]) / largest) ** p
+        power_sum += (abs(moved(series[start + j], move) - values[j]) / largest) ** p
     return largest * power_sum ** (1 / p)
 
 
 @inline
-def _distance(series: Series, target: Target, start: int, part: int, power_sum: float) -> float:
+def _distance(
+    series: Series, target: Target, start: int, part: int, power_sum: float, move: Any
+) -> float:
     p, edges = target.norm.p, target.edges
     if p == target.norm.q:
         if p == 1 or p == math.inf:
             return power_sum
         if _SMALLEST_SUM < power_sum < _LARGEST_SUM:
             return math.sqrt(power_sum) if p == 2 else _root(power_sum, p)
-    return _any_distance(series, target.values, start, edges[part], edges[part + 1], p)
+    return _any_distance(series, target.values, start, edges[part], edges[part + 1], p, move)
 
 
 @inline
 def _matches(
-    series: Series, target: Target, start: int, gives_up: int, distances: Floats, row: int
+    series: Series,
+    target: Target,
+    start: int,
+    gives_up: int,
+    distances: Floats,
+    row: int,
+    move: Any,
 ) -> bool:
     passed = True
     for part in range(len(target.limits)):
-        power_sum = _power_sum(series, target, start, part, gives_up == AT_ONCE)
+        power_sum = _power_sum(series, target, start, part, gives_up == AT_ONCE, move)
         distances[row, part] = power_sum
         passed &= power_sum <= target.limits[part]
         if gives_up != NEVER and not passed:
@@ -117,7 +133,7 @@ def _matches(
     if not passed:
         return False
     for part in range(len(target.limits)):
-        distance = _distance(series, target, start, part, distances[row, part])
+        distance = _distance(series, target, start, part, distances[row, part], move)
         distances[row, part] = distance
         if not (distance <= target.thresholds[part] and distance < math.inf):
             return False
@@ -152,11 +168,33 @@ def verify(
                     opening = power(norm, load_first(series, start, head) - head_values)
                     if not total(norm, opening) <= head_limit:
                         continue
-                if _matches(series, target, start, gives_up, distances, found):
+                if _matches(series, target, start, gives_up, distances, found, None):
                     starts[found] = start
                     found += 1
                     if found == len(starts):
                         runs[run, 0] = start + 1
                         return found, run, verified + start + 1 - first
+        verified += stop - first
+    return found, len(runs), verified
+
+
+@kernel
+def verify_normalized(
+    series: Series, target: Target, runs: Runs, gives_up: int, starts: Integers, distances: Floats
+) -> tuple[int, int, int]:
+    """Do as `verify` does, after moving each window onto the pattern."""
+    found = verified = int64(0)
+    for run in range(len(runs)):
+        first, stop = runs[run, 0], runs[run, 1]
+        start = first
+        while start < stop:
+            move, stuck = move_of(series, start, len(target.values), target.spread)
+            if not stuck and _matches(series, target, start, gives_up, distances, found, move):
+                starts[found] = start
+                found += 1
+                if found == len(starts):
+                    runs[run, 0] = start + 1
+                    return found, run, verified + start + 1 - first
+            start += max(stuck, 1)
         verified += stop - first
     return found, len(runs), verified

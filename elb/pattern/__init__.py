@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from elb.pattern.checks import (
     checked_cuts,
     checked_names,
+    checked_normalize,
     checked_p,
     checked_thresholds,
     checked_values,
@@ -34,6 +35,9 @@ class Pattern:
         The largest distance that each subpattern accepts. `inf` accepts any finite values.
     p : float
         The norm: any real number from 1 up, or `inf`.
+    normalize : {None, "offset", "zscore"}
+        Move each window onto the pattern before it is compared: to the pattern's mean, or to its
+        mean and its standard deviation. Thresholds stay in the pattern's units.
     names : sequence of str, optional
         A name for each subpattern, for tables and plots.
 
@@ -49,6 +53,7 @@ class Pattern:
         cuts: Iterable[int] = (),
         thresholds: ArrayLike = (),
         p: float = 2,
+        normalize: str | None = None,
         *,
         names: Sequence[str | None] | None = None,
     ) -> None:
@@ -56,6 +61,7 @@ class Pattern:
         self._cuts = checked_cuts(cuts, len(self._values))
         self._thresholds = checked_thresholds(thresholds, len(self._cuts) + 1)
         self._p = checked_p(p)
+        self._normalize = checked_normalize(normalize, self._values)
         self._names = checked_names(names, len(self._cuts) + 1)
 
     @classmethod
@@ -65,6 +71,7 @@ class Pattern:
         cuts: Iterable[int] = (),
         threshold_ratio: float = DEFAULT_RATIO,
         p: float = 2,
+        normalize: str | None = None,
         *,
         names: Sequence[str | None] | None = None,
     ) -> "Pattern":
@@ -74,20 +81,21 @@ class Pattern:
         thresholds = []
         for number, part in enumerate(np.split(checked, places), start=1):
             thresholds.append(ratio_threshold(part, threshold_ratio, checked_p(p), number))
-        return cls(checked, places, thresholds, p, names=names)
+        return cls(checked, places, thresholds, p, normalize, names=names)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Pattern":
         """Read a pattern file."""
-        values, cuts, thresholds, p, names = read_fields(path)
+        values, cuts, thresholds, p, normalize, names = read_fields(path)
         try:
-            return Pattern(values, cuts, thresholds, p, names=names)
+            return Pattern(values, cuts, thresholds, p, normalize, names=names)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from error
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a pattern file, atomically."""
-        write_fields(path, Fields(self.values, self.cuts, self.thresholds, self.p, self.names))
+        fields = self.values, self.cuts, self.thresholds, self.p, self.normalize, self.names
+        write_fields(path, Fields(*fields))
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -104,6 +112,10 @@ class Pattern:
     @property
     def p(self) -> float:
         return self._p
+
+    @property
+    def normalize(self) -> str | None:
+        return self._normalize
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -127,13 +139,21 @@ class Pattern:
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilding makes the arrays read-only again.
         arguments = self._values, self._cuts, self._thresholds, self._p
-        return Pattern, arguments, {"_names": self._names}
+        normalize = (self._normalize,) if self._normalize else ()
+        return Pattern, arguments + normalize, {"_names": self._names}
 
     def __repr__(self) -> str:
+        normalize = f", normalize={self._normalize!r}" if self._normalize else ""
         return (
             f"Pattern({len(self)} points, cuts={list(self._cuts)}, "
-            f"thresholds={self._thresholds.tolist()}, p={self._p:g})"
+            f"thresholds={self._thresholds.tolist()}, p={self._p:g}{normalize})"
         )
 
     def _key(self) -> tuple[object, ...]:
-        return self._values.tobytes(), self._cuts, self._thresholds.tobytes(), self._p, self._names
+        arrays = self._values.tobytes(), self._thresholds.tobytes()
+        return *arrays, self._cuts, self._p, self._normalize, self._names
+
+
+def with_thresholds(pattern: Pattern, thresholds: ArrayLike) -> Pattern:
+    values, cuts = pattern.values, pattern.cuts
+    return Pattern(values, cuts, thresholds, pattern.p, pattern.normalize, names=pattern.names)

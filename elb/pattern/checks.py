@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from elb.arrays import as_floats, as_series
 
 MAX_LENGTH = 1_000_000
+NORMALIZATIONS = ("offset", "zscore")
 _LINE_BYTES = 64
 
 
@@ -40,22 +41,30 @@ def checked_p(p: float) -> float:
     return float(p)
 
 
+def checked_normalize(normalize: str | None, values: NDArray[np.float64]) -> str | None:
+    if normalize is not None and not (isinstance(normalize, str) and normalize in NORMALIZATIONS):
+        raise ValueError(f"normalize must be 'offset' or 'zscore', if any, not {normalize!r}")
+    if normalize == "zscore" and values.min() == values.max():
+        raise ValueError("a flat pattern has no deviation for 'zscore' to scale to; use 'offset'")
+    return normalize
+
+
 def checked_values(values: ArrayLike) -> NDArray[np.float64]:
     array = as_series(values, "the pattern")
     if not 0 < len(array) <= MAX_LENGTH:
         raise ValueError(
             f"the pattern has {len(array):,} points, but must not be empty or exceed {MAX_LENGTH:,}"
         )
-    frozen = _frozen(array)
-    if not np.isfinite(frozen).all():
-        position = int(np.argmin(np.isfinite(frozen)))
+    values = frozen(array)
+    if not np.isfinite(values).all():
+        position = int(np.argmin(np.isfinite(values)))
         raise ValueError(
             f"the pattern holds NaN or an infinity at position {position}; all must be finite"
         )
-    return frozen
+    return values
 
 
-def _frozen(array: NDArray[Any]) -> NDArray[np.float64]:
+def frozen(array: NDArray[Any]) -> NDArray[np.float64]:
     # Where a pattern starts within its cache line changes the verifier's speed by a tenth.
     room = np.empty(len(array) + _LINE_BYTES // 8)
     copy = room[-room.ctypes.data % _LINE_BYTES // 8 :][: len(array)]
@@ -80,7 +89,7 @@ def checked_cuts(cuts: Iterable[int], length: int) -> tuple[int, ...]:
 
 
 def checked_thresholds(thresholds: ArrayLike, parts: int) -> NDArray[np.float64]:
-    checked = _frozen(as_series(np.atleast_1d(thresholds), "thresholds"))
+    checked = frozen(as_series(np.atleast_1d(thresholds), "thresholds"))
     if len(checked) != parts:
         raise ValueError(f"{parts} subpatterns need {parts} thresholds, not {len(checked)}")
     for number, threshold in enumerate(checked, start=1):

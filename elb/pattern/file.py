@@ -16,10 +16,11 @@ import numpy as np
 from elb.arrays import Floats
 from elb.atomic import write_text
 from elb.decoding import decode, marked_encoding
-from elb.pattern.checks import MAX_LENGTH, checked_p, ratio_threshold
+from elb.pattern.checks import MAX_LENGTH, checked_normalize, checked_p, ratio_threshold
 
 MAX_BYTES = 32 * 2**20
-_KEYS = ("p", "subpattern")
+FORMAT_VERSION = 2  # adds normalize. A pattern without it is written as format 1, with no version.
+_KEYS = ("format_version", "p", "normalize", "subpattern")
 _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
@@ -32,11 +33,14 @@ class Fields(NamedTuple):
     cuts: Sequence[int]
     thresholds: Floats
     p: float
+    normalize: str | None
     names: Sequence[str | None]
 
 
 def write_fields(path: str | PathLike[str], fields: Fields) -> None:
     lines = [f"p = {fields.p!r}".removesuffix(".0")]
+    if fields.normalize:
+        lines = [f"format_version = {FORMAT_VERSION}", *lines, f'normalize = "{fields.normalize}"']
     pieces = np.split(fields.values, fields.cuts)
     parts = zip(pieces, fields.thresholds.tolist(), fields.names, strict=True)
     for number, (part, threshold, name) in enumerate(parts, start=1):
@@ -70,6 +74,12 @@ def read_fields(path: str | PathLike[str]) -> Fields:
             part = f", subpattern {number}" if number else ""
             raise ValueError(f"{path}{_line(text, tables, key, number)}{part}: {error}") from error
 
+    with place("format_version"):
+        version = document.get("format_version", 1)
+        if type(version) is not int or version < 1:
+            raise ValueError(f"format_version must be a whole number from 1, not {version!r}")
+        if version > FORMAT_VERSION:
+            raise ValueError(f"the file has format version {version}; upgrade elb to read it")
     for key in document:
         with place(key):
             _check_key(key, _KEYS)
@@ -94,7 +104,10 @@ def read_fields(path: str | PathLike[str]) -> Fields:
             thresholds.append(_threshold(part, pieces[-1], p, number))
     cuts = list(accumulate(map(len, pieces)))[:-1]
     names = [part.get("name") for part in parts]
-    return Fields(np.concatenate(pieces), cuts, np.array(thresholds), p, names)
+    values = np.concatenate(pieces)
+    with place("normalize"):
+        normalize = checked_normalize(document.get("normalize"), values)
+    return Fields(values, cuts, np.array(thresholds), p, normalize, names)
 
 
 def _read(path: str | PathLike[str]) -> str:

@@ -35,6 +35,7 @@ def plot_pattern(pattern: Pattern) -> Figure:
             axis.fill_between(
                 range(part.start, part.stop), values - offset, values + offset, **look
             )
-        axis.set(xlabel="sample", title=f"{len(pattern)} points, p = {pattern.p:g}")
+        moved = f", windows normalised by {pattern.normalize}" * bool(pattern.normalize)
+        axis.set(xlabel="sample", title=f"{len(pattern)} points, p = {pattern.p:g}{moved}")
         canvas.legend(figure, 4)
     return figure

@@ -21,7 +21,9 @@ _OWNERS = {
     **dict.fromkeys(DETAILS["dataset"], ("dataset",)),
     **dict.fromkeys(DETAILS["stream"], ("stream",)),
     **dict.fromkeys(DETAILS["scale"], ("scale", "protocol")),
-    **dict.fromkeys(["dataset.cuts", "dataset.thresholds"], ("dataset", "dataset.pattern")),
+    **dict.fromkeys(
+        ["dataset.cuts", "dataset.thresholds", "dataset.normalize"], ("dataset", "dataset.pattern")
+    ),
 }
 _TYPED = {
     "source": "dataset.source",

@@ -1,11 +1,12 @@
 """The cascade's three bounds. Each judges eight lanes, and returns those that stay alive.
 
-Each begins with the test that last pruned all of its lanes, since neighbours fail alike.
+Each begins with the test that last pruned all of its lanes, since neighbours fail alike. For a
+normalised pattern, `move` is a `Moves`; for raw values it is None, and compiles to nothing.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from elb.arrays import Series
+from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
 from elb.kernels.norms import Norm, accumulate, combine, power
 from elb.kernels.simd import LANES, clamp, count_lanes, item, load, splat
@@ -13,6 +14,33 @@ from elb.methods.auto.tables import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Ta
 
 # With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
 _CROWD, _SAMPLES_FOR_FEW = 6, 32
+
+
+class Moves(NamedTuple):
+    """What takes each lane's samples, less `centre`, onto the pattern: x * scale - shift."""
+
+    centre: Any
+    scale: Any
+    shift: Any
+    # A group's windows differ, so its scale is only right within a share, and its shift a distance.
+    share: Any
+    distance: Any
+    leeway: Floats  # for each test: the root of its limit, and what those two add to that
+
+
+@inline
+def _moved_sums(sums: Any, move: Any) -> Any:
+    if move is None:
+        return sums
+    return sums * move.scale - move.shift * splat(float(LANES))
+
+
+@inline
+def _group_limit(tables: Tables, test: int, move: Any) -> Any:
+    if move is None:
+        return splat(item(tables.limits, test))
+    root = splat(item(move.leeway, 3 * test)) + move.share * splat(item(move.leeway, 3 * test + 1))
+    return power(tables.norm, root + move.distance * splat(item(move.leeway, 3 * test + 2)))
 
 
 @inline
@@ -33,21 +61,26 @@ def _add_four(norm: Norm, bound: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
 
 @inline
-def _group_gap(tables: Tables, group: int, term: int) -> Any:
-    sums = load(tables.features, group + item(tables.positions, term))
+def _group_gap(tables: Tables, group: int, term: int, move: Any) -> Any:
+    sums = _moved_sums(load(tables.features, group + item(tables.positions, term)), move)
     return sums - clamp(sums, splat(item(tables.lows, term)), splat(item(tables.highs, term)))
 
 
 @inline
-def surviving_groups(tables: Tables, level: int, group: int, alive: int, enough: int) -> int:
+def surviving_groups(
+    tables: Tables, level: int, group: int, alive: int, enough: int, move: Any
+) -> int:
     """Judge eight groups by their block sums, until at most `enough` of them are left."""
     test = tables.stages[level, NEXT_TEST]
     for _ in range(_test_count(tables, level)):
-        bound, limit = splat(0.0), splat(item(tables.limits, test))
+        bound, limit = splat(0.0), _group_limit(tables, test, move)
         term, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
         while term < stop:
-            a, b = _group_gap(tables, group, term), _group_gap(tables, group, term + 1)
-            c, d = _group_gap(tables, group, term + 2), _group_gap(tables, group, term + 3)
+            a, b = _group_gap(tables, group, term, move), _group_gap(tables, group, term + 1, move)
+            c, d = (
+                _group_gap(tables, group, term + 2, move),
+                _group_gap(tables, group, term + 3, move),
+            )
             bound = _add_four(tables.norm, bound, a, b, c, d)
             alive &= bound <= limit
             if not alive:
@@ -61,22 +94,27 @@ def surviving_groups(tables: Tables, level: int, group: int, alive: int, enough:
 
 
 @inline
-def _window_gap(tables: Tables, group: int, term: int) -> Any:
-    sums = splat(item(tables.features, group + item(tables.positions, term)))
+def _window_gap(tables: Tables, group: int, term: int, move: Any) -> Any:
+    sums = _moved_sums(splat(item(tables.features, group + item(tables.positions, term))), move)
     return sums - clamp(sums, load(tables.lows, term), load(tables.highs, term))
 
 
 @inline
-def surviving_windows(tables: Tables, stage: int, group: int, alive: int) -> tuple[int, int]:
+def surviving_windows(
+    tables: Tables, stage: int, group: int, alive: int, move: Any
+) -> tuple[int, int]:
     """Judge the eight windows of a group by the same block sums. Also count the terms used."""
     test, used = tables.stages[stage, NEXT_TEST], 0
     for _ in range(_test_count(tables, stage)):
         bound, limit, before = splat(0.0), splat(item(tables.limits, test)), alive
         term, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
         while term < stop:
-            a, b = _window_gap(tables, group, term), _window_gap(tables, group, term + LANES)
-            c = _window_gap(tables, group, term + 2 * LANES)
-            d = _window_gap(tables, group, term + 3 * LANES)
+            a, b = (
+                _window_gap(tables, group, term, move),
+                _window_gap(tables, group, term + LANES, move),
+            )
+            c = _window_gap(tables, group, term + 2 * LANES, move)
+            d = _window_gap(tables, group, term + 3 * LANES, move)
             bound = _add_four(tables.norm, bound, a, b, c, d)
             alive &= bound <= limit
             used += UNROLL
@@ -93,13 +131,16 @@ def surviving_windows(tables: Tables, stage: int, group: int, alive: int) -> tup
 
 
 @inline
-def _sample_gap(series: Series, tables: Tables, start: int, term: int) -> Any:
-    return load(series, start + item(tables.positions, term)) - splat(item(tables.lows, term))
+def _sample_gap(series: Series, tables: Tables, start: int, term: int, move: Any) -> Any:
+    samples = load(series, start + item(tables.positions, term))
+    if move is not None:
+        samples = (samples - move.centre) * move.scale - move.shift
+    return samples - splat(item(tables.lows, term))
 
 
 @inline
 def surviving_samples(
-    series: Series, tables: Tables, stage: int, start: int, alive: int
+    series: Series, tables: Tables, stage: int, start: int, alive: int, move: Any
 ) -> tuple[int, int]:
     """Judge eight windows by their samples, which sees short subpatterns, cuts and noise."""
     norm, test, used = tables.norm, tables.stages[stage, NEXT_TEST], 0
@@ -110,15 +151,15 @@ def surviving_samples(
             stop = min(stop, first + _SAMPLES_FOR_FEW)
         term = first
         while alive and term + UNROLL <= stop:
-            a = _sample_gap(series, tables, start, term)
-            b = _sample_gap(series, tables, start, term + 1)
-            c = _sample_gap(series, tables, start, term + 2)
-            d = _sample_gap(series, tables, start, term + 3)
+            a = _sample_gap(series, tables, start, term, move)
+            b = _sample_gap(series, tables, start, term + 1, move)
+            c = _sample_gap(series, tables, start, term + 2, move)
+            d = _sample_gap(series, tables, start, term + 3, move)
             bound = _add_four(norm, bound, a, b, c, d)
             alive &= bound <= limit
             term += UNROLL
         while alive and term < stop:
-            bound = accumulate(norm, bound, _sample_gap(series, tables, start, term))
+            bound = accumulate(norm, bound, _sample_gap(series, tables, start, term, move))
             alive &= bound <= limit
             term += 1
         used += term - first

@@ -44,7 +44,7 @@ def _earn(tables: Tables, stage: int, gain: int) -> None:
 
 
 @inline
-def _first_block(series: Series, low: int, stride: int) -> int:
+def first_block(series: Series, low: int, stride: int) -> int:
     """Return where to read for the first group of a run, so that blocks fill whole cache lines."""
     latest = low + stride - 1
     return latest - ((int64(series.ctypes.data) // series.itemsize + latest) & (LANES - 1))
@@ -59,7 +59,7 @@ def _prefetch(series: Series, runs: Runs, size: int, shape: Any, cursor: Any, li
         if line >= stop:
             if run == size:
                 break
-            line, stop = _first_block(series, runs[run, 0], stride), runs[run, 1] + span
+            line, stop = first_block(series, runs[run, 0], stride), runs[run, 1] + span
             run += 1
         if line + (LANES - 1) * step < stop:
             for k in range(LANES):
@@ -72,25 +72,26 @@ def _prefetch(series: Series, runs: Runs, size: int, shape: Any, cursor: Any, li
 
 
 @inline
-def _by_samples(series: Series, tables: Tables, start: int, entered: int) -> int:
+def by_samples(series: Series, tables: Tables, start: int, entered: int, move: Any) -> int:
     """Apply the bound on samples. It pays in terms used, and earns what it spares the verifier."""
     stage = len(tables.stages) - 1
     inside = start >= 0 and start + LANES + tables.length - 1 <= len(series)
     if not inside or _is_resting(tables, stage, 1 + tables.length // 256):
         return entered
-    alive, used = surviving_samples(series, tables, stage, start, entered)
-    saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + tables.length // 32 + used // 8)
+    alive, used = surviving_samples(series, tables, stage, start, entered, move)
+    reading = tables.length // 32 if move is None else tables.length // 4  # to normalise, all of it
+    saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + reading + used // 8)
     _earn(tables, stage, saved - used - 2 * _VERIFIER_OVERHEAD * (alive == entered))
     return alive
 
 
 @inline
-def _by_windows(tables: Tables, group: int, entered: int) -> int:
+def by_windows(tables: Tables, group: int, entered: int, move: Any) -> int:
     """Apply the bound on single windows. Each that it prunes would have cost as many samples."""
     stage = len(tables.stages) - 2
     if _is_resting(tables, stage, 1 + tables.length // 2048):
         return entered
-    alive, used = surviving_windows(tables, stage, group, entered)
+    alive, used = surviving_windows(tables, stage, group, entered, move)
     _earn(tables, stage, count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + used) - used - LANES)
     return alive
 
@@ -106,9 +107,9 @@ def _refine(
         alive &= alive - 1
         start = base + lane * LANES
         windows = first_lanes(high - start) & ~first_lanes(max(low - start, 0))
-        windows = _by_windows(tables, group + lane, windows)
+        windows = by_windows(tables, group + lane, windows, None)
         if windows:
-            windows = _by_samples(series, tables, start, windows)
+            windows = by_samples(series, tables, start, windows, None)
             count = add_lanes(out, count, windows, start, int64(1), low, high)
     return count
 
@@ -135,7 +136,7 @@ def _pass_on(out: Runs, count: int, alive: int, span: Any, stride: int, tables: 
 @inline
 def _grid(series: Series, low: int, high: int, stride: int, blocks: int) -> tuple[int, int, int]:
     """Return a run's first block, its number of groups, and the number of blocks that they need."""
-    first = _first_block(series, low, stride)
+    first = first_block(series, low, stride)
     groups = (high - first + 2 * stride - 2) // stride
     return first, groups, groups + blocks - 1
 
@@ -178,7 +179,7 @@ def _run_level(series: Series, tables: Tables, level: int, runs: Runs, size: int
                 store(tables.features, read - origin, sums)
                 read += LANES
             entered = first_lanes(groups - group)
-            alive = surviving_groups(tables, level, group - origin, entered, int64(0))
+            alive = surviving_groups(tables, level, group - origin, entered, int64(0), None)
             # In a long run, the next level must read a pattern's length past each survivor.
             spoilt = alive if groups <= 2 * LANES else _with_followers(alive, blocks)
             gain = _WORTH * count_lanes(entered & ~spoilt) - count_lanes(entered)
@@ -217,7 +218,7 @@ def _run_finest(
                 store(tables.features, read - origin, sums)
                 read = rolled(read + LANES)
             alive = first_lanes(groups - group)
-            alive = surviving_groups(tables, level, group - origin, alive, enough)
+            alive = surviving_groups(tables, level, group - origin, alive, enough, None)
             if alive:
                 span = first + (group - 1) * LANES + 1, low, high
                 count = _refine(series, tables, group - origin, alive, span, out, count)
@@ -245,7 +246,7 @@ def scan(series: Series, tables: Tables, start: int, runs: Runs) -> tuple[int, i
             # Too short for blocks. At worst every other window opens a run.
             stop = min(stop, start + 2 * (len(runs) - count - 1))
             for first in range(start, stop, LANES):
-                alive = _by_samples(series, tables, first, first_lanes(stop - first))
+                alive = by_samples(series, tables, first, first_lanes(stop - first), None)
                 count = add_lanes(runs, count, alive, first, int64(1), start, stop)
         start = stop
     return count, start

@@ -58,11 +58,11 @@ def choose_levels(n: int) -> list[tuple[int, int]]:
     return levels
 
 
-def build(target: Target) -> Tables:
+def build(target: Target, finest_only: bool = False) -> Tables:
     """Plan the cascade for one pattern."""
     n, parts = len(target.values), len(target.reach)
     summable = target.magnitude < HUGE
-    levels = choose_levels(n) if summable else []
+    levels = choose_levels(n)[-1 if finest_only else 0 :] if summable else []
     rows = [*levels, (1, LANES), (1, 1)]
     stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT) for row in rows], dtype=np.int64)
     tests = len(rows) * (parts + 1)

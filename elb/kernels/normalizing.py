@@ -1,0 +1,112 @@
+"""Moving a window onto its pattern. The move depends on the window's own samples alone.
+
+A *move* is (gain, origin, mean, scale), and takes a sample x to ((x * gain - origin) - mean) *
+scale. The origin is the window's first sample, so an offset of 1e9 costs no digits. The gain is a
+power of two, and 1 unless squares would overflow or underflow.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from elb.arrays import Floats, Series, as_floats
+from elb.kernels.jit import helper, inline, kernel
+from elb.kernels.simd import LANES, keep_first, lane_sum, load, load_first, splat
+
+Move = tuple[float, float, float, float]
+# Within this range of variances and scales, nothing that matters is lost to their size.
+_SMALLEST, _LARGEST = 1e-200, 1e200
+
+
+@inline
+def _moments(series: Series, start: int, n: int, gain: float) -> tuple[float, float, float]:
+    """Return the origin, and the mean and the variance about it, in a fixed order of sums."""
+    origin = series[start] * gain
+    gains, origins = splat(gain), splat(origin)
+    sums = squares = other_sums = other_squares = splat(0.0)
+    i, stop = start, start + n
+    while i + 2 * LANES <= stop:
+        a, b = load(series, i) * gains - origins, load(series, i + LANES) * gains - origins
+        sums, other_sums = sums + a, other_sums + b
+        squares, other_squares = squares + a * a, other_squares + b * b
+        i += 2 * LANES
+    while i < stop:
+        a = keep_first(load_first(series, i, stop - i) * gains - origins, stop - i)
+        sums, squares = sums + a, squares + a * a
+        i += LANES
+    mean = lane_sum(sums + other_sums) / n
+    return origin, mean, lane_sum(squares + other_squares) / n - mean * mean
+
+
+@helper
+def _rescaled_move(series: Series, start: int, n: int, spread: float) -> tuple[Move, int]:
+    """Deal with a gap, a flat window, or values of an extreme size."""
+    largest, flat = 0.0, True
+    for i in range(n - 1, -1, -1):
+        if not abs(series[start + i]) < math.inf:
+            return (0.0, 0.0, 0.0, 0.0), i + 1
+        largest, flat = (
+            max(largest, abs(series[start + i])),
+            flat and series[start + i] == series[start],
+        )
+    if flat and spread:
+        stop = start + n
+        while stop < len(series) and stop < start + 4 * n + 256 and series[stop] == series[start]:
+            stop += 1
+        return (0.0, 0.0, 0.0, 0.0), stop - (start + n) + 1
+    gain = math.ldexp(1.0, max(min(-math.frexp(largest)[1], 1000), -1000))
+    origin, mean, variance = _moments(series, start, n, gain)
+    return (gain, origin, mean, spread / math.sqrt(variance) if spread else 1 / gain), 0
+
+
+@inline
+def move_of(series: Series, start: int, n: int, spread: float) -> tuple[Move, int]:
+    """Return the move to mean 0 and, unless it is 0, to the deviation `spread`.
+
+    Also return how many windows from this one on cannot be moved: they hold a gap, or are flat.
+    """
+    origin, mean, variance = _moments(series, start, n, 1.0)
+    if not spread and abs(mean) < math.inf:
+        return (1.0, origin, mean, 1.0), 0
+    scale = spread / math.sqrt(variance)
+    if _SMALLEST < variance < _LARGEST and _SMALLEST < scale < _LARGEST:
+        return (1.0, origin, mean, scale), 0
+    return _rescaled_move(series, start, n, spread)
+
+
+@inline
+def moved(sample: float, move: Any) -> float:
+    if move is None:
+        return sample
+    return ((sample * move[0] - move[1]) - move[2]) * move[3]
+
+
+@inline
+def moved_lanes(samples: Any, move: Any) -> Any:
+    if move is None:
+        return samples
+    return ((samples * splat(move[0]) - splat(move[1])) - splat(move[2])) * splat(move[3])
+
+
+@kernel
+def _move_all(window: Series, spread: float, out: Floats) -> None:
+    move, stuck = move_of(window, 0, len(window), spread)
+    for i in range(len(window)):
+        out[i] = math.nan if stuck else moved(window[i], move)
+
+
+def deviation(values: Floats) -> float:
+    """Return the population deviation, at any size and offset, and the same on any machine."""
+    exponent = math.frexp(float(np.abs(values).max()))[1]
+    scaled = np.ldexp(values, -exponent)
+    shifts = scaled - scaled[0]
+    shifts -= math.fsum(shifts.tolist()) / len(values)
+    return math.ldexp(math.sqrt(math.fsum((shifts * shifts).tolist()) / len(values)), exponent)
+
+
+def centred(window: Series, spread: float) -> Floats:
+    """Return a window as the verifier sees it: NaN, if it cannot be moved."""
+    out = np.empty(len(window))
+    _move_all(as_floats(window.astype(np.float64)), spread, out)
+    return out

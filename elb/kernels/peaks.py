@@ -1,0 +1,23 @@
+"""Telling which matches no neighbour beats."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elb.arrays import Floats, Integers
+from elb.kernels.jit import kernel
+
+
+@kernel
+def mark_peaks(starts: Integers, scores: Floats, spacing: int, peaks: NDArray[np.bool_]) -> None:
+    """Look outwards on both sides in turn, so that only a peak costs all of its neighbours."""
+    for row in range(len(starts)):
+        left, right, beaten = row - 1, row + 1, False
+        while not beaten:
+            has_left = left >= 0 and starts[row] - starts[left] < spacing
+            has_right = right < len(starts) and starts[right] - starts[row] < spacing
+            if not (has_left or has_right):
+                break
+            beaten = has_left and scores[left] <= scores[row]
+            beaten = beaten or (has_right and scores[right] < scores[row])
+            left, right = left - 1, right + 1
+        peaks[row] = not beaten

@@ -1,0 +1,83 @@
+"""Making one pattern of several windows, and measuring windows against it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from elb.arrays import Floats
+from elb.kernels.normalizing import centred, deviation
+from elb.kernels.tolerance import spread_of
+from elb.learning.segmentation import place_cuts
+from elb.matching.matches import window_scores
+from elb.matching.search import Search
+from elb.pattern import Pattern, with_thresholds
+from elb.pattern.checks import checked_cuts
+
+
+def distances(windows: Floats, pattern: Pattern) -> Floats:
+    """Return one row of distances for each row of `windows`, which have no gaps."""
+    anything = with_thresholds(pattern, np.full(len(pattern.slices), np.inf))
+    starts = np.arange(len(windows)) * len(pattern)
+    runs = np.column_stack([starts, starts + 1])
+    found = Search(anything, "ss", 1).run(windows.ravel(), among=lambda _: iter([runs]))
+    rows = np.full((len(windows), len(pattern.slices)), np.inf)
+    rows[found.starts // len(pattern)] = found.distances
+    return rows
+
+
+def scores(windows: Floats, pattern: Pattern) -> Floats:
+    return window_scores(distances(windows, pattern), pattern.thresholds)
+
+
+def as_compared(windows: Floats, pattern: Pattern) -> Floats:
+    """Return windows as they lie once they have been moved onto the pattern."""
+    if not pattern.normalize:
+        return windows
+    spread = spread_of(pattern)
+    level = pattern.values[0] - centred(pattern.values, spread)[0]
+    return np.array([centred(window, spread) for window in windows]).reshape(windows.shape) + level
+
+
+class Recipe(NamedTuple):
+    """How windows become a pattern."""
+
+    normalize: str | None
+    p: float = 2
+    cuts: Sequence[int] | None = None
+    parts: int = 1  # if no cuts are given
+
+    def in_own_units(self, values: Floats) -> Pattern:
+        """Return the pattern whose scores are distances as a share of its own size.
+
+        Under L2, that is the root mean square difference over the pattern's deviation.
+        """
+        cuts = self.cuts
+        if cuts is None:
+            cuts = place_cuts(values, self.parts) if self.parts > 1 else []
+        size = distances(np.zeros((1, len(values))), Pattern(values, [], [1], self.p, "offset"))[
+            0, 0
+        ]
+        if not 0 < size < np.inf:
+            raise ValueError(
+                "the examples are flat or cancel out, so there is no shape to look for"
+            )
+        lengths = np.diff([0, *checked_cuts(cuts, len(values)), len(values)])
+        thresholds = size * (lengths / len(values)) ** (1 / self.p)
+        return Pattern(values, cuts, thresholds, self.p, self.normalize)
+
+    def mean(self, windows: Floats) -> Floats:
+        if len(windows) == 1 or self.normalize != "zscore":
+            return windows.mean(axis=0)
+        spread = float(np.mean([deviation(window) for window in windows]))
+        return np.mean([centred(window, spread) for window in windows], axis=0) + windows.mean()
+
+    def pattern(self, windows: Floats) -> Pattern:
+        return self.in_own_units(self.mean(windows))
+
+    def left_out(self, windows: Floats) -> Floats:
+        """Return each window's score against the mean of the others."""
+        rows = range(len(windows)) if len(windows) > 1 else ()
+        return np.array(
+            [scores(windows[[i]], self.pattern(np.delete(windows, i, 0)))[0] for i in rows]
+        )

@@ -1,0 +1,1 @@
+"""How well `elb.find` finds labelled events in real recordings."""

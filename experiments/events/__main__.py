@@ -1,0 +1,104 @@
+"""F1 of `elb.find` on labelled recordings, beside `stumpy.match`. It needs the `peers` extra."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+import elb
+from elb.cli.errors import run_command
+from elb.learning import marks
+from elb.learning.shapes import Recipe
+from experiments import common
+from experiments.events import constants, parts, tasks
+from experiments.events.scoring import FALSE, Trial, draw, with_three_left
+
+SEEDS = range(5)
+TUNING_SEEDS = range(100, 105)  # other examples than those that are reported
+MARKS = 5
+
+
+def trials(loaded: list[tasks.Task], seeds: range) -> Iterator[tuple[dict[str, Any], Trial]]:
+    for task in loaded:
+        for seed in seeds:
+            about = {"field": task.field, "task": task.name, "class": task.kind, "seed": seed}
+            for name, count in (("one", 1), ("five", 5)):
+                trial = draw(task, count, seed)
+                yield about | {"setting": name}, trial
+                yield about | {"setting": f"three left, {name}"}, with_three_left(trial, seed)
+
+
+def _with_stumpy(trial: Trial) -> Any:
+    """It takes one query, so several examples are given as the mean that `find` starts from."""
+    import stumpy
+
+    series, n = trial.task.series, trial.task.length
+    windows = marks.windows_at(series, marks.aligned(series, trial.marks.tolist(), n), n)
+    return stumpy.match(Recipe("zscore").mean(windows), series)[:, 1].astype(np.int64)
+
+
+def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, Any]:
+    given = trial.task.series, trial.marks, trial.task.length
+    found, theirs = elb.find(*given), _with_stumpy(trial)
+    wrong = trial.false_finds(found)
+    row = {
+        "f1": trial.f1(found.starts),
+        "false_finds": len(wrong),
+        "unsure": any("no clear gap" in doubt for doubt in found.doubts),
+        "normalize": found.pattern.normalize,
+        "stumpy_f1": trial.f1(theirs),
+        "stumpy_false_finds": int((trial.judge(theirs) == FALSE).sum()),
+    }
+    if rare:
+        return row
+    row["hindsight_f1"] = parts.best_f1(trial, found.pattern)
+    for name, order in (
+        ("best", wrong),
+        ("random", np.random.default_rng(seed).permutation(wrong)),
+    ):
+        again = elb.find(*given, unlike=order[:MARKS])
+        row[f"unlike_{name}_f1"] = trial.f1(again.starts)
+    return row
+
+
+def _over_tasks(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Average within each task first, so that one with two classes counts once."""
+    return (
+        table.groupby([*by, "task"], sort=False)
+        .mean(numeric_only=True)
+        .groupby(by, sort=False)
+        .mean()
+    )
+
+
+def main() -> None:
+    options = common.parse_options(__doc__)
+    warnings.simplefilter("ignore")
+    loaded = tasks.load()[-3:] if options.smoke else tasks.load()
+    seeds, tuning = (each[:1] if options.smoke else each for each in (SEEDS, TUNING_SEEDS))
+    rows, by_parts = [], []
+    for about, trial in tqdm(
+        trials(loaded, seeds), desc="events", total=4 * len(loaded) * len(seeds)
+    ):
+        rows.append(about | _measure(trial, about["seed"], "left" in about["setting"]))
+        if about["setting"] == "five":
+            by_parts += [about | row for row in parts.compare(trial)]
+    tables = {"events": pd.DataFrame(rows), "events_parts": pd.DataFrame(by_parts)}
+    tables["events_constants"] = constants.left_out(constants.measure(trials(loaded, tuning)))
+    for name, table in tables.items():
+        common.save_table(table, name, options)
+    for name, by in (
+        ("events", ["setting"]),
+        ("events_parts", ["thresholds", "parts"]),
+        ("events_constants", ["chosen_on", "setting"]),
+    ):
+        print(
+            _over_tasks(tables[name], by).drop(columns="seed", errors="ignore").round(3).to_string()
+        )
+
+
+if __name__ == "__main__":
+    raise SystemExit(run_command(main))

@@ -1,0 +1,64 @@
+"""Drawing examples from a task, and scoring finds against its labels."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from elb.arrays import Floats, Integers
+from experiments.events.tasks import Task
+
+HIT, FALSE, EXAMPLE = 1, 0, -1
+
+
+class Trial(NamedTuple):
+    task: Task
+    examples: Integers  # events that are given, and count neither way
+    marks: Integers  # where the user says that they are
+
+    def judge(self, starts: Integers) -> Integers:
+        """Judge each find. An event's first find is its one hit, so give the best first."""
+        events = self.task.events
+        after = np.clip(events.searchsorted(starts), 1, len(events) - 1)
+        nearer = np.abs(events[after - 1] - starts) <= np.abs(events[after] - starts)
+        event = events[after - nearer]
+        close = np.flatnonzero(np.abs(event - starts) <= self.task.tolerance)
+        verdicts = np.full(len(starts), FALSE)
+        verdicts[close[np.unique(event[close], return_index=True)[1]]] = HIT
+        verdicts[close[np.isin(event[close], self.examples)]] = EXAMPLE
+        return verdicts
+
+    def f1_curve(self, ranked: Integers) -> Floats:
+        """Return the F1 of the best 0, 1, 2... finds."""
+        verdicts, wanted = self.judge(ranked), len(self.task.events) - len(self.examples)
+        return np.r_[0, 2 * np.cumsum(verdicts == HIT) / (np.cumsum(verdicts != EXAMPLE) + wanted)]
+
+    def f1(self, starts: Integers) -> float:
+        return float(self.f1_curve(starts)[-1])
+
+    def false_finds(self, found: Any) -> Integers:
+        """Return them best first."""
+        ranked = found.starts[found.scores.argsort(kind="stable")]
+        return ranked[self.judge(ranked) == FALSE]
+
+
+def draw(task: Task, count: int, seed: int) -> Trial:
+    """Draw examples at random. Several are each marked up to 5% of a length off."""
+    rng, last = np.random.default_rng(seed), len(task.series) - task.length
+    examples = rng.choice(task.events[task.events <= last], count, replace=False)
+    error = task.length // 20 if count > 1 else 0
+    return Trial(
+        task, examples, np.clip(examples + rng.integers(-error, error + 1, count), 0, last)
+    )
+
+
+def with_three_left(trial: Trial, seed: int) -> Trial:
+    """Put a gap into the middle of every event but the examples and three others."""
+    task, n = trial.task, trial.task.length
+    others = np.setdiff1d(task.events[task.events <= len(task.series) - n], trial.examples)
+    kept = np.sort([*trial.examples, *np.random.default_rng(seed).choice(others, 3, replace=False)])
+    series = task.series.copy()
+    for start in np.setdiff1d(task.events, kept):
+        series[start + n // 4 : start + 3 * n // 4 + 1] = np.nan
+    for start in [*kept, *trial.marks]:
+        series[start : start + n] = task.series[start : start + n]
+    return trial._replace(task=task._replace(series=series, events=kept))
