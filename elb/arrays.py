@@ -1,5 +1,6 @@
 """The array types, and turning what a caller passes into arrays that the kernels can read."""
 
+import sys
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
@@ -35,10 +36,38 @@ class OnDisk:
         return np.frombuffer(self._file.read(8 * max(stop - first, 0)))
 
 
+def is_instance(value: object, module: str, name: str) -> bool:
+    # A library that was never imported cannot have made the value, so none is imported here.
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def _unusable(data: Any) -> str:
+    """Say what to do with something that looks like a series, but holds no array."""
+    if is_instance(data, "dask.dataframe", "Series") or is_instance(
+        data, "dask.dataframe", "DataFrame"
+    ):
+        return "is a Dask table: pass one column's .to_dask_array(lengths=True), or .compute()"
+    if isinstance(data, Iterator):
+        return (
+            "is an iterator: collect it with numpy.fromiter, or push its items to a StreamMatcher"
+        )
+    if is_instance(data, "xarray", "Dataset"):
+        return f"is a Dataset: pass one of its variables, {list(data.data_vars)}"
+    return ""
+
+
 def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
     """Return a one-dimensional array of real numbers, without a copy if `data` is one."""
     if type(data) is np.ndarray or isinstance(data, np.ma.MaskedArray):
         array = data
+    elif cause := _unusable(data):
+        raise TypeError(f"{what} {cause}")
+    elif is_instance(data, "pandas", "DataFrame"):
+        if data.shape[1] != 1:
+            raise ValueError(
+                f"{what} must be one-dimensional (1-D): pass one of the columns {list(data)[:40]}"
+            )
+        return as_series(data.iloc[:, 0], what)
     elif hasattr(data, "isna") and getattr(data, "ndim", 0) == 1 and data.dtype.kind in "fiub":
         plain = isinstance(data.dtype, np.dtype)
         array = data.to_numpy() if plain else data.to_numpy(np.float64, na_value=np.nan)
@@ -47,6 +76,7 @@ def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
             array = np.asarray(data)
         except ValueError as error:
             raise ValueError(f"{what} must be a one-dimensional sequence of numbers") from error
+    array = flattened(array)
     if array.dtype.kind == "O" and array.ndim == 1:
         array = _from_objects(array, what)
     if array.dtype.kind not in "fiub":
@@ -56,11 +86,28 @@ def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
     return array
 
 
+def flattened(array: Any) -> Any:
+    """Return the one column or row of a matrix, and anything else as it is."""
+    if array.ndim == 2 and 1 in array.shape:
+        return array[:, 0] if array.shape[1] == 1 else array[0]
+    return array
+
+
+def is_missing(item: object) -> bool:
+    return (
+        item is None
+        or item is np.ma.masked
+        or item is getattr(sys.modules.get("pandas"), "NA", None)
+    )
+
+
 def _from_objects(array: NDArray[Any], what: str) -> NDArray[np.float64]:
     if any(isinstance(item, str | bytes) for item in array):
         raise TypeError(f"{what} must hold real numbers, not text")
     try:
-        return array.astype(np.float64)
+        return np.fromiter(
+            (np.nan if is_missing(item) else item for item in array), np.float64, len(array)
+        )
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{what} must hold real numbers: {error}") from error
 

@@ -7,7 +7,7 @@ import numpy as np
 from numba import typeof
 from numpy.typing import NDArray
 
-from elb.arrays import as_floats, as_series, is_native
+from elb.arrays import as_floats, as_series, is_missing, is_native
 from elb.kernels.tolerance import widen
 from elb.matching.arguments import check_method
 from elb.matching.matches import Matches, no_matches, pruning_power
@@ -90,7 +90,7 @@ class StreamMatcher:
             self._make_room(1)
             self._buffer[self._filled] = chunk
             return self._push_few(1)
-        single = isinstance(chunk, int) or getattr(chunk, "ndim", None) == 0
+        single = isinstance(chunk, int) or is_missing(chunk) or getattr(chunk, "ndim", None) == 0
         samples = as_series(np.atleast_1d(chunk) if single else chunk, "a chunk")
         if len(samples) > _FEW_SAMPLES:
             return self._push_many(samples)

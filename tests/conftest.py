@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from elb.cli import bench, main
+from elb.files import lines
 
 ROOT = Path(__file__).parents[1]
 
@@ -35,3 +36,8 @@ def command(capsys, monkeypatch):
         return SimpleNamespace(code=code, out=out, err=err)
 
     return run
+
+
+@pytest.fixture(params=[2**22, 1001, 7], ids=["whole", "blocks", "trickle"])
+def any_block_size(request, monkeypatch):
+    monkeypatch.setattr(lines, "_BLOCK_BYTES", request.param)

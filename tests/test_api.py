@@ -24,7 +24,7 @@ PATTERN = elb.Pattern([0, 5, 0], [1, 2], [0.5, 2, 0.5], names=["a", None, "c"])
         ({"values": [1, math.nan, 3]}, "NaN"),
         ({"values": []}, "empty"),
         ({"values": np.zeros(1_000_001)}, "1,000,000"),
-        ({"values": [[1, 2, 3]]}, "one-dimensional"),
+        ({"values": [[1, 2, 3]] * 2}, "one-dimensional"),
         ({"thresholds": [1, -1]}, "negative"),
         ({"thresholds": [math.nan, 1]}, "NaN"),
         ({"thresholds": [1]}, "need 2 thresholds"),

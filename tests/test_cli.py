@@ -71,7 +71,7 @@ def test_no_match_is_explained(command):
     ("words", "cause"),
     [
         (["match", "none.toml", WIND], "none.toml: No such file"),
-        (["match", GUST, "."], "Is a directory"),
+        (["match", GUST, "."], "is a directory"),
         (["match", GUST, WIND, "--column", "x"], "the columns are 'time', 'speed'"),
         (["match", GUST, WIND, "--plot", "x.doc"], ".png"),
         (["match", GUST, WIND, "--encoding", "x"], "unknown encoding"),

@@ -2,38 +2,23 @@
 
 import gzip
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
 from pyarrow import orc
+from reading import read
 
-from elb.files import lines, text
-from elb.files.clock import StepWatch, texts
-from elb.files.columns import ReadOptions
-from elb.files.source import open_source
+from elb.files import text
+from elb.files.options import Reading, ReadOptions
+from elb.files.order import StepWatch
 
 VALUES = np.random.default_rng(0).normal(0, 9, 120).round(2)
 VALUES[[7, 90]] = math.nan
 TIMES = [f"2026-01-01 00:{i // 60:02}:{i % 60:02}" for i in range(120)]
 CELLS = ["" if math.isnan(value) else str(value) for value in VALUES]
 CLEAN = "time,speed\n" + "".join(f"{t},{v}\n" for t, v in zip(TIMES, CELLS, strict=True))
-
-
-@pytest.fixture(params=[2**22, 1001, 7], ids=["whole", "blocks", "trickle"])
-def any_block_size(request, monkeypatch):
-    monkeypatch.setattr(lines, "_BLOCK_BYTES", request.param)
-
-
-def read(content=None, path="in.csv", **options):
-    if content is not None:
-        Path(path).write_bytes(content if isinstance(content, bytes) else content.encode())
-    with open_source(path, ReadOptions(**options)) as source:
-        chunks = list(source.chunks)
-    times = [time for chunk in chunks if chunk.times is not None for time in texts(chunk.times)]
-    return np.concatenate([chunk.values for chunk in chunks]), times
 
 
 VARIANTS = {
@@ -182,7 +167,7 @@ def test_jumps_and_steps_back_are_warned_of(caplog, size, spelling):
     ):
         caplog.clear()
         times = pa.array(pd.to_datetime(seconds, unit="s").strftime(spelling).tolist())
-        watch = StepWatch("in.csv")
+        watch = StepWatch(Reading("in.csv", ReadOptions()))
         for first in range(0, len(times), size):
             watch.check(times[first : first + size])
         watch.finish()

@@ -47,7 +47,7 @@ def assert_found(found, starts, series):
     assert_same(elb.match(series, found.pattern, overlap="peaks"), found)
 
 
-@pytest.mark.parametrize(("count", "every"), [(1, 300), (2, 300), (4, 3000), (60, 300), (60, 80)])
+@pytest.mark.parametrize(("count", "every"), [(2, 300), (4, 3000), (60, 300), (60, 80)])
 def test_one_example_finds_the_others(monkeypatch, count, every):
     monkeypatch.setattr(pieces, "_PIECE", 5000)
     series, starts = recording([BEAT] * count, every)
@@ -57,6 +57,12 @@ def test_one_example_finds_the_others(monkeypatch, count, every):
     assert (found.doubts, "normalize zscore" in found.summary) == ((), True)
     assert_same(elb.find(da.from_array(series, 999), starts[-1], N), found)
     assert pickle.loads(pickle.dumps(found)).summary == found.summary
+
+
+def test_a_lone_event_finds_itself_and_says_so():
+    series, starts = recording([BEAT])
+    with pytest.warns(UserWarning, match="nothing else comes near"):
+        assert_found(elb.find(series, starts, N), starts, series)
 
 
 def test_rough_marks_are_aligned_to_the_first():

@@ -9,7 +9,7 @@ from elb.kernels.jit import KERNEL_FOLDERS
 
 HELPERS = {"arrays", "atomic", "decoding", "spreadsheet"}
 LAYERS = [
-    *("pattern", "kernels", "methods", "matching", "stream", "learning"),
+    *("times", "pattern", "kernels", "methods", "matching", "stream", "learning"),
     *("files", "plots", "bench", "report", "cli"),
 ]
 FILES = {
@@ -42,7 +42,7 @@ def test_there_is_no_import_circle():
 def test_each_part_imports_only_what_comes_before_it():
     assert set(map(room, FILES)) == {"elb", "__main__", *HELPERS, *LAYERS}
     allowed = {name: {*HELPERS, *LAYERS[: place + 1]} for place, name in enumerate(LAYERS)}
-    allowed |= dict.fromkeys(HELPERS, HELPERS) | {"files": {*HELPERS, "files"}}
+    allowed |= dict.fromkeys(HELPERS, HELPERS) | {"files": {*HELPERS, "times", "files"}}
     allowed["cli"].add("elb")  # for the version
     for module, imported in GRAPH.items():
         if room(module) in allowed:

@@ -81,7 +81,10 @@ MEMBERS = {
     "elb.report.style": "LOOKS",
 }
 METHODS = "ss ss-early msm-1 msm-2 msm-max elb-ele elb-seq auto"
-READING = "--column --time-column --delimiter --decimal --encoding --blank-lines"
+READING = (
+    "--column --time-column --delimiter --decimal --encoding --blank-lines --gap --where --sort "
+    "--skip-lines --sheet"
+)
 FLAGS = {
     "": "--version",
     "match": (
@@ -97,6 +100,7 @@ FLAGS = {
         f"--example --margin -p --p --names --plot --normalize {READING}"
     ),
     "reproduce": "--scale smoke quick paper --out --length --min-seconds KEY=VALUE",
+    "inspect": f"--plot --start --length --end {READING}",
     "report": "--setup",
     "compare": "--setups --out",
     "check": "",

@@ -53,7 +53,7 @@ def test_long_chunks_of_other_types_and_with_many_matches(dtype, threshold):
     assert_same(live, elb.match(series, pattern, "ss"))
 
 
-@pytest.mark.parametrize("bad", ["7", [[1.0, 2.0]], [1.0, "x"], [1j], None, 10**400])
+@pytest.mark.parametrize("bad", ["7", [[1.0, 2.0]] * 2, [1.0, "x"], [1j], iter([3]), 10**400])
 def test_a_refused_chunk_changes_nothing(bad):
     matcher = elb.StreamMatcher(elb.Pattern([1, 2, 3], [], [0]))
     matcher.push([1, 2])

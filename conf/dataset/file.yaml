@@ -12,3 +12,8 @@ delimiter: null
 decimal: null
 encoding: null
 blank_lines: null
+sheet: null
+gap: null  # a marker, or a list of them
+where: null  # 'COLUMN=VALUE' in quotes, or a list of them
+sort: null
+skip_lines: null

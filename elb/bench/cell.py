@@ -34,6 +34,11 @@ class Dataset:
     decimal: str | None = None
     encoding: str | None = None
     blank_lines: str | None = None
+    sheet: str | None = None
+    gap: tuple[str, ...] | None = None
+    where: tuple[str, ...] | None = None
+    sort: bool | None = None
+    skip_lines: int | None = None
 
     @property
     def is_ucr(self) -> bool:

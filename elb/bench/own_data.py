@@ -5,13 +5,14 @@ import os
 import re
 import stat
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
 from elb.arrays import Floats
 from elb.bench.cell import Dataset
 from elb.bench.settings import READING
-from elb.files.columns import ReadOptions
+from elb.files.options import ReadOptions
 from elb.files.source import open_source
 from elb.pattern import Pattern, with_thresholds
 
@@ -23,7 +24,9 @@ def recording(dataset: Dataset) -> tuple[Floats, str]:
         raise ValueError("dataset.path must be a file, since it is read more than once")
     try:
         options = ReadOptions(**{key: getattr(dataset, key) for key in READING})
-        return _read(os.path.abspath(path), path, options, status.st_mtime_ns, status.st_size)
+        files = [status, *(file.stat() for file in sorted(Path(path).rglob("*")))]
+        versions = ((each.st_mtime_ns, each.st_size) for each in files)
+        return _read(os.path.abspath(path), path, options, *versions)
     except ValueError as error:  # the readers advise the flags of `elb match`
         flags = "|".join(key.replace("_", "-") for key in READING)
         text = re.sub(f"--({flags})", lambda m: "dataset." + m[1].replace("-", "_"), str(error))
@@ -31,7 +34,7 @@ def recording(dataset: Dataset) -> tuple[Floats, str]:
 
 
 @lru_cache(maxsize=4)
-def _read(path: str, name: str, options: ReadOptions, *version: int) -> tuple[Floats, str]:
+def _read(path: str, name: str, options: ReadOptions, *versions: object) -> tuple[Floats, str]:
     with open_source(path, options, name) as source:
         values = np.concatenate([np.empty(0), *(chunk.values for chunk in source.chunks)])
     return values, hashlib.sha256(values.data).hexdigest()

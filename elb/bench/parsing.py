@@ -8,7 +8,7 @@ from dataclasses import MISSING, fields, replace
 from typing import Any, TypeVar
 
 from elb.bench.cell import REPLAY, Cell, Dataset, Scale, Stream
-from elb.bench.settings import READING, SOURCES
+from elb.bench.settings import READING_TEXTS, SOURCES
 from elb.pattern import DEFAULT_RATIO, Pattern
 
 _Group = TypeVar("_Group", Dataset, Stream, Scale)
@@ -85,8 +85,12 @@ def parse_dataset(values: Any) -> Dataset:
         for key in SOURCES["file"]:
             if key != "cuts" and getattr(given, key) is not None:
                 raise ValueError(f"dataset.{key} is for dataset=file, not for {given.name}")
-    texts = {key: getattr(given, key) for key in ("name", "class_label", *READING)}
+    texts = {key: getattr(given, key) for key in ("name", "class_label", *READING_TEXTS)}
     tidy: dict[str, Any] = {key: str(text) for key, text in texts.items() if text is not None}
+    for key in ("gap", "where"):
+        if (items := getattr(given, key)) is not None:
+            tidy[key] = tuple(map(str, items if isinstance(items, list | tuple) else [items]))
+    tidy["sort"] = (given.sort is not None and _truth("dataset.sort", given.sort)) or None
     label = given.label or ("" if given.is_file else given.name)
     return replace(given, **tidy, cuts=tuple(given.cuts), label=str(label))
 

@@ -10,7 +10,16 @@ from collections.abc import Mapping
 from typing import Any
 
 PARAMETERS = ("p", "threshold_ratio", "occurrence_probability", "block_ratio")
-READING = ("column", "time_column", "delimiter", "decimal", "encoding", "blank_lines")
+READING_TEXTS = (
+    "column",
+    "time_column",
+    "delimiter",
+    "decimal",
+    "encoding",
+    "blank_lines",
+    "sheet",
+)
+READING = (*READING_TEXTS, "gap", "where", "sort", "skip_lines")
 # What each source of data makes use of. A label or a stand-in changes no measurement.
 SOURCES = {
     "ucr": ("archive", "class_label", "cuts"),

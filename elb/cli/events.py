@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from elb.files.clock import texts
-from elb.files.columns import Chunk
+from elb.files.options import Chunk
 from elb.matching.closest import BestPeaks
 from elb.matching.matches import Matches, no_matches, select
 from elb.matching.overlap import END, rule_for
 from elb.pattern import Pattern
 from elb.stream import StreamMatcher
+from elb.times.clock import texts
 
 _ROWS_AT_ONCE = 2**14
 

@@ -13,9 +13,9 @@ from elb.arrays import OnDisk, evenly_spread
 from elb.cli import reading
 from elb.cli.events import Event, Recent
 from elb.cli.output import Output
-from elb.files.clock import StepWatch, texts
 from elb.learning.finding import Finds, find
 from elb.matching.matches import select
+from elb.times.clock import texts
 
 _TICKS = 5  # times on the picture's axis
 
@@ -26,22 +26,17 @@ log = logging.getLogger(__name__)
 def _spooled(opened: reading.Opener) -> Iterator[tuple[OnDisk, str, bool]]:
     """Parse the column once, into a scratch file. Also yield its name, and whether it has times."""
     with tempfile.TemporaryFile() as file:
-        series, has_times = OnDisk(file), False
+        series = OnDisk(file)
         with opened() as source:
-            watch = StepWatch(source.name)
             for chunk in reading.with_progress(source, "reading"):
                 series.append(chunk.values)
-                watch.check(chunk.times)
-                has_times = chunk.times is not None
-            watch.finish()
+        has_times = bool(source.reading.times)
         yield series, f"{source.column} in {os.path.basename(source.name)}", has_times
 
 
 def _search(series: OnDisk, opened: reading.Opener, arguments: Namespace) -> Finds:
-    examples, unlike = (
-        [reading.position_in(opened, mark) for mark in marks]
-        for marks in (arguments.example, arguments.unlike)
-    )
+    marks = reading.positions_in(opened, [*arguments.example, *arguments.unlike])
+    examples, unlike = marks[: len(arguments.example)], marks[len(arguments.example) :]
     choices = {
         key: getattr(arguments, key) for key in ("parts", "cuts", "thresholds", "p", "align")
     }

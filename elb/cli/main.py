@@ -13,7 +13,10 @@ from elb.matching.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
 from elb.pattern.checks import NORMALIZATIONS
 
-_DATA = "CSV, TSV or text (plain or gzipped), Parquet, ORC or .npy; - reads standard input"
+_DATA = (
+    "CSV, text or JSON Lines (plain or gzipped), Excel, Parquet or a folder of it, Feather, ORC "
+    "or .npy; - reads standard input"
+)
 _START = "a position from 0, a timestamp, or @ and a numeric time"
 _NORMALIZE = "move each window to the pattern's mean (offset), and also to its deviation (zscore)"
 
@@ -31,13 +34,37 @@ def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
 
 
 def _add_reading(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("reading DATA (all are found by default)").add_argument
+    add = parser.add_argument_group(
+        "reading DATA (elb inspect shows what is found by default)"
+    ).add_argument
     add("--column", metavar="NAME", help="the column of values, by name or by number from 1")
-    add("--time-column", metavar="NAME", help="the column of timestamps, or none")
+    add("--time-column", metavar="NAME", help="the column of timestamps, several as A,B,C, or none")
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help=". or , and allows thousands marks")
     add("--encoding", metavar="NAME", help="for names that are in neither Unicode nor Windows-1252")
     add("--blank-lines", choices=["skip", "gap"], help="whether an empty row is a missing sample")
+    add(
+        "--gap",
+        action="append",
+        default=[],
+        metavar="MARKER",
+        help="a missing sample, such as MM or -9999",
+    )
+    add("--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows")
+    add("--sort", action="store_true", help="put the rows in order of time, in memory")
+    add("--skip-lines", type=int, metavar="N", help="ignore the first N lines")
+    add("--sheet", metavar="NAME", help="of a workbook, by name or by number from 1")
+
+
+def _add_inspect(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help=_DATA)
+    add("--plot", metavar="FILE", help="draw the series to a .png, .pdf or .svg file")
+    add("--start", help=f"draw from here: {_START}")
+    extent = parser.add_mutually_exclusive_group().add_argument
+    extent("--length", type=int, metavar="N")
+    extent("--end", help="a position (excluded) or a time (included)")
+    _add_reading(parser)
 
 
 def _add_match(parser: ArgumentParser) -> None:
@@ -187,6 +214,7 @@ def _add_check(parser: ArgumentParser) -> None:
 
 
 _COMMANDS = {
+    "inspect": (_add_inspect, "show how a file is read, and draw it"),
     "find": (_add_find, "point at an event or a few, and get the others"),
     "match": (_add_match, "find a pattern in a file or a live pipe"),
     "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),

@@ -12,8 +12,7 @@ import numpy as np
 from elb.cli.events import Event, EventFinder, EventRanker
 from elb.cli.output import Output, explain_miss
 from elb.cli.reading import check_plot, read_options, with_progress
-from elb.files.clock import StepWatch
-from elb.files.columns import Chunk
+from elb.files.options import Chunk
 from elb.files.source import Source, open_source
 from elb.pattern import Pattern
 
@@ -48,7 +47,7 @@ class _Run:
             self._finder = EventFinder(pattern, arguments.overlap or "all", arguments.spacing)
         else:
             self._finder = EventRanker(pattern, arguments.top, arguments.spacing)
-        self._output, self._watch = Output(pattern, arguments.format), StepWatch(source.name)
+        self._output = Output(pattern, arguments.format)
         self._picture = _Picture() if arguments.plot else None
         self._near = EventRanker(pattern, 1) if arguments.nearest else None
         self._matches = self._gaps = 0
@@ -60,7 +59,6 @@ class _Run:
         if self._picture:
             self._picture.outline.add(chunk.values)
         self._write(self._finder.push(chunk))
-        self._watch.check(chunk.times)
         if self._near and not self._matches:
             self._near.push(chunk)
 
@@ -75,7 +73,6 @@ class _Run:
     def finish(self) -> None:
         self._output.begin(has_times=False)
         self._write(self._finder.finish())
-        self._watch.finish()
         seen, count = self._finder.recent.seen, self._matches
         found = f"{count:,} match{'es' * (count != 1)}"
         if self._arguments.top:
@@ -101,7 +98,7 @@ def run(arguments: Namespace) -> None:
         raise ValueError(f"--top ranks peaks, so it does not go with --overlap {arguments.overlap}")
     pattern = Pattern.load(arguments.pattern)
     check_plot(arguments.plot, arguments.pattern, arguments.data)
-    with open_source(arguments.data, read_options(arguments, len(pattern))) as source:
+    with open_source(arguments.data, read_options(arguments, patience=len(pattern))) as source:
         matching = _Run(pattern, source, arguments)
         try:
             for chunk in with_progress(source):

@@ -2,11 +2,10 @@
 
 import logging
 from argparse import Namespace
-from functools import partial
 
 import numpy as np
 
-from elb.cli.reading import Opener, check_output, check_plot, opener, position_in
+from elb.cli.reading import Opener, check_output, check_plot, opener, positions_in
 from elb.files import lookup
 from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
 from elb.pattern import Pattern
@@ -15,13 +14,11 @@ log = logging.getLogger(__name__)
 
 
 def _cut(opened: Opener, arguments: Namespace) -> Pattern:
-    position = partial(position_in, opened)
-    start, length = position(arguments.start), arguments.length
-    if length is None:
-        length = position(arguments.end, after=True) - start
+    start, *examples = positions_in(opened, [arguments.start, *arguments.example], arguments.end)
+    length = examples.pop() - start if arguments.length is None else arguments.length
     check_length(length)
     with opened() as source:
-        stretches = lookup.stretches(source, [start, *map(position, arguments.example)], length)
+        stretches = lookup.stretches(source, [start, *examples], length)
     return cut_pattern(
         np.concatenate(stretches),
         0,
@@ -44,7 +41,7 @@ def run(arguments: Namespace) -> None:
     check_output(arguments.output, arguments.data)
     check_plot(arguments.plot, arguments.data, arguments.output)
     marks = [arguments.start, arguments.end or "0", *arguments.example]
-    # Each time that is looked up takes a pass.
+    # Looking times up takes a pass of its own.
     with opener(arguments, again=None in map(lookup.as_position, marks)) as opened:
         pattern = _cut(opened, arguments)
     pattern.save(arguments.output)

@@ -5,17 +5,18 @@ import shutil
 import sys
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from elb.files import lookup
-from elb.files.columns import Chunk, ReadOptions
+from elb.files.options import Chunk, ReadOptions
 from elb.files.source import Source, open_source
+from elb.times.lookup import Mark
 
 Opener = Callable[[], AbstractContextManager[Source]]
 
@@ -33,38 +34,57 @@ def with_progress(source: Source, title: str | None = None) -> Iterator[Chunk]:
             bar.update(min(chunk.done or 0, 0.999) - bar.n)
 
 
-@contextmanager
-def opener(arguments: Namespace, again: bool = True) -> Iterator[Opener]:
-    """Yield a way to open the data. A pipe is first copied, if it will be read `again`."""
-    path, options = arguments.data, read_options(arguments)
-    if not again or (path != "-" and not Path(path).is_fifo()):
-        yield partial(open_source, path, options)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "input")
-        with copy.open("wb") as out, sys.stdin.buffer if path == "-" else open(path, "rb") as pipe:
-            shutil.copyfileobj(pipe, out)
-        yield partial(open_source, str(copy), options, "standard input" if path == "-" else path)
-
-
-def position_in(opened: Opener, mark: str, after: bool = False) -> int:
-    """Return a position as it is, and look a time up."""
-    if (given := lookup.as_position(mark)) is not None:
-        return given
-    with opened() as source:
-        return lookup.position_of(source, mark, after)
-
-
-def read_options(arguments: Namespace, patience: int = 20) -> ReadOptions:
-    return ReadOptions(
-        arguments.column,
-        arguments.time_column,
-        arguments.decimal,
-        arguments.delimiter,
-        arguments.encoding,
-        arguments.blank_lines,
-        patience,
+def read_options(arguments: Namespace, **more: Any) -> ReadOptions:
+    plain = (
+        "column",
+        "time_column",
+        "decimal",
+        "delimiter",
+        "encoding",
+        "blank_lines",
+        "sort",
+        "skip_lines",
+        "sheet",
     )
+    # argparse drops a value of two hyphens, as in --gap=--, and leaves an empty list.
+    gap = tuple("--" if marker == [] else marker for marker in arguments.gap)
+    given = {key: getattr(arguments, key) for key in plain}
+    return ReadOptions(**given, gap=gap, where=tuple(arguments.where), **more)
+
+
+@contextmanager
+def opener(arguments: Namespace, again: bool = True, **more: Any) -> Iterator[Opener]:
+    """Yield a way to open the data, which logs its notes the first time only.
+
+    A pipe is first copied, if it will be read `again`.
+    """
+    path, name, options = arguments.data, None, [read_options(arguments, **more)]
+
+    def opened() -> AbstractContextManager[Source]:
+        options.append(replace(options[0], quiet=True))
+        return open_source(path, options.pop(0), name)
+
+    with ExitStack() as stack:
+        if again and (path == "-" or Path(path).is_fifo()):
+            pipe = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            name = "standard input" if path == "-" else path
+            path = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "input")
+            with open(path, "wb") as copy:
+                shutil.copyfileobj(pipe, copy)
+        yield opened
+
+
+def positions_in(opened: Opener, marks: Sequence[str], end: str | None = None) -> list[int]:
+    """Return positions as they are, and look times up. An `end` comes last, if given."""
+    given = [*map(Mark, marks), *([] if end is None else [Mark(end, True)])]
+    found = [lookup.as_position(mark.time) for mark in given]
+    looked_up: Iterator[int] = iter(())
+    if times := [mark for mark, place in zip(given, found, strict=True) if place is None]:
+        with opened() as source:
+            looked_up = iter(
+                lookup.positions_of(source._replace(chunks=with_progress(source)), times)
+            )
+    return [next(looked_up) if place is None else place for place in found]
 
 
 def check_output(path: str, *inputs: str) -> None:

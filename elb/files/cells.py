@@ -2,22 +2,26 @@
 
 import math
 import re
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from elb.times import spelling
 
 GAPS = ("", "NA", "N/A", "NaN", "-NaN", "null", "None", "#N/A", "#NA", "<NA>", "#NV", "\\N")
 _GAPS = {gap.casefold() for gap in GAPS}
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(([., '\u00a0\u202f])\d{3})(\2\d{3})*([.,]\d+)?")
-_CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|[+-]\d\d(:?\d\d)?))?"
-_DATE = (
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}"
-    r"|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?,? \d{4})"
-)
-DATE, CLOCK = re.compile(_DATE, re.I), re.compile(_CLOCK, re.I)
-_TIME = re.compile(rf"{_DATE}((t|,? +|_){_CLOCK})?|{_CLOCK}|\d{{8}}t\d{{6}}z?", re.I)
+_QUOTES = ("''", '""', "\u2018\u2019", "\u201c\u201d")
+NUMBER, TIME, EMPTY, TEXT = "number", "time", "empty", "text"
 
 
 def tidy(cell: str) -> str:
-    return cell.strip().replace("\N{MINUS SIGN}", "-")
+    cell = cell.strip()
+    if len(cell) > 1 and cell[0] + cell[-1] in _QUOTES:
+        cell = cell[1:-1].strip()
+    return cell.replace("\N{MINUS SIGN}", "-")
 
 
 def is_gap(cell: str) -> bool:
@@ -29,8 +33,32 @@ def is_number(cell: str) -> bool:
     return len(cell) < 400 and bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
-def is_time(cell: str) -> bool:
-    return _TIME.fullmatch(cell) is not None
+def kind(cell: str) -> str:
+    if is_gap(cell):
+        return EMPTY
+    return NUMBER if is_number(cell) else TIME if spelling.of(cell) else TEXT
+
+
+def common_kind(kinds: Iterable[str]) -> str:
+    """Return what a column holds: at least half of its filled cells decide."""
+    counts = Counter(kinds)
+    if not (filled := counts.total() - counts[EMPTY]):
+        return EMPTY
+    return next((each for each in (NUMBER, TIME) if 2 * counts[each] >= filled), TEXT)
+
+
+def is_monotonic(column: Sequence[str]) -> bool:
+    try:
+        steps = [
+            float(b.replace(",", ".")) - float(a.replace(",", ".")) for a, b in pairwise(column)
+        ]
+    except ValueError:
+        return False
+    return bool(steps) and (min(steps) > 0 or max(steps) < 0)
+
+
+def is_mistyped_number(cell: str) -> bool:
+    return re.fullmatch(r"[+-]?\d[\d.,]*[.,]\d\S*", cell) is not None and not is_number(cell)
 
 
 def could_be_grouped(cell: str) -> bool:
@@ -43,9 +71,9 @@ def to_number(cell: str, decimal: str, grouping: bool) -> float:
     if is_gap(cell):
         return math.nan
     if not is_number(cell):
-        raise ValueError(
-            f"{cell[:60]!r} is not a number; leave the cell empty or write NA for a gap"
-        )
+        option = shlex.quote(cell[:60])
+        option = f"={option}" if cell.startswith("-") else f" {option}"
+        raise ValueError(f"{cell[:60]!r} is not a number; if it marks a gap, give --gap{option}")
     other = "," if decimal == "." else "."
     if _NUMBER.fullmatch(cell) and other not in cell:
         return float(cell.replace(",", "."))

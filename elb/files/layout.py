@@ -1,183 +1,60 @@
-"""Telling, from its first lines, how a text file is laid out."""
+"""How a text file is laid out, told from its first lines, with an account of every guess."""
 
-import csv
 import logging
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from elb.files import cells
-from elb.files.columns import (
-    EMPTY,
-    NUMBER,
-    OTHER,
-    TIME,
-    Choice,
-    ReadOptions,
-    choose,
-    is_time_name,
-    plain_name,
-)
+from elb.files import body as bodies
+from elb.files import cells, header
+from elb.files.body import Body, Shape
+from elb.files.header import Header
+from elb.files.options import Column, Reading
+from elb.files.records import ONE_COLUMN, SPACES, Row, is_comment
+from elb.files.selection import Selection
 
-ONE_COLUMN, SPACES = "\x1f", " "
-_DELIMITERS = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)  # a tie goes to the earlier one
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|\S{0,5}[/°%µ²³]\S{0,6}|-|[kmMGh]?(m|s|g|W|Wh|V|A|Hz|Pa|N|Nm|K|bar|VA|var)"
-    r"|deg.*|rpm|rad|psi|mph|kt|ppm|dB|C|F|Avg|Smp"
-)
-
-log = logging.getLogger(__name__)
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+_DELIMITER_NAMES = {"\t": "tabs", SPACES: "spaces", ONE_COLUMN: "none: one column"}
 
 
 class Layout(NamedTuple):
     delimiter: str
     decimal: str | None  # None until a number shows it
     first_line: int  # of the data
-    names: list[str]
-    width: int  # cells in a row, with any empty ones that trail the named columns
-    choice: Choice
+    shape: Shape
+    most: int  # filled cells in a row
+    split_numbers: int  # how many of the last columns a decimal comma has cut in two
+    repeatable: list[list[str]]  # the lines above the data, which a logger may write again
+    selection: Selection
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter == SPACES:
-        return [cells.tidy(cell.strip('"')) for cell in line.split()]
-    if '"' not in line:
-        return [cells.tidy(cell) for cell in line.split(delimiter)]
-    try:
-        return list(
-            map(cells.tidy, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
-        )
-    except csv.Error:  # a cell of over 128 KiB, which is no number or time
-        return [cells.tidy(cell) for cell in line.split(delimiter)]
+def rejoined(row: list[str], count: int, width: int) -> list[str]:
+    """Undo the cutting of the last `count` numbers of a row that should have `width` cells."""
+    whole = width - count
+    if not count or len(row) != width + count:
+        return row
+    return [*row[:whole], *map(",".join, zip(row[whole::2], row[whole + 1 :: 2], strict=True))]
 
 
-def is_comment(line: str) -> bool:
-    """A spreadsheet's error value, such as #N/A or #DIV/0!, is a cell and not a comment."""
-    text = line.lstrip()
-    return text.startswith(("#", "//")) and not re.match(
-        r"#(N/?A\b|NV\b|[A-Z/0]+[!?]|#{3,}[,;\t])", text
-    )
-
-
-def _rows(lines: Sequence[str], delimiter: str) -> list[Row]:
-    numbered = enumerate(lines, start=1)
+def _table(body: Body) -> list[Column]:
+    samples = zip(*(row.cells for row in body.rows), strict=True)
     return [
-        Row(n, split(text, delimiter))
-        for n, text in numbered
-        if text.strip() and not is_comment(text)
+        Column("", kind, list(own)) for kind, own in zip(body.shape.kinds, samples, strict=True)
     ]
 
 
-def _marks_a_gap(cell: str) -> bool:
-    return bool(cell) and (cells.is_gap(cell) or cells.is_time(cell))
-
-
-def _numeric_rows(rows: list[Row], telling: Callable[[str], bool] = cells.is_number) -> list[Row]:
-    """Return the rows with a number in them, or another telling cell, of the most common width."""
-    numeric = [row for row in rows if any(map(telling, row.cells))]
-    widths = Counter(len(row.cells) for row in reversed(numeric))
-    return [row for row in numeric if len(row.cells) == widths.most_common(1)[0][0]]
-
-
-def _delimiter(
-    lines: Sequence[str], options: ReadOptions, telling: Callable[[str], bool] = cells.is_number
-) -> tuple[str, int]:
-    """Return the delimiter that gives most rows of numbers, and how many that is."""
-    scores = {}
-    for delimiter in [options.delimiter] if options.delimiter else _DELIMITERS:
-        numeric = _numeric_rows(_rows(lines, delimiter), telling)
-        splits = delimiter in (ONE_COLUMN, options.delimiter) or (
-            numeric and len(numeric[0].cells) > 1
+def _split_numbers(body: Body, names: Header | None, reading: Reading) -> int:
+    """Count the named numbers that the rows have cut in two, as in 10:00,5,25 under time,speed."""
+    named = len(names.row.cells) if names and body.delimiter == "," else 0
+    count = len(body.shape.kinds) - named
+    tails = (",".join(row.cells[named - count :]) for row in body.rows)
+    if not 0 < count <= named or not all(re.fullmatch(r"(-?\d+,\d+,?)+", tail) for tail in tails):
+        return 0
+    if reading.options.decimal is None:
+        raise ValueError(
+            f"{reading.file}, line {body.first_line}: the rows have more cells than the {named} "
+            "names. If commas also mark decimals, give --decimal , and if not, --decimal ."
         )
-        scores[delimiter] = len(numeric) if splits else 0
-    best = max(scores, key=scores.__getitem__)
-    if best == "," and not options.delimiter and scores[ONE_COLUMN] == scores[best]:
-        # Rows such as 12,5 are one column only under a header without a comma, or on request.
-        rows = _rows(lines, best)
-        above = [row for row in rows if row.line < _numeric_rows(rows, telling)[0].line]
-        if options.decimal == "," or (above and all(len(row.cells) == 1 for row in above)):
-            best = ONE_COLUMN
-    return best, scores[best]
-
-
-def rows_of_numbers(lines: Sequence[str], options: ReadOptions) -> int:
-    """Count the rows so far that are samples: those with numbers, and those that are gaps."""
-    delimiter, count = _delimiter(lines, options)
-    gaps = sum(all(map(cells.is_gap, row.cells)) for row in _rows(lines, delimiter))
-    return count and count + gaps
-
-
-def _kind(column: Sequence[str]) -> str:
-    filled = [cell for cell in column if not cells.is_gap(cell)]
-    for kind, test in ((NUMBER, cells.is_number), (TIME, cells.is_time)):
-        if filled and 2 * sum(map(test, filled)) >= len(filled):
-            return kind
-    return OTHER if filled else EMPTY
-
-
-def _fits(row: Row, kinds: list[str]) -> list[bool]:
-    """Tell, for each filled cell in a column of numbers or times, whether it is one."""
-    return [
-        cells.is_number(cell) if kind == NUMBER else cells.is_time(cell)
-        for cell, kind in zip(row.cells, kinds, strict=False)
-        if kind in (NUMBER, TIME) and not cells.is_gap(cell)
-    ]
-
-
-def _first_data_row(rows: list[Row], kinds: list[str], numeric: list[Row]) -> int:
-    """Find the first sound row, then take in the doubtful ones above it, so that none is lost."""
-    sound = (
-        index
-        for index, row in enumerate(rows)
-        if len(row.cells) == len(kinds) and (fits := _fits(row, kinds)) and all(fits)
-    )
-    first = next(sound, rows.index(numeric[0]))
-    while first > 0:
-        row = rows[first - 1]
-        fits, filled = _fits(row, kinds), [cell for cell in row.cells if cell]
-        named = len(row.cells) == len(kinds) and not any(map(cells.is_gap, filled))
-        if any(map(is_time_name, row.cells)) or not (any(fits) or all(map(cells.is_gap, filled))):
-            break
-        if first == 1 and named and fits.count(False) > fits.count(True):
-            break  # a header that names some column by a number
-        first -= 1
-    return first
-
-
-def _is_units(row: Row, kinds: list[str]) -> bool:
-    filled = [c for c, kind in zip(row.cells, kinds, strict=False) if kind in (NUMBER, EMPTY) and c]
-    return 2 * sum(_UNIT.fullmatch(cell) is not None for cell in filled) >= len(filled)
-
-
-def _header(above: list[Row], kinds: list[str], wanted: str | None) -> Row | None:
-    needed = max((i for i, kind in enumerate(kinds) if kind in (NUMBER, TIME)), default=0) + 1
-    full = [row for row in above[-3:] if len(row.cells) >= needed and any(row.cells)]
-    for row in full:
-        if wanted and plain_name(wanted) in map(plain_name, row.cells):
-            return row
-    for row in reversed(full):
-        if len(kinds) > 1 and any(map(is_time_name, row.cells)) and not _is_units(row, kinds):
-            return row
-    if len(kinds) > 1:  # a title that a spreadsheet padded with empty cells is no header
-        full = [row for row in full if any(row.cells[1:])]
-    return next(
-        (row for row in reversed(full) if not _is_units(row, kinds)), full[0] if full else None
-    )
-
-
-def _commented_header(
-    lines: Sequence[str], first_line: int, delimiter: str, width: int
-) -> list[str]:
-    """Return the names in a comment just above the data, as numpy.savetxt writes them."""
-    text = lines[first_line - 2] if first_line > 1 else ""
-    names = split(text.lstrip("#/ "), delimiter) if is_comment(text) else []
-    return names if len(names) == width else [""] * width
+    return count if reading.options.decimal == "," else 0
 
 
 def _decimal(numeric: list[Row], column: int, delimiter: str, file: str) -> str | None:
@@ -197,69 +74,82 @@ def _decimal(numeric: list[Row], column: int, delimiter: str, file: str) -> str 
     return None
 
 
-def _time_columns(choice: Choice, row: Row) -> list[int]:
-    """Keep the first column of times, or a date with the time of day that follows it."""
-    texts = [row.cells[i] for i in choice.times[:2] if i < len(row.cells)]
-    pair = len(texts) == 2 and cells.DATE.fullmatch(texts[0]) and cells.CLOCK.fullmatch(texts[1])
-    return choice.times[: 2 if pair else 1]
-
-
-def detect(lines: Sequence[str], options: ReadOptions, file: str) -> Layout:
-    """Return the layout of a file that begins with `lines`."""
-    for telling in (cells.is_number, _marks_a_gap):
-        delimiter, count = _delimiter(lines, options, telling)
-        if count:
-            break
-    else:
-        rows = _rows(lines, ONE_COLUMN)
-        last = f"; line {rows[-1].line} reads {lines[rows[-1].line - 1][:60]!r}" if rows else ""
-        raise ValueError(f"{file}: found no numbers{last}")
-    rows = _rows(lines, delimiter)
-    numeric = _numeric_rows(rows, telling)
-    width = len(numeric[0].cells)
-    kinds = [_kind([row.cells[i] for row in numeric]) for i in range(width)]
-    if NUMBER not in kinds and EMPTY not in kinds:
-        raise ValueError(f"{file}, line {numeric[0].line}: no column holds mostly numbers")
-    first = _first_data_row(rows, kinds, numeric)
-    above, first_line = rows[:first], rows[first].line
-    header = _header(above, kinds, options.column)
-    if header is None:
-        names = _commented_header(lines, first_line, delimiter, width)
-    else:
-        names = header.cells
-        while len(names) > width and not names[-1]:
-            names = names[:-1]
-        if len(names) > width and delimiter == SPACES:
-            names = [""] * width  # names with spaces in them cannot be told apart
-        if len(names) > width:
-            raise ValueError(
-                f"{file}, line {first_line}: the rows have {width} cells, "
-                f"but the header on line {header.line} has {len(names)}"
+def _account_for(body: Body, names: Header | None, reading: Reading) -> None:
+    """Say which lines are not data. One between the names and the data could be a lost sample."""
+    titles = []
+    for row in (row for row in body.above if any(row.cells)):
+        if names and row is names.row:
+            role = "names"
+        elif is_comment(row.text):
+            role = "comment"
+        elif names and row.line > names.row.line:
+            role = "units" if header.is_units(row, body) else "not data"
+            level = logging.INFO if role == "units" else logging.WARNING
+            reading.note(
+                f"line {row.line} is taken as {'units, ' * (role == 'units')}not data: {row.cells}",
+                level,
             )
-    padding = [""] * (width - len(names))
-    choice = choose(names + padding, kinds, options, file)
-    _report_skipped(above, header, kinds, choice.value, file)
-    data = [row for row in numeric if row.line >= first_line]
-    decimal = options.decimal or _decimal(data, choice.value, delimiter, file)
-    choice = choice._replace(times=_time_columns(choice, numeric[-1]))
-    if choice.value >= len(names):
-        names = names + padding
-    if len(kinds) == 1 and above and options.blank_lines == "gap":
-        first_line = above[-1].line + 1
-    return Layout(delimiter, decimal, first_line, names, width, choice)
+        else:
+            role = "title"
+            titles.append(row.line)
+        reading.skipped.append((row.line, role, row.text))
+    if titles:
+        reading.note(
+            f"the lines up to {titles[-1]} are taken as a title",
+            logging.INFO,
+        )
+    if names and names.note:
+        reading.note(names.note)
+    if names and not body.doubt and any(map(cells.is_number, names.names)):
+        reading.note(f"line {names.row.line} is taken as names: {names.names}", logging.INFO)
 
 
-def _report_skipped(
-    above: list[Row], header: Row | None, kinds: list[str], column: int, file: str
-) -> None:
-    """Say which lines are not data, and refuse one that looks like a mistyped number."""
-    for row in above[-1:]:
-        cell = row.cells[column] if len(row.cells) == len(kinds) else ""
-        if re.fullmatch(r"[+-]?\d[\d.,]*[.,]\d\S*", cell):
-            raise ValueError(f"{file}, line {row.line}: {cell[:60]!r} is not a number")
-    below = [row for row in above if header and row.line > header.line]
-    for row in below:
-        level = logging.INFO if _is_units(row, kinds) else logging.WARNING
-        log.log(level, "%s, line %d is taken as units, not data: %s", file, row.line, row.cells)
-    if titles := [row for row in above if row is not header and row not in below]:
-        log.info("%s: the lines up to %d are taken as a title", file, titles[-1].line)
+def detect(lines: Sequence[str], first_line: int, reading: Reading) -> Layout:
+    """Return the layout of a file that has these lines from `first_line` on."""
+    options, file = reading.options, reading.file
+    if (body := bodies.find(lines, first_line, options)) is None:
+        last = max(number for number, line in enumerate(lines) if line.strip())
+        raise ValueError(
+            f"{file}: found no numbers; line {first_line + last} reads {lines[last][:60]!r}. "
+            "If the data begins later, give --skip-lines N"
+        )
+    names = header.find(body, _table(body), options)
+    if split_numbers := _split_numbers(body, names, reading):
+        width = len(body.shape.kinds) - split_numbers
+        rows = [row._replace(cells=rejoined(row.cells, split_numbers, width)) for row in body.rows]
+        body = body._replace(rows=rows, shape=body.shape._replace(kinds=body.shape.kinds[:width]))
+        names = header.find(body, _table(body), options)
+    table = _table(body)
+    labels = names.names if names else [""] * len(table)
+    table += [Column("", cells.EMPTY, [])] * (len(labels) - len(table))
+    reading.columns = [
+        column._replace(name=name) for column, name in zip(table, labels, strict=True)
+    ]
+    reading.facts.setdefault("delimiter", _DELIMITER_NAMES.get(body.delimiter, body.delimiter))
+    _account_for(body, names, reading)
+    try:
+        selection = Selection(reading)
+    except ValueError as error:
+        raise ValueError(f"{error}. Note that {body.doubt}" if body.doubt else error) from None
+    if body.doubt:
+        reading.note(body.doubt)
+    if selection.value >= len(body.shape.kinds):
+        raise ValueError(f"{file}: the rows end before column {reading.name_of(selection.value)!r}")
+    decimal = options.decimal or _decimal(body.rows, selection.value, body.delimiter, file)
+    reading.facts |= {
+        "decimal mark": decimal or "none seen",
+        "first row": f"line {body.first_line}",
+    }
+    start = body.first_line
+    if len(table) == 1 and options.blank_lines == "gap":
+        start = body.above[-1].line + 1 if body.above else start
+    filled = [
+        place + 1
+        for place, column in enumerate(reading.columns)
+        if column.name or column.kind != cells.EMPTY
+    ]
+    most = max([*filled, selection.value + 1]) if names else len(table)
+    repeatable = [row.cells for row in body.above if any(row.cells)]
+    return Layout(
+        body.delimiter, decimal, start, body.shape, most, split_numbers, repeatable, selection
+    )

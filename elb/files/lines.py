@@ -1,10 +1,13 @@
 """A stream of bytes as blocks of whole lines, in an encoding that agrees with ASCII."""
 
 import codecs
+import itertools
+import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from elb.decoding import marked_encoding
 
@@ -77,3 +80,25 @@ def blocks(read: Callable[[int], bytes], encoding: str | None, file: str) -> Ite
             yield block
     if carry := carry.rstrip(b"\x1a"):  # the end-of-file mark of DOS
         yield Block(carry + b"\n", line, 1)
+
+
+def from_line(given: Iterator[Block], first: int) -> Iterator[Block]:
+    for block in given:
+        skipped = first - block.first_line
+        if skipped <= 0:
+            yield block
+        elif skipped < block.lines:
+            ends = re.finditer(rb"\r\n|\n|\r", block.data)
+            start = next(itertools.islice(ends, skipped - 1, None)).end()
+            yield Block(block.data[start:], first, block.lines - skipped)
+
+
+def for_arrow(data: bytes) -> Any:
+    """Return a reader of a copy that Arrow owns.
+
+    Its threads may let go of their input after the call has returned. Were that a Python object,
+    they would ask for the GIL, and if Python is shutting down by then, the process aborts.
+    """
+    copy = pa.allocate_buffer(len(data))
+    pa.FixedSizeBufferWriter(copy).write(data)
+    return pa.BufferReader(copy)

@@ -2,16 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from elb.arrays import stretch
-from elb.files import cells
-from elb.files.clock import Clock, texts
 from elb.files.source import Source
+from elb.times.lookup import Mark, Wording, locate
 
 
 def as_position(mark: str) -> int | None:
@@ -19,53 +16,15 @@ def as_position(mark: str) -> int | None:
     return int(mark) if re.fullmatch(r"[+-]?\d+", mark.strip()) else None
 
 
-def _is_numeric(times: Any) -> bool:
-    return cells.is_number(texts(times[:1])[0])
-
-
-def _moment(mark: str, times: Any, clock: Clock) -> Any:
-    """Return `mark` as `clock` would read it, or None if only the same text can be trusted."""
-    own = Clock()
-    try:
-        moment = own.read(pa.array([mark]))[0]
-    except (ValueError, pa.ArrowException):
-        raise ValueError(f"{mark!r} is neither a position nor a time") from None
-    if cells.is_number(mark) != _is_numeric(times):
-        raise ValueError(f"{mark!r} is not a time like the file's {texts(times[:1])[0]!r}")
-    if own.is_ambiguous or clock.is_ambiguous:
-        return None
-    zone = getattr(times.type, "tz", None)
-    offset = re.search(r"[+-]\d\d:\d\d$", texts(times[:1])[0])
-    if (zone or offset) and not re.search(r":\d\d(\.\d+)? ?(Z|UTC|[+-]\d\d(:?\d\d)?)$", mark):
-        import pandas as pd  # a time without a zone is in the file's zone
-
-        return pd.Timestamp(int(moment)).tz_localize(zone or (offset and offset[0])).value
-    return moment
-
-
-def position_of(source: Source, mark: str, after: bool = False) -> int:
-    """Return the first sample at or after a time. With `after`, the first one later than it."""
-    mark, clock, seen, first, last = mark.removeprefix("@").strip(), Clock(), 0, None, ""
-    for values, times, _ in source.chunks:
-        if times is None:
-            raise ValueError(f"{source.name} has no time column, so give {mark!r} as a position")
-        places = np.flatnonzero(times.is_valid()) + seen
-        times, seen = times.drop_null(), seen + len(values)
-        if not len(times):
-            continue
-        moments = clock.read(times)
-        moment = _moment(mark, times, clock)
-        begins, first, last = first is None, first or texts(times[:1])[0], texts(times[-1:])[0]
-        if moment is None:
-            if mark in (stamps := texts(times)):
-                return int(places[stamps.index(mark)]) + after
-        elif begins and moment < moments[0]:
-            raise ValueError(f"{mark} lies before the first sample of {source.name}, at {first}")
-        elif (reached := moments >= moment).any():
-            row = int(reached.argmax())
-            return int(places[row]) + bool(after and moments[row] == moment)
-    hint = "; day and month are in doubt, so write it as the file does" * clock.is_ambiguous
-    raise ValueError(f"{mark} is not in {source.name}, which runs from {first} to {last}{hint}")
+def positions_of(source: Source, marks: Sequence[Mark]) -> list[int]:
+    """Look times up, in one pass over the whole file."""
+    if not source.reading.times:
+        raise ValueError(
+            f"{source.name} has no time column, so give {marks[0].time!r} as a position"
+        )
+    plain = [mark._replace(time=mark.time.removeprefix("@").strip()) for mark in marks]
+    wording = Wording(source.name, "give --sort", "give --where COLUMN=VALUE")
+    return locate((chunk.times for chunk in source.chunks), plain, wording)
 
 
 def stretches(source: Source, starts: Sequence[int], length: int) -> list[NDArray[np.floating]]:

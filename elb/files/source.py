@@ -1,4 +1,4 @@
-"""Opening a file or a pipe, whose format is told from its first bytes."""
+"""Opening a file, a folder or a pipe."""
 
 import gzip
 import os
@@ -11,27 +11,30 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from elb.files import binary
-from elb.files.columns import Chunk, ReadOptions
+from elb.files import binary, formats, order
 from elb.files.lines import blocks
+from elb.files.options import Chunks, Reading, ReadOptions
+from elb.files.tables import read_table
 from elb.files.text import read_text
+from elb.files.workbooks import read_workbook
 
-_BINARY = {b"PAR1": binary.read_parquet, b"ORC": binary.read_orc, b"\x93NUMPY": binary.read_npy}
-_UNSUPPORTED = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
-    b"\xfd7zXZ": "compressed with xz; unpack it, or pipe it in through xzcat",
-    b"BZh9": "compressed with bzip2; unpack it, or pipe it in through bzcat",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or pipe it in through zstdcat",
-}
 _DAMAGE = (EOFError, zlib.error, pa.ArrowException, OSError)
+_HEAD_BYTES = 4096
 
 
 class Source(NamedTuple):
-    name: str
-    column: str
-    chunks: Iterator[Chunk]
+    reading: Reading
+    chunks: Chunks
     live: bool
+    watch: order.StepWatch
+
+    @property
+    def name(self) -> str:
+        return self.reading.file
+
+    @property
+    def column(self) -> str:
+        return self.reading.name_of(self.reading.value)
 
 
 @contextmanager
@@ -42,43 +45,49 @@ def _naming_damage(name: str) -> Iterator[None]:
         raise ValueError(f"{name} is damaged or unreadable: {error}") from error
 
 
-def _guarded(chunks: Iterator[Chunk], name: str, file: Any, size: int) -> Iterator[Chunk]:
+def _guarded(chunks: Chunks, name: str) -> Chunks:
     with _naming_damage(name):
-        for chunk in chunks:
-            yield chunk._replace(done=file.tell() / size) if size and chunk.done is None else chunk
+        yield from chunks
 
 
-def _magic(head: bytes, table: dict[bytes, Any]) -> Any:
-    return next((found for magic, found in table.items() if head.startswith(magic)), None)
+def _from_file(path: str, file: Any, reading: Reading, live: bool, stack: ExitStack) -> Chunks:
+    name, size = reading.file, 0 if live else os.fstat(file.fileno()).st_size
+    packed = file.peek(8).startswith(b"\x1f\x8b")
+    stream: Any = stack.enter_context(gzip.GzipFile(fileobj=file)) if packed else file
+    kind = formats.binary_format(stream.peek(_HEAD_BYTES)[:_HEAD_BYTES], name)
+    if kind and (live or packed or path == "-"):
+        raise ValueError(f"{name}: a {kind} file must be given by name, and not be gzipped")
+    if kind == "workbook":
+        return read_workbook(path, reading)
+    if reading.options.sheet is not None:
+        raise ValueError(f"{name} is no workbook, so --sheet does not apply")
+    if kind:
+        reading.facts["format"] = kind
+        return read_table(binary.TABLES[kind](path), reading)
+    lines = blocks(stream.read1 if live else stream.read, reading.options.encoding, name)
+    chunks = read_text(lines, reading, live)
+    return (chunk._replace(done=file.tell() / size) for chunk in chunks) if size else chunks
 
 
 @contextmanager
 def open_source(path: str, options: ReadOptions, name: str | None = None) -> Iterator[Source]:
-    """Open a file, or standard input for `-`."""
-    name = name or ("standard input" if path == "-" else path)
+    """Open a file, a folder of Parquet files, or standard input for `-`."""
+    reading = Reading(name or ("standard input" if path == "-" else path), options)
     with ExitStack() as stack:
-        file: Any = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
-        status = os.fstat(file.fileno())
-        live = not stat.S_ISREG(status.st_mode)
-        with _naming_damage(name):
-            packed = file.peek(8).startswith(b"\x1f\x8b")
-            stream: Any = stack.enter_context(gzip.GzipFile(fileobj=file)) if packed else file
-            head = stream.peek(64)[:64]
-            if problem := _magic(head, _UNSUPPORTED):
-                raise ValueError(f"{name} is {problem}")
-            # A header such as ORCHARD or PAR1_mean begins like a binary format, but is all text.
-            reader = (
-                _magic(head, _BINARY) if any(byte < 9 or 13 < byte < 32 for byte in head) else None
-            )
-            if reader and (live or packed or path == "-"):
+        if path != "-" and os.path.isdir(path):
+            live, reading.facts["format"] = False, "a folder of Parquet files"
+            with _naming_damage(reading.file):
+                chunks = read_table(binary.folder_table(path), reading)
+        else:
+            file = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+            with _naming_damage(reading.file):
+                chunks = _from_file(path, file, reading, live, stack)
+        if options.sort:
+            if not reading.times:
                 raise ValueError(
-                    f"{name}: Parquet, ORC and .npy must be plain files, given by name"
+                    f"{reading.file} has no times to --sort by; name them with --time-column"
                 )
-            if reader:
-                column, chunks = reader(path, options)
-            else:
-                lines = blocks(stream.read1 if live else stream.read, options.encoding, name)
-                column, chunks = read_text(lines, options, name, live)
-        yield Source(
-            name, column, _guarded(chunks, name, file, 0 if live else status.st_size), live
-        )
+            chunks = order.in_order(chunks, reading)
+        watch = order.StepWatch(reading)
+        yield Source(reading, _guarded(watch.over(chunks), reading.file), live, watch)

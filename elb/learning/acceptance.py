@@ -16,7 +16,7 @@ MARGIN = 0.1  # how far beyond a threshold the scores are looked at
 
 
 class Rule(NamedTuple):
-    reach: float = 0.4  # events are at most this much worse than the anchor
+    reach: float = 0.5  # events are at most this much worse than the anchor
     growth: float = 0.15  # a gap is a range of scores that adds no more than this share of finds
     weight: float = 0.1  # a gap counts by the number of finds before it, to this power
 

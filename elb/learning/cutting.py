@@ -1,7 +1,6 @@
 """Making a pattern from a stretch of one's own data."""
 
 import math
-import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from elb.arrays import as_series, stretch
 from elb.learning.segmentation import place_cuts
-from elb.matching.arguments import check_count, index_of
+from elb.matching.arguments import check_count
 from elb.matching.batch import match
 from elb.pattern import DEFAULT_RATIO, Pattern
 from elb.pattern.checks import MAX_LENGTH, checked_values
+from elb.times.indexes import index_of, positions
 
 DEFAULT_PARTS, DEFAULT_MARGIN = 3, 0.1
 
@@ -44,6 +44,7 @@ def cut_pattern(
         the first sample at or after it.
     length, end
         Give one: the number of points, or the end (a position is excluded, a label included).
+        As in pandas, the end "2026-03-16" takes in that whole day.
     parts, cuts
         Give at most one: the number of subpatterns, placed from the shape (3 by default), or the
         cuts themselves, counted from `start`.
@@ -67,8 +68,8 @@ def cut_pattern(
     if length is None and end is None:
         raise ValueError("give the pattern's length or its end")
     array, index = as_series(series), index_of(series)
-    first = position(start, index)
-    count = position(end, index, "right") - first if length is None else length
+    first, *places = positions([start, *marked], index, end)
+    count = places.pop() - first if length is None else length
     check_length(count)
     values = checked_values(stretch(array, first, count))
     if cuts is None:
@@ -85,8 +86,8 @@ def cut_pattern(
     cuts = list(cuts)
     anything = Pattern(values, cuts, [math.inf] * (len(cuts) + 1), p, normalize)
     distances = []
-    for example in marked:
-        found = match(stretch(array, position(example, index), count), anything)
+    for example, place in zip(marked, places, strict=True):
+        found = match(stretch(array, place, count), anything)
         if not len(found):
             raise ValueError(f"the example at {example} is flat or too large, so it cannot match")
         distances.append(found.distances[0])
@@ -103,18 +104,3 @@ def at_most_one(**choices: Any) -> None:
     given = [name for name, value in choices.items() if value is not None]
     if len(given) > 1:
         raise ValueError(f"give only one of {' and '.join(given)}")
-
-
-def position(place: Any, index: Any, side: str = "left") -> int:
-    """Return a position as it is, and look anything else up in a pandas index."""
-    if isinstance(place, numbers.Integral):
-        return int(place)
-    if index is None:
-        raise TypeError(
-            f"{place!r} is not a position, and the series has no index to look it up in"
-        )
-    if not index.is_monotonic_increasing:
-        raise ValueError("the index is not ascending, so give positions instead")
-    if index.searchsorted(place, "right") == 0 or index.searchsorted(place) == len(index):
-        raise ValueError(f"{place} lies outside the series")
-    return int(index.searchsorted(place, side))

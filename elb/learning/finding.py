@@ -13,7 +13,7 @@ from elb.learning import contrast, marks
 from elb.learning.cutting import at_most_one, check_length
 from elb.learning.shapes import Recipe
 from elb.learning.survey import Survey, survey
-from elb.matching.arguments import check_count, index_of
+from elb.matching.arguments import check_count
 from elb.matching.closest import BestPeaks
 from elb.matching.matches import Matches, followed_by, no_matches, pruning_power, window_scores
 from elb.matching.overlap import END, KeepPeaks, default_spacing
@@ -21,6 +21,7 @@ from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
 from elb.pattern.checks import NORMALIZATIONS
+from elb.times.indexes import index_of
 
 _MOST_FINDS, _MOST_SAMPLES = 2000, 2**22  # that wrong finds are set against
 
@@ -110,10 +111,12 @@ def _summary(seen: Survey, pattern: Pattern, examples: int, shift: int) -> str:
     return f"the pattern is {mean}{source}: {len(pattern):,} samples, {how}, {parts} {limits}"
 
 
-def _doubts(found: Matches, examples: list[int], unlike: list[int]) -> Iterator[str]:
+def _doubts(found: Matches, examples: list[int], unlike: list[int], chosen: bool) -> Iterator[str]:
     def is_found(mark: int) -> bool:
         return bool(marks.near_any(found.starts, [mark], default_spacing(found.pattern)).any())
 
+    if marks.near_any(found.starts, examples, default_spacing(found.pattern)).all() and chosen:
+        yield "nothing else comes near the examples; see the nearest with top, or give others"
     if missed := [mark for mark in examples if not is_found(mark)]:
         yield f"the examples at {missed} are not found; do they show another kind of event?"
     if kept := [mark for mark in unlike if is_found(mark)]:
@@ -198,8 +201,9 @@ def find(
         pattern, _ = _admitting(series, pattern, count)
 
     found = _peaks(series, pattern)
-    doubts = list(_doubts(found, starts, wrong))
-    if top is None and thresholds is None and not seen.is_clear:
+    chosen = top is None and thresholds is None
+    doubts = list(_doubts(found, starts, wrong, chosen))
+    if chosen and not seen.is_clear:
         doubts.insert(
             0,
             f"no clear gap separates these {_plural(len(found), 'find')} from the rest, so some "

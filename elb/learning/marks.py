@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from elb.arrays import Floats, Integers, stretch
-from elb.learning.cutting import position
 from elb.learning.shapes import Recipe
 from elb.matching.closest import nearest
 from elb.matching.pieces import piece_of
+from elb.times import indexes
 
 _PLAY = 8  # a mark may move by the length over this
 
@@ -17,7 +17,7 @@ _PLAY = 8  # a mark may move by the length over this
 def positions(marks: Any, index: Any) -> list[int]:
     """Return the positions of one mark or of several, each a position or a label of the index."""
     several = isinstance(marks, Iterable) and not isinstance(marks, str)
-    return [position(mark, index) for mark in (marks if several else [marks])]
+    return indexes.positions(list(marks) if several else [marks], index)
 
 
 def windows_at(series: Any, starts: Iterable[int], n: int) -> Floats:

@@ -9,12 +9,13 @@ from elb.learning import marks
 from elb.learning.acceptance import ANCHOR, LOOSEST, RULE, Rule
 from elb.learning.shapes import Recipe, scores
 from elb.matching.closest import BestPeaks
+from elb.matching.matches import select
 from elb.matching.overlap import default_spacing
 from elb.pattern import Pattern
 
 ENOUGH_WINDOWS = 5  # fewer examples are joined by their nearest neighbours, which evens out noise
 FEWEST_TO_COMPARE = 3  # examples, for them to show which normalisation suits them
-_CLEARLY_FEWER = 1.5
+_CLEARLY_FEWER = 2
 
 
 class Survey(NamedTuple):
@@ -38,23 +39,28 @@ class Survey(NamedTuple):
 
 
 def _survey(
-    series: Any, examples: list[int], windows: Floats, recipe: Recipe, rule: Rule
+    series: Any, starts: list[int], examples: int, n: int, recipe: Recipe, rule: Rule
 ) -> Survey:
-    pattern = recipe.pattern(windows)
-    left_out = recipe.left_out(windows[: len(examples)])
+    """Rank the peaks for the mean of these windows, the first of which are the examples."""
+    windows = marks.windows_at(series, starts, n)
+    pattern, left_out = recipe.pattern(windows), recipe.left_out(windows[:examples])
     least = min(left_out.max(initial=0), LOOSEST)
 
     def reach(anchor: float) -> float:
         return max(rule.furthest(anchor), least)
 
-    peaks = BestPeaks(pattern, ANCHOR + len(examples), reach=reach).search(series)
-    others = ~marks.near_any(peaks.starts, examples, default_spacing(pattern))
-    # Most of the examples must be found, but one that is unlike the rest must not let in all else.
-    own = np.sort(scores(windows[: len(examples)], pattern))[len(examples) // 2]
-    threshold = max(rule.choose(peaks.scores[others], left_out), own * (1 + 1e-9))
-    return Survey(
-        recipe, windows, pattern, peaks.starts[others], peaks.scores[others], left_out, threshold
+    peaks, spacing = (
+        BestPeaks(pattern, ANCHOR + examples, reach=reach).search(series),
+        default_spacing(pattern),
     )
+    others = select(peaks, ~marks.near_any(peaks.starts, starts[:examples], spacing))
+    # A neighbour lies nearer to a mean that it is part of, which must not look like a gap.
+    is_part = marks.near_any(others.starts, starts[examples:], spacing)
+    fair = np.sort(others.scores * np.where(is_part, len(starts) / max(len(starts) - 1, 1), 1))
+    # Most of the examples must be found, but one that is unlike the rest must not let in all else.
+    own = np.sort(scores(windows[:examples], pattern))[examples // 2]
+    threshold = max(rule.choose(fair, left_out), own * (1 + 1e-9))
+    return Survey(recipe, windows, pattern, others.starts, others.scores, left_out, threshold)
 
 
 def survey(
@@ -66,13 +72,12 @@ def survey(
     rule: Rule = RULE,
 ) -> Survey:
     """Take the first recipe, unless the examples stand out clearly better under another."""
-    windows = marks.windows_at(series, examples, n)
-    tried = recipes if len(examples) >= FEWEST_TO_COMPARE else recipes[:1]
-    best, *others = (_survey(series, examples, windows, recipe, rule) for recipe in tried)
+    count = len(examples)
+    tried = recipes if count >= FEWEST_TO_COMPARE else recipes[:1]
+    best, *others = (_survey(series, examples, count, n, recipe, rule) for recipe in tried)
     best = next((other for other in others if other.rivals * _CLEARLY_FEWER < best.rivals), best)
     accepted = best.starts[best.scores <= best.threshold]
     accepted = accepted[~marks.near_any(accepted, unlike, default_spacing(best.pattern))]
-    neighbours = marks.windows_at(series, accepted[: max(ENOUGH_WINDOWS - len(examples), 0)], n)
-    if not len(neighbours):
+    if not (neighbours := accepted[: max(ENOUGH_WINDOWS - count, 0)].tolist()):
         return best
-    return _survey(series, examples, np.concatenate([windows, neighbours]), best.recipe, rule)
+    return _survey(series, examples + neighbours, count, n, best.recipe, rule)

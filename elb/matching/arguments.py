@@ -1,17 +1,10 @@
-"""Checking and recognising what a caller passes."""
+"""Checking what a caller passes."""
 
 import numbers
-import sys
-from typing import Any
 
 from elb.matching.search import block_size_for
 from elb.methods import METHODS, check_support
 from elb.pattern import Pattern
-
-
-def index_of(series: Any) -> Any:
-    """Return the index of a pandas series, or None for anything else."""
-    return series.index if is_instance(series, "pandas", "Series") else None
 
 
 def check_method(pattern: Pattern, method: str, block_size: int | None) -> int:
@@ -34,8 +27,3 @@ def check_count(name: str, value: int) -> int:
     if value < 1:
         raise ValueError(f"{name} must be at least 1, not {value}")
     return int(value)
-
-
-def is_instance(value: object, module: str, name: str) -> bool:
-    # A library that was never imported cannot have made the value, so none is imported here.
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from elb.arrays import as_series
-from elb.matching.arguments import check_count, check_method, index_of, is_instance
+from elb.arrays import as_series, is_instance
+from elb.matching.arguments import check_count, check_method
 from elb.matching.matches import Matches, pruning_power
 from elb.matching.overlap import END, rule_for
 from elb.matching.search import find
 from elb.pattern import Pattern
+from elb.times.indexes import index_of
 
 
 def match(
@@ -23,8 +24,8 @@ def match(
 
     Parameters
     ----------
-    series : array_like, pandas.Series or dask.array.Array
-        One-dimensional real numbers. A window that holds NaN or an infinity never matches.
+    series : array_like, pandas.Series, xarray.DataArray or dask.array.Array
+        One column of real numbers. A window that holds NaN or an infinity never matches.
     pattern : Pattern
     method : str
         `auto`, or one of the paper's: `ss`, `ss-parts`, `ss-early`, `msm-1`, `msm-2`, `msm-max`,

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from elb.matching.arguments import check_count, check_method, index_of
+from elb.matching.arguments import check_count, check_method
 from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.overlap import END, KeepPeaks
 from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
+from elb.times.indexes import index_of
 
 _FIRST_STEP, _LONGEST_STEP = 2**8, 2**17  # windows
 _WORTH_PLANNING_AGAIN = 0.97

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from elb.arrays import OnDisk, as_series
-from elb.matching.arguments import is_instance
+from elb.arrays import OnDisk, as_series, flattened, is_instance
 
 _PIECE = 2**21  # windows
 
@@ -15,6 +14,7 @@ _PIECE = 2**21  # windows
 def sliceable(series: Any) -> Any:
     """Check a series, and leave one that is not in memory where it is."""
     if is_instance(series, "dask.array", "Array"):
+        series = flattened(series)
         as_series(np.empty((0,) * series.ndim, dtype=series.dtype))
         return series.copy().compute_chunk_sizes() if np.isnan(series.shape[0]) else series
     return series if isinstance(series, OnDisk) else as_series(series)

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from elb.arrays import evenly_spread
 from elb.learning.marks import windows_at
 from elb.learning.shapes import as_compared
-from elb.matching.arguments import index_of
 from elb.matching.closest import nearest
 from elb.matching.matches import Matches
 from elb.matching.pieces import sliceable
 from elb.plots import canvas
 from elb.plots.matches import MOST_WINDOWS, draw_outline, outline_of
 from elb.plots.patterns import draw_pattern
+from elb.times.indexes import index_of
 
 _TICKS, _FEWEST_REJECTED = 5, 20
 

@@ -13,7 +13,7 @@ from elb.matching.matches import Matches
 from elb.matching.pieces import piece_of, pieces, sliceable
 from elb.pattern import Pattern
 from elb.plots import canvas
-from elb.plots.outline import BUCKETS, Outline
+from elb.plots.outline import Outline
 from elb.plots.patterns import MOST_PARTS, part_title
 
 MOST_WINDOWS = 100  # drawn over the pattern
@@ -29,10 +29,10 @@ def outline_of(series: Any) -> Outline:
 
 def draw_outline(axis: Any, outline: Outline, n: int, title: str) -> None:
     """Draw a series, and shade its matches of n points."""
-    x = np.arange(BUCKETS) * outline.width
-    zigzag = np.column_stack([outline.low, outline.high]).ravel()
-    axis.plot(np.repeat(x, 2), zigzag, color=canvas.GREY, linewidth=0.6, label="series")
-    spans = [(start, max(n, outline.width)) for start in x[outline.matched]]
+    axis.plot(*outline.line(), color=canvas.GREY, linewidth=0.6, label="series")
+    spans = [
+        (start, max(n, outline.width)) for start in np.flatnonzero(outline.matched) * outline.width
+    ]
     look = {"color": canvas.ORANGE, "alpha": 0.5, "transform": axis.get_xaxis_transform()}
     axis.broken_barh(spans, (0, 1), **look)
     axis.set(title=canvas.literal(title), xlabel="sample", xlim=(0, max(outline.count, 1)))

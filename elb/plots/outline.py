@@ -35,5 +35,11 @@ class Outline:
         self.high[buckets] = np.fmax(self.high[buckets], np.fmax.reduceat(finite, edges))
         self.count += len(values)
 
+    def line(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """Return a line that goes down and up within each bucket."""
+        return np.repeat(np.arange(BUCKETS) * self.width, 2), np.column_stack(
+            [self.low, self.high]
+        ).ravel()
+
     def mark(self, starts: NDArray[np.int64]) -> None:
         self.matched[starts // self.width] = True

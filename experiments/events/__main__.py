@@ -1,5 +1,6 @@
 """F1 of `elb.find` on labelled recordings, beside `stumpy.match`. It needs the `peers` extra."""
 
+import itertools
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -17,14 +18,22 @@ from experiments.events import constants, parts, tasks
 from experiments.events.scoring import FALSE, Trial, draw, with_three_left
 
 SEEDS = range(5)
-TUNING_SEEDS = range(100, 105)  # other examples than those that are reported
+TUNING_SEEDS = range(100, 110)  # other examples than those that are reported
 MARKS = 5
 
 
-def trials(loaded: list[tasks.Task], seeds: range) -> Iterator[tuple[dict[str, Any], Trial]]:
-    for task in loaded:
-        for seed in seeds:
-            about = {"field": task.field, "task": task.name, "class": task.kind, "seed": seed}
+def trials(
+    groups: dict[str, list[tasks.Task]], seeds: range
+) -> Iterator[tuple[dict[str, Any], Trial]]:
+    for group, loaded in groups.items():
+        for task, seed in itertools.product(loaded, seeds):
+            about = {
+                "tasks": group,
+                "field": task.field,
+                "task": task.name,
+                "class": task.kind,
+                "seed": seed,
+            }
             for name, count in (("one", 1), ("five", 5)):
                 trial = draw(task, count, seed)
                 yield about | {"setting": name}, trial
@@ -64,40 +73,30 @@ def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, Any]:
     return row
 
 
-def _over_tasks(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Average within each task first, so that one with two classes counts once."""
-    return (
-        table.groupby([*by, "task"], sort=False)
-        .mean(numeric_only=True)
-        .groupby(by, sort=False)
-        .mean()
-    )
+def _save(table: pd.DataFrame, name: str, by: list[str], options: common.Options) -> None:
+    """Also print means, taken within each task first, so that one with two classes counts once."""
+    common.save_table(table, name, options)
+    means = table.groupby(["tasks", *by, "task"], sort=False).mean(numeric_only=True)
+    means = means.groupby(["tasks", *by], sort=False).mean()
+    print(means.drop(columns="seed", errors="ignore").round(3).to_string(), flush=True)
 
 
 def main() -> None:
     options = common.parse_options(__doc__)
     warnings.simplefilter("ignore")
-    loaded = tasks.load()[-3:] if options.smoke else tasks.load()
-    seeds, tuning = (each[:1] if options.smoke else each for each in (SEEDS, TUNING_SEEDS))
+    groups = {"six": tasks.load(), "further": tasks.further()}
+    seeds, tuning = SEEDS, TUNING_SEEDS
+    if options.smoke:
+        groups, seeds, tuning = {"six": groups["six"][-3:]}, seeds[:1], tuning[:1]
     rows, by_parts = [], []
-    for about, trial in tqdm(
-        trials(loaded, seeds), desc="events", total=4 * len(loaded) * len(seeds)
-    ):
+    for about, trial in tqdm(trials(groups, seeds), desc="events", unit="trial"):
         rows.append(about | _measure(trial, about["seed"], "left" in about["setting"]))
         if about["setting"] == "five":
             by_parts += [about | row for row in parts.compare(trial)]
-    tables = {"events": pd.DataFrame(rows), "events_parts": pd.DataFrame(by_parts)}
-    tables["events_constants"] = constants.left_out(constants.measure(trials(loaded, tuning)))
-    for name, table in tables.items():
-        common.save_table(table, name, options)
-    for name, by in (
-        ("events", ["setting"]),
-        ("events_parts", ["thresholds", "parts"]),
-        ("events_constants", ["chosen_on", "setting"]),
-    ):
-        print(
-            _over_tasks(tables[name], by).drop(columns="seed", errors="ignore").round(3).to_string()
-        )
+    _save(pd.DataFrame(rows), "events", ["setting"], options)
+    _save(pd.DataFrame(by_parts), "events_parts", ["thresholds", "parts"], options)
+    chosen = constants.left_out(constants.measure(trials(groups, tuning)))
+    _save(chosen, "events_constants", ["chosen_on", "setting"], options)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from experiments.events.scoring import Trial
 
 RULES = list(
     itertools.starmap(
-        acceptance.Rule, itertools.product((0.3, 0.4, 0.5), (0.1, 0.15, 0.3), (0, 0.1, 0.2))
+        acceptance.Rule, itertools.product((0.3, 0.4, 0.5), (0.15, 0.3), (0, 0.1, 0.2))
     )
 )
 # Rare events count for less, since no rule finds them well.
@@ -36,7 +36,7 @@ def measure(trials: Iterable[tuple[dict[str, Any], Trial]]) -> pd.DataFrame:
         for about, trial in tqdm(trials, desc="constants", unit="trial")
         for rule in RULES
     ]
-    keys = [*acceptance.Rule._fields, "field", "task", "setting"]
+    keys = [*acceptance.Rule._fields, "tasks", "field", "task", "setting"]
     return pd.DataFrame(rows).groupby(keys, sort=False).f1.mean().reset_index()
 
 

@@ -1,4 +1,4 @@
-"""Six tasks of the kind "find more like this one". data/README.md gives sources and credits."""
+"""Tasks of the kind "find more like this one". data/README.md gives sources and credits."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -47,34 +47,35 @@ def file(name: str) -> Path:
     return pinned_file(f"events/{name}", _URLS[source] + path, _checksums()[name])
 
 
-def _heartbeats(record: str, kinds: str) -> Iterator[Task]:
+def _heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
     import wfdb
 
     files = [file(f"mitdb/{record}.{ending}") for ending in ("hea", "dat", "atr")]
     stem = str(files[0].with_suffix(""))
-    series, beats = wfdb.rdrecord(stem).p_signal[:, 0].copy(), wfdb.rdann(stem, "atr")
+    series, beats = wfdb.rdrecord(stem).p_signal[:, lead].copy(), wfdb.rdann(stem, "atr")
     for kind in kinds:
         starts = beats.sample[np.array(beats.symbol) == kind] - 80
-        yield Task("ECG", f"MIT-BIH {record}", kind, series, 200, starts)
+        yield Task("ECG", f"MIT-BIH {record}" + ", second lead" * lead, kind, series, 200, starts)
 
 
-def _strides() -> Task:
+def _strides(name: str, axis: str) -> Task:
     sensors = pd.read_csv(file("gaitmap/imu_sample.csv"), header=[0, 1], index_col=0)
-    left, right = (sensors[f"{foot}_sensor", "gyr_y"] for foot in ("left", "right"))
+    left, right = (sensors[f"{foot}_sensor", axis] for foot in ("left", "right"))
     strides = pd.read_csv(file("gaitmap/stride_borders_sample.csv"))
     starts = strides.start + (strides.foot == "right") * (len(left) + 1)
-    return Task("gait", "gait", "stride", np.r_[left, np.nan, right], 222, starts.to_numpy())
+    return Task("gait", name, "stride", np.r_[left, np.nan, right], 222, starts.to_numpy())
 
 
-def _dishwasher() -> Task:
-    """A cycle is a run above 20 W, with pauses of 30 minutes bridged, and 10 minutes above 1 kW."""
+def _cycles(meter: str, length: int, lead: int, pause: int, heating: int) -> Task:
+    """A cycle is a run above 20 W, with short pauses bridged, and enough minutes above 1 kW."""
     months = (file(name) for name in _checksums() if name.startswith("refit/"))
     house = pd.concat(pd.read_csv(month, compression="gzip") for month in months)
-    meter = house.Dishwasher.to_numpy()
-    on = np.flatnonzero(meter > 20)
-    heating = (run[meter[run] > 1000] for run in np.split(on, np.flatnonzero(np.diff(on) > 31) + 1))
-    starts = np.array([minutes[0] - 10 for minutes in heating if len(minutes) >= 10])
-    return Task("power", "dishwasher", "cycle", house.Aggregate.to_numpy(), 120, starts)
+    watts = house[meter].to_numpy()
+    on = np.flatnonzero(watts > 20)
+    runs = np.split(on, np.flatnonzero(np.diff(on) > pause + 1) + 1)
+    heated = (run[watts[run] > 1000] for run in runs)
+    starts = np.array([minutes[0] - lead for minutes in heated if len(minutes) >= heating])
+    return Task("power", meter.lower(), "cycle", house.Aggregate.to_numpy(), length, starts)
 
 
 def _valve() -> Task:
@@ -92,6 +93,13 @@ def _findable(task: Task) -> Task:
 
 
 def load() -> list[Task]:
-    """Return one entry for each class of each task."""
+    """Return the six tasks, with one entry for each class."""
     tasks = [*_heartbeats("100", "N"), *_heartbeats("106", "NV"), *_heartbeats("208", "NV")]
-    return [_findable(task) for task in [*tasks, _strides(), _dishwasher(), _valve()]]
+    tasks += [_strides("gait", "gyr_y"), _cycles("Dishwasher", 120, 10, 30, 10), _valve()]
+    return [_findable(task) for task in tasks]
+
+
+def further() -> list[Task]:
+    """Return harder tasks from other channels of the same files."""
+    tasks = [*_heartbeats("208", "NV", lead=1), _strides("gait, acceleration", "acc_z")]
+    return [_findable(task) for task in [*tasks, _cycles("Kettle", 10, 3, 2, 1)]]

@@ -1,0 +1,312 @@
+"""Finding the body of a text file: the block of rows that agree in width and in every type."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from elb.files import cells
+from elb.files.cells import EMPTY, NUMBER, TEXT, TIME
+from elb.files.options import ReadOptions
+from elb.files.records import ONE_COLUMN, SPACES, Row, is_comment, rows_of
+
+_PLAIN_DELIMITERS = ("\t", ";", "|")  # unlike commas and spaces, these occur in no number or time
+_SPLIT_NUMBER = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?")
+_MOST_STRAY_ROWS, _FEWEST_TO_JUDGE = 3, 10
+SOUND, DAMAGED, FOREIGN = "sound", "damaged", "foreign"
+
+
+class Shape(NamedTuple):
+    """What the rows of the body have in common, and so what any line is judged against."""
+
+    kinds: list[str]
+    axis: int | None  # a column that is never empty, and moves one way: a time or a counter
+
+    @property
+    def needed(self) -> int:
+        """The cells up to the last number or time. Those after it may be left out."""
+        typed = [place for place, kind in enumerate(self.kinds) if kind in (NUMBER, TIME)]
+        return typed[-1] + 1 if typed else len(self.kinds)
+
+    def judge(self, row: Sequence[str]) -> str:
+        """A row is damaged if it begins as the others do, and goes wrong after that."""
+        pairs = [
+            (own, cells.kind(cell))
+            for own, cell in zip(self.kinds[: self.needed], row, strict=False)
+        ]
+        fits = [
+            found == own or (own, found) == (EMPTY, NUMBER)
+            for own, found in pairs
+            if own != TEXT and found != EMPTY
+        ]
+        if self.axis is not None and (self.axis >= len(pairs) or len(set(pairs[self.axis])) > 1):
+            return FOREIGN
+        if (
+            all(fits)
+            and len(row) >= self.needed
+            and (fits or not any(row) or all(map(cells.is_gap, row)))
+        ):
+            return SOUND
+        return (
+            DAMAGED
+            if fits[:1] == [True] or any(map(cells.is_mistyped_number, row[:1]))
+            else FOREIGN
+        )
+
+
+class Body(NamedTuple):
+    delimiter: str
+    above: list[Row]  # comments too
+    rows: list[Row]  # the sound ones
+    first_line: int
+    shape: Shape
+    doubt: str = ""  # about a guess that could lose samples or digits
+
+
+def _signature(row: Row) -> tuple[str, ...]:
+    return tuple(NUMBER if (kind := cells.kind(cell)) == EMPTY else kind for cell in row.cells)
+
+
+def _agreeing(rows: list[Row], gaps_count: bool) -> list[Row]:
+    """Return the rows as wide as the commonest kind of row, from the first of that kind on."""
+    telling = {NUMBER, EMPTY} if gaps_count else {NUMBER}
+    rows = [
+        row for row in rows if any(cells.kind(c) in telling for c in row.cells) and any(row.cells)
+    ]
+    signatures, votes = list(map(_signature, rows)), defaultdict[tuple[str, ...], float](float)
+    for place, signature in enumerate(signatures):
+        votes[signature] += 1 + 2 * place / len(rows)  # data comes after what is said about it
+    for signature in votes:
+        keys = [row.cells[0] for row, own in zip(rows, signatures, strict=True) if own == signature]
+        if signature[0] == TEXT and len(set(keys)) == len(keys):  # settings, each with its name
+            votes[signature] /= 10
+    if not votes:
+        return []
+    best = max(votes, key=votes.__getitem__)
+    agreeing = [row for row in rows[signatures.index(best) :] if len(row.cells) == len(best)]
+    return _with_settings_beside(rows[: signatures.index(best)], agreeing)
+
+
+def _with_settings_beside(earlier: list[Row], rows: list[Row]) -> list[Row]:
+    """Take in rows that have text in columns that are empty later, if their axis runs on."""
+    filled = [place for place, cell in enumerate(rows[0].cells) if cell]
+    for row in reversed(earlier if 1 < len(filled) < len(rows[0].cells) else []):
+        if len(row.cells) != len(rows[0].cells) or not all(
+            cells.is_number(row.cells[i]) for i in filled
+        ):
+            break
+        if not cells.is_monotonic(
+            [each.cells[filled[0]] for each in [row, *rows[:_FEWEST_TO_JUDGE]]]
+        ):
+            break
+        rows = [row, *rows]
+    return rows
+
+
+def _shape(agreeing: list[Row]) -> Shape:
+    table = list(zip(*(row.cells for row in agreeing), strict=True))
+    kinds = [cells.common_kind(map(cells.kind, column)) for column in table]
+    for place, (kind, column) in enumerate(zip(kinds, table, strict=True)):
+        own = [cell for cell in column if cells.kind(cell) == kind]
+        is_filled = all(column[1:-1]) and len(table) > 1
+        if is_filled and (
+            kind == TIME or (kind == NUMBER and place == 0 and cells.is_monotonic(own[1:]))
+        ):
+            return Shape(kinds, place)
+    return Shape(kinds, None)
+
+
+def _is_written_otherwise(row: Row, others: list[Row], shape: Shape) -> bool:
+    """Tell whether a row of whole numbers is no sample, as the others' writer keeps a .0."""
+    if len(others) < _FEWEST_TO_JUDGE or not all(cell.isdecimal() for cell in row.cells if cell):
+        return False
+    for place, kind in enumerate(shape.kinds):
+        column = [other.cells[place] for other in others if len(other.cells) > place]
+        column = [cell for cell in column if not cells.is_gap(cell)]
+        always = kind == NUMBER and all(
+            "." in cell or "," in cell or "e" in cell for cell in column
+        )
+        counts_up = len(row.cells) > 2 and row.cells == list(map(str, range(len(row.cells))))
+        if (
+            always
+            and row.cells[place]
+            and (counts_up or any(re.search(r"[.,]\d*0$", c) for c in column))
+        ):
+            return True
+    return False
+
+
+def _start(rows: list[Row], shape: Shape, as_told: bool) -> tuple[int, str]:
+    """Return the first row of the body, and any doubt about that."""
+    verdicts = [
+        shape.judge(row.cells)
+        if len(row.cells) <= len(shape.kinds) or shape.axis is not None
+        else FOREIGN
+        for row in rows
+    ]
+    first = verdicts.index(SOUND) if SOUND in verdicts else 0
+
+    def is_words(row: Row) -> bool:
+        kinds = [cells.kind(cell) for cell in row.cells]
+        return len(kinds) >= shape.needed and TEXT in kinds and not {NUMBER, TIME} & set(kinds)
+
+    # A few rows of numbers before the first line of names are about the data.
+    names = next(
+        (place for place, row in enumerate(rows) if is_words(row) and verdicts[place] == FOREIGN), 0
+    )
+    stray = verdicts[:names].count(SOUND)
+    if (
+        not as_told
+        and len(shape.kinds) > 1
+        and 0 < stray <= min(_MOST_STRAY_ROWS, verdicts[names:].count(SOUND) / 3)
+    ):
+        first = verdicts.index(SOUND, names)
+    while (
+        first > 0
+        and verdicts[first - 1] == DAMAGED
+        and len(rows[first - 1].cells) == len(shape.kinds)
+    ):
+        first -= 1  # it will be refused, rather than lost without a word
+    is_named = any(is_words(row) and not re.search(r"\s\d", row.text) for row in rows[:first][-1:])
+    if as_told or is_named:
+        return first, ""
+    row, others = rows[first], [r for r, v in zip(rows, verdicts, strict=True) if v == SOUND][1:]
+    if verdicts[first] == SOUND and _is_written_otherwise(row, others, shape):
+        return (
+            first + 1,
+            f"line {row.line} is taken as names; if it is data, give --skip-lines {row.line - 1}",
+        )
+    if (
+        row.cells == list(map(str, range(len(row.cells))))
+        and len(others) >= _FEWEST_TO_JUDGE
+        and all("." in r.cells[-1] for r in others)
+    ):
+        return (
+            first,
+            f"line {row.line} is taken as data; if it is names, give --skip-lines {row.line}",
+        )
+    return first, ""
+
+
+def _body(
+    lines: Sequence[str], first_line: int, delimiter: str, options: ReadOptions, gaps_count: bool
+) -> Body | None:
+    every = list(rows_of(lines, first_line, delimiter))
+    rows = [
+        row._replace(cells=["NA" if c.casefold() in options.gap_words else c for c in row.cells])
+        for row in every
+        if not is_comment(row.text) and (any(row.cells) or len(row.cells) == 1)
+    ]
+    if not (agreeing := _agreeing(rows, gaps_count)):
+        return None
+    shape = _shape(agreeing)
+    first, doubt = _start(rows, shape, options.skip_lines is not None)
+    line = rows[first].line
+    sound = [
+        row
+        for row in rows[first:]
+        if len(row.cells) == len(shape.kinds) and shape.judge(row.cells) != FOREIGN
+    ]
+    return Body(
+        delimiter,
+        list(takewhile(lambda row: row.line < line, every)),
+        sound or agreeing,
+        line,
+        shape,
+        doubt,
+    )
+
+
+def _has_decimal_commas(commas: Body, options: ReadOptions) -> bool:
+    """Tell whether rows such as 12,5 are one column. Without a sign of that, they are two."""
+    names = [row for row in commas.above if not is_comment(row.text)]
+    if options.decimal == "," or (names and all(len(row.cells) == 1 for row in names)):
+        return True
+    wholes, fractions = zip(*(row.cells for row in commas.rows), strict=True)
+    padded = any(re.match(r"0\d", cell) for cell in fractions) or "-0" in wholes
+    return (
+        options.decimal is None
+        and padded
+        and not cells.is_monotonic(wholes)
+        and not any(re.match(r"0\d", cell) for cell in wholes)
+    )
+
+
+def _weight(body: Body, last_lines: list[int]) -> float:
+    """Count a body's rows, but hardly if it ends early, as a long list of settings would."""
+    return len(body.rows) * (
+        0.05 + sum(row.line >= last_lines[0] for row in body.rows) / len(last_lines)
+    )
+
+
+def _types_more(spaces: Body, other: Body) -> bool:
+    return (
+        spaces.delimiter == SPACES and TEXT in other.shape.kinds and TEXT not in spaces.shape.kinds
+    )
+
+
+def _commas_or_not(commas: Body, other: Body, options: ReadOptions) -> Body:
+    """Decide between commas and a delimiter that leaves them in numbers."""
+    if other.delimiter == SPACES:
+        untyped = _types_more(other, commas)
+        headed = other.above and "," not in other.above[-1].text and len(other.above[-1].cells) > 1
+        cut = (
+            any(re.search(r"\d,\d", row.text) for row in other.rows) and TEXT in commas.shape.kinds
+        )
+        return other if untyped or (cut and (headed or options.decimal == ",")) else commas
+    if len(commas.shape.kinds) != 2 or not all(
+        _SPLIT_NUMBER.fullmatch(r.text.strip()) for r in commas.rows
+    ):
+        return commas
+    if len(other.rows) > len(commas.rows) or _has_decimal_commas(commas, options):
+        guessed = options.decimal is None and any(
+            len(row.cells) > 1 for row in commas.above[-1:] or commas.rows
+        )
+        return (
+            other._replace(
+                doubt="the comma is taken as a decimal mark; for two columns, give --delimiter ,"
+            )
+            if guessed
+            else other
+        )
+    if options.decimal is None and not cells.is_monotonic([row.cells[0] for row in commas.rows]):
+        return commas._replace(
+            doubt="the comma is taken as a delimiter; if it is a decimal mark, give --decimal ,"
+        )
+    return commas
+
+
+def find(lines: Sequence[str], first_line: int, options: ReadOptions) -> Body | None:
+    """Return the body under the delimiter that explains most rows, or None if it has no samples."""
+    text = "\n".join(lines)
+    present = [mark for mark in (*_PLAIN_DELIMITERS, ",", SPACES) if mark in text]
+    last_lines = [
+        n for n, line in enumerate(lines, first_line) if line.strip() and not is_comment(line)
+    ][-30:]
+    for gaps_count in (False, True):
+        if options.delimiter:
+            bodies = [_body(lines, first_line, options.delimiter, options, gaps_count)]
+        else:
+            bodies = [
+                _body(lines, first_line, mark, options, gaps_count)
+                for mark in [*present, ONE_COLUMN]
+            ]
+        found = [
+            b
+            for b in bodies
+            if b and (len(b.shape.kinds) > 1 or b.delimiter in (ONE_COLUMN, options.delimiter))
+        ]
+        if found:
+            weights = [_weight(body, last_lines) for body in found]
+            best, *rivals = (
+                b for b, w in zip(found, weights, strict=True) if w >= 0.9 * max(weights)
+            )
+            if best.delimiter == "\t" and rivals and _types_more(rivals[-1], best):
+                return rivals[-1]
+            return (
+                _commas_or_not(best, rivals[-1], options)
+                if best.delimiter == "," and rivals
+                else best
+            )
+    return None

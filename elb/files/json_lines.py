@@ -1,0 +1,125 @@
+"""Reading JSON Lines. pyarrow takes each block, and Python those where it balks."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from elb.decoding import decode
+from elb.files import cells, formats
+from elb.files.lines import Block, for_arrow
+from elb.files.options import Chunk, Chunks, Column, Reading
+from elb.files.selection import Selection
+
+_OPENING = re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{"]|$|-?[\d.eE+-]+\s*[,\]]\s*([\d"n-]|$)))')
+_FEWEST_BYTES_FOR_ARROW = 2**12
+
+
+def begins(lines: Sequence[str]) -> bool:
+    """Tell whether text is JSON of any kind, rather than a table under a line of it."""
+    filled = [line.strip() for line in lines if line.strip()]
+    return bool(filled and _OPENING.match(filled[0])) and not any(
+        line[:1].isdigit() and line[-1:].isdigit() and "," in line for line in filled[-1:]
+    )
+
+
+def _flat(record: Any, prefix: str = "") -> dict[str, str]:
+    """Return a record's cells. Those within another are named as in wind.speed."""
+    found: dict[str, str] = {}
+    for key, value in record.items() if isinstance(record, dict) else enumerate(record, start=1):
+        if isinstance(value, dict) or (isinstance(value, list) and len(value) <= 16):
+            found |= _flat(value, f"{prefix}{key}.")
+        else:
+            found[f"{prefix}{key}"] = "" if value is None else cells.tidy(str(value))
+    return found
+
+
+def _record(text: str) -> dict[str, str]:
+    try:
+        record = json.loads(text)
+        if isinstance(record, dict | list):
+            return _flat(record)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"it is not valid JSON: {getattr(error, 'msg', error)}") from None
+    raise ValueError("it is not a JSON object")
+
+
+def read(lines: Sequence[str], blocks: Iterator[Block], reading: Reading) -> Chunks:
+    filled, records = [line for line in lines if line.strip()], list[dict[str, str]]()
+    with suppress(ValueError):  # a later bad line is named when its turn comes
+        records.extend(map(_record, filled))
+    if not records or (len(filled) == 1 and "[" in filled[0]):
+        raise ValueError(f"{reading.file} is {formats.JSON}")
+    words, names = (
+        reading.options.gap_words,
+        dict.fromkeys(name for record in records for name in record),
+    )
+    for name in names:
+        sample = [
+            "" if (cell := record.get(name, "")).casefold() in words else cell for record in records
+        ]
+        reading.columns.append(Column(name, cells.common_kind(map(cells.kind, sample)), sample))
+    reading.facts["format"] = "JSON Lines"
+    return _chunks(blocks, reading, Selection(reading))
+
+
+def _chunks(blocks: Iterator[Block], reading: Reading, selection: Selection) -> Chunks:
+    for block in blocks:
+        quick = len(block.data) >= _FEWEST_BYTES_FOR_ARROW
+        yield (quick and _with_arrow(block, reading, selection)) or _line_by_line(
+            block, reading, selection
+        )
+    selection.finish()
+
+
+def _with_arrow(block: Block, reading: Reading, selection: Selection) -> Chunk | None:
+    from pyarrow import json as arrow_json
+
+    types = {}
+    for place in (*selection.others, selection.value):
+        name, kind, sample = reading.columns[place]
+        whole = kind == cells.NUMBER and all(cell.lstrip("-").isdecimal() for cell in sample)
+        if "." in name or (kind == cells.NUMBER and not whole and place != selection.value):
+            return None  # nested, or a float that must keep its text
+        types[name] = (
+            pa.float64() if place == selection.value else pa.int64() if whole else pa.string()
+        )
+    options = arrow_json.ParseOptions(pa.schema(types), unexpected_field_behavior="ignore")
+    try:
+        table = arrow_json.read_json(for_arrow(block.data), parse_options=options)
+    except pa.ArrowException:
+        return None
+    values = table[reading.columns[selection.value].name].to_numpy()
+    columns = {
+        i: table[reading.columns[i].name].combine_chunks().cast(pa.string())
+        for i in selection.others
+    }
+    return selection.chunk(*selection.filtered(values, columns))
+
+
+def _line_by_line(block: Block, reading: Reading, selection: Selection) -> Chunk:
+    values, rows, words = [], [], reading.options.gap_words
+    for line, text in enumerate(block.data.splitlines(), start=block.first_line):
+        try:
+            record = _record(decode(text)) if text.strip() else None
+            row = (
+                [record.get(column.name, "") for column in reading.columns]
+                if record is not None
+                else []
+            )
+            if row and selection.keeps(row):
+                cell = row[selection.value]
+                values.append(
+                    np.nan
+                    if cell.casefold() in words
+                    else cells.to_number(cell, reading.options.decimal or ".", False)
+                )
+                rows.append(row)
+        except ValueError as error:
+            raise ValueError(f"{reading.file}, line {line}: {error}") from None
+    columns = {i: pa.array([row[i] or None for row in rows], pa.string()) for i in selection.others}
+    return selection.chunk(np.array(values), columns)
