@@ -43,10 +43,15 @@ class Rule(NamedTuple):
         return float(min(lows[widest] + gaps[widest] / 2, limit))
 
     def is_clear(self, scores: Floats, threshold: float) -> bool:
-        """Tell whether a looser threshold would add few finds, and no few stand out from them."""
-        accepted, loosely = np.searchsorted(scores, [threshold, threshold + MARGIN], "right")
-        stand_out = (np.diff(scores[: min(accepted // ANCHOR, ANCHOR + 1)]) > MARGIN).any()
-        return bool(loosely - accepted <= self.growth * (accepted + 1) and not stand_out)
+        """Tell whether the finds are one group, which ends well before the rest begins."""
+        count, loosely = np.searchsorted(scores, [threshold, threshold + MARGIN], "right")
+        finds, added = scores[:count], loosely - count
+        runs_on = added > self.growth * (count + 1)
+        few_stand_out = (np.diff(finds[: min(count // ANCHOR, ANCHOR + 1)]) > MARGIN).any()
+        # Chance likenesses form a heap far from the best, which thins out only as peaks run out.
+        densest = (scores.searchsorted(finds + MARGIN) - np.arange(count)).max(initial=0)
+        is_far = count > ANCHOR and finds[count // 2] - finds[1] > 2 * MARGIN
+        return not (runs_on or few_stand_out or (is_far and added - 1 > densest / 10))
 
 
 RULE = Rule()
