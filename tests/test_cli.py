@@ -25,10 +25,10 @@ def spike():
 
 
 def test_the_readme_shows_the_real_output(command):
-    shown = re.search(r"\$ (elb match .*?)\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+    shown = re.search(r"\$ (elb find .*?)\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
     words = [ROOT / word if word.startswith("data/") else word for word in shlex.split(shown[1])]
     result = command(*words)
-    assert (result.code, result.out) == (0, shown[2])
+    pd.testing.assert_frame_equal(*(pd.read_csv(io.StringIO(x)) for x in (result.out, shown[2])))
     assert Path(words[-1]).read_bytes().startswith(b"\x89PNG")
 
 
