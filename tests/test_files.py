@@ -81,6 +81,9 @@ def test_a_variant_reads_like_the_clean_file(name, column):
         ("t\tx\n1\t0,234\n2\t7\n", {}, [0.234, 7]),
         ("t\tx\n0,5\t1,234\n1,5\t7\n", {}, [1.234, 7]),
         ("ORCHARD\n1\n", {}, [1]),
+        ("2026-01-01 10:00 -3\n2026-01-01 10:01 -1200\n", {}, [-3, -1200]),
+        ("id\tx\nA\t\nA\t1\nA\t\nA\t2\nB\tNA\n", {}, [math.nan, 1, math.nan, 2, math.nan]),
+        ("x,y\nNA,7\n1,5\n2,6\n3,4\nNA,1\n", {"column": "x"}, [math.nan, 1, 2, 3, math.nan]),
     ],
 )
 def test_small_files(content, options, values):

@@ -157,7 +157,7 @@ WITH_TIMES = {
         rows('{{"at": "{t}", "wind": {{"speed": {v}}}, "id": {i}}}'),
         {"column": "wind.speed"},
     ),
-    "JSON arrays": (rows('["{t}", {v}]'), {}),
+    "JSON arrays": ("// a mast\n" + rows('["{t}", {v}]'), {}),
 }
 WITHOUT_TIMES = {
     "a pandas series": (",0\n" + rows("{i},{v}"), {}),

@@ -29,24 +29,29 @@ class Shape(NamedTuple):
         typed = [place for place, kind in enumerate(self.kinds) if kind in (NUMBER, TIME)]
         return typed[-1] + 1 if typed else len(self.kinds)
 
-    def judge(self, row: Sequence[str]) -> str:
-        """A row is damaged if it begins as the others do, and goes wrong after that."""
-        pairs = [
-            (own, cells.kind(cell))
-            for own, cell in zip(self.kinds[: self.needed], row, strict=False)
-        ]
-        fits = [
-            found == own or (own, found) == (EMPTY, NUMBER)
+    def fits(self, row: Sequence[str]) -> list[bool]:
+        """Tell, for each filled cell in a column of numbers or times, whether it is one."""
+        pairs = zip(self.kinds[: self.needed], map(cells.kind, row), strict=False)
+        return [
+            found == (NUMBER if own == EMPTY else own)
             for own, found in pairs
             if own != TEXT and found != EMPTY
         ]
-        if self.axis is not None and (self.axis >= len(pairs) or len(set(pairs[self.axis])) > 1):
-            return FOREIGN
-        if (
-            all(fits)
-            and len(row) >= self.needed
-            and (fits or not any(row) or all(map(cells.is_gap, row)))
-        ):
+
+    def judge(self, row: Sequence[str]) -> str:
+        """A row is damaged if it begins as the others do, and goes wrong after that."""
+        fits = self.fits(row)
+        if self.axis is not None:
+            own, cell = self.kinds[self.axis], row[self.axis] if self.axis < len(row) else "?"
+            # Rising numbers may be the values themselves, and so have a gap.
+            is_gap = (
+                own == NUMBER
+                and cells.is_gap(cell)
+                and (cell or not any(map(cells.is_number, row)))
+            )
+            if cells.kind(cell) != own and not is_gap:
+                return FOREIGN
+        if all(fits) and len(row) >= self.needed:
             return SOUND
         return (
             DAMAGED
@@ -109,9 +114,11 @@ def _shape(agreeing: list[Row]) -> Shape:
     kinds = [cells.common_kind(map(cells.kind, column)) for column in table]
     for place, (kind, column) in enumerate(zip(kinds, table, strict=True)):
         own = [cell for cell in column if cells.kind(cell) == kind]
-        is_filled = all(column[1:-1]) and len(table) > 1
+        is_filled = len(table) > 1 and not any(map(cells.is_gap, column[1:-1]))
+        is_long = len(own) >= _FEWEST_TO_JUDGE or own[:2] == ["0", "1"]
         if is_filled and (
-            kind == TIME or (kind == NUMBER and place == 0 and cells.is_monotonic(own[1:]))
+            kind == TIME
+            or (kind == NUMBER and place == 0 and is_long and cells.is_monotonic(own[1:]))
         ):
             return Shape(kinds, place)
     return Shape(kinds, None)
@@ -137,6 +144,15 @@ def _is_written_otherwise(row: Row, others: list[Row], shape: Shape) -> bool:
     return False
 
 
+def _is_a_sample(row: Row, verdict: str, later: list[Row], shape: Shape) -> bool:
+    """Judge the row just above the body. One with nothing but text may be a padded title."""
+    if verdict == FOREIGN or len(row.cells) != len(shape.kinds):
+        return False
+    if shape.fits(row.cells) or any(cell and cells.is_gap(cell) for cell in row.cells):
+        return True
+    return sum(map(bool, row.cells)) != 1 or any(other.cells[0] == row.cells[0] for other in later)
+
+
 def _start(rows: list[Row], shape: Shape, as_told: bool) -> tuple[int, str]:
     """Return the first row of the body, and any doubt about that."""
     verdicts = [
@@ -145,7 +161,8 @@ def _start(rows: list[Row], shape: Shape, as_told: bool) -> tuple[int, str]:
         else FOREIGN
         for row in rows
     ]
-    first = verdicts.index(SOUND) if SOUND in verdicts else 0
+    filled = (i for i, row in enumerate(rows) if verdicts[i] == SOUND and shape.fits(row.cells))
+    first = next(filled, verdicts.index(SOUND) if SOUND in verdicts else 0)
 
     def is_words(row: Row) -> bool:
         kinds = [cells.kind(cell) for cell in row.cells]
@@ -155,19 +172,16 @@ def _start(rows: list[Row], shape: Shape, as_told: bool) -> tuple[int, str]:
     names = next(
         (place for place, row in enumerate(rows) if is_words(row) and verdicts[place] == FOREIGN), 0
     )
-    stray = verdicts[:names].count(SOUND)
+    stray = verdicts[first:names].count(SOUND)
     if (
         not as_told
         and len(shape.kinds) > 1
         and 0 < stray <= min(_MOST_STRAY_ROWS, verdicts[names:].count(SOUND) / 3)
     ):
         first = verdicts.index(SOUND, names)
-    while (
-        first > 0
-        and verdicts[first - 1] == DAMAGED
-        and len(rows[first - 1].cells) == len(shape.kinds)
-    ):
-        first -= 1  # it will be refused, rather than lost without a word
+    # A damaged row will be refused, rather than lost without a word.
+    while first > 0 and _is_a_sample(rows[first - 1], verdicts[first - 1], rows[first:], shape):
+        first -= 1
     is_named = any(is_words(row) and not re.search(r"\s\d", row.text) for row in rows[:first][-1:])
     if as_told or is_named:
         return first, ""

@@ -13,18 +13,24 @@ from elb.decoding import decode
 from elb.files import cells, formats
 from elb.files.lines import Block, for_arrow
 from elb.files.options import Chunk, Chunks, Column, Reading
+from elb.files.records import is_comment
 from elb.files.selection import Selection
 
 _OPENING = re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{"]|$|-?[\d.eE+-]+\s*[,\]]\s*([\d"n-]|$)))')
 _FEWEST_BYTES_FOR_ARROW = 2**12
 
 
+def _filled(lines: Sequence[str]) -> list[str]:
+    return [line.strip() for line in lines if line.strip() and not is_comment(line)]
+
+
 def begins(lines: Sequence[str]) -> bool:
     """Tell whether text is JSON of any kind, rather than a table under a line of it."""
-    filled = [line.strip() for line in lines if line.strip()]
-    return bool(filled and _OPENING.match(filled[0])) and not any(
-        line[:1].isdigit() and line[-1:].isdigit() and "," in line for line in filled[-1:]
-    )
+    if not (filled := _filled(lines)):
+        return False
+    records = sum(line.startswith('{"') for line in filled)
+    is_table = re.fullmatch(r"[\d+-].*[,;\s].*\d", filled[-1])
+    return 2 * records > len(filled) or bool(_OPENING.match(filled[0]) and not is_table)
 
 
 def _flat(record: Any, prefix: str = "") -> dict[str, str]:
@@ -49,9 +55,11 @@ def _record(text: str) -> dict[str, str]:
 
 
 def read(lines: Sequence[str], blocks: Iterator[Block], reading: Reading) -> Chunks:
-    filled, records = [line for line in lines if line.strip()], list[dict[str, str]]()
+    filled, records = _filled(lines), list[dict[str, str]]()
     with suppress(ValueError):  # a later bad line is named when its turn comes
         records.extend(map(_record, filled))
+    if not records and not _OPENING.match(filled[0]):
+        raise ValueError(f"{reading.file}: {filled[0][:60]!r} is no JSON; give --skip-lines N")
     if not records or (len(filled) == 1 and "[" in filled[0]):
         raise ValueError(f"{reading.file} is {formats.JSON}")
     words, names = (
@@ -105,7 +113,7 @@ def _line_by_line(block: Block, reading: Reading, selection: Selection) -> Chunk
     values, rows, words = [], [], reading.options.gap_words
     for line, text in enumerate(block.data.splitlines(), start=block.first_line):
         try:
-            record = _record(decode(text)) if text.strip() else None
+            record = _record(decode(text)) if _filled([decode(text)]) else None
             row = (
                 [record.get(column.name, "") for column in reading.columns]
                 if record is not None

@@ -30,9 +30,9 @@ def _value_column(reading: Reading, taken: Sequence[int]) -> int:
     names = [column.name for column in table]
     free = [i for i, name in enumerate(names) if i not in taken and not columns.is_index_name(name)]
     candidates = [i for i in free if table[i].kind == NUMBER]
-    if not candidates:  # the sensor may have begun with a long gap
+    if all(columns.is_time_name(names[i]) for i in candidates):  # it may begin with a long gap
         empty = [i for i in free if table[i].kind == EMPTY and table[i].sample]
-        candidates = [i for i in empty if names[i]] or empty[:1]
+        candidates = [i for i in empty if names[i]] or candidates or empty[:1]
     if any(names) and len(candidates) > 1 and not columns.plain_name(names[0]):
         candidates = [i for i in candidates if i != 0]  # the index that pandas writes
     if not candidates:

@@ -110,6 +110,14 @@ def _spelt(table: Sequence[Column], places: Sequence[int]) -> spelling.Spelling 
         row for row in zip(*(table[place].sample[:50] for place in places), strict=True) if all(row)
     ]
     found = [spelling.of(" ".join(row)) for row in rows[:5]]
+    last = {row[-1] for row in rows}
+    if (
+        len(places) > 1
+        and table[places[-1]].kind == NUMBER
+        and any(cell[0] in "+-" for cell in last)
+        and (len(last) > 2 or not all(re.fullmatch(r"[+-][01]\d[03]0", cell) for cell in last))
+    ):
+        return None  # negative values, rather than a zone
     return (
         found[0]
         if found and all(each and (each.is_plain or len(places) == 1) for each in found)
