@@ -9,6 +9,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from elb.arrays import OnDisk, evenly_spread
 from elb.cli import reading
 from elb.cli.events import Event, Recent
@@ -58,22 +60,35 @@ def _search(series: OnDisk, opened: reading.Opener, arguments: Namespace) -> Fin
         )
 
 
-def _write(
-    found: Finds, opened: reading.Opener, output: Output, places: list[int]
-) -> dict[int, str]:
-    """Read the file again for the times of the finds. Also return those of some other places."""
-    recent, times = Recent(len(found.pattern)), {}
-    ends, written = found.ends, 0
-    with opened() as source:
-        for chunk in reading.with_progress(source, "writing"):
-            recent.add(chunk)
-            due = int(ends.searchsorted(recent.seen, "right"))
-            for event in recent.events(select(found, slice(written, due))):
-                output.write(event)
-            written, first = due, recent.first
-            for place in (place for place in places if first <= place < recent.seen):
-                times[place] = texts(recent.times.slice(place - first, 1))[0]
+def _write(found: Finds, timed: reading.Opener | None, kind: str, samples: int) -> dict[int, str]:
+    """Write the rows, reading the file again if it has times. Return a few, for the picture."""
+    output, times = Output(found.pattern, kind), {}
+    output.begin(timed is not None)
+    if timed is None:
+        columns = found.starts.tolist(), found.scores.tolist(), found.distances.tolist()
+        for start, score, distances in zip(*columns, strict=True):
+            output.write(Event(start, (), score, distances, np.empty(0)))
+    else:
+        recent, ends, written = Recent(len(found.pattern)), found.ends, 0
+        with timed() as source:
+            for chunk in reading.with_progress(source, "writing"):
+                recent.add(chunk)
+                due = int(ends.searchsorted(recent.seen, "right"))
+                for event in recent.events(select(found, slice(written, due))):
+                    output.write(event)
+                written = due
+                for place in evenly_spread(samples, _TICKS):
+                    if recent.first <= place < recent.seen:
+                        times[place] = texts(recent.times.slice(place - recent.first, 1))[0]
+    sys.stdout.flush()
     return times
+
+
+def _say(found: Finds, where: str) -> None:
+    log.info("%s", found.summary)
+    log.info("%s", f"{len(found):,} find{'s' * (len(found) != 1)} in {where}")
+    for doubt in found.doubts:
+        log.warning("%s", doubt.replace("with top,", "with --top K,"))
 
 
 def run(arguments: Namespace) -> None:
@@ -85,23 +100,10 @@ def run(arguments: Namespace) -> None:
         found = _search(series, opened, arguments)
         if arguments.output:
             found.pattern.save(arguments.output)
-        output, times = Output(found.pattern, arguments.format), {}
-        output.begin(has_times)
-        if has_times:
-            times = _write(found, opened, output, evenly_spread(len(series), _TICKS))
-        else:
-            for row in zip(
-                found.starts.tolist(), found.scores.tolist(), found.distances.tolist(), strict=True
-            ):
-                output.write(Event(row[0], (), *row[1:], series[:0]))
-        sys.stdout.flush()
-        log.info("%s", found.summary)
-        log.info(
-            "%s",
-            f"{len(found):,} find{'s' * (len(found) != 1)} in {len(series):,} samples of {name}",
-        )
-        for doubt in found.doubts:
-            log.warning("%s", doubt.replace("with top,", "with --top K,"))
+        try:
+            times = _write(found, opened if has_times else None, arguments.format, len(series))
+        finally:  # also if the reader has closed the pipe, as head does
+            _say(found, f"{len(series):,} samples of {name}")
         if arguments.plot:
             from elb.plots import canvas, finds
 

@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from elb.files import body as bodies
-from elb.files import cells, header
+from elb.files import cells, delimiters, header
 from elb.files.body import Body, Shape
 from elb.files.header import Header
 from elb.files.options import Column, Reading
@@ -107,7 +106,7 @@ def _account_for(body: Body, names: Header | None, reading: Reading) -> None:
 def detect(lines: Sequence[str], first_line: int, reading: Reading) -> Layout:
     """Return the layout of a file that has these lines from `first_line` on."""
     options, file = reading.options, reading.file
-    if (body := bodies.find(lines, first_line, options)) is None:
+    if (body := delimiters.best_body(lines, first_line, options)) is None:
         last = max(number for number, line in enumerate(lines) if line.strip())
         raise ValueError(
             f"{file}: found no numbers; line {first_line + last} reads {lines[last][:60]!r}. "

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from elb.decoding import decode
-from elb.files import body, json_lines, layout
+from elb.files import delimiters, json_lines, layout
 from elb.files.cells import NUMBER
 from elb.files.delimited import Parser
 from elb.files.lines import MAX_LINE_BYTES, Block, count_lines, from_line
@@ -20,7 +20,9 @@ def _has_enough(lines: list[str], first_line: int, reading: Reading) -> bool:
     enough = min(reading.options.patience, _ENOUGH_ROWS)
     if json_lines.begins(lines):
         return len(lines) >= enough
-    found = body.find(lines, first_line, reading.options) if len(lines) >= enough else None
+    found = (
+        delimiters.best_body(lines, first_line, reading.options) if len(lines) >= enough else None
+    )
     return found is not None and len(found.rows) >= enough and NUMBER in found.shape.kinds
 
 
