@@ -79,6 +79,8 @@ def tightened(
     pattern: Pattern, examples: Floats, finds: Floats, is_marked: Any, keep_cuts: bool
 ) -> Tightened | None:
     """Return a pattern that rejects the marked finds, as far as they can be told from the rest."""
+    if not is_marked.any():
+        return None
     n, unit = len(pattern), float(pattern.thresholds.max())
     grid = np.unique(np.linspace(0, n, _SEGMENTS + 1).round().astype(int)).tolist()
     edges = [0, *pattern.cuts, n] if keep_cuts else grid
