@@ -95,7 +95,7 @@ def test_the_compiler_leaves_it_scalar(kernel):
     for method in ("elb-seq", "msm-2"):
         ScalarSearch(elb.Pattern([0, 0], [], [1]), method, 1).run(np.zeros(9))
     # Cached code cannot be inspected.
-    fresh = numba.njit(_nrt=False, **jit._FLAGS)(kernel.py_func)
+    fresh = numba.njit(pipeline_class=jit.KernelCompiler, **jit._FLAGS)(kernel.py_func)
     fresh.compile(kernel.signatures[0])
     code = fresh.inspect_llvm(kernel.signatures[0])
     assert "fadd double" in code

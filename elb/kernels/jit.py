@@ -15,9 +15,11 @@ from numba.core.caching import FunctionCache
 from numba.core.codegen import get_host_cpu_features
 from platformdirs import user_cache_path
 
+from elb.kernels.compiler import HelperCompiler, KernelCompiler
+
 # No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
 # written out in simd.py instead.
-_FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 KERNEL_FOLDERS = ("kernels", "methods")
 
 
@@ -74,7 +76,7 @@ class _ForgivingCache(FunctionCache):
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
-    compiled = numba.njit(_nrt=False, **_FLAGS)(function)
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_FLAGS)(function)
     if folder := _cache_folder():
         # numba reads this setting as a cache is made; other libraries' kernels keep their own.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
@@ -87,9 +89,11 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, **_FLAGS)(function)
+    return numba.njit(pipeline_class=HelperCompiler, no_cpython_wrapper=True, **_FLAGS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a function that is pasted into the kernels that call it."""
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)
+    return numba.njit(
+        pipeline_class=HelperCompiler, no_cpython_wrapper=True, forceinline=True, **_FLAGS
+    )(function)
