@@ -13,7 +13,7 @@ from elb.matching.arguments import check_method
 from elb.matching.matches import Matches, no_matches, pruning_power
 from elb.matching.overlap import END, KeepPeaks, rule_for
 from elb.matching.search import FEWEST_BUFFERED_MATCHES, Search, join, match_buffers, verifier_for
-from elb.methods.auto import output_buffer, tables
+from elb.methods.auto import output_buffer, planning
 from elb.methods.auto.live import OVERFLOW, Live, match_chunk
 from elb.methods.verifier import AT_ONCE
 from elb.pattern import Pattern
@@ -155,7 +155,7 @@ class StreamMatcher:
         if self._live is None:
             self._live = Live(
                 self._target,
-                tables.build(self._target),
+                planning.build(self._target),
                 output_buffer(),
                 self._starts,
                 self._distances,

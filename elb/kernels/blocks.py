@@ -6,7 +6,16 @@ import numpy as np
 
 from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
-from elb.kernels.simd import LANES, LINES_AHEAD, lane_totals, load, load_first, prefetch, rolled
+from elb.kernels.simd import (
+    LANES,
+    LINES_AHEAD,
+    folded,
+    lane_totals,
+    load,
+    load_first,
+    prefetch,
+    rolled,
+)
 
 
 def prefix_sums(values: Floats) -> Floats:
@@ -49,4 +58,4 @@ def block_sums(series: Series, first: int, stride: int, width: int, last: int, h
         e, f = e + load(series, i4 + k), f + load(series, i5 + k)
         g, h = g + load(series, i6 + k), h + load(series, i7 + k)
         k = rolled(k + LANES)
-    return lane_totals((a, b, c, d, e, f, g, h))
+    return lane_totals(folded(a, e), folded(b, f), folded(c, g), folded(d, h))

@@ -12,7 +12,7 @@ import numpy as np
 
 from elb.arrays import Floats, Series, as_floats
 from elb.kernels.jit import helper, inline, kernel
-from elb.kernels.simd import LANES, keep_first, lane_sum, load, load_first, splat
+from elb.kernels.simd import LANES, keep_first, lane_sum, load, load_first, multiply_add, splat
 
 Move = tuple[float, float, float, float]
 # Within this range of variances and scales, nothing that matters is lost to their size.
@@ -86,7 +86,9 @@ def moved(sample: float, move: Any) -> float:
 def moved_lanes(samples: Any, move: Any) -> Any:
     if move is None:
         return samples
-    return ((samples * splat(move[0]) - splat(move[1])) - splat(move[2])) * splat(move[3])
+    # The gain is a power of two, so it makes no difference whether the product is rounded.
+    shifted = multiply_add(samples, splat(move[0]), splat(-move[1]))
+    return (shifted - splat(move[2])) * splat(move[3])
 
 
 @kernel

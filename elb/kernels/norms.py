@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from elb.kernels.simd import VECTOR, emit_abs, emit_fold, emit_larger
+from elb.kernels.simd import VECTOR, emit_abs, emit_extreme, emit_fold, emit_larger
 
 
 class L1(NamedTuple):
@@ -34,7 +34,14 @@ class LInf(NamedTuple):
     q: float = math.inf
 
 
-Norm = L1 | L2 | L3 | LInf
+class AnyNorm(NamedTuple):
+    """One type for all four, for code that only reads the numbers."""
+
+    p: float
+    q: float
+
+
+Norm = L1 | L2 | L3 | LInf | AnyNorm
 
 
 def screening_norm(p: float) -> Norm:
@@ -67,12 +74,14 @@ def combine(_: Any, norm: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def accumulate(_: Any, norm: Any, powers: Any, difference: Any) -> Any:
-    """Combine `powers` with one more. It may round once or twice, so only bounds use it."""
+    """Combine `powers` with one more, for bounds only: it may round once, or lose a NaN."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
         size = args[2] if norm.instance_class is L2 else emit_abs(builder, args[2])
-        if norm.instance_class in (L1, LInf):
-            return _combiner(norm)(builder, args[1], size)
+        if norm.instance_class is L1:
+            return builder.fadd(args[1], size)
+        if norm.instance_class is LInf:
+            return emit_extreme(builder, ">", args[1], size)
         factor = builder.fmul(size, size) if norm.instance_class is L3 else size
         product = builder.fmul(factor, size, flags=["contract"])
         return builder.fadd(args[1], product, flags=["contract"])

@@ -20,6 +20,7 @@ _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(_I64, LANES)
 _ZEROS = ir.Constant(_FLOATS, [0.0] * LANES)
+_FUSED = ["contract"]
 
 
 class _VectorType(types.Type):
@@ -178,15 +179,63 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     return types.none(array, types.int64), emit
 
 
+def emit_extreme(builder: Any, comparison: str, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+
+@intrinsic
+def larger(_: Any, a: Any, b: Any) -> Any:
+    """Return the larger in every lane, or `b` if either is NaN."""
+    return VECTOR(VECTOR, VECTOR), lambda _, builder, __, args: emit_extreme(builder, ">", *args)
+
+
+@intrinsic
+def smaller(_: Any, a: Any, b: Any) -> Any:
+    """Return the smaller in every lane, or `b` if either is NaN."""
+    return VECTOR(VECTOR, VECTOR), lambda _, builder, __, args: emit_extreme(builder, "<", *args)
+
+
 @intrinsic
 def clamp(_: Any, vector: Any, low: Any, high: Any) -> Any:
     """Limit every lane to [low, high]. NaN becomes `high`."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        capped = builder.select(builder.fcmp_ordered("<", args[0], args[2]), args[0], args[2])
-        return builder.select(builder.fcmp_ordered(">", capped, args[1]), capped, args[1])
+        return emit_extreme(builder, ">", emit_extreme(builder, "<", args[0], args[2]), args[1])
 
     return VECTOR(VECTOR, VECTOR, VECTOR), emit
+
+
+@intrinsic
+def magnitude(_: Any, vector: Any) -> Any:
+    return VECTOR(VECTOR), lambda _, builder, __, args: emit_abs(builder, args[0])
+
+
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """Return a * b + c, rounded once or twice as the processor likes."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.fadd(builder.fmul(args[0], args[1], flags=_FUSED), args[2], flags=_FUSED)
+
+    return VECTOR(VECTOR, VECTOR, VECTOR), emit
+
+
+@intrinsic
+def square(_: Any, vector: Any) -> Any:
+    """Return the square, which `folded` may add before it is rounded."""
+    return VECTOR(VECTOR), lambda _, b, __, args: b.fmul(args[0], args[0], flags=_FUSED)
+
+
+@intrinsic
+def rough_root(_: Any, vector: Any) -> Any:
+    """Return 1 to 1.0607 times the square root of a normal number, by halving its exponent."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        one, bias = (ir.Constant(_INTEGERS, [value] * LANES) for value in (1, (1023 << 51) + 1))
+        halved = builder.lshr(builder.bitcast(args[0], _INTEGERS), one)
+        return builder.bitcast(builder.add(halved, bias), _FLOATS)
+
+    return VECTOR(VECTOR), emit
 
 
 @intrinsic
@@ -209,36 +258,41 @@ def lane_sum(_: Any, vector: Any) -> Any:
     return types.float64(VECTOR), lambda _, b, __, args: emit_fold(b, args[0], ir.IRBuilder.fadd)
 
 
+def _emit_merge(builder: Any, bit: int, a: Any, b: Any) -> Any:
+    """Add up lanes that differ in `bit`: those of `a` where it is clear, and of `b` elsewhere."""
+    lanes = [lane + LANES * bool(lane & bit) for lane in range(LANES)]
+    partners = _shuffle(builder, a, b, [lane ^ bit for lane in lanes])
+    return builder.fadd(_shuffle(builder, a, b, lanes), partners, flags=_FUSED)
+
+
 @intrinsic
-def lane_totals(_: Any, vectors: Any) -> Any:
-    """Return, for a tuple of eight vectors, the sum of the lanes of each."""
-    # Shuffles that keep pairs of lanes together are the cheap ones.
-    within_pairs, across_pairs = [0, 8, 2, 10, 4, 12, 6, 14], [0, 1, 4, 5, 8, 9, 12, 13]
+def folded(_: Any, a: Any, b: Any) -> Any:
+    """Return four partial sums of `a`, then four of `b`. Under AVX2 this needs no shuffle."""
+    return VECTOR(VECTOR, VECTOR), lambda _, builder, __, args: _emit_merge(builder, 4, *args)
+
+
+@intrinsic
+def lane_totals(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Return the sums of eight vectors, given as `folded(v0, v4)` to `folded(v3, v7)`."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        sums = cgutils.unpack_tuple(builder, args[0])
-        for lanes, step in ((within_pairs, 1), (across_pairs, 2), (across_pairs, 2)):
-            others = [lane + step for lane in lanes]
-            sums = [
-                builder.fadd(_shuffle(builder, a, b, lanes), _shuffle(builder, a, b, others))
-                for a, b in zip(sums[::2], sums[1::2], strict=True)
-            ]
-        return sums[0]
+        pairs = _emit_merge(builder, 1, *args[:2]), _emit_merge(builder, 1, *args[2:])
+        return _emit_merge(builder, 2, *pairs)
 
-    return VECTOR(vectors), emit
+    return VECTOR(VECTOR, VECTOR, VECTOR, VECTOR), emit
 
 
 @intrinsic
 def running_sum(_: Any, vector: Any) -> Any:
-    """Return in each lane the sum of the lanes up to it, which must be finite."""
+    """Return in each lane the sum of the lanes up to it."""
+    nothing = ir.Constant(_FLOATS, [-0.0] * LANES)  # unlike 0.0, the compiler need not add it
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        sums, lanes = args[0], range(LANES)
+        sums = args[0]
         for step in (1, 2, 4):
             # Within each block of 2 * step lanes, the upper half gains the lower half's total.
-            ends = _shuffle(builder, sums, sums, [(lane & -2 * step) + step - 1 for lane in lanes])
-            upper = ir.Constant(_FLOATS, [float(bool(lane & step)) for lane in lanes])
-            sums = builder.fadd(sums, builder.fmul(ends, upper))
+            ends = [(i & -2 * step) + step - 1 if i & step else LANES + i for i in range(LANES)]
+            sums = builder.fadd(sums, _shuffle(builder, sums, nothing, ends))
         return sums
 
     return VECTOR(VECTOR), emit

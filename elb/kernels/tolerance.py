@@ -12,6 +12,7 @@ from elb.arrays import Floats, Integers
 from elb.arrays import Series as Series  # released under this module
 from elb.kernels.normalizing import centred, deviation
 from elb.kernels.norms import Norm, screening_norm
+from elb.kernels.references import by_reference
 from elb.pattern import Pattern
 from elb.pattern.checks import frozen
 
@@ -19,6 +20,7 @@ TINY = 1e-300  # covers what underflow can lose
 HUGE = 1e280  # sums of smaller values cannot overflow; larger ones are left to the verifier
 
 
+@by_reference
 class Target(NamedTuple):
     """What the kernels know of a pattern."""
 

@@ -13,6 +13,7 @@ from numba import int64
 from elb.arrays import Floats, Integers, Series
 from elb.kernels.blocks import block_sums, prefix_sums
 from elb.kernels.jit import inline, kernel
+from elb.kernels.references import by_reference
 from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
 from elb.kernels.simd import LANES, LINES_AHEAD, first_lanes, item, load, prefetch, splat, store
 from elb.kernels.tolerance import HUGE, TINY, Target
@@ -67,6 +68,7 @@ def block_bounds(envelope: tuple[Floats, Floats], w: int) -> tuple[Floats, Float
     return lower.min(axis=1), upper.max(axis=1)
 
 
+@by_reference
 class _Plan(NamedTuple):
     length: int
     w: int

@@ -13,6 +13,7 @@ from elb.arrays import Floats, Integers, Series
 from elb.kernels.blocks import prefix_sums
 from elb.kernels.jit import inline, kernel
 from elb.kernels.norms import Norm, combine, power
+from elb.kernels.references import by_reference
 from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
 from elb.kernels.simd import (
     LANES,
@@ -37,6 +38,7 @@ _TILE = 2048  # windows
 _CLAMP = 4096.0  # times the furthest that a sample of a match can lie from the centre
 
 
+@by_reference
 class Levels(NamedTuple):
     norm: Norm
     length: int

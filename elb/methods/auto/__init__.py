@@ -12,7 +12,7 @@ from elb.kernels.tolerance import Target
 from elb.methods import ss
 from elb.methods.auto import normalized
 from elb.methods.auto.cascade import scan
-from elb.methods.auto.tables import build
+from elb.methods.auto.planning import build
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
-from elb.kernels.norms import Norm, accumulate, combine, power
-from elb.kernels.simd import LANES, clamp, count_lanes, item, load, splat
+from elb.kernels.norms import Norm, accumulate, power
+from elb.kernels.simd import LANES, clamp, count_lanes, item, load, multiply_add, splat
 from elb.methods.auto.tables import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Tables
 
 # With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
@@ -32,7 +32,7 @@ class Moves(NamedTuple):
 def _moved_sums(sums: Any, move: Any) -> Any:
     if move is None:
         return sums
-    return sums * move.scale - move.shift * splat(float(LANES))
+    return multiply_add(sums, move.scale, move.shift * splat(-float(LANES)))
 
 
 @inline
@@ -56,8 +56,7 @@ def _test_count(tables: Tables, stage: int) -> int:
 
 @inline
 def _add_four(norm: Norm, bound: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    first = accumulate(norm, accumulate(norm, power(norm, a), b), c)
-    return combine(norm, first, accumulate(norm, bound, d))
+    return accumulate(norm, accumulate(norm, accumulate(norm, accumulate(norm, bound, a), b), c), d)
 
 
 @inline
@@ -134,7 +133,7 @@ def surviving_windows(
 def _sample_gap(series: Series, tables: Tables, start: int, term: int, move: Any) -> Any:
     samples = load(series, start + item(tables.positions, term))
     if move is not None:
-        samples = (samples - move.centre) * move.scale - move.shift
+        samples = multiply_add(samples - move.centre, move.scale, splat(-0.0) - move.shift)
     return samples - splat(item(tables.lows, term))
 
 
@@ -148,7 +147,11 @@ def surviving_samples(
         bound, limit = splat(0.0), splat(item(tables.limits, test))
         first, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
         if count_lanes(alive) < _CROWD:
-            stop = min(stop, first + _SAMPLES_FOR_FEW)
+            # A term costs as much as eight samples cost the verifier, which to normalise reads all.
+            worth = count_lanes(alive) * (tables.length >> (5 if move is None else 3))
+            stop = min(stop, first + min(_SAMPLES_FOR_FEW, worth + UNROLL - used & -UNROLL))
+            if stop <= first:
+                break
         term = first
         while alive and term + UNROLL <= stop:
             a = _sample_gap(series, tables, start, term, move)

@@ -18,7 +18,9 @@ from elb.kernels.simd import (
     rolled,
     store,
 )
+from elb.methods.auto import means
 from elb.methods.auto.bounds import surviving_groups, surviving_samples, surviving_windows
+from elb.methods.auto.groups import first_block, pass_on, pass_on_groups
 from elb.methods.auto.tables import CREDIT, STRIDE, TILE, WIDTH, Tables
 
 _MOST_CREDIT = 2**12
@@ -41,13 +43,6 @@ def _is_resting(tables: Tables, stage: int, repayment: int) -> bool:
 @inline
 def _earn(tables: Tables, stage: int, gain: int) -> None:
     tables.stages[stage, CREDIT] = min(tables.stages[stage, CREDIT] + gain, _MOST_CREDIT)
-
-
-@inline
-def first_block(series: Series, low: int, stride: int) -> int:
-    """Return where to read for the first group of a run, so that blocks fill whole cache lines."""
-    latest = low + stride - 1
-    return latest - ((int64(series.ctypes.data) // series.itemsize + latest) & (LANES - 1))
 
 
 @inline
@@ -120,20 +115,6 @@ def _with_followers(alive: int, blocks: int) -> int:
 
 
 @inline
-def _pass_on(out: Runs, count: int, alive: int, span: Any, stride: int, tables: Tables) -> int:
-    """Append surviving groups, bridging gaps so short that the next level reads them anyway."""
-    base, low, high = span
-    while alive:
-        first = base + lowest_lane(alive) * stride
-        alive &= alive - 1
-        if count > 0 and first - out[count - 1, 1] < tables.length:
-            out[count - 1, 1] = min(first + stride, high)
-        else:
-            count = add_run(out, count, max(first, low), min(first + stride, high))
-    return count
-
-
-@inline
 def _grid(series: Series, low: int, high: int, stride: int, blocks: int) -> tuple[int, int, int]:
     """Return a run's first block, its number of groups, and the number of blocks that they need."""
     first = first_block(series, low, stride)
@@ -155,13 +136,14 @@ def _run_level(series: Series, tables: Tables, level: int, runs: Runs, size: int
         first, groups, needed = _grid(series, low, high, stride, blocks)
         last = first + (needed - 1) * stride
         if LANES < width < _WIDE_ENOUGH and groups <= LANES:
-            count = _pass_on(out, count, int64(1), (low, low, high), high - low, tables)
+            count = pass_on(out, count, low, high, tables.length)
             continue
         origin = read = 0  # features[i] belongs to block origin + i, up to block `read`
         for group in range(0, groups, LANES):
             start = first + (group - 1) * stride + 1
             if _is_resting(tables, level, int64(1)):
-                count = _pass_on(out, count, int64(1), (start, low, high), LANES * stride, tables)
+                stop = min(start + LANES * stride, high)
+                count = pass_on(out, count, max(start, low), stop, tables.length)
                 cursor, owed = (run + 1, first + (group + LANES) * stride, last + 1), 2 * LANES
                 continue
             if read < group or group - origin > room:
@@ -184,7 +166,7 @@ def _run_level(series: Series, tables: Tables, level: int, runs: Runs, size: int
             spoilt = alive if groups <= 2 * LANES else _with_followers(alive, blocks)
             gain = _WORTH * count_lanes(entered & ~spoilt) - count_lanes(entered)
             _earn(tables, level, _REST * gain)
-            count = _pass_on(out, count, alive, (start, low, high), stride, tables)
+            count = pass_on_groups(out, count, alive, (start, low, high), stride, tables.length)
     return count
 
 
@@ -240,7 +222,8 @@ def scan(series: Series, tables: Tables, start: int, runs: Runs) -> tuple[int, i
             size = _run_level(series, tables, level, source, size, spare)
             source, spare = spare, source
         if levels:
-            count, resume = _run_finest(series, tables, source, size, runs, count)
+            size = means.run_level(series, tables.means, source, size, spare, None)
+            count, resume = _run_finest(series, tables, spare, size, runs, count)
             stop = resume if resume else stop
         else:
             # Too short for blocks. At worst every other window opens a run.

@@ -6,6 +6,7 @@ from numba import int64
 
 from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import inline, kernel
+from elb.kernels.references import by_reference
 from elb.kernels.runs import Runs
 from elb.kernels.tolerance import Target
 from elb.methods.auto.cascade import scan
@@ -15,6 +16,7 @@ from elb.methods.verifier import AT_ONCE, verify
 OVERFLOW = -1
 
 
+@by_reference
 class Live(NamedTuple):
     target: Target
     tables: Tables

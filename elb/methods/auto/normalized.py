@@ -13,66 +13,74 @@ from numba import int64
 
 from elb.arrays import Floats, Series
 from elb.kernels.jit import helper, inline, kernel
+from elb.kernels.norms import AnyNorm
+from elb.kernels.references import by_reference
 from elb.kernels.runs import BATCH, Runs, add_lanes, add_run
 from elb.kernels.simd import (
     LANES,
-    LINES_AHEAD,
     first_lanes,
     item,
     keep_first,
     lane_sum,
-    lane_totals,
     load,
     lowest_lane,
-    prefetch,
+    rough_root,
     running_sum,
     splat,
-    splat_last,
     square_root,
     store,
 )
 from elb.kernels.tolerance import Target, sum_limits
+from elb.methods.auto import means, sliding
 from elb.methods.auto.bounds import Moves, surviving_groups
-from elb.methods.auto.cascade import by_samples, by_windows, first_block
-from elb.methods.auto.tables import STOP_TEST, Tables, build
+from elb.methods.auto.cascade import by_samples, by_windows
+from elb.methods.auto.groups import first_block
+from elb.methods.auto.planning import build
+from elb.methods.auto.sliding import HULL, LARGEST, READ_AHEAD, SMALLEST, Tile
+from elb.methods.auto.tables import STOP_TEST, TILE, Tables
 
 # Bounds allow for a move that is wrong by this share of the pattern's size. Where rounding could
 # do more, as beside a spike or in a nearly flat window, the verifier decides.
 _TOLERANCE = 2.0**-12
-_SMALLEST, _LARGEST = 1e-60, 1e60  # sizes whose squares and cubes are safe
-_READ_AHEAD = 3 * LANES  # blocks
+STRETCH = 2**15  # windows whose samples stay cached from one level to the next
 _ALL = 2**LANES - 1
 
 
+@by_reference
 class Plan(NamedTuple):
     tables: Tables
-    spread: float
-    blocks: int  # in a core
-    rounding: float  # a sum of squared deviations is right within this share of the prefix sum
+    unit: float  # as in `Means`
+    per_window: float  # 1 / its samples
+    leverage: float  # of the samples outside the core on the mean, squared
+    tile: Tile
     loudest: float  # the largest prefix sum of squares that can be trusted
     leeway: Floats
-    sums: Floats  # prefix sums over the blocks of a tile, less its centre
-    squares: Floats
+    scaled: bool | None  # None under offset, which then compiles without it
 
 
 def make_plan(target: Target) -> Plan | None:
     """Return None for a pattern of so extreme a size that nothing can be tested."""
-    n, points = len(target.values), np.diff(target.edges) ** (1 / target.norm.p)
+    points = np.diff(target.edges) ** (1 / target.norm.p)
     size = target.magnitude or float((target.reach / points).min())
-    if not _SMALLEST < size < _LARGEST:
+    if not SMALLEST < size < LARGEST:
         return None
     with np.errstate(over="ignore"):
         reach = (target.reach + _TOLERANCE * size * points) * (1 + _TOLERANCE)
     limits = sum_limits(target.norm, target.edges, reach, target.slack)
-    tables = build(target._replace(reach=reach, limits=limits), finest_only=True)
-    blocks, room = (n - LANES + 1) // LANES, len(tables.features)
-    rounding = target.slack * (1 + 2 * math.sqrt(room / max(blocks, 1)))
+    tables = build(target._replace(reach=reach, limits=limits), normalized=True)
+    tile = tables.means.tile
     loudest = (
-        _LARGEST**2 if target.spread else (_TOLERANCE * size / target.slack) ** 2 / (999 * room)
+        LARGEST**2
+        if target.spread
+        else (_TOLERANCE * size / target.slack) ** 2 / (999 * tile.lines)
     )
     leeway = np.zeros(3 * len(tables.limits))
-    _fill_leeway(tables, leeway)
-    return Plan(tables, target.spread, blocks, rounding, loudest, leeway, *np.zeros((2, room + 1)))
+    _fill_leeway(tables._replace(norm=AnyNorm(*target.norm)), leeway)
+    per_window = 1 / len(target.values)
+    shares = per_window, max(tile.per_core - per_window, 0.0)
+    return Plan(
+        tables, tables.means.unit, *shares, tile, loudest, leeway, bool(target.spread) or None
+    )
 
 
 @kernel
@@ -92,60 +100,25 @@ def _fill_leeway(tables: Tables, leeway: Floats) -> None:
 
 
 @inline
-def _read_blocks(
-    series: Series, plan: Plan, first: int, centre: Any, place: int, carry: Any
-) -> Any:
-    """Store eight blocks' sums at `place`, and extend the prefix sums. The last block repeats."""
-    last = len(series) - LANES
-    for line in range(LANES):
-        prefetch(series, first + (LINES_AHEAD + line) * LANES)
-    a, b = load(series, min(first, last)) - centre, load(series, min(first + 8, last)) - centre
-    c, d = (
-        load(series, min(first + 16, last)) - centre,
-        load(series, min(first + 24, last)) - centre,
-    )
-    e, f = (
-        load(series, min(first + 32, last)) - centre,
-        load(series, min(first + 40, last)) - centre,
-    )
-    g, h = (
-        load(series, min(first + 48, last)) - centre,
-        load(series, min(first + 56, last)) - centre,
-    )
-    sums = lane_totals((a, b, c, d, e, f, g, h))
-    squares = lane_totals((a * a, b * b, c * c, d * d, e * e, f * f, g * g, h * h))
-    store(plan.tables.features, place, sums)
-    sums, squares = running_sum(sums), running_sum(squares)
-    store(plan.sums, place + 1, carry[0] + sums)
-    store(plan.squares, place + 1, carry[1] + squares)
-    return carry[0] + splat_last(sums), carry[1] + splat_last(squares)
-
-
-@inline
 def _trusted(plan: Plan, scatter: Any, loudness: Any) -> int:
     """Return the lanes whose sum of squared deviations, and mean, rounding has left intact."""
     quiet = loudness <= splat(plan.loudest)
-    if not plan.spread:
+    if plan.scaled is None:
         return quiet
-    least = loudness * splat(4 * plan.rounding / _TOLERANCE) + splat(_SMALLEST**2)
+    least = loudness * splat(4 * plan.tile.rounding / _TOLERANCE) + splat(SMALLEST**2)
     return quiet & (least <= scatter)
 
 
 @inline
 def _group_moves(plan: Plan, place: int, centre: Any) -> tuple[Moves, int]:
     """Return the moves of eight groups, and which of them can be trusted."""
-    n, core, stop = plan.tables.length, LANES * plan.blocks, place + plan.blocks
-    inner = load(plan.sums, stop) - load(plan.sums, place)
-    outer = load(plan.sums, stop + 2) - load(plan.sums, place - 1)
-    loudness, mean = load(plan.squares, stop + 2), inner * splat(1 / core)
-    low = load(plan.squares, stop) - load(plan.squares, place) - inner * mean
-    high = loudness - load(plan.squares, place - 1) - outer * outer * splat(1 / (core + 3 * LANES))
-    width = high - low + loudness * splat(2 * plan.rounding)
-    distance = square_root(width * splat((n - core) / (n * core)))
+    mean, low, high, loudness = sliding.moments(plan.tile, place - 1)
+    width = high - low + loudness * splat(2 * plan.tile.rounding)
+    distance = rough_root(width * splat(plan.leverage))
     scale, share = splat(1.0), splat(0.0)
-    if plan.spread:
+    if plan.scaled is not None:
         inverse = splat(1.0) / (high + low)
-        scale = square_root(inverse) * splat(plan.spread * math.sqrt(2 * n))
+        scale = square_root(inverse) * splat(plan.unit * math.sqrt(2))
         share = width * inverse
         share = share * (splat(0.5) + share * splat(0.5))
     moves = Moves(centre, scale, mean * scale, share, distance * scale, plan.leeway)
@@ -156,10 +129,10 @@ def _group_moves(plan: Plan, place: int, centre: Any) -> tuple[Moves, int]:
 def _window_moves(
     plan: Plan, centre: Any, sums: Any, squares: Any, loudness: Any
 ) -> tuple[Moves, int]:
-    mean, scale = sums * splat(1 / plan.tables.length), splat(1.0)
+    mean, scale = sums * splat(plan.per_window), splat(1.0)
     scatter = squares - sums * mean
-    if plan.spread:
-        scale = splat(plan.spread * math.sqrt(plan.tables.length)) / square_root(scatter)
+    if plan.scaled is not None:
+        scale = splat(plan.unit) / square_root(scatter)
     moves = Moves(centre, scale, mean * scale, splat(0.0), splat(0.0), plan.leeway)
     return moves, _trusted(plan, scatter, loudness)
 
@@ -175,15 +148,15 @@ def _slid(prefix: Floats, place: int, blocks: int, edges: Any, entering: Any, le
 @helper
 def _refine(series: Series, plan: Plan, place: int, start: int, level: float) -> int:
     """Return those of a group's eight windows, from `start`, that pass their own bounds."""
-    n, blocks, centre = plan.tables.length, plan.blocks, splat(level)
+    n, blocks, centre = plan.tables.length, plan.tile.blocks, splat(level)
     leaving, entering = load(series, start) - centre, load(series, start + n) - centre
     before = keep_first(leaving, LANES - 1)
     beyond = LANES - 1 + LANES * blocks
     after = keep_first(load(series, start + beyond) - centre, n - beyond)
-    sums = _slid(plan.sums, place, blocks, before + after, entering, leaving)
+    sums = _slid(plan.tile.sums, place, blocks, before + after, entering, leaving)
     edges = before * before + after * after
-    squares = _slid(plan.squares, place, blocks, edges, entering * entering, leaving * leaving)
-    loudness = splat(item(plan.squares, place + blocks + 2))
+    squares = _slid(plan.tile.squares, place, blocks, edges, entering * entering, leaving * leaving)
+    loudness = splat(item(plan.tile.squares, place + blocks + 2))
     moves, trusted = _window_moves(plan, centre, sums, squares, loudness)
     alive = by_windows(plan.tables, place, trusted, moves) if trusted else trusted
     return (
@@ -194,39 +167,46 @@ def _refine(series: Series, plan: Plan, place: int, start: int, level: float) ->
 @inline
 def _is_spoilt(plan: Plan, place: int) -> bool:
     """Tell whether the tile's past, such as a gap, a spike or a drift, drowns these groups."""
-    past = item(plan.squares, place - 1)
-    return not past < math.inf or 2 * past > item(plan.squares, place + plan.blocks + 2)
+    past = item(plan.tile.squares, place - 1)
+    return not past < math.inf or 2 * past > item(plan.tile.squares, place + plan.tile.blocks + 2)
 
 
 @helper
 def _scan_tile(
-    series: Series, plan: Plan, first: int, groups: int, out: Runs, count: int
+    series: Series, plan: Plan, first: int, span: Any, out: Runs, count: int
 ) -> tuple[int, int]:
-    """Judge groups from the one whose core begins at `first`. Return the count, and how many."""
-    tables, level = plan.tables, float(series[first])
-    centre, carry, read = splat(level), (splat(0.0), splat(0.0)), int64(0)
-    groups = min(groups, len(tables.features) - plan.blocks - 6 * LANES)
+    """Judge windows from `span[0]` on, whose first hull begins at `first`, for at most one tile.
+
+    Returns the new count, and the first window that is left.
+    """
+    tables, tile, (low, high) = plan.tables, plan.tile, span
+    reach, level = tile.blocks + HULL - 1, float(item(series, first))
+    wanted = (high - first + LANES - 2) // LANES + reach
+    lines = min(max(wanted, LANES), tile.lines, (len(series) - first) // LANES)
+    if lines < max(reach + 1, LANES):
+        return add_run(out, count, low, high), high
+    groups, centre, read = min(lines, wanted) - reach, splat(level), int64(0)
     for group in range(0, groups, LANES):
-        while read < group + plan.blocks + _READ_AHEAD:
-            carry = _read_blocks(series, plan, first + (read - 1) * LANES, centre, read, carry)
-            read += LANES
+        while read < min(group + reach + READ_AHEAD, lines):
+            line = min(read, lines - LANES)
+            store(tables.features, line, sliding.read_moments(series, tile, first, line, centre))
+            read = line + LANES
         entered = first_lanes(groups - group)
         moves, trusted = _group_moves(plan, group + 1, centre)
         doubtful = entered & ~trusted
         if group and (count >= BATCH or (doubtful and _is_spoilt(plan, group + 1))):
-            return count, group
+            return count, first + group * LANES + 1
         alive = surviving_groups(tables, int64(0), group + 1, entered & trusted, int64(1), moves)
         alive |= doubtful
         while alive:
             lane = lowest_lane(alive)
             alive &= alive - 1
-            start = first + (group + lane - 1) * LANES + 1
-            if doubtful >> lane & 1:
-                count = add_run(out, count, start, start + LANES)
-            else:
-                windows = _refine(series, plan, group + lane + 1, start, level)
-                count = add_lanes(out, count, windows, start, int64(1), start, start + LANES)
-    return count, groups
+            start = first + (group + lane) * LANES + 1
+            windows = first_lanes(high - start) & ~first_lanes(max(low - start, 0))
+            if not doubtful >> lane & 1:
+                windows &= _refine(series, plan, group + lane + 1, start, level)
+            count = add_lanes(out, count, windows, start, int64(1), low, high)
+    return count, min(first + groups * LANES + 1, high)
 
 
 @helper
@@ -241,19 +221,34 @@ def _scan_short(series: Series, plan: Plan, start: int, out: Runs, count: int) -
     return add_lanes(out, count, alive, start, int64(1), start, start + LANES)
 
 
+@inline
+def _scan_run(series: Series, plan: Plan, low: int, high: int, out: Runs, count: int) -> Any:
+    """Return the new count, and the first window that is left when `out` holds a batch."""
+    while low < high and count < BATCH:
+        first = first_block(series, low, int64(LANES)) - LANES
+        if plan.tile.blocks < 1 and low + LANES <= high:
+            count, low = _scan_short(series, plan, low, out, count), low + LANES
+        elif plan.tile.blocks >= 1 and first >= 0:
+            count, low = _scan_tile(series, plan, first, (low, high), out, count)
+        else:  # at the ends, where a hull would reach beyond the series
+            stop = min(first + LANES + 1, high)
+            count, low = add_run(out, count, low, stop), stop
+    return count, low
+
+
 @kernel
 def scan(series: Series, plan: Plan, start: int, runs: Runs) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
     windows, count = len(series) - plan.tables.length + 1, int64(0)
+    whole, left = plan.tables.survivors[0], plan.tables.survivors[1]
     while start < windows and count < BATCH:
-        first = first_block(series, start, int64(LANES))
-        groups = (len(series) - first) // LANES - plan.blocks - 1
-        if plan.blocks < 1 and start + LANES <= windows:
-            count, start = _scan_short(series, plan, start, runs, count), start + LANES
-        elif plan.blocks >= 1 and groups > 0 and start > 0 and first == start + LANES - 1:
-            count, groups = _scan_tile(series, plan, first, groups, runs, count)
-            start += groups * LANES
-        else:  # at the ends, where a hull would reach beyond the series
-            stop = min(first + 1, windows)
-            count, start = add_run(runs, count, start, stop), stop
+        stop = min(start + max(STRETCH, 16 * plan.tables.length), start + TILE, windows)
+        size = add_run(whole, int64(0), start, stop)
+        for run in range(
+            means.run_level(series, plan.tables.means, whole, size, left, plan.scaled)
+        ):
+            count, resume = _scan_run(series, plan, left[run, 0], left[run, 1], runs, count)
+            if resume < left[run, 1]:
+                return count, resume
+        start = stop
     return count, start

@@ -1,34 +1,45 @@
-"""The plan of the cascade: which blocks it reads, and the bounds they are held against.
+"""The plan of the cascade, as its kernels read it.
 
 A *level* reads one block of `width` samples every `stride` samples, and judges groups of
 `stride` windows. A *term* is one block of a group with the interval that its sum should lie in.
 A *test* combines the amounts by which its terms miss, and compares that with a limit.
 """
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-from numba import int64
-
 from elb.arrays import Floats, Integers
-from elb.kernels.blocks import prefix_sums
-from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import Norm
-from elb.kernels.simd import LANES
-from elb.kernels.tolerance import HUGE, TINY, Target
+from elb.kernels.references import by_reference
+from elb.methods.auto.sliding import Tile
 
 # The columns of Tables.stages.
 STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT = range(6)
-_FIRST_CREDIT = 256
+# The entries of Means.state.
+SEGMENTS, MEANS_CREDIT = range(2)
 
 UNROLL = 4  # a test's terms are padded to a multiple of this
+SEGMENT_UNROLL = 3
 TILE = 2**19  # windows that go through one level before the next level starts
-_SORTED_TERMS = 16
-_SHORTEST_STRIDE = 24  # below it, skipping cache lines is no faster than reading them
-_NARROWEST_WIDE_BLOCK = 24
 
 
+@by_reference
+class Means(NamedTuple):
+    """For the level that tests the means of *segments*, which are stretches of lines."""
+
+    length: int
+    tile: Tile
+    freedom: float  # how far the means may be shifted
+    unit: float  # under zscore, the root of the pattern's sum of squared deviations, or else 1
+    margin: float  # what rounding can do to a mean, while prefix sums are within `loudest`
+    loudest: float
+    doubt: float  # under zscore, what it can do to two means, as a share of the hull's deviation
+    places: Integers  # four a segment: its first line and stop, and where its `deviations` are
+    shapes: Floats  # three a segment: -1 / length, and the interval of its mean
+    deviations: Floats  # the least that eight groups' windows can have, and the greatest
+    state: Integers
+
+
+@by_reference
 class Tables(NamedTuple):
     norm: Norm
     length: int
@@ -40,213 +51,4 @@ class Tables(NamedTuple):
     highs: Floats
     features: Floats
     survivors: Integers  # two buffers of runs, which the levels read and write in turn
-
-
-def choose_levels(n: int) -> list[tuple[int, int]]:
-    """Return the stride and width of each level, coarsest first."""
-    levels = []
-    for probes in (1, 4, 16):
-        stride = (n - LANES + 1) // probes & -LANES
-        if stride >= _SHORTEST_STRIDE:
-            levels.append((stride, LANES))
-    width = n // 24 & -LANES
-    while width >= _NARROWEST_WIDE_BLOCK:
-        levels.append((width, width))
-        width = width // 6 & -LANES
-    if n >= 2 * LANES - 1:
-        levels.append((LANES, LANES))
-    return levels
-
-
-def build(target: Target, finest_only: bool = False) -> Tables:
-    """Plan the cascade for one pattern."""
-    n, parts = len(target.values), len(target.reach)
-    summable = target.magnitude < HUGE
-    levels = choose_levels(n)[-1 if finest_only else 0 :] if summable else []
-    rows = [*levels, (1, LANES), (1, 1)]
-    stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT) for row in rows], dtype=np.int64)
-    tests = len(rows) * (parts + 1)
-    terms = 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
-    tables = Tables(
-        target.norm,
-        n,
-        stages,
-        np.empty((tests, 2), dtype=np.int64),
-        np.empty(tests),
-        np.empty(terms, dtype=np.int64),
-        np.empty(terms),
-        np.empty(terms),
-        np.empty(1024 + n),
-        np.empty((2, TILE // max(n, _SHORTEST_STRIDE) + 2, 2), dtype=np.int64),  # gaps are >= n
-    )
-    sums = prefix_sums(target.values) if summable else np.zeros(1)
-    _fill(target, tables, sums, np.empty(n), np.empty(n + 1))
-    return tables
-
-
-@helper
-def _block_radii(target: Target, width: int, radii: Floats, gains: Floats) -> None:
-    """Write how far the sum of the block at each position can be from the pattern's in a match."""
-    edges = target.edges
-    for count in range(1, width + 1):
-        gains[count] = float(count) ** (1 - 1 / target.norm.p)
-    first_part = 0
-    for i in range(len(target.values) - width + 1):
-        if edges[first_part + 1] <= i:
-            first_part += 1
-        radius, part, covered = 0.0, first_part, i
-        while covered < i + width:
-            stop = min(edges[part + 1], i + width)
-            radius += gains[stop - covered] * target.reach[part]
-            part, covered = part + 1, stop
-        radii[i] = radius
-
-
-@inline
-def _margin(target: Target, width: int, radius: float) -> float:
-    return target.slack * (width * target.magnitude + radius) + TINY
-
-
-@inline
-def _spreading_step(count: int) -> int:
-    """Return a step that visits 0..count-1 in a scattered order, since neighbours fail alike."""
-    step = int(0.382 * count) + 1
-    while math.gcd(step, count) != 1:
-        step += 1
-    return step
-
-
-@helper
-def _put_extremes_first(tables: Tables, first: int, stop: int) -> None:
-    """Lead with the highest and lowest terms in turn: a steady signal is far from one of them."""
-    positions, lows, highs = tables.positions, tables.lows, tables.highs
-    for slot in range(first, min(first + _SORTED_TERMS, stop)):
-        best = slot
-        for term in range(slot + 1, stop):
-            if highs[term] < highs[best] if (slot - first) % 2 else lows[term] > lows[best]:
-                best = term
-        positions[slot], positions[best] = positions[best], positions[slot]
-        lows[slot], lows[best] = lows[best], lows[slot]
-        highs[slot], highs[best] = highs[best], highs[slot]
-
-
-@helper
-def _pad(tables: Tables, first: int, stop: int, multiple: int) -> int:
-    """Fill a test up with terms that accept every sum, and return its new stop."""
-    while (stop - first) % multiple:
-        tables.positions[stop] = tables.positions[first]
-        tables.lows[stop], tables.highs[stop] = -math.inf, math.inf
-        stop += 1
-    return stop
-
-
-@inline
-def _close_test(tables: Tables, test: int, first: int, stop: int, limit: float) -> int:
-    if stop == first:
-        return test
-    tables.tests[test, 0], tables.tests[test, 1] = first, stop
-    tables.limits[test] = limit
-    return test + 1
-
-
-@inline
-def _block_limit(target: Target, part: int, width: int) -> float:
-    q = target.norm.q
-    return target.limits[part] * (width if q == math.inf else float(width) ** (q - 1))
-
-
-@helper
-def _add_level(
-    target: Target, tables: Tables, level: int, sums: Floats, radii: Floats, test: int, term: int
-) -> tuple[int, int]:
-    """Add one test for each subpattern's own blocks, and one for the blocks across the cuts."""
-    stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
-    edges, parts = target.edges, len(target.reach)
-    # Under L-inf nothing adds up, so all blocks stand alone and compete for the lead of one test.
-    alone = target.norm.q == math.inf
-    for part in range(parts if alone else 0, parts + 1):
-        across = part == parts
-        left, right = (0, edges[parts]) if across else (edges[part], edges[part + 1])
-        first_block = (left + stride - 1) // stride
-        count = max((right - width + 1) // stride - first_block, 0)
-        first_term, owner = term, 0
-        for block in range(first_block, first_block + count):
-            first = block * stride
-            if across and not alone:
-                while edges[owner + 1] <= first:
-                    owner += 1
-                if first + stride + width - 1 <= edges[owner + 1]:
-                    continue
-            low, high, widest = math.inf, -math.inf, 0.0
-            for i in range(first, first + stride):
-                middle, allowed = sums[i + width] - sums[i], radii[i] if across else 0.0
-                low, high = min(low, middle - allowed), max(high, middle + allowed)
-                widest = max(widest, radii[i])
-            if widest < HUGE:
-                tables.positions[term] = block
-                margin = _margin(target, width, widest)
-                tables.lows[term], tables.highs[term] = low - margin, high + margin
-                term += 1
-        _put_extremes_first(tables, first_term, term)
-        term = _pad(tables, first_term, term, int64(UNROLL))
-        limit = 0.0 if across else _block_limit(target, part, width)
-        test = _close_test(tables, test, first_term, term, limit)
-    return test, term
-
-
-@helper
-def _add_windows(
-    target: Target, tables: Tables, sums: Floats, radii: Floats, test: int, term: int
-) -> tuple[int, int]:
-    """Add the finest level's blocks again, as each of a group's eight windows meets them."""
-    blocks, width = (len(target.values) - LANES + 1) // LANES, int64(LANES)
-    for part in range(len(target.reach)):
-        left, right, first_term = target.edges[part], target.edges[part + 1], term
-        for block in range(left // LANES, min(right // LANES, blocks)):
-            widest, used = 0.0, False
-            for lane in range(LANES):
-                i = block * LANES + LANES - 1 - lane
-                inside = left <= i <= right - LANES
-                tables.positions[term + lane] = block
-                middle = sums[i + LANES] - sums[i]
-                margin = _margin(target, width, radii[i]) if inside else math.inf
-                tables.lows[term + lane] = middle - margin
-                tables.highs[term + lane] = middle + margin
-                widest, used = max(widest, radii[i]), used or inside
-            if used and widest < HUGE:
-                term += LANES
-        term = _pad(tables, first_term, term, int64(UNROLL * LANES))
-        test = _close_test(tables, test, first_term, term, _block_limit(target, part, width))
-    return test, term
-
-
-@helper
-def _add_samples(target: Target, tables: Tables, test: int, term: int) -> tuple[int, int]:
-    for part in range(len(target.reach)):
-        left, count = target.edges[part], target.edges[part + 1] - target.edges[part]
-        step, offset = _spreading_step(count), 0
-        for k in range(term, term + count):
-            tables.positions[k], tables.lows[k] = left + offset, target.values[left + offset]
-            offset += step
-            while offset >= count:
-                offset -= count
-        test = _close_test(tables, test, term, term + count, target.limits[part])
-        term += count
-    return test, term
-
-
-@kernel
-def _fill(target: Target, tables: Tables, sums: Floats, radii: Floats, gains: Floats) -> None:
-    stages, levels = tables.stages, len(tables.stages) - 2
-    test = term = int64(0)
-    for stage in range(len(stages)):
-        stages[stage, FIRST_TEST] = stages[stage, NEXT_TEST] = test
-        if stage < levels:
-            if stage == 0 or stages[stage, WIDTH] != stages[stage - 1, WIDTH]:
-                _block_radii(target, stages[stage, WIDTH], radii, gains)
-            test, term = _add_level(target, tables, stage, sums, radii, test, term)
-        elif stage > levels:
-            test, term = _add_samples(target, tables, test, term)
-        elif levels > 0:
-            test, term = _add_windows(target, tables, sums, radii, test, term)
-        stages[stage, STOP_TEST] = test
+    means: Means

@@ -1,0 +1,215 @@
+"""Planning the cascade: which blocks it reads, and the bounds they are held against."""
+
+import math
+
+import numpy as np
+from numba import int64
+
+from elb.arrays import Floats
+from elb.kernels.blocks import prefix_sums
+from elb.kernels.jit import helper, inline, kernel
+from elb.kernels.norms import AnyNorm
+from elb.kernels.simd import LANES
+from elb.kernels.tolerance import HUGE, TINY, Target
+from elb.methods.auto import segments
+from elb.methods.auto.tables import (
+    FIRST_TEST,
+    NEXT_TEST,
+    STOP_TEST,
+    STRIDE,
+    TILE,
+    UNROLL,
+    WIDTH,
+    Tables,
+)
+from elb.methods.auto.terms import close_test, pad, put_extremes_first
+
+_FIRST_CREDIT = 256
+_SORTED_TERMS = 16
+_SHORTEST_STRIDE = 24  # below it, skipping cache lines is no faster than reading them
+_NARROWEST_WIDE_BLOCK = 24
+
+
+def choose_levels(n: int) -> list[tuple[int, int]]:
+    """Return the stride and width of each level, coarsest first."""
+    levels = []
+    for probes in (1, 4, 16):
+        stride = (n - LANES + 1) // probes & -LANES
+        if stride >= _SHORTEST_STRIDE:
+            levels.append((stride, LANES))
+    width = n // 24 & -LANES
+    while width >= _NARROWEST_WIDE_BLOCK:
+        levels.append((width, width))
+        width = width // 6 & -LANES
+    if n >= 2 * LANES - 1:
+        levels.append((LANES, LANES))
+    return levels
+
+
+def build(target: Target, normalized: bool = False) -> Tables:
+    """Plan the cascade for one pattern."""
+    n, parts = len(target.values), len(target.reach)
+    summable = target.magnitude < HUGE
+    levels = choose_levels(n)[-1 if normalized else 0 :] if summable else []
+    rows = [*levels, (1, LANES), (1, 1)]
+    stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT) for row in rows], dtype=np.int64)
+    tests = len(rows) * (parts + 1)
+    terms = segments.MOST_TERMS + 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
+    tables = Tables(
+        target.norm,
+        n,
+        stages,
+        np.empty((tests, 2), dtype=np.int64),
+        np.empty(tests),
+        np.empty(terms, dtype=np.int64),
+        np.empty(terms),
+        np.empty(terms),
+        np.empty(1024 + n + LANES),
+        np.empty((2, TILE // max(n, _SHORTEST_STRIDE) + 2, 2), dtype=np.int64),  # gaps are >= n
+        segments.empty_plan(target, normalized),
+    )
+    sums = prefix_sums(target.values) if summable else np.zeros(1)
+    norm = AnyNorm(*target.norm)  # so that planning is compiled once for all norms
+    _fill(
+        target._replace(norm=norm), tables._replace(norm=norm), sums, np.empty(n), np.empty(n + 1)
+    )
+    return tables
+
+
+@helper
+def _block_radii(target: Target, width: int, radii: Floats, gains: Floats) -> None:
+    """Write how far the sum of the block at each position can be from the pattern's in a match."""
+    edges = target.edges
+    for count in range(1, width + 1):
+        gains[count] = float(count) ** (1 - 1 / target.norm.p)
+    first_part = 0
+    for i in range(len(target.values) - width + 1):
+        if edges[first_part + 1] <= i:
+            first_part += 1
+        radius, part, covered = 0.0, first_part, i
+        while covered < i + width:
+            stop = min(edges[part + 1], i + width)
+            radius += gains[stop - covered] * target.reach[part]
+            part, covered = part + 1, stop
+        radii[i] = radius
+
+
+@inline
+def _margin(target: Target, width: int, radius: float) -> float:
+    return target.slack * (width * target.magnitude + radius) + TINY
+
+
+@inline
+def _spreading_step(count: int) -> int:
+    """Return a step that visits 0..count-1 in a scattered order, since neighbours fail alike."""
+    step = int(0.382 * count) + 1
+    while math.gcd(step, count) != 1:
+        step += 1
+    return step
+
+
+@inline
+def _block_limit(target: Target, part: int, width: int) -> float:
+    q = target.norm.q
+    return target.limits[part] * (width if q == math.inf else float(width) ** (q - 1))
+
+
+@helper
+def _add_level(
+    target: Target, tables: Tables, level: int, sums: Floats, radii: Floats, test: int, term: int
+) -> tuple[int, int]:
+    """Add one test for each subpattern's own blocks, and one for the blocks across the cuts."""
+    stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
+    edges, parts = target.edges, len(target.reach)
+    # Under L-inf nothing adds up, so all blocks stand alone and compete for the lead of one test.
+    alone = target.norm.q == math.inf
+    for part in range(parts if alone else 0, parts + 1):
+        across = part == parts
+        left, right = (0, edges[parts]) if across else (edges[part], edges[part + 1])
+        first_block = (left + stride - 1) // stride
+        count = max((right - width + 1) // stride - first_block, 0)
+        first_term, owner = term, 0
+        for block in range(first_block, first_block + count):
+            first = block * stride
+            if across and not alone:
+                while edges[owner + 1] <= first:
+                    owner += 1
+                if first + stride + width - 1 <= edges[owner + 1]:
+                    continue
+            low, high, widest = math.inf, -math.inf, 0.0
+            for i in range(first, first + stride):
+                middle, allowed = sums[i + width] - sums[i], radii[i] if across else 0.0
+                low, high = min(low, middle - allowed), max(high, middle + allowed)
+                widest = max(widest, radii[i])
+            if widest < HUGE:
+                tables.positions[term] = block
+                margin = _margin(target, width, widest)
+                tables.lows[term], tables.highs[term] = low - margin, high + margin
+                term += 1
+        put_extremes_first(tables, first_term, term, int64(_SORTED_TERMS))
+        term = pad(tables, first_term, term, int64(UNROLL))
+        limit = 0.0 if across else _block_limit(target, part, width)
+        test = close_test(tables, test, first_term, term, limit)
+    return test, term
+
+
+@helper
+def _add_windows(
+    target: Target, tables: Tables, sums: Floats, radii: Floats, test: int, term: int
+) -> tuple[int, int]:
+    """Add the finest level's blocks again, as each of a group's eight windows meets them."""
+    blocks, width = (len(target.values) - LANES + 1) // LANES, int64(LANES)
+    for part in range(len(target.reach)):
+        left, right, first_term = target.edges[part], target.edges[part + 1], term
+        for block in range(left // LANES, min(right // LANES, blocks)):
+            widest, used = 0.0, False
+            for lane in range(LANES):
+                i = block * LANES + LANES - 1 - lane
+                inside = left <= i <= right - LANES
+                tables.positions[term + lane] = block
+                middle = sums[i + LANES] - sums[i]
+                margin = _margin(target, width, radii[i]) if inside else math.inf
+                tables.lows[term + lane] = middle - margin
+                tables.highs[term + lane] = middle + margin
+                widest, used = max(widest, radii[i]), used or inside
+            if used and widest < HUGE:
+                term += LANES
+        term = pad(tables, first_term, term, int64(UNROLL * LANES))
+        test = close_test(tables, test, first_term, term, _block_limit(target, part, width))
+    return test, term
+
+
+@helper
+def _add_samples(target: Target, tables: Tables, test: int, term: int) -> tuple[int, int]:
+    for part in range(len(target.reach)):
+        left, count = target.edges[part], target.edges[part + 1] - target.edges[part]
+        step, offset = _spreading_step(count), 0
+        for k in range(term, term + count):
+            tables.positions[k] = left + offset
+            tables.lows[k] = tables.highs[k] = target.values[left + offset]
+            offset += step
+            while offset >= count:
+                offset -= count
+        put_extremes_first(tables, term, term + count, int64(UNROLL))
+        test = close_test(tables, test, term, term + count, target.limits[part])
+        term += count
+    return test, term
+
+
+@kernel
+def _fill(target: Target, tables: Tables, sums: Floats, radii: Floats, gains: Floats) -> None:
+    stages, levels = tables.stages, len(tables.stages) - 2
+    test = term = int64(0)
+    if levels:
+        segments.fill(target, tables, sums)
+    for stage in range(len(stages)):
+        stages[stage, FIRST_TEST] = stages[stage, NEXT_TEST] = test
+        if stage < levels:
+            if stage == 0 or stages[stage, WIDTH] != stages[stage - 1, WIDTH]:
+                _block_radii(target, stages[stage, WIDTH], radii, gains)
+            test, term = _add_level(target, tables, stage, sums, radii, test, term)
+        elif stage > levels:
+            test, term = _add_samples(target, tables, test, term)
+        elif levels > 0:
+            test, term = _add_windows(target, tables, sums, radii, test, term)
+        stages[stage, STOP_TEST] = test

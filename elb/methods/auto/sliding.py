@@ -1,0 +1,120 @@
+"""Prefix sums over the lines of a tile, from which any stretch of lines has its mean at once.
+
+Every window of a group holds the group's lines, its *core*, and lies within those and three more,
+its *hull*. Line 0 of a tile precedes the first group's core. Sums are taken less a centre.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import int64
+
+from elb.arrays import Floats, Series
+from elb.kernels.jit import inline
+from elb.kernels.references import by_reference
+from elb.kernels.simd import (
+    LANES,
+    LINES_AHEAD,
+    folded,
+    item,
+    lane_totals,
+    load,
+    prefetch,
+    running_sum,
+    splat,
+    square,
+    store,
+)
+
+SMALLEST, LARGEST = 1e-60, 1e60  # sizes whose squares and cubes are safe
+HULL = 3
+READ_AHEAD = 3 * LANES  # lines; keeps the loads of a bound clear of stores still in flight
+
+
+@by_reference
+class Tile(NamedTuple):
+    blocks: int  # lines in a core
+    lines: int  # that it has room for
+    rounding: float  # a sum of squared deviations is right within this share of the prefix sum
+    per_core: float  # 1 / its samples
+    per_hull: float
+    sums: Floats
+    squares: Floats
+
+
+def _prefix(lines: int) -> Floats:
+    """Return room for prefix sums, so placed that those from the second on fill cache lines."""
+    room = np.zeros(lines + 3 * LANES)
+    return room[-(room.ctypes.data // room.itemsize + 1) % LANES :]
+
+
+def make_tile(n: int, slack: float) -> Tile:
+    blocks, lines = (n - LANES + 1) // LANES, 1024 + n
+    rounding = slack * (1 + 2 * (lines / max(blocks, 1)) ** 0.5)
+    shares = 1 / (LANES * max(blocks, 1)), 1 / (LANES * (blocks + HULL))
+    return Tile(blocks, lines, rounding, *shares, _prefix(lines), _prefix(lines))
+
+
+@inline
+def _two_lines(series: Series, i: int, line: int) -> tuple[Any, Any]:
+    """Load a line and the fourth after it, which `folded` takes together."""
+    prefetch(series, i + (LINES_AHEAD + 2 * line) * LANES)
+    prefetch(series, i + (LINES_AHEAD + 2 * line + 1) * LANES)
+    return load(series, i + line * LANES), load(series, i + (line + 4) * LANES)
+
+
+@inline
+def _sums(series: Series, i: int, line: int) -> Any:
+    a, b = _two_lines(series, i, line)
+    return folded(a, b)
+
+
+@inline
+def _sums_and_squares(series: Series, i: int, line: int, centre: Any) -> tuple[Any, Any]:
+    a, b = _two_lines(series, i, line)
+    a, b = a - centre, b - centre
+    return folded(a, b), folded(square(a), square(b))
+
+
+@inline
+def _extend(prefix: Floats, line: int, totals: Any) -> Any:
+    extended = splat(item(prefix, line)) + running_sum(totals)
+    store(prefix, line + 1, extended)
+    return extended
+
+
+@inline
+def read_sums(series: Series, tile: Tile, first: int, line: int, centre: Any) -> Any:
+    """Extend the sums by eight lines, of the tile that begins at `first`. Return the new ones."""
+    i = first + line * LANES
+    a, b = _sums(series, i, int64(0)), _sums(series, i, int64(1))
+    totals = lane_totals(a, b, _sums(series, i, int64(2)), _sums(series, i, int64(3)))
+    return _extend(tile.sums, line, totals - centre * splat(float(LANES)))
+
+
+@inline
+def read_moments(series: Series, tile: Tile, first: int, line: int, centre: Any) -> Any:
+    """Extend the sums and the squares by eight lines. Return each line's own sum."""
+    i = first + line * LANES
+    a, a_squares = _sums_and_squares(series, i, int64(0), centre)
+    b, b_squares = _sums_and_squares(series, i, int64(1), centre)
+    c, c_squares = _sums_and_squares(series, i, int64(2), centre)
+    d, d_squares = _sums_and_squares(series, i, int64(3), centre)
+    totals = lane_totals(a, b, c, d)
+    _extend(tile.sums, line, totals)
+    _extend(tile.squares, line, lane_totals(a_squares, b_squares, c_squares, d_squares))
+    return totals
+
+
+@inline
+def moments(tile: Tile, group: int) -> tuple[Any, Any, Any, Any]:
+    """Return for eight groups the core's mean, the core's and the hull's sum of squared
+    deviations, which enclose each window's, and the prefix sum of squares that they come from.
+    """
+    stop = group + 1 + tile.blocks
+    inner = load(tile.sums, stop) - load(tile.sums, group + 1)
+    outer = load(tile.sums, stop + HULL - 1) - load(tile.sums, group)
+    loudness, mean = load(tile.squares, stop + HULL - 1), inner * splat(tile.per_core)
+    low = load(tile.squares, stop) - load(tile.squares, group + 1) - inner * mean
+    high = loudness - load(tile.squares, group) - outer * outer * splat(tile.per_hull)
+    return mean, low, high, loudness
