@@ -7,23 +7,32 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from elb.arrays import Integers
 from elb.files.options import Chunk
 from elb.matching.closest import BestPeaks
-from elb.matching.matches import Matches, no_matches, select
+from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.overlap import END, rule_for
+from elb.matching.search import Search
 from elb.pattern import Pattern
-from elb.stream import StreamMatcher
-from elb.times.clock import texts
 
 _ROWS_AT_ONCE = 2**14
+# So many samples of windows are scanned in less time than `auto` takes to load, let alone compile.
+_SCANNED_PLAINLY = 2**28
 
 
-class Event(NamedTuple):
-    start: int
-    times: tuple[str, ...]  # of the first and last sample, if the source has times
-    score: float
-    distances: list[float]
-    window: NDArray[np.floating]
+class Events(NamedTuple):
+    found: Matches
+    times: tuple[Any, ...]  # Arrow arrays for the first and the last samples, if there are times
+
+    def at(self, starts: Integers) -> "Events":
+        rows = self.found.starts.searchsorted(starts)
+        return Events(select(self.found, rows), tuple(each.take(rows) for each in self.times))
+
+    def followed_by(self, later: "Events") -> "Events":
+        if not len(self.found):
+            return later
+        times = tuple(map(pa.concat_arrays, zip(self.times, later.times, strict=True)))
+        return Events(followed_by(self.found, later.found), times)
 
 
 class Recent:
@@ -43,60 +52,77 @@ class Recent:
             held = [] if self.times is None else [self.times[dropped:]]
             self.times = pa.concat_arrays([*held, chunk.times])
 
-    def events(self, found: Matches, from_row: int = 0) -> Iterator[Event]:
-        scores = found.scores
+    def events(self, found: Matches) -> Events:
+        places = found.starts - self.first
+        ends = () if self.times is None else (places, places + self._length - 1)
+        return Events(found, tuple(self.times.take(at) for at in ends))
+
+    def batches(self, found: Matches, from_row: int = 0) -> Iterator[Events]:
         for first in range(from_row, len(found), _ROWS_AT_ONCE):
-            some = slice(first, first + _ROWS_AT_ONCE)
-            places = found.starts[some] - self.first
-            times: list[tuple[str, ...]] = [()] * len(places)
-            if self.times is not None:
-                ends = (texts(self.times.take(at)) for at in (places, places + self._length - 1))
-                times = list(zip(*ends, strict=True))
-            numbers = places.tolist(), scores[some].tolist(), found.distances[some].tolist()
-            for stamps, place, score, distances in zip(times, *numbers, strict=True):
-                window = self.values[place : place + self._length]
-                yield Event(place + self.first, stamps, score, distances, window)
+            yield self.events(select(found, slice(first, first + _ROWS_AT_ONCE)))
+
+
+class Held:
+    """Keeps the timestamps and samples of matches that outlive the chunk that they came in."""
+
+    def __init__(self, pattern: Pattern, recent: Recent) -> None:
+        self._recent, self.events = recent, Events(no_matches(pattern), ())
+        self._windows: dict[int, NDArray[np.floating]] = {}
+
+    def keep(self, found: Matches) -> None:
+        if len(found):
+            is_new, known = found.starts >= self._recent.first, self._windows
+            fresh = self._recent.events(select(found, is_new))
+            self.events = self.events.at(found.starts[~is_new]).followed_by(fresh)
+            known |= {start: self.window(start).copy() for start in fresh.found.starts.tolist()}
+            self._windows = {start: known[start] for start in found.starts.tolist()}
+
+    def window(self, start: int) -> NDArray[np.floating]:
+        """Return the samples of a match that is held, or recent."""
+        if start < self._recent.first:
+            return self._windows[start]
+        return self._recent.values[start - self._recent.first :][: len(self.events.found.pattern)]
 
 
 class EventFinder:
-    """A `StreamMatcher` that also keeps the timestamps and samples of its matches."""
+    """Searches what `recent` holds, each time that it has taken a chunk."""
 
-    def __init__(self, pattern: Pattern, overlap: str, spacing: int | None = None) -> None:
-        self._pattern, self._matcher = pattern, StreamMatcher(pattern)
+    def __init__(self, pattern: Pattern, recent: Recent, overlap: str, spacing: int | None) -> None:
+        self._pattern, self._recent, self.held = pattern, recent, Held(pattern, recent)
         self._rule = rule_for(overlap, pattern, spacing)
-        self.recent = Recent(len(pattern))
-        self._held: dict[int, Event] = {}  # waiting matches outlive the chunk that they came in
+        self._scan, self._auto = Search(pattern, "ss-early", 1), Search(pattern, "auto", 1)
 
-    def push(self, chunk: Chunk) -> Iterator[Event]:
-        self.recent.add(chunk)
-        found = self._matcher.push(chunk.values)
-        yield from self._events(self._rule.push(found, self.recent.seen - len(self._pattern) + 1))
-        self._held = {event.start: event for event in self._events(self._rule.waiting)}
+    def update(self) -> Iterator[Events]:
+        recent, n = self._recent, len(self._pattern)
+        search = self._scan if recent.seen * (n + 64) < _SCANNED_PLAINLY else self._auto
+        starts, distances, _ = search.run(recent.values, recent.first)
+        found = Matches(starts, distances, 0.0, self._pattern)
+        yield from self._events(self._rule.push(found, recent.seen - n + 1))
+        self.held.keep(self._rule.waiting)
 
-    def finish(self) -> Iterator[Event]:
+    def finish(self) -> Iterator[Events]:
         return self._events(self._rule.push(no_matches(self._pattern), END))
 
-    def _events(self, found: Matches) -> Iterator[Event]:
-        earlier = int(found.starts.searchsorted(self.recent.first))
-        yield from (self._held[start] for start in found.starts[:earlier].tolist())
-        yield from self.recent.events(found, earlier)
+    def _events(self, found: Matches) -> Iterator[Events]:
+        if earlier := int(found.starts.searchsorted(self._recent.first)):
+            yield self.held.events.at(found.starts[:earlier])
+        yield from self._recent.batches(found, earlier)
 
 
 class EventRanker:
     """Stands in for an `EventFinder`, and gives the best peaks at the end, whether they match."""
 
-    def __init__(self, pattern: Pattern, count: int, spacing: int | None = None) -> None:
-        self._best, self.recent = BestPeaks(pattern, count, spacing), Recent(len(pattern))
-        self._held: dict[int, Event] = {}
+    def __init__(
+        self, pattern: Pattern, recent: Recent, count: int, spacing: int | None = None
+    ) -> None:
+        self._best, self._recent = BestPeaks(pattern, count, spacing), recent
+        self.held = Held(pattern, recent)
 
-    def push(self, chunk: Chunk) -> Iterator[Event]:
-        self.recent.add(chunk)
-        self._best.update(self.recent.values, self.recent.first)
-        found, held = self._best.in_question, self._held
-        new = self.recent.events(select(found, found.starts >= self.recent.first))
-        held |= {event.start: event._replace(window=event.window.copy()) for event in new}
-        self._held = {start: held[start] for start in found.starts.tolist()}
+    def update(self) -> Iterator[Events]:
+        self._best.update(self._recent.values, self._recent.first)
+        self.held.keep(self._best.in_question)
         return iter(())
 
-    def finish(self) -> Iterator[Event]:
-        return (self._held[start] for start in self._best.finish().starts.tolist())
+    def finish(self) -> Iterator[Events]:
+        if len(best := self._best.finish()):
+            yield self.held.events.at(best.starts)

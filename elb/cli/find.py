@@ -9,11 +9,9 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
-
 from elb.arrays import OnDisk, evenly_spread
 from elb.cli import reading
-from elb.cli.events import Event, Recent
+from elb.cli.events import Recent
 from elb.cli.output import Output
 from elb.learning.finding import Finds, find
 from elb.matching.matches import select
@@ -65,17 +63,15 @@ def _write(found: Finds, timed: reading.Opener | None, kind: str, samples: int) 
     output, times = Output(found.pattern, kind), {}
     output.begin(timed is not None)
     if timed is None:
-        columns = found.starts.tolist(), found.scores.tolist(), found.distances.tolist()
-        for start, score, distances in zip(*columns, strict=True):
-            output.write(Event(start, (), score, distances, np.empty(0)))
+        output.write(found)
     else:
         recent, ends, written = Recent(len(found.pattern)), found.ends, 0
         with timed() as source:
             for chunk in reading.with_progress(source, "writing"):
                 recent.add(chunk)
                 due = int(ends.searchsorted(recent.seen, "right"))
-                for event in recent.events(select(found, slice(written, due))):
-                    output.write(event)
+                for events in recent.batches(select(found, slice(written, due))):
+                    output.write(events.found, events.times)
                 written = due
                 for place in evenly_spread(samples, _TICKS):
                     if recent.first <= place < recent.seen:

@@ -9,7 +9,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from elb.cli.events import Event, EventFinder, EventRanker
+from elb.arrays import Integers
+from elb.cli.events import EventFinder, EventRanker, Events, Held, Recent
 from elb.cli.output import Output, explain_miss
 from elb.cli.reading import check_plot, read_options, with_progress
 from elb.files.options import Chunk
@@ -28,10 +29,10 @@ class _Picture:
         self._plots, self.outline = matches, outline.Outline()
         self._windows: list[np.ndarray] = []
 
-    def add(self, event: Event) -> None:
-        self.outline.mark(np.array([event.start]))
-        if len(self._windows) < self._plots.MOST_WINDOWS:
-            self._windows.append(event.window.copy())
+    def add(self, starts: Integers, held: Held) -> None:
+        self.outline.mark(starts)
+        room = self._plots.MOST_WINDOWS - len(self._windows)
+        self._windows += [held.window(start).copy() for start in starts[:room].tolist()]
 
     def save(self, path: str, count: int, pattern: Pattern, name: str) -> None:
         from elb.plots.canvas import save
@@ -42,14 +43,16 @@ class _Picture:
 class _Run:
     def __init__(self, pattern: Pattern, source: Source, arguments: Namespace) -> None:
         self._pattern, self._source, self._arguments = pattern, source, arguments
+        recent = self._recent = Recent(len(pattern))
         self._finder: EventFinder | EventRanker
         if arguments.top is None:
-            self._finder = EventFinder(pattern, arguments.overlap or "all", arguments.spacing)
+            overlap = arguments.overlap or "all"
+            self._finder = EventFinder(pattern, recent, overlap, arguments.spacing)
         else:
-            self._finder = EventRanker(pattern, arguments.top, arguments.spacing)
+            self._finder = EventRanker(pattern, recent, arguments.top, arguments.spacing)
         self._output = Output(pattern, arguments.format)
         self._picture = _Picture() if arguments.plot else None
-        self._near = EventRanker(pattern, 1) if arguments.nearest else None
+        self._near = EventRanker(pattern, recent, 1) if arguments.nearest else None
         self._matches = self._gaps = 0
         self._began = time.perf_counter()
 
@@ -58,22 +61,23 @@ class _Run:
         self._gaps += len(chunk.values) - int(np.count_nonzero(np.isfinite(chunk.values)))
         if self._picture:
             self._picture.outline.add(chunk.values)
-        self._write(self._finder.push(chunk))
+        self._recent.add(chunk)
+        self._write(self._finder.update())
         if self._near and not self._matches:
-            self._near.push(chunk)
+            self._near.update()
 
-    def _write(self, events: Iterable[Event]) -> None:
-        for event in events:
-            self._output.write(event)
-            self._matches += 1
+    def _write(self, batches: Iterable[Events]) -> None:
+        for events in batches:
+            self._output.write(events.found, events.times)
+            self._matches += len(events.found)
             if self._picture:
-                self._picture.add(event)
+                self._picture.add(events.found.starts, self._finder.held)
         sys.stdout.flush()
 
     def finish(self) -> None:
         self._output.begin(has_times=False)
         self._write(self._finder.finish())
-        seen, count = self._finder.recent.seen, self._matches
+        seen, count = self._recent.seen, self._matches
         found = f"{count:,} match{'es' * (count != 1)}"
         if self._arguments.top:
             found = f"the {count:,} best peak{'s' * (count != 1)}"

@@ -1,22 +1,25 @@
 """Writing matches to standard output."""
 
-import csv
 import json
 import sys
+from itertools import chain
+from typing import Any
 
-from elb.cli.events import Event
-from elb.matching.matches import distance_columns
+import pyarrow as pa
+from pyarrow import compute
+
+from elb.cli import cells
+from elb.cli.events import Events
+from elb.matching.matches import Matches, distance_columns
 from elb.pattern import Pattern
-from elb.spreadsheet import inert
+from elb.times.clock import texts
 
 
 class Output:
     """Rows of CSV, or JSON Lines with the same keys."""
 
     def __init__(self, pattern: Pattern, kind: str) -> None:
-        self._length, self._kind = len(pattern), kind
-        self._distances = distance_columns(pattern)
-        self._csv = csv.writer(sys.stdout, lineterminator="\n")
+        self._kind, self._distances = kind, distance_columns(pattern)
         self._keys: list[str] = []
 
     def begin(self, has_times: bool) -> None:
@@ -25,24 +28,34 @@ class Output:
             times = ["start_time", "end_time"] if has_times else []
             self._keys = ["start", "end", *times, "score", *self._distances]
             if self._kind == "csv":
-                self._csv.writerow(self._keys)
+                sys.stdout.write(cells.csv_line(self._keys))
 
-    def write(self, event: Event) -> None:
-        row = [event.start, event.start + self._length, *event.times, event.score, *event.distances]
+    def write(self, found: Matches, times: tuple[Any, ...] = ()) -> None:
+        columns = [
+            *map(cells.integer_cells, (found.starts, found.ends)),
+            *(cells.time_cells(each, self._kind) for each in times),
+            *(cells.float_cells(each, self._kind) for each in (found.scores, *found.distances.T)),
+        ]
         if self._kind == "csv":
-            self._csv.writerow(map(inert, row) if event.times else row)
+            leads, end = ["", *[","] * (len(columns) - 1)], "\n"
         else:
-            print(json.dumps(dict(zip(self._keys, row, strict=True))))
+            leads, end = [f", {json.dumps(key)}: " for key in self._keys], "}\n"
+            leads[0] = "{" + leads[0].removeprefix(", ")
+        lines = cells.joined(*chain.from_iterable(zip(leads, columns, strict=True)), end)
+        text = compute.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")
+        sys.stdout.write(text[0].as_py())
 
 
-def explain_miss(event: Event | None, pattern: Pattern) -> str:
+def explain_miss(nearest: Events | None, pattern: Pattern) -> str:
     """Say how far each part of the nearest window is from its threshold."""
-    if event is None:
+    if nearest is None:
         return f"there is no nearest window: no {len(pattern)} samples in a row are free of gaps"
-    when = f" ({event.times[0]})" if event.times else ""
-    lines = [f"the nearest window starts at {event.start}{when}, with score {event.score:.4g}"]
+    found, when = nearest.found, f" ({texts(nearest.times[0])[0]})" if nearest.times else ""
+    lines = [
+        f"the nearest window starts at {found.starts[0]}{when}, with score {found.scores[0]:.4g}"
+    ]
     for name, distance, limit in zip(
-        pattern.names, event.distances, pattern.thresholds, strict=True
+        pattern.names, found.distances[0].tolist(), pattern.thresholds, strict=True
     ):
         share = f" ({distance / limit - 1:.1%})" if limit else ""
         verdict = f"exceeded by {distance - limit:.4g}{share}" if distance > limit else "within"
