@@ -22,6 +22,7 @@ from elb.bench.contenders import parse_methods
 from elb.bench.job import BEGUN, NOISY, Job, StorageError
 from elb.bench.parsing import parse_cell
 from elb.bench.stage import Stage
+from elb.kernels.jit import check_enabled
 
 _LOCAL_LAUNCHERS = ("JoblibLauncher", "LocalLauncher")
 
@@ -157,6 +158,7 @@ def run_sweep(*arguments: str) -> list[str]:
     if any(argument.startswith("-") for argument in overrides):  # --help, --cfg and the like
         hydra_driver.run_command_line(_unprepared_job, arguments)
         return []
+    check_enabled()
     overrides = [*hydra_driver.search_path(options.config_dir), *overrides]
     sweeps = config.split_experiments(overrides)
     grids = [config.expand(sweep, options.multirun) for sweep in sweeps.values()]

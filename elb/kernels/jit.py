@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 from llvmlite.binding import get_host_cpu_name
@@ -20,6 +20,7 @@ from elb.kernels.compiler import HelperCompiler, KernelCompiler
 # No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
 # written out in simd.py instead.
 _FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_DISABLED = "elb's kernels are vector code that only runs compiled: unset NUMBA_DISABLE_JIT"
 KERNEL_FOLDERS = ("kernels", "methods")
 
 
@@ -74,8 +75,24 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(signature, result)
 
 
+def check_enabled() -> None:
+    if numba.config.DISABLE_JIT:
+        raise RuntimeError(_DISABLED)
+
+
+class _Disabled:
+    """Stands in for a kernel when numba is switched off, so that importing elb still works."""
+
+    def __call__(self, *_: Any) -> NoReturn:
+        raise RuntimeError(_DISABLED)
+
+    compile = __call__
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
+    if numba.config.DISABLE_JIT:
+        return _Disabled()
     compiled = numba.njit(pipeline_class=KernelCompiler, **_FLAGS)(function)
     if folder := _cache_folder():
         # numba reads this setting as a cache is made; other libraries' kernels keep their own.

@@ -27,7 +27,7 @@ from elb.methods.auto.terms import close_test, pad, put_extremes_first
 _FIRST_CREDIT = 256
 _SORTED_TERMS = 16
 _SHORTEST_STRIDE = 24  # below it, skipping cache lines is no faster than reading them
-_NARROWEST_WIDE_BLOCK = 24
+_NARROWEST_WIDE_BLOCK = 64  # below it, the level of means does better
 
 
 def choose_levels(n: int) -> list[tuple[int, int]]:
