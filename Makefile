@@ -5,7 +5,7 @@ OUT ?= results/$(SCALE)
 ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
-STUDIES := targets peers scaling first_call latency reading events
+STUDIES := speed peers scaling first_call latency reading events
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: help install reproduce test lint benchmark steadiness notebooks publish example lock
@@ -26,7 +26,7 @@ lint: $(VENV)/has-test ## Check style and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/has-peers ## Time auto, its peers, streams and files, and score find, into results/benchmark
+benchmark: $(VENV)/has-peers $(VENV)/tried-ucrdtw ## Time auto, its peers, streams and files, and score find, into results/benchmark
 	set -e; for study in $(STUDIES); do $(ONE_THREAD) $(BIN)/python -m experiments.$$study $(ARGS); done
 
 steadiness: install ## Compare two quick runs, and the two timing protocols, into results/benchmark
@@ -60,6 +60,11 @@ $(BIN)/python:
 $(VENV)/has-elb: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing elb into $(VENV); this takes a minute or two."
 	$(INSTALL) --editable .
+	@touch $@
+
+# It builds from source with numpy.distutils, so only on Python 3.11; the study goes on without it.
+$(VENV)/tried-ucrdtw: $(VENV)/has-peers
+	-$(INSTALL) wheel && $(INSTALL) --no-build-isolation ucrdtw==0.201
 	@touch $@
 
 $(VENV)/has-%: $(VENV)/has-elb

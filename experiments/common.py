@@ -2,9 +2,7 @@
 
 import argparse
 import logging
-import math
 from collections.abc import Callable, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +20,6 @@ from elb.bench.timing import time_interleaved
 UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")
 LENGTHS = (16, 64, 400, 2500, 10_000)
-NORMS = (1, 2, 3, math.inf)
 PROBABILITY, BOUND = default_cell().occurrence_probability, 3.0
 
 
@@ -90,25 +87,15 @@ def time_tasks(
     return {name: float(np.median(passes)) / windows for name, passes in times.items()}, results
 
 
-def time_methods(
-    series: Floats, pattern: elb.Pattern, methods: Mapping[str, dict[str, Any]], options: Options
-) -> dict[str, float]:
-    """Time `series.sum()` and whole calls of `elb.match`, and check that the answers agree."""
-    tasks: dict[str, Callable[[], Any]] = {"read_ns": series.sum}
-    for name, arguments in methods.items():
-        elb.match(series[: len(pattern) + 20_000], pattern, **arguments)
-        tasks[name] = partial(elb.match, series, pattern, **arguments)
-    times, results = time_tasks(tasks, len(series) - len(pattern) + 1, options)
-    first, *others = (results[name] for name in methods)
-    for found in others:
-        check_same(found.starts, first.starts)
-        check_same(found.distances, first.distances)
-    return {**times, "matches": len(first)}
-
-
 def check_same(found: Any, expected: Any) -> None:
     if not np.array_equal(found, expected):
         raise RuntimeError(f"answers differ: {len(found)} matches against {len(expected)}")
+
+
+def check_close(name: str, found: Any, expected: Any) -> None:
+    """Rounding may flip a window at its threshold; more than that is a fault."""
+    if (wrong := len(np.setxor1d(found, expected))) > 1 + len(expected) / 20:
+        raise RuntimeError(f"{name} differs in {wrong} of {len(expected)} matches")
 
 
 def geometric_mean(values: Any) -> float:

@@ -1,133 +1,170 @@
-"""Other Python libraries on the paper's streams, called as their users would call them.
+"""Other libraries on the paper's problem, and on their own ground: one part and one call.
 
-None gives each part its own threshold, so each is called once a subpattern and the results are
-intersected. They need the `peers` extra.
+Whole calls are timed, and each one's fastest counts. `ucrdtw` is left out unless it is installed.
 """
 
-import math
+import logging
 import warnings
-from collections.abc import Callable
-from functools import partial, reduce
-from importlib import metadata
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import metadata, util
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
 import elb
-from elb.arrays import Floats, Integers
+from elb.arrays import Floats, as_floats
+from elb.bench.timing import time_interleaved
 from elb.plots import canvas
 from elb.report import style
-from experiments import common
+from experiments import common, scalar_scan, workloads
 from experiments.common import Options
+from experiments.events import tasks
+from experiments.peer_calls import PEERS, match_with
+from experiments.workloads import Case
 
-POINTS = 4e7
-POINTS_BEYOND_L2 = 4e6  # only wildboar is run under the other norms, on the start of the stream
-Peer = Callable[[Floats, Floats, float, float], Integers]
-
-
-def with_wildboar(series: Floats, part: Floats, threshold: float, p: float) -> Integers:
-    from wildboar.distance import subsequence_match
-
-    metric = {1: "manhattan", 2: "euclidean", math.inf: "chebyshev"}.get(p, "minkowski")
-    parameters = {"p": p} if metric == "minkowski" else None
-    found = subsequence_match(part, series, threshold, metric=metric, metric_params=parameters)
-    return np.empty(0, dtype=np.int64) if found is None else np.asarray(found, dtype=np.int64)
+POINTS = 1e6
+OURS, SCAN = "elb", "scalar scan"
+_NOISE = 0.05  # of a query's deviation
 
 
-def with_stumpy(series: Floats, part: Floats, threshold: float, p: float) -> Integers:
+class Race(NamedTuple):
+    ground: str
+    case: Case
+    calls: dict[str, Callable[[Floats], Any]]  # each takes the series, and returns starts
+    same_question: bool = True
+
+
+def _matching(ground: str, case: Case) -> Race:
+    pattern = case.pattern
+    calls: dict[str, Callable[[Floats], Any]] = {
+        OURS: lambda series: elb.match(series, pattern).starts,
+        SCAN: lambda series: scalar_scan.plan(pattern)(as_floats(series)),
+    }
+    for name in PEERS if pattern.p == 2 else ["wildboar"]:  # the others know only L2
+        calls[name] = partial(match_with, PEERS[name], pattern=pattern)
+    return Race(ground, case, calls)
+
+
+def _best_match(case: Case) -> Race:
+    """The query gets some noise, since a copy of it in the series would end the search."""
     import stumpy
 
-    return np.flatnonzero(stumpy.mass(part, series, normalize=False) <= threshold)
+    values = case.pattern.values
+    query = values + np.random.default_rng(0).normal(0, _NOISE * values.std(), len(values))
+    shape = elb.Pattern(query, [], [1], normalize="zscore")
+    calls: dict[str, Callable[[Floats], Any]] = {
+        OURS: lambda series: elb.nearest(series, shape).starts,
+        "stumpy": lambda series: [stumpy.mass(query, series).argmin()],
+    }
+    if util.find_spec("_ucrdtw"):
+        from _ucrdtw import ucrdtw
+
+        calls["ucrdtw"] = lambda series: [ucrdtw(series, query, 0.0)[0]]
+    return Race("best match, zscore", case, calls)
 
 
-def with_scipy(series: Floats, part: Floats, threshold: float, p: float) -> Integers:
-    from scipy.ndimage import uniform_filter1d
-    from scipy.signal import oaconvolve
+def _finding(case: Case) -> Race:
+    import stumpy
 
-    m = len(part)
-    energy = m * uniform_filter1d(series * series, m, origin=-(m // 2))[: len(series) - m + 1]
-    squares = energy - 2 * oaconvolve(series, part[::-1], "valid") + part @ part
-    return np.flatnonzero(squares <= threshold**2)
-
-
-def with_aeon(series: Floats, part: Floats, threshold: float, p: float) -> Integers:
-    from aeon.similarity_search.subsequence import MASS
-
-    search = MASS(length=len(part), normalize=False).fit(series[None, None, :])
-    return np.flatnonzero(search.compute_distance_profile(part[None, :])[0] <= threshold**2)
+    task = next(tasks.heartbeats(case.name.split()[-1], "N"))
+    start, n = int(task.events[1]), task.length
+    calls: dict[str, Callable[[Floats], Any]] = {
+        OURS: lambda series: elb.find(series, [start], n).starts,
+        "stumpy": lambda series: stumpy.match(series[start : start + n], series)[:, 1],
+    }
+    return Race("find from one example", case, calls, same_question=False)
 
 
-PEERS: dict[str, Peer] = {
-    "wildboar": with_wildboar,
-    "stumpy": with_stumpy,
-    "scipy": with_scipy,
-    "aeon": with_aeon,
-}
+def _in_one_part(pattern: elb.Pattern) -> elb.Pattern:
+    """Return the pattern with the one threshold that its parts' thresholds imply."""
+    threshold = np.linalg.norm(pattern.thresholds, pattern.p)
+    return elb.Pattern(pattern.values, [], [threshold], pattern.p, pattern.normalize)
 
 
-def match_with(peer: Peer, series: Floats, pattern: elb.Pattern) -> Integers:
-    windows = len(series) - len(pattern) + 1
-    found = []
-    for part, threshold in zip(pattern.slices, pattern.thresholds.tolist(), strict=True):
-        stretch = series[part.start : part.stop + windows - 1]
-        found.append(peer(stretch, pattern.values[part].copy(), threshold, pattern.p))
-    return reduce(np.intersect1d, found)
+def races(out: Floats) -> Iterator[Race]:
+    beats = partial(workloads.heartbeats, normalizations=[None, "zscore"])
+    for source in (workloads.papers_streams, workloads.wind, beats):
+        for case in source(out):
+            pattern, is_ecg = case.pattern, case.workload == "ECG"
+            if pattern.normalize == "offset" or not (is_ecg or case.patterns == workloads.TUNED_ON):
+                continue
+            if pattern.cuts and not pattern.normalize and pattern.p == 2:
+                yield _matching("parts, raw", case)
+            whole = case._replace(pattern=_in_one_part(pattern))
+            yield _matching(f"one part, {pattern.normalize or 'raw'}", whole)
+            if pattern.normalize and pattern.p == 2:
+                yield _best_match(case)
+                if is_ecg:
+                    yield _finding(case)
 
 
-def _compare(series: Floats, pattern: elb.Pattern, options: Options) -> list[dict[str, Any]]:
-    ours = common.time_methods(series, pattern, {"auto": {}}, options)["auto"]
-    stretch = series if pattern.p == 2 else series[: max(options.size(POINTS_BEYOND_L2), 20_000)]
-    expected = elb.match(stretch, pattern).starts
-    rows = []
-    for name in PEERS if pattern.p == 2 else ["wildboar"]:
-        match_with(PEERS[name], series[:5000], pattern)
-        task = partial(match_with, PEERS[name], stretch, pattern)
-        times, found = common.time_tasks({name: task}, len(stretch), options, repetitions=1)
-        # Rounding in an FFT may flip a window at its threshold; more than that is our misuse.
-        wrong = len(np.setxor1d(found[name], expected))
-        if wrong > 1 + len(expected) / 20:
-            raise RuntimeError(f"{name} differs in {wrong} of {len(expected)} matches")
-        about = {"peer": name, "version": metadata.version(name), "peer_points": len(stretch)}
-        answer = {"matches": len(expected), "different": wrong}
-        rows.append({"p": pattern.p, **about, "peer_ns": times[name], "auto_ns": ours, **answer})
-    return rows
+def _run(race: Race, options: Options) -> Iterator[dict[str, Any]]:
+    series, found = race.case.series, dict[str, Any]()
+    for call in race.calls.values():
+        call(series[:20_000])
+    calls = {name: partial(call, series) for name, call in race.calls.items()}
+    times = time_interleaved(calls, 0.05, 1 if options.smoke else 2, True, found.__setitem__)
+    ours = min(times.pop(OURS)) / len(series)
+    for name, passes in times.items():
+        different = len(np.setxor1d(found[name], found[OURS])) if race.same_question else None
+        theirs = min(passes) / len(series)
+        yield {
+            "ground": race.ground,
+            **race.case.labels,
+            "peer": name,
+            "version": "" if name == SCAN else metadata.version(name),
+            "matches": len(found[OURS]),
+            "different": different,
+            "peer_ns": theirs,
+            "elb_ns": ours,
+            "lead": theirs / ours,
+        }
 
 
-def draw(table: pd.DataFrame, options: Options) -> None:
-    times = table[table.p == 2].pivot(index="dataset", columns="peer", values="peer_ns")
-    times["elb (auto)"] = table[table.p == 2].groupby("dataset").auto_ns.first()
-    times = times[times.apply(common.geometric_mean).sort_values().index]
-    with style.figure(1, 1, (7.5, 2.8)) as (figure, axes):
+def summarise(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return our lead over the fastest library of each cell, and over the scalar scan."""
+    cells = cells.assign(rival=np.where(cells.peer == SCAN, SCAN, "fastest library"))
+    best = cells.groupby(["ground", "workload", "rival", "dataset", "p"], sort=False).lead.min()
+    leads = best.groupby(["ground", "workload", "rival"], sort=False)
+    return leads.agg(
+        cells="size", lead=common.geometric_mean, least="min", most="max"
+    ).reset_index()
+
+
+def draw(cells: pd.DataFrame, options: Options) -> None:
+    cells = cells.sort_values("ground", kind="stable", ascending=False)
+    labels = cells.ground + ": " + cells.workload
+    rows, peers = list(labels.unique()), [SCAN, *PEERS, "ucrdtw"]
+    colours = ["grey", canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.PURPLE, "black"]
+    with style.figure(1, 1, (8, 5)) as (figure, axes):
         axis = axes[0, 0]
-        colours = [canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.PURPLE]
-        for (name, row), marker, colour in zip(times.iterrows(), "os^D", colours, strict=False):
-            axis.plot(row, row.index, marker, color=colour, label=name, alpha=0.8)
-        axis.invert_yaxis()
-        axis.margins(y=0.12)
-        title = f"L2 on the paper's streams, {options.size(POINTS):,} points, one thread"
-        axis.set(xscale="log", xlabel="ns a window (less is faster)", title=title)
+        for place, (name, marker, colour) in enumerate(zip(peers, "xos^Dv", colours, strict=True)):
+            if (chosen := cells.peer == name).any():
+                places = labels[chosen].map(rows.index) + (place - 2.5) / 9
+                axis.plot(cells.lead[chosen], places, marker, color=colour, label=name, alpha=0.7)
+        axis.axvline(1, color="black", linewidth=1)
+        axis.set_yticks(range(len(rows)), rows)
+        axis.set(xscale="log", xlabel="times as long as elb", ylim=(len(rows) - 0.5, -0.5))
+        axis.set_title("One mark a dataset and norm; one thread")
         style.legend(figure)
         style.save(figure, options.out / "peers")
 
 
 def main() -> None:
     options = common.parse_options(__doc__)
-    warnings.filterwarnings("ignore", "'force_all_finite' was renamed")
-    out, rows = np.empty(options.size(POINTS)), []
-    for dataset in tqdm(common.available(common.UCR), desc="peers", unit="dataset"):
-        series = common.stream_of(dataset, out)
-        for p in common.NORMS:
-            cells = _compare(series, common.pattern_of(dataset, p), options)
-            rows += [{"dataset": dataset.label, **cell} for cell in cells]
-    table = pd.DataFrame(rows).assign(ratio=lambda rows: rows.peer_ns / rows.auto_ns)
-    common.save_table(table, "peers", options)
-    draw(table, options)
-    print(table.groupby(["p", "peer"])[["peer_ns", "auto_ns", "ratio"]].agg(common.geometric_mean))
-    fastest = table.groupby(["p", "dataset"]).ratio.min()
-    print(f"fastest peer / auto: {common.geometric_mean(fastest[2.0]):.0f} under L2")
-    print(f"fastest peer / auto: {common.geometric_mean(fastest):.0f} over all norms (target 100)")
+    warnings.simplefilter("ignore")  # the peers' deprecations, and find's doubts
+    if not util.find_spec("_ucrdtw"):
+        logging.warning("ucrdtw is not installed, so it is not timed")
+    out = np.empty(max(options.size(POINTS), 20_000))
+    rows = [row for race in tqdm(races(out), "peers", unit="cell") for row in _run(race, options)]
+    cells = pd.DataFrame(rows)
+    common.save_table(cells, "peers_cells", options)
+    common.save_table(summary := summarise(cells), "peers", options)
+    draw(cells, options)
+    print(summary.to_string(index=False, float_format="%.1f"))
 
 
 if __name__ == "__main__":

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 import elb
-from elb.arrays import Floats
+from elb.arrays import Floats, as_floats
 from elb.report import style
-from experiments import common
+from experiments import common, yardstick
 from experiments.common import Options
 
 STREAM_LENGTHS, POINTS = (1e6, 1e7, 1e8, 1e9), 4e7
@@ -41,7 +41,8 @@ def _measure(
     for method in METHODS:
         elb.match(series()[: len(pattern) + 20_000], pattern, method)
     tasks: dict[str, Callable[[], Any]] = {method: partial(run, method) for method in METHODS}
-    tasks["read"] = lambda: series().sum()
+    read = yardstick.fastest(series()[: options.size(POINTS)])[1]
+    tasks["read"] = lambda: read(as_floats(series()))
     points = len(series())
     times, found = common.time_tasks(tasks, points, options, repetitions=3)
     for name, task in tasks.items():
@@ -80,7 +81,7 @@ def draw(table: pd.DataFrame, options: Options) -> None:
                 if method != "read":
                     axis.plot(group[x], group[y], **style.line(str(method)))
                 elif y == "total_ns":
-                    axis.plot(group[x], group[y], color="black", label="one series.sum()")
+                    axis.plot(group[x], group[y], color="black", label="one read")
             axis.set(xscale="log", yscale="log", xlabel=axes_names[x], ylabel=measures[y])
         figure.suptitle(f"{table.dataset.iloc[0]} on the paper's walk, L2", fontsize=9)
         style.legend(figure)

@@ -47,7 +47,7 @@ def file(name: str) -> Path:
     return pinned_file(f"events/{name}", _URLS[source] + path, _checksums()[name])
 
 
-def _heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
+def heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
     import wfdb
 
     files = [file(f"mitdb/{record}.{ending}") for ending in ("hea", "dat", "atr")]
@@ -94,12 +94,12 @@ def _findable(task: Task) -> Task:
 
 def load() -> list[Task]:
     """Return the six tasks, with one entry for each class."""
-    tasks = [*_heartbeats("100", "N"), *_heartbeats("106", "NV"), *_heartbeats("208", "NV")]
+    tasks = [*heartbeats("100", "N"), *heartbeats("106", "NV"), *heartbeats("208", "NV")]
     tasks += [_strides("gait", "gyr_y"), _cycles("Dishwasher", 120, 10, 30, 10), _valve()]
     return [_findable(task) for task in tasks]
 
 
 def further() -> list[Task]:
     """Return harder tasks from other channels of the same files."""
-    tasks = [*_heartbeats("208", "NV", lead=1), _strides("gait, acceleration", "acc_z")]
+    tasks = [*heartbeats("208", "NV", lead=1), _strides("gait, acceleration", "acc_z")]
     return [_findable(task) for task in [*tasks, _cycles("Kettle", 10, 3, 2, 1)]]
