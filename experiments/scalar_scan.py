@@ -14,7 +14,7 @@ import numpy as np
 import elb
 from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import kernel
-from elb.kernels.simd import item
+from elb.kernels.simd import item, square_root
 
 _EPOCH = 100_000  # windows after which the running sums start afresh
 
@@ -46,7 +46,7 @@ def _scanner(q: float, normalize: str | None) -> Callable[..., int]:
                     mean = (sums + entering) * per_sample
                     if scales:
                         variance = (squares + entering * entering) * per_sample - mean * mean
-                        scale = spread / math.sqrt(variance)
+                        scale = spread / square_root(variance)
                     sums += entering - leaving
                     squares += entering * entering - leaving * leaving
                 k = part = 0

@@ -12,7 +12,16 @@ import numpy as np
 
 from elb.arrays import Floats, Series, as_floats
 from elb.kernels.jit import helper, inline, kernel
-from elb.kernels.simd import LANES, keep_first, lane_sum, load, load_first, multiply_add, splat
+from elb.kernels.simd import (
+    LANES,
+    keep_first,
+    lane_sum,
+    load,
+    load_first,
+    multiply_add,
+    splat,
+    square_root,
+)
 
 Move = tuple[float, float, float, float]
 # Within this range of variances and scales, nothing that matters is lost to their size.
@@ -57,7 +66,7 @@ def _rescaled_move(series: Series, start: int, n: int, spread: float) -> tuple[M
         return (0.0, 0.0, 0.0, 0.0), stop - (start + n) + 1
     gain = math.ldexp(1.0, max(min(-math.frexp(largest)[1], 1000), -1000))
     origin, mean, variance = _moments(series, start, n, gain)
-    return (gain, origin, mean, spread / math.sqrt(variance) if spread else 1 / gain), 0
+    return (gain, origin, mean, spread / square_root(variance) if spread else 1 / gain), 0
 
 
 @inline
@@ -69,7 +78,7 @@ def move_of(series: Series, start: int, n: int, spread: float) -> tuple[Move, in
     origin, mean, variance = _moments(series, start, n, 1.0)
     if not spread and abs(mean) < math.inf:
         return (1.0, origin, mean, 1.0), 0
-    scale = spread / math.sqrt(variance)
+    scale = spread / square_root(variance)
     if _SMALLEST < variance < _LARGEST and _SMALLEST < scale < _LARGEST:
         return (1.0, origin, mean, scale), 0
     return _rescaled_move(series, start, n, spread)

@@ -14,12 +14,14 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
+ALL_LANES = 2**LANES - 1
 LINES_AHEAD = 128  # how far to prefetch, in cache lines of eight samples
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(_I64, LANES)
 _ZEROS = ir.Constant(_FLOATS, [0.0] * LANES)
+_HIDE = ir.FunctionType(_I64, [_I64])  # of an empty piece of assembly
 _FUSED = ["contract"]
 
 
@@ -243,14 +245,19 @@ def raised(_: Any, base: Any, exponent: Any) -> Any:
     """Return |base| ** exponent in every lane."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return _call(builder, "llvm.pow.v8f64", _FLOATS, emit_abs(builder, args[0]), args[1])
+        # LLVM takes pow for cheap on some processors, and would call it ahead of the test for it.
+        held = builder.asm(_HIDE, "", "=r,0", [builder.bitcast(args[1], _I64)], True)
+        exponents = _emit_splat(builder, builder.bitcast(held, ir.DoubleType()))
+        return _call(builder, "llvm.pow.v8f64", _FLOATS, emit_abs(builder, args[0]), exponents)
 
-    return VECTOR(VECTOR, VECTOR), emit
+    return VECTOR(VECTOR, types.float64), emit
 
 
 @intrinsic
-def square_root(_: Any, vector: Any) -> Any:
-    return VECTOR(VECTOR), lambda _, b, __, args: _call(b, "llvm.sqrt.v8f64", _FLOATS, args[0])
+def square_root(_: Any, value: Any) -> Any:
+    """Take a vector or a float64. For the latter, `math.sqrt` would call out of the kernel."""
+    name = "llvm.sqrt.v8f64" if value == VECTOR else "llvm.sqrt.f64"
+    return value(value), lambda _, builder, __, args: _call(builder, name, args[0].type, args[0])
 
 
 @intrinsic
@@ -307,8 +314,7 @@ def splat_last(_: Any, vector: Any) -> Any:
 @intrinsic
 def rolled(_: Any, index: Any) -> Any:
     """Return a loop's index, hidden from LLVM: unrolling a loop of a few turns only slows it."""
-    hide = ir.FunctionType(_I64, [_I64])
-    return types.int64(types.int64), lambda _, b, __, args: b.asm(hide, "", "=r,0", args, False)
+    return types.int64(types.int64), lambda _, b, __, args: b.asm(_HIDE, "", "=r,0", args, False)
 
 
 @intrinsic

@@ -154,7 +154,7 @@ def add_segment(plan: Levels, bound: Any, test: int, s: int, sums: Any) -> Any:
     share = gap * splat(plan.shapes[s, 2] * plan.scales[test])
     if plan.norm.p == plan.norm.q:
         return combine(plan.norm, bound, power(plan.norm, share))
-    return bound + raised(share, splat(plan.norm.p))
+    return bound + raised(share, plan.norm.p)
 
 
 @inline

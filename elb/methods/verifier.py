@@ -15,7 +15,16 @@ from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.normalizing import move_of, moved, moved_lanes
 from elb.kernels.norms import Norm, combine, power, total
 from elb.kernels.runs import Runs
-from elb.kernels.simd import LANES, LINES_AHEAD, keep_first, load, load_first, prefetch, splat
+from elb.kernels.simd import (
+    LANES,
+    LINES_AHEAD,
+    keep_first,
+    load,
+    load_first,
+    prefetch,
+    splat,
+    square_root,
+)
 from elb.kernels.tolerance import Target
 
 # When a window that fails is given up: never, after the subpattern that fails, or within it.
@@ -109,7 +118,7 @@ def _distance(
         if p == 1 or p == math.inf:
             return power_sum
         if _SMALLEST_SUM < power_sum < _LARGEST_SUM:
-            return math.sqrt(power_sum) if p == 2 else _root(power_sum, p)
+            return square_root(power_sum) if p == 2 else _root(power_sum, p)
     return _any_distance(series, target.values, start, edges[part], edges[part + 1], p, move)
 
 
