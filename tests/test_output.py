@@ -2,9 +2,11 @@
 
 import csv
 import io
+import itertools
 import json
 import math
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -75,7 +77,9 @@ def test_times(capsys, kind):
 def test_no_match_is_lost_as_the_command_turns_from_scanning_to_auto(
     command, monkeypatch, any_block_size, normalize
 ):
-    monkeypatch.setattr(events, "_SCANNED_PLAINLY", 1500 * (20 + 64))
+    monkeypatch.setattr(events, "_PLAIN_SAMPLES", 23 * 20)
+    monkeypatch.setattr(events, "_PLAIN_SECONDS", 10)
+    monkeypatch.setattr(events, "time", SimpleNamespace(perf_counter=itertools.count().__next__))
     series = np.resize(np.arange(23.0), 3000)
     elb.Pattern(series[:20], [], [0.1], normalize=normalize).save("p.toml")
     Path("in.csv").write_text("x\n" + "\n".join(map(str, series)))

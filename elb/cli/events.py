@@ -1,5 +1,6 @@
 """The matches of a source as rows of output, each as soon as it is certain."""
 
+import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -12,12 +13,13 @@ from elb.files.options import Chunk
 from elb.matching.closest import BestPeaks
 from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.overlap import END, rule_for
-from elb.matching.search import Search
+from elb.matching.search import Found, Search, join
 from elb.pattern import Pattern
 
 _ROWS_AT_ONCE = 2**14
-# So many samples of windows are scanned in less time than `auto` takes to load, let alone compile.
-_SCANNED_PLAINLY = 2**28
+# Until a plain scan has taken this long, `auto` would not repay loading it, let alone compiling.
+_PLAIN_SECONDS = 0.2
+_PLAIN_SAMPLES = 2**25  # of all windows together, between two looks at the clock
 
 
 class Events(NamedTuple):
@@ -91,12 +93,22 @@ class EventFinder:
         self._pattern, self._recent, self.held = pattern, recent, Held(pattern, recent)
         self._rule = rule_for(overlap, pattern, spacing)
         self._scan, self._auto = Search(pattern, "ss-early", 1), Search(pattern, "auto", 1)
+        self._scan.run(pattern.values)  # loads the verifier, which must not count as scanning
+        self._seconds = 0.0
+
+    def _search(self, values: NDArray[np.floating], first: int) -> Found:
+        pieces, n, done = [], len(self._pattern), 0
+        step = max(_PLAIN_SAMPLES // n, 1)
+        while done <= len(values) - n and self._seconds < _PLAIN_SECONDS:
+            began = time.perf_counter()
+            pieces.append(self._scan.run(values[done : done + step + n - 1], first + done))
+            self._seconds, done = self._seconds + time.perf_counter() - began, done + step
+        pieces.append(self._auto.run(values[done:], first + done))
+        return join(pieces, len(self._pattern.thresholds))
 
     def update(self) -> Iterator[Events]:
         recent, n = self._recent, len(self._pattern)
-        search = self._scan if recent.seen * (n + 64) < _SCANNED_PLAINLY else self._auto
-        starts, distances, _ = search.run(recent.values, recent.first)
-        found = Matches(starts, distances, 0.0, self._pattern)
+        found = Matches(*self._search(recent.values, recent.first)[:2], 0.0, self._pattern)
         yield from self._events(self._rule.push(found, recent.seen - n + 1))
         self.held.keep(self._rule.waiting)
 
