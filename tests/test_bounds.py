@@ -122,8 +122,11 @@ def test_nothing_is_read_outside_the_series(dtype):
     for n in (5, 15, 37, 333, 1601):
         pattern = elb.Pattern(np.zeros(n), [n // 2], [1, 1])
         moved = elb.Pattern(np.zeros(n), [n // 2], [1, 1], normalize="offset")
+        stairs = np.arange(n) // (n // 2) + 9  # everything is pruned, so no level rests
         for trim in range(1, 10):
             for series in (room[trim:], room[:-trim]):
+                for normalize in (None, "offset", "zscore"):
+                    assert not elb.match(series, elb.Pattern(stairs, [], [0.1], 2, normalize))
                 for method in METHODS[len(SCANS) :]:
                     assert len(elb.match(series, pattern, method)) == len(series) - n + 1
                 assert len(elb.match(series, moved)) == len(series) - n + 1

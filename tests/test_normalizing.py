@@ -14,6 +14,7 @@ from test_stream import push_randomly
 import elb
 from elb.bench.rows import load_results
 from elb.methods import auto
+from elb.methods.auto.normalized import STRETCH
 from elb.pattern import with_thresholds
 
 BOTH = pytest.mark.parametrize("normalize", ["offset", "zscore"])
@@ -129,6 +130,10 @@ def test_no_window_is_skipped_or_repeated_in_any_tile_or_batch(n, normalize):
         assert len(elb.match(np.arange(150_000, dtype=dtype), ramp)) == 150_001 - n
     zigzag = elb.Pattern(np.arange(n) % 3, [], [1e-6], normalize=normalize)
     assert elb.match(np.arange(30_000.0) % 3, zigzag).starts.tolist() == [*range(0, 30_001 - n, 3)]
+    for start in range(STRETCH - 9, STRETCH + 9):
+        series = -np.arange(STRETCH + 999.0)
+        series[start : start + n] = ramp.values
+        assert elb.match(series, ramp).starts.tolist() == [start]
 
 
 @BOTH

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
 from elb.kernels.norms import Norm, accumulate, power
-from elb.kernels.simd import LANES, clamp, count_lanes, item, load, multiply_add, splat
+from elb.kernels.simd import ALL_LANES, LANES, clamp, count_lanes, item, load, multiply_add, splat
 from elb.methods.auto.tables import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Tables
 
 # With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
@@ -138,6 +138,29 @@ def _sample_gap(series: Series, tables: Tables, start: int, term: int, move: Any
 
 
 @inline
+def _add_samples(
+    series: Series, tables: Tables, start: int, term: int, bound: Any, move: Any
+) -> Any:
+    a = _sample_gap(series, tables, start, term, move)
+    b = _sample_gap(series, tables, start, term + 1, move)
+    c = _sample_gap(series, tables, start, term + 2, move)
+    return _add_four(
+        tables.norm, bound, a, b, c, _sample_gap(series, tables, start, term + 3, move)
+    )
+
+
+@inline
+def surviving_extremes(series: Series, tables: Tables, start: int, move: Any) -> int:
+    """Glance at one subpattern's extremes, which a line's sum would blur."""
+    test = tables.stages[len(tables.stages) - 1, NEXT_TEST]
+    term = item(tables.tests, 2 * test)
+    if tables.norm.q == 1 or term + UNROLL > item(tables.tests, 2 * test + 1):
+        return ALL_LANES  # under L1, so few samples cannot use up a threshold
+    bound = _add_samples(series, tables, start, term, splat(0.0), move)
+    return bound <= splat(item(tables.limits, test))
+
+
+@inline
 def surviving_samples(
     series: Series, tables: Tables, stage: int, start: int, alive: int, move: Any
 ) -> tuple[int, int]:
@@ -149,16 +172,12 @@ def surviving_samples(
         if count_lanes(alive) < _CROWD:
             # A term costs as much as eight samples cost the verifier, which to normalise reads all.
             worth = count_lanes(alive) * (tables.length >> (5 if move is None else 3))
-            stop = min(stop, first + min(_SAMPLES_FOR_FEW, worth + UNROLL - used & -UNROLL))
+            stop = min(stop, first + min(_SAMPLES_FOR_FEW, (worth + UNROLL - used) & -UNROLL))
             if stop <= first:
                 break
         term = first
         while alive and term + UNROLL <= stop:
-            a = _sample_gap(series, tables, start, term, move)
-            b = _sample_gap(series, tables, start, term + 1, move)
-            c = _sample_gap(series, tables, start, term + 2, move)
-            d = _sample_gap(series, tables, start, term + 3, move)
-            bound = _add_four(norm, bound, a, b, c, d)
+            bound = _add_samples(series, tables, start, term, bound, move)
             alive &= bound <= limit
             term += UNROLL
         while alive and term < stop:

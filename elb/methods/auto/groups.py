@@ -1,4 +1,4 @@
-"""What every level shares: where its groups lie, how it passes them on, and when it rests."""
+"""What every level shares: where its groups lie, and how it passes them on."""
 
 from typing import Any
 

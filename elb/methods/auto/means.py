@@ -2,7 +2,8 @@
 
 Each *segment* of a matching window has a mean within an interval. Raw means must lie there as they
 are; under `offset`, one shift must take them all there; under `zscore`, the intervals are first
-scaled to the window's deviation. docs/exactness.md has the margins.
+scaled to the window's deviation. `scaled` is None for the first two, which so compile without that.
+docs/exactness.md has the margins.
 """
 
 from typing import Any
@@ -13,6 +14,7 @@ from elb.arrays import Series
 from elb.kernels.jit import helper, inline
 from elb.kernels.runs import Runs
 from elb.kernels.simd import (
+    ALL_LANES,
     LANES,
     first_lanes,
     item,
@@ -35,7 +37,6 @@ _STEP = 4 * LANES  # groups that are read, and then judged
 _ROUGHNESS = 1.0607  # of `rough_root`
 _SHORTEST_RUN = 256  # windows; a shorter run has usually come for a near match
 _REST, _MOST_CREDIT = 8, 2**18  # in debt, it sits out this many windows for each that it cost
-_ALL = 2**LANES - 1
 
 
 @inline
@@ -98,7 +99,7 @@ def _run_tile(
             line = min(read, lines - LANES)
             if scaled is None:
                 sums = sliding.read_sums(series, tile, first, line, centre)
-                spoilt = (magnitude(sums) <= splat(means.loudest)) != _ALL
+                spoilt = (magnitude(sums) <= splat(means.loudest)) != ALL_LANES
             else:
                 sliding.read_moments(series, tile, first, line, centre)
                 spoilt = not item(tile.squares, line + LANES) <= means.loudest

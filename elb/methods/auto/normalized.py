@@ -1,8 +1,7 @@
-"""The cascade's finest level for normalised patterns: the same tables and bounds, on moved sums.
+"""The cascade for normalised patterns: the level of means, then the finest level on moved sums.
 
-Every window of a group holds the group's blocks, its *core*, and lies within those and three more,
-its *hull*. Prefix sums over blocks give both their means and variances, which enclose each
-window's. Only a group that survives gets its eight windows' own. docs/exactness.md has the margins.
+A group is moved once, by what its core and hull tell of its windows (see sliding.py). Only one that
+survives gets its eight windows' own moves. docs/exactness.md has the margins.
 """
 
 import math
@@ -17,6 +16,7 @@ from elb.kernels.norms import AnyNorm
 from elb.kernels.references import by_reference
 from elb.kernels.runs import BATCH, Runs, add_lanes, add_run
 from elb.kernels.simd import (
+    ALL_LANES,
     LANES,
     first_lanes,
     item,
@@ -32,7 +32,7 @@ from elb.kernels.simd import (
 )
 from elb.kernels.tolerance import Target, sum_limits
 from elb.methods.auto import means, sliding
-from elb.methods.auto.bounds import Moves, surviving_groups
+from elb.methods.auto.bounds import Moves, surviving_extremes, surviving_groups
 from elb.methods.auto.cascade import by_samples, by_windows
 from elb.methods.auto.groups import first_block
 from elb.methods.auto.planning import build
@@ -42,8 +42,8 @@ from elb.methods.auto.tables import STOP_TEST, TILE, Tables
 # Bounds allow for a move that is wrong by this share of the pattern's size. Where rounding could
 # do more, as beside a spike or in a nearly flat window, the verifier decides.
 _TOLERANCE = 2.0**-12
+_ROOT_OF_TWO = math.sqrt(2)
 STRETCH = 2**15  # windows whose samples stay cached from one level to the next
-_ALL = 2**LANES - 1
 
 
 @by_reference
@@ -118,7 +118,7 @@ def _group_moves(plan: Plan, place: int, centre: Any) -> tuple[Moves, int]:
     scale, share = splat(1.0), splat(0.0)
     if plan.scaled is not None:
         inverse = splat(1.0) / (high + low)
-        scale = square_root(inverse) * splat(plan.unit * math.sqrt(2))
+        scale = square_root(inverse) * splat(plan.unit * _ROOT_OF_TWO)
         share = width * inverse
         share = share * (splat(0.5) + share * splat(0.5))
     moves = Moves(centre, scale, mean * scale, share, distance * scale, plan.leeway)
@@ -158,10 +158,11 @@ def _refine(series: Series, plan: Plan, place: int, start: int, level: float) ->
     squares = _slid(plan.tile.squares, place, blocks, edges, entering * entering, leaving * leaving)
     loudness = splat(item(plan.tile.squares, place + blocks + 2))
     moves, trusted = _window_moves(plan, centre, sums, squares, loudness)
-    alive = by_windows(plan.tables, place, trusted, moves) if trusted else trusted
+    alive = trusted & surviving_extremes(series, plan.tables, start, moves)
+    alive = by_windows(plan.tables, place, alive, moves) if alive else alive
     return (
         by_samples(series, plan.tables, start, alive, moves) if alive else alive
-    ) | _ALL ^ trusted
+    ) | ALL_LANES ^ trusted
 
 
 @inline
@@ -217,7 +218,7 @@ def _scan_short(series: Series, plan: Plan, start: int, out: Runs, count: int) -
         samples = load(series, start + i) - centre
         sums, squares = sums + samples, squares + samples * samples
     moves, trusted = _window_moves(plan, centre, sums, squares, squares)
-    alive = by_samples(series, plan.tables, start, trusted, moves) | _ALL ^ trusted
+    alive = by_samples(series, plan.tables, start, trusted, moves) | ALL_LANES ^ trusted
     return add_lanes(out, count, alive, start, int64(1), start, start + LANES)
 
 

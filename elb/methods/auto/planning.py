@@ -65,7 +65,7 @@ def build(target: Target, normalized: bool = False) -> Tables:
         np.empty(terms),
         np.empty(terms),
         np.empty(1024 + n + LANES),
-        np.empty((2, TILE // max(n, _SHORTEST_STRIDE) + 2, 2), dtype=np.int64),  # gaps are >= n
+        np.empty((2, TILE // max(n, 2 * LANES - 1) + 2, 2), dtype=np.int64),  # gaps are >= n
         segments.empty_plan(target, normalized),
     )
     sums = prefix_sums(target.values) if summable else np.zeros(1)
