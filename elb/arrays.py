@@ -12,6 +12,7 @@ Integers = NDArray[np.int64]
 Series = NDArray[np.floating]  # read-only and contiguous, of float32 or float64
 
 _SLAB = 2**17  # samples converted at a time
+_TICKS = 5  # the times that label a picture's axis
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
 
 
@@ -154,6 +155,6 @@ def stretch(array: NDArray[Any], first: int, length: int, offset: int = 0) -> ND
     return values
 
 
-def evenly_spread(size: int, most: int) -> list[int]:
+def evenly_spread(size: int, most: int = _TICKS) -> list[int]:
     """Return up to `most` positions, from the first to the last."""
     return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()

@@ -18,7 +18,9 @@ from experiments.workloads import Case
 
 POINTS, ROUNDS = 4e7, 7
 RIVALS = ("ss-early", "msm-1", "msm-2", "msm-max", "elb-ele", "elb-seq")
-_SAMPLE = 1_000_000  # windows on which rivals are tried, and normalised answers checked
+_CHECKED = 1_000_000  # points on which normalised answers are checked
+_SAMPLED = 40  # rivals are first tried on one window in so many
+_LONGEST_PASS, _FEWEST_POINTS = 0.25, 1_000_000  # seconds; a slower cell gets a shorter stream
 _CONTENDS = 2  # a rival that takes at most this many times as long as auto there is timed in full
 _SOURCES = (
     workloads.papers_streams,
@@ -31,7 +33,7 @@ _SOURCES = (
 
 
 def _check(case: Case, found: elb.Matches) -> None:
-    series = case.series[:_SAMPLE] if case.pattern.normalize else case.series
+    series = case.series[:_CHECKED] if case.pattern.normalize else case.series
     scanned = elb.match(series, case.pattern, "ss-early" if case.pattern.normalize else "elb-seq")
     within = found.ends <= len(series)
     common.check_same(found.starts[within], scanned.starts)
@@ -39,6 +41,14 @@ def _check(case: Case, found: elb.Matches) -> None:
     if case.pattern.normalize:
         theirs = scalar_scan.plan(case.pattern)(as_floats(series))
         common.check_close("the scalar scan", theirs, scanned.starts)
+
+
+def _affordable(case: Case) -> Case:
+    head = case.series[:_FEWEST_POINTS]
+    trial = steady.time_steadily(
+        {"": steady.method("auto", case.pattern)}, head, len(case.pattern), 1
+    )
+    return case._replace(series=case.series[: max(int(_LONGEST_PASS * 1e9 / trial[""]), len(head))])
 
 
 def _measure(case: Case, read: steady.Runner, options: Options) -> dict[str, Any]:
@@ -50,7 +60,8 @@ def _measure(case: Case, read: steady.Runner, options: Options) -> dict[str, Any
     rivals = {name: steady.method(name, pattern) for name in RIVALS}
     if pattern.normalize:
         rivals = {"scalar scan": partial(scalar_scan.plan, pattern)}
-    sampled = steady.time_steadily(ours | rivals, case.series, len(pattern), 3, _SAMPLE)
+    sample = len(case.series) // _SAMPLED
+    sampled = steady.time_steadily(ours | rivals, case.series, len(pattern), 3, sample)
     close = {
         name: planner
         for name, planner in rivals.items()
@@ -74,7 +85,7 @@ def measure(options: Options) -> Iterator[dict[str, Any]]:
     name, read = yardstick.fastest(out)
     cases = (case for source in _SOURCES for case in source(out))
     for case in tqdm(cases, desc="speed", unit="cell"):
-        yield {**_measure(case, read, options), "read": name}
+        yield {**_measure(_affordable(case), read, options), "read": name}
 
 
 def summarise(cells: pd.DataFrame) -> pd.DataFrame:

@@ -82,15 +82,11 @@ def _guarded_plan(name: str, plan: Callable[..., Any], target: Target, block_siz
 
     def candidates(series: Series) -> Iterator[Runs]:
         first, windows = 0, len(series) - len(target.values) + 1
-        try:
+        with _blaming(name):
             for given in own(series):
                 if len(runs := _checked(name, given, first, windows)):
                     first = runs[-1, 1]
                     yield runs
-        except OwnMethodError:
-            raise
-        except Exception as error:
-            raise _blamed(name, "failed", error) from error
 
     return candidates
 

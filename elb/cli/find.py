@@ -17,8 +17,6 @@ from elb.learning.finding import Finds, find
 from elb.matching.matches import select
 from elb.times.clock import texts
 
-_TICKS = 5  # times on the picture's axis
-
 log = logging.getLogger(__name__)
 
 
@@ -73,7 +71,7 @@ def _write(found: Finds, timed: reading.Opener | None, kind: str, samples: int) 
                 for events in recent.batches(select(found, slice(written, due))):
                     output.write(events.found, events.times)
                 written = due
-                for place in evenly_spread(samples, _TICKS):
+                for place in evenly_spread(samples):
                     if recent.first <= place < recent.seen:
                         times[place] = texts(recent.times.slice(place - recent.first, 1))[0]
     sys.stdout.flush()

@@ -206,7 +206,7 @@ def body_under(
 ) -> Body | None:
     every = list(rows_of(lines, first_line, delimiter))
     rows = [
-        row._replace(cells=["NA" if c.casefold() in options.gap_words else c for c in row.cells])
+        row._replace(cells=options.unmarked(row.cells, "NA"))
         for row in every
         if not is_comment(row.text) and (any(row.cells) or len(row.cells) == 1)
     ]

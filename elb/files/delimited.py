@@ -66,8 +66,7 @@ class Parser:
 
     def _cells(self, text: str) -> list[str]:
         row = rejoined(split(text, self._layout.delimiter), self._layout.split_numbers, self._width)
-        words = self._options.gap_words
-        return ["NA" if cell.casefold() in words else cell for cell in row] if words else row
+        return self._options.unmarked(row, "NA")
 
     def _ends_soundly(self, block: Block) -> bool:
         last = block.data[-4096:].rstrip().splitlines()[-1:]

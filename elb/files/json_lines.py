@@ -62,14 +62,8 @@ def read(lines: Sequence[str], blocks: Iterator[Block], reading: Reading) -> Chu
         raise ValueError(f"{reading.file}: {filled[0][:60]!r} is no JSON; give --skip-lines N")
     if not records or (len(filled) == 1 and "[" in filled[0]):
         raise ValueError(f"{reading.file} is {formats.JSON}")
-    words, names = (
-        reading.options.gap_words,
-        dict.fromkeys(name for record in records for name in record),
-    )
-    for name in names:
-        sample = [
-            "" if (cell := record.get(name, "")).casefold() in words else cell for record in records
-        ]
+    for name in dict.fromkeys(name for record in records for name in record):
+        sample = reading.options.unmarked([record.get(name, "") for record in records])
         reading.columns.append(Column(name, cells.common_kind(map(cells.kind, sample)), sample))
     reading.facts["format"] = "JSON Lines"
     return _chunks(blocks, reading, Selection(reading))
@@ -110,7 +104,7 @@ def _with_arrow(block: Block, reading: Reading, selection: Selection) -> Chunk |
 
 
 def _line_by_line(block: Block, reading: Reading, selection: Selection) -> Chunk:
-    values, rows, words = [], [], reading.options.gap_words
+    values, rows = [], []
     for line, text in enumerate(block.data.splitlines(), start=block.first_line):
         try:
             record = _record(decode(text)) if _filled([decode(text)]) else None
@@ -120,12 +114,8 @@ def _line_by_line(block: Block, reading: Reading, selection: Selection) -> Chunk
                 else []
             )
             if row and selection.keeps(row):
-                cell = row[selection.value]
-                values.append(
-                    np.nan
-                    if cell.casefold() in words
-                    else cells.to_number(cell, reading.options.decimal or ".", False)
-                )
+                (cell,) = reading.options.unmarked([row[selection.value]])
+                values.append(cells.to_number(cell, reading.options.decimal or ".", False))
                 rows.append(row)
         except ValueError as error:
             raise ValueError(f"{reading.file}, line {line}: {error}") from None

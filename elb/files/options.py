@@ -54,6 +54,11 @@ class ReadOptions:
     def gap_words(self) -> frozenset[str]:
         return frozenset(cells.tidy(marker).casefold() for marker in self.gap or ())
 
+    def unmarked(self, row: list[str], gap: str = "") -> list[str]:
+        """Return the cells, with `gap` in place of the user's own markers."""
+        words = self.gap_words
+        return [gap if cell.casefold() in words else cell for cell in row] if words else row
+
     @cached_property
     def gap_numbers(self) -> list[float]:
         return [

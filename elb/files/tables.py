@@ -29,7 +29,7 @@ def _decoded(array: Any) -> Any:
 
 
 def _column(name: str, array: Any, reading: Reading) -> Column:
-    types, words = pa.types, reading.options.gap_words
+    types = pa.types
     if (
         types.is_integer(array.type)
         or types.is_floating(array.type)
@@ -42,7 +42,7 @@ def _column(name: str, array: Any, reading: Reading) -> Column:
         return Column(
             name, TEXT, texts(array) if types.is_boolean(array.type) else [""] * len(array)
         )
-    sample = ["" if cell.casefold() in words else cell for cell in texts(array)]
+    sample = reading.options.unmarked(texts(array))
     kind = cells.common_kind(map(cells.kind, sample))
     return Column(name, TEXT if kind == EMPTY else kind, sample)
 
@@ -51,8 +51,7 @@ def _values(array: Any, reading: Reading) -> Any:
     try:
         return array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
-        words, decimal = reading.options.gap_words, reading.options.decimal
-        given = ("" if cell.casefold() in words else cell for cell in texts(array))
+        given, decimal = reading.options.unmarked(texts(array)), reading.options.decimal
         try:
             return np.array(
                 [cells.to_number(cell, decimal or ".", bool(decimal)) for cell in given]

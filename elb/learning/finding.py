@@ -67,7 +67,7 @@ def _corrected(
     series: Any, seen: Survey, pattern: Pattern, unlike: list[int], keep_cuts: bool
 ) -> Pattern:
     """Return the pattern, changed by those of the wrong finds that it accepts."""
-    n, spacing = len(pattern), default_spacing(pattern)
+    n, spacing = len(pattern), default_spacing(len(pattern))
 
     def sample(starts: Integers) -> tuple[Floats, Any]:
         is_marked = np.isin(starts, [starts[np.abs(starts - mark).argmin()] for mark in unlike])
@@ -112,10 +112,12 @@ def _summary(seen: Survey, pattern: Pattern, examples: int, shift: int) -> str:
 
 
 def _doubts(found: Matches, examples: list[int], unlike: list[int], chosen: bool) -> Iterator[str]:
-    def is_found(mark: int) -> bool:
-        return bool(marks.near_any(found.starts, [mark], default_spacing(found.pattern)).any())
+    spacing = default_spacing(len(found.pattern))
 
-    if marks.near_any(found.starts, examples, default_spacing(found.pattern)).all() and chosen:
+    def is_found(mark: int) -> bool:
+        return bool(marks.near_any(found.starts, [mark], spacing).any())
+
+    if marks.near_any(found.starts, examples, spacing).all() and chosen:
         yield "nothing else comes near the examples; see the nearest with top, or give others"
     if missed := [mark for mark in examples if not is_found(mark)]:
         yield f"the examples at {missed} are not found; do they show another kind of event?"
@@ -170,7 +172,7 @@ def find(
     count = None if top is None else check_count("top", top)
     index, series = index_of(series), sliceable(series)
     given, wrong = marks.positions(examples, index), marks.positions(unlike, index)
-    spacing = max(1, length // 2)
+    spacing = default_spacing(length)
     if not given:
         raise ValueError("give the start of at least one example")
     for start, window in zip(given, marks.windows_at(series, given, length), strict=True):

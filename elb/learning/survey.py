@@ -51,7 +51,7 @@ def _survey(
 
     peaks, spacing = (
         BestPeaks(pattern, ANCHOR + examples, reach=reach).search(series),
-        default_spacing(pattern),
+        default_spacing(n),
     )
     others = select(peaks, ~marks.near_any(peaks.starts, starts[:examples], spacing))
     # A neighbour lies nearer to a mean that it is part of, which must not look like a gap.
@@ -77,7 +77,7 @@ def survey(
     best, *others = (_survey(series, examples, count, n, recipe, rule) for recipe in tried)
     best = next((other for other in others if other.rivals * _CLEARLY_FEWER < best.rivals), best)
     accepted = best.starts[best.scores <= best.threshold]
-    accepted = accepted[~marks.near_any(accepted, unlike, default_spacing(best.pattern))]
+    accepted = accepted[~marks.near_any(accepted, unlike, default_spacing(n))]
     if not (neighbours := accepted[: max(ENOUGH_WINDOWS - count, 0)].tolist()):
         return best
     return _survey(series, examples + neighbours, count, n, best.recipe, rule)

@@ -69,7 +69,7 @@ class KeepPeaks(KeepAll):
     def __init__(self, pattern: Pattern, spacing: int | None = None) -> None:
         super().__init__(pattern)
         self.spacing = (
-            default_spacing(pattern) if spacing is None else check_count("spacing", spacing)
+            default_spacing(len(pattern)) if spacing is None else check_count("spacing", spacing)
         )
         self.recent = np.empty(0, np.int64), np.empty(0)  # starts and scores that later ones meet
 
@@ -93,8 +93,8 @@ class KeepPeaks(KeepAll):
 RULES = {"all": KeepAll, "first": KeepFirst, "best": KeepBest, "peaks": KeepPeaks}
 
 
-def default_spacing(pattern: Pattern) -> int:
-    return max(1, len(pattern) // 2)
+def default_spacing(length: int) -> int:
+    return max(1, length // 2)
 
 
 def rule_for(overlap: str, pattern: Pattern, spacing: int | None = None) -> KeepAll:

@@ -17,7 +17,7 @@ from elb.plots.matches import MOST_WINDOWS, draw_outline, outline_of
 from elb.plots.patterns import draw_pattern
 from elb.times.indexes import index_of
 
-_TICKS, _FEWEST_REJECTED = 5, 20
+_FEWEST_REJECTED = 20
 
 
 def _draw_windows(axis: Any, series: Any, found: Matches) -> None:
@@ -67,5 +67,5 @@ def plot_finds(series: Any, found: Matches, name: str = "series") -> Figure:
     """Draw the finds on the series and over the pattern, and the best scores with the threshold."""
     index, times = index_of(series), {}
     if index is not None and type(index).__name__ != "RangeIndex":
-        times = {place: str(index[place]) for place in evenly_spread(len(index), _TICKS)}
+        times = {place: str(index[place]) for place in evenly_spread(len(index))}
     return finds_figure(sliceable(series), found, name, times)

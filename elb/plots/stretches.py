@@ -11,7 +11,7 @@ from elb.plots import canvas
 from elb.plots.outline import Outline
 from elb.times.clock import texts
 
-_TIMES_A_CHUNK, _MOST_TIMES, _TICKS = 200, 4000, 5
+_TIMES_A_CHUNK, _MOST_TIMES = 200, 4000
 _FEW_SAMPLES = 300  # each gets a dot
 
 
@@ -58,7 +58,7 @@ class Stretch:
             axis.ticklabel_format(axis="x", style="plain", useOffset=False)
             if self._times:
                 known = np.array(list(self._times))
-                wanted = first + np.array(evenly_spread(outline.count, _TICKS))
+                wanted = first + np.array(evenly_spread(outline.count))
                 places = np.unique(known[np.abs(known[:, None] - wanted).argmin(axis=0)]).tolist()
                 axis.secondary_xaxis("top").set_xticks(
                     places, [canvas.literal(self._times[i]) for i in places]

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from elb.spreadsheet import NUMBER
 from elb.times import calendar, spelling
 from elb.times.spelling import Spelling
 
@@ -17,7 +18,6 @@ ORDERS = {
     "month first": ("month", "day", "year"),
     "year first": ("year", "month", "day"),
 }
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
 _DIGITS_OF_A_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
@@ -107,9 +107,7 @@ class Clock:
         """Read timestamps, none of them null, in each order that is left, or raise `ValueError`."""
         first = texts(times[:1])[0] if not pa.types.is_temporal(times.type) else ""
         if self._as_dates is None:
-            self._as_dates = not _NUMBER.fullmatch(first) or bool(
-                _DIGITS_OF_A_DATE.fullmatch(first)
-            )
+            self._as_dates = not NUMBER.fullmatch(first) or bool(_DIGITS_OF_A_DATE.fullmatch(first))
         try:
             if pa.types.is_temporal(times.type):
                 return dict.fromkeys(self.orders, _typed(times))
