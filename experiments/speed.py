@@ -45,6 +45,7 @@ def _check(case: Case, found: elb.Matches) -> None:
 
 def _affordable(case: Case) -> Case:
     head = case.series[:_FEWEST_POINTS]
+    elb.match(head, case.pattern)  # compiles the verifier, which a short warm-up may not reach
     trial = steady.time_steadily(
         {"": steady.method("auto", case.pattern)}, head, len(case.pattern), 1
     )
