@@ -1,5 +1,7 @@
+import errno
 import io
 import json
+import os
 import re
 import shlex
 import signal
@@ -14,6 +16,7 @@ from cases import random_case
 from conftest import ROOT
 
 import elb
+from elb.cli.errors import run_command
 from elb.files import lines
 
 GUST, WIND = ROOT / "data/example/gust.toml", ROOT / "data/example/simulated_wind.csv"
@@ -128,3 +131,33 @@ def test_a_live_pipe_is_answered_at_once_and_ends_quietly(ending):
             process.stdin.write(b"4\n0\n")
         assert process.wait(60) == (130 if ending == "interrupt" else 0)
         assert not re.search(b"Traceback|rror", process.stderr.read())
+
+
+class _ClosedOnWindows(io.RawIOBase):
+    def __init__(self, file):
+        self.fileno = file.fileno
+
+    def writable(self):
+        return True
+
+    def write(self, data):
+        if os.path.samestat(os.fstat(self.fileno()), os.stat(os.devnull)):
+            return len(data)
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+
+@pytest.mark.parametrize("size", [1, 10**6], ids=["on flushing", "on writing"])
+def test_a_pipe_closed_as_on_windows_ends_quietly(monkeypatch, caplog, size):
+    with open("pipe", "wb") as file, monkeypatch.context() as patch:
+        with io.TextIOWrapper(io.BufferedWriter(_ClosedOnWindows(file))) as output:
+            patch.setattr(sys, "stdout", output)
+            assert run_command(lambda: print("x" * size)) == 0
+        assert not caplog.text
+
+
+def test_the_same_error_from_elsewhere_is_reported(caplog):
+    def fail():
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    assert run_command(fail) == 1
+    assert "Invalid argument" in caplog.text
