@@ -8,10 +8,10 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 STUDIES := speed peers scaling first_call latency reading events
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: help install reproduce test lint benchmark steadiness notebooks publish example lock
+.PHONY: help install reproduce test lint benchmark avx2 steadiness notebooks publish example lock
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z0-9]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' Makefile
 
 install: $(VENV)/has-elb ## Set up .venv with the elb and elb-bench commands
 
@@ -29,6 +29,10 @@ lint: $(VENV)/has-test ## Check style and types
 benchmark: $(VENV)/has-peers $(VENV)/tried-ucrdtw ## Time auto, its peers, streams and files, and score find, into results/benchmark
 	set -e; for study in $(STUDIES); do $(ONE_THREAD) $(BIN)/python -m experiments.$$study $(ARGS); done
 
+avx2: $(VENV)/has-peers ## Time auto compiled for AVX2 alone, into results/benchmark/avx2
+	NUMBA_CPU_NAME=x86-64-v3 NUMBA_CPU_FEATURES= $(ONE_THREAD) \
+		$(BIN)/python -m experiments.speed --out results/benchmark/avx2 $(ARGS)
+
 steadiness: install ## Compare two quick runs, and the two timing protocols, into results/benchmark
 	set -e; for run in a b; do $(BIN)/elb reproduce --out results/rerun-$$run; done
 	$(BIN)/python -m experiments.steadiness results/rerun-a results/rerun-b results/benchmark/reruns
@@ -42,7 +46,7 @@ notebooks: $(VENV)/has-notebooks ## Open the notebooks in JupyterLab
 
 publish: install ## Measure at full length and replace results/published (about two hours)
 	$(BIN)/elb reproduce --scale paper --out results/paper
-	$(MAKE) benchmark steadiness
+	$(MAKE) benchmark avx2 steadiness
 	$(BIN)/python -m experiments.publish results/paper results/benchmark results/published
 
 example: install ## Make the simulated example and its picture again
