@@ -48,10 +48,12 @@ publish: install ## Measure at full length and replace results/published (about 
 	$(BIN)/elb reproduce --scale paper --out results/paper
 	$(MAKE) benchmark avx2 steadiness
 	$(BIN)/python -m experiments.publish results/paper results/benchmark results/published
+	$(MAKE) example
 
-example: install ## Make the simulated example and its picture again
+example: $(VENV)/has-test ## Make the simulated example, its picture and the notebooks' output again
 	$(BIN)/python -m experiments.example data/example
 	$(BIN)/elb find data/example/simulated_wind.csv --example 700 --length 52 --plot docs/example.png
+	$(BIN)/python -m experiments.notebooks
 
 lock: ## Pin every dependency again (needs uv)
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -8,9 +8,9 @@ import nbformat
 import pandas as pd
 import pytest
 from conftest import ROOT
-from nbclient import NotebookClient
 
 from elb.report import latex, markup
+from experiments import notebooks
 
 SMALL = "scale=smoke", "results_dir=out", "methods=[elb-seq]"
 
@@ -82,13 +82,13 @@ def test_latex_compiles_whatever_the_names():
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_runs_and_draws(path, tmp_path):
-    for folder in ("data/example", "results/published"):
-        (tmp_path / folder).parent.mkdir(exist_ok=True)
-        (tmp_path / folder).symlink_to(ROOT / folder)
-    (tmp_path / "notebooks").mkdir()
-    notebook = nbformat.read(path, as_version=4)
-    resources = {"metadata": {"path": str(tmp_path / "notebooks")}}
-    NotebookClient(notebook, timeout=300, resources=resources).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
+def test_a_notebook_runs_and_is_committed_with_its_figures(path, tmp_path):
+    def figures(notebook):
+        outputs = [cell.get("outputs", []) for cell in notebook.cells]
+        return [sum("image/png" in each.get("data", {}) for each in cell) for cell in outputs]
+
+    fresh = notebooks.executed(path, tmp_path)
+    assert figures(nbformat.read(path, as_version=4)) == figures(fresh)
+    assert any(figures(fresh))
+    assert not any(str(folder) in nbformat.writes(fresh) for folder in (tmp_path, ROOT))
+    assert path.stat().st_size < 400_000

@@ -69,7 +69,7 @@ def section(rows: pd.DataFrame, records: list[Record], setups: list[pd.DataFrame
         "Machine": "; ".join(dict.fromkeys(machines)),
         "Versions": ", ".join(versions),
         "Measuring code": ", ".join(rows.code_version.unique()),
-        "Measured": f"{rows.finished.min()} to {rows.finished.max()}",
+        "Cells finished": f"{rows.finished.min()} to {rows.finished.max()}",
         "Rounds or passes a measurement": (
             f"{rows.repetitions.min()} to {rows.repetitions.max()}; "
             f"{(rows.repetitions == 1).sum()} of {len(rows)} rows ran once"
