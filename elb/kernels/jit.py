@@ -13,6 +13,7 @@ import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.core.caching import FunctionCache
 from numba.core.codegen import get_host_cpu_features
+from numba.core.compiler import Compiler
 from platformdirs import user_cache_path
 
 from elb.kernels.compiler import HelperCompiler, KernelCompiler
@@ -89,11 +90,10 @@ class _Disabled:
     compile = __call__
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
+def _cached(function: Callable[..., Any], pipeline: type) -> Any:
     if numba.config.DISABLE_JIT:
         return _Disabled()
-    compiled = numba.njit(pipeline_class=KernelCompiler, **_FLAGS)(function)
+    compiled = numba.njit(pipeline_class=pipeline, **_FLAGS)(function)
     if folder := _cache_folder():
         # numba reads this setting as a cache is made; other libraries' kernels keep their own.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
@@ -102,6 +102,16 @@ def kernel(function: Callable[..., Any]) -> Any:
         finally:
             numba.config.CACHE_DIR = previous
     return compiled
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
+    return _cached(function, KernelCompiler)
+
+
+def scalar_kernel(function: Callable[..., Any]) -> Any:
+    """Compile plain loops with all of numba's passes, which lift tests of the norm out of them."""
+    return _cached(function, Compiler)
 
 
 def helper(function: Callable[..., Any]) -> Any:

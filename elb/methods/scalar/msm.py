@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elb.arrays import Floats, Integers, Series
-from elb.kernels.jit import inline, kernel
+from elb.kernels.jit import scalar_kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import COMPARED, READ, TILE, add_power, limit_of, tiled
 from elb.pattern import Pattern
@@ -43,7 +43,7 @@ def plan(
     return tiled(lambda S, out: _prune(S, n, pattern.p, eager, tables, out, counts), n)
 
 
-@inline
+@scalar_kernel
 def _rebuild(W: Series, levels: _Levels) -> None:
     """Sum every segment of a window: the finest from its samples, the others from their halves."""
     for s in range(len(levels.segments) - 1, -1, -1):
@@ -57,7 +57,7 @@ def _rebuild(W: Series, levels: _Levels) -> None:
             levels.sums[s] = total
 
 
-@kernel
+@scalar_kernel
 def _prune(
     S: Series, n: int, p: float, eager: bool, levels: _Levels, candidates: Runs, counts: Integers
 ) -> int:
