@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 import elb
-from elb.arrays import Floats, as_floats
+from elb.arrays import Floats, as_floats, as_series
 from elb.report import style
 from experiments import common, yardstick
 from experiments.common import Options
@@ -42,7 +43,7 @@ def _measure(
         elb.match(series()[: len(pattern) + 20_000], pattern, method)
     tasks: dict[str, Callable[[], Any]] = {method: partial(run, method) for method in METHODS}
     read = yardstick.fastest(series()[: options.size(POINTS)])[1]
-    tasks["read"] = lambda: read(as_floats(series()))
+    tasks["read"] = lambda: read(as_floats(as_series(series())))
     points = len(series())
     times, found = common.time_tasks(tasks, points, options, repetitions=3)
     for name, task in tasks.items():
@@ -83,6 +84,9 @@ def draw(table: pd.DataFrame, options: Options) -> None:
                 elif y == "total_ns":
                     axis.plot(group[x], group[y], color="black", label="one read")
             axis.set(xscale="log", yscale="log", xlabel=axes_names[x], ylabel=measures[y])
+            axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.yaxis.set_major_formatter("{x:g}")
+            axis.tick_params(axis="y", which="minor", labelleft=False)
         figure.suptitle(f"{table.dataset.iloc[0]} on the paper's walk, L2", fontsize=9)
         style.legend(figure)
         style.save(figure, options.out / "scaling")
