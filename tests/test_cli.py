@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -28,11 +29,20 @@ def spike():
 
 
 def test_the_readme_shows_the_real_output(command):
-    shown = re.search(r"\$ (elb find .*?)\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
-    words = [ROOT / word if word.startswith("data/") else word for word in shlex.split(shown[1])]
-    result = command(*words)
-    pd.testing.assert_frame_equal(*(pd.read_csv(io.StringIO(x)) for x in (result.out, shown[2])))
-    assert Path(words[-1]).read_bytes().startswith(b"\x89PNG")
+    shutil.copytree(ROOT / "data/example", "data/example")
+    shown = re.findall(r"\n\$ (.*?)\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+    (inspect, summary), (find, rows), (pipe, lines) = shown
+    assert command(*shlex.split(inspect)).out == summary
+    found = pd.read_csv(io.StringIO(command(*shlex.split(find)).out))
+    pd.testing.assert_frame_equal(found, pd.read_csv(io.StringIO(rows)))
+    assert Path(find.split()[-1]).read_bytes().startswith(b"\x89PNG")
+    feed, match = map(shlex.split, pipe.split("|"))
+    live = subprocess.check_output(
+        [sys.executable, "-m", *match], input=Path(feed[-1]).read_bytes()
+    )
+    events = list(map(json.loads, live.splitlines()))
+    assert events[0] == pytest.approx(json.loads(lines.splitlines()[0]))
+    assert [event["start"] for event in events] == found.start.tolist()
 
 
 @pytest.mark.parametrize("overlap", ["all", "first", "best"])
