@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import LogLocator
 
 import elb
 from elb.arrays import Floats, as_floats, as_series
@@ -84,9 +83,7 @@ def draw(table: pd.DataFrame, options: Options) -> None:
                 elif y == "total_ns":
                     axis.plot(group[x], group[y], color="black", label="one read")
             axis.set(xscale="log", yscale="log", xlabel=axes_names[x], ylabel=measures[y])
-            axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axis.yaxis.set_major_formatter("{x:g}")
-            axis.tick_params(axis="y", which="minor", labelleft=False)
+            style.plain_log_ticks(axis)
         figure.suptitle(f"{table.dataset.iloc[0]} on the paper's walk, L2", fontsize=9)
         style.legend(figure)
         style.save(figure, options.out / "scaling")

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from elb.plots.canvas import literal
 from elb.report import style
@@ -74,12 +73,9 @@ def _figure(grid: Grid, panels: list[_Panel], x_label: str) -> Figure:
             axis.set_xlabel(x_label)
         for axis in axes.flat[len(panels) :]:
             axis.set_visible(False)
-        low, high = axes[0, 0].get_ylim()
         for axis in axes[:, 0]:
             axis.set_ylabel("speed-up over SS")
-            axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-            axis.yaxis.set_major_formatter("{x:g}")
-            axis.yaxis.set_minor_formatter(NullFormatter())
+            style.plain_log_ticks(axis)
         figure.suptitle(_fitted(grid.shared, int(14 * size[0])), fontsize=9)
         style.legend(figure, 5 if columns > 3 else 3)
     return figure

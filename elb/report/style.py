@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from elb.plots import canvas
 from elb.plots.canvas import figure, legend
 
-__all__ = ["figure", "label", "legend", "line", "norm_label", "save"]
+__all__ = ["figure", "label", "legend", "line", "norm_label", "plain_log_ticks", "save"]
 
 LOOKS = {
     "ss": ("SS", canvas.BLACK, "+"),
@@ -47,6 +48,14 @@ def line(method: str, **changes: Any) -> dict[str, Any]:
 
 def norm_label(p: float) -> str:
     return "L∞" if p == math.inf else f"L{p:g}"
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Label a logarithmic y axis, once it is drawn, with plain numbers."""
+    low, high = axis.get_ylim()
+    axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.yaxis.set_major_formatter("{x:g}")
+    axis.yaxis.set_minor_formatter(NullFormatter())
 
 
 def save(made: Figure, stem: Path) -> None:
