@@ -155,7 +155,8 @@ def _stress(content: Content) -> Iterator[str]:
         "stops early. Here the walk is also reflected at ±3 (`bounded`), and the baseline is also "
         "`ss-early`. A speed-up is the geometric mean over "
         f"{escape(content.stress.datasets.iloc[0])}, with a 95% Student interval over the seeds. "
-        "Pruning power is the range over datasets and seeds."
+        "That leaves out the drift between runs, so seeds that happen to agree give too "
+        "narrow an interval. Pruning power is the range over datasets and seeds."
     )
     yield table(
         ["Stream", "Norm", "Method", "Seeds", "Over SS", "Over SS-early", "Pruned %"],
