@@ -10,6 +10,7 @@ from conftest import ROOT
 
 from elb.bench import store
 from elb.bench.rows import load_results
+from elb.cli import reproduce
 from elb.report import comparison_text
 from elb.report.comparison import Comparison
 
@@ -59,6 +60,19 @@ def test_verdicts_that_differ_are_listed_and_stand_ins_are_not_compared():
     text = comparison_text.plain(comparison_text.against_published(comparison))
     assert "Verdicts that differ" in text
     assert f"The other {19 - len(compared)} were not judged" in text
+
+
+@pytest.mark.parametrize("comparable", [True, False])
+def test_reproduce_offers_the_full_comparison_only_if_it_works(command, monkeypatch, comparable):
+    small = "scale=smoke", "dataset=gunpoint", "methods=[elb-seq]"
+    command("elb-bench", *small, "results_dir=results/published")
+    command("elb-bench", *small, "results_dir=out", f"seed={0 if comparable else 1}")
+    monkeypatch.setattr(reproduce, "run_sweep", lambda *overrides: [])
+    monkeypatch.setattr(reproduce, "checkout", Path.cwd)
+    result = command("elb", "reproduce", "--scale", "smoke", "--out", "out")
+    assert (result.code, "Beside the published run" in result.out) == (0, True)
+    assert ("In full: elb compare" in result.out) == comparable
+    assert (command("elb", "compare", "results/published", "out").code == 0) == comparable
 
 
 def test_two_machines_in_one_folder_and_a_count_that_differs(command):

@@ -37,6 +37,8 @@ def test_a_partial_run_says_what_it_lacks_and_shows_other_cells_apart(command):
         assert caution in result.out
     page = Path("out/REPORT.md").read_text()
     assert ("What is missing" in page, "bound=10" in page, "±3" in page) == (True, True, False)
+    assert "Stand-in" in page.partition("## Rules and numbers")[2].partition("**1.")[0]
+    assert pd.read_csv("out/verdicts.csv").cautions.str.contains("Stand-in.*GunPoint").all()
     rows = pd.read_csv("out/results.csv")
     scans = rows[rows.method == "ss"].total_ns.to_numpy()
     filtered = rows[rows.method == "elb-seq"]

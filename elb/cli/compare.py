@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> None:
     comparison = Comparison(*sides)
     blocks = comparison_text.describe(comparison, folders)
     print(comparison_text.plain(blocks))
-    if comparison.pairs.empty and not comparison.verdicts:
+    if not comparison.has_common_ground:
         raise ValueError("the folders have nothing in common to compare")
     if arguments.out:
         comparison_text.write(comparison, blocks, Path(arguments.out))

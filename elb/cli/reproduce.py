@@ -48,7 +48,9 @@ def _compare_with_published(folder: Path, scale: str) -> None:
         return
     rows = load_results(folder)
     rows = rows[(rows.scale == scale) & (rows.machine == machine_kind(provenance.machine()))]
-    if len(rows):
-        blocks = comparison_text.against_published(Comparison(load_results(published), rows))
-        print(f"\n{comparison_text.plain(blocks)}")
+    if rows.empty:
+        return
+    comparison = Comparison(load_results(published), rows)
+    print(f"\n{comparison_text.plain(comparison_text.against_published(comparison))}")
+    if comparison.has_common_ground:
         print("In full:", shlex.join(["elb", "compare", os.path.relpath(published), str(folder)]))

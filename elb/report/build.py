@@ -132,7 +132,7 @@ def _of_the_paper(
     cautions = list(conditions.cautions(study, [each.rows for each in studies]))
     table_1, stress = tables.table_1(study.rows), tables.stress_summary(study.sweep("stress"))
     output.tables |= {"table1": table_1, "stress": stress, "wind": wind.summary(study)}
-    output.tables["verdicts"] = _verdict_table(verdicts)
+    output.tables["verdicts"] = _verdict_table(verdicts).assign(cautions=" ".join(cautions))
     for name, draw in FIGURES.items():
         output.draw(name, draw(study.rows))
     own, section = rows[~rows.cell.isin(set().union(*(s.papers_cells for s in studies)))], []

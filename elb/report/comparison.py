@@ -142,3 +142,7 @@ class Comparison:
 
         judged = zip(*map(judge_all, self.studies), strict=True)
         return [(first, second) for first, second in judged if comparable(first, second)]
+
+    @property
+    def has_common_ground(self) -> bool:
+        return bool(len(self.pairs) or self.verdicts)

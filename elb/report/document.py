@@ -61,6 +61,10 @@ def verdict_text(verdict: Verdict, missing: dict[str, list[Cell]]) -> str:
     return _outcome(verdict) + " (partial run)" * bool(partial)
 
 
+def _cautions(content: Content) -> list[str]:
+    return [f"> {escape(caution)}" for caution in content.cautions]
+
+
 def _verdicts(content: Content) -> Iterator[str]:
     missing = content.study.missing()
     yield "## Verdicts"
@@ -103,6 +107,7 @@ def _steadiness(content: Content) -> Iterator[str]:
 def _rules(content: Content) -> Iterator[str]:
     yield "## Rules and numbers"
     yield f"{HOW_VERDICTS_ARE_GIVEN} `auto` takes no part but as a control."
+    yield from _cautions(content)
     for verdict in content.verdicts:
         yield f"**{verdict.number}. {verdict.claim}: {_outcome(verdict)}.**"
         yield "\n".join(
@@ -231,7 +236,7 @@ def blocks(content: Content) -> list[str]:
         f"# {TITLE}",
         "## Findings",
         "\n".join(f"- {finding}" for finding in findings(study, content.verdicts)),
-        *(f"> {escape(caution)}" for caution in content.cautions),
+        *_cautions(content),
         "### Terms",
         _text_file("terms.md"),
         "The paper is by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018). `elb report` derived "
