@@ -23,7 +23,7 @@ from elb.report import (
     wind,
 )
 from elb.report.claims import judge_all
-from elb.report.markup import escape, picture, to_html, write_csv
+from elb.report.markup import block_quotes, escape, picture, to_html, write_csv
 from elb.report.study import Study, cell_count, nth_setup, setups
 from elb.report.variants import told_apart
 from elb.report.verdicts import Verdict
@@ -113,7 +113,7 @@ def _of_own_cells(
     drawn = patterns.draw(told_apart(rows), records, output.folder)
     blocks = [
         "# Matching methods on your own grid",
-        *(f"> {escape(caution)}" for caution in cautions),
+        *block_quotes(cautions),
         *_own_section(own, output),
         *(["## Patterns", "At the default threshold and block size.", *drawn] if drawn else []),
     ]
@@ -138,7 +138,7 @@ def _of_the_paper(
     own, section = rows[~rows.cell.isin(set().union(*(s.papers_cells for s in studies)))], []
     if len(own):
         section = _own_section(grid.Grid(grid.completed(own, rows)), output)
-        section[2:2] = [f"> {escape(caution)}" for caution in conditions.about_the_cells(own)]
+        section[2:2] = block_quotes(conditions.about_the_cells(own))
         cautions.append(
             f"{cell_count(own)} cells do not have the paper's settings. They sway no verdict, "
             'and are shown under "Your grid".'

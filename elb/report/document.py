@@ -14,6 +14,7 @@ from elb.report import style, table_one, wind
 from elb.report.claims import REVISED
 from elb.report.findings import findings
 from elb.report.markup import (
+    block_quotes,
     escape,
     figure_text,
     percent_text,
@@ -61,10 +62,6 @@ def verdict_text(verdict: Verdict, missing: dict[str, list[Cell]]) -> str:
     return _outcome(verdict) + " (partial run)" * bool(partial)
 
 
-def _cautions(content: Content) -> list[str]:
-    return [f"> {escape(caution)}" for caution in content.cautions]
-
-
 def _verdicts(content: Content) -> Iterator[str]:
     missing = content.study.missing()
     yield "## Verdicts"
@@ -107,7 +104,7 @@ def _steadiness(content: Content) -> Iterator[str]:
 def _rules(content: Content) -> Iterator[str]:
     yield "## Rules and numbers"
     yield f"{HOW_VERDICTS_ARE_GIVEN} `auto` takes no part but as a control."
-    yield from _cautions(content)
+    yield from block_quotes(content.cautions)
     for verdict in content.verdicts:
         yield f"**{verdict.number}. {verdict.claim}: {_outcome(verdict)}.**"
         yield "\n".join(
@@ -236,7 +233,7 @@ def blocks(content: Content) -> list[str]:
         f"# {TITLE}",
         "## Findings",
         "\n".join(f"- {finding}" for finding in findings(study, content.verdicts)),
-        *_cautions(content),
+        *block_quotes(content.cautions),
         "### Terms",
         _text_file("terms.md"),
         "The paper is by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018). `elb report` derived "
