@@ -9,10 +9,12 @@ import pickle
 import pickletools
 import pkgutil
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from conftest import ROOT
 
@@ -51,9 +53,9 @@ CALLS = {
     "elb:StreamMatcher.push": "self, chunk",
     "elb.plots:plot_pattern": "pattern",
     "elb.plots:plot_matches": "series, found, name='series'",
-    "elb.methods:Method": "plan, stops_early=True",
+    "elb.methods:Method": "plan, stops_early=True, whole_parts=False, plan_normalized=None",
     "elb.bench.rows:load_results": "folder",
-    "elb.bench.exactness:check_method": "plan",
+    "elb.bench.exactness:check_method": "plan, norms=[1, 1.5, 2, 2.5, 3, 5, 100, math.inf]",
     "elb.bench.sweep:run_sweep": "*arguments",
     "elb.report.explain:envelope_figure": "pattern, w, title=''",
     "elb.report.explain:group_figure": "series, pattern, w, start",
@@ -66,6 +68,7 @@ CALLS = {
     "elb.report.style:line": "method, **changes",
     "elb.report.style:norm_label": "p",
     "elb.report.style:save": "made, stem",
+    "elb.report.style:plain_log_ticks": "axis",
     "elb.report.style:figure": "rows, columns, size, **sharing",
     "elb.report.style:legend": "made, columns=8",
     "elb.report.tables:table_1": "rows",
@@ -77,10 +80,22 @@ MEMBERS = {
     "elb:Pattern": "values cuts thresholds p normalize names slices __len__",
     "elb:Matches": "ends scores __len__",
     "elb:StreamMatcher": "samples_seen",
-    "elb.methods.tolerance:Target": "norm values edges thresholds reach limits slack magnitude",
+    "elb.methods.tolerance:Target": (
+        "norm values edges thresholds reach limits slack magnitude spread"
+    ),
+    "elb.methods.tolerance": "Series Target TINY HUGE widen",
+    "elb.methods.runs": "Filter Runs BATCH add_lanes add_run batched run_buffer",
+    "elb.matches": "Matches",
+    "elb.stream": "StreamMatcher",
+    "elb.learning.finding:Finds": "summary doubts",
+    "elb.bench.sweep": "CellError",
     "elb.report.style": "LOOKS",
 }
-METHODS = "ss ss-early msm-1 msm-2 msm-max elb-ele elb-seq auto"
+METHODS = "ss ss-parts ss-early msm-1 msm-2 msm-max msm-eager elb-ele elb-seq auto"
+SCALAR_METHODS = (
+    "scalar-ss scalar-ss-parts scalar-ss-early scalar-msm-1 scalar-msm-2 scalar-msm-max "
+    "scalar-msm-eager scalar-elb-ele scalar-elb-seq"
+)
 READING = (
     "--column --time-column --delimiter --decimal --encoding --blank-lines --gap --where --sort "
     "--skip-lines --sheet"
@@ -113,12 +128,19 @@ KEYS = (
     "dataset.class_label=2 dataset.stand_in=x ++dataset.channel=x ++dataset.offset=1 "
     "++dataset.length=2 stand_ins=true"
 )
+FILE_KEYS = (
+    "dataset=file dataset.path=x.csv dataset.threshold_scale=2 dataset.label=x dataset.column=x "
+    "dataset.time_column=t dataset.delimiter=tab dataset.decimal=. dataset.encoding=utf-8 "
+    "dataset.blank_lines=gap dataset.sheet=x dataset.gap=MM dataset.where='a=b' dataset.sort=true "
+    "dataset.skip_lines=1 stream=recording stream.once=true scale.protocol=paper "
+    f"methods=[{SCALAR_METHODS.replace(' ', ',')}]"
+)
 GROUPS = (
     "dataset=acsf1,active_power,arrowhead,ecg,gunpoint,mallat,meat,osuleaf,rotor_speed,"
     "simulated_wind,strawberry,wind_deviation,wind_direction,wind_speed "
-    "stream=walk,bounded scale=smoke,quick,paper"
+    "stream=walk,bounded scale=smoke,quick,paper protocol=steady,paper"
 )
-EXPERIMENTS = "norm threshold probability block stress"
+EXPERIMENTS = "table1 norm threshold probability block stress wind"
 COLUMNS = (
     "dataset stream stream_length seed p threshold_ratio occurrence_probability block_ratio "
     "block_size method total_ns pruning_ns pruning_power matches speedup speedup_early "
@@ -175,6 +197,14 @@ def test_configuration_keys():
     assert cell.coordinates == ("meat", "walk", 2, 0.2, 1e-4, 0.05, 0)
 
 
+def test_configuration_keys_of_a_file_and_a_recording():
+    shutil.copy(STORED / "pattern-1.toml", "own.toml")
+    (cell,) = config.expand([*FILE_KEYS.split(), "dataset.pattern=own.toml"]).cells
+    assert (cell.p, cell.dataset.where, cell.scale.protocol) == (1.5, ("a=b",), "paper")
+    (cell,) = config.expand(["dataset=wind_speed", "stream=recording"]).cells
+    assert cell.stream.once
+
+
 def test_pattern_file_1():
     assert elb.Pattern.load(STORED / "pattern-1.toml") == PATTERN
     PATTERN.save("again.toml")
@@ -187,6 +217,26 @@ def test_pattern_file_2_and_pickles_2():
     assert unpickled("matcher-2").finish().starts.tolist() == [1]
     found = unpickled("finds-2")
     assert (found.starts.tolist(), found.doubts, "zscore" in found.summary) == ([0, 6], (), True)
+
+
+def test_pattern_file_2_and_pickles_2_under_offset():
+    pattern = elb.Pattern([0, 1, 5, 1, 0], [2], [0.5, 2], math.inf, "offset", names=["dip", "Böe"])
+    assert elb.Pattern.load(STORED / "pattern-2-offset.toml") == pattern
+    assert unpickled("pattern-2-offset") == pattern
+    pattern.save("again.toml")
+    assert Path("again.toml").read_bytes() == (STORED / "pattern-2-offset.toml").read_bytes()
+
+    found = unpickled("matches-2")
+    assert (type(found), found.pattern) == (elb.Matches, pattern)
+    assert found.scores.tolist() == pytest.approx([0, 0.2])
+
+    # It holds a peak at 1 that is still waiting for later windows.
+    matcher = unpickled("matcher-2-spacing")
+    assert matcher.push([8.5, 4, 3]).starts.tolist() == [1]
+    assert matcher.finish().starts.tolist() == [6]
+
+    (doubt,) = unpickled("finds-2-doubts").doubts
+    assert doubt.startswith("nothing else comes near")
 
 
 def test_results_1():
@@ -207,6 +257,14 @@ def test_results_2():
     ]
     last = rows.iloc[-1]
     assert (last["stream.bound"], last.repetitions, last.bounds_compared) == (10, 2, 3781 / 29851)
+
+
+def test_results_3():
+    """It has both protocols, a user's file, a user's earlier method and an unfinished cell."""
+    expected = pd.read_csv(STORED / "results-3/expected-rows.csv")
+    rows = load_results(STORED / "results-3")
+    rows.iloc[:, : expected.shape[1]].to_csv("rows.csv", index=False, float_format="%.10g")
+    pd.testing.assert_frame_equal(pd.read_csv("rows.csv"), expected, rtol=1e-6)
 
 
 def unpickled(name):
