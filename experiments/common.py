@@ -14,6 +14,7 @@ from elb.arrays import Floats
 from elb.atomic import write_text
 from elb.bench import datasets, preflight, provenance, streams
 from elb.bench.cell import Dataset
+from elb.bench.code_version import code_version
 from elb.bench.config import dataset_named, default_cell
 from elb.bench.timing import time_interleaved
 
@@ -103,6 +104,6 @@ def geometric_mean(values: Any) -> float:
 
 
 def save_table(table: pd.DataFrame, name: str, options: Options) -> None:
-    stamp = {"cpu": provenance.machine()["cpu"], "code_version": provenance.code_version()}
+    stamp = {"cpu": provenance.machine()["cpu"], "code_version": code_version()}
     text = table.assign(**stamp).to_csv(index=False, float_format="%.5g", lineterminator="\n")
     write_text(options.out / f"{name}.csv", text)

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from elb.bench import provenance
+from elb.bench.code_version import code_version
 from elb.bench.rows import load_results
 from elb.cli.errors import run_command
 from elb.report.build import write_report
@@ -21,7 +21,7 @@ def publish(run: Path, benchmark: Path, published: Path) -> None:
     problems = list(cautions(study, [rows]))
     if set(rows.cell) != study.papers_cells:
         problems.append("It holds cells that are not the paper's.")
-    if set(rows.code_version) != {provenance.code_version()}:
+    if set(rows.code_version) != {code_version()}:
         problems.append("The measuring code has changed since the run.")
     if problems:
         raise ValueError(f"{run} is not fit to publish. {' '.join(problems)}")

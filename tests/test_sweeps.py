@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from elb.bench import config, hydra_driver, memory, provenance, store, sweep
+from elb.bench import config, hydra_driver, memory, store, sweep
 from elb.bench.job import Job
 from elb.bench.rows import load_results
 from elb.kernels import jit
@@ -74,7 +74,7 @@ def test_a_rerun_redoes_only_what_changed(command, monkeypatch):
     assert [rerun()[0], rerun()[0]] == [2, 0]
     assert rerun("methods=[elb-seq]")[0] == 2
     assert set(load_results("out").method) == {"ss", "elb-ele", "elb-seq"}
-    monkeypatch.setattr(provenance, "code_version", lambda: "edited")
+    monkeypatch.setattr("elb.bench.job.code_version", lambda: "edited")
     assert rerun()[0] == 2
 
     path = next(iter(cells()))

@@ -20,6 +20,7 @@ from elb.bench import (
     whole_passes,
 )
 from elb.bench.cell import Cell
+from elb.bench.code_version import code_version
 from elb.bench.estimates import estimate
 from elb.bench.stage import Stage
 from elb.bench.streams import Workload
@@ -81,7 +82,7 @@ class Job:
         return {
             "config": self.cell.to_config(),
             "data_checksum": hashlib.sha256(inputs).hexdigest(),
-            "code_version": provenance.code_version(),
+            "code_version": code_version(),
         }
 
     def begin(self, methods: list[str]) -> str:

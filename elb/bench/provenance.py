@@ -1,4 +1,4 @@
-"""What a measurement was made with: the machine, the libraries and the measuring code."""
+"""What a measurement was made with: the machine and the libraries."""
 
 import hashlib
 import os
@@ -12,33 +12,9 @@ from typing import Any
 import psutil
 from llvmlite.binding import get_host_cpu_features
 
-from elb.kernels.jit import processor, source_digest
+from elb.kernels.jit import processor
 
-# Beside the kernels, these decide what is timed and how. A change to one outdates every cell.
-_MEASURING_FILES = (
-    "matching/search.py",
-    "arrays.py",
-    "pattern/checks.py",
-    "bench/answers.py",
-    "bench/contenders.py",
-    "bench/counting.py",
-    "bench/schedule.py",
-    "bench/stage.py",
-    "bench/steady.py",
-    "bench/streams.py",
-    "bench/timing.py",
-    "bench/whole_passes.py",
-)
 _LIBRARIES = ("elb", "numpy", "numba", "llvmlite", "hydra-core", "aeon", "pandas", "pyarrow")
-
-
-@cache
-def code_version() -> str:
-    """Return a hash of the measuring code."""
-    digest = hashlib.sha256(source_digest().encode())
-    for name in _MEASURING_FILES:
-        digest.update((Path(__file__).parents[1] / name).read_bytes())
-    return digest.hexdigest()[:12]
 
 
 def _processor() -> str:
