@@ -1,27 +1,40 @@
 """Exact matching of consecutive subpatterns in long or live time series."""
 
-import sys as _sys
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
 
-from elb import methods as _methods
-from elb.kernels import runs as _runs
-from elb.kernels import tolerance as _tolerance
+from elb import matches as matches
+from elb import stream as stream
+from elb.exceptions import DataWarning, DoubtWarning
 from elb.learning.cutting import cut_pattern
 from elb.learning.finding import find
-from elb.matching import matches as _matches
 from elb.matching.batch import match
 from elb.matching.closest import nearest
+from elb.matching.live.matcher import StreamMatcher
 from elb.matching.matches import Matches
 from elb.pattern import Pattern
-from elb.stream import StreamMatcher
 
 __version__ = "0.1.0"
-__all__ = ["Matches", "Pattern", "StreamMatcher", "cut_pattern", "find", "match", "nearest"]
+__all__ = [
+    "DataWarning",
+    "DoubtWarning",
+    "Matches",
+    "Pattern",
+    "StreamMatcher",
+    "cut_pattern",
+    "find",
+    "match",
+    "nearest",
+]
 
-# Stored pickles and users' own methods import these modules by their released paths.
-for _package, _name, _module in (
-    (_sys.modules[__name__], "matches", _matches),
-    (_methods, "runs", _runs),
-    (_methods, "tolerance", _tolerance),
-):
-    _sys.modules[f"{_package.__name__}.{_name}"] = _module
-    setattr(_package, _name, _module)
+# These two need Hydra, pandas or matplotlib, so they are imported only when they are first used.
+if TYPE_CHECKING:
+    from elb import bench as bench
+    from elb import plots as plots
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in ("bench", "plots"):
+            return importlib.import_module(f"elb.{name}")
+        raise AttributeError(f"module 'elb' has no attribute {name!r}")

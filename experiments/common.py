@@ -12,11 +12,13 @@ import pandas as pd
 import elb
 from elb.arrays import Floats
 from elb.atomic import write_text
-from elb.bench import datasets, preflight, provenance, streams
-from elb.bench.cell import Dataset
-from elb.bench.code_version import code_version
-from elb.bench.config import dataset_named, default_cell
-from elb.bench.timing import time_interleaved
+from elb.bench import preflight
+from elb.bench.config.cell import Dataset
+from elb.bench.config.grids import dataset_named, default_cell
+from elb.bench.data import datasets, streams
+from elb.bench.results import provenance
+from elb.bench.results.code_version import code_version
+from elb.bench.timing.stopwatch import time_interleaved
 
 UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")

@@ -7,20 +7,20 @@ import pandas as pd
 
 import elb
 from elb.atomic import write_text
-from elb.bench import wind
+from elb.bench.data import simulated_wind
 
 RATE, SAMPLES, GUSTS = 5, 6000, (700, 2150, 3900, 5200)
 
 
 def main(folder: Path) -> None:
     times = pd.date_range("2026-01-01 12:00", periods=SAMPLES, freq=f"{1000 // RATE}ms")
-    speeds = wind.simulate(SAMPLES, GUSTS, seed=1, rate=RATE).round(2)
+    speeds = simulated_wind.simulate(SAMPLES, GUSTS, seed=1, rate=RATE).round(2)
     table = pd.DataFrame({"time": times.strftime("%Y-%m-%d %H:%M:%S.%f").str[:-5], "speed": speeds})
     title = "# Simulated wind speed (m/s) with four IEC 61400-1 extreme operating gusts\n"
     write_text(
         folder / "simulated_wind.csv", title + table.to_csv(index=False, lineterminator="\n")
     )
-    values = (12 + wind.gust(RATE)).round(2)
+    values = (12 + simulated_wind.gust(RATE)).round(2)
     names = ["dip", "peak", "recovery"]
     elb.Pattern(values, [18, 35], [1.5, 3.0, 1.5], names=names).save(folder / "gust.toml")
 

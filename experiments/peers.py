@@ -15,9 +15,9 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
+from elb import palette
 from elb.arrays import Floats, as_floats
-from elb.bench.timing import time_interleaved
-from elb.plots import canvas
+from elb.bench.timing.stopwatch import time_interleaved
 from elb.report import style
 from experiments import common, scalar_scan, workloads
 from experiments.common import Options
@@ -138,7 +138,7 @@ def draw(cells: pd.DataFrame, options: Options) -> None:
     cells = cells.sort_values("ground", kind="stable", ascending=False)
     labels = cells.ground + ": " + cells.workload
     rows, peers = list(labels.unique()), [SCAN, *PEERS, "ucrdtw"]
-    colours = ["grey", canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.PURPLE, "black"]
+    colours = ["grey", palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, "black"]
     with style.figure(1, 1, (8, 5)) as (figure, axes):
         axis = axes[0, 0]
         for place, (name, marker, colour) in enumerate(zip(peers, "xos^Dv", colours, strict=True)):

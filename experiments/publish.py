@@ -5,12 +5,12 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from elb.bench.code_version import code_version
-from elb.bench.rows import load_results
+from elb.bench.results.code_version import code_version
+from elb.bench.results.rows import load_results
 from elb.cli.errors import run_command
 from elb.report.build import write_report
 from elb.report.conditions import cautions
-from elb.report.study import Study
+from elb.report.paper.study import Study
 
 MAX_BYTES = 15e6
 

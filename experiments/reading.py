@@ -17,8 +17,8 @@ import psutil
 import pyarrow as pa
 from pyarrow import csv
 
-from elb.bench import datasets
-from elb.bench.config import dataset_named
+from elb.bench.config.grids import dataset_named
+from elb.bench.data import datasets
 from experiments import common
 
 FILE_BYTES = 5e9

@@ -9,8 +9,8 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
+from elb import palette
 from elb.arrays import as_floats
-from elb.plots import canvas
 from elb.report import style
 from experiments import common, scalar_scan, steady, workloads, yardstick
 from experiments.common import Options
@@ -110,7 +110,7 @@ def draw(cells: pd.DataFrame, options: Options) -> None:
         "reads": "auto's time, in reads of the stream",
         "lead": "times faster than the best of the paper's\nmethods (raw), or a scalar scan",
     }
-    looks = (workloads.TUNED_ON, canvas.BLUE, -0.15), (workloads.HELD_OUT, canvas.ORANGE, 0.15)
+    looks = (workloads.TUNED_ON, palette.BLUE, -0.15), (workloads.HELD_OUT, palette.ORANGE, 0.15)
     with style.figure(1, 2, size=(9, 4.4)) as (figure, axes):
         for axis, (column, label) in zip(axes.flat, measures.items(), strict=True):
             for patterns, colour, shift in looks:

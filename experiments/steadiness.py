@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from elb.atomic import write_text
-from elb.bench.rows import load_results
+from elb.bench.results.rows import load_results
 from elb.cli.errors import run_command
-from elb.report.claims import judge_all
-from elb.report.comparison import NO_INTERVAL, NOT_SIGNIFICANT, Comparison
-from elb.report.study import Study
+from elb.report.compare.comparison import NO_INTERVAL, NOT_SIGNIFICANT, Comparison
+from elb.report.paper.claims import judge_all
+from elb.report.paper.study import Study
 
 
 def speedups(first: Study, second: Study) -> pd.DataFrame:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from elb.arrays import Series, as_floats
-from elb.bench import estimates, schedule, timing
+from elb.bench.results import estimates
+from elb.bench.timing import schedule, stopwatch
 from elb.matching.search import Search, block_size_for
 from elb.pattern import Pattern
 
@@ -53,12 +54,12 @@ def time_steadily(
     for name in planners:
         planned(name)  # compiles
         results[name] = {"slices_us": [], "planning_ns": [], "filter_shares": [0]}
-    with timing.without_collector():
+    with stopwatch.without_collector():
         for _ in range(rounds):
             for name, result in results.items():
                 planning_ns, runner = _timed(planned, name)
                 result["planning_ns"].append(max(planning_ns - _timed(runner, spare)[0], 0))
-                timing.evict_caches()
+                stopwatch.evict_caches()
                 runner(spare)
                 # Backwards, since a method prefetches past the end of its turn.
                 times = [_timed(runner, stretch)[0] / 1000 for stretch in reversed(stretches)]

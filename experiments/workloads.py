@@ -9,7 +9,7 @@ import numpy as np
 
 import elb
 from elb.arrays import Floats
-from elb.bench import datasets
+from elb.bench.data import datasets
 from elb.pattern import with_thresholds
 from experiments import common
 from experiments.events import tasks

@@ -4,8 +4,8 @@ import numpy as np
 import oracle
 
 import elb
-from elb.bench.problems import NORMS as NORMS
-from elb.bench.problems import random_case as random_case
+from elb.bench.own_methods.problems import NORMS as NORMS
+from elb.bench.own_methods.problems import random_case as random_case
 
 SCANS = ["ss", "ss-parts", "ss-early"]
 METHODS = [*SCANS, "msm-1", "msm-2", "msm-max", "msm-eager", "elb-ele", "elb-seq", "auto"]

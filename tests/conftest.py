@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from elb.cli import bench, main
-from elb.files import lines
+from elb.files.text import lines
 
 ROOT = Path(__file__).parents[1]
 

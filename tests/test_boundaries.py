@@ -10,19 +10,20 @@ import pytest
 from cases import METHODS
 
 import elb
-from elb import arrays, stream
-from elb.cli import events
+from elb import arrays
 from elb.kernels import runs
 from elb.matching import closest, search
+from elb.matching.live import events
+from elb.matching.live import matcher as live
 from elb.methods import auto, msm, verifier
 from elb.methods import elb as blocks
-from elb.methods.auto import tables
+from elb.methods.auto import plans
 from elb.plots.outline import BUCKETS, Outline
 
 W = 3
 FAR = 99.0
 SIZES = {
-    "auto's tile": tables.TILE,
+    "auto's tile": plans.TILE,
     "ELB's tile": blocks._TILE * W,
     "MSM's tile": math.ceil(msm._TILE / W) * W,
     "verifier's batch": verifier._BATCH * 8,
@@ -85,11 +86,11 @@ def test_as_many_separate_matches_as_a_batch_or_buffer_holds(n):
 @pytest.mark.parametrize("dtype", [float, np.int16])
 def test_pushes_around_every_size_of_the_stream(dtype, parts):
     pattern = elb.Pattern(np.zeros(parts + 4), range(1, parts), [1] * parts, 1)
-    sizes = [stream._FEW_SAMPLES, len(pattern), len(search.match_buffers(pattern)[0])]
+    sizes = [live._FEW_SAMPLES, len(pattern), len(search.match_buffers(pattern)[0])]
     if parts == 1:
-        sizes += [stream._SPARE_SAMPLES, stream._LONGEST_CONVERSION]
+        sizes += [live._SPARE_SAMPLES, live._LONGEST_CONVERSION]
     pushes = [size + side for size in sizes for side in (-1, 0, 1)] * 2
-    pushes += [1] * (2 * len(pattern) + stream._SPARE_SAMPLES + 2)
+    pushes += [1] * (2 * len(pattern) + live._SPARE_SAMPLES + 2)
     matcher = elb.StreamMatcher(pattern)
     starts = np.concatenate([matcher.push(np.zeros(size, dtype)).starts for size in pushes])
     assert np.array_equal(starts, np.arange(sum(pushes) - len(pattern) + 1))
@@ -97,7 +98,7 @@ def test_pushes_around_every_size_of_the_stream(dtype, parts):
 
 def test_a_lone_match_as_the_streams_buffer_wraps():
     pattern = ramp(6)
-    room = 2 * len(pattern) + stream._SPARE_SAMPLES
+    room = 2 * len(pattern) + live._SPARE_SAMPLES
     for start in range(room - 7, room + 2):
         matcher = elb.StreamMatcher(pattern)
         found = [matcher.push(sample).starts for sample in planted(pattern, [start], room + 9)]

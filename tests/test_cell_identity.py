@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 
-from elb.bench import provenance, store
-from elb.bench.rows import load_results
-from elb.report.study import Study
+from elb.bench.results import provenance, store
+from elb.bench.results.rows import load_results
+from elb.report.paper.study import Study
 
 SMALL = "scale=smoke", "results_dir=out", "methods=[ss]"
 

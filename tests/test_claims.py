@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from elb.bench.config import EXPERIMENTS, experiment_cells
-from elb.bench.rows import BASELINES, COORDINATES, SETUP
-from elb.report import wind
-from elb.report.claims import CLAIMS, judge_all
-from elb.report.diagnostics import pruning_height
-from elb.report.findings import findings
-from elb.report.study import Study
-from elb.report.tables import interval
-from elb.report.verdicts import judge
+from elb.bench.config.grids import EXPERIMENTS, experiment_cells
+from elb.bench.results.rows import BASELINES, COORDINATES, SETUP
+from elb.report.paper import wind
+from elb.report.paper.claims import CLAIMS, judge_all
+from elb.report.paper.diagnostics import pruning_height
+from elb.report.paper.headlines import findings
+from elb.report.paper.study import Study
+from elb.report.paper.summaries import interval
+from elb.report.paper.verdicts import judge
 
 NUMBERS = range(1, 20)
 

@@ -18,7 +18,7 @@ from conftest import ROOT
 
 import elb
 from elb.cli.errors import run_command
-from elb.files import lines
+from elb.files.text import lines
 
 GUST, WIND = ROOT / "data/example/gust.toml", ROOT / "data/example/simulated_wind.csv"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from conftest import ROOT
 
-from elb.bench.code_version import code_version, version_of
+from elb.bench.results.code_version import code_version, version_of
 
 
 @pytest.fixture
@@ -45,7 +45,7 @@ def test_comments_docstrings_and_formatting_are_free(package):
         ("methods/verifier.py", "distance <= target", "distance < target"),
         ("methods/auto/cascade.py", "@helper", "@inline"),
         ("matching/search.py", "verified = 0", "verified = None"),
-        ("bench/schedule.py", "reversed(", "list("),
+        ("bench/timing/schedule.py", "reversed(", "list("),
     ],
 )
 def test_a_change_of_the_measuring_code_is_noticed(package, file, old, new):
@@ -53,6 +53,7 @@ def test_a_change_of_the_measuring_code_is_noticed(package, file, old, new):
     assert version_of(package) != code_version()
 
 
-def test_other_code_is_free(package):
+def test_other_code_and_the_look_of_a_method_are_free(package):
+    edit(package / "methods/__init__.py", 'Look("MSM-1", palette.ORANGE', 'Look("M1", palette.SKY')
     edit(package / "cli/main.py", "def main(", "def start(")
     assert version_of(package) == code_version()

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 
-from elb.bench import store
-from elb.bench.rows import load_results
-from elb.cli import reproduce
-from elb.report import comparison_text
-from elb.report.comparison import Comparison
+from elb.bench.results import store
+from elb.bench.results.rows import load_results
+from elb.cli.commands import reproduce
+from elb.report.compare import comparison_text
+from elb.report.compare.comparison import Comparison
 
 SPEEDUPS = ["speedup", "speedup_low", "speedup_high"]
 TIMES = ["total_ns", "total_ns_low", "total_ns_high"]

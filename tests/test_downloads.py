@@ -19,9 +19,10 @@ import pyarrow as pa
 import pytest
 from pyarrow import orc
 
-from elb.bench import datasets, downloads, fetching, preflight, ucr, ucr_files
-from elb.bench.cell import Dataset
-from elb.bench.config import dataset_named, default_cell
+from elb.bench import preflight
+from elb.bench.config.cell import Dataset
+from elb.bench.config.grids import dataset_named, default_cell
+from elb.bench.data import datasets, downloads, fetching, ucr, ucr_files
 
 MEAT = Dataset("meat", "ucr", (1,), "Meat", "Meat")
 TS = (

@@ -10,9 +10,9 @@ import pytest
 from pyarrow import orc
 from reading import read
 
-from elb.files import text
 from elb.files.options import Reading, ReadOptions
 from elb.files.order import StepWatch
+from elb.files.text import reader
 
 VALUES = np.random.default_rng(0).normal(0, 9, 120).round(2)
 VALUES[[7, 90]] = math.nan
@@ -99,7 +99,7 @@ def test_a_file_that_opens_with_a_long_gap(header, row):
     np.testing.assert_array_equal(values, [math.nan] * 1500 + [1500, 1501])
 
 
-@pytest.mark.parametrize("rows", [text._SAMPLE_LINES + side for side in (-2, -1, 0)])
+@pytest.mark.parametrize("rows", [reader._SAMPLE_LINES + side for side in (-2, -1, 0)])
 def test_a_first_comma_around_the_end_of_the_lines_that_tell_the_layout(rows):
     content = "t;x\n" + "1;7\n" * rows + "2;1,234\n"
     assert read(content)[0].tolist() == [7] * rows + [1.234]

@@ -13,11 +13,11 @@ import pytest
 from cases import assert_same
 
 import elb
-from elb.files import lines
+from elb.files.text import lines
 from elb.matching import pieces
 from elb.plots import plot_finds
-from experiments.events.scoring import Trial
 from experiments.events.tasks import Task
+from experiments.events.trials import Trial
 
 pytestmark = pytest.mark.filterwarnings("error")
 N = 96

@@ -1,54 +1,119 @@
-"""Imports point one way, as docs/architecture.md says."""
+"""The package is laid out as docs/architecture.md says."""
 
 import ast
 import graphlib
+import tomllib
+from collections import Counter
 
+import pytest
 from conftest import ROOT
 
 from elb.kernels.jit import KERNEL_FOLDERS
 
-HELPERS = {"arrays", "atomic", "decoding", "spreadsheet"}
-LAYERS = [
-    *("times", "pattern", "kernels", "methods", "matching", "stream", "learning"),
+HELPERS = {"arrays", "atomic", "decoding", "exceptions", "palette", "spreadsheet", "wording"}
+PARTS = [
+    *("times", "pattern", "kernels", "methods", "matching", "learning"),
     *("files", "plots", "bench", "report", "cli"),
 ]
+# Within a part, each folder and the other folders of that part that it may import.
+FOLDERS = {
+    "bench": {
+        "config": [],
+        "own_methods": [],
+        "data": ["config"],
+        "timing": ["config", "data"],
+        "results": ["config", "timing"],
+    },
+    "report": {
+        "render": [],
+        "shared": ["render"],
+        "paper": ["render", "shared"],
+        "grid": ["render", "shared"],
+        "compare": ["render", "shared", "paper", "grid"],
+    },
+    "files": {"columns": [], "text": ["columns"], "formats": ["columns", "text"]},
+}
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "elb").rglob("*.py")
 }
+TREES = {module: ast.parse(path.read_bytes()) for module, path in FILES.items()}
+# These only keep an old import path working.
+RELEASED_PATHS = {
+    module
+    for module, tree in TREES.items()
+    if (ast.get_docstring(tree) or "").startswith("A released path")
+}
 
 
-def imports(path):
+def imports(tree):
     """Yield the package's modules that a file imports, inside functions too."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names if alias.name in FILES)
         elif isinstance(node, ast.ImportFrom) and node.module in FILES:
             for alias in node.names:
-                yield name if (name := f"{node.module}.{alias.name}") in FILES else node.module
+                submodule = f"{node.module}.{alias.name}"
+                yield submodule if submodule in FILES else node.module
 
 
-GRAPH = {module: set(imports(path)) for module, path in FILES.items()}
+GRAPH = {
+    module: set(imports(tree)) for module, tree in TREES.items() if module not in RELEASED_PATHS
+}
 
 
-def room(module):
+def part_of(module):
     return module.split(".")[1] if "." in module else "elb"
 
 
+def folder_of(module, part):
+    """Return the folder of `part` that a module lies in, or None."""
+    folders = FILES[module].relative_to(ROOT / "elb").parts[:-1]
+    return folders[1] if len(folders) > 1 and folders[0] == part else None
+
+
 def test_there_is_no_import_circle():
-    assert len(list(graphlib.TopologicalSorter(GRAPH).static_order())) == len(FILES)
+    assert set(graphlib.TopologicalSorter(GRAPH).static_order()) >= set(GRAPH)
 
 
 def test_each_part_imports_only_what_comes_before_it():
-    assert set(map(room, FILES)) == {"elb", "__main__", *HELPERS, *LAYERS}
-    allowed = {name: {*HELPERS, *LAYERS[: place + 1]} for place, name in enumerate(LAYERS)}
+    assert set(map(part_of, GRAPH)) == {"elb", "__main__", *HELPERS, *PARTS}
+    allowed = {name: {*HELPERS, *PARTS[: place + 1]} for place, name in enumerate(PARTS)}
     allowed |= dict.fromkeys(HELPERS, HELPERS) | {"files": {*HELPERS, "times", "files"}}
     allowed["cli"].add("elb")  # for the version
     for module, imported in GRAPH.items():
-        if room(module) in allowed:
-            assert set(map(room, imported)) <= allowed[room(module)], module
+        if part_of(module) in allowed:
+            assert set(map(part_of, imported)) <= allowed[part_of(module)], module
+
+
+@pytest.mark.parametrize("part", ["bench"])
+def test_each_folder_imports_only_the_folders_that_it_may(part):
+    for module, imported in GRAPH.items():
+        own = folder_of(module, part)
+        if own:
+            used = {folder_of(other, part) for other in imported} - {own, None}
+            assert used <= set(FOLDERS[part][own]), module
+
+
+def test_the_package_itself_does_not_use_its_released_paths():
+    for module, imported in GRAPH.items():
+        if FILES[module].name != "__init__.py":
+            assert not imported & RELEASED_PATHS, module
+
+
+def test_no_two_modules_share_a_name():
+    """A command's module is named after the command, whatever else has that name."""
+    modules = [module for module in GRAPH if not module.startswith("elb.cli.")]
+    names = Counter(FILES[module].name for module in modules)
+    assert [name for name, count in names.items() if count > 1] == ["__init__.py"]
+
+
+def test_every_folder_goes_into_the_wheel():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    folders = {module for module, path in FILES.items() if path.name == "__init__.py"}
+    assert set(settings["tool"]["setuptools"]["packages"]) == folders | {"elb.conf"}
 
 
 def test_every_kernel_lies_where_the_cache_is_keyed():
-    compiled = {room(module) for module, imported in GRAPH.items() if "elb.kernels.jit" in imported}
+    compiled = {part_of(name) for name, imported in GRAPH.items() if "elb.kernels.jit" in imported}
     assert compiled - {"bench"} == set(KERNEL_FOLDERS)  # the harness only records the key

@@ -19,7 +19,7 @@ from reading import read
 from scipy.io import savemat
 
 import elb
-from elb.files import lines
+from elb.files.text import lines
 
 CASES = ROOT / "tests/layouts"
 STAMPS = pd.date_range("2026-03-14 22:00", periods=40, freq="10min")

@@ -12,7 +12,7 @@ from cases import METHODS, SCANS, assert_same, expected, random_case
 from test_stream import push_randomly
 
 import elb
-from elb.bench.rows import load_results
+from elb.bench.results.rows import load_results
 from elb.methods import auto
 from elb.methods.auto.normalized import STRETCH
 from elb.pattern import with_thresholds

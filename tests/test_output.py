@@ -14,8 +14,8 @@ import pyarrow as pa
 import pytest
 
 import elb
-from elb.cli import events
 from elb.cli.output import Output
+from elb.matching.live import events
 
 PATTERN = elb.Pattern([0], [], [1])
 ODD = ["", " 1 ", "-5", "=1+1", "-x", "1,5", 'a"b', "a\nb", "a\\b", "März", "12:00\n", "1e5"]

@@ -13,7 +13,7 @@ import pytest
 from cases import expected, random_case
 
 import elb
-from elb.files import lines
+from elb.files.text import lines
 from elb.matching import closest, pieces
 from elb.matching.overlap import END, rule_for
 

@@ -8,7 +8,7 @@ import pytest
 from cases import expected, random_case
 
 import elb
-from elb.bench.rows import load_results
+from elb.bench.results.rows import load_results
 
 FILE = "dataset=file", "dataset.path=a.csv", "dataset.pattern=a.toml"
 SMALL = *FILE, "scale=smoke", "results_dir=out"

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from conftest import ROOT
 
-from elb.bench import own_methods
 from elb.bench.exactness import check_method
-from elb.bench.rows import load_results
+from elb.bench.own_methods import loading
+from elb.bench.results.rows import load_results
 
 SMALL = "dataset=gunpoint", "scale=smoke", "results_dir=out", "occurrence_probability=0.005"
 RECIPE = re.search(r"```python\n(.*?)```", (ROOT / "docs/harness.md").read_text(), re.S)[1]
@@ -18,7 +18,7 @@ RECIPE = re.search(r"```python\n(.*?)```", (ROOT / "docs/harness.md").read_text(
 
 @pytest.fixture(autouse=True)
 def forget_modules(monkeypatch):
-    monkeypatch.setattr(own_methods, "_LOADED", {})
+    monkeypatch.setattr(loading, "_LOADED", {})
     yield
     for name in ("mine", "other", "helper"):
         sys.modules.pop(name, None)

@@ -19,7 +19,7 @@ import pytest
 from conftest import ROOT
 
 import elb
-from elb.bench import config
+from elb.bench.config import grids
 from elb.bench.rows import load_results
 
 STORED = ROOT / "tests/released"
@@ -188,20 +188,20 @@ def test_flags(command, name):
 
 
 def test_configuration_keys():
-    (cell,) = config.expand(KEYS.split()).cells
+    (cell,) = grids.expand(KEYS.split()).cells
     assert (cell.p, cell.stream.bound, cell.scale.length, cell.dataset.offset) == (1, 2, 999, 1)
     for group in GROUPS.split():
-        assert len(config.expand([group]).cells) == group.count(",") + 1
-    assert all(config.experiment_cells(name) for name in EXPERIMENTS.split())
-    (cell,) = config.expand([]).cells
+        assert len(grids.expand([group]).cells) == group.count(",") + 1
+    assert all(grids.experiment_cells(name) for name in EXPERIMENTS.split())
+    (cell,) = grids.expand([]).cells
     assert cell.coordinates == ("meat", "walk", 2, 0.2, 1e-4, 0.05, 0)
 
 
 def test_configuration_keys_of_a_file_and_a_recording():
     shutil.copy(STORED / "pattern-1.toml", "own.toml")
-    (cell,) = config.expand([*FILE_KEYS.split(), "dataset.pattern=own.toml"]).cells
+    (cell,) = grids.expand([*FILE_KEYS.split(), "dataset.pattern=own.toml"]).cells
     assert (cell.p, cell.dataset.where, cell.scale.protocol) == (1.5, ("a=b",), "paper")
-    (cell,) = config.expand(["dataset=wind_speed", "stream=recording"]).cells
+    (cell,) = grids.expand(["dataset=wind_speed", "stream=recording"]).cells
     assert cell.stream.once
 
 
@@ -289,4 +289,9 @@ def test_new_pickles_name_only_modules_that_are_kept():
     things = PATTERN, elb.match([0], PATTERN), elb.StreamMatcher(PATTERN, overlap="first")
     texts = {text for _, text, _ in pickletools.genops(pickle.dumps(things)) if type(text) is str}
     named = {text for text in texts if text.startswith("elb.")}
-    assert named <= {"elb.pattern", "elb.matches", "elb.matching.matches", "elb.stream"}
+    assert named <= {
+        "elb.pattern",
+        "elb.matches",
+        "elb.matching.matches",
+        "elb.matching.live.matcher",
+    }

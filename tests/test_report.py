@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 
-from elb.report import latex, markup
+from elb.report.render import latex, markup
 from experiments import notebooks
 
 SMALL = "scale=smoke", "results_dir=out", "methods=[elb-seq]"

@@ -10,12 +10,15 @@ from cases import expected, random_case
 
 import elb
 from elb.arrays import as_floats
-from elb.bench import counting
-from elb.bench.counting import ScalarSearch
+from elb.bench.timing import counting
+from elb.bench.timing.counting import ScalarSearch
 from elb.kernels import jit
 from elb.matching.search import Search
-from elb.methods import METHODS, scalar
-from elb.methods.scalar import TWINS, common
+from elb.methods import METHODS
+from elb.methods.entry import Twin
+from elb.methods.scalar import common, scalar_elb, scalar_msm, scalar_ss
+
+TWINS = [name for name, method in METHODS.items() if method.twin]
 
 
 def survivors(search, series):
@@ -86,11 +89,12 @@ def test_counting_is_bounded_and_sees_the_whole_stream():
 
 
 def test_a_twin_that_misses_a_match_is_noticed(monkeypatch):
-    monkeypatch.setitem(TWINS, "elb-ele", lambda *_: lambda series: iter([]))
+    lossy = Twin(lambda *_: lambda series: iter([]))
+    monkeypatch.setitem(METHODS, "elb-ele", METHODS["elb-ele"]._replace(twin=lossy))
     assert not counting.count(np.zeros(9), elb.Pattern([0], [], [1]), "elb-ele", 1)["same"]
 
 
-@pytest.mark.parametrize("kernel", [scalar.ss.verify, scalar.elb._prune, scalar.msm._prune])
+@pytest.mark.parametrize("kernel", [scalar_ss.verify, scalar_elb._prune, scalar_msm._prune])
 def test_the_compiler_leaves_it_scalar(kernel):
     for method in ("elb-seq", "msm-2"):
         ScalarSearch(elb.Pattern([0, 0], [], [1]), method, 1).run(np.zeros(9))

@@ -9,10 +9,11 @@ import pytest
 from cases import random_case
 
 import elb
-from elb.bench import answers, contenders, schedule, steady, timing
-from elb.bench.cell import Scale
-from elb.bench.estimates import estimate, margin
-from elb.bench.streams import Workload
+from elb.bench.config.cell import Scale
+from elb.bench.config.method_names import shipped_names
+from elb.bench.data.streams import Workload
+from elb.bench.results.estimates import estimate, margin
+from elb.bench.timing import answers, schedule, steady, stopwatch
 from elb.methods import METHODS, Method
 
 NONE = np.empty(0, dtype=np.int64)
@@ -48,12 +49,12 @@ def measure(series, pattern, methods, rounds=1, min_seconds=0):
 @pytest.fixture
 def long_case(monkeypatch):
     monkeypatch.setattr(schedule, "SLICE", 40_000)
-    monkeypatch.setattr(timing, "evict_caches", lambda: None)
+    monkeypatch.setattr(stopwatch, "evict_caches", lambda: None)
     return random_case(np.random.default_rng(5), 2, 100, 120_099)
 
 
 def test_slices_find_and_prune_what_one_pass_does(long_case):
-    results, found = measure(*long_case, contenders.names())
+    results, found = measure(*long_case, shipped_names())
     assert found["matches"] == len(elb.match(*long_case, "ss")) > 0
     for method in ("msm-2", "elb-ele", "elb-seq"):
         power = elb.match(*long_case, method, 7).pruning_power
@@ -95,8 +96,8 @@ def costs(long_case, monkeypatch):
         spend(6 * windows)
         return 0, len(runs), windows
 
-    monkeypatch.setattr(timing.time, "perf_counter_ns", lambda: now[0])
-    monkeypatch.setattr(timing, "evict_caches", lambda: spend(10**9))
+    monkeypatch.setattr(stopwatch.time, "perf_counter_ns", lambda: now[0])
+    monkeypatch.setattr(stopwatch, "evict_caches", lambda: spend(10**9))
     monkeypatch.setattr("elb.matching.search.verify", verify)
     monkeypatch.setitem(METHODS, "msm-1", Method(plan))
     return now
@@ -113,7 +114,7 @@ def test_only_the_scan_is_timed_and_a_sample_is_scaled_up(long_case, costs):
 
 
 def test_a_least_time_is_spread_over_the_rounds(long_case, costs, monkeypatch):
-    monkeypatch.setattr(timing, "evict_caches", lambda: None)
+    monkeypatch.setattr(stopwatch, "evict_caches", lambda: None)
     timed = []
     record = steady.Round._record
     monkeypatch.setattr(
@@ -139,7 +140,7 @@ def simulated(rng, rounds):
 
 @pytest.mark.parametrize("rounds", [6, 8, 14])
 def test_intervals_cover_the_true_ratio_about_as_often_as_they_claim(rounds, monkeypatch):
-    monkeypatch.setattr("elb.bench.estimates.DRIFT", 0)  # this machine has none
+    monkeypatch.setattr("elb.bench.results.estimates.DRIFT", 0)  # this machine has none
     rng = np.random.default_rng(0)
     pairs = [simulated(rng, rounds) for _ in range(400)]
     misses = np.array([(abs(math.log(a.total / b.total / 3)), margin(a, b)) for a, b in pairs])

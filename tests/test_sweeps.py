@@ -9,9 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from elb.bench import config, hydra_driver, memory, store, sweep
+from elb.bench import sweep
+from elb.bench.config import grids, hydra_driver
 from elb.bench.job import Job
-from elb.bench.rows import load_results
+from elb.bench.results import store
+from elb.bench.results.rows import load_results
+from elb.bench.timing import memory
 from elb.kernels import jit
 from elb.methods import METHODS, Method
 
@@ -26,12 +29,12 @@ def cells():
 
 
 def test_the_grids_are_the_papers():
-    sizes = {name: len(config.experiment_cells(name)) for name in config.EXPERIMENTS}
+    sizes = {name: len(grids.experiment_cells(name)) for name in grids.EXPERIMENTS}
     papers = {"table1": 2, "norm": 36, "threshold": 24, "probability": 20, "block": 54}
     assert sizes == {**papers, "stress": 72, "wind": 160}
     for name in ("stress", "wind", "probability"):
-        assert config.experiment_cells(name) == config.expand([f"experiment={name}"]).cells
-    assert {cell.p for cell in config.experiment_cells("norm")} == {1, 2, 3, float("inf")}
+        assert grids.experiment_cells(name) == grids.expand([f"experiment={name}"]).cells
+    assert {cell.p for cell in grids.experiment_cells("norm")} == {1, 2, 3, float("inf")}
 
 
 @pytest.mark.parametrize(
@@ -119,12 +122,12 @@ def test_the_paper_scale_takes_stand_ins_only_when_asked(command):
 def test_ranges_step_in_decimals_and_globs_see_every_folder(command):
     assert command("elb-bench", "-m", *SMALL, "threshold_ratio=range(0.1,0.35,0.1)").code == 0
     assert load_results("out").threshold_ratio.unique().tolist() == [0.1, 0.2, 0.3]
-    assert [c.p for c in config.expand(["p=range(1.1,1.4,0.1)"]).cells] == [1.1, 1.2, 1.3]
+    assert [c.p for c in grids.expand(["p=range(1.1,1.4,0.1)"]).cells] == [1.1, 1.2, 1.3]
     Path("conf/dataset").mkdir(parents=True)
     Path("conf/dataset/fog.yaml").write_text("{name: fog, source: simulated, length: 9, cuts: []}")
-    grid = config.expand([*hydra_driver.search_path("conf"), "dataset=glob([f*,wind_d*])"])
+    grid = grids.expand([*hydra_driver.search_path("conf"), "dataset=glob([f*,wind_d*])"])
     assert [c.dataset.name for c in grid.cells] == ["fog", "wind_deviation", "wind_direction"]
-    assert list(config.split_experiments(["experiment=glob(t*)"])) == ["table1", "threshold"]
+    assert list(grids.split_experiments(["experiment=glob(t*)"])) == ["table1", "threshold"]
 
 
 def test_the_memory_limit_of_any_group_above_the_process_counts():
@@ -214,7 +217,7 @@ def test_an_answer_that_goes_wrong_in_a_later_round_fails_its_cell(command, monk
 
 
 def test_the_papers_protocol_is_one_key_and_is_never_mixed_with_ours(command):
-    (cell,) = config.expand(["protocol=paper"]).cells
+    (cell,) = grids.expand(["protocol=paper"]).cells
     assert (cell.scale.protocol, cell.scale.min_seconds) == ("paper", 10)
     for protocol in ("steady", "paper"):
         words = *SMALL, f"protocol={protocol}", "scale.min_seconds=0", "scale.min_repetitions=3"
@@ -245,7 +248,7 @@ def test_a_folder_of_ones_own_configuration_and_awkward_paths(command):
     assert (sys.argv, dict(os.environ)) == arguments
     assert "no such folder" in command("elb-bench", *SMALL, "--config-dir", "none").err
     for name in ("a b,c", "it's ${x}", 'back\\slash"\\'):
-        assert config.expand([f"results_dir={hydra_driver.quoted(name)}"]).folders == {name}
+        assert grids.expand([f"results_dir={hydra_driver.quoted(name)}"]).folders == {name}
 
 
 def test_hydras_own_flags(command):

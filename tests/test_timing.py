@@ -4,7 +4,7 @@ import gc
 
 import pytest
 
-from elb.bench import timing
+from elb.bench.timing import stopwatch
 
 MS = 10**6
 
@@ -25,26 +25,26 @@ class Clock:
 @pytest.fixture
 def clock(monkeypatch):
     fake = Clock()
-    monkeypatch.setattr(timing.time, "perf_counter_ns", lambda: fake.now)
-    monkeypatch.setattr(timing, "evict_caches", fake.work("-", 1000 * MS))
+    monkeypatch.setattr(stopwatch.time, "perf_counter_ns", lambda: fake.now)
+    monkeypatch.setattr(stopwatch, "evict_caches", fake.work("-", 1000 * MS))
     return fake
 
 
 def test_tasks_take_turns_and_only_they_are_timed(clock):
     tasks = {"a": clock.work("a", 5), "b": clock.work("b", 7)}
-    times = timing.time_interleaved(tasks, 0, 3, inspect=clock.work("?", 999))
+    times = stopwatch.time_interleaved(tasks, 0, 3, inspect=clock.work("?", 999))
     assert "".join(clock.calls) == "-a?-b?-a-b-a-b"
     assert times == {"a": [5] * 3, "b": [7] * 3}
 
 
 def test_warm_caches_are_left_alone(clock):
-    timing.time_interleaved({"a": clock.work("a", 5)}, 0, 2, cold_caches=False)
+    stopwatch.time_interleaved({"a": clock.work("a", 5)}, 0, 2, cold_caches=False)
     assert clock.calls == ["a", "a"]
 
 
 def test_each_task_runs_for_the_least_time_and_the_least_passes(clock):
     tasks = {name: clock.work(name, ms * MS) for name, ms in (("a", 30), ("b", 500), ("c", 9000))}
-    times = timing.time_interleaved(tasks, 2, 3)
+    times = stopwatch.time_interleaved(tasks, 2, 3)
     assert {name: len(passes) for name, passes in times.items()} == {"a": 67, "b": 4, "c": 3}
 
 
@@ -53,5 +53,5 @@ def test_the_collector_rests_while_timing_and_comes_back_after_a_failure(clock):
         raise RuntimeError(f"collecting: {gc.isenabled()}")
 
     with pytest.raises(RuntimeError, match="collecting: False"):
-        timing.time_interleaved({"a": task}, 0, 1)
+        stopwatch.time_interleaved({"a": task}, 0, 1)
     assert gc.isenabled()

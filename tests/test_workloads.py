@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from elb.bench import datasets, streams, wind
-from elb.bench.cell import Dataset
+from elb.bench.config.cell import Dataset
+from elb.bench.data import datasets, simulated_wind, streams
 
 MEAT = Dataset("meat", "ucr", (1,), archive="Meat")
 
@@ -47,9 +47,9 @@ def test_the_walk_and_its_reflection():
 
 
 def test_a_gust_dips_peaks_and_dips():
-    gust = wind.gust()
+    gust = simulated_wind.gust()
     assert (len(gust), gust.argmax()) == (210, 105)
-    assert gust.max() == pytest.approx(0.74 * wind.GUST_SPEED)
+    assert gust.max() == pytest.approx(0.74 * simulated_wind.GUST_SPEED)
     assert (gust[1:70] < 0).all()
 
 

@@ -1,1 +1,10 @@
-"""The reproduction harness: datasets, streams, timing and stored cells."""
+"""The reproduction harness: it times methods on the cells of a sweep, and stores the results.
+
+A *cell* is one stream and one pattern, with every method timed on it.
+"""
+
+from elb.bench.exactness import check_method
+from elb.bench.results.rows import load_results
+from elb.bench.sweep import run_sweep
+
+__all__ = ["check_method", "load_results", "run_sweep"]

@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from elb.bench import own_methods
-from elb.bench.answers import WrongAnswerError
-from elb.bench.problems import NORMS, problems
+from elb.bench.config.method_names import is_own
+from elb.bench.own_methods import loading
+from elb.bench.own_methods.problems import NORMS, problems
+from elb.bench.timing.answers import WrongAnswerError
 from elb.matching.search import Search, block_size_for
 from elb.methods import METHODS, Method
 
 
 def _method(given: Any) -> Method:
     if not isinstance(given, str):
-        return own_methods.guarded(getattr(given, "__name__", "the method"), given)
-    if given not in METHODS and not own_methods.is_own(given):
+        return loading.guarded(getattr(given, "__name__", "the method"), given)
+    if given not in METHODS and not is_own(given):
         raise ValueError(f"unknown method {given!r}; name your own as my_module.plan")
-    return METHODS.get(given) or own_methods.load(given).method
+    return METHODS.get(given) or loading.load(given).method
 
 
 def check_method(plan: str | Method | Callable[..., Any], norms: Iterable[float] = NORMS) -> int:
@@ -34,8 +35,8 @@ def check_method(plan: str | Method | Callable[..., Any], norms: Iterable[float]
                 try:
                     with np.errstate(all="ignore"):
                         found = Search(pattern, method, block_size).run(series).starts
-                except own_methods.OwnMethodError as error:
-                    raise own_methods.OwnMethodError(f"{error}, on {where}") from error
+                except loading.OwnMethodError as error:
+                    raise loading.OwnMethodError(f"{error}, on {where}") from error
                 if not np.array_equal(found, owed):
                     lost = np.setdiff1d(owed, found)[:3].tolist()
                     raise WrongAnswerError(f"the method loses the matches at {lost}, on {where}")

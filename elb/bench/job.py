@@ -8,24 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from elb.bench import (
-    contenders,
-    counting,
-    datasets,
-    own_methods,
-    provenance,
-    settings,
-    steady,
-    store,
-    whole_passes,
-)
-from elb.bench.cell import Cell
-from elb.bench.code_version import code_version
-from elb.bench.estimates import estimate
-from elb.bench.stage import Stage
-from elb.bench.streams import Workload
+from elb.bench.config import settings
+from elb.bench.config.cell import Cell
+from elb.bench.config.method_names import is_own, parse_methods, shipped_names
+from elb.bench.data import datasets
+from elb.bench.data.streams import Workload
+from elb.bench.own_methods import loading
+from elb.bench.results import provenance, store
+from elb.bench.results.code_version import code_version
+from elb.bench.results.estimates import estimate
+from elb.bench.timing import contenders, counting, steady, whole_passes
+from elb.bench.timing.stage import Stage
 from elb.matching.search import block_size_for
-from elb.methods.scalar import TWINS
+from elb.methods import METHODS
 
 SKIPPED, BEGUN, MEASURED, NOISY = "skipped", "begun", "measured", "noisy"
 
@@ -87,7 +82,7 @@ class Job:
 
     def begin(self, methods: list[str]) -> str:
         """Measure the first round, unless that has been done. Return what became of the cell."""
-        own = {name: own_methods.load(name) for name in methods if own_methods.is_own(name)}
+        own = {name: loading.load(name) for name in methods if is_own(name)}
         versions = {name: loaded.version for name, loaded in own.items()}
         plans = {name: loaded.method for name, loaded in own.items()}
         self._lineup = dict.fromkeys(methods) | plans
@@ -100,8 +95,8 @@ class Job:
             if any(stored[key] != value for key, value in identity.items()):
                 continue
             # All methods of a cell are timed together, so the stored ones of ours run again.
-            ours = [name for name in stored["methods"] if name in contenders.names()]
-            methods = contenders.parse_methods([*methods, *ours])
+            ours = [name for name in stored["methods"] if name in shipped_names()]
+            methods = parse_methods([*methods, *ours])
             self._lineup = dict.fromkeys(methods) | plans
             # A later round needs every method of the first, and a user's runs only when named.
             timed = stored["versions"]
@@ -144,7 +139,7 @@ class Job:
             first.time(self.stage.copies(len(self._lineup)), self.cell.scale, results)
         # The paper's algorithms know neither gaps nor normalising.
         if np.isfinite(self._data.source).all() and not self._pattern.normalize:
-            for name in results.keys() & TWINS.keys():
+            for name in [name for name in results if name in METHODS and METHODS[name].twin]:
                 counts = counting.count(workload.series, self._pattern, name, self._block_size)
                 results[name]["counts"] = counts
         return results, found

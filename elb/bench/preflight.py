@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from elb.bench import datasets, downloads, own_methods
-from elb.bench.cell import Cell, Dataset
-from elb.bench.config import Grid, dataset_named
-from elb.bench.contenders import SCALAR
-from elb.bench.memory import check_memory
+from elb.bench.config.cell import Cell, Dataset
+from elb.bench.config.grids import Grid, dataset_named
+from elb.bench.config.method_names import SCALAR, is_own
+from elb.bench.data import datasets, downloads
+from elb.bench.own_methods import loading
+from elb.bench.timing.memory import check_memory
 
 _HOW_TO_GET_DATA = (
     "For the real data, run again with a network and without ELB_OFFLINE, or put it into that "
@@ -116,8 +117,8 @@ def _notes(cells: Sequence[Cell]) -> Iterable[str]:
 def prepare(grids: Sequence[Grid]) -> bool:
     """Refuse grids that cannot run, and fetch their data. Return whether stand-ins are needed."""
     for grid in grids:
-        for name in filter(own_methods.is_own, grid.methods):
-            own_methods.load(name)
+        for name in filter(is_own, grid.methods):
+            loading.load(name)
         if "Slurm" not in grid.launcher:  # there the node's memory counts, and the job checks it
             check_memory(max(cell.scale.length for cell in grid.cells))
     wanted = (cell.dataset for grid in grids for cell in grid.cells)

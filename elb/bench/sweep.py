@@ -16,12 +16,13 @@ from omegaconf import DictConfig
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
-from elb.bench import config, hydra_driver, preflight
-from elb.bench.cell import Cell
-from elb.bench.contenders import parse_methods
+from elb.bench import preflight
+from elb.bench.config import grids, hydra_driver
+from elb.bench.config.cell import Cell
+from elb.bench.config.method_names import parse_methods
+from elb.bench.config.parsing import parse_cell
 from elb.bench.job import BEGUN, NOISY, Job, StorageError
-from elb.bench.parsing import parse_cell
-from elb.bench.stage import Stage
+from elb.bench.timing.stage import Stage
 from elb.kernels.jit import check_enabled
 
 _LOCAL_LAUNCHERS = ("JoblibLauncher", "LocalLauncher")
@@ -50,7 +51,7 @@ def _lost(job: str, error: Exception) -> CellError:
 
 
 def _begin(settings: DictConfig, stage: Stage, stand_ins: bool) -> tuple[Job, str]:
-    values, hydra = config.plain(settings), HydraConfig.get()
+    values, hydra = grids.plain(settings), HydraConfig.get()
     cell, folder = parse_cell(values), Path(str(values["results_dir"]))
     shared = hydra.launcher._target_.endswith(_LOCAL_LAUNCHERS)
     with _naming_failure(cell):
@@ -61,7 +62,7 @@ def _begin(settings: DictConfig, stage: Stage, stand_ins: bool) -> tuple[Job, st
 
 def _unprepared_job(settings: DictConfig) -> None:
     """Hydra's task when its own parser has read the command line."""
-    whole_job(preflight.prepare([config.grid_of(settings)]), settings)
+    whole_job(preflight.prepare([grids.grid_of(settings)]), settings)
 
 
 def whole_job(stand_ins: bool, settings: DictConfig) -> None:
@@ -105,7 +106,7 @@ class _Run:
         self._bar.set_postfix(self._outcomes, refresh=False)
         self._bar.update()
 
-    def launch(self, grid: config.Grid, title: str) -> None:
+    def launch(self, grid: grids.Grid, title: str) -> None:
         """Begin every cell of a checked grid."""
         if grid.launcher in _LOCAL_LAUNCHERS:
             log.warning("jobs that share a machine disturb each other's timings; cells record it")
@@ -160,12 +161,12 @@ def run_sweep(*arguments: str) -> list[str]:
         return []
     check_enabled()
     overrides = [*hydra_driver.search_path(options.config_dir), *overrides]
-    sweeps = config.split_experiments(overrides)
-    grids = [config.expand(sweep, options.multirun) for sweep in sweeps.values()]
-    run = _Run(preflight.prepare(grids))
-    for title, grid in zip(sweeps, grids, strict=True):
+    sweeps = grids.split_experiments(overrides)
+    checked = [grids.expand(sweep, options.multirun) for sweep in sweeps.values()]
+    run = _Run(preflight.prepare(checked))
+    for title, grid in zip(sweeps, checked, strict=True):
         run.launch(grid, title)
     run.finish()
     if run.failure:
         raise run.failure
-    return sorted({folder for grid in grids for folder in grid.folders})
+    return sorted({folder for grid in checked for folder in grid.folders})

@@ -11,7 +11,7 @@ from elb.cli.errors import run_command
 from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
 from elb.matching.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
-from elb.pattern.checks import NORMALIZATIONS
+from elb.pattern.validation import NORMALIZATIONS
 
 _DATA = (
     "CSV, text or JSON Lines (plain or gzipped), Excel, Parquet or a folder of it, Feather, ORC "
@@ -237,6 +237,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     def command() -> None:
         with announce_compiling():
-            import_module(f"elb.cli.{arguments.command}").run(arguments)
+            import_module(f"elb.cli.commands.{arguments.command}").run(arguments)
 
     return run_command(command)

@@ -8,8 +8,8 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import compute
 
-from elb.cli import cells
-from elb.cli.events import Events
+from elb.cli import column_text
+from elb.matching.live.events import Events
 from elb.matching.matches import Matches, distance_columns
 from elb.pattern import Pattern
 from elb.times.clock import texts
@@ -28,20 +28,23 @@ class Output:
             times = ["start_time", "end_time"] if has_times else []
             self._keys = ["start", "end", *times, "score", *self._distances]
             if self._kind == "csv":
-                sys.stdout.write(cells.csv_line(self._keys))
+                sys.stdout.write(column_text.csv_line(self._keys))
 
     def write(self, found: Matches, times: tuple[Any, ...] = ()) -> None:
         columns = [
-            *map(cells.integer_cells, (found.starts, found.ends)),
-            *(cells.time_cells(each, self._kind) for each in times),
-            *(cells.float_cells(each, self._kind) for each in (found.scores, *found.distances.T)),
+            *map(column_text.integer_cells, (found.starts, found.ends)),
+            *(column_text.time_cells(each, self._kind) for each in times),
+            *(
+                column_text.float_cells(each, self._kind)
+                for each in (found.scores, *found.distances.T)
+            ),
         ]
         if self._kind == "csv":
             leads, end = ["", *[","] * (len(columns) - 1)], "\n"
         else:
             leads, end = [f", {json.dumps(key)}: " for key in self._keys], "}\n"
             leads[0] = "{" + leads[0].removeprefix(", ")
-        lines = cells.joined(*chain.from_iterable(zip(leads, columns, strict=True)), end)
+        lines = column_text.joined(*chain.from_iterable(zip(leads, columns, strict=True)), end)
         text = compute.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")
         sys.stdout.write(text[0].as_py())
 

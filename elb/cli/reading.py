@@ -13,7 +13,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from elb.files import lookup
+from elb.files import positions
 from elb.files.options import Chunk, ReadOptions
 from elb.files.source import Source, open_source
 from elb.times.lookup import Mark
@@ -77,12 +77,12 @@ def opener(arguments: Namespace, again: bool = True, **more: Any) -> Iterator[Op
 def positions_in(opened: Opener, marks: Sequence[str], end: str | None = None) -> list[int]:
     """Return positions as they are, and look times up. An `end` comes last, if given."""
     given = [*map(Mark, marks), *([] if end is None else [Mark(end, True)])]
-    found = [lookup.as_position(mark.time) for mark in given]
+    found = [positions.as_position(mark.time) for mark in given]
     looked_up: Iterator[int] = iter(())
     if times := [mark for mark, place in zip(given, found, strict=True) if place is None]:
         with opened() as source:
             looked_up = iter(
-                lookup.positions_of(source._replace(chunks=with_progress(source)), times)
+                positions.positions_of(source._replace(chunks=with_progress(source)), times)
             )
     return [next(looked_up) if place is None else place for place in found]
 

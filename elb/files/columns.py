@@ -32,7 +32,7 @@ def is_index_name(name: str) -> bool:
     return _INDEX_NAME.fullmatch(plain_name(name)) is not None
 
 
-def find(names: Sequence[str], wanted: str, file: str) -> int:
+def column_named(names: Sequence[str], wanted: str, file: str) -> int:
     """Look a name up exactly, then in any case and spacing, then as a number from 1."""
     for same in (lambda name: name, plain_name):
         found = [i for i, name in enumerate(names) if same(name) == same(wanted)]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from elb.files import cells
+from elb.files import fields
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ class ReadOptions:
 
     @cached_property
     def gap_words(self) -> frozenset[str]:
-        return frozenset(cells.tidy(marker).casefold() for marker in self.gap or ())
+        return frozenset(fields.tidy(marker).casefold() for marker in self.gap or ())
 
     def unmarked(self, row: list[str], gap: str = "") -> list[str]:
         """Return the cells, with `gap` in place of the user's own markers."""
@@ -62,9 +62,9 @@ class ReadOptions:
     @cached_property
     def gap_numbers(self) -> list[float]:
         return [
-            cells.to_number(w, "," if "," in w else ".", True)
+            fields.to_number(w, "," if "," in w else ".", True)
             for w in self.gap_words
-            if cells.is_number(w)
+            if fields.is_number(w)
         ]
 
     @property

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from elb.files import cells, columns, time_columns
-from elb.files.cells import EMPTY, NUMBER, TEXT
+from elb.files import columns, fields, time_columns
+from elb.files.fields import EMPTY, NUMBER, TEXT
 from elb.files.options import Chunk, Column, Reading
 from elb.files.time_columns import TimeColumns
 
@@ -48,15 +48,15 @@ def _value_column(reading: Reading, taken: Sequence[int]) -> int:
     if len(candidates) > 1:
         reading.note(several)
         return next(
-            (i for i in candidates if not cells.is_monotonic(table[i].sample)), candidates[0]
+            (i for i in candidates if not fields.is_monotonic(table[i].sample)), candidates[0]
         )
     return candidates[0]
 
 
 def _gap_advice(table: Sequence[Column]) -> str:
     for column in table:
-        words = {cell for cell in column.sample if cells.kind(cell) == TEXT}
-        if len(words) == 1 and any(map(cells.is_number, column.sample)):
+        words = {cell for cell in column.sample if fields.kind(cell) == TEXT}
+        if len(words) == 1 and any(map(fields.is_number, column.sample)):
             return f". If {(word := words.pop())!r} marks a gap, give --gap={shlex.quote(word)}"
     return ""
 
@@ -69,7 +69,7 @@ class Selection:
         names = [column.name for column in reading.columns]
         conditions = (condition.partition("=") for condition in options.where or ())
         self.filters = [
-            (columns.find(names, name.strip(), file), cells.tidy(value))
+            (columns.column_named(names, name.strip(), file), fields.tidy(value))
             for name, _, value in conditions
         ]
         self._seen: dict[int, dict[str, None]] = {place: {} for place, _ in self.filters}
@@ -90,7 +90,7 @@ class Selection:
         self._look_for_several_series()
 
     def _asked(self, names: list[str], wanted: str) -> int:
-        place = columns.find(names, wanted, self._reading.file)
+        place = columns.column_named(names, wanted, self._reading.file)
         if wanted.isdecimal() and 1 <= int(wanted) <= len(names) and place != int(wanted) - 1:
             self._reading.note(
                 f"--column {wanted} is taken as the name of column {place + 1}", logging.INFO
@@ -167,7 +167,7 @@ class Selection:
         for place, wanted in self.filters:
             encoded = others[place].cast(pa.string()).fill_null("").dictionary_encode()
             meets = [
-                self._meets(place, wanted, cells.tidy(c)) for c in encoded.dictionary.to_pylist()
+                self._meets(place, wanted, fields.tidy(c)) for c in encoded.dictionary.to_pylist()
             ]
             masks.append(np.array(meets, dtype=bool)[encoded.indices.to_numpy()])
         if not masks:

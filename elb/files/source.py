@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from elb.files import binary, formats, order
-from elb.files.lines import blocks
+from elb.files import order
+from elb.files.formats import binary, signatures
+from elb.files.formats.typed_table import read_table
+from elb.files.formats.workbooks import read_workbook
 from elb.files.options import Chunks, Reading, ReadOptions
-from elb.files.tables import read_table
-from elb.files.text import read_text
-from elb.files.workbooks import read_workbook
+from elb.files.text.lines import blocks
+from elb.files.text.reader import read_text
 
 _DAMAGE = (EOFError, zlib.error, pa.ArrowException, OSError)
 _HEAD_BYTES = 4096
@@ -54,7 +55,7 @@ def _from_file(path: str, file: Any, reading: Reading, live: bool, stack: ExitSt
     name, size = reading.file, 0 if live else os.fstat(file.fileno()).st_size
     packed = file.peek(8).startswith(b"\x1f\x8b")
     stream: Any = stack.enter_context(gzip.GzipFile(fileobj=file)) if packed else file
-    kind = formats.binary_format(stream.peek(_HEAD_BYTES)[:_HEAD_BYTES], name)
+    kind = signatures.binary_format(stream.peek(_HEAD_BYTES)[:_HEAD_BYTES], name)
     if kind and (live or packed or path == "-"):
         raise ValueError(f"{name}: a {kind} file must be given by name, and not be gzipped")
     if kind == "workbook":

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from elb.files import columns as naming
-from elb.files.cells import EMPTY, NUMBER, TIME, is_number
+from elb.files.fields import EMPTY, NUMBER, TIME, is_number
 from elb.files.options import Column
 from elb.times import calendar, spelling
 from elb.times.clock import is_text, texts
@@ -235,7 +235,7 @@ def asked(table: Sequence[Column], wanted: str, file: str) -> TimeColumns:
     names = [column.name for column in table]
     whole = naming.plain_name(wanted) in map(naming.plain_name, names)
     places = [
-        naming.find(names, name.strip(), file)
+        naming.column_named(names, name.strip(), file)
         for name in ([wanted] if whole else wanted.split(","))
     ]
     if len(places) == 1:  # in a file of spaces, a name stands over the first piece of its time

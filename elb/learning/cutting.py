@@ -12,7 +12,7 @@ from elb.learning.segmentation import place_cuts
 from elb.matching.arguments import check_count
 from elb.matching.batch import match
 from elb.pattern import DEFAULT_RATIO, Pattern
-from elb.pattern.checks import MAX_LENGTH, checked_values
+from elb.pattern.validation import MAX_LENGTH, checked_values
 from elb.times.indexes import index_of, positions
 
 DEFAULT_PARTS, DEFAULT_MARGIN = 3, 0.1

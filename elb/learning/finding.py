@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elb.arrays import Floats, Integers
+from elb.exceptions import DoubtWarning
 from elb.learning import contrast, marks
 from elb.learning.cutting import at_most_one, check_length
 from elb.learning.shapes import Recipe
@@ -20,7 +21,7 @@ from elb.matching.overlap import END, KeepPeaks, default_spacing
 from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
-from elb.pattern.checks import NORMALIZATIONS
+from elb.pattern.validation import NORMALIZATIONS
 from elb.times.indexes import index_of
 
 _MOST_FINDS, _MOST_SAMPLES = 2000, 2**22  # that wrong finds are set against
@@ -212,7 +213,7 @@ def find(
             "may be wrong and others missing; ask for the best few with top, or give more examples",
         )
     for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+        warnings.warn(doubt, DoubtWarning, stacklevel=2)
     summary = _summary(seen, pattern, len(starts), int(np.abs(np.subtract(starts, given)).max()))
     return Finds(
         found.starts, found.distances, found.pruning_power, pattern, index, summary, tuple(doubts)

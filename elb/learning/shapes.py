@@ -12,7 +12,7 @@ from elb.learning.segmentation import place_cuts
 from elb.matching.matches import window_scores
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
-from elb.pattern.checks import checked_cuts
+from elb.pattern.validation import checked_cuts
 
 
 def distances(windows: Floats, pattern: Pattern) -> Floats:

@@ -6,7 +6,7 @@ from elb.arrays import as_series, is_instance
 from elb.matching.arguments import check_count, check_method
 from elb.matching.matches import Matches, pruning_power
 from elb.matching.overlap import END, rule_for
-from elb.matching.search import find
+from elb.matching.search import search_series
 from elb.pattern import Pattern
 from elb.times.indexes import index_of
 
@@ -51,12 +51,12 @@ def match(
     rule = rule_for(overlap, pattern, spacing)
     threads = check_count("threads", threads)
     if is_instance(series, "dask.array", "Array"):
-        from elb.matching.dask_arrays import find_in_chunks
+        from elb.matching.dask_arrays import search_chunks
 
-        found, size = find_in_chunks(series, pattern, method, width, threads)
+        found, size = search_chunks(series, pattern, method, width, threads)
     else:
         array = as_series(series)
-        found, size = find(array, pattern, method, width, threads), len(array)
+        found, size = search_series(array, pattern, method, width, threads), len(array)
 
     power = pruning_power(found.verified, size - len(pattern) + 1)
     return rule.push(Matches(found.starts, found.distances, power, pattern, index_of(series)), END)

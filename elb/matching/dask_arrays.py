@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from elb.arrays import as_floats, as_series
 from elb.matching.pieces import sliceable
-from elb.matching.search import Found, find, join
+from elb.matching.search import SearchResult, join, search_series
 from elb.pattern import Pattern
 
 
@@ -18,21 +18,21 @@ def _head(chunk: Any, count: int) -> NDArray[np.floating]:
 
 def _match_chunk(
     chunk: Any, heads: list[Any], first: int, pattern: Pattern, settings: tuple[str, int, int]
-) -> Found:
+) -> SearchResult:
     """Find the matches that start in `chunk`. `heads` are the beginnings of the next chunks."""
     samples, reach = as_series(chunk), len(pattern) - 1
     tail = as_floats(samples[max(len(samples) - reach, 0) :])
     border = np.concatenate([tail, *heads])[: len(tail) + reach]
     pieces = []
     for stretch, offset in ((samples, first), (border, first + len(samples) - len(tail))):
-        found = find(stretch, pattern, *settings)
+        found = search_series(stretch, pattern, *settings)
         pieces.append(found._replace(starts=found.starts + offset))
     return join(pieces, len(pattern.thresholds))
 
 
-def find_in_chunks(
+def search_chunks(
     series: Any, pattern: Pattern, method: str, block_size: int, threads: int
-) -> tuple[Found, int]:
+) -> tuple[SearchResult, int]:
     """Return the matches and the length of the series. Tasks are pure, so any can be rerun."""
     series = sliceable(series)
     sizes, chunks, reach = series.chunks[0], series.to_delayed(), len(pattern) - 1

@@ -20,7 +20,7 @@ _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     starts: Integers
     distances: Floats
     verified: int  # windows that reached the verifier
@@ -30,11 +30,11 @@ def block_size_for(length: int, block_ratio: float = DEFAULT_BLOCK_RATIO) -> int
     return max(1, round(block_ratio * length))
 
 
-def join(pieces: list[Found], parts: int) -> Found:
+def join(pieces: list[SearchResult], parts: int) -> SearchResult:
     """Concatenate the results of consecutive stretches."""
     if len(pieces) == 1:
         return pieces[0]
-    return Found(
+    return SearchResult(
         np.concatenate([np.empty(0, dtype=np.int64), *(piece.starts for piece in pieces)]),
         np.concatenate([np.empty((0, parts)), *(piece.distances for piece in pieces)]),
         sum(piece.verified for piece in pieces),
@@ -64,7 +64,9 @@ class Search:
         self._gives_up = method.gives_up
         self._starts, self._distances = match_buffers(pattern)
 
-    def run(self, series: NDArray[Any], first: int = 0, among: Filter | None = None) -> Found:
+    def run(
+        self, series: NDArray[Any], first: int = 0, among: Filter | None = None
+    ) -> SearchResult:
         """Find every match in `series`, numbered from `first`. `among` replaces the filter."""
         starts, distances = self._starts, self._distances
         pieces = []
@@ -79,13 +81,13 @@ class Search:
                     verified += windows
                     if found:
                         absolute = starts[:found] + (first + offset)
-                        pieces.append(Found(absolute, distances[:found].copy(), 0))
+                        pieces.append(SearchResult(absolute, distances[:found].copy(), 0))
         return join(pieces, distances.shape[1])._replace(verified=verified)
 
 
-def find(
+def search_series(
     series: NDArray[Any], pattern: Pattern, method: str, block_size: int, threads: int = 1
-) -> Found:
+) -> SearchResult:
     """Plan a method and run it over the whole series."""
     windows = len(series) - len(pattern) + 1
     threads = min(threads, windows // _FEWEST_WINDOWS_A_THREAD)
@@ -94,7 +96,7 @@ def find(
     # Whole groups, so that the paper's filters prune the same windows on any number of threads.
     step = -(-windows // (threads * _PIECES_A_THREAD * block_size)) * block_size
 
-    def search_from(first: int) -> Found:
+    def search_from(first: int) -> SearchResult:
         stretch = series[first : first + step + len(pattern) - 1]
         return Search(pattern, method, block_size).run(stretch, first)
 

@@ -1,46 +1,130 @@
-"""The table of matching methods. Each is a filter in front of the shared verifier."""
+"""The table of matching methods. All that is known of a method stands in its one entry."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
-from elb.kernels.runs import Filter
-from elb.kernels.tolerance import Target
-from elb.methods import auto, elb, msm, msm_eager, ss, verifier
+from elb import palette
+from elb.methods import auto, elb, msm, msm_eager, runs, ss, tolerance
+from elb.methods.entry import Family, Look, Method, Twin
+from elb.methods.scalar import scalar_elb, scalar_msm, scalar_ss
 
-
-class Method(NamedTuple):
-    plan: Callable[[Target, int], Filter]  # takes the pattern and the block size
-    stops_early: bool = True  # whether the verifier gives up a window that has failed
-    whole_parts: bool = False  # whether it first finishes the subpattern that it is in
-    plan_normalized: Callable[[Target, int], Filter] | None = None
-
-    @property
-    def gives_up(self) -> int:
-        if not self.stops_early:
-            return verifier.NEVER
-        return verifier.AFTER_A_PART if self.whole_parts else verifier.AT_ONCE
-
+__all__ = [
+    "METHODS",
+    "Family",
+    "Method",
+    "check_support",
+    "names_in",
+    "names_that_normalize",
+    "runs",
+    "tolerance",
+]
 
 METHODS = {
-    "ss": Method(ss.plan, stops_early=False, plan_normalized=ss.plan),
-    "ss-parts": Method(ss.plan, whole_parts=True, plan_normalized=ss.plan),
-    "ss-early": Method(ss.plan, plan_normalized=ss.plan),
-    "msm-1": Method(partial(msm.plan, levels=1)),
-    "msm-2": Method(partial(msm.plan, levels=2)),
-    "msm-max": Method(partial(msm.plan, levels=msm.ALL_LEVELS)),
-    "msm-eager": Method(msm_eager.plan),
-    "elb-ele": Method(elb.plan_ele),
-    "elb-seq": Method(elb.plan_seq),
-    "auto": Method(auto.plan, plan_normalized=auto.plan_normalized),
+    "ss": Method(
+        ss.plan,
+        stops_early=False,
+        plan_normalized=ss.plan,
+        family=Family.SCAN,
+        in_paper=True,
+        twin=Twin(scalar_ss.plan, timed_share=lambda n: 2 / n, reads_whole_parts=True),
+        look=Look("SS", palette.BLACK, "+"),
+        is_slow=True,
+        timed_share=lambda n: 6 / n,
+    ),
+    "ss-parts": Method(
+        ss.plan,
+        whole_parts=True,
+        plan_normalized=ss.plan,
+        family=Family.SCAN,
+        twin=Twin(scalar_ss.plan, timed_share=lambda n: 1 / 32, reads_whole_parts=True),
+        look=Look("SS-parts", "#444444", "1"),
+        is_slow=True,
+        timed_share=lambda n: 1 / 16,
+    ),
+    "ss-early": Method(
+        ss.plan,
+        plan_normalized=ss.plan,
+        family=Family.SCAN,
+        twin=Twin(scalar_ss.plan, timed_share=lambda n: 1 / 16),
+        look=Look("SS-early", palette.GREY, "x"),
+        is_slow=True,
+    ),
+    "msm-1": Method(
+        partial(msm.plan, levels=1),
+        family=Family.MSM,
+        in_paper=True,
+        twin=Twin(partial(scalar_msm.plan, levels=1)),
+        look=Look("MSM-1", palette.ORANGE, "v"),
+        is_slow=True,
+    ),
+    "msm-2": Method(
+        partial(msm.plan, levels=2),
+        family=Family.MSM,
+        in_paper=True,
+        twin=Twin(partial(scalar_msm.plan, levels=2)),
+        look=Look("MSM-2", palette.VERMILION, "^"),
+        is_slow=True,
+    ),
+    "msm-max": Method(
+        partial(msm.plan, levels=msm.ALL_LEVELS),
+        family=Family.MSM,
+        in_paper=True,
+        twin=Twin(scalar_msm.plan),
+        look=Look("MSM-MAX", palette.PURPLE, "D"),
+        is_slow=True,
+    ),
+    "msm-eager": Method(
+        msm_eager.plan,
+        family=Family.MSM,
+        prunes_like="msm-max",
+        twin=Twin(
+            partial(scalar_msm.plan, eager=True),
+            timed_share=lambda n: 1 / n,
+            reads_whole_parts=True,
+        ),
+        look=Look("MSM-eager", "#8C510A", "d"),
+        is_slow=True,
+        timed_share=lambda n: 2 / n,
+    ),
+    "elb-ele": Method(
+        elb.plan_ele,
+        family=Family.ELB,
+        in_paper=True,
+        twin=Twin(scalar_elb.plan_ele),
+        look=Look("ELB-ELE", palette.SKY, "s"),
+    ),
+    "elb-seq": Method(
+        elb.plan_seq,
+        family=Family.ELB,
+        in_paper=True,
+        twin=Twin(scalar_elb.plan_seq),
+        look=Look("ELB-SEQ", palette.BLUE, "o"),
+    ),
+    "auto": Method(
+        auto.plan,
+        plan_normalized=auto.plan_normalized,
+        family=Family.AUTO,
+        look=Look("auto (not from the paper)", palette.GREEN, "*", stands_out=True),
+    ),
 }
-NORMALIZING = [name for name, method in METHODS.items() if method.plan_normalized]
+
+
+def names_in(*families: Family, only_the_papers: bool = False) -> tuple[str, ...]:
+    """Return the methods of these families, in the table's order."""
+    names = [name for name, method in METHODS.items() if method.family in families]
+    if only_the_papers:
+        names = [name for name in names if METHODS[name].in_paper]
+    return tuple(names)
+
+
+def names_that_normalize() -> list[str]:
+    return [name for name, method in METHODS.items() if method.plan_normalized]
 
 
 def check_support(name: str, normalize: str | None) -> None:
-    if normalize and name not in NORMALIZING:
+    """Refuse a method that cannot normalise, if the pattern does."""
+    if normalize and name not in names_that_normalize():
         raise ValueError(
             f"{name} cannot match with normalize={normalize!r}: its bounds hold raw samples "
             "against the pattern, and normalising moves each window by another amount; "
-            f"use {', '.join(NORMALIZING)}"
+            f"use {', '.join(names_that_normalize())}"
         )

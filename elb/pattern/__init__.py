@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from elb.pattern.checks import (
+from elb.pattern.file import Fields, read_fields, write_fields
+from elb.pattern.validation import (
     checked_cuts,
     checked_names,
     checked_normalize,
@@ -17,7 +18,6 @@ from elb.pattern.checks import (
     checked_values,
     ratio_threshold,
 )
-from elb.pattern.file import Fields, read_fields, write_fields
 
 DEFAULT_RATIO = 0.2
 

@@ -16,7 +16,8 @@ import numpy as np
 from elb.arrays import Floats
 from elb.atomic import write_text
 from elb.decoding import decode, marked_encoding
-from elb.pattern.checks import MAX_LENGTH, checked_normalize, checked_p, ratio_threshold
+from elb.exceptions import DataWarning
+from elb.pattern.validation import MAX_LENGTH, checked_normalize, checked_p, ratio_threshold
 
 MAX_BYTES = 32 * 2**20
 FORMAT_VERSION = 2  # adds normalize. A pattern without it is written as format 1, with no version.
@@ -120,7 +121,9 @@ def _read(path: str | PathLike[str]) -> str:
     encoding = marked_encoding(raw)
     text = raw.decode(encoding, errors="replace") if encoding else decode(raw)
     if not encoding and text.encode() != raw:
-        warnings.warn(f"{path} is not UTF-8, so its names are read as Windows-1252", stacklevel=4)
+        warnings.warn(
+            f"{path} is not UTF-8, so its names are read as Windows-1252", DataWarning, stacklevel=4
+        )
     return re.sub(r"\r+\n|\r", "\n", text)
 
 

@@ -12,10 +12,6 @@ from matplotlib.figure import Figure
 
 from elb.atomic import replacing
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
-SKY, VERMILION, GREY, BLACK = "#56B4E9", "#D55E00", "#777777", "#000000"
-
 _LOOK: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,

@@ -7,32 +7,23 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from elb.atomic import write_text
-from elb.bench import store
-from elb.bench.rows import read_records, to_rows
-from elb.report import (
-    conditions,
-    diagnostics,
-    document,
-    figures,
-    grid,
-    grid_figures,
-    latex,
-    patterns,
-    style,
-    tables,
-    wind,
-)
-from elb.report.claims import judge_all
-from elb.report.markup import block_quotes, escape, picture, to_html, write_csv
-from elb.report.study import Study, cell_count, nth_setup, setups
+from elb.bench.results import store
+from elb.bench.results.rows import read_records, to_rows
+from elb.report import conditions, pattern_pictures, style
+from elb.report.grid import grid_figures, own_grid
+from elb.report.paper import diagnostics, document, paper_figures, summaries, wind
+from elb.report.paper.claims import judge_all
+from elb.report.paper.study import Study, cell_count, nth_setup, setups
+from elb.report.paper.verdicts import Verdict
+from elb.report.render import latex
+from elb.report.render.markup import block_quotes, escape, picture, to_html, write_csv
 from elb.report.variants import told_apart
-from elb.report.verdicts import Verdict
 
 FIGURES = {
-    "norm": figures.norm_figure,
-    "threshold": figures.threshold_figure,
-    "probability": figures.probability_figure,
-    "block": figures.block_figure,
+    "norm": paper_figures.norm_figure,
+    "threshold": paper_figures.threshold_figure,
+    "probability": paper_figures.probability_figure,
+    "block": paper_figures.block_figure,
     "pruning": diagnostics.pruning_figure,
     "counts": diagnostics.counts_figure,
     "wind": wind.wind_figure,
@@ -95,9 +86,9 @@ def _verdict_table(verdicts: list[Verdict]) -> pd.DataFrame:
     return pd.DataFrame(findings, columns=columns.split())
 
 
-def _own_section(own: grid.Grid, output: _Output) -> list[str]:
+def _own_section(own: own_grid.Grid, output: _Output) -> list[str]:
     output.tables["grid"] = own.long_table()
-    introduction, *rest = grid.section(own)
+    introduction, *rest = own_grid.section(own)
     shown = []
     for name, caption, figure in grid_figures.pictures(own):
         output.draw(name, figure)
@@ -108,16 +99,16 @@ def _own_section(own: grid.Grid, output: _Output) -> list[str]:
 def _of_own_cells(
     rows: pd.DataFrame, cautions: list[str], records: _Records, output: _Output
 ) -> _Text:
-    own = grid.Grid(rows)
+    own = own_grid.Grid(rows)
     cautions = [*conditions.about_the_cells(rows), *cautions]
-    drawn = patterns.draw(told_apart(rows), records, output.folder)
+    drawn = pattern_pictures.draw(told_apart(rows), records, output.folder)
     blocks = [
         "# Matching methods on your own grid",
         *block_quotes(cautions),
         *_own_section(own, output),
         *(["## Patterns", "At the default threshold and block size.", *drawn] if drawn else []),
     ]
-    keys = ", ".join(map(grid.typed, own.keys))
+    keys = ", ".join(map(own_grid.typed, own.keys))
     summary = [
         f"{len(own.cells)} cell{'s' * (len(own.cells) != 1)}{f' over {keys}' * bool(keys)}.",
         "Verdicts need the paper's sweeps, which `elb reproduce` runs.",
@@ -130,20 +121,20 @@ def _of_the_paper(
 ) -> _Text:
     verdicts, missing = judge_all(study), study.missing()
     cautions = list(conditions.cautions(study, [each.rows for each in studies]))
-    table_1, stress = tables.table_1(study.rows), tables.stress_summary(study.sweep("stress"))
+    table_1, stress = summaries.table_1(study.rows), summaries.stress_summary(study.sweep("stress"))
     output.tables |= {"table1": table_1, "stress": stress, "wind": wind.summary(study)}
     output.tables["verdicts"] = _verdict_table(verdicts).assign(cautions=" ".join(cautions))
     for name, draw in FIGURES.items():
         output.draw(name, draw(study.rows))
     own, section = rows[~rows.cell.isin(set().union(*(s.papers_cells for s in studies)))], []
     if len(own):
-        section = _own_section(grid.Grid(grid.completed(own, rows)), output)
+        section = _own_section(own_grid.Grid(own_grid.completed(own, rows)), output)
         section[2:2] = block_quotes(conditions.about_the_cells(own))
         cautions.append(
             f"{cell_count(own)} cells do not have the paper's settings. They sway no verdict, "
             'and are shown under "Your grid".'
         )
-    drawn = patterns.draw(study.rows, records, output.folder)
+    drawn = pattern_pictures.draw(study.rows, records, output.folder)
     content = document.Content(
         study, cautions, verdicts, table_1, stress, output.figures, drawn, section
     )

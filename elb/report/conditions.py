@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from elb.bench.estimates import NOISY_SPREAD
-from elb.bench.settings import machine_kind
-from elb.bench.store import Record
-from elb.report.markup import escape
-from elb.report.study import (
+from elb.bench.config.settings import machine_kind
+from elb.bench.results.estimates import NOISY_SPREAD
+from elb.bench.results.store import Record
+from elb.report.paper.study import (
     PAPER_STREAM,
     STAND_IN_SOURCES,
     Study,
@@ -16,6 +15,7 @@ from elb.report.study import (
     describe_setup,
     long_enough,
 )
+from elb.report.render.markup import escape
 
 
 def about_the_cells(rows: pd.DataFrame) -> Iterator[str]:

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from elb import palette
 from elb.arrays import Floats
 from elb.kernels.tolerance import widen
 from elb.methods.elb import block_bounds, element_envelope, sequence_envelope
 from elb.pattern import Pattern
 from elb.plots import canvas
-from elb.plots.patterns import draw_pattern
+from elb.plots.pattern_plots import draw_pattern
 
-_COLOURS = {"ELB-ELE": canvas.SKY, "ELB-SEQ": canvas.BLUE}
+_COLOURS = {"ELB-ELE": palette.SKY, "ELB-SEQ": palette.BLUE}
 
 
 def _envelopes(pattern: Pattern, w: int) -> dict[str, tuple[Floats, Floats]]:
@@ -58,11 +59,11 @@ def group_figure(series: Floats, pattern: Pattern, w: int, start: int) -> Figure
             x, y = features[name]
             outside = (y < lower) | (y > upper)
             axis.plot(
-                series[start : start + len(pattern) + w - 1], color=canvas.GREY, label="stream"
+                series[start : start + len(pattern) + w - 1], color=palette.GREY, label="stream"
             )
             _draw_bounds(axis, name, lower, upper, w)
-            axis.plot(x[~outside], y[~outside], "o", color=canvas.GREEN, label="feature inside")
-            axis.plot(x[outside], y[outside], "X", color=canvas.VERMILION, label="feature outside")
+            axis.plot(x[~outside], y[~outside], "o", color=palette.GREEN, label="feature inside")
+            axis.plot(x[outside], y[outside], "X", color=palette.VERMILION, label="feature outside")
             fate = "pruned" if outside.any() else "verified"
             axis.set_title(f"{name}: windows {start} to {start + w - 1} are {fate}")
         canvas.legend(figure)

@@ -8,24 +8,25 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from elb import palette
 from elb.plots import canvas
 from elb.plots.canvas import figure, legend
 
 __all__ = ["figure", "label", "legend", "line", "norm_label", "plain_log_ticks", "save"]
 
 LOOKS = {
-    "ss": ("SS", canvas.BLACK, "+"),
+    "ss": ("SS", palette.BLACK, "+"),
     "ss-parts": ("SS-parts", "#444444", "1"),
-    "ss-early": ("SS-early", canvas.GREY, "x"),
-    "msm-1": ("MSM-1", canvas.ORANGE, "v"),
-    "msm-2": ("MSM-2", canvas.VERMILION, "^"),
-    "msm-max": ("MSM-MAX", canvas.PURPLE, "D"),
+    "ss-early": ("SS-early", palette.GREY, "x"),
+    "msm-1": ("MSM-1", palette.ORANGE, "v"),
+    "msm-2": ("MSM-2", palette.VERMILION, "^"),
+    "msm-max": ("MSM-MAX", palette.PURPLE, "D"),
     "msm-eager": ("MSM-eager", "#8C510A", "d"),
-    "elb-ele": ("ELB-ELE", canvas.SKY, "s"),
-    "elb-seq": ("ELB-SEQ", canvas.BLUE, "o"),
-    "auto": ("auto (not from the paper)", canvas.GREEN, "*"),
+    "elb-ele": ("ELB-ELE", palette.SKY, "s"),
+    "elb-seq": ("ELB-SEQ", palette.BLUE, "o"),
+    "auto": ("auto (not from the paper)", palette.GREEN, "*"),
 }
-_SPARE_COLOURS = (canvas.BLACK, "#B2182B", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
+_SPARE_COLOURS = (palette.BLACK, "#B2182B", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
 _SPARE_MARKERS = "PhX<>p"
 
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elb.bench.config import shipped_settings
-from elb.bench.rows import COORDINATES
-from elb.bench.settings import DETAILS
+from elb.bench.config.grids import shipped_settings
+from elb.bench.config.settings import DETAILS
+from elb.bench.results.rows import COORDINATES
 
 
 def setting_text(value: Any) -> str:

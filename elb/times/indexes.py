@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from elb.arrays import is_instance
+from elb.exceptions import DataWarning
 from elb.times import spelling
 
 _ROWS = 2**20
@@ -65,7 +66,9 @@ def index_of(series: Any) -> Any:
         return None
     if _is_newest_first(index):
         warnings.warn(
-            f"the series runs newest first, so its windows are backwards; {_SORTING}", stacklevel=3
+            f"the series runs newest first, so its windows are backwards; {_SORTING}",
+            DataWarning,
+            stacklevel=3,
         )
     return index
 

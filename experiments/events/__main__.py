@@ -15,7 +15,7 @@ from elb.learning import marks
 from elb.learning.shapes import Recipe
 from experiments import common
 from experiments.events import constants, parts, tasks
-from experiments.events.scoring import FALSE, Trial, draw, with_three_left
+from experiments.events.trials import FALSE, Trial, draw, with_three_left
 
 SEEDS = range(5)
 TUNING_SEEDS = range(100, 110)  # other examples than those that are reported

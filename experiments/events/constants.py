@@ -10,8 +10,8 @@ from tqdm import tqdm
 from elb.learning import acceptance, marks
 from elb.learning.shapes import Recipe
 from elb.learning.survey import survey
-from elb.pattern.checks import NORMALIZATIONS
-from experiments.events.scoring import Trial
+from elb.pattern.validation import NORMALIZATIONS
+from experiments.events.trials import Trial
 
 RULES = list(
     itertools.starmap(

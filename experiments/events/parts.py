@@ -12,7 +12,7 @@ import elb
 from elb.learning import marks
 from elb.learning.shapes import Recipe, distances
 from elb.pattern import with_thresholds
-from experiments.events.scoring import Trial
+from experiments.events.trials import Trial
 
 PARTS = (3, 6)
 

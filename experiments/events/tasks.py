@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from elb.arrays import Floats, Integers
-from elb.bench.downloads import pinned_file
+from elb.bench.data.downloads import pinned_file
 
 _GITHUB = "https://raw.githubusercontent.com/"
 _URLS = {

@@ -10,7 +10,7 @@ from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
 from elb.kernels.norms import Norm, accumulate, power
 from elb.kernels.simd import ALL_LANES, LANES, clamp, count_lanes, item, load, multiply_add, splat
-from elb.methods.auto.tables import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Tables
+from elb.methods.auto.plans import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Cascade
 
 # With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
 _CROWD, _SAMPLES_FOR_FEW = 6, 32
@@ -36,7 +36,7 @@ def _moved_sums(sums: Any, move: Any) -> Any:
 
 
 @inline
-def _group_limit(tables: Tables, test: int, move: Any) -> Any:
+def _group_limit(tables: Cascade, test: int, move: Any) -> Any:
     if move is None:
         return splat(item(tables.limits, test))
     root = splat(item(move.leeway, 3 * test)) + move.share * splat(item(move.leeway, 3 * test + 1))
@@ -44,13 +44,13 @@ def _group_limit(tables: Tables, test: int, move: Any) -> Any:
 
 
 @inline
-def _following(tables: Tables, stage: int, test: int) -> int:
+def _following(tables: Cascade, stage: int, test: int) -> int:
     stages = tables.stages
     return test + 1 if test + 1 < stages[stage, STOP_TEST] else stages[stage, FIRST_TEST]
 
 
 @inline
-def _test_count(tables: Tables, stage: int) -> int:
+def _test_count(tables: Cascade, stage: int) -> int:
     return tables.stages[stage, STOP_TEST] - tables.stages[stage, FIRST_TEST]
 
 
@@ -60,14 +60,14 @@ def _add_four(norm: Norm, bound: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
 
 @inline
-def _group_gap(tables: Tables, group: int, term: int, move: Any) -> Any:
+def _group_gap(tables: Cascade, group: int, term: int, move: Any) -> Any:
     sums = _moved_sums(load(tables.features, group + item(tables.positions, term)), move)
     return sums - clamp(sums, splat(item(tables.lows, term)), splat(item(tables.highs, term)))
 
 
 @inline
 def surviving_groups(
-    tables: Tables, level: int, group: int, alive: int, enough: int, move: Any
+    tables: Cascade, level: int, group: int, alive: int, enough: int, move: Any
 ) -> int:
     """Judge eight groups by their block sums, until at most `enough` of them are left."""
     test = tables.stages[level, NEXT_TEST]
@@ -93,14 +93,14 @@ def surviving_groups(
 
 
 @inline
-def _window_gap(tables: Tables, group: int, term: int, move: Any) -> Any:
+def _window_gap(tables: Cascade, group: int, term: int, move: Any) -> Any:
     sums = _moved_sums(splat(item(tables.features, group + item(tables.positions, term))), move)
     return sums - clamp(sums, load(tables.lows, term), load(tables.highs, term))
 
 
 @inline
 def surviving_windows(
-    tables: Tables, stage: int, group: int, alive: int, move: Any
+    tables: Cascade, stage: int, group: int, alive: int, move: Any
 ) -> tuple[int, int]:
     """Judge the eight windows of a group by the same block sums. Also count the terms used."""
     test, used = tables.stages[stage, NEXT_TEST], 0
@@ -130,7 +130,7 @@ def surviving_windows(
 
 
 @inline
-def _sample_gap(series: Series, tables: Tables, start: int, term: int, move: Any) -> Any:
+def _sample_gap(series: Series, tables: Cascade, start: int, term: int, move: Any) -> Any:
     samples = load(series, start + item(tables.positions, term))
     if move is not None:
         samples = multiply_add(samples - move.centre, move.scale, splat(-0.0) - move.shift)
@@ -139,7 +139,7 @@ def _sample_gap(series: Series, tables: Tables, start: int, term: int, move: Any
 
 @inline
 def _add_samples(
-    series: Series, tables: Tables, start: int, term: int, bound: Any, move: Any
+    series: Series, tables: Cascade, start: int, term: int, bound: Any, move: Any
 ) -> Any:
     a = _sample_gap(series, tables, start, term, move)
     b = _sample_gap(series, tables, start, term + 1, move)
@@ -150,7 +150,7 @@ def _add_samples(
 
 
 @inline
-def surviving_extremes(series: Series, tables: Tables, start: int, move: Any) -> int:
+def surviving_extremes(series: Series, tables: Cascade, start: int, move: Any) -> int:
     """Glance at one subpattern's extremes, which a line's sum would blur."""
     test = tables.stages[len(tables.stages) - 1, NEXT_TEST]
     term = item(tables.tests, 2 * test)
@@ -162,7 +162,7 @@ def surviving_extremes(series: Series, tables: Tables, start: int, move: Any) ->
 
 @inline
 def surviving_samples(
-    series: Series, tables: Tables, stage: int, start: int, alive: int, move: Any
+    series: Series, tables: Cascade, stage: int, start: int, alive: int, move: Any
 ) -> tuple[int, int]:
     """Judge eight windows by their samples, which sees short subpatterns, cuts and noise."""
     norm, test, used = tables.norm, tables.stages[stage, NEXT_TEST], 0

@@ -21,7 +21,7 @@ from elb.kernels.simd import (
 from elb.methods.auto import means
 from elb.methods.auto.bounds import surviving_groups, surviving_samples, surviving_windows
 from elb.methods.auto.groups import first_block, pass_on, pass_on_groups
-from elb.methods.auto.tables import CREDIT, STRIDE, TILE, WIDTH, Tables
+from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WIDTH, Cascade
 
 _MOST_CREDIT = 2**12
 _WORTH = 3  # a coarse level pays while it prunes one in this many groups
@@ -32,7 +32,7 @@ _VERIFIER_OVERHEAD = 4  # what starting on a window costs the verifier, in terms
 
 
 @inline
-def _is_resting(tables: Tables, stage: int, repayment: int) -> bool:
+def _is_resting(tables: Cascade, stage: int, repayment: int) -> bool:
     """Tell whether a stage has lately cost more than it saved, and so sits this vector out."""
     if tables.stages[stage, CREDIT] >= 0:
         return False
@@ -41,7 +41,7 @@ def _is_resting(tables: Tables, stage: int, repayment: int) -> bool:
 
 
 @inline
-def _earn(tables: Tables, stage: int, gain: int) -> None:
+def _earn(tables: Cascade, stage: int, gain: int) -> None:
     tables.stages[stage, CREDIT] = min(tables.stages[stage, CREDIT] + gain, _MOST_CREDIT)
 
 
@@ -67,7 +67,7 @@ def _prefetch(series: Series, runs: Runs, size: int, shape: Any, cursor: Any, li
 
 
 @inline
-def by_samples(series: Series, tables: Tables, start: int, entered: int, move: Any) -> int:
+def by_samples(series: Series, tables: Cascade, start: int, entered: int, move: Any) -> int:
     """Apply the bound on samples. It pays in terms used, and earns what it spares the verifier."""
     stage = len(tables.stages) - 1
     inside = start >= 0 and start + LANES + tables.length - 1 <= len(series)
@@ -81,7 +81,7 @@ def by_samples(series: Series, tables: Tables, start: int, entered: int, move: A
 
 
 @inline
-def by_windows(tables: Tables, group: int, entered: int, move: Any) -> int:
+def by_windows(tables: Cascade, group: int, entered: int, move: Any) -> int:
     """Apply the bound on single windows. Each that it prunes would have cost as many samples."""
     stage = len(tables.stages) - 2
     if _is_resting(tables, stage, 1 + tables.length // 2048):
@@ -93,7 +93,7 @@ def by_windows(tables: Tables, group: int, entered: int, move: Any) -> int:
 
 @inline
 def _refine(
-    series: Series, tables: Tables, group: int, alive: int, span: Any, out: Runs, count: int
+    series: Series, tables: Cascade, group: int, alive: int, span: Any, out: Runs, count: int
 ) -> int:
     """Append those windows of the finest level's surviving groups that pass their own bounds."""
     base, low, high = span
@@ -123,7 +123,9 @@ def _grid(series: Series, low: int, high: int, stride: int, blocks: int) -> tupl
 
 
 @helper
-def _run_level(series: Series, tables: Tables, level: int, runs: Runs, size: int, out: Runs) -> int:
+def _run_level(
+    series: Series, tables: Cascade, level: int, runs: Runs, size: int, out: Runs
+) -> int:
     """Write what one coarse level leaves of the first `size` runs, and return how many that is."""
     stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
     blocks = (tables.length - width + 1) // stride
@@ -172,7 +174,7 @@ def _run_level(series: Series, tables: Tables, level: int, runs: Runs, size: int
 
 @helper
 def _run_finest(
-    series: Series, tables: Tables, runs: Runs, size: int, out: Runs, count: int
+    series: Series, tables: Cascade, runs: Runs, size: int, out: Runs, count: int
 ) -> tuple[int, int]:
     """Read every cache line of the runs: `_run_level` with constants, and with single windows.
 
@@ -210,7 +212,7 @@ def _run_finest(
 
 
 @kernel
-def scan(series: Series, tables: Tables, start: int, runs: Runs) -> tuple[int, int]:
+def scan(series: Series, tables: Cascade, start: int, runs: Runs) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
     windows, levels = len(series) - tables.length + 1, len(tables.stages) - 2
     count = int64(0)

@@ -30,8 +30,8 @@ from elb.kernels.simd import (
 )
 from elb.methods.auto import sliding
 from elb.methods.auto.groups import first_block, pass_on, pass_on_groups
+from elb.methods.auto.plans import MEANS_CREDIT, SEGMENT_UNROLL, SEGMENTS, Means
 from elb.methods.auto.sliding import HULL, SMALLEST
-from elb.methods.auto.tables import MEANS_CREDIT, SEGMENT_UNROLL, SEGMENTS, Means
 
 _STEP = 4 * LANES  # groups that are read, and then judged
 _ROUGHNESS = 1.0607  # of `rough_root`

@@ -36,8 +36,8 @@ from elb.methods.auto.bounds import Moves, surviving_extremes, surviving_groups
 from elb.methods.auto.cascade import by_samples, by_windows
 from elb.methods.auto.groups import first_block
 from elb.methods.auto.planning import build
+from elb.methods.auto.plans import STOP_TEST, TILE, Cascade
 from elb.methods.auto.sliding import HULL, LARGEST, READ_AHEAD, SMALLEST, Tile
-from elb.methods.auto.tables import STOP_TEST, TILE, Tables
 
 # Bounds allow for a move that is wrong by this share of the pattern's size. Where rounding could
 # do more, as beside a spike or in a nearly flat window, the verifier decides.
@@ -48,7 +48,7 @@ STRETCH = 2**15  # windows whose samples stay cached from one level to the next
 
 @by_reference
 class Plan(NamedTuple):
-    tables: Tables
+    tables: Cascade
     unit: float  # as in `Means`
     per_window: float  # 1 / its samples
     leverage: float  # of the samples outside the core on the mean, squared
@@ -84,7 +84,7 @@ def make_plan(target: Target) -> Plan | None:
 
 
 @kernel
-def _fill_leeway(tables: Tables, leeway: Floats) -> None:
+def _fill_leeway(tables: Cascade, leeway: Floats) -> None:
     """Apply the triangle inequality to each test of groups, over the terms that are no padding."""
     q = tables.norm.q
     for test in range(tables.stages[0, STOP_TEST]):

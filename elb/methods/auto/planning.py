@@ -12,7 +12,7 @@ from elb.kernels.norms import AnyNorm
 from elb.kernels.simd import LANES
 from elb.kernels.tolerance import HUGE, TINY, Target
 from elb.methods.auto import segments
-from elb.methods.auto.tables import (
+from elb.methods.auto.plans import (
     FIRST_TEST,
     NEXT_TEST,
     STOP_TEST,
@@ -20,7 +20,7 @@ from elb.methods.auto.tables import (
     TILE,
     UNROLL,
     WIDTH,
-    Tables,
+    Cascade,
 )
 from elb.methods.auto.terms import close_test, pad, put_extremes_first
 
@@ -46,7 +46,7 @@ def choose_levels(n: int) -> list[tuple[int, int]]:
     return levels
 
 
-def build(target: Target, normalized: bool = False) -> Tables:
+def build(target: Target, normalized: bool = False) -> Cascade:
     """Plan the cascade for one pattern."""
     n, parts = len(target.values), len(target.reach)
     summable = target.magnitude < HUGE
@@ -55,7 +55,7 @@ def build(target: Target, normalized: bool = False) -> Tables:
     stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT) for row in rows], dtype=np.int64)
     tests = len(rows) * (parts + 1)
     terms = segments.MOST_TERMS + 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
-    tables = Tables(
+    tables = Cascade(
         target.norm,
         n,
         stages,
@@ -116,7 +116,7 @@ def _block_limit(target: Target, part: int, width: int) -> float:
 
 @helper
 def _add_level(
-    target: Target, tables: Tables, level: int, sums: Floats, radii: Floats, test: int, term: int
+    target: Target, tables: Cascade, level: int, sums: Floats, radii: Floats, test: int, term: int
 ) -> tuple[int, int]:
     """Add one test for each subpattern's own blocks, and one for the blocks across the cuts."""
     stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
@@ -155,7 +155,7 @@ def _add_level(
 
 @helper
 def _add_windows(
-    target: Target, tables: Tables, sums: Floats, radii: Floats, test: int, term: int
+    target: Target, tables: Cascade, sums: Floats, radii: Floats, test: int, term: int
 ) -> tuple[int, int]:
     """Add the finest level's blocks again, as each of a group's eight windows meets them."""
     blocks, width = (len(target.values) - LANES + 1) // LANES, int64(LANES)
@@ -180,7 +180,7 @@ def _add_windows(
 
 
 @helper
-def _add_samples(target: Target, tables: Tables, test: int, term: int) -> tuple[int, int]:
+def _add_samples(target: Target, tables: Cascade, test: int, term: int) -> tuple[int, int]:
     for part in range(len(target.reach)):
         left, count = target.edges[part], target.edges[part + 1] - target.edges[part]
         step, offset = _spreading_step(count), 0
@@ -197,7 +197,7 @@ def _add_samples(target: Target, tables: Tables, test: int, term: int) -> tuple[
 
 
 @kernel
-def _fill(target: Target, tables: Tables, sums: Floats, radii: Floats, gains: Floats) -> None:
+def _fill(target: Target, tables: Cascade, sums: Floats, radii: Floats, gains: Floats) -> None:
     stages, levels = tables.stages, len(tables.stages) - 2
     test = term = int64(0)
     if levels:

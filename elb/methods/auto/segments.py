@@ -9,8 +9,8 @@ from elb.arrays import Floats
 from elb.kernels.jit import helper, inline
 from elb.kernels.simd import LANES
 from elb.kernels.tolerance import HUGE, TINY, Target
+from elb.methods.auto.plans import SEGMENT_UNROLL, SEGMENTS, Cascade, Means
 from elb.methods.auto.sliding import LARGEST, make_tile
-from elb.methods.auto.tables import SEGMENT_UNROLL, SEGMENTS, Means, Tables
 from elb.methods.auto.terms import pad, put_extremes_first
 
 _ENOUGH, _MOST = 3 * SEGMENT_UNROLL, 6 * SEGMENT_UNROLL
@@ -42,7 +42,7 @@ def empty_plan(target: Target, normalized: bool) -> Means:
 
 
 @helper
-def _add(tables: Tables, sums: Floats, first: int, stop: int, radius: float, term: int) -> int:
+def _add(tables: Cascade, sums: Floats, first: int, stop: int, radius: float, term: int) -> int:
     """Add the interval that a segment's mean has in some window of a group."""
     low, high, size = math.inf, -math.inf, LANES * (stop - first)
     for shift in range(LANES):
@@ -66,7 +66,7 @@ def _core_radius(target: Target, core: int, total: float) -> float:
 
 
 @helper
-def fill(target: Target, tables: Tables, sums: Floats) -> None:
+def fill(target: Target, tables: Cascade, sums: Floats) -> None:
     """Write the segments. The terms of `tables` serve as scratch space."""
     means, term, pieces = tables.means, int64(0), 1
     margin = means.margin + target.slack * target.magnitude + TINY

@@ -3,11 +3,11 @@
 import math
 
 from elb.kernels.jit import helper, inline
-from elb.methods.auto.tables import Tables
+from elb.methods.auto.plans import Cascade
 
 
 @helper
-def put_extremes_first(tables: Tables, first: int, stop: int, count: int) -> None:
+def put_extremes_first(tables: Cascade, first: int, stop: int, count: int) -> None:
     """Lead with the highest and lowest terms in turn: a steady signal is far from one of them."""
     positions, lows, highs = tables.positions, tables.lows, tables.highs
     for slot in range(first, min(first + count, stop)):
@@ -21,7 +21,7 @@ def put_extremes_first(tables: Tables, first: int, stop: int, count: int) -> Non
 
 
 @helper
-def pad(tables: Tables, first: int, stop: int, multiple: int) -> int:
+def pad(tables: Cascade, first: int, stop: int, multiple: int) -> int:
     """Fill a test up with terms that accept every sum, and return its new stop."""
     while (stop - first) % multiple:
         tables.positions[stop] = tables.positions[first]
@@ -31,7 +31,7 @@ def pad(tables: Tables, first: int, stop: int, multiple: int) -> int:
 
 
 @inline
-def close_test(tables: Tables, test: int, first: int, stop: int, limit: float) -> int:
+def close_test(tables: Cascade, test: int, first: int, stop: int, limit: float) -> int:
     if stop == first:
         return test
     tables.tests[test, 0], tables.tests[test, 1] = first, stop

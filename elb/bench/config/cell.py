@@ -1,0 +1,108 @@
+"""The description of one cell of a sweep."""
+
+import json
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from elb.bench.config import settings
+from elb.bench.config.settings import PARAMETERS
+
+UCR_SOURCES = ("ucr", "bundled")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    source: str  # ucr, bundled (with aeon), turbine, simulated or file
+    cuts: tuple[int, ...] = ()
+    label: str = ""
+    archive: str = ""
+    class_label: str = "1"
+    channel: str = ""
+    offset: int = 0
+    length: int = 0
+    stand_in: str = ""  # the dataset that runs when this one cannot be had
+    path: str | None = None
+    pattern: str | None = None
+    thresholds: tuple[str, ...] | None = None  # the pattern file's, as text since JSON has no inf
+    normalize: str | None = None  # the pattern file's
+    threshold_scale: float | None = None
+    column: str | None = None
+    time_column: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    blank_lines: str | None = None
+    sheet: str | None = None
+    gap: tuple[str, ...] | None = None
+    where: tuple[str, ...] | None = None
+    sort: bool | None = None
+    skip_lines: int | None = None
+
+    @property
+    def is_ucr(self) -> bool:
+        return self.source in UCR_SOURCES
+
+    @property
+    def is_file(self) -> bool:
+        return self.source == "file"
+
+
+@dataclass(frozen=True)
+class Stream:
+    name: str
+    bound: float | None = None
+    once: bool = False  # a recording is not repeated, and the seed chooses its event
+
+
+@dataclass(frozen=True)
+class Scale:
+    name: str
+    length: int
+    min_seconds: float
+    min_repetitions: int
+    cold_caches: bool
+    protocol: str = "steady"
+
+
+REPLAY = Stream("replay")
+
+
+@dataclass(frozen=True)
+class Cell:
+    dataset: Dataset
+    stream: Stream
+    scale: Scale
+    p: float
+    threshold_ratio: float | None  # a pattern file has thresholds instead
+    occurrence_probability: float
+    block_ratio: float
+    seed: int
+
+    @property
+    def coordinates(self) -> tuple[Any, ...]:
+        """Where the cell lies in a grid, whatever the scale."""
+        values = (getattr(self, key) for key in PARAMETERS)
+        return self.dataset.name, self.stream.name, *values, self.seed
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return settings.of_cell(self.to_config())
+
+    @property
+    def stream_key(self) -> str:
+        """What decides the samples of the stream."""
+        walk = (self.seed, self.occurrence_probability) if self.dataset.is_ucr else ()
+        return repr((self.dataset, self.stream, walk, self.scale.length))
+
+    def to_config(self) -> dict[str, Any]:
+        """Return plain JSON values, which have no infinity."""
+        config = json.loads(json.dumps(asdict(self)))
+        dataset = {key: value for key, value in config["dataset"].items() if value is not None}
+        return {**config, "dataset": dataset, "p": "inf" if self.p == math.inf else self.p}
+
+    def __str__(self) -> str:
+        given = {key: getattr(self, key) for key in PARAMETERS}
+        values = " ".join(f"{key}={x:g}" for key, x in given.items() if x is not None)
+        return f"dataset={self.dataset.name} stream={self.stream.name} {values} seed={self.seed}"

@@ -1,0 +1,188 @@
+"""Reading the Hydra configuration: which cells a command line stands for."""
+
+import copy
+import itertools
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from importlib import resources
+from typing import Any, NamedTuple
+
+from hydra import compose
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from elb.bench.config import hydra_driver, settings
+from elb.bench.config.axes import MOST_CELLS, Choice, choices, written_out
+from elb.bench.config.cell import Cell, Dataset
+from elb.bench.config.method_names import parse_methods
+from elb.bench.config.parsing import (
+    RUN_KEYS,
+    allows_stand_ins,
+    parse_cell,
+    parse_dataset,
+    parse_stream,
+)
+
+EXPERIMENTS = ("table1", "norm", "threshold", "probability", "block", "stress", "wind")
+_GROUPS = ("dataset", "stream", "scale", "protocol")
+
+
+class Grid(NamedTuple):
+    cells: list[Cell]
+    folders: set[str]  # where their results go
+    methods: set[str]
+    no_stand_in: set[Dataset]  # those that nothing may replace
+    launcher: str  # the class that Hydra runs the jobs with
+    multirun: bool
+    overrides: list[str]  # with every range and glob written out
+
+
+def _shipped(group: str, name: str) -> Any:
+    for file in (resources.files("elb.conf") / group).iterdir():
+        if file.name == f"{name}.yaml":
+            return plain(OmegaConf.create(file.read_text(encoding="utf-8")))
+    return None
+
+
+@cache
+def dataset_named(name: str) -> Dataset:
+    """Return one of the shipped datasets."""
+    if (values := _shipped("dataset", name)) is None:
+        raise ValueError(f"there is no dataset {name!r} in conf/dataset")
+    return parse_dataset(values)
+
+
+@cache
+def shipped_settings(group: str, name: str) -> dict[str, Any] | None:
+    """Return the settings that a dataset or stream has as we ship it, or None if we do not."""
+    if name == "file" or (values := _shipped(group, name)) is None:
+        return None
+    if group == "dataset":
+        return settings.of_dataset(vars(parse_dataset(values)))
+    return settings.of_stream(vars(parse_stream(values)))
+
+
+def plain(config: Any) -> Any:
+    """Return a configuration as plain Python values, without Hydra's own part."""
+    keys = [key for key in config if key != "hydra"]
+    return OmegaConf.to_container(OmegaConf.masked_copy(config, keys), resolve=True)
+
+
+@contextmanager
+def _parser(overrides: Sequence[str]) -> Iterator[OverridesParser]:
+    try:
+        with hydra_driver.session() as app:
+            yield hydra_driver.parser(app, overrides)
+    except (HydraException, OmegaConfBaseException) as error:
+        raise ValueError(_first_sentence(error, overrides)) from error
+
+
+def expand(overrides: Sequence[str], multirun: bool = True) -> Grid:
+    """Return every cell of a sweep, checked, or raise `ValueError`."""
+    with _parser(overrides) as parser:
+        return _expand(parser, list(overrides), multirun)
+
+
+def split_experiments(overrides: Sequence[str]) -> dict[str, list[str]]:
+    """Return the overrides of each experiment. Given several, Hydra would ignore their grids."""
+    named = [text for text in overrides if text.startswith("experiment=")]
+    others = [text for text in overrides if text not in named]
+    if not named:
+        return {"sweep": others}
+    with _parser(overrides) as parser:
+        return {
+            str(name): [text, *others] for text, name in choices(parser.parse_overrides(named)[-1])
+        }
+
+
+def _first_sentence(error: Exception, overrides: Sequence[str]) -> str:
+    text = str(error).split("Config search path")[0].split("To append to your config")[0]
+    text = " ".join(text.split("See https://")[0].split())
+    if text.startswith("Could not override"):
+        keys = ", ".join([*_GROUPS, *settings.PARAMETERS, "seed", *RUN_KEYS])
+        return f"{text} There is no such key; the keys are {keys}."
+    return text if text.startswith("In ") else f"{text} (in: {' '.join(overrides)})"
+
+
+def _compose(overrides: Sequence[str]) -> DictConfig:
+    return compose(hydra_driver.NAME, list(overrides), return_hydra_config=True)
+
+
+def _expand(parser: OverridesParser, overrides: list[str], multirun: bool) -> Grid:
+    given = parser.parse_overrides(overrides)
+    has_file = any(override.key_or_group == "dataset.path" for override in given)
+    hydra = _compose([choices(override, has_file)[0].override for override in given]).hydra
+    multirun = multirun or hydra.mode == RunMode.MULTIRUN
+    if not multirun:
+        for override in given:
+            if override.is_sweep_override():
+                raise ValueError(f"{override.input_line} is a sweep: add -m")
+    from_file = [f"{key}={value}" for key, value in (hydra.sweeper.params or {}).items()]
+    axes = {
+        override.key_or_group: choices(override, has_file)
+        for override in [*parser.parse_overrides(from_file), *given]
+    }
+    if math.prod(map(len, axes.values())) > MOST_CELLS:
+        raise ValueError(f"the grid has more than {MOST_CELLS:,} cells")
+
+    launcher = hydra.launcher._target_.rpartition(".")[2]
+    written = [written_out(axis) for axis in axes.values()]
+    return _grid(_configurations(axes), axes, launcher, multirun, written)
+
+
+def _grid(configs: Iterable[dict[str, Any]], typed: Collection[str], *how: Any) -> Grid:
+    grid = Grid([], set(), set(), set(), *how)
+    for config in configs:
+        cell = parse_cell(config, typed)
+        grid.cells.append(cell)
+        grid.methods.update(parse_methods(config.get("methods"), cell.dataset.normalize))
+        grid.folders.add(str(config["results_dir"]))
+        if not allows_stand_ins(config):
+            grid.no_stand_in.add(cell.dataset)
+    return grid
+
+
+def grid_of(job: DictConfig) -> Grid:
+    """Return the grid of one cell that Hydra has composed."""
+    return _grid([plain(job)], (), "", False, [])
+
+
+def _configurations(axes: dict[str, list[Choice]]) -> Iterator[dict[str, Any]]:
+    # Composing is slow, so it is done once for each choice of files, and values are then set.
+    values = {key: axis for key, axis in axes.items() if key not in _GROUPS and len(axis) > 1}
+    files = [axis[:1] if key in values else axis for key, axis in axes.items()]
+    for chosen in itertools.product(*files):
+        composed = _compose([choice.override for choice in chosen])
+        base = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+        for point in itertools.product(*values.values()):
+            config = copy.deepcopy(base)
+            for key, choice in zip(values, point, strict=True):
+                OmegaConf.update(config, key, choice.value, merge=False, force_add=True)
+            yield plain(config)
+
+
+@cache
+def experiment_cells(name: str) -> list[Cell]:
+    """Return what `expand` would for a shipped experiment, but quickly: every report asks."""
+    with _parser([]) as parser:
+        composed = _compose([f"experiment={name}"])
+        params = (f"{key}={value}" for key, value in composed.hydra.sweeper.params.items())
+        axes = {each.key_or_group: choices(each) for each in parser.parse_overrides(list(params))}
+    values = [
+        [_shipped(key, value) if key in _GROUPS else value for _, value in axis]
+        for key, axis in axes.items()
+    ]
+    base, points = plain(composed), itertools.product(*values)
+    return [parse_cell(base | dict(zip(axes, point, strict=True))) for point in points]
+
+
+@cache
+def default_cell() -> Cell:
+    """Return the cell of the paper's default settings."""
+    with hydra_driver.session():
+        return parse_cell(plain(_compose([])))

@@ -1,0 +1,190 @@
+"""From a composed configuration to a cell, checked before any work is done."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import MISSING, fields, replace
+from typing import Any, TypeVar
+
+from elb.bench.config.cell import REPLAY, Cell, Dataset, Scale, Stream
+from elb.bench.config.settings import READING_TEXTS, SOURCES
+from elb.pattern import DEFAULT_RATIO, Pattern
+
+_Group = TypeVar("_Group", Dataset, Stream, Scale)
+PROTOCOLS = ("steady", "paper")
+RUN_KEYS = ("methods", "results_dir", "stand_ins")  # these describe no cell
+_DEFAULT_P = 2
+_NEEDS = {
+    "ucr": ("archive", "cuts"),
+    "bundled": ("archive", "cuts"),
+    "turbine": ("channel", "length", "cuts"),
+    "simulated": ("length", "cuts"),
+    "file": ("path", "pattern"),
+}
+_RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
+    "p": (lambda x: x >= 1, "at least 1, or inf"),
+    "threshold_ratio": (lambda x: 0 <= x < math.inf, "finite and not negative"),
+    "occurrence_probability": (lambda x: 0 <= x <= 1, "from 0 to 1"),
+    "block_ratio": (lambda x: 0 < x <= 1, "above 0 and at most 1"),
+    "seed": (lambda x: x >= 0 and x.is_integer(), "a whole number, not negative"),
+    "scale.length": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
+    "scale.min_seconds": (lambda x: 0 <= x < math.inf, "finite and not negative"),
+    "scale.min_repetitions": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
+    "stream.bound": (lambda x: 0 < x < math.inf, "finite and above 0"),
+    "dataset.threshold_scale": (lambda x: 0 < x < math.inf, "finite and above 0"),
+}
+
+
+def number(key: str, value: Any) -> float:
+    """Return the value of a numeric key. Hydra hands over infinity in three spellings."""
+    accepts, expected = _RANGES[key]
+    try:
+        result = float("inf" if value == ".inf" else value)
+    except (TypeError, ValueError):
+        result = math.nan
+    if isinstance(value, bool) or not accepts(result):
+        raise ValueError(f"{key}={value} is out of range: it must be {expected}")
+    return result
+
+
+def _group(kind: type[_Group], values: Any) -> _Group:
+    group = kind.__name__.lower()
+    if not isinstance(values, Mapping):
+        raise ValueError(f"{group} must name a file in conf/{group}, not {values!r}")
+    known = [field.name for field in fields(kind)]
+    for key in values.keys() - known:
+        raise ValueError(f"unknown key {group}.{key}; the keys are {', '.join(known)}")
+    for field in fields(kind):
+        if field.default is MISSING and field.name not in values:
+            raise ValueError(f"{group}.{field.name} is missing")
+    if not re.fullmatch(r"\w[\w.-]*", str(values["name"])):
+        raise ValueError(f"{group}.name {values['name']!r} may hold only letters, digits and _.-")
+    return kind(**values)
+
+
+def _truth(key: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise ValueError(f"{key} must be true or false, not {value!r}")
+    return bool(value)
+
+
+def parse_dataset(values: Any) -> Dataset:
+    """Check a dataset's keys. This opens no file that they name."""
+    given = _group(Dataset, values)
+    if given.source not in _NEEDS:
+        raise ValueError(f"dataset.source must be one of {', '.join(_NEEDS)}, not {given.source!r}")
+    for key in _NEEDS[given.source]:
+        if values.get(key) in (None, "", 0):
+            raise ValueError(f"dataset.{key} is missing from {given.name}")
+    if not isinstance(given.cuts, list | tuple):
+        raise ValueError(f"dataset.cuts must be a list of positions, not {given.cuts!r}")
+    if not all(isinstance(value, int) and value >= 0 for value in (given.offset, given.length)):
+        raise ValueError("dataset.offset and dataset.length must be whole numbers, not negative")
+    if not given.is_file:
+        for key in SOURCES["file"]:
+            if key != "cuts" and getattr(given, key) is not None:
+                raise ValueError(f"dataset.{key} is for dataset=file, not for {given.name}")
+    texts = {key: getattr(given, key) for key in ("name", "class_label", *READING_TEXTS)}
+    tidy: dict[str, Any] = {key: str(text) for key, text in texts.items() if text is not None}
+    for key in ("gap", "where"):
+        if (items := getattr(given, key)) is not None:
+            tidy[key] = tuple(map(str, items if isinstance(items, list | tuple) else [items]))
+    tidy["sort"] = (given.sort is not None and _truth("dataset.sort", given.sort)) or None
+    label = given.label or ("" if given.is_file else given.name)
+    return replace(given, **tidy, cuts=tuple(given.cuts), label=str(label))
+
+
+def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
+    """Fill in what the pattern file says, so that it tells cells apart. Also return its norm."""
+    if dataset.cuts or dataset.thresholds or dataset.normalize:
+        raise ValueError(
+            f"cuts, thresholds and normalize come from {dataset.pattern}; edit that file"
+        )
+    path, pattern_path = os.path.normpath(str(dataset.path)), os.path.normpath(str(dataset.pattern))
+    pattern = Pattern.load(os.path.expanduser(pattern_path))
+    scale = 1 if dataset.threshold_scale is None else dataset.threshold_scale
+    column = f"{dataset.column} in " if dataset.column else ""
+    filled = replace(
+        dataset,
+        label=dataset.label or column + os.path.basename(path),
+        path=path,
+        pattern=pattern_path,
+        cuts=pattern.cuts,
+        thresholds=tuple(map(repr, pattern.thresholds.tolist())),
+        normalize=pattern.normalize,
+        threshold_scale=number("dataset.threshold_scale", scale),
+    )
+    return filled, pattern.p
+
+
+def _what_is_sought(
+    config: Mapping[str, Any], typed: Collection[str]
+) -> tuple[Dataset, float, float | None]:
+    """Return the dataset, the norm and the threshold ratio."""
+    dataset = parse_dataset(config["dataset"])
+    p, ratio = (number(key, config[key]) for key in ("p", "threshold_ratio"))
+    if not dataset.is_file:
+        return dataset, p, ratio
+    dataset, own_p = _with_pattern_file(dataset)
+    if "threshold_ratio" in typed or ratio != DEFAULT_RATIO:
+        raise ValueError(
+            f"threshold_ratio cannot be set, since {dataset.pattern} has its own thresholds; "
+            "to multiply them all, give dataset.threshold_scale=0.5,1,2"
+        )
+    if p != own_p and ("p" in typed or p != _DEFAULT_P):
+        raise ValueError(
+            f"p cannot be {p:g}, since the thresholds of {dataset.pattern} are distances under "
+            f"p={own_p:g}; write a pattern file a norm, and give dataset.pattern=A.toml,B.toml"
+        )
+    return dataset, own_p, None
+
+
+def parse_stream(values: Any) -> Stream:
+    stream = _group(Stream, values)
+    bound = None if stream.bound is None else number("stream.bound", stream.bound)
+    return Stream(str(stream.name), bound, _truth("stream.once", stream.once))
+
+
+def _parse_scale(values: Any) -> Scale:
+    scale = _group(Scale, values)
+    if scale.protocol not in PROTOCOLS:
+        raise ValueError(f"protocol must be {' or '.join(PROTOCOLS)}, not {scale.protocol!r}")
+    return Scale(
+        str(scale.name),
+        int(number("scale.length", scale.length)),
+        number("scale.min_seconds", scale.min_seconds),
+        int(number("scale.min_repetitions", scale.min_repetitions)),
+        _truth("scale.cold_caches", scale.cold_caches),
+        scale.protocol,
+    )
+
+
+def parse_cell(config: Mapping[str, Any], typed: Collection[str] = ()) -> Cell:
+    """Check a composed configuration, and return its cell. `typed` are the overridden keys."""
+    for key in config.keys() - {field.name for field in fields(Cell)} - set(RUN_KEYS):
+        raise ValueError(f"unknown key {key}")
+    for field in fields(Cell):
+        if field.name not in config:
+            raise ValueError(f"{field.name} is missing")
+    dataset, p, ratio = _what_is_sought(config, typed)
+    stream = parse_stream(config["stream"])
+    if stream.once and dataset.is_ucr:
+        raise ValueError(f"stream={stream.name} needs a recording, and {dataset.name} has none")
+    if not dataset.is_ucr:
+        stream = replace(stream, bound=None) if stream.once else REPLAY
+    return Cell(
+        dataset,
+        stream,
+        _parse_scale(config["scale"]),
+        p,
+        ratio,
+        number("occurrence_probability", config["occurrence_probability"]),
+        number("block_ratio", config["block_ratio"]),
+        int(number("seed", config["seed"])),
+    )
+
+
+def allows_stand_ins(config: Mapping[str, Any]) -> bool:
+    asked = config.get("stand_ins")
+    return config["scale"]["name"] != "paper" if asked is None else _truth("stand_ins", asked)

@@ -1,0 +1,107 @@
+"""Loading a dataset: its pattern, and the series that a stream is made of."""
+
+import hashlib
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from pyarrow import orc
+
+from elb.arrays import Floats
+from elb.bench.config.cell import Cell, Dataset
+from elb.bench.data import downloads, own_data, simulated_wind, streams, ucr
+from elb.pattern import Pattern
+from elb.pattern.validation import checked_cuts
+
+_CHANNELS = {
+    "wind_speed": ["wind_speed"],
+    "wind_deviation": ["cor._wind_direction", "cor._nacelle_direction"],
+    "wind_direction": ["cor._wind_direction"],
+    "rotor_speed": ["rotor_speed"],
+    "active_power": ["active_power"],
+}
+_SIMULATED_LENGTH, _GUST_SPACING, _FIRST_GUST = 400_000, 10_000, 5000
+
+
+class Data(NamedTuple):
+    values: Floats  # the pattern
+    source: Floats  # UCR: one row a series of the pattern's class. Otherwise the whole recording.
+    checksum: str
+    difference: str = ""  # from the pinned values
+
+
+_LOADED: dict[tuple[Dataset, Path], Data] = {}
+
+
+def load(dataset: Dataset, download: bool = True) -> Data:
+    """Read a dataset, downloading it if need be, or raise `UnavailableError`."""
+    if dataset.is_file:
+        return Data(own_data.pattern(dataset).values, *own_data.recording(dataset))
+    if (key := (dataset, downloads.data_folder())) not in _LOADED:
+        _LOADED[key] = (_from_ucr if dataset.is_ucr else _from_channel)(dataset, download)
+    return _LOADED[key]
+
+
+def _checksum(source: Floats) -> str:
+    return hashlib.sha256(source.tobytes()).hexdigest()
+
+
+def _from_ucr(dataset: Dataset, download: bool) -> Data:
+    bundled = dataset.source == "bundled"
+    splits = ucr.bundled(dataset.archive) if bundled else ucr.splits(dataset.archive, download)
+    train, test = (split.of_class(dataset.class_label) for split in splits)
+    if len(train) == 0:
+        raise ValueError(f"{splits[0].name} has no series of class {dataset.class_label}")
+    if train.shape[1] != test.shape[1]:
+        raise ValueError(f"the series of {splits[0].name} and {splits[1].name} differ in length")
+    source = np.concatenate([train, test])
+    difference = "; ".join(filter(None, (split.difference for split in splits)))
+    return Data(source[0], source, _checksum(source), difference)
+
+
+def _from_channel(dataset: Dataset, download: bool) -> Data:
+    source = _channel(dataset, download)
+    values = source[dataset.offset : dataset.offset + dataset.length]
+    if len(values) < dataset.length:
+        raise ValueError(f"the event of {dataset.name} ends after its {len(source):,} points")
+    return Data(values, source, _checksum(source))
+
+
+def event_offset(cell: Cell, data: Data) -> int | None:
+    """Return where in its recording a cell's pattern is cut."""
+    dataset = cell.dataset
+    if dataset.is_ucr or dataset.is_file:
+        return None
+    if cell.stream.once and cell.seed:
+        cuts = checked_cuts(dataset.cuts, dataset.length)
+        return streams.draw_event(data.source, dataset.length, cuts, dataset.name, cell.seed)
+    return dataset.offset
+
+
+def pattern_of(cell: Cell, data: Data) -> Pattern:
+    if cell.threshold_ratio is None:
+        return own_data.pattern(cell.dataset)
+    offset = event_offset(cell, data)
+    values = data.values if offset is None else data.source[offset : offset + len(data.values)]
+    return Pattern.from_ratio(values, cell.dataset.cuts, cell.threshold_ratio, cell.p)
+
+
+def workload_of(cell: Cell, data: Data, out: Floats) -> streams.Workload:
+    """Build the cell's stream in `out`, which has the scale's length."""
+    if not cell.dataset.is_ucr:
+        return streams.replay(data.source, out[: len(data.source)] if cell.stream.once else out)
+    name, probability = cell.dataset.name, cell.occurrence_probability
+    return streams.walk_with(data.source, out, name, cell.seed, probability, cell.stream.bound)
+
+
+def _channel(dataset: Dataset, download: bool) -> Floats:
+    if dataset.source == "simulated":
+        gusts = range(_FIRST_GUST, _SIMULATED_LENGTH, _GUST_SPACING)
+        return simulated_wind.simulate(_SIMULATED_LENGTH, gusts)
+    if dataset.channel not in _CHANNELS:
+        raise ValueError(f"unknown channel {dataset.channel!r}; choose from {', '.join(_CHANNELS)}")
+    files = [downloads.turbine_file(name, download) for name in _CHANNELS[dataset.channel]]
+    # The times are left unread, since they need a time-zone database.
+    columns = (orc.ORCFile(file).read(columns=[1]).column(0) for file in files)
+    first, *others = (column.to_numpy().astype(np.float64) for column in columns)
+    return (first - others[0] + 180) % 360 - 180 if others else first

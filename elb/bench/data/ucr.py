@@ -1,0 +1,103 @@
+"""Finding a UCR dataset: bundled with aeon, in the data folder, or on Zenodo."""
+
+import importlib.util
+import json
+import logging
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from elb.atomic import write_text
+from elb.bench.data import downloads, fetching
+from elb.bench.data.ucr_files import PINNED, Split, read_split
+
+ZENODO_URL = "https://zenodo.org/api/records/"
+_CHECKSUMS = "checksums.json"  # taken on arrival. A user's own files have none.
+
+log = logging.getLogger(__name__)
+
+
+def _files(folder: Path, archive: str, suffix: str = ".ts") -> list[Path]:
+    return [folder / f"{archive}_{split}{suffix}" for split in ("TRAIN", "TEST")]
+
+
+def bundled(archive: str) -> list[Split]:
+    spec = importlib.util.find_spec("aeon")
+    assert spec is not None and spec.origin is not None
+    folder = Path(spec.origin).parent / "datasets" / "data" / archive
+    if not folder.is_dir():
+        raise ValueError(f"aeon does not bundle {archive}; use `source: ucr` to download it")
+    return [read_split(file) for file in _files(folder, archive)]
+
+
+def _earlier_download(files: list[Path]) -> list[Split] | None:
+    """Read what was downloaded, or say why it cannot be trusted."""
+    try:
+        sums = json.loads(files[0].with_name(_CHECKSUMS).read_text())
+        changed = [file for file in files if downloads.digest(file) != sums[file.name]]
+    except (OSError, ValueError, TypeError, KeyError):
+        changed = files
+    splits = [] if changed else [read_split(file) for file in files]
+    faults = {file: "it has changed since it arrived" for file in changed}
+    faults |= {f: s.wrong_shape for f, s in zip(files, splits, strict=False) if s.wrong_shape}
+    for file, fault in faults.items():
+        log.warning("%s is damaged: %s, so it must be fetched again", file, fault)
+    return None if faults else splits
+
+
+def splits(archive: str, download: bool = True) -> list[Split]:
+    """Return TRAIN and TEST from the data folder, downloading them if need be."""
+    folder = downloads.data_folder() / "ucr" / archive
+    for place in (folder, downloads.data_folder() / archive):
+        for suffix in (".tsv", ".ts"):
+            files = _files(place, archive, suffix)
+            if not all(file.is_file() for file in files):
+                continue
+            if suffix == ".tsv" or not (place / _CHECKSUMS).exists():
+                return [read_split(file) for file in files]
+            if found := _earlier_download(files):
+                return found
+    with downloads.downloading(folder, download):
+        return [read_split(file) for file in _download(archive, folder)]
+
+
+def _listing(path: Path) -> dict[str, Any]:
+    try:
+        files = json.loads(path.read_bytes())["files"]
+        return {file["key"]: {**file, "url": file["links"]["self"]} for file in files}
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError("what arrived is not a list of files") from error
+
+
+def _check_arrival(listed: dict[str, Any], path: Path) -> None:
+    if path.stem in PINNED:
+        try:
+            fault = read_split(path).wrong_shape
+        except ValueError:
+            fault = "it is cut short, or is not a .ts file"
+        if fault:
+            raise ValueError(f"what arrived differs from the pinned data: {fault}")
+    kind, _, digest = str(listed.get("checksum", "")).partition(":")
+    if kind == "md5" and downloads.digest(path, kind) != digest:
+        raise ValueError("what arrived differs from the checksum that Zenodo lists")
+
+
+def _download(archive: str, folder: Path) -> list[Path]:
+    from aeon.datasets.tsc_datasets import tsc_zenodo
+
+    if archive not in tsc_zenodo:
+        raise ValueError(f"the UCR archive has no dataset {archive!r}")
+    with tempfile.TemporaryDirectory(prefix=".download-", dir=folder.parent) as scratch:
+        record, arrived = Path(scratch) / "record", _files(Path(scratch), archive)
+        fetching.fetch(f"{ZENODO_URL}{tsc_zenodo[archive]}", record, archive, _listing)
+        listing = _listing(record)
+        for file in arrived:
+            if (listed := listing.get(file.name)) is None:
+                raise fetching.DownloadError(f"Zenodo does not list {file.name}")
+            fetching.fetch(listed["url"], file, file.name, partial(_check_arrival, listed))
+        folder.mkdir(exist_ok=True)
+        # The checksums go first, so that an interruption leaves a folder that fails them.
+        sums = {file.name: downloads.digest(file) for file in arrived}
+        write_text(folder / _CHECKSUMS, json.dumps(sums, indent=1))
+        return [file.replace(folder / file.name) for file in arrived]

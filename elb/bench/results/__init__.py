@@ -1,0 +1,1 @@
+"""Stored cells, what they were measured with, and the rows that are derived from them."""

@@ -1,0 +1,1 @@
+"""The commands of `elb`, with one module a command."""

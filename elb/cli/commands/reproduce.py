@@ -1,0 +1,56 @@
+"""`elb reproduce`."""
+
+import os
+import shlex
+from argparse import Namespace
+from pathlib import Path
+
+from elb.bench.config.grids import EXPERIMENTS
+from elb.bench.config.hydra_driver import quoted
+from elb.bench.config.settings import machine_kind
+from elb.bench.data.downloads import checkout
+from elb.bench.results import provenance, store
+from elb.bench.results.rows import load_results
+from elb.bench.sweep import CellError, run_sweep
+from elb.report.build import write_report
+from elb.report.compare import comparison_text
+from elb.report.compare.comparison import Comparison
+
+
+def run(arguments: Namespace) -> None:
+    folder = Path(arguments.out or f"results/{arguments.scale}")
+    overrides = [
+        f"scale={arguments.scale}",
+        f"results_dir={quoted(folder.as_posix())}",
+        *arguments.overrides,
+    ]
+    for key, value in (("length", arguments.length), ("min_seconds", arguments.min_seconds)):
+        if value is not None:
+            overrides.append(f"scale.{key}={value}")
+    if any(override.startswith(("results_dir=", "scale=")) for override in arguments.overrides):
+        raise ValueError("give the folder with --out and the scale with --scale")
+    try:
+        run_sweep(f"experiment={','.join(EXPERIMENTS)}", *overrides)
+    except CellError:
+        if store.load_all(folder):  # the cells that did finish make a partial report
+            print(write_report(folder))
+        raise
+    print(write_report(folder))
+    _compare_with_published(folder, arguments.scale)
+
+
+def _compare_with_published(folder: Path, scale: str) -> None:
+    published = (checkout() or Path()) / "results" / "published"
+    if not (published / "cells").is_dir():
+        print(
+            "To set this beside the published run: elb compare REPOSITORY/results/published", folder
+        )
+        return
+    rows = load_results(folder)
+    rows = rows[(rows.scale == scale) & (rows.machine == machine_kind(provenance.machine()))]
+    if rows.empty:
+        return
+    comparison = Comparison(load_results(published), rows)
+    print(f"\n{comparison_text.plain(comparison_text.against_published(comparison))}")
+    if comparison.has_common_ground:
+        print("In full:", shlex.join(["elb", "compare", os.path.relpath(published), str(folder)]))

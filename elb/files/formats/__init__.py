@@ -1,0 +1,1 @@
+"""Files that are not text, with one module a format."""

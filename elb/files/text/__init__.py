@@ -1,0 +1,1 @@
+"""Text files: finding their layout from the first lines, and parsing the rest."""

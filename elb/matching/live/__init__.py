@@ -1,0 +1,1 @@
+"""Matching a stream that arrives in chunks."""

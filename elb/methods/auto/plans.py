@@ -1,0 +1,54 @@
+"""The plan of the cascade, as its kernels read it.
+
+A *level* reads one block of `width` samples every `stride` samples, and judges groups of
+`stride` windows. A *term* is one block of a group with the interval that its sum should lie in.
+A *test* combines the amounts by which its terms miss, and compares that with a limit.
+"""
+
+from typing import NamedTuple
+
+from elb.arrays import Floats, Integers
+from elb.kernels.norms import Norm
+from elb.kernels.references import by_reference
+from elb.methods.auto.sliding import Tile
+
+# The columns of Cascade.stages.
+STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT = range(6)
+# The entries of Means.state.
+SEGMENTS, MEANS_CREDIT = range(2)
+
+UNROLL = 4  # a test's terms are padded to a multiple of this
+SEGMENT_UNROLL = 3
+TILE = 2**19  # windows that go through one level before the next level starts
+
+
+@by_reference
+class Means(NamedTuple):
+    """For the level that tests the means of *segments*, which are stretches of lines."""
+
+    length: int
+    tile: Tile
+    freedom: float  # how far the means may be shifted
+    unit: float  # under zscore, the root of the pattern's sum of squared deviations, or else 1
+    margin: float  # what rounding can do to a mean, while prefix sums are within `loudest`
+    loudest: float
+    doubt: float  # under zscore, what it can do to two means, as a share of the hull's deviation
+    places: Integers  # four a segment: its first line and stop, and where its `deviations` are
+    shapes: Floats  # three a segment: -1 / length, and the interval of its mean
+    deviations: Floats  # the least that eight groups' windows can have, and the greatest
+    state: Integers
+
+
+@by_reference
+class Cascade(NamedTuple):
+    norm: Norm
+    length: int
+    stages: Integers  # the levels, then the stage for single windows, then the one for samples
+    tests: Integers  # first term and stop
+    limits: Floats
+    positions: Integers  # for each term: which block of its group, or which sample of its window
+    lows: Floats
+    highs: Floats
+    features: Floats
+    survivors: Integers  # two buffers of runs, which the levels read and write in turn
+    means: Means

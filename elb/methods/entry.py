@@ -1,0 +1,75 @@
+"""What the table of methods says about each one. Other code asks this, and lists no names."""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+from elb.arrays import Integers
+from elb.kernels.runs import Filter
+from elb.kernels.tolerance import Target
+from elb.methods import verifier
+from elb.pattern import Pattern
+
+Planner = Callable[[Target, int], Filter]  # takes the pattern and the block size
+TimedShare = Callable[[int], float]  # takes the pattern's length
+
+
+class Family(Enum):
+    SCAN = "scan"  # tests every window by its samples, with no bound in front
+    MSM = "msm"
+    ELB = "elb"
+    AUTO = "auto"
+    OWN = "own"  # a user's method
+
+
+class Look(NamedTuple):
+    """How a method appears in every figure and table."""
+
+    label: str
+    colour: str
+    marker: str  # as matplotlib names it
+    stands_out: bool = False  # whether its line is dashed and its marker large
+
+
+def every_window(length: int) -> float:
+    return 1.0
+
+
+class Twin(NamedTuple):
+    """The same method as plain scalar loops, which count their work."""
+
+    plan: Callable[[Pattern, int, Integers], Filter]  # takes pattern, block size and counters
+    timed_share: TimedShare = every_window
+    reads_whole_parts: bool = False  # of every window, so it is counted on fewer windows
+
+
+class Method(NamedTuple):
+    """A filter in front of the shared verifier. Only `plan` is needed."""
+
+    # How it matches.
+    plan: Planner
+    stops_early: bool = True  # whether the verifier gives up a window that has failed
+    whole_parts: bool = False  # whether it first finishes the subpattern that it is in
+    plan_normalized: Planner | None = None  # None if it cannot take a pattern that normalises
+
+    # What it is.
+    family: Family = Family.OWN
+    in_paper: bool = False  # whether the paper itself measures it
+    prunes_like: str | None = None  # another method that leaves the very same windows
+    twin: Twin | None = None
+    look: Look | None = None
+
+    # How the harness times it.
+    is_slow: bool = False  # if so, it takes several short turns for a slice of the stream
+    # The share of the windows that it is timed on. A sample is only fair to a method that does
+    # about the same work on every window.
+    timed_share: TimedShare = every_window
+
+    @property
+    def gives_up(self) -> int:
+        """When the verifier gives up a window that has failed."""
+        if not self.stops_early:
+            return verifier.NEVER
+        if self.whole_parts:
+            return verifier.AFTER_A_PART
+        return verifier.AT_ONCE

@@ -1,0 +1,42 @@
+"""Pictures of a pattern."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from elb import palette
+from elb.pattern import Pattern
+from elb.plots import canvas
+
+MOST_PARTS = 8  # that get a panel or a place in the legend
+
+
+def draw_pattern(axis: Any, pattern: Pattern) -> None:
+    axis.plot(pattern.values, color=palette.BLACK)
+    for cut in pattern.cuts:
+        axis.axvline(cut - 0.5, color=palette.GREY, linestyle=":", linewidth=1)
+    axis.grid(visible=False)
+
+
+def part_title(pattern: Pattern, part: int) -> str:
+    return f"{canvas.literal(pattern.names[part])}: threshold {pattern.thresholds[part]:.3g}"
+
+
+def plot_pattern(pattern: Pattern) -> Figure:
+    """Draw a pattern with its cuts. The band is the steady offset that each threshold allows."""
+    colours = [palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.SKY]
+    with canvas.figure(1, 1, (8, 3.4)) as (figure, axes):
+        axis = axes[0, 0]
+        draw_pattern(axis, pattern)
+        for number, part in enumerate(pattern.slices):
+            values = pattern.values[part]
+            offset = pattern.thresholds[number] / len(values) ** (1 / pattern.p)
+            label = part_title(pattern, number) if number < MOST_PARTS else None
+            look = {"color": colours[number % len(colours)], "alpha": 0.3, "lw": 0, "label": label}
+            axis.fill_between(
+                range(part.start, part.stop), values - offset, values + offset, **look
+            )
+        moved = f", windows normalised by {pattern.normalize}" * bool(pattern.normalize)
+        axis.set(xlabel="sample", title=f"{len(pattern)} points, p = {pattern.p:g}{moved}")
+        canvas.legend(figure, 4)
+    return figure

@@ -1,0 +1,1 @@
+"""The report on any other cells: a user's own grid."""

@@ -1,0 +1,161 @@
+"""A user's own grid: which keys vary in it, and its tables."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import pandas as pd
+
+from elb.bench.config.settings import DETAILS, PARAMETERS
+from elb.bench.results.rows import BASELINES
+from elb.report import style
+from elb.report.paper.study import dataset_label
+from elb.report.render.markup import escape, figure_text, listed, percent_text, table
+from elb.report.variants import setting_text
+
+KEYS = [
+    *("dataset", *DETAILS["dataset"], "stream", *DETAILS["stream"], *PARAMETERS, "seed"),
+    *("scale", "protocol", *DETAILS["scale"], "machine"),
+]
+# A detail that only follows from these is no key of its own: each dataset has its own cuts.
+_OWNERS = {
+    **dict.fromkeys(DETAILS["dataset"], ("dataset",)),
+    **dict.fromkeys(DETAILS["stream"], ("stream",)),
+    **dict.fromkeys(DETAILS["scale"], ("scale", "protocol")),
+    **dict.fromkeys(
+        ["dataset.cuts", "dataset.thresholds", "dataset.normalize"], ("dataset", "dataset.pattern")
+    ),
+}
+_TYPED = {
+    "source": "dataset.source",
+    "stream_length": "scale.length",
+    "min_seconds": "scale.min_seconds",
+}
+_ALWAYS_SHOWN = ("dataset", "stream", *PARAMETERS, "seed", "scale", "stream_length")
+_MEASURES = [
+    *("method", "matches", "pruning_power", "total_ns", "total_ns_low", "total_ns_high"),
+    *(f"{column}{side}" for column in BASELINES for side in ("", "_low", "_high")),
+]
+
+
+def typed(key: str) -> str:
+    """Return a column's name as a key of the command line."""
+    return _TYPED.get(key, key)
+
+
+def _dataset_names(cells: pd.DataFrame) -> dict[str, str]:
+    """Call each dataset by its label, where that says which one it is."""
+    groups = dict(list(cells.groupby("dataset")))
+    labels = {name: dataset_label(group) for name, group in groups.items()}
+    names = {}
+    for name, group in groups.items():
+        clear = group.label.nunique() == 1 and list(labels.values()).count(labels[name]) == 1
+        stand_in = " (stand-in)" * (group.source.iloc[0] == "bundled")
+        names[str(name)] = labels[name] if clear else f"{name}{stand_in}"
+    return names
+
+
+class Grid:
+    """Any cells, of any set-ups. A speed-up lies within one cell, so they can stand together."""
+
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self.rows = rows
+        cells = rows.drop_duplicates("cell").set_index("cell").sort_values(KEYS, kind="stable")
+        self.cells = cells
+        self.texts = cells[KEYS].map(setting_text)
+        self.texts["dataset"] = cells.dataset.map(_dataset_names(cells))
+        # These change nothing in a recording.
+        self._idle = {"occurrence_probability"} if cells.recording_length.notna().all() else set()
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The settings that vary. Together they tell all cells apart."""
+
+        def varies(key: str) -> bool:
+            owners = [self.texts[owner] for owner in _OWNERS.get(key, ())]
+            values = self.texts[key]
+            return bool(
+                (values.groupby(owners).nunique().max() if owners else values.nunique()) > 1
+            )
+
+        return [key for key in KEYS if varies(key)]
+
+    def describe(self, cell: str, keys: list[str]) -> list[str]:
+        """Return these settings of a cell, as far as they apply to it."""
+        texts = self.texts.loc[cell, keys]
+        plain = ("dataset", "machine")
+        return [t if k in plain else f"{typed(k)}={t}" for k, t in texts.items() if t]
+
+    @property
+    def shared(self) -> list[str]:
+        """The main settings that all cells have."""
+        keys = [*_ALWAYS_SHOWN, "stream.bound"]
+        same = [key for key in keys if self.texts[key].nunique() == 1 and key not in self._idle]
+        return self.describe(self.cells.index[0], same)
+
+    def part(self, cells: pd.Index) -> pd.DataFrame:
+        """Return the rows of these cells, in their order."""
+        places = self.rows.cell.map({cell: place for place, cell in enumerate(cells)}).dropna()
+        return self.rows.loc[places.sort_values(kind="stable").index]
+
+    def long_table(self) -> pd.DataFrame:
+        return self.part(self.cells.index)[list(dict.fromkeys(["label", *self.keys, *_MEASURES]))]
+
+
+def completed(own: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the cells that lie within a user's grid, but were measured for the paper's."""
+    cells = rows.drop_duplicates("cell").set_index("cell")[KEYS].map(setting_text)
+    values = cells.loc[own.cell.unique()]
+    inside = cells.isin({key: set(values[key]) for key in KEYS}).all(axis=1)
+    return rows[rows.cell.isin(cells.index[inside])]
+
+
+def _speedup_text(row: pd.Series) -> str:
+    spread = row.speedup_high / row.speedup - 1
+    return figure_text(row.speedup) + (f" ±{spread:.0%}" if spread > 0 else "")
+
+
+def _wide(grid: Grid, columns: pd.DataFrame) -> str:
+    """Write one line a cell: its keys, then these columns."""
+    keys = grid.keys or ["dataset"]
+    lines = pd.concat([grid.texts[keys], columns.reindex(grid.cells.index)], axis=1).fillna("")
+    header = [*map(typed, keys), *map(style.label, columns)]
+    return table([escape(name) for name in header], lines.map(lambda t: escape(t or "-")).values)
+
+
+def _by_method(rows: pd.DataFrame, texts: pd.Series) -> pd.DataFrame:
+    wide = rows.assign(text=texts).pivot(index="cell", columns="method", values="text")
+    return wide[list(rows.method.unique())]
+
+
+def _data_table(grid: Grid) -> str:
+    details = [key for key in DETAILS["dataset"] if key not in ("source", "dataset.cuts")]
+    lines = []
+    for cell, texts in grid.texts.drop_duplicates(["dataset", *DETAILS["dataset"]]).iterrows():
+        others = ", ".join(text.removeprefix("dataset.") for text in grid.describe(cell, details))
+        points = grid.cells.pattern_length[cell]
+        lines.append(
+            map(escape, (texts.dataset, texts.source, points, texts["dataset.cuts"], others))
+        )
+    return table(["Dataset", "Source", "Points", "Cuts", "Settings"], map(list, lines))
+
+
+def section(grid: Grid) -> Iterator[str]:
+    """Yield the tables. Every cell has a line in them."""
+    rows, count = grid.rows, len(grid.cells)
+    varying = f", in which {listed(f'`{typed(k)}`' for k in grid.keys)}" if grid.keys else ""
+    verb = " varies" if len(grid.keys) == 1 else " vary" * bool(grid.keys)
+    shared = f" Throughout: {escape(', '.join(grid.shared))}." * bool(grid.shared)
+    yield f"{count} cell{'s' * (count != 1)}{varying}{verb}.{shared}"
+    scans, others = rows[rows.method == "ss"].set_index("cell"), rows[rows.method != "ss"]
+    columns = [scans.matches.map("{:,}".format).rename("Matches")]
+    columns.append(scans.total_ns.map(figure_text).rename("SS, ns a window"))
+    if len(others):
+        columns.append(_by_method(others, others.apply(_speedup_text, axis=1)))
+    yield "### Speed-up over SS"
+    yield "Every method gave the answer of a full scan. ± gives the 95% interval."
+    yield _wide(grid, pd.concat(columns, axis=1))
+    if len(filters := rows[~rows.method.str.fullmatch("(scalar-)?ss(-.*)?")]):
+        yield "### Windows pruned, %"
+        yield _wide(grid, _by_method(filters, filters.pruning_power.map(percent_text)))
+    yield "### Data"
+    yield _data_table(grid)

@@ -1,0 +1,1 @@
+"""The report on the paper's own sweeps: its claims, our verdicts, and the figures."""

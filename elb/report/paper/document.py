@@ -1,0 +1,263 @@
+"""The text of the report."""
+
+from collections.abc import Iterator
+from importlib import resources
+from typing import NamedTuple
+
+import pandas as pd
+
+from elb.bench.config.cell import Cell
+from elb.bench.config.grids import experiment_cells
+from elb.bench.results.estimates import DRIFT
+from elb.bench.timing.counting import MOST_WINDOWS
+from elb.report import style
+from elb.report.paper import table_one, wind
+from elb.report.paper.claims import REVISED
+from elb.report.paper.headlines import findings
+from elb.report.paper.study import Study, along, cell_count, dataset_label, defaults, describe_setup
+from elb.report.paper.verdicts import (
+    HOW_VERDICTS_ARE_GIVEN,
+    INCONCLUSIVE,
+    NOT_MEASURED,
+    RuleOutcome,
+    Verdict,
+)
+from elb.report.render.markup import (
+    block_quotes,
+    escape,
+    figure_text,
+    percent_text,
+    picture,
+    span_text,
+    table,
+)
+
+TITLE = 'Reproducing "Matching Consecutive Subpatterns Over Streaming Time Series"'
+_PAPER_FIGURES = {
+    "norm": "Speed-up against the Lp norm",
+    "threshold": "Speed-up against the threshold ratio",
+    "probability": "Speed-up against the occurrence probability",
+    "block": "Speed-up against the block ratio; the paper's best range is shaded",
+}
+_STRESS_FIGURES = {
+    "stress": "Speed-up on both walks",
+    "stress_pruning": "Pruning power on both walks, one mark a seed",
+    "time_split": "Filtering and verifying; above each bar, the mean time a window",
+}
+_LISTED_CELLS = 12
+
+
+class Content(NamedTuple):
+    study: Study
+    cautions: list[str]
+    verdicts: list[Verdict]
+    table_1: pd.DataFrame
+    stress: pd.DataFrame
+    figures: set[str]
+    patterns: list[str]  # their pictures, as Markdown
+    own: list[str]  # the section on a user's own cells
+
+
+def _outcome(judged: Verdict | RuleOutcome) -> str:
+    if judged.verdict == INCONCLUSIVE:
+        return f"{INCONCLUSIVE} ({judged.at_worst} to {judged.at_best})"
+    return judged.verdict
+
+
+def verdict_text(verdict: Verdict, missing: dict[str, list[Cell]]) -> str:
+    partial = verdict.verdict != NOT_MEASURED and verdict.sweeps & missing.keys()
+    return _outcome(verdict) + " (partial run)" * bool(partial)
+
+
+def _verdicts(content: Content) -> Iterator[str]:
+    missing = content.study.missing()
+    yield "## Verdicts"
+    rows = [(v.number, v.claim, f"**{verdict_text(v, missing)}**") for v in content.verdicts]
+    yield table(["#", "Claim", "Verdict"], rows)
+    yield f"{REVISED} Each rule and its numbers are [below](#rules-and-numbers)."
+
+
+def _steadiness(content: Content) -> Iterator[str]:
+    study = content.study
+    rows, control = study.rows[study.rows.method != "ss"], study.control
+    if not study.is_timed:
+        return
+    yield "## How steady are the times?"
+    if len(control):
+        yield (
+            "**The control.** SS-early and `auto` ignore the block size, so along the block sweep "
+            "their speed-ups should not move. This is the largest over the smallest. No check "
+            "counts a difference below the larger of the two, or below the median of that for a "
+            "dataset that is not listed."
+        )
+        labels = {name: dataset_label(group) for name, group in rows.groupby("dataset")}
+        lines = [
+            (escape(labels[name]), *("-" if pd.isna(x) else f"{x:.2f}" for x in factors))
+            for name, factors in control.iterrows()
+        ]
+        yield table(["Dataset", "SS-early", "auto"], lines)
+    if len(widths := (100 * (rows.speedup_high / rows.speedup - 1)).dropna()):
+        yield (
+            "**Intervals.** The 95% interval of a speed-up reaches a median "
+            f"{widths.median():.1f}% above it, and in nine of ten at most "
+            f"{widths.quantile(0.9):.1f}%. It comes from the spread of the rounds, widened by "
+            f"{DRIFT:.0%} for the drift between runs that we measured on our own machine. It does "
+            "not cover another machine or another walk."
+        )
+    if len(planning := rows.planning_us[rows.method.str.match("elb-|msm-|auto$")].dropna()):
+        yield f"**Planning** is timed apart. A filter's takes {span_text(planning, ' µs')}."
+
+
+def _rules(content: Content) -> Iterator[str]:
+    yield "## Rules and numbers"
+    yield f"{HOW_VERDICTS_ARE_GIVEN} `auto` takes no part but as a control."
+    yield from block_quotes(content.cautions)
+    for verdict in content.verdicts:
+        yield f"**{verdict.number}. {verdict.claim}: {_outcome(verdict)}.**"
+        yield "\n".join(
+            f"- {f.rule} *{_outcome(f).capitalize()}:* {f.numbers}."
+            + f"\n  - The same rule on counts, which sways no verdict, gives {f.counted}."
+            * bool(f.counted)
+            for f in verdict.findings
+        )
+
+
+def _counts(content: Content) -> Iterator[str]:
+    yield "## Counts beside times"
+    yield (
+        "The paper's algorithms, as scalar code, count the samples that the filter reads, the "
+        f"bounds that it compares and the samples that are verified, on at most {MOST_WINDOWS:,} "
+        "windows spread over the stream. The counted speed-up is the pattern's length, which SS "
+        "reads for each window, over their sum. It is the same on every machine."
+    )
+    yield from _pictures(content, {"counts": "ELB's speed-up, timed and counted"})
+    yield from _pictures(content, {"pruning": "Pruning power in the norm sweep, linear up to 90%"})
+
+
+def _pictures(content: Content, captions: dict[str, str]) -> Iterator[str]:
+    for name, caption in captions.items():
+        if name in content.figures:
+            yield picture(name, caption)
+        else:
+            yield f"**{caption}:** not measured."
+
+
+def _figures(content: Content) -> Iterator[str]:
+    yield "## The paper's figures"
+    settings = ", ".join(f"`{key}={value:g}`" for key, value in defaults().items())
+    yield f"Unless swept, {settings}. Bars are 95% intervals."
+    yield from _pictures(content, _PAPER_FIGURES)
+
+
+def _with_interval(row: pd.Series, column: str) -> str:
+    low, high = (figure_text(row[f"{column}_{side}"]) for side in ("low", "high"))
+    return figure_text(row[column]) + (f" ({low} to {high})" if row.seeds > 1 else "")
+
+
+def _stress(content: Content) -> Iterator[str]:
+    yield "## Stress study: how much is owed to the set-up?"
+    if "stress" not in content.figures:
+        yield "Not measured."
+        return
+    yield (
+        "The paper's walk drifts far from the patterns' range of about -3 to 3, and SS never "
+        "stops early. Here the walk is also reflected at ±3 (`bounded`), and the baseline is also "
+        "`ss-early`. A speed-up is the geometric mean over "
+        f"{escape(content.stress.datasets.iloc[0])}, with a 95% Student interval over the seeds. "
+        "That leaves out the drift between runs, so seeds that happen to agree give too "
+        "narrow an interval. Pruning power is the range over datasets and seeds."
+    )
+    yield table(
+        ["Stream", "Norm", "Method", "Seeds", "Over SS", "Over SS-early", "Pruned %"],
+        [
+            (
+                row.stream,
+                style.norm_label(row.p),
+                escape(style.label(row.method)),
+                row.seeds,
+                _with_interval(row, "speedup"),
+                _with_interval(row, "speedup_early"),
+                f"{percent_text(row.pruning_power_min)} to {percent_text(row.pruning_power_max)}",
+            )
+            for _, row in content.stress.iterrows()
+        ],
+    )
+    yield from _pictures(content, _STRESS_FIGURES)
+
+
+def _count_text(count: float | None) -> str:
+    return "-" if pd.isna(count) else f"{count:,.0f}"
+
+
+def _repeats(replayed: pd.DataFrame) -> Iterator[str]:
+    if replayed.empty:
+        return
+    repeats = sorted({f"{x:.3g}" for x in replayed.stream_length / replayed.recording_length})
+    alone = ((replayed.events == 1) & (replayed.other_events == 0)).sum()
+    yield (
+        f"A wind recording is repeated {' or '.join(repeats)} times to fill its stream. An event "
+        "is a chain of overlapping matches, counted once however often it is repeated. On "
+        f"{alone} of {len(replayed)} channels, the only event is the pattern itself."
+    )
+
+
+def _patterns(content: Content) -> Iterator[str]:
+    yield "## Patterns"
+    yield "At the default settings. The cuts and the wind events are model-labelled."
+    rows = along(content.study.rows, "p")
+    scans = rows[(rows.p == defaults()["p"]) & (rows.method == "ss")]
+    if len(scans):
+        counts = ["pattern_length", "embedded", "embedded_matched", "matches", "events"]
+        header = ["Series embedded", "Of those, matched", "Matching windows", "Distinct events"]
+        lines = [
+            (escape(dataset_label(group)), *map(_count_text, group[counts].iloc[0]))
+            for _, group in scans.groupby("dataset", sort=False)
+        ]
+        yield table(["Dataset", "Points", *header], lines)
+        yield from _repeats(scans[scans.recording_length.notna()])
+    yield from content.patterns
+
+
+def _missing(content: Content) -> Iterator[str]:
+    if missing := content.study.missing():
+        yield "## What is missing"
+    for name, cells in missing.items():
+        if 2 * len(cells) > len(experiment_cells(name)):
+            yield f"`elb-bench experiment={name}` would add {len(cells)} cells."
+            continue
+        yield f"`elb-bench experiment={name}` would add {len(cells)} cells:"
+        more = [f"and {len(cells) - _LISTED_CELLS} more"] * (len(cells) > _LISTED_CELLS)
+        yield "\n".join(f"- {line}" for line in [*(f"`{c}`" for c in cells[:_LISTED_CELLS]), *more])
+
+
+def _text_file(name: str) -> str:
+    return (resources.files("elb.report.paper") / name).read_text(encoding="utf-8").strip()
+
+
+def blocks(content: Content) -> list[str]:
+    study, rows = content.study, content.study.rows
+    return [
+        f"# {TITLE}",
+        "## Findings",
+        "\n".join(f"- {finding}" for finding in findings(study, content.verdicts)),
+        *block_quotes(content.cautions),
+        "### Terms",
+        _text_file("terms.md"),
+        "The paper is by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018). `elb report` derived "
+        f"this report from {cell_count(rows)} stored cells: {escape(describe_setup(rows))}. The "
+        "paper used 100,000,000 points and at least 10 s a measurement.",
+        *_verdicts(content),
+        *_steadiness(content),
+        *_figures(content),
+        *_counts(content),
+        *table_one.section(study, content.table_1),
+        *wind.section(study),
+        *_pictures(content, {"wind": "ELB's lead over MSM on wind; a tick marks each crossing"}),
+        *_stress(content),
+        *content.own,
+        *_rules(content),
+        *_patterns(content),
+        "## Where we depart from the paper, and why",
+        _text_file("departures.md"),
+        *_missing(content),
+    ]

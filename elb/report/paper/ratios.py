@@ -1,0 +1,86 @@
+"""Measured ratios with their uncertainty, and holding them against a bar.
+
+A table of ratios is rows with more columns: `value`, and `error`, which is the half-width of the
+95% interval of its logarithm. `drift` is the part of that which all cells of a run share.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elb.bench.results.estimates import DRIFT
+from elb.bench.results.rows import COORDINATES
+
+ELB = ("elb-ele", "elb-seq")
+MSM = ("msm-1", "msm-2", "msm-max")
+CURVE = ["dataset", "method"]
+PASSES, UNSURE, FAILS = 1.0, 0.5, 0.0  # so that "and" is the smaller of two
+
+
+class NothingToCheckError(LookupError):
+    """The rows lack the cells or methods that are needed."""
+
+
+def some(rows: Any) -> Any:
+    if rows.empty:
+        raise NothingToCheckError
+    return rows
+
+
+def measured(rows: pd.DataFrame, methods: Sequence[str], column: str = "speedup") -> pd.DataFrame:
+    """Return a column of these methods, for the cells that have them all."""
+    chosen = rows[rows.method.isin(methods) & rows[column].notna()]
+    chosen = chosen[chosen.groupby(COORDINATES).method.transform("size") == len(methods)]
+    speedup = column if f"{column}_high" in rows else "speedup"
+    error = np.log(chosen[f"{speedup}_high"] / chosen[speedup]).fillna(0)
+    return some(
+        chosen.assign(value=chosen[column], error=error, drift=error.clip(upper=DRIFT)).reset_index(
+            drop=True
+        )
+    )
+
+
+def best(ratios: pd.DataFrame, by: Sequence[str] = COORDINATES) -> pd.DataFrame:
+    return ratios.loc[some(ratios).groupby(list(by), sort=False).value.idxmax()]
+
+
+def over(a: pd.DataFrame, b: pd.DataFrame, on: Sequence[str] = COORDINATES) -> pd.DataFrame:
+    """Divide. The rounds' errors are taken as independent, which counts that of SS twice."""
+    divisors = b[list(on)].assign(b=b.value, b_variance=b.error**2 - b.drift**2)
+    both = some(a.merge(divisors, on=list(on)))
+    drift = both.drift * ("method" not in on)  # it cancels along one method's curve
+    error = np.sqrt(both.error**2 - both.drift**2 + both.b_variance + drift**2)
+    both = both.assign(value=both.value / both.b, error=error, drift=drift)
+    return both.drop(columns=["b", "b_variance"])
+
+
+def advantage(
+    rows: pd.DataFrame, rivals: Sequence[str], methods: Sequence[str] = ELB
+) -> pd.DataFrame:
+    """Return how many times faster each method is than the fastest rival, cell by cell."""
+    return over(measured(rows, methods), best(measured(rows, rivals)))
+
+
+def ends(curves: pd.DataFrame, key: str, first: float, last: float) -> pd.DataFrame:
+    """Return where each curve ends, over where it starts."""
+    return over(curves[curves[key] == last], curves[curves[key] == first], CURVE)
+
+
+def steps(curves: pd.DataFrame, key: str, ascending: bool = True) -> pd.DataFrame:
+    """Return each point of each curve over the one before it."""
+    ordered = curves.sort_values(key, ascending=ascending)
+    ordered = ordered.assign(place=ordered.groupby(CURVE).cumcount())
+    return over(ordered, ordered.assign(place=ordered.place + 1), [*CURVE, "place"])
+
+
+def at_least(ratios: pd.DataFrame, bar: float) -> pd.Series:
+    """Grade each ratio. It must clear the bar by more than its interval, and than the control."""
+    lead = np.log(ratios.value / bar)
+    doubt = np.maximum(ratios.error, np.log(ratios.control))
+    return pd.Series(np.select([lead >= doubt, lead < -doubt], [PASSES, FAILS], UNSURE), lead.index)
+
+
+def at_most(ratios: pd.DataFrame, bar: float) -> pd.Series:
+    return at_least(ratios.assign(value=1 / ratios.value), 1 / bar)

@@ -1,0 +1,127 @@
+"""The report's section on the paper's Table 1, and on what would explain its speed-ups."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from elb.bench.config.method_names import SCALAR
+from elb.report import style
+from elb.report.paper.ratios import NothingToCheckError, advantage
+from elb.report.paper.study import Study
+from elb.report.render.markup import escape, figure_text, interval_text, percent_text, table
+
+_SCANS = ("ss", "ss-parts", "ss-early")
+_CODES = {"vector": "", "scalar": SCALAR}
+# Each of our methods, and the paper's that it is set against.
+_COMPARED = {"elb-seq": "elb-seq", "elb-ele": "elb-ele", "msm-eager": "msm-max"}
+_CLOSE = 1.5
+
+
+def _times(rows: pd.DataFrame) -> str:
+    rows = rows.set_index("method")
+
+    def both(name: str, prefix: str = "") -> str:
+        if name not in rows.index or math.isnan(total := rows.at[name, f"{prefix}total_ns"]):
+            return "-"
+        filtering = rows.at[name, f"{prefix}pruning_ns"]
+        return figure_text(total) + (f" ({figure_text(filtering)})" if filtering > 0 else "")
+
+    def pruned(name: str) -> tuple[str, str]:
+        ours, papers = rows.loc[name, ["pruning_power", "paper_pruning_power"]]
+        # Eager MSM is timed on a sample, so its own figure would differ by chance.
+        text = "as MSM-MAX" if name == "msm-eager" else percent_text(ours)
+        return "-" if pd.isna(papers) else f"{papers:.2f}", text
+
+    header = ["Method", "Paper's ns", "Vector ns", "Scalar ns", "Paper's pruned %", "Pruned %"]
+    return table(
+        header,
+        [
+            (escape(style.label(m)), both(m, "paper_"), both(m), both(SCALAR + m), *pruned(m))
+            for m in rows.index
+            if not m.startswith(SCALAR)
+        ],
+    )
+
+
+def explanations(study: Study, table_1: pd.DataFrame) -> pd.DataFrame:
+    """Return our speed-ups over each scan, in both kinds of code, beside the paper's."""
+    rows, found = study.sweep("table1"), []
+    papers = table_1.set_index(["p", "method"]).paper_speedup
+    for code, prefix in _CODES.items():
+        for scan in _SCANS:
+            for method, counterpart in _COMPARED.items():
+                try:
+                    gain = advantage(rows, [prefix + scan], [prefix + method])
+                except NothingToCheckError:
+                    continue
+                paper = [papers.get((p, counterpart), math.nan) for p in gain.p]
+                found.append(gain.assign(code=code, scan=scan, method=method, paper=paper))
+    return pd.concat(found) if found else pd.DataFrame()
+
+
+def _speedups(under_one_norm: pd.DataFrame) -> str:
+    def line(rows: pd.DataFrame) -> list[str]:
+        texts = {row.method: interval_text(row.value, row.error) for row in rows.itertuples()}
+        return [texts.get(method, "-") for method in _COMPARED]
+
+    papers = under_one_norm.groupby("method").paper.first()
+    lines = [["The paper, over its SS", *(figure_text(papers.get(m, math.nan)) for m in _COMPARED)]]
+    for (code, scan), rows in under_one_norm.groupby(["code", "scan"], sort=False):
+        lines.append([f"{code.capitalize()} code, over {style.label(scan)}", *line(rows)])
+    return table(["Speed-up", "ELB-SEQ", "ELB-ELE", "MSM-eager (paper: MSM-MAX)"], lines)
+
+
+def _answer(found: pd.DataFrame) -> Iterator[str]:
+    under_l1 = found[found.p == 1]
+    under_l1 = under_l1.assign(off=np.abs(np.log(under_l1.value / under_l1.paper)))
+    wide = under_l1.pivot(index=["code", "scan"], columns="method", values=["value", "off"])
+    if wide.shape != (len(_CODES) * len(_SCANS), 2 * len(_COMPARED)) or wide.isna().any(axis=None):
+        return
+    misfit, papers = wide.off[["elb-seq", "elb-ele"]].max(axis=1), under_l1.groupby("method").paper
+    (code, scan), paper = misfit.idxmin(), papers.first().map(figure_text)
+    ours, early = (wide.value.loc[code, name].map(figure_text) for name in (scan, "ss-early"))
+    close, msm_close = misfit.min() <= math.log(_CLOSE), wide.off["msm-eager"] <= math.log(_CLOSE)
+    yield (
+        f"**Does a baseline explain the paper's {paper['elb-seq']} times?** "
+        f"{'It can' if close else 'Not fully'}. Under L1 the nearest of the six is {code} code "
+        f"over {style.label(scan)}: ELB-SEQ gains {ours['elb-seq']} times and ELB-ELE "
+        f"{ours['elb-ele']}, against the paper's {paper['elb-seq']} and {paper['elb-ele']}. That "
+        f"is {'' if close else 'not '}within a factor of {_CLOSE} on both. Over SS-early, which "
+        f"shares their verifier, they gain {early['elb-seq']} and {early['elb-ele']}. Over "
+        f"{style.label(scan)}, MSM-eager's speed-up is {ours['msm-eager']} against the paper's "
+        f"{paper['msm-eager']}, so our way of rebuilding every level "
+        f"{'fits' if msm_close[code, scan] else 'does not fit'} the cost of its MSM. "
+        "The data and the pattern differ, so a fit shows what is possible, not what was done."
+    )
+
+
+def section(study: Study, table_1: pd.DataFrame) -> Iterator[str]:
+    yield "## Table 1"
+    if table_1.empty:
+        yield "Not measured."
+        return
+    yield (
+        f"**The data differs**: ours is {escape(table_1.label.iloc[0]).lower()}, and the paper's "
+        "is the generator speed of a private turbine, with another pattern and on another machine. "
+        "Times are ns a window, with the filter's part in brackets. Vector code is what every "
+        "other figure uses; scalar code is the paper's algorithms, one sample at a time."
+    )
+    found = explanations(study, table_1)
+    for p, rows in table_1.groupby("p"):
+        yield f"### {style.norm_label(p)}"
+        yield _times(rows)
+        if len(found) and (found.p == p).any():
+            yield _speedups(found[found.p == p])
+    yield "### What did the paper's baselines do?"
+    yield (
+        "We do not know. Its text has SS sum one subpattern after another. Yet its ELB-ELE prunes "
+        "6.48% and is 3.9 times faster than SS, which pruning alone cannot give. The authors' "
+        "surviving Java (`NTolsPattern` in the GitHub repository `zjx1230/iotdb`, commit dcbafdd) "
+        "has one routine that stops after the first subpattern that fails, as SS-parts does, and "
+        "one that stops within it, as SS-early does. Its MSM filter costs the same at every "
+        "level, as MSM-eager's would."
+    )
+    if study.is_timed and len(found):
+        yield from _answer(found)

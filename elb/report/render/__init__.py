@@ -1,0 +1,1 @@
+"""Writing Markdown, HTML, LaTeX and CSV. Nothing here knows of cells or methods."""

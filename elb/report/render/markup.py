@@ -1,0 +1,97 @@
+"""Writing Markdown and CSV, and turning Markdown into one self-contained page."""
+
+import base64
+import html
+import math
+import re
+from collections.abc import Iterable, Sequence
+from importlib import resources
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from markdown_it import MarkdownIt
+
+from elb.atomic import write_text
+from elb.spreadsheet import inert
+
+
+def escape(text: object) -> str:
+    """Keep a name from a configuration from being read as markup."""
+    return re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", " ".join(str(text).split()))
+
+
+def figure_text(value: float) -> str:
+    """Write a measurement to three digits, without an exponent."""
+    if math.isnan(value) or value == 0:
+        return "-"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(value))))}f}"
+
+
+def percent_text(value: float) -> str:
+    """Write a pruning power, never rounding up to 100."""
+    return "-" if math.isnan(value) else f"{math.floor(value * 1000 + 1e-6) / 1000:.3f}"
+
+
+def block_quotes(texts: Iterable[str]) -> list[str]:
+    return [f"> {escape(text)}" for text in texts]
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def parser() -> MarkdownIt:
+    return MarkdownIt("commonmark", {"html": False}).enable("table")
+
+
+def to_html(markdown: str, folder: Path) -> str:
+    """Render a report, with its pictures inside the page."""
+    reader = parser()
+    tokens = reader.parse(markdown)
+    for image in (child for token in tokens for child in token.children or []):
+        if image.type == "image":
+            picture = base64.b64encode((folder / str(image.attrs["src"])).read_bytes()).decode()
+            image.attrs["src"] = f"data:image/png;base64,{picture}"
+    for opening, title in pairwise(tokens):
+        if opening.type == "heading_open":  # the anchors that a git host gives the Markdown
+            opening.attrs["id"] = re.sub(r"[^\w-]", "", title.content.lower().replace(" ", "-"))
+    css = (resources.files("elb.report.render") / "page.css").read_text(encoding="utf-8")
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(tokens[1].content, quote=False)}</title>\n"
+        f"<style>\n{css}</style>\n</head>\n<body>\n"
+        f"{reader.renderer.render(tokens, reader.options, {})}</body>\n</html>\n"
+    )
+
+
+def span_text(values: Any, unit: str = "") -> str:
+    low, middle, high = (f"{float(f'{x:.3g}'):,g}" for x in values.quantile([0, 0.5, 1]))
+    return f"{low} to {high}{unit} (median {middle})"
+
+
+def interval_text(value: float, error: float) -> str:
+    """Write a ratio with its interval, given as the half-width of that of its logarithm."""
+    low, high = (figure_text(value * math.exp(side * error)) for side in (-1, 1))
+    return figure_text(value) + (f" ({low} to {high})" if error > 0 else "")
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def picture(name: str, caption: str) -> str:
+    return f"**{caption}.**\n\n![{caption}](figures/{name}.png)"
+
+
+def write_csv(rows: pd.DataFrame, path: Path) -> None:
+    """Write a table, or remove the file if there is nothing to write."""
+    if rows.empty:
+        path.unlink(missing_ok=True)
+    else:
+        text = rows.map(inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        write_text(path, text)
