@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,17 +10,21 @@ from tqdm import tqdm
 import elb
 from elb import palette
 from elb.arrays import as_floats
+from elb.methods import Family, names_in
 from elb.report import style
-from experiments import common, scalar_scan, steady, workloads, yardstick
+from experiments import common, in_rounds, scalar_scan, workloads, yardstick
 from experiments.common import Options
 from experiments.workloads import Case
 
-POINTS, ROUNDS = 4e7, 7
-RIVALS = ("ss-early", "msm-1", "msm-2", "msm-max", "elb-ele", "elb-seq")
+POINTS = 4e7
+ROUNDS = 7
+RIVALS = ("ss-early", *names_in(Family.MSM, Family.ELB, only_the_papers=True))
 _CHECKED = 1_000_000  # points on which normalised answers are checked
 _SAMPLED = 40  # rivals are first tried on one window in so many
-_LONGEST_PASS, _FEWEST_POINTS = 0.25, 1_000_000  # seconds; a slower cell gets a shorter stream
+_TRIAL_ROUNDS = 3
 _CONTENDS = 2  # a rival that takes at most this many times as long as auto there is timed in full
+_LONGEST_PASS_NS = 0.25e9  # a slower cell gets a shorter stream
+_FEWEST_POINTS = 1_000_000
 _SOURCES = (
     workloads.papers_streams,
     workloads.bounded_walks,
@@ -33,55 +36,69 @@ _SOURCES = (
 
 
 def _check(case: Case, found: elb.Matches) -> None:
-    series = case.series[:_CHECKED] if case.pattern.normalize else case.series
-    scanned = elb.match(series, case.pattern, "ss-early" if case.pattern.normalize else "elb-seq")
+    if case.pattern.normalize:
+        series = case.series[:_CHECKED]
+        scanned = elb.match(series, case.pattern, "ss-early")
+        theirs = scalar_scan.plan(case.pattern)(as_floats(series))
+        common.check_close("the scalar scan", theirs, scanned.starts)
+    else:
+        series = case.series
+        scanned = elb.match(series, case.pattern, "elb-seq")
     within = found.ends <= len(series)
     common.check_same(found.starts[within], scanned.starts)
     common.check_same(found.distances[within], scanned.distances)
-    if case.pattern.normalize:
-        theirs = scalar_scan.plan(case.pattern)(as_floats(series))
-        common.check_close("the scalar scan", theirs, scanned.starts)
 
 
 def _affordable(case: Case) -> Case:
+    """Shorten the stream until one pass of `auto` takes no longer than we allow."""
     head = case.series[:_FEWEST_POINTS]
     elb.match(head, case.pattern)  # compiles the verifier, which a short warm-up may not reach
-    trial = steady.time_steadily(
-        {"": steady.method("auto", case.pattern)}, head, len(case.pattern), 1
-    )
-    return case._replace(series=case.series[: max(int(_LONGEST_PASS * 1e9 / trial[""]), len(head))])
+    auto = {"auto": in_rounds.method("auto", case.pattern)}
+    trial = in_rounds.ns_a_window(auto, head, len(case.pattern), count=1)
+    points = max(int(_LONGEST_PASS_NS / trial["auto"]), len(head))
+    return case._replace(series=case.series[:points])
 
 
-def _measure(case: Case, read: steady.Runner, options: Options) -> dict[str, Any]:
-    """Time a read, `auto` and any close rival in full, and the others on a sample."""
-    pattern, rounds = case.pattern, 1 if options.smoke else ROUNDS
-    found = elb.match(case.series, pattern)
-    _check(case, found)
-    ours = {"read": lambda: read, "auto": steady.method("auto", pattern)}
-    rivals = {name: steady.method(name, pattern) for name in RIVALS}
+def _rivals(pattern: elb.Pattern) -> dict[str, in_rounds.PassMaker]:
     if pattern.normalize:
-        rivals = {"scalar scan": partial(scalar_scan.plan, pattern)}
-    sample = len(case.series) // _SAMPLED
-    sampled = steady.time_steadily(ours | rivals, case.series, len(pattern), 3, sample)
-    close = {
-        name: planner
-        for name, planner in rivals.items()
-        if sampled[name] < _CONTENDS * sampled["auto"] or case.workload == "ECG"
+        return {"scalar scan": partial(scalar_scan.plan, pattern)}
+    return {name: in_rounds.method(name, pattern) for name in RIVALS}
+
+
+def _measure(case: Case, read: in_rounds.Pass, options: Options) -> dict[str, object]:
+    """Time a read, `auto` and any close rival in full, and the others on a sample."""
+    found = elb.match(case.series, case.pattern)
+    _check(case, found)
+
+    n = len(case.pattern)
+    ours = {
+        "read": in_rounds.without_planning(read),
+        "auto": in_rounds.method("auto", case.pattern),
     }
-    times = sampled | steady.time_steadily(ours | close, case.series, len(pattern), rounds)
-    best = min(rivals, key=times.__getitem__)
+    rivals = _rivals(case.pattern)
+    sample = len(case.series) // _SAMPLED
+    times = in_rounds.ns_a_window(ours | rivals, case.series, n, _TRIAL_ROUNDS, sample)
+    close_rivals = {
+        name: maker
+        for name, maker in rivals.items()
+        if times[name] < _CONTENDS * times["auto"] or case.workload == "ECG"
+    }
+    rounds = 1 if options.smoke else ROUNDS
+    times |= in_rounds.ns_a_window(ours | close_rivals, case.series, n, rounds)
+
+    best_rival = min(rivals, key=lambda name: times[name])
     return {
         **case.labels,
         "matches": len(found),
         "pruning_power": found.pruning_power,
         **{f"{name}_ns": time for name, time in times.items()},
-        "best_rival": best,
+        "best_rival": best_rival,
         "reads": times["auto"] / times["read"],
-        "lead": times[best] / times["auto"],
+        "lead": times[best_rival] / times["auto"],
     }
 
 
-def measure(options: Options) -> Iterator[dict[str, Any]]:
+def measure(options: Options) -> Iterator[dict[str, object]]:
     out = np.ones(options.size(POINTS))
     name, read = yardstick.fastest(out)
     cases = (case for source in _SOURCES for case in source(out))

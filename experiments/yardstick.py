@@ -5,7 +5,7 @@ from functools import partial
 from elb.arrays import Series
 from elb.kernels.jit import kernel
 from elb.kernels.simd import LANES, lane_sum, load, prefetch, splat
-from experiments.steady import Runner, time_steadily
+from experiments.in_rounds import Pass, ns_a_window, without_planning
 
 
 @kernel
@@ -19,7 +19,8 @@ def _sum(series: Series, streams: int, ahead: int) -> float:
             if ahead:
                 prefetch(series, i + ahead)
                 prefetch(series, i + ahead + LANES)
-            a, b = a + load(series, i), b + load(series, i + LANES)
+            a = a + load(series, i)
+            b = b + load(series, i + LANES)
     total = lane_sum(a + b)
     for i in range(share * streams, len(series)):
         total += series[i]
@@ -31,14 +32,16 @@ def _read(streams: int, ahead: int, series: Series) -> float:
 
 
 # Which is fastest depends on the processor.
-PASSES: dict[str, Runner] = {
+PASSES: dict[str, Pass] = {
     f"{streams} at once, {ahead} ahead": partial(_read, streams, ahead)
     for streams in (1, 2, 4, 8)
     for ahead in (0, 256, 1024)
 }
 
 
-def fastest(series: Series) -> tuple[str, Runner]:
-    planners = {name: partial(lambda read: read, read) for name, read in PASSES.items()}
-    times = time_steadily(planners, series, 1, rounds=7)
-    return min(PASSES.items(), key=lambda named: times[named[0]])
+def fastest(series: Series) -> tuple[str, Pass]:
+    """Return the name of the pass that is fastest here, and that pass."""
+    makers = {name: without_planning(read) for name, read in PASSES.items()}
+    times = ns_a_window(makers, series, n=1, count=7)
+    name = min(times, key=lambda each: times[each])
+    return name, PASSES[name]

@@ -72,7 +72,7 @@ def test_across_tiles(method):
 def test_counts_of_a_worked_example(method, read, compared, verified):
     # Windows 0 and 1 fail at their first sample, 2 matches, and 3 fails at its last.
     series, pattern = np.array([9.0, 9, 0, 0, 0, 0, 9]), elb.Pattern([0] * 4, [2], [1, 1], 1)
-    assert counting.count(series, pattern, method, 2) == {
+    assert counting.count_work(series, pattern, method, 2) == {
         "windows": 4,
         "samples_read": read,
         "bounds_compared": compared,
@@ -83,7 +83,7 @@ def test_counts_of_a_worked_example(method, read, compared, verified):
 
 def test_counting_is_bounded_and_sees_the_whole_stream():
     series = np.repeat([9.0, 0.0], counting.MOST_WINDOWS)
-    counts = counting.count(series, elb.Pattern([0] * 3, [], [1]), "ss-early", 1)
+    counts = counting.count_work(series, elb.Pattern([0] * 3, [], [1]), "ss-early", 1)
     assert counts["windows"] == counting.MOST_WINDOWS
     assert counts["samples_verified"] / counts["windows"] == pytest.approx((1 + 3) / 2, rel=0.01)
 
@@ -91,7 +91,7 @@ def test_counting_is_bounded_and_sees_the_whole_stream():
 def test_a_twin_that_misses_a_match_is_noticed(monkeypatch):
     lossy = Twin(lambda *_: lambda series: iter([]))
     monkeypatch.setitem(METHODS, "elb-ele", METHODS["elb-ele"]._replace(twin=lossy))
-    assert not counting.count(np.zeros(9), elb.Pattern([0], [], [1]), "elb-ele", 1)["same"]
+    assert not counting.count_work(np.zeros(9), elb.Pattern([0], [], [1]), "elb-ele", 1)["same"]
 
 
 @pytest.mark.parametrize("kernel", [scalar_ss.verify, scalar_elb._prune, scalar_msm._prune])

@@ -12,9 +12,12 @@ import elb
 from elb.bench.config.cell import Scale
 from elb.bench.config.method_names import shipped_names
 from elb.bench.data.streams import Workload
-from elb.bench.results.estimates import estimate, margin
-from elb.bench.timing import answers, schedule, steady, stopwatch
+from elb.bench.results.estimates import estimate, ratio_margin
+from elb.bench.timing import answers, cell_round, schedule, stopwatch
+from elb.bench.timing.cell_round import CellRound
+from elb.bench.timing.contenders import Contest
 from elb.methods import METHODS, Method
+from experiments import in_rounds
 
 NONE = np.empty(0, dtype=np.int64)
 
@@ -39,10 +42,10 @@ def test_slices_hold_every_window_once_in_whole_groups(windows):
 
 def measure(series, pattern, methods, rounds=1, min_seconds=0):
     scale, workload = Scale("x", len(series), min_seconds, rounds, True), Workload(series, NONE)
-    methods = dict.fromkeys(methods)
-    results, found = steady.Round(workload, pattern, methods, 7).check()
+    contest = Contest(workload, pattern, dict.fromkeys(methods), 7)
+    results, found = CellRound(contest).find_answers()
     for _ in range(rounds):
-        steady.Round(workload, pattern, methods, 7).time([series, series.copy()], scale, results)
+        CellRound(contest).time([series, series.copy()], scale, results)
     return results, found
 
 
@@ -70,7 +73,9 @@ def test_slices_find_and_prune_what_one_pass_does(long_case):
 def test_a_lost_match_is_caught_even_outside_a_sample(long_case, monkeypatch, method):
     pattern, series = long_case[1], np.full(120_099, 1e6)
     series[-100:] = pattern.values
-    monkeypatch.setitem(METHODS, method, Method(lambda *_: lambda _: iter([])))
+    monkeypatch.setitem(
+        METHODS, method, METHODS[method]._replace(plan=lambda *_: lambda _: iter([]))
+    )
     with pytest.raises(answers.WrongAnswerError, match=f"{method} disagrees"):
         measure(series, pattern, ["ss", method])
 
@@ -116,13 +121,25 @@ def test_only_the_scan_is_timed_and_a_sample_is_scaled_up(long_case, costs):
 def test_a_least_time_is_spread_over_the_rounds(long_case, costs, monkeypatch):
     monkeypatch.setattr(stopwatch, "evict_caches", lambda: None)
     timed = []
-    record = steady.Round._record
-    monkeypatch.setattr(
-        steady.Round, "_record", lambda *a: (timed.append(a[1].spent_ns), record(*a))
-    )
+    add_to = cell_round._MethodRunner.add_to
+
+    def noting_the_time(runner, measurement):
+        timed.append(runner.spent_ns)
+        add_to(runner, measurement)
+
+    monkeypatch.setattr(cell_round._MethodRunner, "add_to", noting_the_time)
     measure(*long_case, ["ss", "ss-early"], rounds=2, min_seconds=0.004)
     assert len(timed) == 4
     assert all(2e6 <= spent < 2e6 + 6 * 120_000 for spent in timed)
+
+
+@pytest.mark.parametrize("sample", [None, 9000])
+def test_the_benchmarks_time_their_functions_by_the_same_rounds(long_case, costs, sample):
+    series, pattern = long_case
+    makers = {name: in_rounds.method(name, pattern) for name in ("ss", "msm-1")}
+    times = in_rounds.ns_a_window(makers, series, len(pattern), 5, sample)
+    assert times == pytest.approx({"ss": 6, "msm-1": 8 + 7000 / 120_000}, rel=1e-3)
+    assert costs[0] // 10**9 == 5 * 2  # the caches are emptied for each method in each round
 
 
 def simulated(rng, rounds):
@@ -143,7 +160,9 @@ def test_intervals_cover_the_true_ratio_about_as_often_as_they_claim(rounds, mon
     monkeypatch.setattr("elb.bench.results.estimates.DRIFT", 0)  # this machine has none
     rng = np.random.default_rng(0)
     pairs = [simulated(rng, rounds) for _ in range(400)]
-    misses = np.array([(abs(math.log(a.total / b.total / 3)), margin(a, b)) for a, b in pairs])
+    misses = np.array(
+        [(abs(math.log(a.total / b.total / 3)), ratio_margin(a, b)) for a, b in pairs]
+    )
     assert np.median(misses[:, 0]) < 0.03
     assert 0.88 < (misses[:, 0] <= np.log(misses[:, 1])).mean() < 0.995
 
@@ -153,12 +172,12 @@ def test_whole_passes_take_the_mean_and_one_pass_has_no_interval():
     methods = {name: {"passes_ns": ns, "filter_passes_ns": []} for name, ns in passes.items()}
     a, b = estimate(methods, "paper").values()
     assert (a.total, estimate(methods, "passes")["a"].total) == (4, 2)
-    assert math.isnan(margin(a, b))
+    assert math.isnan(ratio_margin(a, b))
 
 
 def test_events_are_chains_counted_once_however_often_they_are_replayed():
     starts = np.array([10, 11, 14, 18, 50])
     replayed = Workload(np.empty(0), NONE, period=100, origin=11)
-    found = answers.describe(np.concatenate([starts, starts + 100]), replayed, 4)
+    found = answers.count_matches(np.concatenate([starts, starts + 100]), replayed, 4)
     assert len(oracle.best_events(starts, np.zeros((5, 1)), [1], 4)) == found["events"] == 3
     assert (found["matches"], found["other_events"]) == (10, 2)

@@ -1,10 +1,10 @@
 """Measuring one cell: its first round, which also checks and counts, and the rounds after it."""
 
 import hashlib
-from dataclasses import dataclass
 from datetime import UTC, datetime
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,158 +12,221 @@ from elb.bench.config import settings
 from elb.bench.config.cell import Cell
 from elb.bench.config.method_names import is_own, parse_methods, shipped_names
 from elb.bench.data import datasets
-from elb.bench.data.streams import Workload
 from elb.bench.own_methods import loading
-from elb.bench.results import provenance, store
+from elb.bench.results import provenance, store, stored_cell
 from elb.bench.results.code_version import code_version
 from elb.bench.results.estimates import estimate
-from elb.bench.timing import contenders, counting, steady, whole_passes
+from elb.bench.results.stored_cell import Race, StoredCell
+from elb.bench.timing.cell_round import CellRound
+from elb.bench.timing.contenders import Contest
+from elb.bench.timing.counting import count_work
+from elb.bench.timing.measurements import MatchCounts, Measurements
 from elb.bench.timing.stage import Stage
+from elb.bench.timing.whole_passes import time_whole_passes
 from elb.matching.search import block_size_for
-from elb.methods import METHODS
+from elb.methods import METHODS, Method
 
-SKIPPED, BEGUN, MEASURED, NOISY = "skipped", "begun", "measured", "noisy"
+
+class Outcome(StrEnum):
+    """What became of a cell."""
+
+    SKIPPED = "skipped"  # it had been finished before
+    BEGUN = "begun"  # it still lacks rounds
+    MEASURED = "measured"
+    NOISY = "noisy"  # measured, with rounds that differ widely
+    FAILED = "failed"
 
 
 class StorageError(OSError):
     """A cell could not be written, so the following ones are not worth measuring."""
 
 
-def _earlier(stored: store.Record, asked: list[str]) -> list[dict[str, Any]]:
+class _Inheritance(NamedTuple):
+    """What the folder's earlier work on a cell means for this job."""
+
+    methods: list[str]  # to time: those asked for, and ours that the stored cell has
+    earlier: list[Race]  # to keep
+    usable: StoredCell | None  # to take as it is, rather than measuring the first round
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _races_to_keep(stored: StoredCell, asked: list[str]) -> list[Race]:
     """Keep the results of a user's methods that are not asked for now, and so cannot run again.
 
     Each stays with the methods that it was timed beside, so its speed-ups do not change.
     """
-    latest = {key: stored[key] for key in ("methods", "versions", "code_version", "finished")}
     kept = []
-    for timed in (latest, *stored["earlier"]):
-        if versions := {name: v for name, v in timed["versions"].items() if name not in asked}:
-            kept.append({**timed, "versions": versions})
+    for race in (stored, *stored["earlier"]):
+        unasked = {name: version for name, version in race["versions"].items() if name not in asked}
+        if unasked:
+            kept.append(
+                Race(
+                    methods=race["methods"],
+                    versions=unasked,
+                    code_version=race["code_version"],
+                    finished=race["finished"],
+                )
+            )
     return kept
 
 
-@dataclass
+def _has_all(stored: StoredCell, methods: list[str], versions: dict[str, str]) -> bool:
+    """Tell whether a stored cell has these methods, with a user's own in these versions."""
+    if not set(methods) <= stored["methods"].keys():
+        return False
+    if stored_cell.rounds_left(stored):
+        # A later round needs every method of the first, and a user's runs only when it is named.
+        return versions == stored["versions"]
+    return versions.items() <= stored["versions"].items()
+
+
 class Job:
     """A cell in a results folder. It is stored after every round, so a kill loses only one."""
 
-    cell: Cell
-    folder: Path
-    stage: Stage
-    shared_machine: bool = False
-    experiment: str | None = None
+    _stored: StoredCell  # from `begin` on
+    _methods: dict[str, Method | None]
 
-    def __post_init__(self) -> None:
-        self._data = datasets.load(self.cell.dataset, download=False)
-        self._origin = datasets.event_offset(self.cell, self._data)
-        self._pattern = datasets.pattern_of(self.cell, self._data)
-        self._block_size = block_size_for(len(self._pattern), self.cell.block_ratio)
-        name = settings.cell_name(self.cell.to_config(), provenance.machine())
-        self.path = store.cell_path(self.folder, name)
-        self._unfinished = store.unfinished_path(self.folder, name)
-        self._record: store.Record = {}
-        self._lineup: contenders.Lineup = {}
+    def __init__(
+        self, cell: Cell, folder: Path, stage: Stage, shared_machine: bool, experiment: str | None
+    ) -> None:
+        self.cell = cell
+        self._folder = folder
+        self._stage = stage
+        self._shared_machine = shared_machine
+        self._experiment = experiment
+
+        self._data = datasets.load(cell.dataset, download=False)
+        self._origin = datasets.event_offset(cell, self._data)
+        self._pattern = datasets.pattern_of(cell, self._data)
+
+        name = settings.cell_name(cell.to_config(), provenance.machine())
+        self.path = store.finished_path(folder, name)
+        self._unfinished_path = store.unfinished_path(folder, name)
 
     @property
     def rounds_left(self) -> int:
-        return store.rounds_left(self._record)
+        return stored_cell.rounds_left(self._stored)
 
     @property
     def share_left(self) -> float:
         return self.rounds_left / self.cell.scale.min_repetitions
 
-    def _identity(self) -> dict[str, Any]:
-        values, thresholds = self._pattern.values.tobytes(), self._pattern.thresholds.tobytes()
-        inputs = self._data.checksum.encode() + values + thresholds
-        return {
-            "config": self.cell.to_config(),
-            "data_checksum": hashlib.sha256(inputs).hexdigest(),
-            "code_version": code_version(),
-        }
-
-    def begin(self, methods: list[str]) -> str:
-        """Measure the first round, unless that has been done. Return what became of the cell."""
-        own = {name: loading.load(name) for name in methods if is_own(name)}
+    def begin(self, asked: list[str]) -> Outcome:
+        """Measure the first round, unless that has been done."""
+        own = {name: loading.load(name) for name in asked if is_own(name)}
         versions = {name: loaded.version for name, loaded in own.items()}
-        plans = {name: loaded.method for name, loaded in own.items()}
-        self._lineup = dict.fromkeys(methods) | plans
-        identity, earlier = self._identity(), []
-        for path, outcome in ((self.path, SKIPPED), (self._unfinished, BEGUN)):
+        inherited = self._inheritance(asked, versions)
+        self._methods = {
+            name: own[name].method if name in own else None for name in inherited.methods
+        }
+        if inherited.usable:
+            self._stored = inherited.usable
+            return Outcome.BEGUN if self.rounds_left else Outcome.SKIPPED
+        self._stored = self._measure_afresh(versions, inherited.earlier)
+        return self._save()
+
+    def add_round(self) -> Outcome:
+        contest = self._contest()
+        try:
+            self._time(CellRound(contest), self._stored["methods"])
+        except Exception:
+            self._unfinished_path.unlink(missing_ok=True)  # a failed cell is not kept, even in part
+            raise
+        self._stored["finished"] = _now()
+        return self._save()
+
+    def _data_checksum(self) -> str:
+        digest = hashlib.sha256(self._data.checksum.encode())
+        digest.update(self._pattern.values.tobytes())
+        digest.update(self._pattern.thresholds.tobytes())
+        return digest.hexdigest()
+
+    def _inheritance(self, methods: list[str], versions: dict[str, str]) -> _Inheritance:
+        earlier: list[Race] = []
+        for path in (self.path, self._unfinished_path):
             stored = store.load(path)
-            if not stored or stored["data_checksum"] != identity["data_checksum"]:
+            if not stored or stored["data_checksum"] != self._data_checksum():
                 continue
-            earlier = _earlier(stored, methods)
-            if any(stored[key] != value for key, value in identity.items()):
+            earlier = _races_to_keep(stored, methods)
+            if stored["config"] != self.cell.to_config():
+                continue
+            if stored["code_version"] != code_version():
                 continue
             # All methods of a cell are timed together, so the stored ones of ours run again.
             ours = [name for name in stored["methods"] if name in shipped_names()]
             methods = parse_methods([*methods, *ours])
-            self._lineup = dict.fromkeys(methods) | plans
-            # A later round needs every method of the first, and a user's runs only when named.
-            timed = stored["versions"]
-            if set(methods) <= stored["methods"].keys() and (
-                versions == timed if outcome == BEGUN else versions.items() <= timed.items()
-            ):
-                self._record = stored
-                return outcome
+            if _has_all(stored, methods, versions):
+                return _Inheritance(methods, earlier, usable=stored)
+        return _Inheritance(methods, earlier, usable=None)
 
-        workload = self.stage.workload_of(self.cell, self._data)._replace(origin=self._origin)
-        results, found = self._first_round(workload)
-        self._record = {
-            **identity,
-            "machine": provenance.machine(),
-            "shared_machine": self.shared_machine,
-            "libraries": provenance.libraries(),
-            "experiment": self.experiment,
-            "data_difference": self._data.difference,
-            "pattern_length": len(self._pattern),
-            "block_size": self._block_size,
-            "windows": len(workload.series) - len(self._pattern) + 1,
-            "embedded": len(workload.embedded),
-            "recording_length": workload.period,
-            "event_offset": workload.origin,
-            "found": found,
-            "methods": results,
-            "versions": versions,
-            "earlier": earlier,
-        }
-        return self._save()
+    def _contest(self) -> Contest:
+        workload = self._stage.workload_of(self.cell, self._data)._replace(origin=self._origin)
+        block_size = block_size_for(len(self._pattern), self.cell.block_ratio)
+        return Contest(workload, self._pattern, self._methods, block_size)
 
-    def _first_round(self, workload: Workload) -> tuple[steady.Results, dict[str, Any]]:
-        problem = workload, self._pattern, self._lineup, self._block_size
+    def _time(self, cell_round: CellRound, measurements: Measurements) -> None:
+        cell_round.time(self._stage.copies(len(measurements)), self.cell.scale, measurements)
+
+    def _first_round(self, contest: Contest) -> tuple[Measurements, MatchCounts]:
         if self.cell.scale.protocol == "paper":
-            results, found = whole_passes.measure(*problem, self.cell.scale)
-        else:
-            steady.Round(*problem)  # compiles, which must not count as planning
-            first = steady.Round(*problem)
-            results, found = first.check()
-            first.time(self.stage.copies(len(self._lineup)), self.cell.scale, results)
+            return time_whole_passes(contest, self.cell.scale)
+        CellRound(contest)  # compiles, which must not count as planning
+        first_round = CellRound(contest)
+        measurements, found = first_round.find_answers()
+        self._time(first_round, measurements)
+        return measurements, found
+
+    def _add_counts(self, contest: Contest, measurements: Measurements) -> None:
         # The paper's algorithms know neither gaps nor normalising.
-        if np.isfinite(self._data.source).all() and not self._pattern.normalize:
-            for name in [name for name in results if name in METHODS and METHODS[name].twin]:
-                counts = counting.count(workload.series, self._pattern, name, self._block_size)
-                results[name]["counts"] = counts
-        return results, found
+        if not np.isfinite(self._data.source).all() or self._pattern.normalize:
+            return
+        for name, measurement in measurements.items():
+            if name in METHODS and METHODS[name].twin:
+                measurement["counts"] = count_work(
+                    contest.workload.series, contest.pattern, name, contest.block_size
+                )
 
-    def add_round(self) -> str:
-        results, workload = self._record["methods"], self.stage.workload_of(self.cell, self._data)
-        try:
-            later = steady.Round(workload, self._pattern, self._lineup, self._block_size)
-            later.time(self.stage.copies(len(results)), self.cell.scale, results)
-        except Exception:
-            self._unfinished.unlink(missing_ok=True)  # a failed cell is not kept, even in part
-            raise
-        return self._save()
+    def _measure_afresh(self, versions: dict[str, str], earlier: list[Race]) -> StoredCell:
+        contest = self._contest()
+        measurements, found = self._first_round(contest)
+        self._add_counts(contest, measurements)
+        return StoredCell(
+            config=self.cell.to_config(),
+            data_checksum=self._data_checksum(),
+            code_version=code_version(),
+            machine=provenance.machine(),
+            shared_machine=self._shared_machine,
+            libraries=provenance.libraries(),
+            experiment=self._experiment,
+            data_difference=self._data.difference,
+            pattern_length=len(contest.pattern),
+            block_size=contest.block_size,
+            windows=contest.windows,
+            embedded=len(contest.workload.embedded),
+            recording_length=contest.workload.period,
+            event_offset=contest.workload.origin,
+            found=found,
+            methods=measurements,
+            versions=versions,
+            earlier=earlier,
+            finished=_now(),
+        )
 
-    def _save(self) -> str:
-        self._record["finished"] = datetime.now(UTC).isoformat(timespec="seconds")
-        path = self._unfinished if self.rounds_left else self.path
+    def _save(self) -> Outcome:
+        path = self._unfinished_path if self.rounds_left else self.path
         try:
-            store.save(path, self._record)
+            store.save(path, self._stored)
         except OSError as error:
             raise StorageError(f"cannot store {path}: {error.strerror}") from error
         if self.rounds_left:
-            return BEGUN
-        self._unfinished.unlink(missing_ok=True)
-        store.remove_predecessor(self.folder, self._record)
-        estimates = estimate(self._record["methods"], self.cell.scale.protocol)
-        return NOISY if any(each.is_noisy for each in estimates.values()) else MEASURED
+            return Outcome.BEGUN
+
+        self._unfinished_path.unlink(missing_ok=True)
+        store.remove_predecessor(self._folder, self._stored)
+        estimates = estimate(self._stored["methods"], self.cell.scale.protocol)
+        if any(each.is_noisy for each in estimates.values()):
+            return Outcome.NOISY
+        return Outcome.MEASURED

@@ -1,15 +1,27 @@
-"""From a cell's stored times to each method's time for one pass, and how sure their ratios are."""
+"""From a cell's stored times to each method's time for one pass, and how sure their ratios are.
+
+Under the steady protocol, every slice of the stream has one time a round. First the machine's pace
+in each round is divided out: that is whatever slowed all methods alike. Each slice then counts with
+the mean of its faster rounds, and the slices are added up. The fastest round alone would not do: on
+a busy host, it is luck which methods meet a rare quiet moment.
+
+All of this is done on the logarithms of the times, so an interval is a factor around its value.
+"""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
 from elb.arrays import Floats
+from elb.bench.timing.measurements import Measurement
 
-NOISY_SPREAD = 0.25
-_KEPT = 0.1, 0.6  # the quantiles of the rounds between which a slice's times count
+NOISY_SPREAD = 0.25  # between the quartiles of a method's passes, as a share of their median
+# A slice's times count between these quantiles of its rounds.
+_LOWEST_KEPT = 0.1
+_HIGHEST_KEPT = 0.6
 _FEWEST_ROUNDS_TO_TRIM = 4
 _CONFIDENCE = 0.95
 # A busier host slows methods unequally, so whole runs differ by more than their rounds show. This
@@ -19,17 +31,16 @@ TIME_DRIFT = 0.1  # the same for a time, in which nothing cancels
 
 
 class Estimate(NamedTuple):
-    """Nanoseconds for the whole stream."""
+    """One method's times, in nanoseconds for the whole stream."""
 
     total: float
-    fastest: float
+    fastest: float  # each slice at its fastest
     filtering: float
     planning: float
-    passes: Floats
-    # One value a round or pass. Their standard error is that of log(total).
+    passes: Floats  # the time of each round or pass
+    # One value a round or pass, whose standard error is that of log(total).
     influences: Floats
-    freedom: int
-    paired: bool  # whether the influences of all methods come from the same rounds
+    is_paired: bool  # whether the influences of all methods come from the same rounds
     margin: float  # the factor that spans the 95% interval of `total`
 
     @property
@@ -38,67 +49,82 @@ class Estimate(NamedTuple):
         return bool((high - low) / median > NOISY_SPREAD)
 
 
-def estimate(methods: dict[str, dict[str, Any]], protocol: str) -> dict[str, Estimate]:
-    if protocol == "steady":
-        return _from_rounds(methods)
-    average = np.mean if protocol == "paper" else np.median
-    return {name: _from_passes(result, average) for name, result in methods.items()}
+def estimate(methods: Mapping[str, Measurement], protocol: str) -> dict[str, Estimate]:
+    if protocol != "steady":
+        return {name: _from_passes(each, protocol) for name, each in methods.items()}
+    # For each method, one row a round and one column a slice.
+    logs = {name: np.log(each["slices_us"]) + math.log(1000) for name, each in methods.items()}
+    delays = [np.median(each - np.median(each, axis=0), axis=1) for each in logs.values()]
+    pace = np.median(delays, axis=0)[:, None]
+    return {name: _from_rounds(each, logs[name], pace) for name, each in methods.items()}
 
 
-def _own_margin(passes: Floats) -> float:
+def ratio_margin(a: Estimate, b: Estimate) -> float:
+    """Return the factor that spans the 95% interval of a ratio of times: NaN after one pass."""
+    if a is b:
+        return 1.0
+    count = min(len(a.passes), len(b.passes))
+    if count < 2:
+        return math.nan
+    if a.is_paired:
+        variance = _variance_of_mean(a.influences - b.influences)
+    else:
+        variance = _variance_of_mean(a.influences) + _variance_of_mean(b.influences)
+    return _margin(math.sqrt(variance), count, DRIFT)
+
+
+def _variance_of_mean(values: Floats) -> float:
+    return values.var(ddof=1) / len(values)
+
+
+def _margin(standard_error: float, count: int, drift: float) -> float:
+    half_width = stats.t.ppf((1 + _CONFIDENCE) / 2, count - 1) * standard_error
+    return math.exp(math.hypot(half_width, drift))
+
+
+def _time_margin(passes: Floats) -> float:
     """Take the times as measured: unlike a ratio, a time moves with the machine's pace."""
     if len(passes) < 2:
         return math.nan
-    error = stats.t.ppf((1 + _CONFIDENCE) / 2, len(passes) - 1) * stats.sem(np.log(passes))
-    return math.exp(math.hypot(error, TIME_DRIFT))
+    return _margin(stats.sem(np.log(passes)), len(passes), TIME_DRIFT)
 
 
-def _from_passes(result: dict[str, Any], average: Any) -> Estimate:
-    passes, filtering = np.array(result["passes_ns"], float), result["filter_passes_ns"] or [0]
-    times = average(passes), passes.min(), average(filtering), math.nan
-    return Estimate(*times, passes, np.log(passes), len(passes) - 1, False, _own_margin(passes))
-
-
-def _from_rounds(methods: dict[str, dict[str, Any]]) -> dict[str, Estimate]:
-    """Add up each slice's mean over its faster rounds.
-
-    Not its fastest time alone: on a busy host, which methods meet a rare quiet moment is luck.
-    """
-    logs = {name: np.log(result["slices_us"]) + math.log(1000) for name, result in methods.items()}
-    # What slowed all methods in a round alike was the machine.
-    delays = [np.median(each - np.median(each, axis=0), axis=1) for each in logs.values()]
-    pace = np.median(delays, axis=0)[:, None]
-    return {name: _trimmed(logs[name], pace, result) for name, result in methods.items()}
-
-
-def _trimmed(measured: Floats, pace: Floats, result: dict[str, Any]) -> Estimate:
-    """Take the logs of one method's times, with one row a round and one column a slice."""
-    logs, rounds = measured - pace, len(measured)
-    kept = np.sort(logs, axis=0)
-    if rounds >= _FEWEST_ROUNDS_TO_TRIM:
-        kept = kept[round(_KEPT[0] * rounds) : round(_KEPT[1] * rounds)]
-    slices = np.exp(kept.mean(axis=0))
-    total = slices.sum()
-    # Tukey and McLaughlin: a trimmed mean varies as the mean of the clipped values, scaled.
-    clipped = np.clip(logs, kept[0], kept[-1]) * rounds / len(kept)
+def _from_passes(measurement: Measurement, protocol: str) -> Estimate:
+    passes = np.array(measurement["passes_ns"], float)
+    filter_passes = np.array(measurement["filter_passes_ns"] or [0], float)
+    if protocol == "paper":
+        total, filtering = np.mean(passes), np.mean(filter_passes)
+    else:  # cells of format 1
+        total, filtering = np.median(passes), np.median(filter_passes)
     return Estimate(
-        total,
-        np.exp(measured.min(axis=0)).sum(),
-        total * np.median(result["filter_shares"]),
-        np.median(result["planning_ns"]),
-        np.exp(logs).sum(axis=1),
-        clipped @ slices / total,
-        rounds - 1,
-        paired=True,
-        margin=_own_margin(np.exp(measured).sum(axis=1)),
+        total=float(total),
+        fastest=passes.min(),
+        filtering=float(filtering),
+        planning=math.nan,
+        passes=passes,
+        influences=np.log(passes),
+        is_paired=False,
+        margin=_time_margin(passes),
     )
 
 
-def margin(a: Estimate, b: Estimate) -> float:
-    """Return the factor that spans the 95% interval of a ratio of times: NaN after one pass."""
-    freedom = min(a.freedom, b.freedom)
-    if a is b or freedom < 1:
-        return 1.0 if a is b else math.nan
-    parts = [a.influences - b.influences] if a.paired else [a.influences, b.influences]
-    error = math.sqrt(sum(part.var(ddof=1) / len(part) for part in parts))
-    return math.exp(math.hypot(stats.t.ppf((1 + _CONFIDENCE) / 2, freedom) * error, DRIFT))
+def _from_rounds(measurement: Measurement, measured_logs: Floats, pace: Floats) -> Estimate:
+    logs = measured_logs - pace
+    rounds = len(logs)
+    kept = np.sort(logs, axis=0)
+    if rounds >= _FEWEST_ROUNDS_TO_TRIM:
+        kept = kept[round(_LOWEST_KEPT * rounds) : round(_HIGHEST_KEPT * rounds)]
+    slice_times = np.exp(kept.mean(axis=0))
+    total = slice_times.sum()
+    # Tukey and McLaughlin: a trimmed mean varies as the mean of the clipped values, scaled.
+    clipped = np.clip(logs, kept[0], kept[-1]) * rounds / len(kept)
+    return Estimate(
+        total=total,
+        fastest=np.exp(measured_logs.min(axis=0)).sum(),
+        filtering=total * np.median(measurement["filter_shares"]),
+        planning=float(np.median(measurement["planning_ns"])),
+        passes=np.exp(logs).sum(axis=1),
+        influences=clipped @ slice_times / total,
+        is_paired=True,
+        margin=_time_margin(np.exp(measured_logs).sum(axis=1)),
+    )

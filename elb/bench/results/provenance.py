@@ -7,7 +7,7 @@ import subprocess
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import psutil
 from llvmlite.binding import get_host_cpu_features
@@ -17,30 +17,39 @@ from elb.kernels.jit import processor
 _LIBRARIES = ("elb", "numpy", "numba", "llvmlite", "hydra-core", "aeon", "pandas", "pyarrow")
 
 
-def _processor() -> str:
+class Machine(TypedDict):
+    cpu: str
+    cores: int | None
+    memory_gb: int
+    system: str
+
+
+def _processor_model() -> str:
     if platform.system() == "Darwin":
         command = ["sysctl", "-n", "machdep.cpu.brand_string"]
         return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
     info = Path("/proc/cpuinfo")
-    for line in info.read_text().splitlines() if info.exists() else []:
-        if line.startswith("model name"):
-            return line.partition(":")[2].strip()
+    if info.exists():
+        for line in info.read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
     return platform.processor() or platform.machine()
 
 
 @cache
-def machine() -> dict[str, Any]:
-    target, features = processor()
+def machine() -> Machine:
+    compiled_for, features = processor()
     if features != get_host_cpu_features().flatten():  # numba was told to use fewer
-        target += f", features {hashlib.sha256(features.encode()).hexdigest()[:6]}"
-    return {
-        "cpu": f"{_processor()} ({target})",
-        "cores": os.cpu_count(),
-        "memory_gb": round(psutil.virtual_memory().total / 2**30),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
+        compiled_for += f", features {hashlib.sha256(features.encode()).hexdigest()[:6]}"
+    return Machine(
+        cpu=f"{_processor_model()} ({compiled_for})",
+        cores=os.cpu_count(),
+        memory_gb=round(psutil.virtual_memory().total / 2**30),
+        system=f"{platform.system()} {platform.machine()}",
+    )
 
 
 @cache
 def libraries() -> dict[str, str]:
-    return {"python": platform.python_version(), **{n: metadata.version(n) for n in _LIBRARIES}}
+    versions = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"python": platform.python_version(), **versions}

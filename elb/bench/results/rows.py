@@ -1,10 +1,10 @@
 """Stored cells as a table, with one row a cell and method."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,114 +12,154 @@ import pandas as pd
 from elb.bench.config import settings
 from elb.bench.config.settings import PARAMETERS
 from elb.bench.results import store
-from elb.bench.results.estimates import Estimate, estimate, margin
+from elb.bench.results.estimates import Estimate, estimate, ratio_margin
+from elb.bench.results.row import Row
+from elb.bench.results.stored_cell import Race, StoredCell, name_of, rounds_left
+from elb.bench.timing.measurements import WorkCounts
 from elb.matching.matches import pruning_power
 
+# Where a cell lies in a grid.
 COORDINATES = ["dataset", "stream", *PARAMETERS, "seed"]
+# How it was measured. Rows that differ in these are never mixed in a verdict.
 SETUP = ["scale", "stream_length", "min_seconds", "machine", "protocol", "scale.cold_caches"]
+# Each column of speed-ups, and the scan that it is over.
 BASELINES = {"speedup": "ss", "speedup_parts": "ss-parts", "speedup_early": "ss-early"}
 COUNTS = ["samples_read", "bounds_compared", "samples_verified"]
 
 
-def _speedups(estimates: dict[str, Estimate], name: str) -> dict[str, float]:
-    speedups: dict[str, float] = {}
-    for column, baseline in BASELINES.items():
-        value = factor = math.nan
-        if baseline in estimates:
-            value = estimates[baseline].total / estimates[name].total
-            factor = margin(estimates[baseline], estimates[name])
-        speedups |= {
-            column: value,
-            f"{column}_low": value / factor,
-            f"{column}_high": value * factor,
-        }
-    return speedups
+class _Speedup(NamedTuple):
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
 
 
-def _counts(counts: dict[str, Any] | None, n: int) -> dict[str, float]:
-    """Return a twin's work a window, and how many times more SS does: it reads n samples."""
-    work = {key: counts[key] / counts["windows"] if counts else math.nan for key in COUNTS}
-    return {
-        **work,
-        "counted_speedup": n / sum(work.values()),
-        "counted_windows": counts["windows"] if counts else 0,
-        "scalar_agrees": counts["same"] if counts else math.nan,
-    }
+class _WorkAWindow(NamedTuple):
+    samples_read: float = math.nan
+    bounds_compared: float = math.nan
+    samples_verified: float = math.nan
 
 
-def _rows_of(record: store.Record, names: Iterable[str]) -> Iterable[dict[str, Any]]:
-    methods, windows, found = record["methods"], record["windows"], record["found"]
-    cell, label = store.name_of(record), record["config"]["dataset"]["label"]
-    setup = settings.of_cell(record["config"])
-    setup["machine"] = settings.machine_kind(record["machine"])
-    estimates = estimate(methods, setup["protocol"])
-    for name in names:
-        result = methods[name]
-        times, speedups = estimates[name], _speedups(estimates, name)
-        low, high = np.percentile(times.passes, [25, 75]) / windows
-        # New columns go last, since people's scripts may count them.
-        yield {
-            **{key: setup[key] for key in ("dataset", "stream", "stream_length", "seed")},
-            **{key: math.nan if setup[key] is None else setup[key] for key in PARAMETERS},
-            "block_size": record["block_size"],
-            "method": name,
-            "total_ns": times.total / windows,
-            "pruning_ns": times.filtering / windows,
-            "pruning_power": pruning_power(result["verified"], result["timed_windows"]),
-            "matches": found["matches"],
-            "speedup": speedups["speedup"],
-            "speedup_early": speedups["speedup_early"],
-            "total_ns_q1": low,
-            "total_ns_q3": high,
-            "repetitions": len(times.passes),
-            "noisy": times.is_noisy,
-            "same_as_ss": result["answer"] == methods["ss"]["answer"],
-            "embedded": record["embedded"],
-            "embedded_matched": found["embedded_matched"],
-            "pattern_length": record["pattern_length"],
-            "label": label,
-            **{key: setup[key] for key in ("source", "scale", "min_seconds", "machine")},
-            "shared_machine": record["shared_machine"],
-            "code_version": record["code_version"],
-            "finished": record["finished"],
-            "protocol": setup["protocol"],
-            "rounds_left": store.rounds_left(record),
-            **speedups,
-            "fastest_ns": times.fastest / windows,
-            "planning_us": times.planning / 1000,
-            "windows": windows,
-            "timed_windows": result["timed_windows"],
-            **_counts(result.get("counts"), record["pattern_length"]),
-            **{key: found.get(key) for key in ("events", "other_events")},
-            **{key: record[key] for key in ("recording_length", "event_offset")},
-            "total_ns_low": times.total / times.margin / windows,
-            "total_ns_high": times.total * times.margin / windows,
-            "cell": cell,
-            "experiment": record["experiment"],
-            "data_checksum": record["data_checksum"][:12],
-            "data_difference": record["data_difference"],
-            "method_version": record["versions"].get(name),
-            **{key: value for key, value in setup.items() if "." in key},
-        }
+def _speedup(times: Estimate, baseline: Estimate | None) -> _Speedup:
+    if baseline is None:
+        return _Speedup()
+    value = baseline.total / times.total
+    margin = ratio_margin(baseline, times)
+    return _Speedup(value, value / margin, value * margin)
 
 
-def _all_rows_of(record: store.Record) -> Iterable[dict[str, Any]]:
-    yield from _rows_of(record, record["methods"])
-    for earlier in record["earlier"]:
-        yield from _rows_of(record | earlier, earlier["versions"])
+def _work_a_window(counts: WorkCounts | None) -> _WorkAWindow:
+    if counts is None:
+        return _WorkAWindow()
+    return _WorkAWindow(
+        counts["samples_read"] / counts["windows"],
+        counts["bounds_compared"] / counts["windows"],
+        counts["samples_verified"] / counts["windows"],
+    )
 
 
-def to_rows(records: Iterable[store.Record]) -> pd.DataFrame:
-    rows = pd.DataFrame([row for record in records for row in _all_rows_of(record)])
-    order = [*SETUP, *COORDINATES, *(key for key in rows if "." in key and key not in SETUP)]
-    return rows.sort_values(order, kind="stable", ignore_index=True)
+def _row(cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimate]) -> Row:
+    given = settings.of_cell(cell["config"])
+    ratio = given["threshold_ratio"]
+    windows = cell["windows"]
+    measurement = race["methods"][method]
+    counts = measurement.get("counts")
+    work = _work_a_window(counts)
+
+    times = estimates[method]
+    first_quartile, third_quartile = np.percentile(times.passes, [25, 75])
+    over_ss = _speedup(times, estimates.get(BASELINES["speedup"]))
+    over_parts = _speedup(times, estimates.get(BASELINES["speedup_parts"]))
+    over_early = _speedup(times, estimates.get(BASELINES["speedup_early"]))
+
+    # New columns go last, since people's scripts may count them.
+    return Row(
+        dataset=given["dataset"],
+        stream=given["stream"],
+        stream_length=given["stream_length"],
+        seed=given["seed"],
+        p=given["p"],
+        threshold_ratio=math.nan if ratio is None else ratio,
+        occurrence_probability=given["occurrence_probability"],
+        block_ratio=given["block_ratio"],
+        block_size=cell["block_size"],
+        method=method,
+        total_ns=times.total / windows,
+        pruning_ns=times.filtering / windows,
+        pruning_power=pruning_power(measurement["verified"], measurement["timed_windows"]),
+        matches=cell["found"]["matches"],
+        speedup=over_ss.value,
+        speedup_early=over_early.value,
+        total_ns_q1=first_quartile / windows,
+        total_ns_q3=third_quartile / windows,
+        repetitions=len(times.passes),
+        noisy=times.is_noisy,
+        same_as_ss=measurement["answer"] == race["methods"]["ss"]["answer"],
+        embedded=cell["embedded"],
+        embedded_matched=cell["found"]["embedded_matched"],
+        pattern_length=cell["pattern_length"],
+        label=cell["config"]["dataset"]["label"],
+        source=given["source"],
+        scale=given["scale"],
+        min_seconds=given["min_seconds"],
+        machine=settings.machine_kind(cell["machine"]),
+        shared_machine=cell["shared_machine"],
+        code_version=race["code_version"],
+        finished=race["finished"],
+        protocol=given["protocol"],
+        rounds_left=rounds_left(cell, race),
+        speedup_low=over_ss.low,
+        speedup_high=over_ss.high,
+        speedup_parts=over_parts.value,
+        speedup_parts_low=over_parts.low,
+        speedup_parts_high=over_parts.high,
+        speedup_early_low=over_early.low,
+        speedup_early_high=over_early.high,
+        fastest_ns=times.fastest / windows,
+        planning_us=times.planning / 1000,
+        windows=windows,
+        timed_windows=measurement["timed_windows"],
+        samples_read=work.samples_read,
+        bounds_compared=work.bounds_compared,
+        samples_verified=work.samples_verified,
+        counted_speedup=cell["pattern_length"] / sum(work),  # SS reads the whole of each window
+        counted_windows=counts["windows"] if counts else 0,
+        scalar_agrees=counts["same"] if counts else math.nan,
+        events=cell["found"]["events"],
+        other_events=cell["found"]["other_events"],
+        recording_length=cell["recording_length"],
+        event_offset=cell["event_offset"],
+        total_ns_low=times.total / times.margin / windows,
+        total_ns_high=times.total * times.margin / windows,
+        cell=name_of(cell),
+        experiment=cell["experiment"],
+        data_checksum=cell["data_checksum"][:12],
+        data_difference=cell["data_difference"],
+        method_version=race["versions"].get(method),
+    )
 
 
-def read_records(folder: Path) -> list[store.Record]:
-    records = store.load_all(folder)
-    if not records:
+def _rows_of(cell: StoredCell) -> Iterator[dict[str, object]]:
+    given = settings.of_cell(cell["config"])
+    details = {key: value for key, value in given.items() if "." in key}
+    for race in (cell, *cell["earlier"]):
+        estimates = estimate(race["methods"], given["protocol"])
+        # An earlier race is kept only for some of a user's own methods.
+        methods = race["methods"] if race is cell else race["versions"]
+        for method in methods:
+            yield {**_row(cell, race, method, estimates), **details}
+
+
+def to_rows(cells: Iterable[StoredCell]) -> pd.DataFrame:
+    rows = pd.DataFrame([row for cell in cells for row in _rows_of(cell)])
+    details = [key for key in rows if "." in key and key not in SETUP]
+    return rows.sort_values([*SETUP, *COORDINATES, *details], kind="stable", ignore_index=True)
+
+
+def read_records(folder: Path) -> list[StoredCell]:
+    cells = store.load_all(folder)
+    if not cells:
         raise ValueError(f"{folder} holds no finished cells; run `elb reproduce` or `elb-bench`")
-    return records
+    return cells
 
 
 def load_results(folder: str | PathLike[str]) -> pd.DataFrame:

@@ -1,56 +1,68 @@
-"""Holding every method's matches to those of a full scan, one slice of the stream at a time."""
+"""Holding every method's matches to those of a full scan.
+
+Matches are compared by their hashes, so that a later round need not scan the stream again.
+"""
 
 import hashlib
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from elb.arrays import Integers
 from elb.bench.data.streams import Workload
+from elb.bench.timing.measurements import MatchCounts
 from elb.kernels.runs import Runs
 from elb.matching.search import SearchResult
+
+BEYOND_ANY_START = 2**62
 
 
 class WrongAnswerError(RuntimeError):
     """A method's matches differ from the brute-force answer."""
 
 
-def digest(found: SearchResult) -> str:
+def hash_of(found: SearchResult) -> str:
     hashed = hashlib.sha256(found.starts.data)
     hashed.update(found.distances.ravel().data)
     return hashed.hexdigest()[:16]
 
 
-def joined(digests: Iterable[str]) -> str:
-    return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
+def hash_of_all(hashes: Iterable[str]) -> str:
+    return hashlib.sha256("".join(hashes).encode()).hexdigest()[:16]
 
 
 def within(found: SearchResult, first: int, stop: int, sample: Runs | None) -> SearchResult:
     """Return the matches of a stretch, or of these runs in it, counted from its first window."""
+    starts = found.starts - first
     edges = np.array([0, stop - first]) if sample is None else sample.ravel()
-    inside = edges.searchsorted(found.starts - first, "right") % 2 == 1
-    return SearchResult(found.starts[inside] - first, found.distances[inside], 0)
+    # The edges open and close runs in turn, so a start within a run has passed an odd number.
+    inside = edges.searchsorted(starts, "right") % 2 == 1
+    return SearchResult(starts[inside], found.distances[inside], 0)
 
 
-def check(method: str, found: SearchResult, scanned: SearchResult) -> None:
-    if digest(found) != digest(scanned):
+def check_same(method: str, found: SearchResult, scanned: SearchResult) -> None:
+    if hash_of(found) != hash_of(scanned):
         raise WrongAnswerError(
             f"{method} disagrees with ss: {len(found.starts)} matches "
             f"against {len(scanned.starts)}, or other starts or distances"
         )
 
 
-def describe(starts: Integers, workload: Workload, n: int) -> dict[str, Any]:
-    """Count matching windows, and events: chains of them, once however often they are replayed."""
+def count_matches(starts: Integers, workload: Workload, n: int) -> MatchCounts:
+    """Count the matches of a pattern of n points. A replayed event counts only once."""
     places = np.unique(starts % workload.period) if workload.period else starts
-    firsts, lasts = np.diff(places, prepend=-n) >= n, np.diff(places, append=2**62) >= n
-    others = np.ones(firsts.sum(), dtype=bool)
+    event_firsts = places[np.diff(places, prepend=-n) >= n]
+    event_lasts = places[np.diff(places, append=BEYOND_ANY_START) >= n]
+
+    other_events = len(event_firsts)
     if workload.origin is not None:
-        others = (places[lasts] <= workload.origin - n) | (places[firsts] >= workload.origin + n)
-    return {
-        "matches": len(starts),
-        "embedded_matched": int(np.isin(workload.embedded, starts).sum()),
-        "events": len(others),
-        "other_events": int(others.sum()),
-    }
+        before = event_lasts <= workload.origin - n
+        after = event_firsts >= workload.origin + n
+        other_events = int((before | after).sum())
+
+    return MatchCounts(
+        matches=len(starts),
+        embedded_matched=int(np.isin(workload.embedded, starts).sum()),
+        events=len(event_firsts),
+        other_events=other_events,
+    )

@@ -12,11 +12,13 @@ COPY_BYTES = 2**28  # a shorter stream is copied within this much
 _WORKING_BYTES = 2**27
 
 
-def _room_in(group: Path, limit: str, held: str) -> int:
+def _room_in(group: Path, limit_file: str, held_key: str) -> int:
     """Return a control group's limit, less what it holds that the system cannot take back."""
-    room = int((group / limit).read_text())
+    room = int((group / limit_file).read_text())
     with suppress(OSError, KeyError):
-        room -= int(dict(map(str.split, (group / "memory.stat").read_text().splitlines()))[held])
+        lines = (group / "memory.stat").read_text().splitlines()
+        statistics = dict(line.split() for line in lines)
+        room -= int(statistics[held_key])
     return room
 
 
@@ -26,14 +28,18 @@ def rooms(root: Path = Path("/")) -> Iterator[int]:
         lines = (root / "proc/self/cgroup").read_text().splitlines()
     except OSError:
         return
-    for _, controllers, name in (line.split(":", 2) for line in lines):
-        if controllers and "memory" not in controllers.split(","):
+    for line in lines:
+        _, controllers, name = line.split(":", 2)
+        if not controllers:  # version 2 of control groups
+            limit_file, held_key = "memory.max", "anon"
+        elif "memory" in controllers.split(","):
+            limit_file, held_key = "memory.limit_in_bytes", "total_rss"
+        else:
             continue
-        files = ("memory.limit_in_bytes", "total_rss") if controllers else ("memory.max", "anon")
-        own = Path(name.lstrip("/"))
-        for group in (own, *own.parents):
+        own_group = Path(name.lstrip("/"))
+        for group in (own_group, *own_group.parents):
             with suppress(OSError, ValueError):  # not visible from here, or without a limit
-                yield _room_in(root / "sys/fs/cgroup" / controllers / group, *files)
+                yield _room_in(root / "sys/fs/cgroup" / controllers / group, limit_file, held_key)
 
 
 def check_memory(length: int) -> None:

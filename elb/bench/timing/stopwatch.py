@@ -1,4 +1,4 @@
-"""Timing several tasks against each other."""
+"""What every timing needs: cold caches and no garbage collector. Also timing whole calls."""
 
 import gc
 import time
@@ -6,23 +6,31 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from elb.arrays import Floats
 
-_ASSUMED_CACHE_BYTES = 64 * 2**20
+_ASSUMED_CACHE_BYTES = 64 * 2**20  # where the system does not tell
 _MOST_EVICTION_BYTES = 2**30
+
+_Result = TypeVar("_Result")
+
+
+def _largest_cache_bytes() -> int:
+    sizes = []
+    for file in Path("/sys/devices/system/cpu/cpu0/cache").glob("index*/size"):
+        text = file.read_text().strip()
+        if text.endswith("K"):
+            sizes.append(int(text.removesuffix("K")) * 1024)
+    return max(sizes, default=_ASSUMED_CACHE_BYTES)
 
 
 @cache
 def eviction_bytes() -> int:
     """Return how much must be read to displace everything else from the processor's caches."""
-    files = Path("/sys/devices/system/cpu/cpu0/cache").glob("index*/size")
-    sizes = [text for file in files if (text := file.read_text().strip()).endswith("K")]
-    largest = max((int(size[:-1]) * 1024 for size in sizes), default=_ASSUMED_CACHE_BYTES)
-    return min(3 * largest, _MOST_EVICTION_BYTES)
+    return min(3 * _largest_cache_bytes(), _MOST_EVICTION_BYTES)
 
 
 @cache
@@ -36,21 +44,27 @@ def evict_caches() -> None:
 
 @contextmanager
 def without_collector() -> Iterator[None]:
-    collecting = gc.isenabled()
+    was_collecting = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        if collecting:
+        if was_collecting:
             gc.enable()
 
 
+def _progress(times_ns: list[int], min_seconds: float, min_repetitions: int) -> float:
+    """Return how far a task has come. From 1 on, it has had both its time and its repetitions."""
+    by_time = sum(times_ns) / 1e9 / min_seconds if min_seconds else 1.0
+    return min(by_time, len(times_ns) / min_repetitions)
+
+
 def time_interleaved(
-    tasks: Mapping[str, Callable[[], Any]],
+    tasks: Mapping[str, Callable[[], _Result]],
     min_seconds: float,
     min_repetitions: int,
     cold_caches: bool = True,
-    inspect: Callable[[str, Any], None] = lambda name, result: None,
+    inspect: Callable[[str, _Result], None] | None = None,
 ) -> dict[str, list[int]]:
     """Return the nanoseconds of every repetition of every task. The caller warms them up.
 
@@ -60,16 +74,16 @@ def time_interleaved(
     times: dict[str, list[int]] = {name: [] for name in tasks}
     progress = dict.fromkeys(tasks, 0.0)
     with without_collector():
-        while progress[name := min(progress, key=progress.__getitem__)] < 1:
+        while min(progress.values()) < 1:
+            name = min(progress, key=lambda each: progress[each])
+            task = tasks[name]
             if cold_caches:
                 evict_caches()
-            task = tasks[name]
             began = time.perf_counter_ns()
             result = task()
             times[name].append(time.perf_counter_ns() - began)
-            if len(times[name]) == 1:
+            if inspect and len(times[name]) == 1:
                 inspect(name, result)
-            del result
-            timed = sum(times[name]) / 1e9 / min_seconds if min_seconds else 1.0
-            progress[name] = min(timed, len(times[name]) / min_repetitions)
+            del result  # or freeing it would count as the next task's time
+            progress[name] = _progress(times[name], min_seconds, min_repetitions)
     return times

@@ -1,46 +1,47 @@
 """The paper's protocol: whole passes, planning included, until each method has had its time."""
 
 from functools import partial
-from typing import Any
 
 from elb.arrays import Floats
 from elb.bench.config.cell import Scale
-from elb.bench.data.streams import Workload
 from elb.bench.timing import answers
-from elb.bench.timing.contenders import Contender, Lineup
+from elb.bench.timing.contenders import Contender, Contest
+from elb.bench.timing.measurements import MatchCounts, Measurement, Measurements
 from elb.bench.timing.stopwatch import time_interleaved
 from elb.matching.search import SearchResult
-from elb.pattern import Pattern
 
 _WARM_UP_WINDOWS = 20_000
 
 
-def measure(
-    workload: Workload, pattern: Pattern, methods: Lineup, block_size: int, scale: Scale
-) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
-    """Return each method's passes, and what was found. `ss` comes first, and checks the others."""
-    results: dict[str, dict[str, Any]] = {name: {"filter_passes_ns": []} for name in methods}
-    scanned: list[SearchResult] = []
+def time_whole_passes(contest: Contest, scale: Scale) -> tuple[Measurements, MatchCounts]:
+    """Time every method. `ss` runs first, and the others are held to its answer."""
+    series = contest.workload.series
+    n = len(contest.pattern)
+    measurements = {name: Measurement(filter_passes_ns=[]) for name in contest.methods}
+    first_answers: dict[str, SearchResult] = {}
 
-    def one_pass(name: str, series: Floats) -> SearchResult:
-        contender = Contender(name, pattern, block_size, methods[name])
-        found = contender.run(series)
-        results[name]["filter_passes_ns"].append(contender.filter_ns)
+    def one_pass(name: str, stretch: Floats) -> SearchResult:
+        contender = Contender(name, contest)
+        found = contender.run(stretch)
+        measurements[name]["filter_passes_ns"].append(contender.filter_ns)
         return found
 
-    def inspect(name: str, found: SearchResult) -> None:
+    def check_answer(name: str, found: SearchResult) -> None:
         if name == "ss":
-            scanned.append(found)
-        answers.check(name, found, scanned[0])
-        results[name].update(answer=answers.digest(found), verified=found.verified)
+            first_answers[name] = found
+        answers.check_same(name, found, first_answers["ss"])
+        measurements[name]["answer"] = answers.hash_of(found)
+        measurements[name]["verified"] = found.verified
 
-    for name in methods:
-        one_pass(name, workload.series[: len(pattern) + _WARM_UP_WINDOWS])
-        results[name]["filter_passes_ns"].clear()
-    tasks = {name: partial(one_pass, name, workload.series) for name in methods}
+    for name in contest.methods:
+        one_pass(name, series[: n + _WARM_UP_WINDOWS])
+        measurements[name]["filter_passes_ns"].clear()
+
+    tasks = {name: partial(one_pass, name, series) for name in contest.methods}
     times = time_interleaved(
-        tasks, scale.min_seconds, scale.min_repetitions, scale.cold_caches, inspect
+        tasks, scale.min_seconds, scale.min_repetitions, scale.cold_caches, check_answer
     )
-    for name, result in results.items():
-        result.update(passes_ns=times[name], timed_windows=len(workload.series) - len(pattern) + 1)
-    return results, answers.describe(scanned[0].starts, workload, len(pattern))
+    for name, measurement in measurements.items():
+        measurement["passes_ns"] = times[name]
+        measurement["timed_windows"] = contest.windows
+    return measurements, answers.count_matches(first_answers["ss"].starts, contest.workload, n)

@@ -21,7 +21,13 @@ def add_power(total: float, difference: float, p: float, times: int = 1) -> floa
     size = abs(difference)
     if p == math.inf:
         return max(total, size)
-    return total + times * (size if p == 1 else size * size if p == 2 else size**p)
+    if p == 1:
+        power = size
+    elif p == 2:
+        power = size * size
+    else:
+        power = size**p
+    return total + times * power
 
 
 def limit_of(eps: float, p: float) -> float:
@@ -37,7 +43,8 @@ def tiled(scan: Callable[[Series, Runs], int], n: int, w: int = 1) -> Filter:
 
     def candidates(S: Series) -> Iterator[Runs]:
         for first in range(0, len(S) - n + 1, step):
-            if count := scan(S[first : first + step + n - 1], room):
+            count = scan(S[first : first + step + n - 1], room)
+            if count:
                 yield room[:count] + first
 
     return candidates

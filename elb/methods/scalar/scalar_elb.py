@@ -16,16 +16,21 @@ def _subpattern_of_each_point(pattern: Pattern) -> list[int]:
 
 
 def plan_ele(pattern: Pattern, w: int, counts: Integers) -> Filter:
-    P, eps, k = pattern.values, pattern.thresholds, _subpattern_of_each_point(pattern)
+    P = pattern.values
+    eps = pattern.thresholds
+    k = _subpattern_of_each_point(pattern)
     U = [P[i] + eps[k[i]] for i in range(len(P))]  # equation 3
     L = [P[i] - eps[k[i]] for i in range(len(P))]
     return _plan(U, L, w, False, counts)
 
 
 def plan_seq(pattern: Pattern, w: int, counts: Integers) -> Filter:
-    P, eps, p = pattern.values.tolist(), pattern.thresholds.tolist(), pattern.p
+    P = pattern.values.tolist()
+    eps = pattern.thresholds.tolist()
+    p = pattern.p
     k = _subpattern_of_each_point(pattern)
-    U, L = [math.inf] * len(P), [-math.inf] * len(P)
+    U = [math.inf] * len(P)
+    L = [-math.inf] * len(P)
     for i in range(w - 1, len(P)):
         touched = eps[k[i - w + 1] : k[i] + 1]
         # Equation 10, and its limit as p grows.
@@ -37,7 +42,8 @@ def plan_seq(pattern: Pattern, w: int, counts: Integers) -> Filter:
 
 
 def _plan(U: list[float], L: list[float], w: int, seq: bool, counts: Integers) -> Filter:
-    n, N = len(U), len(U) // w
+    n = len(U)
+    N = n // w
     upper = np.array([max(U[j * w : j * w + w]) for j in range(N)])  # equations 4 and 12
     lower = np.array([min(L[j * w : j * w + w]) for j in range(N)])
     features = np.empty(TILE + N)
@@ -67,7 +73,8 @@ def _prune(
     counts: Integers,
 ) -> int:
     """Slide by w, and keep the w windows from t only if every block of W_t is within bounds."""
-    N, windows = n // w, len(S) - n + 1
+    N = n // w
+    windows = len(S) - n + 1
     found = compared = known = 0
     for group, t in enumerate(range(0, windows, w)):
         while known < group + N:  # a block's feature is computed once, and stored (section 4.3)

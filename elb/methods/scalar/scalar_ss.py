@@ -34,7 +34,8 @@ def verify(
         for t in range(candidates[run, 0], candidates[run, 1]):
             matches = True
             for k in range(len(limits)):
-                window, subpattern = S[t + edges[k] : t + edges[k + 1]], P[edges[k] : edges[k + 1]]
+                window = S[t + edges[k] : t + edges[k + 1]]
+                subpattern = P[edges[k] : edges[k + 1]]
                 total = 0.0
                 for i in range(len(subpattern)):
                     total = add_power(total, window[i] - subpattern[i], p)
