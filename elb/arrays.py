@@ -2,25 +2,38 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from typing import IO, Any
+from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Series = NDArray[np.floating]  # read-only and contiguous, of float32 or float64
+Numbers = NDArray[Any]  # real numbers of any type and layout, as the caller had them
+# A caller's series: a list, or an array of NumPy, pandas, xarray or Dask.
+SeriesLike: TypeAlias = Any
 
 _SLAB = 2**17  # samples converted at a time
 _TICKS = 5  # the times that label a picture's axis
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
 
 
+class Sliceable(Protocol):
+    """A series that need not be in memory: a NumPy array, a Dask array or an `OnDisk`."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> SeriesLike: ...
+
+
 class OnDisk:
     """A series in a scratch file, read by slices. Unlike a mapped array, it fills no memory."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._count = file, 0
+        self._file = file
+        self._count = 0
         self.on_read: Callable[[int], object] = lambda stop: None
 
     def append(self, values: NDArray[np.floating]) -> None:
@@ -42,42 +55,45 @@ def is_instance(value: object, module: str, name: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
-def _unusable(data: Any) -> str:
+def _refuse_if_no_array(data: SeriesLike, what: str) -> None:
     """Say what to do with something that looks like a series, but holds no array."""
-    if is_instance(data, "dask.dataframe", "Series") or is_instance(
-        data, "dask.dataframe", "DataFrame"
-    ):
-        return "is a Dask table: pass one column's .to_dask_array(lengths=True), or .compute()"
+    if any(is_instance(data, "dask.dataframe", name) for name in ("Series", "DataFrame")):
+        raise TypeError(
+            f"{what} is a Dask table: pass one column's .to_dask_array(lengths=True), or .compute()"
+        )
     if isinstance(data, Iterator):
-        return (
-            "is an iterator: collect it with numpy.fromiter, or push its items to a StreamMatcher"
+        raise TypeError(
+            f"{what} is an iterator: collect it with numpy.fromiter, "
+            "or push its items to a StreamMatcher"
         )
     if is_instance(data, "xarray", "Dataset"):
-        return f"is a Dataset: pass one of its variables, {list(data.data_vars)}"
-    return ""
+        raise TypeError(f"{what} is a Dataset: pass one of its variables, {list(data.data_vars)}")
 
 
-def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
-    """Return a one-dimensional array of real numbers, without a copy if `data` is one."""
+def _as_numpy(data: SeriesLike, what: str) -> Numbers:
     if type(data) is np.ndarray or isinstance(data, np.ma.MaskedArray):
-        array = data
-    elif cause := _unusable(data):
-        raise TypeError(f"{what} {cause}")
-    elif is_instance(data, "pandas", "DataFrame"):
+        return data
+    _refuse_if_no_array(data, what)
+    if is_instance(data, "pandas", "DataFrame"):
         if data.shape[1] != 1:
             raise ValueError(
                 f"{what} must be one-dimensional (1-D): pass one of the columns {list(data)[:40]}"
             )
-        return as_series(data.iloc[:, 0], what)
-    elif hasattr(data, "isna") and getattr(data, "ndim", 0) == 1 and data.dtype.kind in "fiub":
-        plain = isinstance(data.dtype, np.dtype)
-        array = data.to_numpy() if plain else data.to_numpy(np.float64, na_value=np.nan)
-    else:
-        try:
-            array = np.asarray(data)
-        except ValueError as error:
-            raise ValueError(f"{what} must be a one-dimensional sequence of numbers") from error
-    array = flattened(array)
+        return _as_numpy(data.iloc[:, 0], what)
+    is_pandas_column = hasattr(data, "isna") and getattr(data, "ndim", 0) == 1
+    if is_pandas_column and data.dtype.kind in "fiub":
+        if isinstance(data.dtype, np.dtype):
+            return data.to_numpy()
+        return data.to_numpy(np.float64, na_value=np.nan)  # a type that can hold pd.NA
+    try:
+        return np.asarray(data)
+    except ValueError as error:
+        raise ValueError(f"{what} must be a one-dimensional sequence of numbers") from error
+
+
+def as_series(data: SeriesLike, what: str = "the series") -> Numbers:
+    """Return a one-dimensional array of real numbers, without a copy if `data` is one."""
+    array = flattened(_as_numpy(data, what))
     if array.dtype.kind == "O" and array.ndim == 1:
         array = _from_objects(array, what)
     if array.dtype.kind not in "fiub":
@@ -87,7 +103,7 @@ def as_series(data: Any, what: str = "the series") -> NDArray[Any]:
     return array
 
 
-def flattened(array: Any) -> Any:
+def flattened(array: SeriesLike) -> SeriesLike:
     """Return the one column or row of a matrix, and anything else as it is."""
     if array.ndim == 2 and 1 in array.shape:
         return array[:, 0] if array.shape[1] == 1 else array[0]
@@ -102,7 +118,7 @@ def is_missing(item: object) -> bool:
     )
 
 
-def _from_objects(array: NDArray[Any], what: str) -> NDArray[np.float64]:
+def _from_objects(array: Numbers, what: str) -> Floats:
     if any(isinstance(item, str | bytes) for item in array):
         raise TypeError(f"{what} must hold real numbers, not text")
     try:
@@ -113,18 +129,13 @@ def _from_objects(array: NDArray[Any], what: str) -> NDArray[np.float64]:
         raise TypeError(f"{what} must hold real numbers: {error}") from error
 
 
-def is_native(array: NDArray[Any]) -> bool:
+def is_native(array: Numbers) -> bool:
     """Tell whether the kernels can read `array` where it lies."""
-    flags = array.flags
-    return (
-        type(array) is np.ndarray
-        and array.dtype in _NATIVE
-        and flags.c_contiguous
-        and flags.aligned
-    )
+    is_plain = type(array) in (np.ndarray, np.memmap)  # a masked array is not
+    return is_plain and array.dtype in _NATIVE and array.flags.c_contiguous and array.flags.aligned
 
 
-def as_floats(array: NDArray[Any]) -> NDArray[np.floating]:
+def as_floats(array: Numbers) -> Series:
     """Return a read-only, contiguous float array. Masked values become NaN."""
     if not is_native(array):
         array = np.ma.filled(array.astype(np.float64, order="C"), np.nan)
@@ -134,7 +145,7 @@ def as_floats(array: NDArray[Any]) -> NDArray[np.floating]:
     return view
 
 
-def slabs(array: NDArray[Any], length: int) -> Iterator[tuple[int, NDArray[np.floating]]]:
+def slabs(array: Numbers, length: int) -> Iterator[tuple[int, Series]]:
     """Yield offsets and float arrays that together hold each window of `length` points once."""
     windows = len(array) - length + 1
     step = max(windows, 1) if is_native(array) else max(_SLAB, 4 * length)
@@ -142,7 +153,7 @@ def slabs(array: NDArray[Any], length: int) -> Iterator[tuple[int, NDArray[np.fl
         yield offset, as_floats(array[offset : offset + step + length - 1])
 
 
-def stretch(array: NDArray[Any], first: int, length: int, offset: int = 0) -> NDArray[np.floating]:
+def stretch(array: Numbers, first: int, length: int, offset: int = 0) -> Series:
     """Return a stretch that is whole and free of gaps. `array` begins at sample `offset`."""
     where = f"the stretch of {length} samples from {first + offset}"
     if first < 0:
@@ -158,3 +169,8 @@ def stretch(array: NDArray[Any], first: int, length: int, offset: int = 0) -> ND
 def evenly_spread(size: int, most: int = _TICKS) -> list[int]:
     """Return up to `most` positions, from the first to the last."""
     return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()
+
+
+def divide_up(count: int, size: int) -> int:
+    """Divide, and round upwards."""
+    return (count + size - 1) // size

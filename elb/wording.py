@@ -1,6 +1,6 @@
 """Putting counts and lists into the sentences of messages and reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -16,3 +16,16 @@ def listed(items: Iterable[str]) -> str:
     if not others:
         return last
     return f"{', '.join(others)} and {last}"
+
+
+def first_few(items: Sequence[str], most: int) -> str:
+    """Write "a, b, c", or "a, b, ..." if there are more than `most`."""
+    if len(items) > most:
+        items = [*items[:most], "..."]
+    return ", ".join(items)
+
+
+def aligned_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Write a table for a terminal, indented and with its columns lined up."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -4,13 +4,14 @@ import argparse
 import logging
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import elb
-from elb.arrays import Floats
+from elb.arrays import Floats, Integers
 from elb.atomic import write_text
 from elb.bench import preflight
 from elb.bench.config.cell import Dataset
@@ -24,6 +25,9 @@ UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")
 LENGTHS = (16, 64, 400, 2500, 10_000)
 PROBABILITY, BOUND = default_cell().occurrence_probability, 3.0
+
+
+_Result = TypeVar("_Result")
 
 
 class Options(NamedTuple):
@@ -80,28 +84,33 @@ def thirds(values: Floats, p: float) -> elb.Pattern:
 
 
 def time_tasks(
-    tasks: Mapping[str, Callable[[], Any]], windows: int, options: Options, repetitions: int = 5
-) -> tuple[dict[str, float], dict[str, Any]]:
+    tasks: Mapping[str, Callable[[], _Result]], windows: int, options: Options, repetitions: int = 5
+) -> tuple[dict[str, float], dict[str, _Result]]:
     """Return each task's median nanoseconds a window with cold caches, and its first result."""
-    results: dict[str, Any] = {}
+    results: dict[str, _Result] = {}
     times = time_interleaved(
-        tasks, 0, 1 if options.smoke else repetitions, not options.smoke, results.__setitem__
+        tasks,
+        min_seconds=0,
+        min_repetitions=1 if options.smoke else repetitions,
+        cold_caches=not options.smoke,
+        inspect=results.__setitem__,
     )
     return {name: float(np.median(passes)) / windows for name, passes in times.items()}, results
 
 
-def check_same(found: Any, expected: Any) -> None:
+def check_equal(found: np.ndarray, expected: np.ndarray) -> None:
     if not np.array_equal(found, expected):
         raise RuntimeError(f"answers differ: {len(found)} matches against {len(expected)}")
 
 
-def check_close(name: str, found: Any, expected: Any) -> None:
+def check_close(name: str, found: Integers, expected: Integers) -> None:
     """Rounding may flip a window at its threshold; more than that is a fault."""
-    if (wrong := len(np.setxor1d(found, expected))) > 1 + len(expected) / 20:
+    wrong = len(np.setxor1d(found, expected))
+    if wrong > 1 + len(expected) / 20:
         raise RuntimeError(f"{name} differs in {wrong} of {len(expected)} matches")
 
 
-def geometric_mean(values: Any) -> float:
+def geometric_mean(values: ArrayLike) -> float:
     return float(np.exp(np.log(np.asarray(values, dtype=float)).mean()))
 
 

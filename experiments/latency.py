@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,12 @@ from experiments.common import Options
 POINTS, SINGLE_SAMPLES, CHUNK = 4e7, 2e5, 65_536
 
 
-def _latencies(call: Callable[[Any], Any], arguments: Iterable[Any]) -> dict[str, float]:
+_Argument = TypeVar("_Argument")
+
+
+def _latencies(
+    call: Callable[[_Argument], object], arguments: Iterable[_Argument]
+) -> dict[str, float]:
     times = []
     for argument in arguments:
         began = time.perf_counter_ns()
@@ -30,21 +35,21 @@ def _push_all(pattern: elb.Pattern, chunks: list[Floats]) -> list[elb.Matches]:
     return list(map(elb.StreamMatcher(pattern).push, chunks))
 
 
-def _in_chunks(series: Floats, pattern: elb.Pattern, options: Options) -> dict[str, Any]:
+def _in_chunks(series: Floats, pattern: elb.Pattern, options: Options) -> dict[str, object]:
     chunks = [series[start : start + CHUNK] for start in range(0, len(series), CHUNK)]
     _push_all(pattern, chunks[:2])
     elb.match(chunks[0], pattern)
-    tasks: dict[str, Callable[[], Any]] = {
-        "batch": partial(elb.match, series, pattern),
+    tasks: dict[str, Callable[[], list[elb.Matches]]] = {
+        "batch": lambda: [elb.match(series, pattern)],
         "live": partial(_push_all, pattern, chunks),
     }
     times, found = common.time_tasks(tasks, len(series), options, repetitions=9)
-    common.check_same(np.concatenate([m.starts for m in found["live"]]), found["batch"].starts)
+    common.check_equal(np.concatenate([m.starts for m in found["live"]]), found["batch"][0].starts)
     latency = _latencies(elb.StreamMatcher(pattern).push, chunks)
     return {"chunk": CHUNK, **latency, "against": "batch", "ratio": times["live"] / times["batch"]}
 
 
-def _one_by_one(series: Floats, pattern: elb.Pattern, options: Options) -> dict[str, Any]:
+def _one_by_one(series: Floats, pattern: elb.Pattern, options: Options) -> dict[str, object]:
     samples = series[: options.size(SINGLE_SAMPLES)].tolist()
     matcher = elb.StreamMatcher(pattern)
     for sample in samples[: 2 * len(pattern)]:

@@ -19,7 +19,9 @@ Peer = Callable[[Floats, Floats, float, float, bool], Integers]
 def wildboar(series: Floats, query: Floats, threshold: float, p: float, scaled: bool) -> Integers:
     from wildboar.distance import subsequence_match
 
-    metric = "scaled_" * scaled + {1: "manhattan", 2: "euclidean", math.inf: "chebyshev"}[p]
+    metric = {1: "manhattan", 2: "euclidean", math.inf: "chebyshev"}[p]
+    if scaled:
+        metric = f"scaled_{metric}"
     found = subsequence_match(query, series, threshold, metric=metric)
     return np.empty(0, dtype=np.int64) if found is None else np.asarray(found, dtype=np.int64)
 

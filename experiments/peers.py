@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import metadata, util
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 import elb
 from elb import palette
-from elb.arrays import Floats, as_floats
+from elb.arrays import Floats, Integers, as_floats
 from elb.bench.timing.stopwatch import time_interleaved
 from elb.report import style
 from experiments import common, scalar_scan, workloads
@@ -30,32 +30,35 @@ OURS, SCAN = "elb", "scalar scan"
 _NOISE = 0.05  # of a query's deviation
 
 
-class Race(NamedTuple):
+Call = Callable[[Floats], Integers | list[int]]  # takes the series, and returns starts
+
+
+class PeerContest(NamedTuple):
     ground: str
     case: Case
-    calls: dict[str, Callable[[Floats], Any]]  # each takes the series, and returns starts
+    calls: dict[str, Call]
     same_question: bool = True
 
 
-def _matching(ground: str, case: Case) -> Race:
+def _match_contest(ground: str, case: Case) -> PeerContest:
     pattern = case.pattern
-    calls: dict[str, Callable[[Floats], Any]] = {
+    calls: dict[str, Call] = {
         OURS: lambda series: elb.match(series, pattern).starts,
         SCAN: lambda series: scalar_scan.plan(pattern)(as_floats(series)),
     }
     for name in PEERS if pattern.p == 2 else ["wildboar"]:  # the others know only L2
         calls[name] = partial(match_with, PEERS[name], pattern=pattern)
-    return Race(ground, case, calls)
+    return PeerContest(ground, case, calls)
 
 
-def _best_match(case: Case) -> Race:
+def _nearest_contest(case: Case) -> PeerContest:
     """The query gets some noise, since a copy of it in the series would end the search."""
     import stumpy
 
     values = case.pattern.values
     query = values + np.random.default_rng(0).normal(0, _NOISE * values.std(), len(values))
     shape = elb.Pattern(query, [], [1], normalize="zscore")
-    calls: dict[str, Callable[[Floats], Any]] = {
+    calls: dict[str, Call] = {
         OURS: lambda series: elb.nearest(series, shape).starts,
         "stumpy": lambda series: [stumpy.mass(query, series).argmin()],
     }
@@ -63,19 +66,19 @@ def _best_match(case: Case) -> Race:
         from _ucrdtw import ucrdtw
 
         calls["ucrdtw"] = lambda series: [ucrdtw(series, query, 0.0)[0]]
-    return Race("best match, zscore", case, calls)
+    return PeerContest("best match, zscore", case, calls)
 
 
-def _finding(case: Case) -> Race:
+def _find_contest(case: Case) -> PeerContest:
     import stumpy
 
     task = next(tasks.heartbeats(case.name.split()[-1], "N"))
     start, n = int(task.events[1]), task.length
-    calls: dict[str, Callable[[Floats], Any]] = {
+    calls: dict[str, Call] = {
         OURS: lambda series: elb.find(series, [start], n).starts,
         "stumpy": lambda series: stumpy.match(series[start : start + n], series)[:, 1],
     }
-    return Race("find from one example", case, calls, same_question=False)
+    return PeerContest("find from one example", case, calls, same_question=False)
 
 
 def _in_one_part(pattern: elb.Pattern) -> elb.Pattern:
@@ -84,7 +87,7 @@ def _in_one_part(pattern: elb.Pattern) -> elb.Pattern:
     return elb.Pattern(pattern.values, [], [threshold], pattern.p, pattern.normalize)
 
 
-def races(out: Floats) -> Iterator[Race]:
+def contests(out: Floats) -> Iterator[PeerContest]:
     beats = partial(workloads.heartbeats, normalizations=[None, "zscore"])
     for source in (workloads.papers_streams, workloads.wind, beats):
         for case in source(out):
@@ -92,28 +95,28 @@ def races(out: Floats) -> Iterator[Race]:
             if pattern.normalize == "offset" or not (is_ecg or case.patterns == workloads.TUNED_ON):
                 continue
             if pattern.cuts and not pattern.normalize and pattern.p == 2:
-                yield _matching("parts, raw", case)
+                yield _match_contest("parts, raw", case)
             whole = case._replace(pattern=_in_one_part(pattern))
-            yield _matching(f"one part, {pattern.normalize or 'raw'}", whole)
+            yield _match_contest(f"one part, {pattern.normalize or 'raw'}", whole)
             if pattern.normalize and pattern.p == 2:
-                yield _best_match(case)
+                yield _nearest_contest(case)
                 if is_ecg:
-                    yield _finding(case)
+                    yield _find_contest(case)
 
 
-def _run(race: Race, options: Options) -> Iterator[dict[str, Any]]:
-    series, found = race.case.series, dict[str, Any]()
-    for call in race.calls.values():
+def _run(contest: PeerContest, options: Options) -> Iterator[dict[str, object]]:
+    series, found = contest.case.series, dict[str, Integers | list[int]]()
+    for call in contest.calls.values():
         call(series[:20_000])
-    calls = {name: partial(call, series) for name, call in race.calls.items()}
+    calls = {name: partial(call, series) for name, call in contest.calls.items()}
     times = time_interleaved(calls, 0.05, 1 if options.smoke else 2, True, found.__setitem__)
     ours = min(times.pop(OURS)) / len(series)
     for name, passes in times.items():
-        different = len(np.setxor1d(found[name], found[OURS])) if race.same_question else None
+        different = len(np.setxor1d(found[name], found[OURS])) if contest.same_question else None
         theirs = min(passes) / len(series)
         yield {
-            "ground": race.ground,
-            **race.case.labels,
+            "ground": contest.ground,
+            **contest.case.labels,
             "peer": name,
             "version": "" if name == SCAN else metadata.version(name),
             "matches": len(found[OURS]),
@@ -142,7 +145,8 @@ def draw(cells: pd.DataFrame, options: Options) -> None:
     with style.figure(1, 1, (8, 5)) as (figure, axes):
         axis = axes[0, 0]
         for place, (name, marker, colour) in enumerate(zip(peers, "xos^Dv", colours, strict=True)):
-            if (chosen := cells.peer == name).any():
+            chosen = cells.peer == name
+            if chosen.any():
                 places = labels[chosen].map(rows.index) + (place - 2.5) / 9
                 axis.plot(cells.lead[chosen], places, marker, color=colour, label=name, alpha=0.7)
         axis.axvline(1, color="black", linewidth=1)
@@ -159,10 +163,15 @@ def main() -> None:
     if not util.find_spec("_ucrdtw"):
         logging.warning("ucrdtw is not installed, so it is not timed")
     out = np.empty(max(options.size(POINTS), 20_000))
-    rows = [row for race in tqdm(races(out), "peers", unit="cell") for row in _run(race, options)]
+    rows = [
+        row
+        for contest in tqdm(contests(out), "peers", unit="cell")
+        for row in _run(contest, options)
+    ]
     cells = pd.DataFrame(rows)
     common.save_table(cells, "peers_cells", options)
-    common.save_table(summary := summarise(cells), "peers", options)
+    summary = summarise(cells)
+    common.save_table(summary, "peers", options)
     draw(cells, options)
     print(summary.to_string(index=False, float_format="%.1f"))
 

@@ -39,15 +39,15 @@ def _write(file: Path, size: int) -> None:
 
 
 def _run(*arguments: str) -> dict[str, float]:
-    began, peak = time.perf_counter(), 0
+    began, most_bytes = time.perf_counter(), 0
     process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
-            peak = max(peak, process.memory_info().rss)
+            most_bytes = max(most_bytes, process.memory_info().rss)
         time.sleep(0.02)
     if process.wait():
         raise RuntimeError(f"{arguments} failed")
-    return {"seconds": time.perf_counter() - began, "peak_mb": peak / 1e6}
+    return {"seconds": time.perf_counter() - began, "peak_mb": most_bytes / 1e6}
 
 
 def main() -> None:

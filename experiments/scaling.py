@@ -1,7 +1,7 @@
 """Time and memory as a memory-mapped stream grows to 1e9 points, and as the pattern grows.
 
 The stream is a temporary file of 8 GB (set TMPDIR to move it), mapped afresh for every pass.
-Memory is the peak that the call allocates, without the mapped pages. Kernels allocate nothing.
+Memory is the most that the call has allocated at once, without the mapped pages. Kernels allocate nothing.
 """
 
 import tempfile
@@ -9,13 +9,12 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import elb
-from elb.arrays import Floats, as_floats, as_series
+from elb.arrays import Floats, Integers, as_floats
 from elb.report import style
 from experiments import common, yardstick
 from experiments.common import Options
@@ -24,35 +23,40 @@ STREAM_LENGTHS, POINTS = (1e6, 1e7, 1e8, 1e9), 4e7
 METHODS = ("elb-ele", "elb-seq", "auto")
 
 
-def _peak_megabytes(task: Callable[[], Any]) -> float:
+def _most_megabytes(task: Callable[[], object]) -> float:
     tracemalloc.start()
     task()
-    peak = tracemalloc.get_traced_memory()[1]
+    _, most = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return peak / 1e6
+    return most / 1e6
 
 
 def _measure(
     series: Callable[[], Floats], pattern: elb.Pattern, options: Options
-) -> Iterator[dict[str, Any]]:
-    def run(method: str) -> elb.Matches:
-        return elb.match(series(), pattern, method)
+) -> Iterator[dict[str, object]]:
+    def run(method: str) -> Integers:
+        return elb.match(series(), pattern, method).starts
 
     for method in METHODS:
         elb.match(series()[: len(pattern) + 20_000], pattern, method)
-    tasks: dict[str, Callable[[], Any]] = {method: partial(run, method) for method in METHODS}
+    tasks: dict[str, Callable[[], object]] = {method: partial(run, method) for method in METHODS}
     read = yardstick.fastest(series()[: options.size(POINTS)])[1]
-    tasks["read"] = lambda: read(as_floats(as_series(series())))
+    tasks["read"] = lambda: read(as_floats(series()))
     points = len(series())
     times, found = common.time_tasks(tasks, points, options, repetitions=3)
+    starts = {method: np.asarray(found[method]) for method in METHODS}
+    for method in METHODS:
+        common.check_equal(starts[method], starts["auto"])
     for name, task in tasks.items():
-        if name != "read":
-            common.check_same(found[name].starts, found["auto"].starts)
-        sizes = {"stream_length": points, "n": len(pattern), "matches": len(found["auto"])}
-        yield {**sizes, "method": name, "total_ns": times[name], "peak_mb": _peak_megabytes(task)}
+        sizes = {"stream_length": points, "n": len(pattern), "matches": len(starts["auto"])}
+        yield {**sizes, "method": name, "total_ns": times[name], "peak_mb": _most_megabytes(task)}
 
 
-def measure(options: Options) -> Iterator[dict[str, Any]]:
+def _mapped(file: Path, points: int) -> Floats:
+    return np.memmap(file, np.float64, "r", shape=points)
+
+
+def measure(options: Options) -> Iterator[dict[str, object]]:
     dataset = common.available(common.UCR)[1]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "stream.f64"
@@ -61,7 +65,7 @@ def measure(options: Options) -> Iterator[dict[str, Any]]:
         stream.flush()
         del stream
         for length in STREAM_LENGTHS:
-            mapped: Any = partial(np.memmap, file, np.float64, "r", shape=options.size(length))
+            mapped = partial(_mapped, file, options.size(length))
             for row in _measure(mapped, common.pattern_of(dataset), options):
                 yield {"growing": "stream_length", "dataset": dataset.label, **row}
     out = np.empty(options.size(POINTS))

@@ -45,8 +45,8 @@ def _check(case: Case, found: elb.Matches) -> None:
         series = case.series
         scanned = elb.match(series, case.pattern, "elb-seq")
     within = found.ends <= len(series)
-    common.check_same(found.starts[within], scanned.starts)
-    common.check_same(found.distances[within], scanned.distances)
+    common.check_equal(found.starts[within], scanned.starts)
+    common.check_equal(found.distances[within], scanned.distances)
 
 
 def _affordable(case: Case) -> Case:

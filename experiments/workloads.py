@@ -1,9 +1,9 @@
 """The series and patterns that `auto` and its peers are timed on."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,27 +28,30 @@ class Case(NamedTuple):
     pattern: elb.Pattern
 
     @property
-    def labels(self) -> dict[str, Any]:
+    def labels(self) -> dict[str, object]:
         place = {"workload": self.workload, "patterns": self.patterns, "dataset": self.name}
         shape = {"stream_length": len(self.series), "n": len(self.pattern), "p": self.pattern.p}
         return {**place, **shape, "normalize": self.pattern.normalize or "raw"}
 
 
-def _patterns(values: Floats, cuts: Any, normalizations: Any) -> Iterator[elb.Pattern]:
+def _patterns(
+    values: Floats, cuts: Sequence[int], normalizations: Sequence[str | None]
+) -> Iterator[elb.Pattern]:
     for normalize in normalizations:
         for p in NORMS:
             yield elb.Pattern.from_ratio(values, cuts, p=p, normalize=normalize)
 
 
-def _walks(out: Floats, workload: str, bound: float | None, normalizations: Any) -> Iterator[Case]:
+def _walks(
+    out: Floats, workload: str, bound: float | None, normalizations: Sequence[str | None]
+) -> Iterator[Case]:
     for dataset in common.available(common.UCR):
         other = replace(dataset, class_label="2")
         for patterns, chosen, seed, row in ((TUNED_ON, dataset, 0, 0), (HELD_OUT, other, 2, -1)):
             series = common.stream_of(chosen, out, bound, seed)
             name = f"{dataset.label}, class {chosen.class_label}"
-            for pattern in _patterns(
-                datasets.load(chosen).source[row], chosen.cuts, normalizations
-            ):
+            values = datasets.load(chosen).source[row]
+            for pattern in _patterns(values, chosen.cuts, normalizations):
                 yield Case(workload, patterns, name, series, pattern)
 
 
@@ -71,7 +74,7 @@ def wind(out: Floats) -> Iterator[Case]:
                 yield Case("wind", patterns, dataset.label, series, pattern)
 
 
-def heartbeats(out: Floats, normalizations: Any = ("zscore",)) -> Iterator[Case]:
+def heartbeats(out: Floats, normalizations: Sequence[str | None] = ("zscore",)) -> Iterator[Case]:
     """Look for a record's mean normal beat, with a threshold that nearly all of them meet."""
     for record, patterns in (("100", TUNED_ON), ("106", HELD_OUT), ("208", HELD_OUT)):
         task = next(tasks.heartbeats(record, "N"))

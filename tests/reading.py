@@ -6,7 +6,7 @@ import numpy as np
 
 from elb.files.options import ReadOptions
 from elb.files.source import open_source
-from elb.times.clock import texts
+from elb.times.arrow_text import texts
 
 
 def read(content=None, path="in.csv", **options):

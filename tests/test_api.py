@@ -146,7 +146,15 @@ def test_a_mapped_file_is_matched_without_a_full_copy(dtype):
 
 
 @pytest.mark.parametrize(
-    "module", ["pattern", "matching.batch", "matching.closest", "stream", "learning.cutting"]
+    "module",
+    [
+        "pattern",
+        "matching.batch",
+        "matching.closest",
+        "matching.live.matcher",
+        "learning.cutting",
+        "learning.finding",
+    ],
 )
 def test_docstring_examples(module):
     result = doctest.testmod(sys.modules[f"elb.{module}"])

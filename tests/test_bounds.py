@@ -11,7 +11,7 @@ import pytest
 from cases import METHODS, NORMS, SCANS, assert_same, expected, random_case
 
 import elb
-from elb.kernels.tolerance import widen
+from elb.kernels.target import widen
 from elb.methods.elb import block_bounds, element_envelope, sequence_envelope
 
 VALUES = [1, 3, 2, 6, 4, 8]

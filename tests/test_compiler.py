@@ -12,7 +12,7 @@ from conftest import ROOT
 import elb
 from elb.kernels.jit import kernel
 from elb.kernels.runs import add_lanes
-from elb.kernels.tolerance import widen
+from elb.kernels.target import widen
 
 
 @pytest.mark.parametrize("decorate", [kernel, numba.njit])

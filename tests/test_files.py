@@ -10,7 +10,8 @@ import pytest
 from pyarrow import orc
 from reading import read
 
-from elb.files.options import Reading, ReadOptions
+from elb.files.account import Account
+from elb.files.options import ReadOptions
 from elb.files.order import StepWatch
 from elb.files.text import reader
 
@@ -99,7 +100,7 @@ def test_a_file_that_opens_with_a_long_gap(header, row):
     np.testing.assert_array_equal(values, [math.nan] * 1500 + [1500, 1501])
 
 
-@pytest.mark.parametrize("rows", [reader._SAMPLE_LINES + side for side in (-2, -1, 0)])
+@pytest.mark.parametrize("rows", [reader._HEAD_LINES + side for side in (-2, -1, 0)])
 def test_a_first_comma_around_the_end_of_the_lines_that_tell_the_layout(rows):
     content = "t;x\n" + "1;7\n" * rows + "2;1,234\n"
     assert read(content)[0].tolist() == [7] * rows + [1.234]
@@ -170,7 +171,7 @@ def test_jumps_and_steps_back_are_warned_of(caplog, size, spelling):
     ):
         caplog.clear()
         times = pa.array(pd.to_datetime(seconds, unit="s").strftime(spelling).tolist())
-        watch = StepWatch(Reading("in.csv", ReadOptions()))
+        watch = StepWatch(Account("in.csv", ReadOptions()))
         for first in range(0, len(times), size):
             watch.check(times[first : first + size])
         watch.finish()

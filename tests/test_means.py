@@ -9,7 +9,7 @@ import pytest
 import elb
 from elb.arrays import as_floats
 from elb.kernels.jit import kernel
-from elb.kernels.tolerance import widen
+from elb.kernels.target import widen
 from elb.methods.auto import means, normalized, planning
 
 EVERY_KIND = pytest.mark.parametrize("normalize", [None, "offset", "zscore"])
@@ -22,7 +22,11 @@ def _run(series, plan, runs, out, scaled):
 
 def survivors(series, pattern):
     target, windows = widen(pattern), len(series) - len(pattern) + 1
-    tables = normalized.make_plan(target).tables if pattern.normalize else planning.build(target)
+    tables = (
+        normalized.make_plan(target).cascade
+        if pattern.normalize
+        else planning.build_cascade(target)
+    )
     out, alive = np.empty((windows, 2), dtype=np.int64), np.zeros(windows, dtype=bool)
     scaled = pattern.normalize == "zscore" or None
     count = _run(as_floats(series), tables.means, np.array([[0, windows]]), out, scaled)
@@ -82,7 +86,7 @@ def test_a_gap_or_spike_costs_no_match_and_only_its_neighbours_stay(poison, norm
 @EVERY_KIND
 def test_it_keeps_a_match_on_both_sides_of_its_tile(normalize):
     pattern = elb.Pattern(np.repeat([0, 5], 24), [24], [0.1, 0.1], normalize=normalize)
-    edge = 8 * planning.build(widen(pattern)).means.tile.lines
+    edge = 8 * planning.build_cascade(widen(pattern)).means.tile.lines
     for start in range(edge - 100, edge + 20):
         series = np.resize([9.0, 10], edge + 300)
         series[start : start + 48] = pattern.values

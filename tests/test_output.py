@@ -14,7 +14,7 @@ import pyarrow as pa
 import pytest
 
 import elb
-from elb.cli.output import Output
+from elb.cli.output import MatchWriter
 from elb.matching.live import events
 
 PATTERN = elb.Pattern([0], [], [1])
@@ -23,7 +23,7 @@ INSTANTS = [0, 1, 1000, 10**6, 120 * 10**6, 10**9, -1, 1_774_746_000 * 10**9, -3
 
 
 def written(capsys, kind, numbers, times=()):
-    output = Output(PATTERN, kind)
+    output = MatchWriter(PATTERN, kind)
     output.begin(bool(times))
     output.write(elb.Matches(np.arange(len(numbers)), numbers[:, None], 0, PATTERN), times)
     return capsys.readouterr().out

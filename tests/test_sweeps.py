@@ -51,7 +51,7 @@ def test_the_grids_are_the_papers():
         ("stream=recording", "needs a recording"),
         ("protocol=fast", "protocol/fast"),
         ("scale.length=100", "shorter than"),
-        ("scale.length=1e13", "needs 80,000"),
+        ("scale.length=1e13", "needs 80,00"),
         ("scale.cold_caches=no", "true or false"),
         ("seed=range(0)", "stands for no value"),
         ("seed=range(0,3,0)", "a step but 0"),

@@ -13,7 +13,7 @@ import xarray as xr
 
 import elb
 from elb.times import indexes, spelling
-from elb.times.clock import Clock
+from elb.times.time_parser import TimeParser
 
 HOURS = pd.Series(np.arange(96.0) ** 2, pd.date_range("2026-03-15", periods=96, freq="h"))
 SPIKE = elb.Pattern([0, 5, 0], [], [1])
@@ -51,7 +51,9 @@ def test_spellings(form):
         [text.replace(" 0", " ").replace("/0", "/") for text in padded] if "%p" in form else padded
     )
     for stamps in (padded, bare):
-        assert Clock().read(pa.array(["x", *stamps])[1:]).wall.tolist() == times.asi8.tolist()
+        assert (
+            TimeParser().parse(pa.array(["x", *stamps])[1:]).local.tolist() == times.asi8.tolist()
+        )
 
 
 def test_zones_and_the_end_of_a_day():
@@ -61,11 +63,14 @@ def test_zones_and_the_end_of_a_day():
         "2026-03-29 03:00 CEST",
         "2026-03-28 21:00 GMT-05:00",
     ]
-    assert np.diff(Clock().read(pa.array(stamps)).instants).tolist() == [3600e9] * 3
-    assert np.diff(Clock().read(pa.array(["23:00", "00:00", "1:00"])).wall).tolist() == [3600e9] * 2
+    assert np.diff(TimeParser().parse(pa.array(stamps)).instants).tolist() == [3600e9] * 3
+    assert (
+        np.diff(TimeParser().parse(pa.array(["23:00", "00:00", "1:00"])).local).tolist()
+        == [3600e9] * 2
+    )
     for bad in ("2026-02-30 10:00", "2026-03-01 25:00", "31/31/2026"):
         with pytest.raises(ValueError, match="cannot read"):
-            Clock().read(pa.array([bad]))
+            TimeParser().parse(pa.array([bad]))
     assert not any(
         map(spelling.of, ["1.2.3", "10.0.0.1", "May", "512 hertz", "T1", "a:b", "1 2 3"])
     )

@@ -48,7 +48,7 @@ def _naming_failure(cell: Cell) -> Iterator[None]:
         raise
     except Exception as error:
         log.error("%s failed and is not stored: %s", cell, error)
-        raise CellError(f"the first failed cell is {cell}: {error}") from None
+        raise CellError(f"the first failed cell is {cell}: {error}") from error
 
 
 def _lost(job: str, error: Exception) -> CellError:

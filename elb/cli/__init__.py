@@ -1,1 +1,1 @@
-"""The `elb` and `elb-bench` commands."""
+"""The `elb` and `elb-bench` commands: arguments in, rows out. No matching is done here."""

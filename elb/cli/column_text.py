@@ -1,82 +1,92 @@
-"""Whole columns as the cells that Python's `csv` and `json` would write, at Arrow's speed."""
+"""Whole columns as the text that Python's `csv` and `json` would write, at Arrow's speed.
+
+Arrow spells every value. The few that it would spell otherwise than Python are then replaced.
+"""
 
 import csv
 import io
 import json
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import compute
 
-from elb.arrays import Floats
+from elb.arrays import Flags, Floats, Integers
 from elb.spreadsheet import inert
-from elb.times.clock import is_text, texts
+from elb.times.arrow_text import is_text, texts
 
-_SPELT_ALIKE = 1e-4, 1e9  # beyond, Arrow and Python turn to exponents at different sizes
+# Beyond these sizes, Arrow and Python do not agree on when to write an exponent.
+_SMALLEST_SPELT_ALIKE, _LARGEST_SPELT_ALIKE = 1e-4, 1e9
 _PLAIN = r"^[0-9A-Za-z]([0-9A-Za-z :./+-]*[0-9A-Za-z])?$"  # nothing to strip, quote or escape
 
 
-def joined(*pieces: Any) -> Any:
+def joined(*pieces: pa.Array | str) -> pa.Array:
     """Join texts and columns of text, row by row."""
     return compute.binary_join_element_wise(*pieces, "")
 
 
-def _patched(cells: Any, is_odd: Any, spell: Callable[[Any], list[str]]) -> Any:
-    if not len(rows := np.flatnonzero(is_odd)):
-        return cells
-    return compute.replace_with_mask(cells, pa.array(is_odd), pa.array(spell(rows), pa.string()))
+def _replaced(column: pa.Array, where: Flags, replacements: list[str]) -> pa.Array:
+    return compute.replace_with_mask(column, pa.array(where), pa.array(replacements, pa.string()))
 
 
-def integer_cells(values: Any) -> Any:
+def integer_fields(values: Integers) -> pa.Array:
     return pa.array(values).cast(pa.string())
 
 
-def float_cells(values: Floats, kind: str) -> Any:
-    cells, sizes = pa.array(values).cast(pa.string()), np.abs(values)
-    if (is_whole := values == np.floor(values)).any():
-        cells = compute.if_else(is_whole, joined(cells, ".0"), cells)
-    is_odd = ~((sizes < _SPELT_ALIKE[1]) & ((sizes >= _SPELT_ALIKE[0]) | (sizes == 0)))
-    spell: Callable[[float], str] = repr if kind == "csv" else json.dumps
-    return _patched(cells, is_odd, lambda rows: list(map(spell, values[rows].tolist())))
+def float_fields(values: Floats, output_format: str) -> pa.Array:
+    column = pa.array(values).cast(pa.string())
+    is_whole = values == np.floor(values)
+    if is_whole.any():
+        column = compute.if_else(is_whole, joined(column, ".0"), column)
+    sizes = np.abs(values)
+    is_alike = (sizes < _LARGEST_SPELT_ALIKE) & ((sizes >= _SMALLEST_SPELT_ALIKE) | (sizes == 0))
+    if is_alike.all():
+        return column
+    odd = values[~is_alike].tolist()
+    by_python = [repr(value) if output_format == "csv" else json.dumps(value) for value in odd]
+    return _replaced(column, ~is_alike, by_python)
 
 
-def csv_line(cells: list[Any]) -> str:
+def csv_line(fields: Sequence[object]) -> str:
     line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(cells)
+    csv.writer(line, lineterminator="\n").writerow(fields)
     return line.getvalue()
 
 
-def _csv_cell(text: str) -> str:
+def _csv_field(text: str) -> str:
+    # With a second field, since an empty one alone would be quoted.
     return csv_line([inert(text), ""]).removesuffix(",\n")
 
 
-def _stamps(times: Any) -> Any:
+def _timestamp_fields(times: pa.Array) -> pa.Array:
     """Spell timestamps as pandas does: with six or nine digits of a second, if there are any."""
-    zone, unit = times.type.tz, "ns" if times.type.unit == "ns" else "us"
-    if zone is None:
-        cells = times.cast(pa.timestamp(unit)).cast(pa.string())
-        return compute.replace_substring_regex(cells, r"\.0+$|(\.\d{6})000$", r"\1")
-    wall = pa.array(times.to_pandas().dt.tz_localize(None)).cast(pa.timestamp(times.type.unit))
-    offsets = compute.subtract(wall.cast(pa.int64()), times.cast(pa.int64())).fill_null(0)
-    _, firsts, which = np.unique(offsets.to_numpy(), return_index=True, return_inverse=True)
-    pairs = zip(texts(times.take(firsts)), texts(wall.take(firsts)), strict=True)
+    if times.type.tz is None:
+        unit = "ns" if times.type.unit == "ns" else "us"
+        column = times.cast(pa.timestamp(unit)).cast(pa.string())
+        return compute.replace_substring_regex(column, r"\.0+$|(\.\d{6})000$", r"\1")
+    local = pa.array(times.to_pandas().dt.tz_localize(None)).cast(pa.timestamp(times.type.unit))
+    offsets = compute.subtract(local.cast(pa.int64()), times.cast(pa.int64())).fill_null(0)
+    # pandas spells one row for each offset, which shows how that offset is written.
+    _, rows, offset_of_row = np.unique(offsets.to_numpy(), return_index=True, return_inverse=True)
+    pairs = zip(texts(times.take(rows)), texts(local.take(rows)), strict=True)
     suffixes = pa.array([zoned.removeprefix(bare) for zoned, bare in pairs], pa.string())
-    return joined(_stamps(wall), suffixes.take(which))
+    return joined(_timestamp_fields(local), suffixes.take(offset_of_row))
 
 
-def time_cells(times: Any, kind: str) -> Any:
+def time_fields(times: pa.Array, output_format: str) -> pa.Array:
     if is_text(times) or pa.types.is_integer(times.type):
-        cells = times.cast(pa.string())
+        column = times.cast(pa.string())
     elif pa.types.is_timestamp(times.type) and not times.null_count:
-        cells = _stamps(times)
+        column = _timestamp_fields(times)
     else:
-        cells = pa.array(texts(times), pa.string())
-    is_plain = compute.match_substring_regex(cells, _PLAIN).fill_null(False)
-    spell: Callable[[str], str] = _csv_cell if kind == "csv" else json.dumps
-    return _patched(
-        cells if kind == "csv" else joined('"', cells, '"'),
-        ~is_plain.to_numpy(zero_copy_only=False),
-        lambda rows: list(map(spell, texts(times.take(rows)))),
-    )
+        column = pa.array(texts(times), pa.string())
+    is_plain = compute.match_substring_regex(column, _PLAIN).fill_null(False)
+    is_odd = ~is_plain.to_numpy(zero_copy_only=False)
+    if output_format != "csv":
+        column = joined('"', column, '"')
+    if not is_odd.any():
+        return column
+    odd = texts(times.take(np.flatnonzero(is_odd)))
+    by_python = [_csv_field(text) if output_format == "csv" else json.dumps(text) for text in odd]
+    return _replaced(column, is_odd, by_python)

@@ -1,14 +1,15 @@
-"""How the commands end: a cause and an exit code, never a traceback for bad input."""
+"""How the commands end: a cause and an exit code, and a traceback only with `--debug`."""
 
 import errno
 import io
 import logging
 import os
 import sys
+import traceback
 import warnings
-from collections.abc import Callable
-from contextlib import redirect_stdout
-from typing import Any, TextIO
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import TextIO
 
 log = logging.getLogger("elb")
 
@@ -19,31 +20,40 @@ class _Formatter(logging.Formatter):
         return f"elb: {level}{record.getMessage()}"
 
 
-class _Output:
-    """Standard output on which a closed pipe raises the same everywhere. Windows says EINVAL."""
+@contextmanager
+def _closed_pipe_as_everywhere() -> Iterator[None]:
+    """Windows reports a closed pipe as EINVAL."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+        raise
 
+
+class _StandardOutput:
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self._stream, name)
 
-    def _call(self, method: str, *arguments: str) -> Any:
-        try:
-            return getattr(self._stream, method)(*arguments)
-        except OSError as error:
-            if error.errno == errno.EINVAL:
-                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
-            raise
-
     def write(self, text: str) -> int:
-        return int(self._call("write", text))
+        with _closed_pipe_as_everywhere():
+            return self._stream.write(text)
 
     def flush(self) -> None:
-        self._call("flush")
+        with _closed_pipe_as_everywhere():
+            self._stream.flush()
 
 
-def run_command(command: Callable[[], None]) -> int:
+def _cause_of(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error) or type(error).__name__
+
+
+def run_command(command: Callable[[], None], debug: bool = False) -> int:
     """Run a command, and return its exit code."""
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter())
@@ -52,20 +62,21 @@ def run_command(command: Callable[[], None]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not stop the output in a poor locale
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(), redirect_stdout(_Output(sys.stdout)):
+        with warnings.catch_warnings(), redirect_stdout(_StandardOutput(sys.stdout)):
             warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
             command()
             sys.stdout.flush()
     except KeyboardInterrupt:
+        if debug:
+            traceback.print_exc()
         return 130
     except BrokenPipeError:
         # The reader has what it wanted. Python would complain again as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
-        log.error("%s", f"{error.filename}: {error.strerror}" if error.filename else error)
-        return 1
-    except (ValueError, RuntimeError, MemoryError) as error:
-        log.error("%s", str(error) or type(error).__name__)
+    except (OSError, ValueError, RuntimeError, MemoryError) as error:
+        if debug:
+            traceback.print_exc()
+        log.error("%s", _cause_of(error))
         return 1
     finally:
         logging.getLogger().removeHandler(handler)

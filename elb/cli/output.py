@@ -2,65 +2,76 @@
 
 import json
 import sys
-from itertools import chain
-from typing import Any
 
 import pyarrow as pa
 from pyarrow import compute
 
 from elb.cli import column_text
-from elb.matching.live.events import Events
+from elb.matching.live.recent import TimedMatches
 from elb.matching.matches import Matches, distance_columns
 from elb.pattern import Pattern
-from elb.times.clock import texts
+from elb.times.arrow_text import texts
 
 
-class Output:
-    """Rows of CSV, or JSON Lines with the same keys."""
+class MatchWriter:
+    """Writes rows of CSV, or JSON Lines with the same keys."""
 
-    def __init__(self, pattern: Pattern, kind: str) -> None:
-        self._kind, self._distances = kind, distance_columns(pattern)
+    def __init__(self, pattern: Pattern, output_format: str) -> None:
+        self._format = output_format
+        self._distance_keys = distance_columns(pattern)
         self._keys: list[str] = []
 
     def begin(self, has_times: bool) -> None:
         """Write the header, unless that has been done."""
-        if not self._keys:
-            times = ["start_time", "end_time"] if has_times else []
-            self._keys = ["start", "end", *times, "score", *self._distances]
-            if self._kind == "csv":
-                sys.stdout.write(column_text.csv_line(self._keys))
+        if self._keys:
+            return
+        time_keys = ["start_time", "end_time"] if has_times else []
+        self._keys = ["start", "end", *time_keys, "score", *self._distance_keys]
+        if self._format == "csv":
+            sys.stdout.write(column_text.csv_line(self._keys))
 
-    def write(self, found: Matches, times: tuple[Any, ...] = ()) -> None:
-        columns = [
-            *map(column_text.integer_cells, (found.starts, found.ends)),
-            *(column_text.time_cells(each, self._kind) for each in times),
-            *(
-                column_text.float_cells(each, self._kind)
-                for each in (found.scores, *found.distances.T)
-            ),
-        ]
-        if self._kind == "csv":
-            leads, end = ["", *[","] * (len(columns) - 1)], "\n"
-        else:
-            leads, end = [f", {json.dumps(key)}: " for key in self._keys], "}\n"
-            leads[0] = "{" + leads[0].removeprefix(", ")
-        lines = column_text.joined(*chain.from_iterable(zip(leads, columns, strict=True)), end)
-        text = compute.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")
-        sys.stdout.write(text[0].as_py())
+    def _lines(self, columns: list[pa.Array]) -> pa.Array:
+        pieces = []
+        if self._format == "csv":
+            for column in columns:
+                pieces += [",", column]
+            return column_text.joined(*pieces[1:], "\n")
+        for key, column in zip(self._keys, columns, strict=True):
+            pieces += [", ", f"{json.dumps(key)}: ", column]
+        return column_text.joined("{", *pieces[1:], "}\n")
+
+    def write(self, found: Matches, times: tuple[pa.Array, ...] = ()) -> None:
+        columns = [column_text.integer_fields(each) for each in (found.starts, found.ends)]
+        columns += [column_text.time_fields(each, self._format) for each in times]
+        numbers = [found.scores, *found.distances.T]
+        columns += [column_text.float_fields(each, self._format) for each in numbers]
+        lines = self._lines(columns)
+        as_one_list = pa.ListArray.from_arrays([0, len(lines)], lines)
+        sys.stdout.write(compute.binary_join(as_one_list, "")[0].as_py())
 
 
-def explain_miss(nearest: Events | None, pattern: Pattern) -> str:
+def _against_threshold(distance: float, threshold: float) -> str:
+    if distance <= threshold:
+        return "within"
+    text = f"exceeded by {distance - threshold:.4g}"
+    if threshold:
+        text += f" ({distance / threshold - 1:.1%})"
+    return text
+
+
+def explain_miss(nearest: TimedMatches | None, pattern: Pattern) -> str:
     """Say how far each part of the nearest window is from its threshold."""
     if nearest is None:
         return f"there is no nearest window: no {len(pattern)} samples in a row are free of gaps"
-    found, when = nearest.found, f" ({texts(nearest.times[0])[0]})" if nearest.times else ""
-    lines = [
-        f"the nearest window starts at {found.starts[0]}{when}, with score {found.scores[0]:.4g}"
-    ]
-    for name, distance, limit in zip(
-        pattern.names, found.distances[0].tolist(), pattern.thresholds, strict=True
-    ):
-        share = f" ({distance / limit - 1:.1%})" if limit else ""
-        verdict = f"exceeded by {distance - limit:.4g}{share}" if distance > limit else "within"
-        lines.append(f"  part {name}: distance {distance:.4g}, threshold {limit:.4g}, {verdict}")
+    found = nearest.found
+    start = str(found.starts[0])
+    if nearest.times:
+        start += f" ({texts(nearest.times[0])[0]})"
+    lines = [f"the nearest window starts at {start}, with score {found.scores[0]:.4g}"]
+    parts = zip(pattern.names, found.distances[0].tolist(), pattern.thresholds, strict=True)
+    for name, distance, threshold in parts:
+        lines.append(
+            f"  part {name}: distance {distance:.4g}, threshold {threshold:.4g}, "
+            f"{_against_threshold(distance, threshold)}"
+        )
     return "\n".join(lines)

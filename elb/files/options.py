@@ -1,17 +1,15 @@
-"""How a user asks for a file to be read, and the account of how it was."""
+"""How a user asks for a file to be read."""
 
-import logging
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from elb.files.columns import fields
 
-from elb.files import fields
+# The options that a user sets: each is a flag of the commands, and a key of `dataset=file`.
+TEXT_OPTIONS = ("column", "time_column", "delimiter", "decimal", "encoding", "blank_lines", "sheet")
+USER_OPTIONS = (*TEXT_OPTIONS, "gap", "where", "sort", "skip_lines")
 
-log = logging.getLogger(__name__)
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 @dataclass(frozen=True)
@@ -32,10 +30,11 @@ class ReadOptions:
     quiet: bool = False  # notes are kept, but not logged
 
     def __post_init__(self) -> None:
-        mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(self.delimiter), self.delimiter)
-        if mark is not None and (len(mark.encode()) != 1 or mark in '"\r\n'):
-            raise ValueError(f"--delimiter must be one character, tab or space, not {mark!r}")
-        object.__setattr__(self, "delimiter", mark)
+        if self.delimiter is not None:
+            sign = _NAMED_DELIMITERS.get(self.delimiter, self.delimiter)
+            if len(sign.encode()) != 1 or sign in '"\r\n':
+                raise ValueError(f"--delimiter must be one character, tab or space, not {sign!r}")
+            object.__setattr__(self, "delimiter", sign)
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"--decimal must be . or , and not {self.decimal!r}")
         if self.blank_lines not in (None, "skip", "gap"):
@@ -43,74 +42,32 @@ class ReadOptions:
         for condition in self.where or ():
             if "=" not in condition:
                 raise ValueError(f"--where takes COLUMN=VALUE, not {condition!r}")
-        if self.skip_lines is not None and not (
-            type(self.skip_lines) is int and self.skip_lines >= 0
-        ):
-            raise ValueError(
-                f"--skip-lines must be a whole number, not negative: {self.skip_lines}"
-            )
+        skipped = self.skip_lines
+        if skipped is not None and (type(skipped) is not int or skipped < 0):
+            raise ValueError(f"--skip-lines must be a whole number, not negative: {skipped}")
 
     @cached_property
-    def gap_words(self) -> frozenset[str]:
+    def _gap_markers(self) -> frozenset[str]:
         return frozenset(fields.tidy(marker).casefold() for marker in self.gap or ())
 
-    def unmarked(self, row: list[str], gap: str = "") -> list[str]:
-        """Return the cells, with `gap` in place of the user's own markers."""
-        words = self.gap_words
-        return [gap if cell.casefold() in words else cell for cell in row] if words else row
+    def with_gaps(self, given: list[str], gap: str = "") -> list[str]:
+        """Return these fields, with `gap` in place of the user's own markers."""
+        if not self._gap_markers:
+            return given
+        return [gap if field.casefold() in self._gap_markers else field for field in given]
 
     @cached_property
     def gap_numbers(self) -> list[float]:
+        """The user's markers that are numbers, such as -9999."""
         return [
-            fields.to_number(w, "," if "," in w else ".", True)
-            for w in self.gap_words
-            if fields.is_number(w)
+            fields.to_number(marker, decimal="," if "," in marker else ".", grouping=True)
+            for marker in self._gap_markers
+            if fields.is_number(marker)
         ]
 
     @property
-    def names(self) -> list[str]:
+    def column_names(self) -> list[str]:
         """The columns that are asked for by name."""
-        asked = [
-            self.column,
-            self.time_column,
-            *(each.partition("=")[0] for each in self.where or ()),
-        ]
+        filtered = [condition.partition("=")[0] for condition in self.where or ()]
+        asked = [self.column, self.time_column, *filtered]
         return [name for name in asked if name and name != "none" and not name.isdecimal()]
-
-
-class Chunk(NamedTuple):
-    values: NDArray[np.floating]
-    times: Any  # an Arrow array of them as the file has them, or None
-    done: float | None  # the fraction of the file read so far, if that is known
-
-
-class Column(NamedTuple):
-    name: str
-    kind: str
-    sample: list[str]  # its first cells
-
-
-@dataclass
-class Reading:
-    """Every guess about one file. Readers fill it in."""
-
-    file: str
-    options: ReadOptions
-    facts: dict[str, str] = field(default_factory=dict)
-    skipped: list[tuple[int, str, str]] = field(default_factory=list)  # line, role and text
-    columns: list[Column] = field(default_factory=list)
-    value: int = 0
-    times: list[int] = field(default_factory=list)
-    series_advice: str = "--where COLUMN=VALUE"  # how to take one series, should there be several
-    notes: list[str] = field(default_factory=list)
-
-    def note(self, text: str, level: int = logging.WARNING) -> None:
-        self.notes.append(text)
-        if not self.options.quiet:
-            log.log(level, "%s: %s", self.file, text)
-
-    def name_of(self, column: int) -> str:
-        return self.columns[column].name or f"column {column + 1}"
-
-
-Chunks = Iterator[Chunk]

@@ -4,11 +4,10 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from elb.arrays import stretch
+from elb.arrays import Series, stretch
 from elb.files.source import Source
-from elb.times.lookup import Mark, Wording, locate
+from elb.times.lookup import Phrases, WantedTime, locate
 
 
 def as_position(mark: str) -> int | None:
@@ -16,25 +15,27 @@ def as_position(mark: str) -> int | None:
     return int(mark) if re.fullmatch(r"[+-]?\d+", mark.strip()) else None
 
 
-def positions_of(source: Source, marks: Sequence[Mark]) -> list[int]:
+def positions_of(source: Source, wanted: Sequence[WantedTime]) -> list[int]:
     """Look times up, in one pass over the whole file."""
-    if not source.reading.times:
+    if not source.account.times:
         raise ValueError(
-            f"{source.name} has no time column, so give {marks[0].time!r} as a position"
+            f"{source.name} has no time column, so give {wanted[0].time!r} as a position"
         )
-    plain = [mark._replace(time=mark.time.removeprefix("@").strip()) for mark in marks]
-    wording = Wording(source.name, "give --sort", "give --where COLUMN=VALUE")
-    return locate((chunk.times for chunk in source.chunks), plain, wording)
+    plain = [each._replace(time=str(each.time).removeprefix("@").strip()) for each in wanted]
+    phrases = Phrases(source.name, "give --sort", "give --where COLUMN=VALUE")
+    return locate((chunk.times for chunk in source.chunks), plain, phrases)
 
 
-def stretches(source: Source, starts: Sequence[int], length: int) -> list[NDArray[np.floating]]:
+def stretches(source: Source, starts: Sequence[int], length: int) -> list[Series]:
     """Return the stretch from each start, reading no further than needed."""
-    pieces: list[list[NDArray[np.floating]]] = [[np.empty(0)] for _ in starts]
+    pieces_of_each: list[list[Series]] = [[np.empty(0)] for _ in starts]
     seen = 0
-    for values, _, _ in source.chunks:
-        for start, own in zip(starts, pieces, strict=True):
-            own.append(values[max(start - seen, 0) : max(start + length - seen, 0)].copy())
-        seen += len(values)
+    for chunk in source.chunks:
+        for start, pieces in zip(starts, pieces_of_each, strict=True):
+            first = max(start - seen, 0)
+            stop = max(start + length - seen, 0)
+            pieces.append(chunk.values[first:stop].copy())
+        seen += len(chunk.values)
         if seen >= max(starts) + length:
             break
     for start in starts:
@@ -43,5 +44,7 @@ def stretches(source: Source, starts: Sequence[int], length: int) -> list[NDArra
             raise ValueError(
                 f"{source.name}: {length} samples from {start} do not lie within {size}"
             )
-    pairs = zip(starts, pieces, strict=True)
-    return [stretch(np.concatenate(own), 0, length, start) for start, own in pairs]
+    return [
+        stretch(np.concatenate(pieces), 0, length, offset=start)
+        for start, pieces in zip(starts, pieces_of_each, strict=True)
+    ]

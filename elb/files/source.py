@@ -1,41 +1,51 @@
-"""Opening a file, a folder or a pipe."""
+"""Opening a file, a folder or a pipe, and handing it to the reader of its format."""
 
 import gzip
+import io
 import os
 import stat
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import pyarrow as pa
 
 from elb.files import order
-from elb.files.formats import binary, signatures
-from elb.files.formats.typed_table import read_table
-from elb.files.formats.workbooks import read_workbook
-from elb.files.options import Chunks, Reading, ReadOptions
-from elb.files.text.lines import blocks
+from elb.files.account import Account
+from elb.files.chunk import Chunks
+from elb.files.formats import known_formats
+from elb.files.formats.parquet import read_parquet_folder
+from elb.files.options import ReadOptions
+from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
 
 _DAMAGE = (EOFError, zlib.error, pa.ArrowException, OSError)
+_GZIP_SIGNATURE = b"\x1f\x8b"
 _HEAD_BYTES = 4096
 
 
 class Source(NamedTuple):
-    reading: Reading
+    """An open file. Its chunks can be gone through once."""
+
+    account: Account
     chunks: Chunks
-    live: bool
+    live: bool  # whether it is a pipe, whose rows may still be on their way
     watch: order.StepWatch
 
     @property
     def name(self) -> str:
-        return self.reading.file
+        return self.account.file
 
     @property
     def column(self) -> str:
-        return self.reading.name_of(self.reading.value)
+        return self.account.name_of(self.account.value)
+
+    @property
+    def title(self) -> str:
+        """What a picture or a summary calls the series."""
+        return f"{self.column} in {os.path.basename(self.name)}"
 
 
 @contextmanager
@@ -51,44 +61,48 @@ def _guarded(chunks: Chunks, name: str) -> Chunks:
         yield from chunks
 
 
-def _from_file(path: str, file: Any, reading: Reading, live: bool, stack: ExitStack) -> Chunks:
-    name, size = reading.file, 0 if live else os.fstat(file.fileno()).st_size
-    packed = file.peek(8).startswith(b"\x1f\x8b")
-    stream: Any = stack.enter_context(gzip.GzipFile(fileobj=file)) if packed else file
-    kind = signatures.binary_format(stream.peek(_HEAD_BYTES)[:_HEAD_BYTES], name)
-    if kind and (live or packed or path == "-"):
-        raise ValueError(f"{name}: a {kind} file must be given by name, and not be gzipped")
-    if kind == "workbook":
-        return read_workbook(path, reading)
-    if reading.options.sheet is not None:
+def _read_file(
+    path: str, file: io.BufferedReader, account: Account, live: bool, stack: ExitStack
+) -> Chunks:
+    name = account.file
+    is_gzipped = file.peek(8).startswith(_GZIP_SIGNATURE)
+    stream = stack.enter_context(gzip.GzipFile(fileobj=file)) if is_gzipped else file
+    binary = known_formats.recognise(stream.peek(_HEAD_BYTES)[:_HEAD_BYTES], name)
+    if binary and (live or is_gzipped or path == "-"):
+        raise ValueError(f"{name}: a {binary.name} file must be given by name, and not be gzipped")
+    if account.options.sheet is not None and not (binary and binary.has_sheets):
         raise ValueError(f"{name} is no workbook, so --sheet does not apply")
-    if kind:
-        reading.facts["format"] = kind
-        return read_table(binary.TABLES[kind](path), reading)
-    lines = blocks(stream.read1 if live else stream.read, reading.options.encoding, name)
-    chunks = read_text(lines, reading, live)
-    return (chunk._replace(done=file.tell() / size) for chunk in chunks) if size else chunks
+    if binary:
+        account.facts["format"] = binary.name
+        return binary.read(path, account)
+
+    read = stream.read1 if live else stream.read  # read1 does not wait for a pipe to fill up
+    chunks = read_text(line_blocks(read, account.options.encoding, name), account, live)
+    size = 0 if live else os.fstat(file.fileno()).st_size
+    if not size:
+        return chunks
+    return (chunk._replace(done=file.tell() / size) for chunk in chunks)
 
 
 @contextmanager
 def open_source(path: str, options: ReadOptions, name: str | None = None) -> Iterator[Source]:
     """Open a file, a folder of Parquet files, or standard input for `-`."""
-    reading = Reading(name or ("standard input" if path == "-" else path), options)
+    is_standard_input = path == "-"
+    name = name or ("standard input" if is_standard_input else path)
+    account = Account(name, options)
     with ExitStack() as stack:
-        if path != "-" and os.path.isdir(path):
-            live, reading.facts["format"] = False, "a folder of Parquet files"
-            with _naming_damage(reading.file):
-                chunks = read_table(binary.folder_table(path), reading)
+        if not is_standard_input and os.path.isdir(path):
+            live = False
+            with _naming_damage(name):
+                chunks = read_parquet_folder(path, account)
         else:
-            file = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            file = sys.stdin.buffer if is_standard_input else stack.enter_context(open(path, "rb"))
             live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-            with _naming_damage(reading.file):
-                chunks = _from_file(path, file, reading, live, stack)
+            with _naming_damage(name):
+                chunks = _read_file(path, cast(io.BufferedReader, file), account, live, stack)
         if options.sort:
-            if not reading.times:
-                raise ValueError(
-                    f"{reading.file} has no times to --sort by; name them with --time-column"
-                )
-            chunks = order.in_order(chunks, reading)
-        watch = order.StepWatch(reading)
-        yield Source(reading, _guarded(watch.over(chunks), reading.file), live, watch)
+            if not account.times:
+                raise ValueError(f"{name} has no times to --sort by; name them with --time-column")
+            chunks = order.oldest_first(chunks, account)
+        watch = order.StepWatch(account)
+        yield Source(account, _guarded(watch.over(chunks), name), live, watch)

@@ -1,7 +1,5 @@
 """Sums over blocks of samples, for the pattern and for the stream."""
 
-from typing import Any
-
 import numpy as np
 
 from elb.arrays import Floats, Series
@@ -16,6 +14,7 @@ from elb.kernels.simd import (
     prefetch,
     rolled,
 )
+from elb.kernels.vector_type import Vector
 
 
 def prefix_sums(values: Floats) -> Floats:
@@ -33,7 +32,9 @@ def _prefetch_lines(series: Series, first: int, horizon: int) -> None:
 
 
 @inline
-def block_sums(series: Series, first: int, stride: int, width: int, last: int, horizon: int) -> Any:
+def block_sums(
+    series: Series, first: int, stride: int, width: int, last: int, horizon: int
+) -> Vector:
     """Return the sums of eight blocks, `stride` apart. None starts beyond `last`: it repeats.
 
     Meanwhile as many samples further on are prefetched, if they lie before `horizon`.

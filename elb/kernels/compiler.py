@@ -5,18 +5,21 @@ caller, all the way up. That took most of a first call's time.
 """
 
 import inspect
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from llvmlite.binding import ModuleRef
 from numba.core import compiler, typed_passes, types, untyped_passes
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_machinery import LoweringPass, register_pass
+from numba.core.compiler import StateDict
+from numba.core.compiler_machinery import LoweringPass, PassManager, register_pass
+from numba.core.typing import Context, Signature
 
 
 class _Library(JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
+    def _optimize_functions(self, module: ModuleRef) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _link_callees(self, module: Any, own_linkage: str) -> Any:
+    def _link_callees(self, module: ModuleRef, own_linkage: str) -> ModuleRef:
         """Add all that the module calls, directly or not, hidden from other modules."""
         own = {function.name for function in module.functions if not function.is_declaration}
         libraries = list(dict.fromkeys(self._linking_libraries))
@@ -40,7 +43,7 @@ class _HelperLibrary(_Library):
     def finalize(self) -> None:
         self._finalized = True
 
-    def _get_module_for_linking(self) -> Any:
+    def _get_module_for_linking(self) -> ModuleRef:
         """Serve a caller that numba compiles in its own way."""
         return self._link_callees(self._final_module.clone(), "linkonce_odr")
 
@@ -62,7 +65,7 @@ class _OfferHelper(LoweringPass):
     def __init__(self) -> None:
         LoweringPass.__init__(self)
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: StateDict) -> bool:
         key = object().__dir__  # numba files functions under any built-in of their own
         state.targetctx.insert_user_function(key, state.cr.fndesc, [state.library])
         state.cr = state.cr._replace(cfunc=key)
@@ -72,18 +75,21 @@ class _OfferHelper(LoweringPass):
 class _Remembering:
     """A typing context that resolves each operator once. numba tries dozens of rules each time."""
 
-    _signatures: ClassVar[dict[Any, Any]] = {}
+    _signatures: ClassVar[dict[tuple[types.Type, ...], Signature]] = {}
 
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: Context) -> None:
         self._context = context
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self._context, name)
 
-    def resolve_function_type(self, function: Any, args: Any, keywords: Any) -> Any:
+    def resolve_function_type(
+        self, function: types.Type, args: tuple[types.Type, ...], keywords: dict[str, types.Type]
+    ) -> Signature:
         if keywords or type(function) is not types.Function:
             return self._context.resolve_function_type(function, args, keywords)
-        if (key := (function, *args)) not in self._signatures:
+        key = (function, *args)
+        if key not in self._signatures:
             self._signatures[key] = self._context.resolve_function_type(function, args, keywords)
         return self._signatures[key]
 
@@ -91,7 +97,7 @@ class _Remembering:
 class KernelCompiler(compiler.CompilerBase):
     library = _KernelLibrary
 
-    def define_pipelines(self) -> list[Any]:
+    def define_pipelines(self) -> list[PassManager]:
         state = self.state
         state.typingctx = _Remembering(state.typingctx)
         state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
@@ -107,7 +113,7 @@ class KernelCompiler(compiler.CompilerBase):
 class HelperCompiler(KernelCompiler):
     library = _HelperLibrary
 
-    def define_pipelines(self) -> list[Any]:
+    def define_pipelines(self) -> list[PassManager]:
         self.state.flags.no_compile = True
         (pipeline,) = super().define_pipelines()
         pipeline.add_pass_after(_OfferHelper, typed_passes.NativeLowering)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import numba
 from llvmlite.binding import get_host_cpu_name
@@ -23,6 +23,9 @@ from elb.kernels.compiler import HelperCompiler, KernelCompiler
 _FLAGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _DISABLED = "elb's kernels are vector code that only runs compiled: unset NUMBA_DISABLE_JIT"
 KERNEL_FOLDERS = ("kernels", "methods")
+
+# What numba makes of a function. numba has no types for it.
+Compiled: TypeAlias = Any
 
 
 @cache
@@ -84,19 +87,21 @@ def check_enabled() -> None:
 class _Disabled:
     """Stands in for a kernel when numba is switched off, so that importing elb still works."""
 
-    def __call__(self, *_: Any) -> NoReturn:
+    def __call__(self, *_: object) -> NoReturn:
         raise RuntimeError(_DISABLED)
 
     compile = __call__
 
 
-def _cached(function: Callable[..., Any], pipeline: type) -> Any:
+def _cached(function: Callable[..., object], pipeline: type) -> Compiled:
     if numba.config.DISABLE_JIT:
         return _Disabled()
     compiled = numba.njit(pipeline_class=pipeline, **_FLAGS)(function)
-    if folder := _cache_folder():
+    folder = _cache_folder()
+    if folder:
         # numba reads this setting as a cache is made; other libraries' kernels keep their own.
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        previous = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = folder
         try:
             compiled._cache = _ForgivingCache(function)
         finally:
@@ -104,22 +109,22 @@ def _cached(function: Callable[..., Any], pipeline: type) -> Any:
     return compiled
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., object]) -> Compiled:
     """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
     return _cached(function, KernelCompiler)
 
 
-def scalar_kernel(function: Callable[..., Any]) -> Any:
+def scalar_kernel(function: Callable[..., object]) -> Compiled:
     """Compile plain loops with all of numba's passes, which lift tests of the norm out of them."""
     return _cached(function, Compiler)
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def helper(function: Callable[..., object]) -> Compiled:
     """Compile a function that only kernels call."""
     return numba.njit(pipeline_class=HelperCompiler, no_cpython_wrapper=True, **_FLAGS)(function)
 
 
-def inline(function: Callable[..., Any]) -> Any:
+def inline(function: Callable[..., object]) -> Compiled:
     """Compile a function that is pasted into the kernels that call it."""
     return numba.njit(
         pipeline_class=HelperCompiler, no_cpython_wrapper=True, forceinline=True, **_FLAGS

@@ -6,7 +6,6 @@ power of two, and 1 unless squares would overflow or underflow.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from elb.kernels.simd import (
     splat,
     square_root,
 )
+from elb.kernels.vector_type import Vector
 
 Move = tuple[float, float, float, float]
 # Within this range of variances and scales, nothing that matters is lost to their size.
@@ -66,7 +66,8 @@ def _rescaled_move(series: Series, start: int, n: int, spread: float) -> tuple[M
         return (0.0, 0.0, 0.0, 0.0), stop - (start + n) + 1
     gain = math.ldexp(1.0, max(min(-math.frexp(largest)[1], 1000), -1000))
     origin, mean, variance = _moments(series, start, n, gain)
-    return (gain, origin, mean, spread / square_root(variance) if spread else 1 / gain), 0
+    scale = spread / square_root(variance) if spread else 1 / gain
+    return (gain, origin, mean, scale), 0
 
 
 @inline
@@ -85,19 +86,21 @@ def move_of(series: Series, start: int, n: int, spread: float) -> tuple[Move, in
 
 
 @inline
-def moved(sample: float, move: Any) -> float:
+def moved(sample: float, move: Move | None) -> float:
     if move is None:
         return sample
-    return ((sample * move[0] - move[1]) - move[2]) * move[3]
+    gain, origin, mean, scale = move
+    return ((sample * gain - origin) - mean) * scale
 
 
 @inline
-def moved_lanes(samples: Any, move: Any) -> Any:
+def moved_lanes(samples: Vector, move: Move | None) -> Vector:
     if move is None:
         return samples
     # The gain is a power of two, so it makes no difference whether the product is rounded.
-    shifted = multiply_add(samples, splat(move[0]), splat(-move[1]))
-    return (shifted - splat(move[2])) * splat(move[3])
+    gain, origin, mean, scale = move
+    shifted = multiply_add(samples, splat(gain), splat(-origin))
+    return (shifted - splat(mean)) * splat(scale)
 
 
 @kernel

@@ -1,17 +1,29 @@
 """The four vectorised norms. Each is a type, so a kernel is compiled only for the one in use.
 
-Any other p is screened under one of these, and then measured exactly (see tolerance.py).
+Any other p is screened under one of these, and then measured exactly (see target.py). So a norm
+has two numbers: `p` is the pattern's own, and `q` is the one that the vector code computes.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from llvmlite import ir
 from numba.core import types
+from numba.core.types import Type
+from numba.core.typing import Context
 from numba.extending import intrinsic
 
-from elb.kernels.simd import VECTOR, emit_abs, emit_extreme, emit_fold, emit_larger
+from elb.kernels.vector_type import (
+    MAY_FUSE,
+    VECTOR,
+    Definition,
+    emit_abs,
+    emit_extreme,
+    emit_fold,
+    emit_larger,
+    emitter,
+)
 
 
 class L1(NamedTuple):
@@ -46,50 +58,67 @@ Norm = L1 | L2 | L3 | LInf | AnyNorm
 
 def screening_norm(p: float) -> Norm:
     """Return the vectorised norm Lq that stands in for Lp."""
-    return L1(p) if p < 2 else L2(p) if p < 3 else L3(p) if p < 8 else LInf(p)
+    if p < 2:
+        return L1(p)
+    if p < 3:
+        return L2(p)
+    if p < 8:
+        return L3(p)
+    return LInf(p)
 
 
-def _combiner(norm: Any) -> Callable[..., Any]:
+def _combiner(norm: Type) -> Callable[..., ir.Value]:
     return emit_larger if norm.instance_class is LInf else ir.IRBuilder.fadd
 
 
 @intrinsic
-def power(_: Any, norm: Any, difference: Any) -> Any:
+def power(_: Context, norm: Type, difference: Type) -> Definition:
     """Return |difference| ** q in every lane, or |difference| under L-inf."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+    def emit(builder: ir.IRBuilder, _norm: ir.Value, difference: ir.Value) -> ir.Value:
         if norm.instance_class is L2:
-            return builder.fmul(args[1], args[1])
-        size = emit_abs(builder, args[1])
-        return builder.fmul(builder.fmul(size, size), size) if norm.instance_class is L3 else size
+            return builder.fmul(difference, difference)
+        size = emit_abs(builder, difference)
+        if norm.instance_class is L3:
+            return builder.fmul(builder.fmul(size, size), size)
+        return size
 
-    return VECTOR(norm, VECTOR), emit
+    return VECTOR(norm, VECTOR), emitter(emit)
 
 
 @intrinsic
-def combine(_: Any, norm: Any, a: Any, b: Any) -> Any:
+def combine(_: Context, norm: Type, a: Type, b: Type) -> Definition:
     """Add two vectors of powers, or take their maximum under L-inf."""
-    return VECTOR(norm, VECTOR, VECTOR), lambda _, b, __, args: _combiner(norm)(b, *args[1:])
+
+    def emit(builder: ir.IRBuilder, _norm: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
+        return _combiner(norm)(builder, a, b)
+
+    return VECTOR(norm, VECTOR, VECTOR), emitter(emit)
 
 
 @intrinsic
-def accumulate(_: Any, norm: Any, powers: Any, difference: Any) -> Any:
+def accumulate(_: Context, norm: Type, powers: Type, difference: Type) -> Definition:
     """Combine `powers` with one more, for bounds only: it may round once, or lose a NaN."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        size = args[2] if norm.instance_class is L2 else emit_abs(builder, args[2])
+    def emit(
+        builder: ir.IRBuilder, _norm: ir.Value, powers: ir.Value, difference: ir.Value
+    ) -> ir.Value:
+        size = difference if norm.instance_class is L2 else emit_abs(builder, difference)
         if norm.instance_class is L1:
-            return builder.fadd(args[1], size)
+            return builder.fadd(powers, size)
         if norm.instance_class is LInf:
-            return emit_extreme(builder, ">", args[1], size)
+            return emit_extreme(builder, ">", powers, size)
         factor = builder.fmul(size, size) if norm.instance_class is L3 else size
-        product = builder.fmul(factor, size, flags=["contract"])
-        return builder.fadd(args[1], product, flags=["contract"])
+        return builder.fadd(powers, builder.fmul(factor, size, flags=MAY_FUSE), flags=MAY_FUSE)
 
-    return VECTOR(norm, VECTOR, VECTOR), emit
+    return VECTOR(norm, VECTOR, VECTOR), emitter(emit)
 
 
 @intrinsic
-def total(_: Any, norm: Any, powers: Any) -> Any:
+def total(_: Context, norm: Type, powers: Type) -> Definition:
     """Combine the lanes of one vector."""
-    return types.float64(norm, VECTOR), lambda _, b, __, a: emit_fold(b, a[1], _combiner(norm))
+
+    def emit(builder: ir.IRBuilder, _norm: ir.Value, powers: ir.Value) -> ir.Value:
+        return emit_fold(builder, _combiner(norm), powers)
+
+    return types.float64(norm, VECTOR), emitter(emit)

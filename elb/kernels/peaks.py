@@ -1,14 +1,11 @@
 """Telling which matches no neighbour beats."""
 
-import numpy as np
-from numpy.typing import NDArray
-
-from elb.arrays import Floats, Integers
+from elb.arrays import Flags, Floats, Integers
 from elb.kernels.jit import kernel
 
 
 @kernel
-def mark_peaks(starts: Integers, scores: Floats, spacing: int, peaks: NDArray[np.bool_]) -> None:
+def mark_peaks(starts: Integers, scores: Floats, spacing: int, peaks: Flags) -> None:
     """Look outwards on both sides in turn, so that only a peak costs all of its neighbours."""
     for row in range(len(starts)):
         left, right, beaten = row - 1, row + 1, False

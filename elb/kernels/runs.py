@@ -1,12 +1,11 @@
 """Candidates as runs of consecutive windows: what every filter hands to the verifier."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
 from elb.arrays import Integers, Series
-from elb.kernels.jit import inline, kernel
+from elb.kernels.jit import Compiled, inline, kernel
 from elb.kernels.simd import lowest_lane
 
 Runs = Integers  # one row a run: the first window, and one past the last
@@ -21,7 +20,7 @@ def run_buffer(most_runs_a_step: int) -> Runs:
     return np.empty((BATCH + most_runs_a_step + 2, 2), dtype=np.int64)
 
 
-def batched(scan: Any, plan: object, length: int, runs: Runs) -> Filter:
+def batched(scan: Compiled, plan: object, length: int, runs: Runs) -> Filter:
     """Make a filter of a kernel `scan(series, plan, start, runs) -> (count, next start)`."""
 
     def candidates(series: Series) -> Iterator[Runs]:

@@ -1,340 +1,319 @@
-"""A vector of eight float64 lanes for numba kernels.
+"""The operations that kernels have on a `Vector` of eight float64 lanes.
 
-LLVM maps it to whatever the processor has. Writing the vector code out fixes the order of every
+LLVM maps them to whatever the processor has. Writing the vector code out fixes the order of every
 sum, so a distance does not depend on its caller or on the vector width of the machine.
-Comparisons give an integer with one bit a lane. Loads are not bounds-checked.
-"""
 
-import operator
-from collections.abc import Callable, Sequence
-from typing import Any
+`+`, `-`, `*` and `/` work lane by lane, and `<=` gives a *mask*: an integer with one bit a lane.
+Loads are not bounds-checked. The functions below take the types of their arguments, as
+vector_type.py explains; a kernel calls them with values, and without the first parameter.
+"""
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.core.base import BaseContext
+from numba.core.types import Array, Type
+from numba.core.typing import Context, Signature
+from numba.extending import intrinsic
 
-LANES = 8
+from elb.kernels.vector_type import (
+    FLOAT_LANES,
+    INT32,
+    INT64,
+    INTEGER_LANES,
+    LANES,
+    MAY_FUSE,
+    VECTOR,
+    Definition,
+    Values,
+    emit_abs,
+    emit_call,
+    emit_extreme,
+    emit_fold,
+    emit_hidden,
+    emit_shuffle,
+    emit_splat,
+    emitter,
+)
+
 ALL_LANES = 2**LANES - 1
 LINES_AHEAD = 128  # how far to prefetch, in cache lines of eight samples
 
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
-_FLOATS = ir.VectorType(ir.DoubleType(), LANES)
-_INTEGERS = ir.VectorType(_I64, LANES)
-_ZEROS = ir.Constant(_FLOATS, [0.0] * LANES)
-_HIDE = ir.FunctionType(_I64, [_I64])  # of an empty piece of assembly
-_FUSED = ["contract"]
+
+# Memory
 
 
-class _VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="elb.Vector")
+def _address(context: BaseContext, builder: ir.IRBuilder, array: Array, args: Values) -> ir.Value:
+    """Point at args[0][args[1]]."""
+    data = context.make_array(array)(context, builder, args[0]).data
+    return builder.gep(data, [args[1]])
 
 
-VECTOR = _VectorType()
+def _lanes_at(context: BaseContext, builder: ir.IRBuilder, array: Array, args: Values) -> ir.Value:
+    lanes = ir.VectorType(context.get_data_type(array.dtype), LANES)
+    return builder.bitcast(_address(context, builder, array, args), lanes.as_pointer())
 
 
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector_type: Any) -> None:
-        super().__init__(manager, vector_type, _FLOATS)
+def _emit_float64(builder: ir.IRBuilder, vector: ir.Value) -> ir.Value:
+    return vector if vector.type == FLOAT_LANES else builder.fpext(vector, FLOAT_LANES)
 
 
-def _define_operator(symbol: Any, result: Any, emit: Callable[..., Any]) -> None:
-    type_callable(symbol)(lambda _: lambda a, b: result if a == b == VECTOR else None)
-    lower_builtin(symbol, _VectorType, _VectorType)(lambda _, b, __, args: emit(b, *args))
-
-
-def _emit_at_most(builder: Any, a: Any, b: Any) -> Any:
-    return builder.zext(builder.bitcast(builder.fcmp_ordered("<=", a, b), ir.IntType(LANES)), _I64)
-
-
-_define_operator(operator.add, VECTOR, ir.IRBuilder.fadd)
-_define_operator(operator.sub, VECTOR, ir.IRBuilder.fsub)
-_define_operator(operator.mul, VECTOR, ir.IRBuilder.fmul)
-_define_operator(operator.truediv, VECTOR, ir.IRBuilder.fdiv)
-_define_operator(operator.le, types.int64, _emit_at_most)
-
-
-def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
-    signature = ir.FunctionType(result, [arg.type for arg in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
-
-
-def _shuffle(builder: Any, a: Any, b: Any, lanes: Sequence[int]) -> Any:
-    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_I32, LANES), list(lanes)))
-
-
-def _emit_splat(builder: Any, value: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
-    return _shuffle(builder, builder.insert_element(empty, value, _I32(0)), empty, [0] * LANES)
-
-
-def _emit_first(builder: Any, count: Any) -> Any:
-    numbers = ir.Constant(_INTEGERS, list(range(LANES)))
-    return builder.icmp_signed("<", numbers, _emit_splat(builder, count))
-
-
-def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, args[0])
-    element = context.get_data_type(signature.args[0].dtype)
-    return builder.bitcast(builder.gep(array.data, [args[1]]), _pointer_to_lanes(element))
-
-
-def _pointer_to_lanes(element: Any) -> Any:
-    return ir.VectorType(element, LANES).as_pointer()
-
-
-def _widen(builder: Any, vector: Any) -> Any:
-    return vector if vector.type == _FLOATS else builder.fpext(vector, _FLOATS)
-
-
-def emit_abs(builder: Any, vector: Any) -> Any:
-    return _call(builder, "llvm.fabs.v8f64", _FLOATS, vector)
-
-
-def emit_larger(builder: Any, a: Any, b: Any) -> Any:
-    """Emit the maximum of values without a sign. As integers, NaN is the largest and so is kept."""
-    bits = builder.bitcast(a, _INTEGERS), builder.bitcast(b, _INTEGERS)
-    return builder.select(builder.icmp_signed(">", *bits), a, b)
-
-
-def emit_fold(builder: Any, vector: Any, combine: Callable[..., Any]) -> Any:
-    for step in (4, 2, 1):
-        swapped = _shuffle(builder, vector, vector, [lane ^ step for lane in range(LANES)])
-        vector = combine(builder, vector, swapped)
-    return builder.extract_element(vector, _I32(0))
+def _emit_is_among_first(builder: ir.IRBuilder, count: ir.Value) -> ir.Value:
+    numbers = ir.Constant(INTEGER_LANES, list(range(LANES)))
+    return builder.icmp_signed("<", numbers, emit_splat(builder, count))
 
 
 @intrinsic
-def splat(_: Any, value: Any) -> Any:
-    """Return `value` in every lane."""
-    return VECTOR(types.float64), lambda _, builder, __, args: _emit_splat(builder, args[0])
-
-
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
+def load(_: Context, array: Array, index: Type) -> Definition:
     """Return array[index : index + 8], of float32 or float64."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _widen(builder, builder.load(_pointer(context, builder, signature, args), align=4))
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+        loaded = builder.load(_lanes_at(context, builder, array, args), align=4)
+        return _emit_float64(builder, loaded)
 
     return VECTOR(array, types.int64), emit
 
 
 @intrinsic
-def load_first(_: Any, array: Any, index: Any, count: Any) -> Any:
+def load_first(_: Context, array: Array, index: Type, count: Type) -> Definition:
     """Return up to `count` values from `index` on, then zeros. Nothing beyond them is read."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = _pointer(context, builder, signature, args)
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+        pointer = _lanes_at(context, builder, array, args)
         lanes = ir.VectorType(context.get_data_type(array.dtype), LANES)
-        wanted = _emit_first(builder, args[2])
+        wanted = _emit_is_among_first(builder, args[2])
         name = f"llvm.masked.load.v8f{array.dtype.bitwidth}.p0"
         zeros = ir.Constant(lanes, [0.0] * LANES)
-        return _widen(builder, _call(builder, name, lanes, pointer, _I32(4), wanted, zeros))
+        loaded = emit_call(builder, name, lanes, pointer, INT32(4), wanted, zeros)
+        return _emit_float64(builder, loaded)
 
     return VECTOR(array, types.int64, types.int64), emit
 
 
 @intrinsic
-def keep_first(_: Any, vector: Any, count: Any) -> Any:
-    """Return the first `count` lanes, then zeros."""
-
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return builder.select(_emit_first(builder, args[1]), args[0], _ZEROS)
-
-    return VECTOR(VECTOR, types.int64), emit
-
-
-@intrinsic
-def item(_: Any, array: Any, index: Any) -> Any:
+def item(_: Context, array: Array, index: Type) -> Definition:
     """Return array[index], without the test for a negative index."""
 
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[0]).data
-        return builder.load(builder.gep(data, [args[1]]))
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+        return builder.load(_address(context, builder, array, args))
 
     return array.dtype(array, types.int64), emit
 
 
 @intrinsic
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+def store(_: Context, array: Array, index: Type, vector: Type) -> Definition:
     """Write array[index : index + 8], of float64."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _pointer(context, builder, signature, args), align=8)
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> None:
+        builder.store(args[2], _lanes_at(context, builder, array, args), align=8)
 
     return types.none(array, types.int64, VECTOR), emit
 
 
 @intrinsic
-def prefetch(_: Any, array: Any, index: Any) -> Any:
+def prefetch(_: Context, array: Array, index: Type) -> Definition:
     """Start loading the cache line of array[index]. An index out of range is harmless.
 
     The line goes to the second-level cache, which keeps more misses in flight than the first.
     """
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        line = builder.bitcast(_pointer(context, builder, signature, args), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _I32(0), _I32(1), _I32(1))
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> None:
+        line = builder.bitcast(_address(context, builder, array, args), cgutils.voidptr_t)
+        emit_call(builder, "llvm.prefetch.p0", ir.VoidType(), line, INT32(0), INT32(1), INT32(1))
 
     return types.none(array, types.int64), emit
 
 
-def emit_extreme(builder: Any, comparison: str, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+# Lane by lane
 
 
 @intrinsic
-def larger(_: Any, a: Any, b: Any) -> Any:
+def splat(_: Context, value: Type) -> Definition:
+    """Return `value` in every lane."""
+    return VECTOR(types.float64), emitter(emit_splat)
+
+
+@intrinsic
+def keep_first(_: Context, vector: Type, count: Type) -> Definition:
+    """Return the first `count` lanes, then zeros."""
+
+    def emit(builder: ir.IRBuilder, vector: ir.Value, count: ir.Value) -> ir.Value:
+        zeros = ir.Constant(FLOAT_LANES, [0.0] * LANES)
+        return builder.select(_emit_is_among_first(builder, count), vector, zeros)
+
+    return VECTOR(VECTOR, types.int64), emitter(emit)
+
+
+@intrinsic
+def larger(_: Context, a: Type, b: Type) -> Definition:
     """Return the larger in every lane, or `b` if either is NaN."""
-    return VECTOR(VECTOR, VECTOR), lambda _, builder, __, args: emit_extreme(builder, ">", *args)
+    return VECTOR(VECTOR, VECTOR), emitter(emit_extreme, ">")
 
 
 @intrinsic
-def smaller(_: Any, a: Any, b: Any) -> Any:
+def smaller(_: Context, a: Type, b: Type) -> Definition:
     """Return the smaller in every lane, or `b` if either is NaN."""
-    return VECTOR(VECTOR, VECTOR), lambda _, builder, __, args: emit_extreme(builder, "<", *args)
+    return VECTOR(VECTOR, VECTOR), emitter(emit_extreme, "<")
 
 
 @intrinsic
-def clamp(_: Any, vector: Any, low: Any, high: Any) -> Any:
+def clamp(_: Context, vector: Type, low: Type, high: Type) -> Definition:
     """Limit every lane to [low, high]. NaN becomes `high`."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return emit_extreme(builder, ">", emit_extreme(builder, "<", args[0], args[2]), args[1])
+    def emit(builder: ir.IRBuilder, vector: ir.Value, low: ir.Value, high: ir.Value) -> ir.Value:
+        return emit_extreme(builder, ">", emit_extreme(builder, "<", vector, high), low)
 
-    return VECTOR(VECTOR, VECTOR, VECTOR), emit
-
-
-@intrinsic
-def magnitude(_: Any, vector: Any) -> Any:
-    return VECTOR(VECTOR), lambda _, builder, __, args: emit_abs(builder, args[0])
+    return VECTOR(VECTOR, VECTOR, VECTOR), emitter(emit)
 
 
 @intrinsic
-def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+def magnitude(_: Context, vector: Type) -> Definition:
+    return VECTOR(VECTOR), emitter(emit_abs)
+
+
+@intrinsic
+def multiply_add(_: Context, a: Type, b: Type, c: Type) -> Definition:
     """Return a * b + c, rounded once or twice as the processor likes."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return builder.fadd(builder.fmul(args[0], args[1], flags=_FUSED), args[2], flags=_FUSED)
+    def emit(builder: ir.IRBuilder, a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
+        return builder.fadd(builder.fmul(a, b, flags=MAY_FUSE), c, flags=MAY_FUSE)
 
-    return VECTOR(VECTOR, VECTOR, VECTOR), emit
+    return VECTOR(VECTOR, VECTOR, VECTOR), emitter(emit)
 
 
 @intrinsic
-def square(_: Any, vector: Any) -> Any:
+def square(_: Context, vector: Type) -> Definition:
     """Return the square, which `folded` may add before it is rounded."""
-    return VECTOR(VECTOR), lambda _, b, __, args: b.fmul(args[0], args[0], flags=_FUSED)
+
+    def emit(builder: ir.IRBuilder, vector: ir.Value) -> ir.Value:
+        return builder.fmul(vector, vector, flags=MAY_FUSE)
+
+    return VECTOR(VECTOR), emitter(emit)
 
 
 @intrinsic
-def rough_root(_: Any, vector: Any) -> Any:
+def rough_root(_: Context, vector: Type) -> Definition:
     """Return 1 to 1.0607 times the square root of a normal number, by halving its exponent."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        one, bias = (ir.Constant(_INTEGERS, [value] * LANES) for value in (1, (1023 << 51) + 1))
-        halved = builder.lshr(builder.bitcast(args[0], _INTEGERS), one)
-        return builder.bitcast(builder.add(halved, bias), _FLOATS)
+    def emit(builder: ir.IRBuilder, vector: ir.Value) -> ir.Value:
+        one = ir.Constant(INTEGER_LANES, [1] * LANES)
+        bias = ir.Constant(INTEGER_LANES, [(1023 << 51) + 1] * LANES)
+        halved = builder.lshr(builder.bitcast(vector, INTEGER_LANES), one)
+        return builder.bitcast(builder.add(halved, bias), FLOAT_LANES)
 
-    return VECTOR(VECTOR), emit
+    return VECTOR(VECTOR), emitter(emit)
 
 
 @intrinsic
-def raised(_: Any, base: Any, exponent: Any) -> Any:
+def raised(_: Context, base: Type, exponent: Type) -> Definition:
     """Return |base| ** exponent in every lane."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+    def emit(builder: ir.IRBuilder, base: ir.Value, exponent: ir.Value) -> ir.Value:
         # LLVM takes pow for cheap on some processors, and would call it ahead of the test for it.
-        held = builder.asm(_HIDE, "", "=r,0", [builder.bitcast(args[1], _I64)], True)
-        exponents = _emit_splat(builder, builder.bitcast(held, ir.DoubleType()))
-        return _call(builder, "llvm.pow.v8f64", _FLOATS, emit_abs(builder, args[0]), exponents)
+        held = emit_hidden(builder, builder.bitcast(exponent, INT64), has_effects=True)
+        exponents = emit_splat(builder, builder.bitcast(held, ir.DoubleType()))
+        return emit_call(builder, "llvm.pow.v8f64", FLOAT_LANES, emit_abs(builder, base), exponents)
 
-    return VECTOR(VECTOR, types.float64), emit
+    return VECTOR(VECTOR, types.float64), emitter(emit)
 
 
 @intrinsic
-def square_root(_: Any, value: Any) -> Any:
+def square_root(_: Context, value: Type) -> Definition:
     """Take a vector or a float64. For the latter, `math.sqrt` would call out of the kernel."""
     name = "llvm.sqrt.v8f64" if value == VECTOR else "llvm.sqrt.f64"
-    return value(value), lambda _, builder, __, args: _call(builder, name, args[0].type, args[0])
+
+    def emit(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+        return emit_call(builder, name, value.type, value)
+
+    return value(value), emitter(emit)
+
+
+# Across the lanes
 
 
 @intrinsic
-def lane_sum(_: Any, vector: Any) -> Any:
-    return types.float64(VECTOR), lambda _, b, __, args: emit_fold(b, args[0], ir.IRBuilder.fadd)
+def lane_sum(_: Context, vector: Type) -> Definition:
+    return types.float64(VECTOR), emitter(emit_fold, ir.IRBuilder.fadd)
 
 
-def _emit_merge(builder: Any, bit: int, a: Any, b: Any) -> Any:
+def _emit_merge(builder: ir.IRBuilder, bit: int, a: ir.Value, b: ir.Value) -> ir.Value:
     """Add up lanes that differ in `bit`: those of `a` where it is clear, and of `b` elsewhere."""
-    lanes = [lane + LANES * bool(lane & bit) for lane in range(LANES)]
-    partners = _shuffle(builder, a, b, [lane ^ bit for lane in lanes])
-    return builder.fadd(_shuffle(builder, a, b, lanes), partners, flags=_FUSED)
+    lanes = [LANES + lane if lane & bit else lane for lane in range(LANES)]
+    partners = emit_shuffle(builder, a, b, [lane ^ bit for lane in lanes])
+    return builder.fadd(emit_shuffle(builder, a, b, lanes), partners, flags=MAY_FUSE)
 
 
 @intrinsic
-def folded(_: Any, a: Any, b: Any) -> Any:
+def folded(_: Context, a: Type, b: Type) -> Definition:
     """Return four partial sums of `a`, then four of `b`. Under AVX2 this needs no shuffle."""
-    return VECTOR(VECTOR, VECTOR), lambda _, builder, __, args: _emit_merge(builder, 4, *args)
+    return VECTOR(VECTOR, VECTOR), emitter(_emit_merge, 4)
 
 
 @intrinsic
-def lane_totals(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+def lane_totals(_: Context, a: Type, b: Type, c: Type, d: Type) -> Definition:
     """Return the sums of eight vectors, given as `folded(v0, v4)` to `folded(v3, v7)`."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        pairs = _emit_merge(builder, 1, *args[:2]), _emit_merge(builder, 1, *args[2:])
-        return _emit_merge(builder, 2, *pairs)
+    def emit(builder: ir.IRBuilder, a: ir.Value, b: ir.Value, c: ir.Value, d: ir.Value) -> ir.Value:
+        return _emit_merge(builder, 2, _emit_merge(builder, 1, a, b), _emit_merge(builder, 1, c, d))
 
-    return VECTOR(VECTOR, VECTOR, VECTOR, VECTOR), emit
+    return VECTOR(VECTOR, VECTOR, VECTOR, VECTOR), emitter(emit)
 
 
 @intrinsic
-def running_sum(_: Any, vector: Any) -> Any:
+def running_sum(_: Context, vector: Type) -> Definition:
     """Return in each lane the sum of the lanes up to it."""
-    nothing = ir.Constant(_FLOATS, [-0.0] * LANES)  # unlike 0.0, the compiler need not add it
+    nothing = ir.Constant(FLOAT_LANES, [-0.0] * LANES)  # unlike 0.0, the compiler need not add it
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        sums = args[0]
+    def emit(builder: ir.IRBuilder, sums: ir.Value) -> ir.Value:
         for step in (1, 2, 4):
             # Within each block of 2 * step lanes, the upper half gains the lower half's total.
             ends = [(i & -2 * step) + step - 1 if i & step else LANES + i for i in range(LANES)]
-            sums = builder.fadd(sums, _shuffle(builder, sums, nothing, ends))
+            sums = builder.fadd(sums, emit_shuffle(builder, sums, nothing, ends))
         return sums
 
-    return VECTOR(VECTOR), emit
+    return VECTOR(VECTOR), emitter(emit)
 
 
 @intrinsic
-def splat_last(_: Any, vector: Any) -> Any:
+def splat_last(_: Context, vector: Type) -> Definition:
     """Return the last lane in every lane."""
-    return VECTOR(VECTOR), lambda _, b, __, args: _shuffle(b, args[0], args[0], [LANES - 1] * LANES)
+
+    def emit(builder: ir.IRBuilder, vector: ir.Value) -> ir.Value:
+        return emit_shuffle(builder, vector, vector, [LANES - 1] * LANES)
+
+    return VECTOR(VECTOR), emitter(emit)
+
+
+# Masks and indexes
 
 
 @intrinsic
-def rolled(_: Any, index: Any) -> Any:
-    """Return a loop's index, hidden from LLVM: unrolling a loop of a few turns only slows it."""
-    return types.int64(types.int64), lambda _, b, __, args: b.asm(_HIDE, "", "=r,0", args, False)
-
-
-@intrinsic
-def lowest_lane(_: Any, mask: Any) -> Any:
+def lowest_lane(_: Context, mask: Type) -> Definition:
     """Return the position of the lowest set bit."""
-    return types.int64(types.int64), lambda _, b, __, args: b.cttz(args[0], ir.IntType(1)(0))
+
+    def emit(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
+        return builder.cttz(mask, ir.IntType(1)(0))
+
+    return types.int64(types.int64), emitter(emit)
 
 
 @intrinsic
-def count_lanes(_: Any, mask: Any) -> Any:
+def count_lanes(_: Context, mask: Type) -> Definition:
     """Return the number of set bits."""
-    return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
+    return types.int64(types.int64), emitter(ir.IRBuilder.ctpop)
 
 
 @intrinsic
-def first_lanes(_: Any, count: Any) -> Any:
+def first_lanes(_: Context, count: Type) -> Definition:
     """Return the mask of the first min(count, 8) lanes, for count >= 0."""
 
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        lanes = builder.select(builder.icmp_signed("<", args[0], _I64(LANES)), args[0], _I64(LANES))
-        return builder.sub(builder.shl(_I64(1), lanes), _I64(1))
+    def emit(builder: ir.IRBuilder, count: ir.Value) -> ir.Value:
+        lanes = builder.select(builder.icmp_signed("<", count, INT64(LANES)), count, INT64(LANES))
+        return builder.sub(builder.shl(INT64(1), lanes), INT64(1))
 
-    return types.int64(types.int64), emit
+    return types.int64(types.int64), emitter(emit)
+
+
+@intrinsic
+def rolled(_: Context, index: Type) -> Definition:
+    """Return a loop's index, hidden from LLVM: unrolling a loop of a few turns only slows it."""
+    return types.int64(types.int64), emitter(emit_hidden)

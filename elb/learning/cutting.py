@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elb.arrays import as_series, stretch
+from elb.arrays import SeriesLike, as_series, stretch
 from elb.learning.segmentation import place_cuts
-from elb.matching.arguments import check_count
+from elb.matching.argument_checks import check_count
 from elb.matching.batch import match
 from elb.pattern import DEFAULT_RATIO, Pattern
 from elb.pattern.validation import MAX_LENGTH, checked_values
@@ -19,16 +18,16 @@ DEFAULT_PARTS, DEFAULT_MARGIN = 3, 0.1
 
 
 def cut_pattern(
-    series: Any,
-    start: Any,
+    series: SeriesLike,
+    start: object,
     length: int | None = None,
     *,
-    end: Any = None,
+    end: object = None,
     parts: int | None = None,
     cuts: Iterable[int] | None = None,
     threshold_ratio: float | None = None,
     thresholds: ArrayLike | None = None,
-    examples: Sequence[Any] = (),
+    examples: Sequence[object] = (),
     margin: float = DEFAULT_MARGIN,
     p: float = 2,
     normalize: str | None = None,
@@ -67,9 +66,9 @@ def cut_pattern(
     at_most_one(threshold_ratio=threshold_ratio, thresholds=thresholds, examples=marked or None)
     if length is None and end is None:
         raise ValueError("give the pattern's length or its end")
-    array, index = as_series(series), index_of(series)
-    first, *places = positions([start, *marked], index, end)
-    count = places.pop() - first if length is None else length
+    array = as_series(series)
+    first, *places = positions([start, *marked], index_of(series), end)
+    count = length if length is not None else places.pop() - first  # the end comes last
     check_length(count)
     values = checked_values(stretch(array, first, count))
     if cuts is None:
@@ -100,7 +99,7 @@ def check_length(length: int) -> None:
         raise ValueError(f"a pattern may have {MAX_LENGTH:,} points, not {length:,}")
 
 
-def at_most_one(**choices: Any) -> None:
+def at_most_one(**choices: object) -> None:
     given = [name for name, value in choices.items() if value is not None]
     if len(given) > 1:
         raise ValueError(f"give only one of {' and '.join(given)}")

@@ -1,30 +1,25 @@
 """`find`: point at one event or a few, and get the others."""
 
 import warnings
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elb.arrays import Floats, Integers
+from elb.arrays import SeriesLike, Sliceable
 from elb.exceptions import DoubtWarning
-from elb.learning import contrast, marks
+from elb.learning import correction, explanation, marks
 from elb.learning.cutting import at_most_one, check_length
-from elb.learning.shapes import Recipe
-from elb.learning.survey import Survey, survey
-from elb.matching.arguments import check_count
-from elb.matching.closest import BestPeaks
-from elb.matching.matches import Matches, followed_by, no_matches, pruning_power, window_scores
-from elb.matching.overlap import END, KeepPeaks, default_spacing
-from elb.matching.pieces import pieces, sliceable
-from elb.matching.search import Search
-from elb.pattern import Pattern, with_thresholds
-from elb.pattern.validation import NORMALIZATIONS
+from elb.learning.shapes import AUTOMATIC_CHOICES, Recipe
+from elb.learning.survey import take_survey
+from elb.matching.all_peaks import all_peaks
+from elb.matching.argument_checks import check_count
+from elb.matching.matches import Matches
+from elb.matching.overlap import default_spacing
+from elb.matching.pieces import sliceable
+from elb.pattern import with_thresholds
 from elb.times.indexes import index_of
-
-_MOST_FINDS, _MOST_SAMPLES = 2000, 2**22  # that wrong finds are set against
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,101 +31,38 @@ class Finds(Matches):
     summary : str
         What was chosen, in a line or two.
     doubts : tuple of str
-        Why the finds may be wrong. It is empty if a clear gap sets them apart from the rest.
+        Why the finds may be wrong. It is empty if they stand clearly apart from the rest.
     """
 
     summary: str = ""
     doubts: tuple[str, ...] = ()
 
 
-def _peaks(series: Any, pattern: Pattern) -> Matches:
-    search, rule, n = Search(pattern, "auto", 1), KeepPeaks(pattern), len(pattern)
-    found, verified = no_matches(pattern), 0
-    for first, piece in pieces(series, n):
-        starts, distances, count = search.run(piece, first)
-        peaks = rule.push(Matches(starts, distances, 0, pattern), first + len(piece) - n + 1)
-        found, verified = followed_by(found, peaks), verified + count
-    power = pruning_power(verified, len(series) - n + 1)
-    return followed_by(found, rule.push(replace(no_matches(pattern), pruning_power=power), END))
+def _check_marks(series: Sliceable, examples: list[int], unlike: list[int], length: int) -> None:
+    if not examples:
+        raise ValueError("give the start of at least one example")
+    for start, window in zip(examples, marks.windows_at(series, examples, length), strict=True):
+        if window.min() == window.max():
+            raise ValueError(f"the example at {start} is flat, so there is no shape to look for")
+        if marks.near_any(np.array(unlike), [start], default_spacing(length)).any():
+            raise ValueError(f"the event at {start} is marked both as an example and as unlike")
+    marks.windows_at(series, unlike, length)  # refuses one with a gap, or outside the series
 
 
-def _admitting(series: Any, pattern: Pattern, count: int) -> tuple[Pattern, Integers]:
-    """Scale the thresholds to lie between the best `count` peaks and the next. Return those too."""
-    best = BestPeaks(pattern, count + 1).search(series)
-    scores = np.minimum(best.scores, 1e300)[-2:]
-    factor = scores.mean() if len(best) > count else scores[-1]
-    return with_thresholds(pattern, pattern.thresholds * (factor * (1 + 1e-12))), best.starts[
-        :count
-    ]
-
-
-def _corrected(
-    series: Any, seen: Survey, pattern: Pattern, unlike: list[int], keep_cuts: bool
-) -> Pattern:
-    """Return the pattern, changed by those of the wrong finds that it accepts."""
-    n, spacing = len(pattern), default_spacing(len(pattern))
-
-    def sample(starts: Integers) -> tuple[Floats, Any]:
-        is_marked = np.isin(starts, [starts[np.abs(starts - mark).argmin()] for mark in unlike])
-        is_marked &= marks.near_any(starts, unlike, spacing)
-        step = -(-len(starts) // min(_MOST_FINDS, max(_MOST_SAMPLES // n, 20)))
-        chosen = is_marked | (np.arange(len(starts)) % step == 0)
-        return marks.windows_at(series, starts[chosen], n), is_marked[chosen]
-
-    before = _peaks(series, pattern).starts
-    if not marks.near_any(before, unlike, spacing).any():
-        return pattern
-    finds, is_marked = sample(before)
-    values = contrast.leaning(pattern, finds, finds[is_marked])
-    leaning = seen.recipe._replace(cuts=pattern.cuts).in_own_units(values)
-    pattern, starts = _admitting(series, leaning, len(before))
-    if (cut := contrast.tightened(pattern, seen.windows, *sample(starts), keep_cuts)) is None:
-        return pattern
-    # Parts that each pass on their own let in more than one threshold for all did.
-    found, count = _peaks(series, cut.pattern), max(round(cut.share_kept * len(starts)), 1)
-    if len(found) <= count or cut.is_tight.all():
-        return cut.pattern
-    limits = cut.pattern.thresholds
-    shares = np.sort(window_scores(found.distances, np.where(cut.is_tight, np.inf, limits)))
-    factor = shares[count - 1 : count + 1].mean()
-    return with_thresholds(cut.pattern, np.where(cut.is_tight, limits, limits * factor))
-
-
-def _plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def _summary(seen: Survey, pattern: Pattern, examples: int, shift: int) -> str:
-    source = "the example" if examples == 1 else f"{examples} examples"
-    source += f" (shifted by up to {_plural(shift, 'sample')})" * bool(shift)
-    if neighbours := len(seen.windows) - examples:
-        source += f" and the {_plural(neighbours, 'nearest event')}"
-    mean = "the mean of " * (len(seen.windows) > 1)
-    limits = ", ".join(f"{threshold:.4g}" for threshold in pattern.thresholds)
-    parts = f"cuts {list(pattern.cuts)}, thresholds" if pattern.cuts else "one part, threshold"
-    how = f"normalize {pattern.normalize or 'none'}, p {pattern.p:g}"
-    return f"the pattern is {mean}{source}: {len(pattern):,} samples, {how}, {parts} {limits}"
-
-
-def _doubts(found: Matches, examples: list[int], unlike: list[int], chosen: bool) -> Iterator[str]:
-    spacing = default_spacing(len(found.pattern))
-
-    def is_found(mark: int) -> bool:
-        return bool(marks.near_any(found.starts, [mark], spacing).any())
-
-    if marks.near_any(found.starts, examples, spacing).all() and chosen:
-        yield "nothing else comes near the examples; see the nearest with top, or give others"
-    if missed := [mark for mark in examples if not is_found(mark)]:
-        yield f"the examples at {missed} are not found; do they show another kind of event?"
-    if kept := [mark for mark in unlike if is_found(mark)]:
-        yield f"the wrong finds at {kept} are still found, since others look just like them"
+def _recipes(
+    normalize: str | None, p: float, parts: int | None, cuts: Iterable[int] | None
+) -> list[Recipe]:
+    given_cuts = None if cuts is None else list(cuts)
+    part_count = 1 if parts is None else check_count("parts", parts)
+    choices = AUTOMATIC_CHOICES if normalize == "auto" else [normalize]
+    return [Recipe(choice, p, given_cuts, part_count) for choice in choices]
 
 
 def find(
-    series: Any,
-    examples: Any,
+    series: SeriesLike,
+    examples: object,
     length: int,
-    unlike: Any = (),
+    unlike: object = (),
     top: int | None = None,
     *,
     normalize: str | None = "auto",
@@ -140,7 +72,7 @@ def find(
     p: float = 2,
     align: bool = True,
 ) -> Finds:
-    """Find the events that are like the examples. It warns if it has doubts.
+    """Find the events that are like the examples. If it has doubts, it gives a `DoubtWarning`.
 
     `elb.match(series, found.pattern, overlap="peaks")` gives the same matches.
 
@@ -170,51 +102,35 @@ def find(
     at_most_one(parts=parts, cuts=cuts)
     at_most_one(top=top, thresholds=thresholds)
     check_length(length)
-    count = None if top is None else check_count("top", top)
-    index, series = index_of(series), sliceable(series)
-    given, wrong = marks.positions(examples, index), marks.positions(unlike, index)
-    spacing = default_spacing(length)
-    if not given:
-        raise ValueError("give the start of at least one example")
-    for start, window in zip(given, marks.windows_at(series, given, length), strict=True):
-        if window.min() == window.max():
-            raise ValueError(f"the example at {start} is flat, so there is no shape to look for")
-        if marks.near_any(np.array(wrong), [start], spacing).any():
-            raise ValueError(f"the event at {start} is marked both as an example and as unlike")
-    marks.windows_at(series, wrong, length)
-    given = marks.one_an_event(given, spacing)
-    starts = marks.aligned(series, given, length) if align else given
+    if top is not None:
+        top = check_count("top", top)
+    index = index_of(series)
+    series = sliceable(series)
+    marked, wrong = marks.positions_of_marks(examples, unlike, index)
+    _check_marks(series, marked, wrong, length)
+    marked = marks.one_an_event(marked, default_spacing(length))
+    starts = marks.aligned(series, marked, length) if align else marked
 
-    recipe = Recipe(
-        None,
-        p,
-        None if cuts is None else list(cuts),
-        check_count("parts", 1 if parts is None else parts),
-    )
-    choices = NORMALIZATIONS[::-1] if normalize == "auto" else [normalize]
-    seen = survey(
-        series, starts, wrong, length, [recipe._replace(normalize=each) for each in choices]
-    )
-    pattern = with_thresholds(seen.pattern, seen.pattern.thresholds * seen.threshold)
+    survey = take_survey(series, starts, wrong, length, _recipes(normalize, p, parts, cuts))
+    pattern = with_thresholds(survey.pattern, survey.pattern.thresholds * survey.threshold)
     if thresholds is not None:
         pattern = with_thresholds(pattern, thresholds)
     elif wrong:
-        pattern = _corrected(series, seen, pattern, wrong, parts is not None or cuts is not None)
-    if count:
-        pattern, _ = _admitting(series, pattern, count)
+        keep_cuts = parts is not None or cuts is not None
+        pattern = correction.corrected(series, survey, pattern, wrong, keep_cuts)
+    if top is not None:
+        pattern, _ = correction.admitting(series, pattern, top)
+    found = all_peaks(series, pattern)
 
-    found = _peaks(series, pattern)
-    chosen = top is None and thresholds is None
-    doubts = list(_doubts(found, starts, wrong, chosen))
-    if chosen and not seen.is_clear:
-        doubts.insert(
-            0,
-            f"no clear gap separates these {_plural(len(found), 'find')} from the rest, so some "
-            "may be wrong and others missing; ask for the best few with top, or give more examples",
-        )
+    doubts: list[str] = []
+    if top is None and thresholds is None:
+        doubts += explanation.doubts_about_threshold(found, starts, survey.is_clear)
+    doubts += explanation.doubts_about_marks(found, starts, wrong)
     for doubt in doubts:
         warnings.warn(doubt, DoubtWarning, stacklevel=2)
-    summary = _summary(seen, pattern, len(starts), int(np.abs(np.subtract(starts, given)).max()))
+    largest_shift = int(np.abs(np.subtract(starts, marked)).max())
+    neighbours = len(survey.windows) - len(starts)
+    summary = explanation.summary_of(pattern, len(starts), neighbours, largest_shift)
     return Finds(
         found.starts, found.distances, found.pruning_power, pattern, index, summary, tuple(doubts)
     )

@@ -1,56 +1,83 @@
-"""The windows that a user has marked, and lining them up."""
+"""The windows that a user has marked, and lining them up. A *mark* is such a window's start."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, stretch
+from elb.arrays import Flags, Floats, Integers, Sliceable, stretch
 from elb.learning.shapes import Recipe
 from elb.matching.closest import nearest
 from elb.matching.pieces import piece_of
 from elb.times import indexes
 
-_PLAY = 8  # a mark may move by the length over this
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHIFT_DIVISOR = 8  # a mark may move by the length over this
 
 
-def positions(marks: Any, index: Any) -> list[int]:
-    """Return the positions of one mark or of several, each a position or a label of the index."""
-    several = isinstance(marks, Iterable) and not isinstance(marks, str)
-    return indexes.positions(list(marks) if several else [marks], index)
+def _as_list(marks: object) -> list[object]:
+    if isinstance(marks, Iterable) and not isinstance(marks, str):
+        return list(marks)
+    return [marks]
 
 
-def windows_at(series: Any, starts: Iterable[int], n: int) -> Floats:
+def positions_of_marks(
+    examples: object, unlike: object, index: "pd.Index | None"
+) -> tuple[list[int], list[int]]:
+    """Each argument is one mark or several: positions, or labels of the index."""
+    example_marks = _as_list(examples)
+    positions = indexes.positions(example_marks + _as_list(unlike), index)
+    return positions[: len(example_marks)], positions[len(example_marks) :]
+
+
+def windows_at(series: Sliceable, starts: Iterable[int], n: int) -> Floats:
     """Return one row a start, or say which window has a gap or lies outside the series."""
     rows = []
     for start in starts:
         first = max(start, 0)
-        rows.append(stretch(piece_of(series, first, first + n), start - first, n, first))
+        piece = piece_of(series, first, first + n)
+        rows.append(stretch(piece, start - first, n, offset=first))
     return np.array(rows, dtype=np.float64).reshape(-1, n)
 
 
-def near_any(starts: Integers, marks: Sequence[int], spacing: int) -> Any:
-    near = np.zeros(len(starts), dtype=bool)
+def near_any(starts: Integers, marks: Sequence[int], spacing: int) -> Flags:
+    is_near = np.zeros(len(starts), dtype=bool)
     for mark in marks:
-        near |= np.abs(starts - mark) < spacing
-    return near
+        is_near |= np.abs(starts - mark) < spacing
+    return is_near
 
 
 def one_an_event(marks: Iterable[int], spacing: int) -> list[int]:
+    """Drop each mark that lies near an earlier one."""
     kept: list[int] = []
     for mark in marks:
-        kept += [mark] * all(abs(mark - other) >= spacing for other in kept)
+        if all(abs(mark - other) >= spacing for other in kept):
+            kept.append(mark)
     return kept
 
 
-def aligned(series: Any, marks: Sequence[int], n: int) -> list[int]:
+def _best_fit_near(series: Sliceable, mark: int, others: Floats) -> int:
+    n = others.shape[1]
+    most_shift = n // _SHIFT_DIVISOR + 1
+    first = max(mark - most_shift, 0)
+    surroundings = piece_of(series, first, mark + most_shift + n)
+    return first + int(nearest(surroundings, Recipe("zscore").pattern(others)).starts[0])
+
+
+def aligned(series: Sliceable, marks: Sequence[int], n: int) -> list[int]:
     """Shift the later marks to fit the first, and then to fit the mean of all the others."""
-    starts, windows, shape = list(marks), windows_at(series, marks, n), Recipe("zscore")
-    for is_first_pass in (True, False) if len(marks) > 2 else (True,):
-        for i in range(1, len(marks)):
-            first, play = max(marks[i] - n // _PLAY - 1, 0), n // _PLAY + 1
-            others = windows[:1] if is_first_pass else np.delete(windows, i, 0)
-            best = nearest(piece_of(series, first, marks[i] + play + n), shape.pattern(others))
-            starts[i] = first + int(best.starts[0])
-            windows[i] = windows_at(series, starts[i : i + 1], n)[0]
+    starts = list(marks)
+    windows = windows_at(series, marks, n)
+
+    def shift(number: int, others: Floats) -> None:
+        starts[number] = _best_fit_near(series, marks[number], others)
+        windows[number] = windows_at(series, [starts[number]], n)[0]
+
+    for number in range(1, len(marks)):
+        shift(number, windows[:1])
+    if len(marks) > 2:
+        for number in range(1, len(marks)):
+            shift(number, np.delete(windows, number, axis=0))
     return starts

@@ -19,12 +19,15 @@ def place_cuts(values: Floats, parts: int) -> list[int]:
     shortest = max(min(3, n // parts), n // (5 * parts))
     misfit[places[None, :] - places[:, None] < shortest] = np.inf
 
-    best, origins = misfit[0], []
+    # Dynamic programming: best[j] is the least error up to place j, with the parts so far.
+    best = misfit[0]
+    origins = []
     for _ in range(parts - 1):
         totals = best[:, None] + misfit
         origins.append(totals.argmin(axis=0))
         best = totals.min(axis=0)
-    cuts, place = [], len(places) - 1
+    cuts = []
+    place = len(places) - 1
     for origin in reversed(origins):
         place = origin[place]
         cuts.append(int(places[place]))

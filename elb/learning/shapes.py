@@ -7,12 +7,14 @@ import numpy as np
 
 from elb.arrays import Floats
 from elb.kernels.normalizing import centred, deviation
-from elb.kernels.tolerance import spread_of
+from elb.kernels.target import spread_of
 from elb.learning.segmentation import place_cuts
 from elb.matching.matches import window_scores
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
 from elb.pattern.validation import checked_cuts
+
+AUTOMATIC_CHOICES = ("zscore", "offset")  # of normalize="auto", with the preferred one first
 
 
 def distances(windows: Floats, pattern: Pattern) -> Floats:
@@ -26,7 +28,7 @@ def distances(windows: Floats, pattern: Pattern) -> Floats:
     return rows
 
 
-def scores(windows: Floats, pattern: Pattern) -> Floats:
+def scores_against(windows: Floats, pattern: Pattern) -> Floats:
     return window_scores(distances(windows, pattern), pattern.thresholds)
 
 
@@ -55,9 +57,8 @@ class Recipe(NamedTuple):
         cuts = self.cuts
         if cuts is None:
             cuts = place_cuts(values, self.parts) if self.parts > 1 else []
-        size = distances(np.zeros((1, len(values))), Pattern(values, [], [1], self.p, "offset"))[
-            0, 0
-        ]
+        flat = np.zeros((1, len(values)))
+        size = distances(flat, Pattern(values, [], [1], self.p, "offset"))[0, 0]
         if not 0 < size < np.inf:
             raise ValueError(
                 "the examples are flat or cancel out, so there is no shape to look for"
@@ -76,8 +77,11 @@ class Recipe(NamedTuple):
         return self.in_own_units(self.mean(windows))
 
     def left_out(self, windows: Floats) -> Floats:
-        """Return each window's score against the mean of the others."""
-        rows = range(len(windows)) if len(windows) > 1 else ()
-        return np.array(
-            [scores(windows[[i]], self.pattern(np.delete(windows, i, 0)))[0] for i in rows]
-        )
+        """Return each window's score against the mean of the others: none, if there is only one."""
+        if len(windows) == 1:
+            return np.empty(0)
+        scores = []
+        for row in range(len(windows)):
+            of_the_others = self.pattern(np.delete(windows, row, axis=0))
+            scores.append(scores_against(windows[[row]], of_the_others)[0])
+        return np.array(scores)

@@ -1,13 +1,13 @@
 """A first pattern from the examples, and the scores that it gives the rest of the series."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers
+from elb.arrays import Floats, Integers, Sliceable
 from elb.learning import marks
-from elb.learning.acceptance import ANCHOR, LOOSEST, RULE, Rule
-from elb.learning.shapes import Recipe, scores
+from elb.learning.acceptance import ANCHOR, LOOSEST, RULE, ThresholdRule
+from elb.learning.shapes import Recipe, scores_against
 from elb.matching.closest import BestPeaks
 from elb.matching.matches import select
 from elb.matching.overlap import default_spacing
@@ -24,7 +24,7 @@ class Survey(NamedTuple):
     pattern: Pattern  # in its own units
     starts: Integers  # of the peaks but the examples, best first
     scores: Floats
-    left_out: Floats
+    left_out: Floats  # each example's score against the mean of the other examples
     threshold: float
 
     @property
@@ -38,46 +38,57 @@ class Survey(NamedTuple):
         return float(np.exp(np.log(ahead).mean()))
 
 
-def _survey(
-    series: Any, starts: list[int], examples: int, n: int, recipe: Recipe, rule: Rule
+def _survey_with(
+    series: Sliceable,
+    examples: list[int],
+    neighbours: list[int],
+    n: int,
+    recipe: Recipe,
+    rule: ThresholdRule,
 ) -> Survey:
-    """Rank the peaks for the mean of these windows, the first of which are the examples."""
-    windows = marks.windows_at(series, starts, n)
-    pattern, left_out = recipe.pattern(windows), recipe.left_out(windows[:examples])
-    least = min(left_out.max(initial=0), LOOSEST)
+    """Rank the peaks for the mean of the examples and their neighbours."""
+    windows = marks.windows_at(series, examples + neighbours, n)
+    example_windows = windows[: len(examples)]
+    pattern = recipe.pattern(windows)
+    left_out = recipe.left_out(example_windows)
+    worst_example = min(left_out.max(initial=0), LOOSEST)
 
-    def reach(anchor: float) -> float:
-        return max(rule.furthest(anchor), least)
+    def furthest(anchor: float) -> float:
+        return max(rule.furthest(anchor), worst_example)
 
-    peaks, spacing = (
-        BestPeaks(pattern, ANCHOR + examples, reach=reach).search(series),
-        default_spacing(n),
-    )
-    others = select(peaks, ~marks.near_any(peaks.starts, starts[:examples], spacing))
-    # A neighbour lies nearer to a mean that it is part of, which must not look like a gap.
-    is_part = marks.near_any(others.starts, starts[examples:], spacing)
-    fair = np.sort(others.scores * np.where(is_part, len(starts) / max(len(starts) - 1, 1), 1))
+    peaks = BestPeaks(pattern, ANCHOR + len(examples), widen=furthest).search(series)
+    spacing = default_spacing(n)
+    others = select(peaks, ~marks.near_any(peaks.starts, examples, spacing))
+
+    # A neighbour lies nearer to a mean that it is part of, which must not look like a clearing.
+    is_neighbour = marks.near_any(others.starts, neighbours, spacing)
+    handicap = len(windows) / max(len(windows) - 1, 1)
+    fair_scores = np.sort(others.scores * np.where(is_neighbour, handicap, 1))
     # Most of the examples must be found, but one that is unlike the rest must not let in all else.
-    own = np.sort(scores(windows[:examples], pattern))[examples // 2]
-    threshold = max(rule.choose(fair, left_out), own * (1 + 1e-9))
+    middle_example = np.sort(scores_against(example_windows, pattern))[len(examples) // 2]
+    threshold = max(rule.choose(fair_scores, left_out), middle_example * (1 + 1e-9))
     return Survey(recipe, windows, pattern, others.starts, others.scores, left_out, threshold)
 
 
-def survey(
-    series: Any,
+def take_survey(
+    series: Sliceable,
     examples: list[int],
     unlike: list[int],
     n: int,
     recipes: list[Recipe],
-    rule: Rule = RULE,
+    rule: ThresholdRule = RULE,
 ) -> Survey:
     """Take the first recipe, unless the examples stand out clearly better under another."""
-    count = len(examples)
-    tried = recipes if count >= FEWEST_TO_COMPARE else recipes[:1]
-    best, *others = (_survey(series, examples, count, n, recipe, rule) for recipe in tried)
-    best = next((other for other in others if other.rivals * _CLEARLY_FEWER < best.rivals), best)
+    best = _survey_with(series, examples, [], n, recipes[0], rule)
+    if len(examples) >= FEWEST_TO_COMPARE:
+        for recipe in recipes[1:]:
+            other = _survey_with(series, examples, [], n, recipe, rule)
+            if other.rivals * _CLEARLY_FEWER < best.rivals:
+                best = other
+
     accepted = best.starts[best.scores <= best.threshold]
     accepted = accepted[~marks.near_any(accepted, unlike, default_spacing(n))]
-    if not (neighbours := accepted[: max(ENOUGH_WINDOWS - count, 0)].tolist()):
+    neighbours = accepted[: max(ENOUGH_WINDOWS - len(examples), 0)].tolist()
+    if not neighbours:
         return best
-    return _survey(series, examples + neighbours, count, n, best.recipe, rule)
+    return _survey_with(series, examples, neighbours, n, best.recipe, rule)

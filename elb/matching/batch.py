@@ -1,9 +1,12 @@
 """`match`: every window of a series that matches a pattern."""
 
-from typing import Any
-
-from elb.arrays import as_series, is_instance
-from elb.matching.arguments import check_count, check_method
+from elb.arrays import SeriesLike, as_series, is_instance
+from elb.matching.argument_checks import (
+    check_count,
+    check_method_name,
+    check_pattern,
+    checked_block_size,
+)
 from elb.matching.matches import Matches, pruning_power
 from elb.matching.overlap import END, rule_for
 from elb.matching.search import search_series
@@ -12,7 +15,7 @@ from elb.times.indexes import index_of
 
 
 def match(
-    series: Any,
+    series: SeriesLike,
     pattern: Pattern,
     method: str = "auto",
     block_size: int | None = None,
@@ -47,16 +50,20 @@ def match(
     >>> match([1, 0, 4, 0, 0, 6, 0.25], pattern).starts
     array([1, 4])
     """
-    width = check_method(pattern, method, block_size)
+    check_pattern(pattern)
+    check_method_name(method, pattern)
+    block_size = checked_block_size(block_size, pattern)
     rule = rule_for(overlap, pattern, spacing)
     threads = check_count("threads", threads)
     if is_instance(series, "dask.array", "Array"):
         from elb.matching.dask_arrays import search_chunks
 
-        found, size = search_chunks(series, pattern, method, width, threads)
+        found, size = search_chunks(series, pattern, method, block_size, threads)
     else:
         array = as_series(series)
-        found, size = search_series(array, pattern, method, width, threads), len(array)
+        found = search_series(array, pattern, method, block_size, threads)
+        size = len(array)
 
     power = pruning_power(found.verified, size - len(pattern) + 1)
-    return rule.push(Matches(found.starts, found.distances, power, pattern, index_of(series)), END)
+    matches = Matches(found.starts, found.distances, power, pattern, index_of(series))
+    return rule.push(matches, END)

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from elb.matching.arguments import check_count, check_method
+from elb.arrays import Numbers, SeriesLike, Sliceable
+from elb.matching.argument_checks import check_count, check_pattern
 from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.overlap import END, KeepPeaks
 from elb.matching.pieces import pieces, sliceable
@@ -23,8 +22,9 @@ _WORTH_PLANNING_AGAIN = 0.97
 class BestPeaks:
     """Ranks the peaks among all windows of a series that arrives in stretches.
 
-    It keeps the best `k`, or all up to the score that `reach` makes of the k-th best. A window
-    beyond that bound neither counts nor beats one that does, so it is never looked for.
+    It keeps the best `k`. With `widen`, it keeps all up to the score that `widen` makes of the k-th
+    best. That score is the *bound*. A window beyond it neither counts nor beats one that does, so
+    the search looks only for windows within the bound, and gets faster as the bound falls.
     """
 
     def __init__(
@@ -32,29 +32,37 @@ class BestPeaks:
         pattern: Pattern,
         k: int,
         spacing: int | None = None,
-        reach: Callable[[float], float] | None = None,
+        widen: Callable[[float], float] | None = None,
     ) -> None:
-        self._pattern, self._k, self._reach = pattern, check_count("k", k), reach
+        self._pattern = pattern
+        self._k = check_count("k", k)
+        self._widen = widen
         # A threshold of 0 would give every window the same infinite score.
-        least = 1e-12 * (float(np.abs(pattern.values).max()) or 1.0)
-        self._scoring = with_thresholds(
-            pattern, np.where(pattern.thresholds > 0, pattern.thresholds, least)
-        )
-        self._rule, self._kept = KeepPeaks(self._scoring, spacing), no_matches(self._scoring)
-        self.bound, self._step = (reach or float)(math.inf), _FIRST_STEP
-        self._search, self._planned_for = self._plan(), self.bound
+        tiny = 1e-12 * (float(np.abs(pattern.values).max()) or 1.0)
+        positive = np.where(pattern.thresholds > 0, pattern.thresholds, tiny)
+        self._scoring = with_thresholds(pattern, positive)
+        self._rule = KeepPeaks(self._scoring, spacing)
+        self._kept = no_matches(self._scoring)
+        self._step = _FIRST_STEP
+        self._set_bound(math.inf)
+        self._plan()
 
-    def _plan(self) -> Search:
+    def _set_bound(self, kth_best_score: float) -> None:
+        self._bound = self._widen(kth_best_score) if self._widen else float(kth_best_score)
+
+    def _plan(self) -> None:
         with np.errstate(over="ignore"):
-            bounds = self._scoring.thresholds * (self.bound * (1 + 1e-9))
-        return Search(with_thresholds(self._pattern, bounds), "auto", 1)
+            thresholds = self._scoring.thresholds * (self._bound * (1 + 1e-9))
+        self._search = Search(with_thresholds(self._pattern, thresholds), "auto", 1)
+        self._planned_bound = self._bound
 
-    def update(self, stretch: NDArray[Any], first: int = 0) -> None:
+    def update(self, stretch: Numbers, first: int = 0) -> None:
         """Search the next stretch, whose first sample is numbered `first`."""
-        n, offset = len(self._pattern), 0
-        while offset <= len(stretch) - n and self.bound > 0:
-            if self.bound < _WORTH_PLANNING_AGAIN * self._planned_for:
-                self._search, self._planned_for = self._plan(), self.bound
+        n = len(self._pattern)
+        offset = 0
+        while offset <= len(stretch) - n and self._bound > 0:
+            if self._bound < _WORTH_PLANNING_AGAIN * self._planned_bound:
+                self._plan()
             piece = stretch[offset : offset + self._step + n - 1]
             starts, distances, _ = self._search.run(piece, first + offset)
             offset += len(piece) - n + 1
@@ -62,15 +70,17 @@ class BestPeaks:
             self._step = min(2 * self._step, _LONGEST_STEP)
 
     def _take(self, found: Matches, horizon: float) -> None:
-        if not len(peaks := self._rule.push(found, horizon)):
+        peaks = self._rule.push(found, horizon)
+        if len(peaks) == 0:
             return
         kept = followed_by(self._kept, peaks)
         scores = kept.scores
         if len(kept) >= self._k:
-            self.bound = (self._reach or float)(np.partition(scores, self._k - 1)[self._k - 1])
-        rows = np.flatnonzero(scores <= self.bound)
-        if not self._reach:
-            rows = np.sort(rows[scores[rows].argsort(kind="stable")[: self._k]])
+            self._set_bound(np.partition(scores, self._k - 1)[self._k - 1])
+        rows = np.flatnonzero(scores <= self._bound)
+        if not self._widen:  # ties at the bound could make them more than k
+            best_first = rows[scores[rows].argsort(kind="stable")]
+            rows = np.sort(best_first[: self._k])
         self._kept = select(kept, rows)
 
     @property
@@ -84,14 +94,16 @@ class BestPeaks:
         ranked = select(self._kept, self._kept.scores.argsort(kind="stable"))
         return replace(ranked, pattern=self._pattern)
 
-    def search(self, series: Any) -> Matches:
-        """Go through the whole of a sliceable series."""
+    def search(self, series: Sliceable) -> Matches:
+        """Go through a whole series."""
         for first, piece in pieces(series, len(self._pattern)):
             self.update(piece, first)
         return self.finish()
 
 
-def nearest(series: Any, pattern: Pattern, k: int = 1, spacing: int | None = None) -> Matches:
+def nearest(
+    series: SeriesLike, pattern: Pattern, k: int = 1, spacing: int | None = None
+) -> Matches:
     """Return the `k` peaks with the lowest scores, best first, whether they match or not.
 
     A score above 1 is the factor by which all thresholds would have to grow. There are fewer only
@@ -103,6 +115,6 @@ def nearest(series: Any, pattern: Pattern, k: int = 1, spacing: int | None = Non
     >>> near.starts, near.scores
     (array([1]), array([1.5]))
     """
-    check_method(pattern, "auto", None)
+    check_pattern(pattern)
     found = BestPeaks(pattern, k, spacing).search(sliceable(series))
     return replace(found, _index=index_of(series))

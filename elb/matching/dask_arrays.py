@@ -1,49 +1,63 @@
 """Matching a Dask array chunk by chunk, on whatever scheduler is active."""
 
-from typing import Any
+from typing import cast
 
 import dask
+import dask.array
 import numpy as np
-from numpy.typing import NDArray
 
-from elb.arrays import as_floats, as_series
+from elb.arrays import Numbers, Series, as_floats, as_series
 from elb.matching.pieces import sliceable
 from elb.matching.search import SearchResult, join, search_series
 from elb.pattern import Pattern
 
 
-def _head(chunk: Any, count: int) -> NDArray[np.floating]:
+def _head(chunk: Numbers, count: int) -> Series:
     return as_floats(as_series(chunk)[:count]).copy()
 
 
 def _match_chunk(
-    chunk: Any, heads: list[Any], first: int, pattern: Pattern, settings: tuple[str, int, int]
+    chunk: Numbers,
+    heads: list[Series],
+    first: int,
+    pattern: Pattern,
+    method: str,
+    block_size: int,
+    threads: int,
 ) -> SearchResult:
     """Find the matches that start in `chunk`. `heads` are the beginnings of the next chunks."""
-    samples, reach = as_series(chunk), len(pattern) - 1
-    tail = as_floats(samples[max(len(samples) - reach, 0) :])
-    border = np.concatenate([tail, *heads])[: len(tail) + reach]
+    samples = as_series(chunk)
+    overhang = len(pattern) - 1
+    tail = as_floats(samples[max(len(samples) - overhang, 0) :])
+    seam = np.concatenate([tail, *heads])[: len(tail) + overhang]
     pieces = []
-    for stretch, offset in ((samples, first), (border, first + len(samples) - len(tail))):
-        found = search_series(stretch, pattern, *settings)
+    for stretch, offset in ((samples, first), (seam, first + len(samples) - len(tail))):
+        found = search_series(stretch, pattern, method, block_size, threads)
         pieces.append(found._replace(starts=found.starts + offset))
     return join(pieces, len(pattern.thresholds))
 
 
 def search_chunks(
-    series: Any, pattern: Pattern, method: str, block_size: int, threads: int
+    series: dask.array.Array, pattern: Pattern, method: str, block_size: int, threads: int
 ) -> tuple[SearchResult, int]:
     """Return the matches and the length of the series. Tasks are pure, so any can be rerun."""
-    series = sliceable(series)
-    sizes, chunks, reach = series.chunks[0], series.to_delayed(), len(pattern) - 1
-    heads = [dask.delayed(_head)(chunk, reach) for chunk in chunks]
-    shared = dask.delayed(pattern, traverse=False)
-    tasks, first = [], 0
-    for index, chunk in enumerate(chunks):
-        stop, gathered = index + 1, 0
-        while gathered < reach and stop < len(chunks):
-            stop, gathered = stop + 1, gathered + sizes[stop]
-        following, settings = heads[index + 1 : stop], (method, block_size, threads)
-        tasks.append(dask.delayed(_match_chunk)(chunk, following, first, shared, settings))
-        first += sizes[index]
+    series = cast(dask.array.Array, sliceable(series))
+    sizes = series.chunks[0]
+    chunks = series.to_delayed()
+    overhang = len(pattern) - 1  # how far a chunk's last window reaches beyond it
+    heads = [dask.delayed(_head)(chunk, overhang) for chunk in chunks]
+    shared_pattern = dask.delayed(pattern, traverse=False)
+    match_chunk = dask.delayed(_match_chunk)
+
+    tasks = []
+    first = 0
+    for number, chunk in enumerate(chunks):
+        stop = number + 1
+        gathered = 0
+        while gathered < overhang and stop < len(chunks):
+            gathered += sizes[stop]
+            stop += 1
+        later = heads[number + 1 : stop]
+        tasks.append(match_chunk(chunk, later, first, shared_pattern, method, block_size, threads))
+        first += sizes[number]
     return join(list(dask.compute(*tasks)), len(pattern.thresholds)), first

@@ -1,11 +1,11 @@
 """The result of matching."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elb.arrays import Floats, Integers
+from elb.arrays import Flags, Floats, Integers
 from elb.pattern import Pattern
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Matches:
     distances: Floats
     pruning_power: float
     pattern: Pattern
-    _index: Any = field(default=None, repr=False)
+    _index: "pd.Index | None" = field(default=None, repr=False)
 
     @property
     def ends(self) -> Integers:
@@ -55,7 +55,7 @@ class Matches:
         """
         import pandas as pd
 
-        columns: dict[str, Any] = {"start": self.starts, "end": self.ends}
+        columns: dict[str, object] = {"start": self.starts, "end": self.ends}
         index = None
         if self._index is not None:
             index = self._index[self.starts]
@@ -89,7 +89,7 @@ def no_matches(pattern: Pattern) -> Matches:
     return Matches(np.empty(0, np.int64), np.empty((0, len(pattern.thresholds))), 0.0, pattern)
 
 
-def select(found: Matches, rows: Any) -> Matches:
+def select(found: Matches, rows: Integers | Flags | slice | list[int]) -> Matches:
     """Return some rows, as a copy, so that keeping a few does not keep all."""
     return replace(found, starts=found.starts[rows].copy(), distances=found.distances[rows].copy())
 

@@ -1,14 +1,14 @@
 """Running a method: its filter proposes windows, and the verifier decides."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from elb.arrays import Floats, Integers, slabs
+from elb.arrays import Floats, Integers, Numbers, divide_up, slabs
+from elb.kernels.jit import Compiled
 from elb.kernels.runs import Filter
-from elb.kernels.tolerance import widen
+from elb.kernels.target import widen
 from elb.methods import METHODS, Method
 from elb.methods.verifier import verify, verify_normalized
 from elb.pattern import Pattern
@@ -48,7 +48,7 @@ def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
     return np.empty(rows, dtype=np.int64), np.empty((rows, parts))
 
 
-def verifier_for(pattern: Pattern) -> Any:
+def verifier_for(pattern: Pattern) -> Compiled:
     return verify_normalized if pattern.normalize else verify
 
 
@@ -60,13 +60,12 @@ class Search:
         self._target = widen(pattern)
         plan = method.plan_normalized if pattern.normalize else method.plan
         assert plan is not None, "the caller checks that the method can normalise"
-        self.candidates, self._verify = plan(self._target, block_size), verifier_for(pattern)
+        self.candidates = plan(self._target, block_size)
+        self._verify = verifier_for(pattern)
         self._gives_up = method.gives_up
         self._starts, self._distances = match_buffers(pattern)
 
-    def run(
-        self, series: NDArray[Any], first: int = 0, among: Filter | None = None
-    ) -> SearchResult:
+    def run(self, series: Numbers, first: int = 0, among: Filter | None = None) -> SearchResult:
         """Find every match in `series`, numbered from `first`. `among` replaces the filter."""
         starts, distances = self._starts, self._distances
         pieces = []
@@ -86,7 +85,7 @@ class Search:
 
 
 def search_series(
-    series: NDArray[Any], pattern: Pattern, method: str, block_size: int, threads: int = 1
+    series: Numbers, pattern: Pattern, method: str, block_size: int, threads: int = 1
 ) -> SearchResult:
     """Plan a method and run it over the whole series."""
     windows = len(series) - len(pattern) + 1
@@ -94,11 +93,12 @@ def search_series(
     if threads <= 1:
         return Search(pattern, method, block_size).run(series)
     # Whole groups, so that the paper's filters prune the same windows on any number of threads.
-    step = -(-windows // (threads * _PIECES_A_THREAD * block_size)) * block_size
+    step = divide_up(windows, threads * _PIECES_A_THREAD * block_size) * block_size
 
     def search_from(first: int) -> SearchResult:
         stretch = series[first : first + step + len(pattern) - 1]
         return Search(pattern, method, block_size).run(stretch, first)
 
     with ThreadPoolExecutor(threads) as pool:
-        return join(list(pool.map(search_from, range(0, windows, step))), len(pattern.thresholds))
+        pieces = list(pool.map(search_from, range(0, windows, step)))
+    return join(pieces, len(pattern.thresholds))

@@ -16,7 +16,7 @@ from elb.kernels.jit import inline, kernel
 from elb.kernels.references import by_reference
 from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
 from elb.kernels.simd import LANES, LINES_AHEAD, first_lanes, item, load, prefetch, splat, store
-from elb.kernels.tolerance import HUGE, TINY, Target
+from elb.kernels.target import HUGE, TINY, Target
 from elb.methods import ss
 
 _TILE = 1024  # groups whose features are held at once
@@ -69,7 +69,7 @@ def block_bounds(envelope: tuple[Floats, Floats], w: int) -> tuple[Floats, Float
 
 
 @by_reference
-class _Plan(NamedTuple):
+class _BlockPlan(NamedTuple):
     length: int
     w: int
     width: int  # the feature is the sum of a block's last `width` samples: 1 or w
@@ -98,12 +98,12 @@ def _plan(target: Target, w: int, width: int, lower: Floats, upper: Floats) -> F
         return ss.plan(target, w)
     n = len(target.values)
     features = np.empty(max(_TILE, 8 * len(lower)) + len(lower) + 2 * LANES)
-    plan = _Plan(n, w, width, blocks, lower[blocks], upper[blocks], features)
+    plan = _BlockPlan(n, w, width, blocks, lower[blocks], upper[blocks], features)
     return batched(_scan, plan, n, run_buffer(len(features) // 2))
 
 
 @inline
-def _read_features(series: Series, plan: _Plan, start: int, count: int) -> None:
+def _read_features(series: Series, plan: _BlockPlan, start: int, count: int) -> None:
     w, features = plan.w, plan.features
     if plan.width == 1:
         ahead = LINES_AHEAD * max(w, LANES)
@@ -117,7 +117,7 @@ def _read_features(series: Series, plan: _Plan, start: int, count: int) -> None:
 
 
 @kernel
-def _scan(series: Series, plan: _Plan, start: int, runs: Runs) -> tuple[int, int]:
+def _scan(series: Series, plan: _BlockPlan, start: int, runs: Runs) -> tuple[int, int]:
     w, windows = plan.w, len(series) - plan.length + 1
     blocks = plan.length // w
     count = int64(0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from elb.arrays import Integers
 from elb.kernels.runs import Filter
-from elb.kernels.tolerance import Target
+from elb.kernels.target import Target
 from elb.methods import verifier
 from elb.pattern import Pattern
 

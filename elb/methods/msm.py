@@ -4,12 +4,12 @@ Segment means come from prefix sums that restart in every tile. Samples are clam
 outside what any match can hold, so that a spike or NaN cannot spoil its neighbours' sums.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series
+from elb.arrays import Floats, Integers, Series, divide_up
 from elb.kernels.blocks import prefix_sums
 from elb.kernels.jit import inline, kernel
 from elb.kernels.norms import Norm, combine, power
@@ -30,7 +30,8 @@ from elb.kernels.simd import (
     splat_last,
     store,
 )
-from elb.kernels.tolerance import HUGE, Target
+from elb.kernels.target import HUGE, Target
+from elb.kernels.vector_type import Vector
 from elb.methods import ss
 
 ALL_LEVELS = 64
@@ -39,7 +40,7 @@ _CLAMP = 4096.0  # times the furthest that a sample of a match can lie from the 
 
 
 @by_reference
-class Levels(NamedTuple):
+class MsmLevels(NamedTuple):
     norm: Norm
     length: int
     w: int
@@ -65,13 +66,13 @@ def plan(target: Target, w: int, levels: int) -> Filter:
     return batched(_scan, built, built.length, run_buffer(built.tile // 2))
 
 
-def build_levels(target: Target, w: int, levels: int) -> Levels | None:
+def build_levels(target: Target, w: int, levels: int) -> MsmLevels | None:
     """Return the pattern's side of every test, or None if nothing can be tested."""
     parts = np.flatnonzero(target.reach < HUGE)
     if len(parts) == 0 or target.magnitude >= HUGE:
         return None
     n, reach = len(target.values), target.reach[parts]
-    tile = -(-max(_TILE, 8 * n) // w) * w
+    tile = divide_up(max(_TILE, 8 * n), w) * w
     centre = float(target.values[0])
     centred = target.values - centre
     bound = _CLAMP * float(np.abs(centred).max() + reach.max())
@@ -88,10 +89,23 @@ def build_levels(target: Target, w: int, levels: int) -> Levels | None:
     sizes = segments[:, 1] - segments[:, 0]
     means = (sums[segments[:, 1]] - sums[segments[:, 0]]) / sizes
     shapes = np.column_stack([1 / sizes, means, sizes ** (1 / target.norm.p)])
-    scalars = target.norm, n, w, tile, centre, bound, margin, target.slack
-    tables = spans, intervals, tests, 1 / reach[owners], segments, shapes
-    scratch = np.zeros(tile + n + 3 * LANES)
-    return Levels(*scalars, *tables, scratch)
+    return MsmLevels(
+        norm=target.norm,
+        length=n,
+        w=w,
+        tile=tile,
+        centre=centre,
+        bound=bound,
+        margin=margin,
+        slack=target.slack,
+        spans=spans,
+        intervals=intervals,
+        tests=tests,
+        scales=1 / reach[owners],
+        segments=segments,
+        shapes=shapes,
+        sums=np.zeros(tile + n + 3 * LANES),
+    )
 
 
 def _cut_levels(spans: Integers, levels: int) -> tuple[Integers, Integers, Integers]:
@@ -109,7 +123,7 @@ def _cut_levels(spans: Integers, levels: int) -> tuple[Integers, Integers, Integ
 
 
 @inline
-def _read_sums(series: Series, plan: Levels, start: int, samples: int) -> None:
+def _read_sums(series: Series, plan: MsmLevels, start: int, samples: int) -> None:
     centre, low, high = splat(plan.centre), splat(-plan.bound), splat(plan.bound)
     carry = splat(0.0)
     for i in range(0, samples, LANES):
@@ -122,7 +136,7 @@ def _read_sums(series: Series, plan: Levels, start: int, samples: int) -> None:
 
 
 @inline
-def _batch_survives(plan: Levels, first: int, stop: int) -> bool:
+def _batch_survives(plan: MsmLevels, first: int, stop: int) -> bool:
     """Tell whether the range of these windows' means meets every subpattern's interval."""
     for part in range(len(plan.spans)):
         left, right = plan.spans[part, 0], plan.spans[part, 1]
@@ -141,24 +155,24 @@ def _batch_survives(plan: Levels, first: int, stop: int) -> bool:
 
 
 @inline
-def within_interval(plan: Levels, part: int, sums: Any) -> int:
+def within_interval(plan: MsmLevels, part: int, sums: Vector) -> int:
     """Return the lanes that pass level 1 for one subpattern."""
     return (splat(plan.intervals[part, 0]) <= sums) & (sums <= splat(plan.intervals[part, 1]))
 
 
 @inline
-def add_segment(plan: Levels, bound: Any, test: int, s: int, sums: Any) -> Any:
+def add_segment(plan: MsmLevels, bound: Vector, test: int, s: int, sums: Vector) -> Vector:
     """Add one segment's term to a bound that is counted in thresholds."""
-    gap = sums * splat(plan.shapes[s, 0]) - splat(plan.shapes[s, 1])
-    gap = gap - clamp(gap, splat(-plan.margin), splat(plan.margin))
-    share = gap * splat(plan.shapes[s, 2] * plan.scales[test])
+    difference = sums * splat(plan.shapes[s, 0]) - splat(plan.shapes[s, 1])
+    difference = difference - clamp(difference, splat(-plan.margin), splat(plan.margin))
+    share = difference * splat(plan.shapes[s, 2] * plan.scales[test])
     if plan.norm.p == plan.norm.q:
         return combine(plan.norm, bound, power(plan.norm, share))
     return bound + raised(share, plan.norm.p)
 
 
 @inline
-def _surviving_windows(plan: Levels, t: int, alive: int) -> int:
+def _surviving_windows(plan: MsmLevels, t: int, alive: int) -> int:
     """Take eight windows through the levels, and return the lanes still alive."""
     for part in range(len(plan.spans)):
         sums = load(plan.sums, t + plan.spans[part, 1]) - load(plan.sums, t + plan.spans[part, 0])
@@ -169,15 +183,14 @@ def _surviving_windows(plan: Levels, t: int, alive: int) -> int:
         bound = splat(0.0)
         for s in range(plan.tests[test, 0], plan.tests[test, 1]):
             left, right = t + plan.segments[s, 0], t + plan.segments[s, 1]
-            bound = add_segment(
-                plan, bound, test, s, load(plan.sums, right) - load(plan.sums, left)
-            )
+            sums = load(plan.sums, right) - load(plan.sums, left)
+            bound = add_segment(plan, bound, test, s, sums)
         alive &= bound <= splat(1 + plan.slack)
     return alive
 
 
 @kernel
-def _scan(series: Series, plan: Levels, start: int, runs: Runs) -> tuple[int, int]:
+def _scan(series: Series, plan: MsmLevels, start: int, runs: Runs) -> tuple[int, int]:
     windows = len(series) - plan.length + 1
     count = int64(0)
     while start < windows and count < BATCH:

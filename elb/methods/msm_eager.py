@@ -12,12 +12,12 @@ from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import inline, kernel
 from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
 from elb.kernels.simd import LANES, first_lanes, item, load, load_first, rolled, splat, store
-from elb.kernels.tolerance import Target
+from elb.kernels.target import Target
 from elb.methods import msm, ss
 
 
-class _Plan(NamedTuple):
-    levels: msm.Levels
+class _EagerPlan(NamedTuple):
+    levels: msm.MsmLevels
     firsts: Integers  # of each node: the subpatterns, and then the segments of the deeper levels
     stops: Integers
     halves: Integers  # the node that is a node's first half, or -1 at the last level
@@ -34,12 +34,12 @@ def plan(target: Target, w: int) -> Filter:
     nested = np.diff(firsts[order]) == 0
     halves = np.full(len(firsts), -1)
     halves[order[:-1][nested]] = order[1:][nested]
-    tables = _Plan(levels, firsts, stops, halves, np.empty(len(firsts) * LANES))
-    return batched(_scan, tables, levels.length, run_buffer(LANES))
+    eager = _EagerPlan(levels, firsts, stops, halves, np.empty(len(firsts) * LANES))
+    return batched(_scan, eager, levels.length, run_buffer(LANES))
 
 
 @inline
-def _rebuild(series: Series, plan: _Plan, t: int, lanes: int) -> None:
+def _rebuild(series: Series, plan: _EagerPlan, t: int, lanes: int) -> None:
     centre = splat(plan.levels.centre)
     for node in range(len(plan.halves) - 1, -1, -1):
         half = item(plan.halves, node)
@@ -54,7 +54,7 @@ def _rebuild(series: Series, plan: _Plan, t: int, lanes: int) -> None:
 
 
 @kernel
-def _scan(series: Series, plan: _Plan, start: int, runs: Runs) -> tuple[int, int]:
+def _scan(series: Series, plan: _EagerPlan, start: int, runs: Runs) -> tuple[int, int]:
     levels, parts = plan.levels, len(plan.levels.spans)
     windows, count = len(series) - levels.length + 1, int64(0)
     while start < windows and count < BATCH:

@@ -6,7 +6,7 @@ import numpy as np
 
 from elb.arrays import Series
 from elb.kernels.runs import Filter, Runs
-from elb.kernels.tolerance import Target
+from elb.kernels.target import Target
 
 
 def plan(target: Target, block_size: int) -> Filter:

@@ -1,18 +1,20 @@
 """The one verifier that decides, for every method, whether a window matches.
 
-A window is first screened: each subpattern's sum of powers is compared with a widened limit.
-The few that pass get their distances, which never depend on the thresholds, and match if each
-is finite and at most its threshold. `move` normalises a window, and is None for raw values.
+1. *Screening* is fast. Each subpattern's sum of powers is compared with its limit, which is a
+   little wider than the threshold (see kernels/target.py). A window beyond a limit cannot match.
+2. The few windows that pass get their distances, which never depend on the thresholds. A window
+   matches if each distance is finite and at most its threshold.
+
+`move` normalises a window, and is None for raw values.
 """
 
 import math
-from typing import Any
 
 from numba import int64
 
 from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import helper, inline, kernel
-from elb.kernels.normalizing import move_of, moved, moved_lanes
+from elb.kernels.normalizing import Move, move_of, moved, moved_lanes
 from elb.kernels.norms import Norm, combine, power, total
 from elb.kernels.runs import Runs
 from elb.kernels.simd import (
@@ -25,23 +27,28 @@ from elb.kernels.simd import (
     splat,
     square_root,
 )
-from elb.kernels.tolerance import Target
+from elb.kernels.target import Target
+from elb.kernels.vector_type import Vector
 
 # When a window that fails is given up: never, after the subpattern that fails, or within it.
 NEVER, AFTER_A_PART, AT_ONCE = range(3)
 
 # A sum of powers in this range has lost nothing that matters to underflow or overflow.
 _SMALLEST_SUM, _LARGEST_SUM = 1e-250, 1e250
-_BATCH = 64  # windows between prefetches
+_WINDOWS_A_PREFETCH = 64
 
 
 @inline
-def _powers(norm: Norm, series: Series, values: Floats, start: int, i: int, move: Any) -> Any:
+def _powers(
+    norm: Norm, series: Series, values: Floats, start: int, i: int, move: Move | None
+) -> Vector:
     return power(norm, moved_lanes(load(series, start + i), move) - load(values, i))
 
 
 @inline
-def _last_powers(series: Series, target: Target, start: int, i: int, n: int, move: Any) -> Any:
+def _last_powers(
+    series: Series, target: Target, start: int, i: int, n: int, move: Move | None
+) -> Vector:
     samples = load_first(series, start + i, n)
     if move is not None:
         samples = keep_first(moved_lanes(samples, move), n)
@@ -50,7 +57,7 @@ def _last_powers(series: Series, target: Target, start: int, i: int, n: int, mov
 
 @inline
 def _power_sum(
-    series: Series, target: Target, start: int, part: int, early: bool, move: Any
+    series: Series, target: Target, start: int, part: int, early: bool, move: Move | None
 ) -> float:
     norm, values = target.norm, target.values
     i, stop = target.edges[part], target.edges[part + 1]
@@ -88,7 +95,7 @@ def _root(power_sum: float, p: float) -> float:
 
 @helper
 def _any_distance(
-    series: Series, values: Floats, start: int, i: int, stop: int, p: float, move: Any
+    series: Series, values: Floats, start: int, i: int, stop: int, p: float, move: Move | None
 ) -> float:
     """Return the distance for any finite p and at any scale, one sample at a time."""
     largest = power_sum = 0.0
@@ -99,11 +106,11 @@ def _any_distance(
         largest = max(largest, size)
     if largest == 0:
         return 0.0
-    peak = largest**p
-    if _SMALLEST_SUM < peak < _LARGEST_SUM and p < 1000:
+    largest_power = largest**p
+    if _SMALLEST_SUM < largest_power < _LARGEST_SUM and p < 1000:
         for j in range(i, stop):
             power_sum += abs(moved(series[start + j], move) - values[j]) ** p
-        return largest if power_sum == peak else _root(power_sum, p)
+        return largest if power_sum == largest_power else _root(power_sum, p)
     for j in range(i, stop):
         power_sum += (abs(moved(series[start + j], move) - values[j]) / largest) ** p
     return largest * power_sum ** (1 / p)
@@ -111,7 +118,7 @@ def _any_distance(
 
 @inline
 def _distance(
-    series: Series, target: Target, start: int, part: int, power_sum: float, move: Any
+    series: Series, target: Target, start: int, part: int, power_sum: float, move: Move | None
 ) -> float:
     p, edges = target.norm.p, target.edges
     if p == target.norm.q:
@@ -130,7 +137,7 @@ def _matches(
     gives_up: int,
     distances: Floats,
     row: int,
-    move: Any,
+    move: Move | None,
 ) -> bool:
     passed = True
     for part in range(len(target.limits)):
@@ -168,11 +175,11 @@ def verify(
         if run + 1 < len(runs) and runs[run + 1, 0] > stop + len(values):
             for sample in range(0, min(len(values), LINES_AHEAD * LANES), LANES):
                 prefetch(series, runs[run + 1, 0] + sample)
-        for batch in range(first, stop, _BATCH):
+        for batch in range(first, stop, _WINDOWS_A_PREFETCH):
             if batch + LINES_AHEAD * LANES < stop:  # a scan outruns the processor's own prefetching
-                for sample in range(0, _BATCH, LANES):
+                for sample in range(0, _WINDOWS_A_PREFETCH, LANES):
                     prefetch(series, batch + LINES_AHEAD * LANES + sample)
-            for start in range(batch, min(batch + _BATCH, stop)):
+            for start in range(batch, min(batch + _WINDOWS_A_PREFETCH, stop)):
                 if gives_up == AT_ONCE:
                     opening = power(norm, load_first(series, start, head) - head_values)
                     if not total(norm, opening) <= head_limit:

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from os import PathLike
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from elb.pattern.file import Fields, read_fields, write_fields
+from elb.pattern.file import PatternArguments, read_pattern_file, write_pattern_file
 from elb.pattern.validation import (
     checked_cuts,
     checked_names,
@@ -86,7 +85,7 @@ class Pattern:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Pattern":
         """Read a pattern file."""
-        values, cuts, thresholds, p, normalize, names = read_fields(path)
+        values, cuts, thresholds, p, normalize, names = read_pattern_file(path)
         try:
             return Pattern(values, cuts, thresholds, p, normalize, names=names)
         except ValueError as error:
@@ -94,8 +93,10 @@ class Pattern:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a pattern file, atomically."""
-        fields = self.values, self.cuts, self.thresholds, self.p, self.normalize, self.names
-        write_fields(path, Fields(*fields))
+        arguments = PatternArguments(
+            self.values, self.cuts, self.thresholds, self.p, self.normalize, self.names
+        )
+        write_pattern_file(path, arguments)
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -136,7 +137,7 @@ class Pattern:
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # Rebuilding makes the arrays read-only again.
         arguments = self._values, self._cuts, self._thresholds, self._p
         normalize = (self._normalize,) if self._normalize else ()

@@ -26,8 +26,10 @@ _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
 
+_TomlTable = dict[str, Any]  # as tomllib gives it, still unchecked
 
-class Fields(NamedTuple):
+
+class PatternArguments(NamedTuple):
     """What a file holds: the arguments of a `Pattern`."""
 
     values: Floats
@@ -38,77 +40,124 @@ class Fields(NamedTuple):
     names: Sequence[str | None]
 
 
-def write_fields(path: str | PathLike[str], fields: Fields) -> None:
-    lines = [f"p = {fields.p!r}".removesuffix(".0")]
-    if fields.normalize:
-        lines = [f"format_version = {FORMAT_VERSION}", *lines, f'normalize = "{fields.normalize}"']
-    pieces = np.split(fields.values, fields.cuts)
-    parts = zip(pieces, fields.thresholds.tolist(), fields.names, strict=True)
-    for number, (part, threshold, name) in enumerate(parts, start=1):
-        lines += ["", "[[subpattern]]"]
-        if name != str(number):
-            lines.append(
-                "name = " + json.dumps(name, ensure_ascii=False).replace("\x7f", r"\u007f")
-            )
-        lines += [f"threshold = {threshold!r}", "values = ["]
-        values = [repr(value) for value in part.tolist()]
-        for first in range(0, len(values), _VALUES_A_LINE):
-            lines.append("  " + ", ".join(values[first : first + _VALUES_A_LINE]) + ",")
-        lines.append("]")
+def _subpattern_lines(values: Floats, threshold: float, name: str | None) -> list[str]:
+    lines = ["", "[[subpattern]]"]
+    if name is not None:
+        # TOML's strings are JSON's, except that they may not hold the character DEL.
+        quoted = json.dumps(name, ensure_ascii=False).replace("\x7f", r"\u007f")
+        lines.append(f"name = {quoted}")
+    lines += [f"threshold = {threshold!r}", "values = ["]
+    numbers = [repr(value) for value in values.tolist()]
+    for first in range(0, len(numbers), _VALUES_A_LINE):
+        lines.append("  " + ", ".join(numbers[first : first + _VALUES_A_LINE]) + ",")
+    return [*lines, "]"]
+
+
+def write_pattern_file(path: str | PathLike[str], pattern: PatternArguments) -> None:
+    lines = [f"p = {pattern.p!r}".removesuffix(".0")]
+    if pattern.normalize:
+        lines = [f"format_version = {FORMAT_VERSION}", *lines, f'normalize = "{pattern.normalize}"']
+    pieces = np.split(pattern.values, pattern.cuts)
+    parts = zip(pieces, pattern.thresholds.tolist(), pattern.names, strict=True)
+    for number, (values, threshold, name) in enumerate(parts, start=1):
+        has_own_name = name != str(number)
+        lines += _subpattern_lines(values, threshold, name if has_own_name else None)
     write_text(path, "\n".join(lines) + "\n")
 
 
-def read_fields(path: str | PathLike[str]) -> Fields:
+class _Locator:
+    """Adds to an error where in the file its cause lies."""
+
+    def __init__(self, path: str | PathLike[str], text: str) -> None:
+        self._path = path
+        self._text = text
+        self._table_starts = [table.start() for table in _TABLE.finditer(text)]
+
+    @contextmanager
+    def at(self, key: str, subpattern: int = 0) -> Iterator[None]:
+        """Subpatterns count from 1, and 0 is the top of the file."""
+        try:
+            yield
+        except (TypeError, ValueError, OverflowError) as error:
+            place = str(self._path)
+            line = self._line_of(key, subpattern)
+            if line:
+                place += f", line {line}"
+            if subpattern:
+                place += f", subpattern {subpattern}"
+            raise ValueError(f"{place}: {error}") from error
+
+    def _line_of(self, key: str, subpattern: int) -> int | None:
+        """Return the line of a key or, if its subpattern lacks it, of that subpattern."""
+        if subpattern > len(self._table_starts):
+            return None
+        start, stop = 0, len(self._text)
+        if subpattern:
+            edges = [*self._table_starts, len(self._text)]
+            start, stop = edges[subpattern - 1], edges[subpattern]
+        key_line = re.compile(rf"^[ \t\[\"']*{re.escape(key)}\b", re.MULTILINE)
+        found = key_line.search(self._text, start, stop)
+        if not found and not subpattern:
+            return None
+        return self._text.count("\n", 0, found.start() if found else start) + 1
+
+
+def _check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise ValueError(f"format_version must be a whole number from 1, not {version!r}")
+    if version > FORMAT_VERSION:
+        raise ValueError(f"the file has format version {version}; upgrade elb to read it")
+
+
+def _read_subpattern(
+    table: _TomlTable, number: int, p: float, locator: _Locator
+) -> tuple[Floats, float]:
+    """Return its values and its threshold."""
+    for key in table:
+        with locator.at(key, number):
+            _check_key(key, _PART_KEYS)
+    with locator.at("name", number):
+        if not isinstance(table.get("name", ""), str):
+            raise TypeError("name must be text in quotes")
+    with locator.at("values", number):
+        values = _values(table.get("values"))
+    with locator.at("threshold" if "threshold" in table else "threshold_ratio", number):
+        return values, _threshold(table, values, p, number)
+
+
+def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
     text = _read(path)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from error
-    tables = [table.start() for table in _TABLE.finditer(text)]
 
-    @contextmanager
-    def place(key: str, number: int = 0) -> Iterator[None]:
-        """Add the file, line and subpattern to a mistake in `key`."""
-        try:
-            yield
-        except (TypeError, ValueError, OverflowError) as error:
-            part = f", subpattern {number}" if number else ""
-            raise ValueError(f"{path}{_line(text, tables, key, number)}{part}: {error}") from error
-
-    with place("format_version"):
-        version = document.get("format_version", 1)
-        if type(version) is not int or version < 1:
-            raise ValueError(f"format_version must be a whole number from 1, not {version!r}")
-        if version > FORMAT_VERSION:
-            raise ValueError(f"the file has format version {version}; upgrade elb to read it")
+    locator = _Locator(path, text)
+    with locator.at("format_version"):
+        _check_version(document.get("format_version", 1))
     for key in document:
-        with place(key):
+        with locator.at(key):
             _check_key(key, _KEYS)
-    with place("p"):
-        p = document.get("p", 2)
-        p = checked_p(math.inf if p == "inf" else p)
-    with place("subpattern"):
-        parts = document.get("subpattern")
-        if not (parts and isinstance(parts, list) and all(isinstance(t, dict) for t in parts)):
+    with locator.at("p"):
+        given_p = document.get("p", 2)
+        p = checked_p(math.inf if given_p == "inf" else given_p)
+    with locator.at("subpattern"):
+        tables = document.get("subpattern")
+        if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
             raise ValueError("a pattern needs one or more [[subpattern]] tables")
-    pieces, thresholds = [], []
-    for number, part in enumerate(parts, start=1):
-        for key in part:
-            with place(key, number):
-                _check_key(key, _PART_KEYS)
-        with place("name", number):
-            if not isinstance(part.get("name", ""), str):
-                raise TypeError("name must be text in quotes")
-        with place("values", number):
-            pieces.append(_values(part.get("values")))
-        with place("threshold" if "threshold" in part else "threshold_ratio", number):
-            thresholds.append(_threshold(part, pieces[-1], p, number))
-    cuts = list(accumulate(map(len, pieces)))[:-1]
-    names = [part.get("name") for part in parts]
+
+    pieces = []
+    thresholds = []
+    for number, table in enumerate(tables, start=1):
+        piece, threshold = _read_subpattern(table, number, p, locator)
+        pieces.append(piece)
+        thresholds.append(threshold)
     values = np.concatenate(pieces)
-    with place("normalize"):
+    with locator.at("normalize"):
         normalize = checked_normalize(document.get("normalize"), values)
-    return Fields(values, cuts, np.array(thresholds), p, normalize, names)
+    cuts = list(accumulate(len(piece) for piece in pieces[:-1]))
+    names = [table.get("name") for table in tables]
+    return PatternArguments(values, cuts, np.array(thresholds), p, normalize, names)
 
 
 def _read(path: str | PathLike[str]) -> str:
@@ -127,24 +176,12 @@ def _read(path: str | PathLike[str]) -> str:
     return re.sub(r"\r+\n|\r", "\n", text)
 
 
-def _line(text: str, tables: list[int], key: str, number: int) -> str:
-    if number > len(tables):
-        return ""
-    start = tables[number - 1] if number else 0
-    stop = tables[number] if 0 < number < len(tables) else len(text)
-    found = re.compile(rf"^[ \t\[\"']*{re.escape(key)}\b", re.MULTILINE).search(text, start, stop)
-    if not (found or number):
-        return ""
-    line = text.count("\n", 0, found.start() if found else start) + 1
-    return f", line {line}"
-
-
 def _check_key(key: str, known: tuple[str, ...]) -> None:
     if key not in known:
         raise ValueError(f"unknown key {key!r}; the keys here are {', '.join(known)}")
 
 
-def _values(values: Any) -> Floats:
+def _values(values: object) -> Floats:
     if not isinstance(values, list) or not values:
         raise ValueError("values must be a list of one or more numbers")
     for number, value in enumerate(values, start=1):
@@ -153,7 +190,7 @@ def _values(values: Any) -> Floats:
     return np.array(values, dtype=np.float64)
 
 
-def _threshold(part: dict[str, Any], values: Floats, p: float, number: int) -> float:
+def _threshold(part: _TomlTable, values: Floats, p: float, number: int) -> float:
     if ("threshold" in part) == ("threshold_ratio" in part):
         raise ValueError("give exactly one of threshold and threshold_ratio")
     if "threshold_ratio" in part:

@@ -5,12 +5,11 @@ import numbers
 import warnings
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from elb.arrays import as_floats, as_series
+from elb.arrays import Floats, Numbers, as_floats, as_series
 from elb.exceptions import DataWarning
 
 MAX_LENGTH = 1_000_000
@@ -18,7 +17,7 @@ NORMALIZATIONS = ("offset", "zscore")
 _LINE_BYTES = 64
 
 
-def ratio_threshold(part: NDArray[np.float64], ratio: float, p: float, number: int) -> float:
+def ratio_threshold(part: Floats, ratio: float, p: float, number: int) -> float:
     """Return the threshold that `ratio` gives subpattern `number`."""
     if isinstance(ratio, bool) or not isinstance(ratio, numbers.Real):
         raise TypeError(f"threshold_ratio must be a number, not {ratio!r}")
@@ -43,7 +42,7 @@ def checked_p(p: float) -> float:
     return float(p)
 
 
-def checked_normalize(normalize: str | None, values: NDArray[np.float64]) -> str | None:
+def checked_normalize(normalize: str | None, values: Floats) -> str | None:
     if normalize is not None and not (isinstance(normalize, str) and normalize in NORMALIZATIONS):
         raise ValueError(f"normalize must be 'offset' or 'zscore', if any, not {normalize!r}")
     if normalize == "zscore" and values.min() == values.max():
@@ -51,7 +50,7 @@ def checked_normalize(normalize: str | None, values: NDArray[np.float64]) -> str
     return normalize
 
 
-def checked_values(values: ArrayLike) -> NDArray[np.float64]:
+def checked_values(values: ArrayLike) -> Floats:
     array = as_series(values, "the pattern")
     if not 0 < len(array) <= MAX_LENGTH:
         raise ValueError(
@@ -66,10 +65,14 @@ def checked_values(values: ArrayLike) -> NDArray[np.float64]:
     return values
 
 
-def frozen(array: NDArray[Any]) -> NDArray[np.float64]:
-    # Where a pattern starts within its cache line changes the verifier's speed by a tenth.
+def frozen(array: Numbers) -> Floats:
+    """Return a read-only copy that starts on a cache line.
+
+    Where a pattern starts within its line changes the verifier's speed by a tenth.
+    """
     room = np.empty(len(array) + _LINE_BYTES // 8)
-    copy = room[-room.ctypes.data % _LINE_BYTES // 8 :][: len(array)]
+    first = -room.ctypes.data % _LINE_BYTES // 8
+    copy = room[first : first + len(array)]
     copy[:] = as_floats(array)
     copy.flags.writeable = room.flags.writeable = False
     return copy
@@ -90,7 +93,7 @@ def checked_cuts(cuts: Iterable[int], length: int) -> tuple[int, ...]:
     return tuple(int(cut) for cut in places)
 
 
-def checked_thresholds(thresholds: ArrayLike, parts: int) -> NDArray[np.float64]:
+def checked_thresholds(thresholds: ArrayLike, parts: int) -> Floats:
     checked = frozen(as_series(np.atleast_1d(thresholds), "thresholds"))
     if len(checked) != parts:
         raise ValueError(f"{parts} subpatterns need {parts} thresholds, not {len(checked)}")

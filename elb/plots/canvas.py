@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from elb.atomic import replacing
+
+AxesGrid = NDArray[Any]  # of Axes in rows and columns, which NumPy has no type for
+LineStyle = dict[str, Any]  # matplotlib's keyword arguments
 
 _LOOK: dict[Any, Any] = {
     "font.size": 9,
@@ -35,7 +40,7 @@ def look() -> Iterator[None]:
 @contextmanager
 def figure(
     rows: int, columns: int, size: tuple[float, float], **sharing: Any
-) -> Iterator[tuple[Figure, Any]]:
+) -> Iterator[tuple[Figure, AxesGrid]]:
     """Yield a figure and its grid of axes. It needs no screen, and pyplot does not hold it."""
     with look():
         made = Figure(figsize=size, layout="constrained")
@@ -49,7 +54,7 @@ def literal(text: str) -> str:
 
 def legend(made: Figure, columns: int = 8) -> None:
     """Put one legend for all panels below them."""
-    entries: dict[str, Any] = {}
+    entries: dict[str, Artist] = {}
     for axis in made.axes:
         handles, labels = axis.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

@@ -1,13 +1,13 @@
 """The picture that shows whether `find` has done well."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from elb import palette
-from elb.arrays import evenly_spread
+from elb.arrays import SeriesLike, Sliceable, evenly_spread
 from elb.learning.marks import windows_at
 from elb.learning.shapes import as_compared
 from elb.matching.closest import nearest
@@ -17,25 +17,31 @@ from elb.plots import canvas
 from elb.plots.match_plots import MOST_WINDOWS, draw_outline, outline_of
 from elb.plots.pattern_plots import draw_pattern
 from elb.times.indexes import index_of
+from elb.wording import counted
 
 _FEWEST_REJECTED = 20
 
 
-def _draw_windows(axis: Any, series: Any, found: Matches) -> None:
-    pattern, ranked = found.pattern, found.starts[found.scores.argsort()]
+def _draw_windows(axis: Axes, series: Sliceable, found: Matches) -> None:
+    pattern = found.pattern
+    ranked = found.starts[found.scores.argsort()]
     rows = evenly_spread(len(found), MOST_WINDOWS)
     moved = as_compared(windows_at(series, ranked[rows], len(pattern)), pattern)
     for window in moved:
         axis.plot(window, color=palette.ORANGE, lw=0.7, alpha=0.5 if len(rows) > 10 else 1)
     draw_pattern(axis, pattern)
     shown = "The finds" if len(rows) == len(found) else f"{len(rows)} finds, from best to worst,"
-    normalised = f", normalised by {pattern.normalize}" * bool(pattern.normalize)
-    axis.set(title=f"{shown} over the pattern{normalised}", xlabel="sample of the window")
+    title = f"{shown} over the pattern"
+    if pattern.normalize:
+        title += f", normalised by {pattern.normalize}"
+    axis.set(title=title, xlabel="sample of the window")
 
 
-def _draw_scores(axis: Any, series: Any, found: Matches) -> None:
-    scores = nearest(series, found.pattern, len(found) + max(len(found), _FEWEST_REJECTED)).scores
-    ranks, accepted = np.arange(1, len(scores) + 1), scores <= 1
+def _draw_scores(axis: Axes, series: Sliceable, found: Matches) -> None:
+    rejected = max(len(found), _FEWEST_REJECTED)
+    scores = nearest(series, found.pattern, len(found) + rejected).scores
+    ranks = np.arange(1, len(scores) + 1)
+    accepted = scores <= 1
     for rows, colour, label in (
         (accepted, palette.ORANGE, "found"),
         (~accepted, palette.BLUE, "rejected"),
@@ -46,14 +52,14 @@ def _draw_scores(axis: Any, series: Any, found: Matches) -> None:
     axis.locator_params(axis="x", integer=True)
 
 
-def finds_figure(series: Any, found: Matches, name: str, times: Mapping[int, str]) -> Figure:
+def finds_figure(series: Sliceable, found: Matches, name: str, times: Mapping[int, str]) -> Figure:
     """`times` are those of some samples. Time need not run evenly, so they only label the axis."""
     outline = outline_of(series)
     outline.mark(found.starts)
     with canvas.look():
         figure = Figure(figsize=(10, 5.8), layout="constrained")
         axes = figure.subplot_mosaic([["series", "series"], ["windows", "scores"]])
-        title = f"{name}: {len(found):,} find{'s' * (len(found) != 1)}"
+        title = f"{name}: {counted(len(found), 'find')}"
         draw_outline(axes["series"], outline, len(found.pattern), title)
         if times:
             axes["series"].set_xticks(list(times), map(canvas.literal, times.values()))
@@ -64,9 +70,10 @@ def finds_figure(series: Any, found: Matches, name: str, times: Mapping[int, str
     return figure
 
 
-def plot_finds(series: Any, found: Matches, name: str = "series") -> Figure:
+def plot_finds(series: SeriesLike, found: Matches, name: str = "series") -> Figure:
     """Draw the finds on the series and over the pattern, and the best scores with the threshold."""
-    index, times = index_of(series), {}
+    index = index_of(series)
+    times = {}
     if index is not None and type(index).__name__ != "RangeIndex":
         times = {place: str(index[place]) for place in evenly_spread(len(index))}
     return finds_figure(sliceable(series), found, name, times)

@@ -1,45 +1,48 @@
 """A long series, reduced to what a picture can show."""
 
 import numpy as np
-from numpy.typing import NDArray
+
+from elb.arrays import Floats, Integers, Series
 
 BUCKETS = 4096
 
 
 class Outline:
-    """The lowest and highest value of each stretch of a series, in bounded memory."""
+    """The lowest and highest value of each *bucket* of samples. Buckets widen as samples come."""
 
     def __init__(self) -> None:
-        self.width, self.count = 1, 0
-        self.low, self.high = np.full((2, BUCKETS), np.nan)
+        self.width = 1  # samples in a bucket
+        self.count = 0
+        self.low = np.full(BUCKETS, np.nan)
+        self.high = np.full(BUCKETS, np.nan)
         self.matched = np.zeros(BUCKETS, dtype=bool)
 
-    def add(self, values: NDArray[np.floating]) -> None:
+    def _double_width(self) -> None:
+        self.width *= 2
+        unused = np.full(BUCKETS // 2, np.nan)
+        self.low = np.append(np.fmin(self.low[::2], self.low[1::2]), unused)
+        self.high = np.append(np.fmax(self.high[::2], self.high[1::2]), unused)
+        unmatched = np.zeros(BUCKETS // 2, dtype=bool)
+        self.matched = np.append(self.matched[::2] | self.matched[1::2], unmatched)
+
+    def add(self, values: Series) -> None:
         if len(values) == 0:
             return
         while self.count + len(values) > BUCKETS * self.width:
-            self.width *= 2
-            for kept, merge, empty in (
-                (self.low, np.fmin, np.nan),
-                (self.high, np.fmax, np.nan),
-                (self.matched, np.logical_or, False),
-            ):
-                kept[: BUCKETS // 2], kept[BUCKETS // 2 :] = merge(kept[::2], kept[1::2]), empty
-        first, into = divmod(self.count, self.width)
-        edges = np.maximum(np.arange(-into, len(values), self.width), 0)
-        buckets, finite = (
-            slice(first, first + len(edges)),
-            np.where(np.isinf(values), np.nan, values),
-        )
+            self._double_width()
+        first_bucket, already_in_it = divmod(self.count, self.width)
+        edges = np.maximum(np.arange(-already_in_it, len(values), self.width), 0)
+        buckets = slice(first_bucket, first_bucket + len(edges))
+        finite = np.where(np.isinf(values), np.nan, values)
         self.low[buckets] = np.fmin(self.low[buckets], np.fmin.reduceat(finite, edges))
         self.high[buckets] = np.fmax(self.high[buckets], np.fmax.reduceat(finite, edges))
         self.count += len(values)
 
-    def line(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        """Return a line that goes down and up within each bucket."""
-        return np.repeat(np.arange(BUCKETS) * self.width, 2), np.column_stack(
-            [self.low, self.high]
-        ).ravel()
+    def line(self) -> tuple[Integers, Floats]:
+        """Return the x and y of a line that goes down and up within each bucket."""
+        x = np.repeat(np.arange(BUCKETS) * self.width, 2)
+        y = np.column_stack([self.low, self.high]).ravel()
+        return x, y
 
-    def mark(self, starts: NDArray[np.int64]) -> None:
+    def mark(self, starts: Integers) -> None:
         self.matched[starts // self.width] = True

@@ -1,7 +1,6 @@
 """Pictures of a pattern."""
 
-from typing import Any
-
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from elb import palette
@@ -11,7 +10,7 @@ from elb.plots import canvas
 MOST_PARTS = 8  # that get a panel or a place in the legend
 
 
-def draw_pattern(axis: Any, pattern: Pattern) -> None:
+def draw_pattern(axis: Axes, pattern: Pattern) -> None:
     axis.plot(pattern.values, color=palette.BLACK)
     for cut in pattern.cuts:
         axis.axvline(cut - 0.5, color=palette.GREY, linestyle=":", linewidth=1)
@@ -33,10 +32,11 @@ def plot_pattern(pattern: Pattern) -> Figure:
             offset = pattern.thresholds[number] / len(values) ** (1 / pattern.p)
             label = part_title(pattern, number) if number < MOST_PARTS else None
             look = {"color": colours[number % len(colours)], "alpha": 0.3, "lw": 0, "label": label}
-            axis.fill_between(
-                range(part.start, part.stop), values - offset, values + offset, **look
-            )
-        moved = f", windows normalised by {pattern.normalize}" * bool(pattern.normalize)
-        axis.set(xlabel="sample", title=f"{len(pattern)} points, p = {pattern.p:g}{moved}")
+            x = range(part.start, part.stop)
+            axis.fill_between(x, values - offset, values + offset, **look)
+        title = f"{len(pattern)} points, p = {pattern.p:g}"
+        if pattern.normalize:
+            title += f", windows normalised by {pattern.normalize}"
+        axis.set(xlabel="sample", title=title)
         canvas.legend(figure, 4)
     return figure

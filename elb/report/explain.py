@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from elb import palette
 from elb.arrays import Floats
-from elb.kernels.tolerance import widen
+from elb.kernels.target import widen
 from elb.methods.elb import block_bounds, element_envelope, sequence_envelope
 from elb.pattern import Pattern
 from elb.plots import canvas

@@ -1,14 +1,16 @@
-"""Where the fields of a timestamp lie in its text.
+"""Where the components of a timestamp lie in its text.
 
 That follows from its *template*, the text with every digit made 0. A file has few templates, so
 each is worked out once, and its rows are then read together.
+
+The clock is looked for first, by its colons. The runs of digits that are left make up the date.
 """
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-ZEROS = str.maketrans("123456789", "0" * 9)
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _MONTHS = (
     "january januar|february februar|march märz mrz|april|may mai|june juni|july juli|august"
     "|september sept|october oktober|november|december dezember"
@@ -57,7 +59,8 @@ _AFTER_A_CLOCK = (
 )
 _SECONDS = r"(?::(?P<second>00?)(?:[.,:](?P<fraction>0{1,9})0*)?)?"
 _CLOCK = re.compile(rf"(?<!0)(?P<hour>00?):(?P<minute>00?)(?!0){_SECONDS}{_AFTER_A_CLOCK}", re.I)
-_WHOLE = [
+# A duration in hours, one in minutes, and a timestamp without separators.
+_WHOLE_TEXT_FORMS = [
     re.compile(pattern, re.I)
     for pattern in (
         rf"(?P<hour>0{{3,6}}):(?P<minute>00){_SECONDS}",
@@ -67,17 +70,29 @@ _WHOLE = [
     )
 ]
 _TOKEN = re.compile(r"0+|[年月日]|[^\W\d_]+|[^\s,./_:\[\]()-]")
-_CLOCK_FIELDS = ("hour", "minute", "second")
-Span = tuple[int, int]
+_CLOCK_COMPONENTS = ("hour", "minute", "second")
+# By the lengths of a date's runs of digits, the components that they stand for.
+_DATE_FORMS = {
+    "": "",
+    "42": "year month",
+    "43": "year yearday",
+    "4[12][12]": "year month day",
+    "[12][12][24]": "left middle right",
+}
+_FORMS_WITH_MONTH_NAME = {"4": "year", "4[12]": "year day", "[12][24]": "day year"}
+_LONGEST_TIME = 63  # characters
+
+TextRange = tuple[int, int]  # the start and the stop
 
 
 class Spelling(NamedTuple):
-    # In bytes. A date whose order is open has `left`, `middle` and `right`.
-    spans: dict[str, Span]
-    month: int = 0  # if it is a name
-    half: str = ""  # a or p
-    zone: int | None = None  # minutes east, for a name
-    sign: int = 0  # of a zone in digits
+    # Where each component lies, in bytes. A date such as 03/04/26, whose order the text does not
+    # tell, has the components `left`, `middle` and `right`.
+    spans: dict[str, TextRange]
+    month: int = 0  # if it is given by name
+    half: str = ""  # "a" for AM, and "p" for PM
+    zone: int | None = None  # in minutes east of UTC, if it is given by name
+    sign: int = 0  # of a zone that is given in digits
     is_plain: bool = True  # nothing in it could as well be a neighbouring column
 
     @property
@@ -89,80 +104,111 @@ class Spelling(NamedTuple):
         return bool(self.spans.keys() & {"hour", "minute"})
 
 
-def _date_fields(runs: list[Span], has_month_name: bool) -> dict[str, Span] | None:
-    sizes = "".join(str(min(stop - start, 9)) for start, stop in runs)
-    if sizes == "8":
-        start = runs[0][0]
+class _Surroundings(NamedTuple):
+    """What a template holds beside its clock."""
+
+    digit_runs: list[TextRange]
+    month: int
+    zone: int | None
+    has_unknown_zone: bool
+
+
+def _clock_in(template: str) -> re.Match[str] | None:
+    bare = template.strip(" \t'\"[]")
+    start = template.find(bare)
+    for form in _WHOLE_TEXT_FORMS:
+        whole = form.fullmatch(template, start, start + len(bare))
+        if whole:
+            return whole
+    clocks = list(_CLOCK.finditer(template))
+    return clocks[-1] if clocks else None
+
+
+def _surroundings(template: str, clock: re.Match[str] | None) -> _Surroundings | None:
+    """Return None if there is a word that belongs in no timestamp."""
+    digit_runs = []
+    month = 0
+    zone = 0 if clock and clock.groupdict().get("utc") else None
+    has_unknown_zone = False
+    for token in _TOKEN.finditer(template.replace("'", " ").replace('"', " ")):
+        if clock and clock.start() <= token.start() < clock.end():
+            continue
+        word = token[0].lower()
+        looks_like_a_zone = 3 <= len(word) <= 5 and token[0].isupper() and word.endswith("t")
+        if word[0] == "0":
+            digit_runs.append(token.span())
+        elif word in _MONTH_OF and not month:
+            month = _MONTH_OF[word]
+        elif clock and word in _ZONES:
+            zone = _ZONES[word]
+        elif clock and looks_like_a_zone:
+            has_unknown_zone = True
+        elif word not in _FILLERS:
+            return None
+    return _Surroundings(digit_runs, month, zone, has_unknown_zone)
+
+
+def _date_spans(digit_runs: list[TextRange], has_month_name: bool) -> dict[str, TextRange] | None:
+    """Return None if these runs of digits are no date."""
+    lengths = "".join(str(min(stop - start, 9)) for start, stop in digit_runs)
+    if lengths == "8":
+        start = digit_runs[0][0]
         return {
             "year": (start, start + 4),
             "month": (start + 4, start + 6),
             "day": (start + 6, start + 8),
         }
-    forms = (
-        {"4": "year", "4[12]": "year day", "[12][24]": "day year"}
-        if has_month_name
-        else {
-            "": "",
-            "42": "year month",
-            "43": "year yearday",
-            "4[12][12]": "year month day",
-            "[12][12][24]": "left middle right",
-        }
-    )
-    names = next((names for form, names in forms.items() if re.fullmatch(form, sizes)), None)
-    return None if names is None else dict(zip(names.split(), runs, strict=True))
+    forms = _FORMS_WITH_MONTH_NAME if has_month_name else _DATE_FORMS
+    for form, names in forms.items():
+        if re.fullmatch(form, lengths):
+            return dict(zip(names.split(), digit_runs, strict=True))
+    return None
 
 
 @lru_cache(maxsize=4096)
 def of_template(template: str) -> Spelling | None:
     """Return None for what is no time."""
-    bare = template.strip(" \t'\"[]")
-    offset = template.find(bare)
-    whole = next(
-        filter(None, (each.fullmatch(template, offset, offset + len(bare)) for each in _WHOLE)),
-        None,
-    )
-    clock = whole or next(reversed(list(_CLOCK.finditer(template))), None)
-    groups = {name: text for name, text in clock.groupdict().items() if text} if clock else {}
-    spans = {name: clock.span(name) for name, text in groups.items() if clock and text[0] == "0"}
-    month, zone, is_plain, runs = 0, 0 if "utc" in groups else None, True, []
-    for token in _TOKEN.finditer(template.replace("'", " ").replace('"', " ")):
-        word = token[0].lower()
-        if clock and clock.start() <= token.start() < clock.end():
-            continue
-        if word[0] == "0":
-            runs.append(token.span())
-        elif word in _MONTH_OF and not month:
-            month = _MONTH_OF[word]
-        elif word in _ZONES and spans:
-            zone = _ZONES[word]
-        elif spans and 3 <= len(word) <= 5 and token[0].isupper() and word.endswith("t"):
-            is_plain = False  # a zone that is not known here
-        elif word not in _FILLERS:
+    clock = _clock_in(template)
+    around = _surroundings(template, clock)
+    if around is None:
+        return None
+
+    date_runs = around.digit_runs
+    runs_in_a_date = 2 if around.month else 3
+    further_runs = date_runs[runs_in_a_date:]
+    is_plain = not around.has_unknown_zone
+    groups: dict[str, str] = {}
+    spans: dict[str, TextRange] = {}
+    if clock:
+        groups = {name: text for name, text in clock.groupdict().items() if text}
+        spans = {name: clock.span(name) for name, text in groups.items() if text[0] == "0"}
+    elif 1 <= len(further_runs) <= 3 and re.search("[ T_]", template):
+        # A clock without colons, as in 2026-03-04_10-30-00.
+        if any(stop - start != 2 for start, stop in further_runs):
             return None
-    in_date = 2 if month else 3
-    if (
-        not clock
-        and in_date < len(runs) <= in_date + 3
-        and " " in template.replace("T", " ").replace("_", " ")
-    ):
-        if any(stop - start != 2 for start, stop in runs[in_date:]):
-            return None
-        spans, runs, is_plain = (
-            dict(zip(_CLOCK_FIELDS, runs[in_date:], strict=False)),
-            runs[:in_date],
-            False,
-        )
-    date = _date_fields(runs, bool(month))
+        spans = dict(zip(_CLOCK_COMPONENTS, further_runs, strict=False))
+        date_runs = date_runs[:runs_in_a_date]
+        is_plain = False
+
+    date = _date_spans(date_runs, has_month_name=bool(around.month))
     if date is None or not (date or spans):
         return None
     in_bytes = {
         name: (len(template[:start].encode()), len(template[:stop].encode()))
         for name, (start, stop) in (spans | date).items()
     }
-    sign = {"+": 1, "-": -1}.get(groups.get("sign", ""), 0)
-    return Spelling(in_bytes, month, groups.get("half", "").lower(), zone, sign, is_plain)
+    return Spelling(
+        spans=in_bytes,
+        month=around.month,
+        half=groups.get("half", "").lower(),
+        zone=around.zone,
+        sign={"+": 1, "-": -1}.get(groups.get("sign", ""), 0),
+        is_plain=is_plain,
+    )
 
 
 def of(text: str) -> Spelling | None:
-    return of_template(text.translate(ZEROS)) if len(text) < 64 else None
+    """Return how a text spells a time, or None if it is no time."""
+    if len(text) > _LONGEST_TIME:
+        return None
+    return of_template(text.translate(_ZEROS))

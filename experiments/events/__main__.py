@@ -3,19 +3,19 @@
 import itertools
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
 import elb
+from elb.arrays import Integers
 from elb.cli.errors import run_command
 from elb.learning import marks
 from elb.learning.shapes import Recipe
 from experiments import common
 from experiments.events import constants, parts, tasks
-from experiments.events.trials import FALSE, Trial, draw, with_three_left
+from experiments.events.trials import FALSE, Trial, TrialLabels, draw, with_three_left
 
 SEEDS = range(5)
 TUNING_SEEDS = range(100, 110)  # other examples than those that are reported
@@ -24,10 +24,10 @@ MARKS = 5
 
 def trials(
     groups: dict[str, list[tasks.Task]], seeds: range
-) -> Iterator[tuple[dict[str, Any], Trial]]:
+) -> Iterator[tuple[TrialLabels, Trial]]:
     for group, loaded in groups.items():
         for task, seed in itertools.product(loaded, seeds):
-            about = {
+            about: TrialLabels = {
                 "tasks": group,
                 "field": task.field,
                 "task": task.name,
@@ -40,7 +40,7 @@ def trials(
                 yield about | {"setting": f"three left, {name}"}, with_three_left(trial, seed)
 
 
-def _with_stumpy(trial: Trial) -> Any:
+def _with_stumpy(trial: Trial) -> Integers:
     """It takes one query, so several examples are given as the mean that `find` starts from."""
     import stumpy
 
@@ -49,11 +49,11 @@ def _with_stumpy(trial: Trial) -> Any:
     return stumpy.match(Recipe("zscore").mean(windows), series)[:, 1].astype(np.int64)
 
 
-def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, Any]:
+def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, object]:
     given = trial.task.series, trial.marks, trial.task.length
     found, theirs = elb.find(*given), _with_stumpy(trial)
     wrong = trial.false_finds(found)
-    row = {
+    row: dict[str, object] = {
         "f1": trial.f1(found.starts),
         "false_finds": len(wrong),
         "unsure": any("no clear gap" in doubt for doubt in found.doubts),
@@ -90,7 +90,8 @@ def main() -> None:
         groups, seeds, tuning = {"six": groups["six"][-3:]}, seeds[:1], tuning[:1]
     rows, by_parts = [], []
     for about, trial in tqdm(trials(groups, seeds), desc="events", unit="trial"):
-        rows.append(about | _measure(trial, about["seed"], "left" in about["setting"]))
+        is_rare = "left" in str(about["setting"])
+        rows.append(about | _measure(trial, int(about["seed"]), is_rare))
         if about["setting"] == "five":
             by_parts += [about | row for row in parts.compare(trial)]
     _save(pd.DataFrame(rows), "events", ["setting"], options)

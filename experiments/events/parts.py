@@ -4,7 +4,6 @@ Every kind of thresholds gets the same values, and its best common factor in hin
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ def best_f1(trial: Trial, pattern: elb.Pattern) -> float:
     return float(trial.f1_curve(ranked.starts).max())
 
 
-def compare(trial: Trial) -> Iterator[dict[str, Any]]:
+def compare(trial: Trial) -> Iterator[dict[str, object]]:
     series, n = trial.task.series, trial.task.length
     windows = marks.windows_at(series, marks.aligned(series, trial.marks.tolist(), n), n)
     yield {"thresholds": "one", "parts": 1, "f1": best_f1(trial, Recipe("zscore").pattern(windows))}

@@ -55,14 +55,15 @@ def heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
     series, beats = wfdb.rdrecord(stem).p_signal[:, lead].copy(), wfdb.rdann(stem, "atr")
     for kind in kinds:
         starts = beats.sample[np.array(beats.symbol) == kind] - 80
-        yield Task("ECG", f"MIT-BIH {record}" + ", second lead" * lead, kind, series, 200, starts)
+        name = f"MIT-BIH {record}, second lead" if lead else f"MIT-BIH {record}"
+        yield Task("ECG", name, kind, series, 200, starts)
 
 
 def _strides(name: str, axis: str) -> Task:
     sensors = pd.read_csv(file("gaitmap/imu_sample.csv"), header=[0, 1], index_col=0)
     left, right = (sensors[f"{foot}_sensor", axis] for foot in ("left", "right"))
     strides = pd.read_csv(file("gaitmap/stride_borders_sample.csv"))
-    starts = strides.start + (strides.foot == "right") * (len(left) + 1)
+    starts = strides.start + np.where(strides.foot == "right", len(left) + 1, 0)
     return Task("gait", name, "stride", np.r_[left, np.nan, right], 222, starts.to_numpy())
 
 

@@ -1,13 +1,16 @@
-"""Drawing examples from a task, and scoring finds against its labels."""
+"""Drawing examples from a task, and judging finds by its labels."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from elb import Matches
 from elb.arrays import Floats, Integers
 from experiments.events.tasks import Task
 
 HIT, FALSE, EXAMPLE = 1, 0, -1
+
+TrialLabels = dict[str, str | int]  # the columns that say which trial a row is about
 
 
 class Trial(NamedTuple):
@@ -35,7 +38,7 @@ class Trial(NamedTuple):
     def f1(self, starts: Integers) -> float:
         return float(self.f1_curve(starts)[-1])
 
-    def false_finds(self, found: Any) -> Integers:
+    def false_finds(self, found: Matches) -> Integers:
         """Return them best first."""
         ranked = found.starts[found.scores.argsort(kind="stable")]
         return ranked[self.judge(ranked) == FALSE]

@@ -16,7 +16,7 @@ import numpy as np
 from elb.arrays import Series
 from elb.bench.own_methods import source_files
 from elb.kernels.runs import Filter, Runs, first_disorder
-from elb.kernels.tolerance import Target
+from elb.kernels.target import Target
 from elb.methods import Method
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from elb.arrays import Floats, Integers, Series, as_floats
 from elb.bench.timing.measurements import WorkCounts
 from elb.kernels.runs import Filter
-from elb.kernels.tolerance import widen
+from elb.kernels.target import widen
 from elb.matching.search import Search, SearchResult, join
 from elb.methods import METHODS, verifier
 from elb.methods.entry import Twin

@@ -10,14 +10,16 @@ from elb.report.paper.study import nth_setup, setups
 
 
 def run(arguments: Namespace) -> None:
-    folders, numbers = [arguments.a, arguments.b], arguments.setups
-    sides = [load_results(folder) for folder in folders]
-    if numbers is None and Path(arguments.a).samefile(arguments.b) and len(setups(sides[0])) > 1:
+    a = load_results(arguments.a)
+    b = load_results(arguments.b)
+    numbers = arguments.setups
+    if numbers is None and Path(arguments.a).samefile(arguments.b) and len(setups(a)) > 1:
         numbers = 1, 2
     if numbers:
-        sides = list(map(nth_setup, map(setups, sides), numbers, folders))
-    comparison = Comparison(*sides)
-    blocks = comparison_text.describe(comparison, folders)
+        a = nth_setup(setups(a), numbers[0], arguments.a)
+        b = nth_setup(setups(b), numbers[1], arguments.b)
+    comparison = Comparison(a, b)
+    blocks = comparison_text.describe(comparison, [arguments.a, arguments.b])
     print(comparison_text.plain(blocks))
     if not comparison.has_common_ground:
         raise ValueError("the folders have nothing in common to compare")

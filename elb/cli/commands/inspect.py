@@ -1,25 +1,69 @@
 """`elb inspect`."""
 
 import datetime
-import os
 import re
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from elb.cli import reading
-from elb.files import positions
-from elb.files.options import Chunk, Reading
+from elb.cli.inputs import DataFile, data_file, has_time, read_options, with_progress
+from elb.cli.output_paths import check_plot
+from elb.files.account import Account
+from elb.files.chunk import Chunk
 from elb.files.source import Source
-from elb.matching.arguments import check_count
-from elb.times.clock import NUMBERS, ORDERS, texts
+from elb.matching.argument_checks import check_count
+from elb.times.arrow_text import texts
+from elb.times.time_parser import NUMBERS, ORDERS
+from elb.wording import aligned_lines, counted
 
-_ROWS, _MOST_LINES, _WIDEST = 3, 24, 100
-# What loggers write for a gap.
-_CODE = re.compile(r"-?9{3,}(\.(0|9+))?|-32768\.0|[-+]?\d(\.\d+)?e\+[3-9]\d")
-Sample = tuple[int, str, float]  # position, time and value
+if TYPE_CHECKING:
+    from elb.plots.stretch_plots import StretchPicture
+
+_SAMPLES_SHOWN = 3  # at each end of the series
+_LINES_SHOWN = 24  # at each end of a long section
+_WIDEST = 100  # characters
+_LIKELY_GAP_MARKER = re.compile(r"-?9{3,}(\.(0|9+))?|-32768\.0|[-+]?\d(\.\d+)?e\+[3-9]\d")
+
+
+class _Sample(NamedTuple):
+    position: int
+    time: str
+    value: float
+
+
+class _SeriesSummary:
+    def __init__(self) -> None:
+        self.count = 0
+        self.gaps = 0
+        self.first_gap: int | None = None
+        self.low = np.inf
+        self.high = -np.inf
+        self.first: list[_Sample] = []
+        self.last: list[_Sample] = []
+
+    def _samples(self, chunk: Chunk, rows: range) -> list[_Sample]:
+        times = [""] * len(rows)
+        if chunk.times is not None:
+            times = texts(chunk.times[rows.start : rows.stop])
+        return [
+            _Sample(self.count + row, time, float(chunk.values[row]))
+            for row, time in zip(rows, times, strict=True)
+        ]
+
+    def add(self, chunk: Chunk) -> None:
+        rows = range(len(chunk.values))
+        self.first = (self.first + self._samples(chunk, rows[:_SAMPLES_SHOWN]))[:_SAMPLES_SHOWN]
+        self.last = (self.last + self._samples(chunk, rows[-_SAMPLES_SHOWN:]))[-_SAMPLES_SHOWN:]
+        is_finite = np.isfinite(chunk.values)
+        if self.first_gap is None and not is_finite.all():
+            self.first_gap = self.count + int(is_finite.argmin())
+        self.low = float(chunk.values.min(initial=self.low, where=is_finite))
+        self.high = float(chunk.values.max(initial=self.high, where=is_finite))
+        self.gaps += len(rows) - int(is_finite.sum())
+        self.count += len(rows)
 
 
 def _printable(text: str) -> str:
@@ -27,128 +71,116 @@ def _printable(text: str) -> str:
     return text if len(text) <= _WIDEST else text[: _WIDEST - 3] + "..."
 
 
-def _section(title: str, rows: Iterable[Iterable[object]]) -> None:
-    lines = [[_printable(str(cell)) for cell in row] for row in rows]
-    if len(lines) > 2 * _MOST_LINES:
-        lines[_MOST_LINES:-_MOST_LINES] = [["...", *[""] * (len(lines[0]) - 1)]]
-    if lines:
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        print(
-            title,
-            *("  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines),
-            "",
-            sep="\n",
-        )
+def _print_section(title: str, rows: Iterable[Iterable[object]]) -> None:
+    table = [[_printable(str(item)) for item in row] for row in rows]
+    if not table:
+        return
+    if len(table) > 2 * _LINES_SHOWN:
+        ellipsis = ["..."] + [""] * (len(table[0]) - 1)
+        table = [*table[:_LINES_SHOWN], ellipsis, *table[-_LINES_SHOWN:]]
+    print(title, *aligned_lines(table), "", sep="\n")
 
 
-def _columns(found: Reading) -> Iterator[list[object]]:
-    for place, (name, kind, sample) in enumerate(found.columns):
-        role = "<- values" if place == found.value else "<- times" if place in found.times else ""
-        yield [place + 1, name or "(no name)", kind, next(filter(None, sample), "")[:32], role]
+def _lines_above(account: Account) -> Iterator[Iterable[object]]:
+    skipped = account.options.skip_lines
+    if skipped:
+        yield "1" if skipped == 1 else f"1-{skipped}", "--skip-lines", ""
+    yield from account.skipped
 
 
-class _Summary:
-    def __init__(self) -> None:
-        self.count = self.gaps = 0
-        self.first_gap: int | None = None
-        self.low, self.high = np.inf, -np.inf
-        self.first: list[Sample] = []
-        self.last: list[Sample] = []
+def _column_rows(account: Account) -> Iterator[Iterable[object]]:
+    for place, column in enumerate(account.columns):
+        role = ""
+        if place == account.value:
+            role = "<- values"
+        elif place in account.times:
+            role = "<- times"
+        example = next(filter(None, column.head), "")
+        yield place + 1, column.name or "(no name)", column.kind, example[:32], role
 
-    def _samples(self, chunk: Chunk, rows: range) -> list[Sample]:
-        times = (
-            [""] * len(rows) if chunk.times is None else texts(chunk.times[rows.start : rows.stop])
-        )
-        return [
-            (self.count + row, time, float(chunk.values[row]))
-            for row, time in zip(rows, times, strict=True)
-        ]
 
-    def add(self, chunk: Chunk) -> None:
-        finite, rows = np.isfinite(chunk.values), range(len(chunk.values))
-        self.first = (self.first + self._samples(chunk, rows[:_ROWS]))[:_ROWS]
-        self.last = (self.last + self._samples(chunk, rows[-_ROWS:]))[-_ROWS:]
-        if self.first_gap is None and not finite.all():
-            self.first_gap = self.count + int(finite.argmin())
-        self.low = float(chunk.values.min(initial=self.low, where=finite))
-        self.high = float(chunk.values.max(initial=self.high, where=finite))
-        self.count, self.gaps = self.count + len(rows), self.gaps + len(rows) - int(finite.sum())
+def _sample_rows(summary: _SeriesSummary) -> Iterator[Iterable[object]]:
+    for position, time, value in summary.first:
+        yield position, time, f"{value:.10g}"
+    if summary.count > 2 * _SAMPLES_SHOWN:
+        yield "...", "", ""
+    for position, time, value in summary.last:
+        if position >= len(summary.first):
+            yield position, time, f"{value:.10g}"
 
 
 def _step_text(source: Source) -> str:
     watch = source.watch
     if watch.step is None:
-        return "not known" if source.reading.times else "not known: there are no times"
+        return "not known" if source.account.times else "not known: there are no times"
     size = abs(watch.step)
     if watch.kind == NUMBERS:
         text = f"{size:g}"
+    elif size < 60e9:
+        text = f"{size / 1e9:g} s"
     else:
-        text = f"{size / 1e9:g} s" if size < 60e9 else str(datetime.timedelta(seconds=size / 1e9))
-    odd = [
-        f"{kind} {count:,} time{'s' * (count > 1)}" for kind, count in watch.counts.items() if count
-    ]
-    return (
-        text
-        + ", newest first" * (watch.step < 0)
-        + (f"; the times {', '.join(odd)}" if odd else ", steady")
-    )
+        text = str(datetime.timedelta(seconds=size / 1e9))
+    if watch.step < 0:
+        text += ", newest first"
+    faults = [f"{fault} {counted(count, 'time')}" for fault, count in watch.counts.items() if count]
+    return f"{text}; the times {', '.join(faults)}" if faults else f"{text}, steady"
 
 
-def _facts(summary: _Summary, source: Source) -> Iterator[tuple[str, str]]:
+def _totals(summary: _SeriesSummary, source: Source) -> Iterator[tuple[str, str]]:
     yield "samples", f"{summary.count:,}"
     yield "step", _step_text(source)
-    if len(orders := source.watch.clock.orders) < len(ORDERS):
+    orders = source.watch.parser.orders
+    if len(orders) < len(ORDERS):
         yield "dates", " or ".join(orders)
     yield "gaps", f"{summary.gaps:,}, the first at {summary.first_gap}" if summary.gaps else "none"
     if summary.gaps < summary.count:
         yield "range", f"{summary.low:.10g} to {summary.high:.10g}"
 
 
-def _describe(source: Source, drawing: Any) -> None:
-    found, summary = source.reading, _Summary()
-    skipped = [
-        (f"1-{n}" if n > 1 else 1, "--skip-lines", "") for n in [found.options.skip_lines or 0] if n
-    ]
-    _section(_printable(source.name), [(key, fact) for key, fact in found.facts.items() if fact])
-    _section("Lines above the data", [*skipped, *found.skipped])
-    _section("Columns", _columns(found))
-    above = len(found.skipped)
-    for chunk in reading.with_progress(source):
+def _describe(source: Source, picture: "StretchPicture | None") -> None:
+    account = source.account
+    _print_section(_printable(source.name), [pair for pair in account.facts.items() if pair[1]])
+    _print_section("Lines above the data", _lines_above(account))
+    _print_section("Columns", _column_rows(account))
+
+    lines_above = len(account.skipped)
+    summary = _SeriesSummary()
+    for chunk in with_progress(source):
         summary.add(chunk)
-        if drawing:
-            drawing.add(chunk)
-    _section("Lines below the data", found.skipped[above:])
-    last = [sample for sample in summary.last if sample[0] >= len(summary.first)]
-    between = [("...", "", "")] * (summary.count > 2 * _ROWS)
-    rows = [
-        [f"{x:.10g}" if isinstance(x, float) else x for x in row]
-        for row in [*summary.first, *between, *last]
-    ]
-    _section(f"Samples of {_printable(source.column)}", rows)
-    _section("In all", _facts(summary, source))
-    codes = (x for x in {summary.low, summary.high} if _CODE.fullmatch(repr(x)))
-    notes = [*found.notes, *(f"if {x:.10g} marks a gap, give --gap={x:.10g}" for x in codes)]
-    print(*(f"Note: {note}" for note in notes), sep="\n", end="\n" * bool(notes))
+        if picture:
+            picture.add(chunk)
+    _print_section("Lines below the data", account.skipped[lines_above:])
+    _print_section(f"Samples of {_printable(source.column)}", _sample_rows(summary))
+    _print_section("In all", _totals(summary, source))
+
+    for note in account.notes:
+        print(f"Note: {note}")
+    for extreme in {summary.low, summary.high}:
+        if _LIKELY_GAP_MARKER.fullmatch(repr(extreme)):
+            print(f"Note: if {extreme:.10g} marks a gap, give --gap={extreme:.10g}")
+
+
+def _empty_picture(data: DataFile, arguments: Namespace) -> "StretchPicture":
+    from elb.plots.stretch_plots import StretchPicture
+
+    edges = data.positions([arguments.start or "0"], arguments.end)
+    if arguments.length is not None:
+        edges.append(edges[0] + check_count("--length", arguments.length))
+    return StretchPicture(*edges)
 
 
 def run(arguments: Namespace) -> None:
-    marks = [arguments.start or "0", arguments.end or "0"]
-    if not arguments.plot and (arguments.start, arguments.end, arguments.length) != (None,) * 3:
+    stretch_flags = [arguments.start, arguments.end, arguments.length]
+    if not arguments.plot and any(flag is not None for flag in stretch_flags):
         raise ValueError("--start, --end and --length choose the stretch to draw, so give --plot")
-    reading.check_plot(arguments.plot, arguments.data)
-    by_time = None in map(positions.as_position, marks)
-    with reading.opener(arguments, by_time, any_column=True, quiet=True) as opened:
-        drawing = None
-        if arguments.plot:
-            from elb.plots.stretch_plots import Stretch
+    check_plot(arguments.plot, arguments.data)
+    options = replace(read_options(arguments), any_column=True, quiet=True)
+    several_passes = has_time([arguments.start, arguments.end])
+    with data_file(arguments.data, options, several_passes) as data:
+        picture = _empty_picture(data, arguments) if arguments.plot else None
+        with data.open() as source:
+            _describe(source, picture)
+    if picture:
+        from elb.plots import canvas
 
-            first, *ends = reading.positions_in(opened, marks[:1], arguments.end)
-            if arguments.length is not None:
-                ends = [first + check_count("--length", arguments.length)]
-            drawing = Stretch(first, *ends)
-        with opened() as source:
-            _describe(source, drawing)
-    if drawing:
-        from elb.plots.canvas import save
-
-        save(drawing.figure(f"{source.column} in {os.path.basename(source.name)}"), arguments.plot)
+        canvas.save(picture.figure(source.title), arguments.plot)

@@ -5,7 +5,9 @@ from argparse import Namespace
 
 import numpy as np
 
-from elb.cli.reading import Opener, check_output, check_plot, opener, positions_in
+from elb.cli.flags import normalization
+from elb.cli.inputs import DataFile, data_file, has_time, read_options
+from elb.cli.output_paths import check_output, check_plot
 from elb.files import positions
 from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
 from elb.pattern import Pattern
@@ -13,12 +15,16 @@ from elb.pattern import Pattern
 log = logging.getLogger(__name__)
 
 
-def _cut(opened: Opener, arguments: Namespace) -> Pattern:
-    start, *examples = positions_in(opened, [arguments.start, *arguments.example], arguments.end)
-    length = examples.pop() - start if arguments.length is None else arguments.length
+def _cut(data: DataFile, arguments: Namespace) -> Pattern:
+    starts = data.positions([arguments.start, *arguments.example], arguments.end)
+    length = arguments.length
+    if length is None:
+        end = starts.pop()
+        length = end - starts[0]
     check_length(length)
-    with opened() as source:
-        stretches = positions.stretches(source, [start, *examples], length)
+    with data.open() as source:
+        stretches = positions.stretches(source, starts, length)
+    # The stretches are laid end to end, so the examples follow the pattern.
     return cut_pattern(
         np.concatenate(stretches),
         0,
@@ -30,7 +36,7 @@ def _cut(opened: Opener, arguments: Namespace) -> Pattern:
         examples=range(length, length * len(stretches), length),
         margin=DEFAULT_MARGIN if arguments.margin is None else arguments.margin,
         p=arguments.p,
-        normalize=None if arguments.normalize == "none" else arguments.normalize,
+        normalize=normalization(arguments.normalize),
         names=arguments.names,
     )
 
@@ -40,16 +46,14 @@ def run(arguments: Namespace) -> None:
         raise ValueError("--margin widens the thresholds taken from --example, so it needs one")
     check_output(arguments.output, arguments.data)
     check_plot(arguments.plot, arguments.data, arguments.output)
-    marks = [arguments.start, arguments.end or "0", *arguments.example]
-    # Looking times up takes a pass of its own.
-    with opener(arguments, again=None in map(positions.as_position, marks)) as opened:
-        pattern = _cut(opened, arguments)
+    several_passes = has_time([arguments.start, arguments.end, *arguments.example])
+    with data_file(arguments.data, read_options(arguments), several_passes) as data:
+        pattern = _cut(data, arguments)
     pattern.save(arguments.output)
     thresholds = ", ".join(f"{threshold:.4g}" for threshold in pattern.thresholds)
     summary = "wrote %s: %d points, cuts %s, thresholds %s"
     log.info(summary, arguments.output, len(pattern), list(pattern.cuts), thresholds)
     if arguments.plot:
-        from elb.plots import plot_pattern
-        from elb.plots.canvas import save
+        from elb.plots import canvas, plot_pattern
 
-        save(plot_pattern(pattern), arguments.plot)
+        canvas.save(plot_pattern(pattern), arguments.plot)

@@ -1,93 +1,117 @@
 """Reading a table whose columns have types, whatever its format."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from elb.files import fields
-from elb.files.fields import EMPTY, NUMBER, TEXT, TIME
-from elb.files.options import Chunks, Column, Reading
-from elb.files.selection import Selection
-from elb.times.clock import is_text, texts
+from elb.arrays import Floats
+from elb.files.account import Account, Column
+from elb.files.chunk import Chunks
+from elb.files.columns import fields
+from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
+from elb.files.columns.selection import Selection
+from elb.times.arrow_text import is_text, texts
 
-_ROWS, _SAMPLE_ROWS = 2**18, 1000
-Batches = Iterator[list[Any]]  # each holds some rows of the columns that were asked for
+_CHUNK_ROWS = 2**18
+_HEAD_ROWS = 1000
+
+Batches = Iterator[list[pa.Array]]  # each holds some rows of the columns that were asked for
+BatchReader = Callable[[Sequence[int], int], Batches]  # takes columns, and a good number of rows
 
 
-class Table(NamedTuple):
+class TypedTable(NamedTuple):
+    """What the module of a format makes of a file."""
+
     names: list[str]
     rows: int
-    batches: Callable[[Sequence[int], int], Batches]  # takes columns, and a good number of rows
+    batches: BatchReader
 
 
-def _decoded(array: Any) -> Any:
-    array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-    array = array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
-    return array.cast(pa.string()) if is_text(array) or array.type == pa.string_view() else array
+def by_names(
+    names: list[str], read: Callable[[list[str] | None, int], Iterable[pa.RecordBatch]]
+) -> BatchReader:
+    """Adapt a library that takes columns by name, or all of them for None."""
+
+    def batches(places: Sequence[int], rows: int) -> Batches:
+        if len(set(names)) < len(names):  # a name would not tell which
+            return ([batch.column(i) for i in places] for batch in read(None, rows))
+        wanted = [names[i] for i in places]
+        return ([batch.column(name) for name in wanted] for batch in read(wanted, rows))
+
+    return batches
 
 
-def _column(name: str, array: Any, reading: Reading) -> Column:
-    types = pa.types
-    if (
-        types.is_integer(array.type)
-        or types.is_floating(array.type)
-        or types.is_decimal(array.type)
-    ):
-        return Column(name, NUMBER, texts(array))
-    if types.is_temporal(array.type):
-        return Column(name, TIME, texts(array))
-    if not is_text(array):
-        return Column(
-            name, TEXT, texts(array) if types.is_boolean(array.type) else [""] * len(array)
-        )
-    sample = reading.options.unmarked(texts(array))
-    kind = fields.common_kind(map(fields.kind, sample))
-    return Column(name, TEXT if kind == EMPTY else kind, sample)
+def _plain_array(array: pa.Array | pa.ChunkedArray) -> pa.Array:
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks()
+    if pa.types.is_dictionary(array.type):
+        array = array.dictionary_decode()
+    if is_text(array) or array.type == pa.string_view():
+        array = array.cast(pa.string())
+    return array
 
 
-def _values(array: Any, reading: Reading) -> Any:
+def _column(name: str, head: pa.Array, account: Account) -> Column:
+    numeric_types = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
+    if any(is_of_type(head.type) for is_of_type in numeric_types):
+        return Column(name, NUMBER, texts(head))
+    if pa.types.is_temporal(head.type):
+        return Column(name, TIME, texts(head))
+    if pa.types.is_boolean(head.type):
+        return Column(name, TEXT, texts(head))
+    if not is_text(head):
+        return Column(name, TEXT, [""] * len(head))
+    given = account.options.with_gaps(texts(head))
+    kind = fields.column_kind(given)
+    return Column(name, TEXT if kind == EMPTY else kind, given)
+
+
+def _columns(table: TypedTable, account: Account) -> list[Column]:
+    for batch in table.batches(range(len(table.names)), _HEAD_ROWS):
+        if batch and len(batch[0]):
+            return [
+                _column(name, _plain_array(array[:_HEAD_ROWS]), account)
+                for name, array in zip(table.names, batch, strict=True)
+            ]
+    raise ValueError(f"{account.file} is empty")
+
+
+def _values(array: pa.Array, account: Account) -> Floats:
     try:
         return array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    except pa.ArrowInvalid:
-        given, decimal = reading.options.unmarked(texts(array)), reading.options.decimal
-        try:
-            return np.array(
-                [fields.to_number(cell, decimal or ".", bool(decimal)) for cell in given]
-            )
-        except ValueError as error:
-            raise ValueError(f"{reading.file}: {error}") from None
+    except pa.ArrowInvalid:  # text that needs the options
+        given = account.options.with_gaps(texts(array))
+    decimal = account.options.decimal
+    try:
+        return np.array([fields.to_number(each, decimal or ".", bool(decimal)) for each in given])
+    except ValueError as error:
+        raise ValueError(f"{account.file}: {error}") from None
 
 
-def read_table(table: Table, reading: Reading) -> Chunks:
-    if reading.options.skip_lines:
-        raise ValueError(f"{reading.file} has no lines, so --skip-lines does not apply")
-    every = range(len(table.names))
-    first = next(
-        (batch for batch in table.batches(every, _SAMPLE_ROWS) if batch and len(batch[0])), None
-    )
-    if first is None:
-        raise ValueError(f"{reading.file} is empty")
-    reading.columns = [
-        _column(table.names[i], _decoded(first[i][:_SAMPLE_ROWS]), reading) for i in every
-    ]
-    selection = Selection(reading)
-    value = reading.columns[selection.value]
-    if value.kind != NUMBER and not any(map(fields.is_number, value.sample)):
-        raise ValueError(f"{reading.file}: column {value.name!r} does not hold numbers")
+def _chunks(table: TypedTable, selection: Selection, account: Account) -> Chunks:
+    places = list(dict.fromkeys([selection.value, *selection.others]))
+    rows_read = 0
+    for batch in table.batches(places, _CHUNK_ROWS):
+        for start in range(0, len(batch[0]), _CHUNK_ROWS):
+            columns = {
+                place: _plain_array(array[start : start + _CHUNK_ROWS])
+                for place, array in zip(places, batch, strict=True)
+            }
+            rows_read += len(columns[selection.value])
+            values, others = selection.kept_rows(columns[selection.value], columns)
+            yield selection.chunk(_values(values, account), others, rows_read / table.rows)
+    selection.finish()
 
-    def chunks() -> Chunks:
-        done, places = 0, list(dict.fromkeys([selection.value, *selection.others]))
-        for batch in table.batches(places, _ROWS):
-            for start in range(0, len(batch[0]), _ROWS):
-                columns = {
-                    i: _decoded(own[start : start + _ROWS])
-                    for i, own in zip(places, batch, strict=True)
-                }
-                done += len(columns[selection.value])
-                values, others = selection.filtered(columns[selection.value], columns)
-                yield selection.chunk(_values(values, reading), others, done / table.rows)
-        selection.finish()
 
-    return chunks()
+def read_table(table: TypedTable, account: Account) -> Chunks:
+    """Choose the columns now, and return the chunks, which are read as they are asked for."""
+    if account.options.skip_lines:
+        raise ValueError(f"{account.file} has no lines, so --skip-lines does not apply")
+    account.columns = _columns(table, account)
+    selection = Selection(account)
+    value = account.columns[selection.value]
+    if value.kind != NUMBER and not any(map(fields.is_number, value.head)):
+        raise ValueError(f"{account.file}: column {value.name!r} does not hold numbers")
+    return _chunks(table, selection, account)

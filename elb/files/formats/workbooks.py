@@ -5,72 +5,89 @@ import datetime
 import io
 import zipfile
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
-from elb.files.formats import signatures
-from elb.files.options import Chunks, Reading
-from elb.files.text.lines import blocks
+from elb.files.account import Account
+from elb.files.chunk import Chunks
+from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
 _ROUNDING = datetime.timedelta(microseconds=500)
+_ZIP_ADVICE = "a zip archive, and no workbook; unpack it. From an .npz file, that gives .npy files"
+
+_Sheet = list[list[object]]
 
 
-def _text(cell: Any) -> str:
-    if isinstance(cell, datetime.datetime):  # a workbook holds it as a float, good to a millisecond
-        return (cell + _ROUNDING).isoformat(" ", "milliseconds").removesuffix(".000")
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    return " ".join(str(cell).split())
+def _as_field(value: object) -> str:
+    if isinstance(value, datetime.datetime):  # a workbook holds a float, good to a millisecond
+        return (value + _ROUNDING).isoformat(" ", "milliseconds").removesuffix(".000")
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return " ".join(str(value).split())
 
 
-def _with_midnights(rows: list[list[Any]]) -> None:
+def _add_midnights(sheet: _Sheet) -> None:
     """A time at 00:00 comes as a date, which would not be spelt like its neighbours."""
-    timed = {i for row in rows for i, cell in enumerate(row) if isinstance(cell, datetime.datetime)}
-    for row in rows:
-        for place in timed:
-            if type(row[place]) is datetime.date:
-                row[place] = datetime.datetime.combine(row[place], datetime.time())
-
-
-def _sheet(book: Any, reading: Reading) -> tuple[str, list[list[Any]]]:
-    """Return the sheet that is asked for, or else the first with a good share of the numbers."""
-    names, wanted = book.sheet_names, reading.options.sheet
-    if wanted is not None:
-        if wanted not in names and not (wanted.isdecimal() and 1 <= int(wanted) <= len(names)):
-            raise ValueError(
-                f"{reading.file}: there is no sheet {wanted!r}; the sheets are {names}"
-            )
-        names = [wanted if wanted in names else names[int(wanted) - 1]]
-    sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    numbers = {
-        name: sum(type(c) in (int, float) for row in rows for c in row)
-        for name, rows in sheets.items()
+    timed_columns = {
+        place
+        for row in sheet
+        for place, value in enumerate(row)
+        if isinstance(value, datetime.datetime)
     }
-    name = next(name for name in names if 2 * numbers[name] >= max(numbers.values()))
-    if sum(map(bool, numbers.values())) > 1:
-        reading.note(f"sheet {name!r} is read; give --sheet for another of {names}")
-    return name, sheets[name]
+    for row in sheet:
+        for place in timed_columns:
+            value = row[place]
+            if type(value) is datetime.date:
+                row[place] = datetime.datetime.combine(value, datetime.time())
 
 
-def read_workbook(path: str, reading: Reading) -> Chunks:
+def _sheet_named(names: list[str], wanted: str, file: str) -> str:
+    if wanted in names:
+        return wanted
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise ValueError(f"{file}: there is no sheet {wanted!r}; the sheets are {names}")
+
+
+def _count_numbers(sheet: _Sheet) -> int:
+    return sum(type(value) in (int, float) for row in sheet for value in row)
+
+
+def _chosen_sheet(book: "CalamineWorkbook", account: Account) -> tuple[str, _Sheet]:
+    """Return the sheet that is asked for, or else the first with a good share of the numbers."""
+    names = book.sheet_names
+    if account.options.sheet is not None:
+        names = [_sheet_named(names, account.options.sheet, account.file)]
+    sheets: dict[str, _Sheet] = {}
+    for name in names:
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        sheets[name] = [list(row) for row in rows]
+    numbers = {name: _count_numbers(sheet) for name, sheet in sheets.items()}
+    chosen = next(name for name in names if 2 * numbers[name] >= max(numbers.values()))
+    if sum(count > 0 for count in numbers.values()) > 1:
+        account.note(f"sheet {chosen!r} is read; give --sheet for another of {names}")
+    return chosen, sheets[chosen]
+
+
+def read_workbook(path: str, account: Account) -> Chunks:
     import python_calamine
 
     try:
         with open(path, "rb") as file:
-            name, rows = _sheet(python_calamine.load_workbook(file), reading)
+            name, sheet = _chosen_sheet(python_calamine.load_workbook(file), account)
     except python_calamine.CalamineError as error:
-        cause = (
-            signatures.ZIP if zipfile.is_zipfile(path) else f"a damaged or locked workbook: {error}"
-        )
-        raise ValueError(f"{reading.file} is {cause}") from None
-    _with_midnights(rows)
+        if zipfile.is_zipfile(path):
+            raise ValueError(f"{account.file} is {_ZIP_ADVICE}") from None
+        raise ValueError(f"{account.file} is a damaged or locked workbook: {error}") from None
+    _add_midnights(sheet)
     text = io.StringIO()
-    csv.writer(text, delimiter="\t").writerows([_text(cell) for cell in row] for row in rows)
-    reading.facts |= {
-        "format": f"workbook, sheet {name!r}; its rows are the lines",
-        "delimiter": "",
-    }
-    reading.options = replace(reading.options, delimiter="\t")
-    return read_text(
-        blocks(io.BytesIO(text.getvalue().encode()).read, None, reading.file), reading, False
-    )
+    csv.writer(text, delimiter="\t").writerows(map(_as_field, row) for row in sheet)
+
+    account.facts["format"] = f"workbook, sheet {name!r}; its rows are the lines"
+    account.facts["delimiter"] = ""  # the tabs are ours, so `elb inspect` does not show them
+    account.options = replace(account.options, delimiter="\t")
+    data = io.BytesIO(text.getvalue().encode())
+    return read_text(line_blocks(data.read, None, account.file), account, live=False)

@@ -1,232 +1,197 @@
-"""Parsing the rows of delimited text. pyarrow takes each block, and Python those where it balks."""
+"""Parsing delimited text by its layout.
+
+A block goes to plain_blocks.py first, which is fast. If it has any line that is not a plain row, it
+is parsed here, line by line. A line that is unlike the body is held back as a *stray*. Strays at
+the end of the file are its footer. If more data follows, they are parsed too, and so are refused.
+"""
 
 import logging
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from pyarrow import csv
 
 from elb.decoding import decode
-from elb.files import fields
-from elb.files.options import Chunk, Chunks, Reading
-from elb.files.text.body import FOREIGN, SOUND
+from elb.files.account import Account, SkippedLine
+from elb.files.chunk import Chunk, Chunks
+from elb.files.columns import fields
 from elb.files.text.layout import Layout, rejoined
-from elb.files.text.lines import Block, for_arrow
-from elb.files.text.records import SPACES, is_comment, open_quote, split
+from elb.files.text.lines import LineBlock
+from elb.files.text.plain_blocks import parse_plain_block
+from elb.files.text.records import Record, is_comment, open_quote, split_fields
+from elb.files.text.row_shape import Fit
 
 _FEWEST_BYTES_FOR_ARROW = 2**9
 _LONGEST_FOOTER = 200  # lines
+_LONGEST_HEAD = 1000  # lines; further down, it makes no sense to advise skipping to a line
 
 
-class _Stray(NamedTuple):
-    """A line that is unlike the body. It is a footer, unless more of the body follows."""
+class DelimitedParser:
+    def __init__(self, layout: Layout, account: Account) -> None:
+        self._layout = layout
+        self._account = account
+        self._selection = layout.selection
+        self._options = account.options
+        last_selected = max([self._selection.value, *self._selection.others])
+        self._fewest_fields = max(layout.shape.needed, last_selected + 1)
 
-    line: int
-    text: str
-    row: list[str]
+        self._decimal = layout.decimal
+        self._strays: list[Record] = []
+        self._doubtful_line: int | None = None  # the first that may be blank, or may be a gap
+        self._has_noted_doubtful_line = False
+        self._has_noted_repeated_head = False
 
-
-def _single_spaced(data: bytes) -> bytes:
-    codes = np.frombuffer(b"\n" + data.replace(b"\t", b" "), dtype=np.uint8)
-    codes = codes[1:][(codes[1:] != ord(" ")) | (codes[:-1] > ord(" "))]
-    return codes.tobytes().replace(b" \n", b"\n").replace(b" \r", b"\r")
-
-
-class Parser:
-    def __init__(self, found: Layout, reading: Reading) -> None:
-        self._layout, self._selection, self._reading = found, found.selection, reading
-        self._options, self._decimal = reading.options, found.decimal
-        self._width = len(found.shape.kinds)
-        self._needed = max(
-            found.shape.needed, *(i + 1 for i in (found.selection.value, *found.selection.others))
-        )
-        self._strays: list[_Stray] = []
-        self._empty_line: int | None = None  # an ambiguous one, until a value follows it
-        self._warned = self._options.blank_lines is not None
-        self._repeats = False
-
-    def chunks(self, blocks: Iterator[Block]) -> Chunks:
+    def chunks(self, blocks: Iterator[LineBlock]) -> Chunks:
         for block in blocks:
-            quick = len(block.data) >= _FEWEST_BYTES_FOR_ARROW and not self._strays
-            if quick and self._ends_soundly(block) and (chunk := self._with_arrow(block)):
-                self._warn_of_empty_line()
-                yield chunk
-            else:
-                yield self._line_by_line(block)
-        if strays := self._strays:
-            self._reading.skipped += [(stray.line, "footer", stray.text) for stray in strays]
-            self._reading.note(
-                f"from line {strays[0].line} on, which reads {strays[0].text[:60]!r}, "
-                "it is taken as a footer, not data"
-            )
+            yield self._all_at_once(block) or self._line_by_line(block)
+        if self._strays:
+            self._note_footer()
         self._selection.finish()
 
-    def _cells(self, text: str) -> list[str]:
-        row = rejoined(split(text, self._layout.delimiter), self._layout.split_numbers, self._width)
-        return self._options.unmarked(row, "NA")
+    def _fields_of(self, text: str) -> list[str]:
+        layout = self._layout
+        row = rejoined(split_fields(text, layout.delimiter), layout.cut_numbers, layout.shape.width)
+        return self._options.with_gaps(row, "NA")
 
-    def _ends_soundly(self, block: Block) -> bool:
-        last = block.data[-4096:].rstrip().splitlines()[-1:]
-        return bool(last) and self._layout.shape.judge(self._cells(decode(last[0]))) != FOREIGN
+    def _ends_in_data(self, block: LineBlock) -> bool:
+        lines = block.data[-4096:].rstrip().splitlines()
+        if not lines:
+            return False
+        return self._layout.shape.judge(self._fields_of(decode(lines[-1]))) != Fit.FOREIGN
 
-    def _with_arrow(self, block: Block) -> Chunk | None:
-        """Parse a block whose lines are all plain rows, or return None."""
-        found, value, others, data = (
-            self._layout,
-            self._selection.value,
-            self._selection.others,
-            block.data,
-        )
-        comments = b"#" in data and re.search(rb"(?m)(^|\r)\s*#(?!N/?A\b)", data)
-        if (
-            found.split_numbers
-            or comments
-            or (b"/" in data and b"//" in data)
-            or self._needed > self._width
-        ):
+    def _all_at_once(self, block: LineBlock) -> Chunk | None:
+        is_small = len(block.data) < _FEWEST_BYTES_FOR_ARROW
+        if is_small or self._strays or not self._ends_in_data(block):
             return None
-        if found.repeatable and found.shape.axis is not None and self._may_repeat(data):
+        parsed = parse_plain_block(block, self._layout, self._options, self._decimal or ".")
+        if parsed is None:
             return None
-        types = {f"{i}": pa.null() for i in range(found.most, self._width)}
-        types |= {f"{i}": pa.string() for i in others} | {f"{value}": pa.float64()}
-        quote = "'" if data.lstrip().startswith(b"'") and b'"' not in data else '"'
-        try:
-            table = csv.read_csv(
-                for_arrow(_single_spaced(data) if found.delimiter == SPACES else data),
-                csv.ReadOptions(column_names=list(map(str, range(self._width)))),
-                csv.ParseOptions(delimiter=found.delimiter, quote_char=quote),
-                csv.ConvertOptions(
-                    column_types=types,
-                    include_columns=list(types),
-                    null_values=[*fields.GAPS, *(self._options.gap or ())],
-                    strings_can_be_null=not self._selection.filters,
-                    decimal_point=self._decimal or ".",
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None
-        # Lines that gave no row may be blank, but may also have been swallowed by a quote.
-        plain = self._width > 1 and self._options.blank_lines != "gap"
-        if table.num_rows != block.lines and (not plain or quote.encode() in data):
-            return None
-        if any(table[f"{i}"].null_count for i in others if i != value):
-            return None
-        if table[f"{value}"].null_count and self._width > 1 and self._has_empty_row(data):
-            return None
-        values, columns = (
-            table[f"{value}"].to_numpy(),
-            {i: table[f"{i}"].combine_chunks() for i in others},
-        )
+        values, others = parsed
         if self._decimal is None and (values[np.isfinite(values)] % 1).any():
             self._decimal = "."
-        return self._selection.chunk(*self._selection.filtered(values, columns))
+        self._note_doubtful_line()
+        return self._selection.chunk(*self._selection.kept_rows(values, others))
 
-    def _may_repeat(self, data: bytes) -> bool:
-        """Tell whether a line of the head recurs that Arrow would take for a sample."""
-        value = self._selection.value
-        numeric = (
-            row
-            for row in self._layout.repeatable
-            if len(row) == self._width and fields.kind(row[value]) in (fields.NUMBER, fields.EMPTY)
-        )
-        return any(self._layout.delimiter.join(row).encode() in data for row in numeric)
-
-    def _has_empty_row(self, data: bytes) -> bool:
-        empty = self._layout.delimiter.encode() * (self._width - 1)
-        lines = b"\n" + data.replace(b"\r", b"\n")
-        return self._options.blank_lines != "gap" and b"\n%b\n" % empty in lines
-
-    def _records(self, block: Block) -> Iterator[tuple[int, str]]:
-        """Yield each row's first line and text. A quoted cell may span lines."""
-        number, record = block.first_line, b""
-        for line, text in enumerate(block.data.splitlines(), start=block.first_line):
-            number, record = (number, record + b" " + text) if record else (line, text)
-            if record.startswith(b"#") or open_quote(record, self._layout.delimiter) is None:
-                yield number, decode(record)
-                record = b""
-        if record:
-            raise ValueError(
-                f"{self._reading.file}, line {number}: a quote is opened and never closed"
-            )
-
-    def _rows(self, block: Block) -> Iterator[tuple[int, list[str]]]:
-        """Yield the rows that must be samples."""
-        for line, text in self._records(block):
-            if is_comment(text):
-                continue
-            row = self._cells(text)
-            if not any(row):
-                if not self._strays and not self._is_skipped(line, len(row) > 1 or '"' in text):
-                    yield line, [""] * self._width
-                continue
-            verdict = self._layout.shape.judge(row)
-            if verdict == FOREIGN and row in self._layout.repeatable:
-                if not self._repeats:
-                    self._reading.note(
-                        f"line {line} repeats the head of the file, and is skipped", logging.INFO
-                    )
-                self._repeats = True
-            elif (verdict == FOREIGN or (self._strays and verdict != SOUND)) and len(
-                self._strays
-            ) < _LONGEST_FOOTER:
-                self._strays.append(_Stray(line, text, row))
-            else:
-                self._warn_of_empty_line()
-                strays, self._strays = self._strays, []
-                yield from [*((stray.line, stray.row) for stray in strays), (line, row)]
-
-    def _line_by_line(self, block: Block) -> Chunk:
-        selection, values = self._selection, []
-        columns: dict[int, list[Any]] = {place: [] for place in selection.others}
-        for line, row in self._rows(block):
+    def _line_by_line(self, block: LineBlock) -> Chunk:
+        values = []
+        others: dict[int, list[str | None]] = {place: [] for place in self._selection.others}
+        for row in self._data_rows(block):
             try:
-                if len(row) < self._needed or any(row[self._layout.most :]):
-                    expected = self._needed if len(row) < self._needed else self._layout.most
-                    advice = f"; if the data begins after it, give --skip-lines {line}" * (
-                        line < 1000
-                    )
-                    raise ValueError(f"expected {expected} cells, but found {len(row)}{advice}")
-                if not selection.keeps(row):
+                self._check_width(row)
+                if not self._selection.keeps(row.fields):
                     continue
-                values.append(self._number(row[selection.value], line))
+                values.append(self._value_of(row))
             except ValueError as error:
-                raise ValueError(f"{self._reading.file}, line {line}: {error}") from None
-            for place, own in columns.items():
-                own.append(row[place] or None)
-        return selection.chunk(
-            np.array(values), {i: pa.array(own, pa.string()) for i, own in columns.items()}
-        )
+                raise ValueError(f"{self._account.file}, line {row.line}: {error}") from None
+            for place, column in others.items():
+                column.append(row.fields[place] or None)
+        arrays = {place: pa.array(column, pa.string()) for place, column in others.items()}
+        return self._selection.chunk(np.array(values), arrays)
 
-    def _is_skipped(self, line: int, has_cells: bool) -> bool:
-        """Decide whether a row with nothing in it is a blank line, or else a gap."""
-        if self._options.blank_lines:
-            return self._options.blank_lines == "skip"
-        if self._selection.others:
-            return True  # a sample would have a time
-        if has_cells == (self._width > 1):
-            self._empty_line = self._empty_line or line
-        return not has_cells
-
-    def _warn_of_empty_line(self) -> None:
-        if self._empty_line and not self._warned:
-            self._warned = True
-            taken, other = ("skipped", "gap") if self._width == 1 else ("kept as gaps", "skip")
-            self._reading.note(
-                f"line {self._empty_line} is empty. Such lines are {taken}; "
-                f"if that is wrong, give --blank-lines {other}"
+    def _records(self, block: LineBlock) -> Iterator[Record]:
+        """Yield all but comments."""
+        first_line = block.first_line
+        pending = b""  # lines whose quote is still open
+        for line, data in enumerate(block.data.splitlines(), start=block.first_line):
+            if pending:
+                pending += b" " + data
+            else:
+                first_line, pending = line, data
+            if pending.startswith(b"#") or open_quote(pending, self._layout.delimiter) is None:
+                text = decode(pending)
+                pending = b""
+                if not is_comment(text):
+                    yield Record(first_line, text, self._fields_of(text))
+        if pending:
+            raise ValueError(
+                f"{self._account.file}, line {first_line}: a quote is opened and never closed"
             )
 
-    def _number(self, cell: str, line: int) -> float:
-        if self._decimal is None and fields.is_number(cell) and (marks := re.findall("[.,]", cell)):
-            doubtful = marks[-1] == "," and self._layout.delimiter != ";"
-            self._decimal = "." if doubtful and fields.could_be_grouped(cell) else marks[-1]
+    def _data_rows(self, block: LineBlock) -> Iterator[Record]:
+        """Yield the records that must be samples."""
+        for row in self._records(block):
+            if not any(row.fields):
+                if not self._strays and self._is_gap_row(row):
+                    yield row._replace(fields=[""] * self._layout.shape.width)
+                continue
+            fit = self._layout.shape.judge(row.fields)
+            is_stray = fit == Fit.FOREIGN or (fit == Fit.DAMAGED and bool(self._strays))
+            if fit == Fit.FOREIGN and row.fields in self._layout.repeatable:
+                self._note_repeated_head(row.line)
+            elif is_stray and len(self._strays) < _LONGEST_FOOTER:
+                self._strays.append(row)
+            else:
+                self._note_doubtful_line()
+                strays, self._strays = self._strays, []
+                yield from strays
+                yield row
+
+    def _is_gap_row(self, row: Record) -> bool:
+        """Decide whether a record with nothing in it is a gap, or else a blank line."""
+        if self._options.blank_lines:
+            return self._options.blank_lines == "gap"
+        if self._selection.others:
+            return False  # a sample would have a time
+        has_fields = len(row.fields) > 1 or '"' in row.text
+        is_written_like_a_row = has_fields == (self._layout.shape.width > 1)
+        if is_written_like_a_row and self._doubtful_line is None:
+            self._doubtful_line = row.line
+        return has_fields
+
+    def _check_width(self, row: Record) -> None:
+        if len(row.fields) < self._fewest_fields:
+            expected = self._fewest_fields
+        elif any(row.fields[self._layout.most_fields :]):
+            expected = self._layout.most_fields
+        else:
+            return
+        message = f"expected {expected} cells, but found {len(row.fields)}"
+        if row.line < _LONGEST_HEAD:
+            message += f"; if the data begins after it, give --skip-lines {row.line}"
+        raise ValueError(message)
+
+    def _learn_decimal_mark(self, field: str) -> None:
+        marks = re.findall("[.,]", field)
+        if not marks or not fields.is_number(field):
+            return
+        self._decimal = marks[-1]
+        if self._layout.delimiter != ";" and fields.could_be_grouped(field):
+            self._decimal = "."  # so that 1,234 is refused rather than guessed
+
+    def _value_of(self, row: Record) -> float:
+        field = row.fields[self._selection.value]
+        if self._decimal is None:
+            self._learn_decimal_mark(field)
         try:
-            return fields.to_number(cell, self._decimal or ".", self._options.decimal is not None)
+            return fields.to_number(field, self._decimal or ".", self._options.decimal is not None)
         except ValueError as error:
-            first = line == self._layout.first_line
-            raise ValueError(
-                f"{error}" + f", or if the line is no data, --skip-lines {line}" * first
-            ) from None
+            if row.line != self._layout.first_line:
+                raise
+            advice = f"or if the line is no data, --skip-lines {row.line}"
+            raise ValueError(f"{error}, {advice}") from None
+
+    def _note_doubtful_line(self) -> None:
+        """Called when a value follows, since empty lines at the very end change nothing."""
+        if self._doubtful_line is None or self._has_noted_doubtful_line:
+            return
+        self._has_noted_doubtful_line = True
+        if self._layout.shape.width == 1:
+            choice = "Such lines are skipped; if that is wrong, give --blank-lines gap"
+        else:
+            choice = "Such lines are kept as gaps; if that is wrong, give --blank-lines skip"
+        self._account.note(f"line {self._doubtful_line} is empty. {choice}")
+
+    def _note_repeated_head(self, line: int) -> None:
+        if not self._has_noted_repeated_head:
+            self._has_noted_repeated_head = True
+            message = f"line {line} repeats the head of the file, and is skipped"
+            self._account.note(message, logging.INFO)
+
+    def _note_footer(self) -> None:
+        first = self._strays[0]
+        self._account.skipped += [SkippedLine(row.line, "footer", row.text) for row in self._strays]
+        self._account.note(
+            f"from line {first.line} on, which reads {first.text[:60]!r}, "
+            "it is taken as a footer, not data"
+        )

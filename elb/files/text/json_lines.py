@@ -1,51 +1,57 @@
-"""Reading JSON Lines. pyarrow takes each block, and Python those where it balks."""
+"""Reading JSON Lines. Arrow takes each block, and Python those where it balks."""
 
 import json
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from elb.decoding import decode
-from elb.files import fields
-from elb.files.formats import signatures
-from elb.files.options import Chunk, Chunks, Column, Reading
-from elb.files.selection import Selection
-from elb.files.text.lines import Block, for_arrow
+from elb.files.account import Account, Column
+from elb.files.chunk import Chunk, Chunks
+from elb.files.columns import fields
+from elb.files.columns.selection import Selection
+from elb.files.text.lines import LineBlock, for_arrow
 from elb.files.text.records import is_comment
 
+NOT_JSON_LINES = (
+    "JSON, but not one record a line; convert it with jq -c '.[]', or in Python with "
+    "pandas.read_json(FILE).to_csv('data.csv')"
+)
 _OPENING = re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{"]|$|-?[\d.eE+-]+\s*[,\]]\s*([\d"n-]|$)))')
 _FEWEST_BYTES_FOR_ARROW = 2**12
+_LONGEST_LIST = 16  # whose items become columns
 
 
-def _filled(lines: Sequence[str]) -> list[str]:
-    return [line.strip() for line in lines if line.strip() and not is_comment(line)]
+def _has_content(line: str) -> bool:
+    return bool(line.strip()) and not is_comment(line)
 
 
-def begins(lines: Sequence[str]) -> bool:
+def is_json(lines: Sequence[str]) -> bool:
     """Tell whether text is JSON of any kind, rather than a table under a line of it."""
-    if not (filled := _filled(lines)):
+    filled = [line.strip() for line in lines if _has_content(line)]
+    if not filled:
         return False
-    records = sum(line.startswith('{"') for line in filled)
-    is_table = re.fullmatch(r"[\d+-].*[,;\s].*\d", filled[-1])
-    return 2 * records > len(filled) or bool(_OPENING.match(filled[0]) and not is_table)
+    if 2 * sum(line.startswith('{"') for line in filled) > len(filled):
+        return True
+    ends_in_a_row = re.fullmatch(r"[\d+-].*[,;\s].*\d", filled[-1])
+    return bool(_OPENING.match(filled[0])) and not ends_in_a_row
 
 
-def _flat(record: Any, prefix: str = "") -> dict[str, str]:
-    """Return a record's cells. Those within another are named as in wind.speed."""
-    found: dict[str, str] = {}
-    for key, value in record.items() if isinstance(record, dict) else enumerate(record, start=1):
-        if isinstance(value, dict) or (isinstance(value, list) and len(value) <= 16):
-            found |= _flat(value, f"{prefix}{key}.")
+def _flat(record: dict[str, object] | list[object], prefix: str = "") -> dict[str, str]:
+    """Return a record's fields. Those within another are named as in wind.speed."""
+    items = record.items() if isinstance(record, dict) else enumerate(record, start=1)
+    flat: dict[str, str] = {}
+    for key, value in items:
+        if isinstance(value, dict) or (isinstance(value, list) and len(value) <= _LONGEST_LIST):
+            flat |= _flat(value, f"{prefix}{key}.")
         else:
-            found[f"{prefix}{key}"] = "" if value is None else fields.tidy(str(value))
-    return found
+            flat[f"{prefix}{key}"] = "" if value is None else fields.tidy(str(value))
+    return flat
 
 
-def _record(text: str) -> dict[str, str]:
+def _parse_record(text: str) -> dict[str, str]:
     try:
         record = json.loads(text)
         if isinstance(record, dict | list):
@@ -55,70 +61,94 @@ def _record(text: str) -> dict[str, str]:
     raise ValueError("it is not a JSON object")
 
 
-def read(lines: Sequence[str], blocks: Iterator[Block], reading: Reading) -> Chunks:
-    filled, records = _filled(lines), list[dict[str, str]]()
-    with suppress(ValueError):  # a later bad line is named when its turn comes
-        records.extend(map(_record, filled))
+def _first_records(lines: Sequence[str], file: str) -> list[dict[str, str]]:
+    filled = [line.strip() for line in lines if _has_content(line)]
+    records = []
+    for line in filled:
+        try:
+            records.append(_parse_record(line))
+        except ValueError:  # a later bad line is named when its turn comes
+            break
     if not records and not _OPENING.match(filled[0]):
-        raise ValueError(f"{reading.file}: {filled[0][:60]!r} is no JSON; give --skip-lines N")
+        raise ValueError(f"{file}: {filled[0][:60]!r} is no JSON; give --skip-lines N")
     if not records or (len(filled) == 1 and "[" in filled[0]):
-        raise ValueError(f"{reading.file} is {signatures.JSON}")
+        raise ValueError(f"{file} is {NOT_JSON_LINES}")
+    return records
+
+
+def read_json_lines(lines: Sequence[str], blocks: Iterator[LineBlock], account: Account) -> Chunks:
+    """`lines` are the first of the file, and `blocks` hold all of it."""
+    records = _first_records(lines, account.file)
     for name in dict.fromkeys(name for record in records for name in record):
-        sample = reading.options.unmarked([record.get(name, "") for record in records])
-        reading.columns.append(Column(name, fields.common_kind(map(fields.kind, sample)), sample))
-    reading.facts["format"] = "JSON Lines"
-    return _chunks(blocks, reading, Selection(reading))
+        head = account.options.with_gaps([record.get(name, "") for record in records])
+        account.columns.append(Column(name, fields.column_kind(head), head))
+    account.facts["format"] = "JSON Lines"
+    return _chunks(blocks, account, Selection(account))
 
 
-def _chunks(blocks: Iterator[Block], reading: Reading, selection: Selection) -> Chunks:
+def _chunks(blocks: Iterator[LineBlock], account: Account, selection: Selection) -> Chunks:
     for block in blocks:
-        quick = len(block.data) >= _FEWEST_BYTES_FOR_ARROW
-        yield (quick and _with_arrow(block, reading, selection)) or _line_by_line(
-            block, reading, selection
-        )
+        yield _all_at_once(block, account, selection) or _line_by_line(block, account, selection)
     selection.finish()
 
 
-def _with_arrow(block: Block, reading: Reading, selection: Selection) -> Chunk | None:
+def _arrow_type(column: Column, is_value: bool) -> pa.DataType | None:
+    """Return None for a column that Arrow cannot give as we need it."""
+    if "." in column.name:  # nested
+        return None
+    if is_value:
+        return pa.float64()
+    if column.kind != fields.NUMBER:
+        return pa.string()
+    if all(field.lstrip("-").isdecimal() for field in column.head):
+        return pa.int64()
+    return None  # a float would not keep its text
+
+
+def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Chunk | None:
+    if len(block.data) < _FEWEST_BYTES_FOR_ARROW:
+        return None
     from pyarrow import json as arrow_json
 
-    types = {}
-    for place in (*selection.others, selection.value):
-        name, kind, sample = reading.columns[place]
-        whole = kind == fields.NUMBER and all(cell.lstrip("-").isdecimal() for cell in sample)
-        if "." in name or (kind == fields.NUMBER and not whole and place != selection.value):
-            return None  # nested, or a float that must keep its text
-        types[name] = (
-            pa.float64() if place == selection.value else pa.int64() if whole else pa.string()
-        )
+    columns = account.columns
+    types = {
+        columns[place].name: _arrow_type(columns[place], is_value=place == selection.value)
+        for place in (*selection.others, selection.value)
+    }
+    if any(each is None for each in types.values()):
+        return None
     options = arrow_json.ParseOptions(pa.schema(types), unexpected_field_behavior="ignore")
     try:
         table = arrow_json.read_json(for_arrow(block.data), parse_options=options)
     except pa.ArrowException:
         return None
-    values = table[reading.columns[selection.value].name].to_numpy()
-    columns = {
-        i: table[reading.columns[i].name].combine_chunks().cast(pa.string())
-        for i in selection.others
+    values = table[columns[selection.value].name].to_numpy()
+    others = {
+        place: table[columns[place].name].combine_chunks().cast(pa.string())
+        for place in selection.others
     }
-    return selection.chunk(*selection.filtered(values, columns))
+    return selection.chunk(*selection.kept_rows(values, others))
 
 
-def _line_by_line(block: Block, reading: Reading, selection: Selection) -> Chunk:
-    values, rows = [], []
-    for line, text in enumerate(block.data.splitlines(), start=block.first_line):
+def _line_by_line(block: LineBlock, account: Account, selection: Selection) -> Chunk:
+    values = []
+    rows = []
+    for line, data in enumerate(block.data.splitlines(), start=block.first_line):
+        text = decode(data)
+        if not _has_content(text):
+            continue
         try:
-            record = _record(decode(text)) if _filled([decode(text)]) else None
-            row = (
-                [record.get(column.name, "") for column in reading.columns]
-                if record is not None
-                else []
-            )
-            if row and selection.keeps(row):
-                (cell,) = reading.options.unmarked([row[selection.value]])
-                values.append(fields.to_number(cell, reading.options.decimal or ".", False))
+            record = _parse_record(text)
+            row = [record.get(column.name, "") for column in account.columns]
+            if selection.keeps(row):
+                (field,) = account.options.with_gaps([row[selection.value]])
+                decimal = account.options.decimal or "."
+                values.append(fields.to_number(field, decimal, grouping=False))
                 rows.append(row)
         except ValueError as error:
-            raise ValueError(f"{reading.file}, line {line}: {error}") from None
-    columns = {i: pa.array([row[i] or None for row in rows], pa.string()) for i in selection.others}
-    return selection.chunk(np.array(values), columns)
+            raise ValueError(f"{account.file}, line {line}: {error}") from None
+    others = {
+        place: pa.array([row[place] or None for row in rows], pa.string())
+        for place in selection.others
+    }
+    return selection.chunk(np.array(values), others)

@@ -5,13 +5,14 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from elb.files import fields
-from elb.files.options import Column, Reading
-from elb.files.selection import Selection
-from elb.files.text import delimiters, header
-from elb.files.text.body import Body, Shape
-from elb.files.text.header import Header
-from elb.files.text.records import ONE_COLUMN, SPACES, Row, is_comment
+from elb.files.account import Account, Column, SkippedLine
+from elb.files.columns import fields
+from elb.files.columns.selection import Selection
+from elb.files.text.body import Body
+from elb.files.text.delimiters import best_body
+from elb.files.text.header import Header, best_header, is_units
+from elb.files.text.records import ONE_COLUMN, SPACES, is_comment
+from elb.files.text.row_shape import RowShape
 
 _DELIMITER_NAMES = {"\t": "tabs", SPACES: "spaces", ONE_COLUMN: "none: one column"}
 
@@ -20,136 +21,170 @@ class Layout(NamedTuple):
     delimiter: str
     decimal: str | None  # None until a number shows it
     first_line: int  # of the data
-    shape: Shape
-    most: int  # filled cells in a row
-    split_numbers: int  # how many of the last columns a decimal comma has cut in two
+    shape: RowShape
+    most_fields: int  # that may be filled in a row
+    cut_numbers: int  # how many of the last columns a decimal comma has cut in two
     repeatable: list[list[str]]  # the lines above the data, which a logger may write again
     selection: Selection
 
 
-def rejoined(row: list[str], count: int, width: int) -> list[str]:
-    """Undo the cutting of the last `count` numbers of a row that should have `width` cells."""
-    whole = width - count
-    if not count or len(row) != width + count:
+def rejoined(row: list[str], cut_numbers: int, width: int) -> list[str]:
+    """Undo the cutting of the last numbers of a row that should have `width` fields."""
+    if not cut_numbers or len(row) != width + cut_numbers:
         return row
-    return [*row[:whole], *map(",".join, zip(row[whole::2], row[whole + 1 :: 2], strict=True))]
+    uncut = width - cut_numbers
+    halves = zip(row[uncut::2], row[uncut + 1 :: 2], strict=True)
+    return row[:uncut] + [f"{whole},{fraction}" for whole, fraction in halves]
 
 
-def _table(body: Body) -> list[Column]:
-    samples = zip(*(row.cells for row in body.rows), strict=True)
-    return [
-        Column("", kind, list(own)) for kind, own in zip(body.shape.kinds, samples, strict=True)
-    ]
+def _unnamed_columns(body: Body) -> list[Column]:
+    heads = zip(*(row.fields for row in body.rows), strict=True)
+    kinds = body.shape.kinds
+    return [Column("", kind, list(head)) for kind, head in zip(kinds, heads, strict=True)]
 
 
-def _split_numbers(body: Body, names: Header | None, reading: Reading) -> int:
+def _named_columns(body: Body, header: Header | None) -> list[Column]:
+    columns = _unnamed_columns(body)
+    if header is None:
+        return columns
+    columns += [Column("", fields.EMPTY, [])] * (len(header.names) - len(columns))
+    return [column._replace(name=name) for column, name in zip(columns, header.names, strict=True)]
+
+
+def _count_cut_numbers(body: Body, header: Header | None, account: Account) -> int:
     """Count the named numbers that the rows have cut in two, as in 10:00,5,25 under time,speed."""
-    named = len(names.row.cells) if names and body.delimiter == "," else 0
-    count = len(body.shape.kinds) - named
-    tails = (",".join(row.cells[named - count :]) for row in body.rows)
-    if not 0 < count <= named or not all(re.fullmatch(r"(-?\d+,\d+,?)+", tail) for tail in tails):
+    if header is None or body.delimiter != ",":
         return 0
-    if reading.options.decimal is None:
+    names = len(header.row.fields)
+    surplus = body.shape.width - names
+    if not 0 < surplus <= names:
+        return 0
+    tails = [",".join(row.fields[names - surplus :]) for row in body.rows]
+    if not all(re.fullmatch(r"(-?\d+,\d+,?)+", tail) for tail in tails):
+        return 0
+    if account.options.decimal is None:
         raise ValueError(
-            f"{reading.file}, line {body.first_line}: the rows have more cells than the {named} "
+            f"{account.file}, line {body.first_line}: the rows have more cells than the {names} "
             "names. If commas also mark decimals, give --decimal , and if not, --decimal ."
         )
-    return count if reading.options.decimal == "," else 0
+    return surplus if account.options.decimal == "," else 0
 
 
-def _decimal(numeric: list[Row], column: int, delimiter: str, file: str) -> str | None:
-    numbers = [(row.line, c) for row in numeric for c in row.cells if fields.is_number(c)]
-    own = [(row.line, row.cells[column]) for row in numeric if fields.is_number(row.cells[column])]
-    for sample in (own, numbers):
-        for _, cell in sample:
-            marks = re.findall("[.,]", cell)
-            if marks and (len(set(marks)) > 1 or not fields.could_be_grouped(cell)):
-                return marks[-1]
-    for line, cell in own:
-        if "," in cell and delimiter != ";":
+def _rejoined_body(body: Body, cut_numbers: int) -> Body:
+    width = body.shape.width - cut_numbers
+    rows = [row._replace(fields=rejoined(row.fields, cut_numbers, width)) for row in body.rows]
+    return body._replace(rows=rows, shape=body.shape._replace(kinds=body.shape.kinds[:width]))
+
+
+def _decimal_mark(body: Body, value: int, file: str) -> str | None:
+    """Look in the column of values first, and then in all."""
+    rows = [row for row in body.rows if fields.is_number(row.fields[value])]
+    values = [row.fields[value] for row in rows]
+    all_numbers = [field for row in body.rows for field in row.fields if fields.is_number(field)]
+    for number in values + all_numbers:
+        marks = re.findall("[.,]", number)
+        if marks and (len(set(marks)) > 1 or not fields.could_be_grouped(number)):
+            return marks[-1]
+    for row, number in zip(rows, values, strict=True):
+        if "," in number and body.delimiter != ";":
             raise ValueError(
-                f"{file}, line {line}: the comma in {cell!r} could mark decimals or thousands; "
-                "give --decimal , or --decimal ."
+                f"{file}, line {row.line}: the comma in {number!r} could mark decimals or "
+                "thousands; give --decimal , or --decimal ."
             )
     return None
 
 
-def _account_for(body: Body, names: Header | None, reading: Reading) -> None:
+def _account_for_lines_above(body: Body, header: Header | None, account: Account) -> None:
     """Say which lines are not data. One between the names and the data could be a lost sample."""
-    titles = []
-    for row in (row for row in body.above if any(row.cells)):
-        if names and row is names.row:
+    last_title = None
+    for row in body.above:
+        if not any(row.fields):
+            continue
+        is_below_names = header is not None and row.line > header.row.line
+        if header and row is header.row:
             role = "names"
         elif is_comment(row.text):
             role = "comment"
-        elif names and row.line > names.row.line:
-            role = "units" if header.is_units(row, body) else "not data"
-            level = logging.INFO if role == "units" else logging.WARNING
-            reading.note(
-                f"line {row.line} is taken as {'units, ' * (role == 'units')}not data: {row.cells}",
-                level,
-            )
+        elif is_below_names and is_units(row, body):
+            role = "units"
+            account.note(f"line {row.line} is taken as units, not data: {row.fields}", logging.INFO)
+        elif is_below_names:
+            role = "not data"
+            account.note(f"line {row.line} is taken as not data: {row.fields}")
         else:
             role = "title"
-            titles.append(row.line)
-        reading.skipped.append((row.line, role, row.text))
-    if titles:
-        reading.note(
-            f"the lines up to {titles[-1]} are taken as a title",
-            logging.INFO,
-        )
-    if names and names.note:
-        reading.note(names.note)
-    if names and not body.doubt and any(map(fields.is_number, names.names)):
-        reading.note(f"line {names.row.line} is taken as names: {names.names}", logging.INFO)
+            last_title = row.line
+        account.skipped.append(SkippedLine(row.line, role, row.text))
+
+    if last_title:
+        account.note(f"the lines up to {last_title} are taken as a title", logging.INFO)
+    if header and header.note:
+        account.note(header.note)
+    if header and not body.doubt and any(map(fields.is_number, header.names)):
+        account.note(f"line {header.row.line} is taken as names: {header.names}", logging.INFO)
 
 
-def detect(lines: Sequence[str], first_line: int, reading: Reading) -> Layout:
-    """Return the layout of a file that has these lines from `first_line` on."""
-    options, file = reading.options, reading.file
-    if (body := delimiters.best_body(lines, first_line, options)) is None:
-        last = max(number for number, line in enumerate(lines) if line.strip())
-        raise ValueError(
-            f"{file}: found no numbers; line {first_line + last} reads {lines[last][:60]!r}. "
-            "If the data begins later, give --skip-lines N"
-        )
-    names = header.best_header(body, _table(body), options)
-    if split_numbers := _split_numbers(body, names, reading):
-        width = len(body.shape.kinds) - split_numbers
-        rows = [row._replace(cells=rejoined(row.cells, split_numbers, width)) for row in body.rows]
-        body = body._replace(rows=rows, shape=body.shape._replace(kinds=body.shape.kinds[:width]))
-        names = header.best_header(body, _table(body), options)
-    table = _table(body)
-    labels = names.names if names else [""] * len(table)
-    table += [Column("", fields.EMPTY, [])] * (len(labels) - len(table))
-    reading.columns = [
-        column._replace(name=name) for column, name in zip(table, labels, strict=True)
-    ]
-    reading.facts.setdefault("delimiter", _DELIMITER_NAMES.get(body.delimiter, body.delimiter))
-    _account_for(body, names, reading)
+def _select(body: Body, account: Account) -> Selection:
     try:
-        selection = Selection(reading)
+        selection = Selection(account)
     except ValueError as error:
-        raise ValueError(f"{error}. Note that {body.doubt}" if body.doubt else error) from None
+        if body.doubt:
+            raise ValueError(f"{error}. Note that {body.doubt}") from None
+        raise
     if body.doubt:
-        reading.note(body.doubt)
-    if selection.value >= len(body.shape.kinds):
-        raise ValueError(f"{file}: the rows end before column {reading.name_of(selection.value)!r}")
-    decimal = options.decimal or _decimal(body.rows, selection.value, body.delimiter, file)
-    reading.facts |= {
-        "decimal mark": decimal or "none seen",
-        "first row": f"line {body.first_line}",
-    }
-    start = body.first_line
-    if len(table) == 1 and options.blank_lines == "gap":
-        start = body.above[-1].line + 1 if body.above else start
-    filled = [
-        place + 1
-        for place, column in enumerate(reading.columns)
+        account.note(body.doubt)
+    if selection.value >= body.shape.width:
+        name = account.name_of(selection.value)
+        raise ValueError(f"{account.file}: the rows end before column {name!r}")
+    return selection
+
+
+def _most_fields(header: Header | None, account: Account) -> int:
+    """Under a header, a column that has neither a name nor content must stay empty."""
+    if header is None:
+        return len(account.columns)
+    used = [
+        place
+        for place, column in enumerate(account.columns)
         if column.name or column.kind != fields.EMPTY
     ]
-    most = max([*filled, selection.value + 1]) if names else len(table)
-    repeatable = [row.cells for row in body.above if any(row.cells)]
+    return max([*used, account.value]) + 1
+
+
+def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> Layout:
+    """Return the layout of a file that has these lines from `first_line` on."""
+    options = account.options
+    body = best_body(lines, first_line, options)
+    if body is None:
+        last = max(number for number, line in enumerate(lines) if line.strip())
+        raise ValueError(
+            f"{account.file}: found no numbers; line {first_line + last} reads "
+            f"{lines[last][:60]!r}. If the data begins later, give --skip-lines N"
+        )
+    header = best_header(body, _unnamed_columns(body), options)
+    cut_numbers = _count_cut_numbers(body, header, account)
+    if cut_numbers:
+        body = _rejoined_body(body, cut_numbers)
+        header = best_header(body, _unnamed_columns(body), options)
+
+    account.columns = _named_columns(body, header)
+    account.facts.setdefault("delimiter", _DELIMITER_NAMES.get(body.delimiter, body.delimiter))
+    _account_for_lines_above(body, header, account)
+    selection = _select(body, account)
+    decimal = options.decimal or _decimal_mark(body, selection.value, account.file)
+    account.facts["decimal mark"] = decimal or "none seen"
+    account.facts["first row"] = f"line {body.first_line}"
+
+    start_line = body.first_line
+    if len(account.columns) == 1 and options.blank_lines == "gap" and body.above:
+        start_line = body.above[-1].line + 1  # blank lines before the first number count too
     return Layout(
-        body.delimiter, decimal, start, body.shape, most, split_numbers, repeatable, selection
+        delimiter=body.delimiter,
+        decimal=decimal,
+        first_line=start_line,
+        shape=body.shape,
+        most_fields=_most_fields(header, account),
+        cut_numbers=cut_numbers,
+        repeatable=[row.fields for row in body.above if any(row.fields)],
+        selection=selection,
     )

@@ -4,7 +4,7 @@ import codecs
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,7 @@ MAX_LINE_BYTES = 2**20
 _BLOCK_BYTES = 2**22
 
 
-class Block(NamedTuple):
+class LineBlock(NamedTuple):
     data: bytes
     first_line: int  # from 1
     lines: int
@@ -31,13 +31,23 @@ def count_lines(data: bytes) -> int:
     return int(count)
 
 
-def _recoded(read: Callable[[int], bytes], encoding: str | None, file: str) -> Iterator[bytes]:
+def _first_bytes(read: Callable[[int], bytes]) -> bytes:
+    """Read enough to show a byte-order mark, but do not wait once a line is complete."""
     data = read(_BLOCK_BYTES)
-    while len(data) < 4 and not data.endswith((b"\n", b"\r")) and (more := read(_BLOCK_BYTES)):
+    while len(data) < 4 and not data.endswith((b"\n", b"\r")):
+        more = read(_BLOCK_BYTES)
+        if not more:
+            break
         data += more
+    return data
+
+
+def _recoded(read: Callable[[int], bytes], encoding: str | None, file: str) -> Iterator[bytes]:
+    data = _first_bytes(read)
     encoding = marked_encoding(data) or encoding
     if encoding == "utf-8-sig":
-        data, encoding = data.removeprefix(codecs.BOM_UTF8) or read(_BLOCK_BYTES), None
+        data = data.removeprefix(codecs.BOM_UTF8) or read(_BLOCK_BYTES)
+        encoding = None
     try:
         decoder = codecs.getincrementaldecoder(encoding)(errors="replace") if encoding else None
     except LookupError:
@@ -49,40 +59,51 @@ def _recoded(read: Callable[[int], bytes], encoding: str | None, file: str) -> I
         yield decoder.decode(b"", final=True).encode()
 
 
-def _last_break(data: bytes, start: int, stop: int) -> int:
+def last_break(data: bytes, start: int, stop: int) -> int:
+    """Return the position of the last line break in data[start:stop], or -1."""
     feed = data.rfind(b"\n", start, stop)
     return max(feed, data.rfind(b"\r", max(feed, start), stop))
 
 
-def blocks(read: Callable[[int], bytes], encoding: str | None, file: str) -> Iterator[Block]:
+def _check_line_lengths(data: bytes, first_line: int, file: str) -> None:
+    start = 0
+    while len(data) - start > MAX_LINE_BYTES:
+        line_end = last_break(data, start, start + MAX_LINE_BYTES + 1)
+        if line_end < 0:
+            raise ValueError(
+                f"{file}, line {first_line + count_lines(data[:start])}: "
+                f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes"
+            )
+        start = line_end + 1
+
+
+def line_blocks(
+    read: Callable[[int], bytes], encoding: str | None, file: str
+) -> Iterator[LineBlock]:
     """Yield the lines that each call of `read` completes, so a live pipe is never held up."""
-    line, carry, after_return = 1, b"", False
+    line = 1
+    unfinished = b""
+    after_return = False
     for piece in _recoded(read, encoding, file):
         if not piece:
             continue
         if after_return:
             piece = piece.removeprefix(b"\n")  # the second half of a line ending
         after_return = piece.endswith(b"\r")
-        data, start = carry + piece, 0
-        while len(data) - start > MAX_LINE_BYTES:
-            found = _last_break(data, start, start + MAX_LINE_BYTES + 1)
-            if found < 0:
-                raise ValueError(
-                    f"{file}, line {line + count_lines(data[:start])}: "
-                    f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes"
-                )
-            start = found + 1
-        stop = _last_break(data, 0, len(data)) + 1
-        data, carry = data[:stop], data[stop:]
-        if data:
-            block = Block(data, line, count_lines(data))
+        data = unfinished + piece
+        _check_line_lengths(data, line, file)
+        stop = last_break(data, 0, len(data)) + 1
+        whole, unfinished = data[:stop], data[stop:]
+        if whole:
+            block = LineBlock(whole, line, count_lines(whole))
             line += block.lines
             yield block
-    if carry := carry.rstrip(b"\x1a"):  # the end-of-file mark of DOS
-        yield Block(carry + b"\n", line, 1)
+    unfinished = unfinished.rstrip(b"\x1a")  # the end-of-file mark of DOS
+    if unfinished:
+        yield LineBlock(unfinished + b"\n", line, 1)
 
 
-def from_line(given: Iterator[Block], first: int) -> Iterator[Block]:
+def from_line(given: Iterator[LineBlock], first: int) -> Iterator[LineBlock]:
     for block in given:
         skipped = first - block.first_line
         if skipped <= 0:
@@ -90,10 +111,10 @@ def from_line(given: Iterator[Block], first: int) -> Iterator[Block]:
         elif skipped < block.lines:
             ends = re.finditer(rb"\r\n|\n|\r", block.data)
             start = next(itertools.islice(ends, skipped - 1, None)).end()
-            yield Block(block.data[start:], first, block.lines - skipped)
+            yield LineBlock(block.data[start:], first, block.lines - skipped)
 
 
-def for_arrow(data: bytes) -> Any:
+def for_arrow(data: bytes) -> pa.BufferReader:
     """Return a reader of a copy that Arrow owns.
 
     Its threads may let go of their input after the call has returned. Were that a Python object,

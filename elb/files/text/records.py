@@ -1,68 +1,82 @@
-"""Cutting text into rows and cells."""
+"""Cutting text into records and fields. A *record* is a line, or several that a quote joins."""
 
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
-from elb.files import fields
+from elb.files.columns import fields
 
-ONE_COLUMN, SPACES = "\x1f", " "
+SPACES = " "  # as a delimiter, any run of spaces and tabs
+ONE_COLUMN = "\x1f"  # a delimiter that no file has
+
 _WORD = re.compile(r""""[^"]*"|'[^']*'(?!\S)|\S+""")
-_MOST_LINES_A_ROW = 50
+_SPREADSHEET_ERROR = re.compile(r"#(N/?A\b|NV\b|[A-Z/0]+[!?]|#{3,}[,;\t])")
+_MOST_LINES_A_RECORD = 50
 
 
-class Row(NamedTuple):
-    line: int
+class Record(NamedTuple):
+    line: int  # the first, from 1
     text: str
-    cells: list[str]
+    fields: list[str]
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    quote = '"' if '"' in line else "'" if line.lstrip().startswith("'") else ""
-    if delimiter == SPACES:
-        pieces = _WORD.findall(line) if quote or "'" in line else line.split()
-    elif not quote or (quote == "'" and line.count(quote) % 2):
-        pieces = line.split(delimiter)
-    else:
-        try:
-            pieces = next(
-                csv.reader([line], delimiter=delimiter, quotechar=quote, skipinitialspace=True)
-            )
-        except csv.Error:  # a cell of over 128 KiB, which is no number or time
-            pieces = line.split(delimiter)
-    return list(map(fields.tidy, pieces))
-
-
-def is_comment(line: str) -> bool:
-    """A spreadsheet's error value, such as #N/A or #DIV/0!, is a cell and not a comment."""
-    text = line.lstrip()
-    return text.startswith(("#", "//")) and not re.match(
-        r"#(N/?A\b|NV\b|[A-Z/0]+[!?]|#{3,}[,;\t])", text
-    )
-
-
-def open_quote(text: bytes, delimiter: str) -> int | None:
-    """Return where a quoted cell begins that `text` does not close."""
-    if b'"' not in text or text.count(b'"') % 2 == 0:
-        return None
-    edge = re.escape(delimiter.encode())
-    for cell in re.finditer(rb'(?<![^\r\n%b]) *"(?:[^"]|"")*+("?)' % edge, text):
-        if not cell[1]:
-            return cell.start()
+def _quote_in(text: str) -> str | None:
+    if '"' in text:
+        return '"'
+    if text.lstrip().startswith("'") and text.count("'") % 2 == 0:
+        return "'"
     return None
 
 
-def rows_of(lines: Sequence[str], first: int, delimiter: str) -> Iterator[Row]:
-    """Yield the rows that are not blank, numbered from `first`. A quoted cell may span lines."""
+def _pieces(text: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return _WORD.findall(text) if '"' in text or "'" in text else text.split()
+    quote = _quote_in(text)
+    if quote:
+        reader = csv.reader([text], delimiter=delimiter, quotechar=quote, skipinitialspace=True)
+        with suppress(csv.Error):  # a field of over 128 KiB, which is no number or time
+            return next(reader)
+    return text.split(delimiter)
 
-    def is_open(text: str) -> bool:
-        return not is_comment(text) and open_quote(text.encode(), delimiter) is not None
 
-    place = 0
-    while place < len(lines):
-        stops = range(place + 1, min(place + _MOST_LINES_A_ROW, len(lines)) + 1)
-        stop = next((s for s in stops if not is_open(" ".join(lines[place:s]))), place + 1)
-        if (text := " ".join(lines[place:stop])).strip():
-            yield Row(first + place, text, split(text, delimiter))
-        place = stop
+def split_fields(text: str, delimiter: str) -> list[str]:
+    return [fields.tidy(piece) for piece in _pieces(text, delimiter)]
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's error value, such as #N/A or #DIV/0!, is a field and not a comment."""
+    text = line.lstrip()
+    return text.startswith(("#", "//")) and not _SPREADSHEET_ERROR.match(text)
+
+
+def open_quote(text: bytes, delimiter: str) -> int | None:
+    """Return where a quoted field begins that `text` does not close."""
+    if b'"' not in text or text.count(b'"') % 2 == 0:
+        return None
+    edge = re.escape(delimiter.encode())
+    for quoted in re.finditer(rb'(?<![^\r\n%b]) *"(?:[^"]|"")*+(?P<closing>"?)' % edge, text):
+        if not quoted["closing"]:
+            return quoted.start()
+    return None
+
+
+def _record_stop(lines: Sequence[str], first: int, delimiter: str) -> int:
+    """Return where the record from this line on ends. If its quote never closes, it is one line."""
+    for stop in range(first + 1, min(first + _MOST_LINES_A_RECORD, len(lines)) + 1):
+        text = " ".join(lines[first:stop])
+        if is_comment(text) or open_quote(text.encode(), delimiter) is None:
+            return stop
+    return first + 1
+
+
+def records_of(lines: Sequence[str], first_line: int, delimiter: str) -> Iterator[Record]:
+    """Yield the records that are not blank."""
+    first = 0
+    while first < len(lines):
+        stop = _record_stop(lines, first, delimiter)
+        text = " ".join(lines[first:stop])
+        if text.strip():
+            yield Record(first_line + first, text, split_fields(text, delimiter))
+        first = stop

@@ -1,20 +1,37 @@
-"""`StreamMatcher`: matching a stream as it arrives."""
+"""`StreamMatcher`: matching a stream as it arrives.
+
+A buffer holds the stream's latest samples. A push takes one of three ways:
+
+- A few samples are appended to the buffer, and their windows go straight to the verifier.
+- A longer chunk is matched where it lies, in one compiled call. That also searches the *seam*,
+  which is the windows that begin in the buffer and end in the chunk.
+- Any chunk that this call cannot take is searched, with its seam, by an ordinary `Search`.
+"""
 
 from dataclasses import replace
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 from numba import typeof
-from numpy.typing import NDArray
 
-from elb.arrays import as_floats, as_series, is_missing, is_native
-from elb.kernels.tolerance import widen
-from elb.matching.arguments import check_method
+from elb.arrays import (
+    Floats,
+    Integers,
+    Numbers,
+    SeriesLike,
+    as_floats,
+    as_series,
+    is_missing,
+    is_native,
+)
+from elb.kernels.jit import Compiled
+from elb.kernels.target import widen
+from elb.matching.argument_checks import check_pattern
 from elb.matching.matches import Matches, no_matches, pruning_power
 from elb.matching.overlap import END, KeepPeaks, rule_for
 from elb.matching.search import FEWEST_BUFFERED_MATCHES, Search, join, match_buffers, verifier_for
 from elb.methods.auto import output_buffer, planning
-from elb.methods.auto.chunks import OVERFLOW, Live, match_chunk
+from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.verifier import AT_ONCE
 from elb.pattern import Pattern
 
@@ -22,6 +39,20 @@ _NUMBERS = (float, np.float32, np.int64, np.int32, np.int16)
 _SPARE_SAMPLES = 4096
 _FEW_SAMPLES = FEWEST_BUFFERED_MATCHES // 2  # verified without a filter, and never overflow
 _LONGEST_CONVERSION = 2**18
+
+
+class _Pickled(TypedDict):
+    """What a pickle of a matcher holds. The first release wrote only the required keys."""
+
+    pattern: Pattern
+    overlap: str
+    seen: int
+    free_from: int
+    held: Floats
+    finished: NotRequired[bool]
+    spacing: NotRequired[int]
+    recent: NotRequired[tuple[Integers, Floats]]
+    waiting: NotRequired[Matches]
 
 
 class StreamMatcher:
@@ -51,35 +82,39 @@ class StreamMatcher:
     def __init__(
         self, pattern: Pattern, *, overlap: str = "all", spacing: int | None = None
     ) -> None:
-        check_method(pattern, "auto", None)
+        check_pattern(pattern)
         self._rule = rule_for(overlap, pattern, spacing)
         if overlap == "best":
             raise ValueError(
                 "overlap='best' has to wait for a cluster to end, so it cannot answer live; "
                 "use 'peaks', or elb.match"
             )
-        self._pattern, self._overlap, self._length = pattern, overlap, len(pattern)
-        self._seen, self._finished = 0, False
+        self._pattern = pattern
+        self._overlap = overlap
+        self._length = len(pattern)
+        self._seen = 0
+        self._finished = False
         self._buffer = np.zeros(2 * len(pattern) + _SPARE_SAMPLES)
         self._readable = as_floats(self._buffer)
         self._filled = 0
         self._quiet_until = END  # up to this many samples, no waiting peak is due
 
-        self._target, self._verify = widen(pattern), verifier_for(pattern)
+        self._target = widen(pattern)
+        self._verify = verifier_for(pattern)
         self._search: Search | None = None
         self._starts, self._distances = match_buffers(pattern)
         self._run = np.empty((1, 2), dtype=np.int64)
-        self._live: Live | None = None
+        self._chunk_plan: ChunkPlan | None = None
         self._none = no_matches(pattern)
         self._all_pruned = replace(self._none, pruning_power=100.0)
-        self._compiled: dict[int, Any] = {}
+        self._compiled: dict[int, Compiled] = {}  # by the size of a sample
 
     @property
     def samples_seen(self) -> int:
         """How many samples have been pushed."""
         return self._seen
 
-    def push(self, chunk: Any) -> Matches:
+    def push(self, chunk: SeriesLike) -> Matches:
         """Take the next samples, and return the matches that they make certain.
 
         Starts count from the first sample ever pushed. A refused chunk changes nothing.
@@ -108,14 +143,15 @@ class StreamMatcher:
             self._buffer[:kept] = self._buffer[self._filled - kept : self._filled]
             self._filled = kept
 
-    def _append(self, samples: NDArray[Any]) -> None:
+    def _append(self, samples: Numbers) -> None:
         """Write beyond the held samples. They count only once `_filled` has moved."""
         self._make_room(len(samples))
         values = samples if type(samples) is np.ndarray else as_floats(samples)
         self._buffer[self._filled : self._filled + len(samples)] = values
 
     def _push_few(self, count: int) -> Matches:
-        first, stop = self._filled - self._length + 1, self._filled + count - self._length + 1
+        first = self._filled - self._length + 1  # of the new windows, in the buffer
+        stop = first + count
         found = 0
         if stop > 0:
             self._run[0, 0], self._run[0, 1] = max(first, 0), stop
@@ -129,57 +165,61 @@ class StreamMatcher:
         starts = self._starts[:found] + (self._seen - self._filled)
         return self._report(Matches(starts, self._distances[:found].copy(), 0.0, self._pattern))
 
-    def _push_many(self, samples: NDArray[Any]) -> Matches:
-        kept, count = self._length - 1, len(samples)
+    def _push_many(self, samples: Numbers) -> Matches:
+        kept = self._length - 1
+        count = len(samples)
         if self._pattern.normalize:
-            return self._push_slowly(samples)
+            return self._push_by_search(samples)
         if not is_native(samples):
             if count > _LONGEST_CONVERSION:
-                return self._push_slowly(samples)
+                return self._push_by_search(samples)
             samples = as_floats(samples)
         self._make_room(kept)
         match = self._compiled.get(samples.itemsize) or self._compile(samples)
-        found, verified = match(samples, self._seen, self._filled, self._live)
+        found, verified = match(samples, self._seen, self._filled, self._chunk_plan)
         if found == OVERFLOW:
-            return self._push_slowly(samples)
+            return self._push_by_search(samples)
         windows = self._advance(samples)
         if not (found or verified) and windows > 0 and self._seen <= self._quiet_until:
             return self._all_pruned
-        starts, distances = self._starts[:found].copy(), self._distances[:found].copy()
-        return self._report(
-            Matches(starts, distances, pruning_power(verified, windows), self._pattern)
-        )
+        starts = self._starts[:found].copy()
+        distances = self._distances[:found].copy()
+        power = pruning_power(verified, windows)
+        return self._report(Matches(starts, distances, power, self._pattern))
 
-    def _compile(self, samples: NDArray[Any]) -> Any:
+    def _compile(self, samples: Numbers) -> Compiled:
         """Return the kernel for this type of chunk. Called directly, it skips numba's dispatch."""
-        if self._live is None:
-            self._live = Live(
+        if self._chunk_plan is None:
+            self._chunk_plan = ChunkPlan(
                 self._target,
-                planning.build(self._target),
+                planning.build_cascade(self._target),
                 output_buffer(),
                 self._starts,
                 self._distances,
                 self._buffer,
                 self._readable,
             )
-        types = tuple(map(typeof, (as_floats(samples), 0, 0, self._live)))
+        types = tuple(map(typeof, (as_floats(samples), 0, 0, self._chunk_plan)))
         self._compiled[samples.itemsize] = match_chunk.compile(types)
         return self._compiled[samples.itemsize]
 
-    def _push_slowly(self, samples: NDArray[Any]) -> Matches:
+    def _push_by_search(self, samples: Numbers) -> Matches:
         """Take a chunk with very many matches, one too long to convert, or any to normalise."""
-        head, held = samples[: self._length - 1], min(self._filled, self._length - 1)
+        head = samples[: self._length - 1]
+        held = min(self._filled, self._length - 1)
         self._append(head)
         seam = self._readable[self._filled - held : self._filled + len(head)]
-        search = self._search = self._search or Search(self._pattern, "auto", 1)
-        pieces = [search.run(seam, self._seen - held), search.run(samples, self._seen)]
+        if self._search is None:
+            self._search = Search(self._pattern, "auto", 1)
+        pieces = [self._search.run(seam, self._seen - held), self._search.run(samples, self._seen)]
         starts, distances, verified = join(pieces, len(self._pattern.thresholds))
         power = pruning_power(verified, self._advance(samples))
         return self._report(Matches(starts, distances, power, self._pattern))
 
-    def _advance(self, samples: NDArray[Any]) -> int:
+    def _advance(self, samples: Numbers) -> int:
         """Hold the end of a chunk whose head has been appended. Return the windows it ended."""
-        kept, count = self._length - 1, len(samples)
+        kept = self._length - 1
+        count = len(samples)
         windows = min(self._filled, kept) + count - kept
         if count > kept:
             self._filled = 0
@@ -193,26 +233,32 @@ class StreamMatcher:
         self._quiet_until = self._rule.due + self._length - 2
         return certain
 
-    def __getstate__(self) -> dict[str, Any]:
-        rule = self._rule
-        state = {
-            "pattern": self._pattern,
-            "overlap": self._overlap,
-            "seen": self._seen,
-            "free_from": rule.clear_from,
-            "held": self._buffer[max(self._filled - self._length + 1, 0) : self._filled].copy(),
-            "finished": self._finished,
-        }
-        if isinstance(rule, KeepPeaks):
-            state |= {"spacing": rule.spacing, "recent": rule.recent, "waiting": rule.waiting}
+    def __getstate__(self) -> _Pickled:
+        first_held = max(self._filled - self._length + 1, 0)
+        state = _Pickled(
+            pattern=self._pattern,
+            overlap=self._overlap,
+            seen=self._seen,
+            free_from=self._rule.clear_from,
+            held=self._buffer[first_held : self._filled].copy(),
+            finished=self._finished,
+        )
+        if isinstance(self._rule, KeepPeaks):
+            state["spacing"] = self._rule.spacing
+            state["recent"] = self._rule.recent
+            state["waiting"] = self._rule.waiting
         return state
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        pattern, spacing = state["pattern"], state.get("spacing")
-        StreamMatcher.__init__(self, pattern, overlap=state["overlap"], spacing=spacing)
+    def __setstate__(self, state: _Pickled) -> None:
+        StreamMatcher.__init__(
+            self, state["pattern"], overlap=state["overlap"], spacing=state.get("spacing")
+        )
         self._append(state["held"])
-        self._filled, self._seen = len(state["held"]), state["seen"]
-        self._rule.clear_from, self._finished = state["free_from"], state.get("finished", False)
+        self._filled = len(state["held"])
+        self._seen = state["seen"]
+        self._finished = state.get("finished", False)
+        self._rule.clear_from = state["free_from"]
         if isinstance(self._rule, KeepPeaks):
-            self._rule.recent, self._rule.waiting = state["recent"], state["waiting"]
+            self._rule.recent = state["recent"]
+            self._rule.waiting = state["waiting"]
             self._report(self._none)  # nothing is due yet, but this tells when

@@ -1,192 +1,203 @@
-"""The cascade's three bounds. Each judges eight lanes, and returns those that stay alive.
+"""The cascade's three bounds. Each judges eight lanes, and returns the mask of those left *alive*.
 
-Each begins with the test that last pruned all of its lanes, since neighbours fail alike. For a
-normalised pattern, `move` is a `Moves`; for raw values it is None, and compiles to nothing.
+A term's *miss* is how far it lies outside its interval. A test adds up the misses of its terms, and
+a lane dies when that sum exceeds the test's limit. Each bound begins with the test that last pruned
+all of its lanes, since neighbours fail alike.
+
+For a normalised pattern, `move` is a `LaneMoves`. For raw values it is None, and compiles away.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
 from elb.kernels.norms import Norm, accumulate, power
 from elb.kernels.simd import ALL_LANES, LANES, clamp, count_lanes, item, load, multiply_add, splat
+from elb.kernels.vector_type import Vector
 from elb.methods.auto.plans import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Cascade
 
 # With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
 _CROWD, _SAMPLES_FOR_FEW = 6, 32
 
 
-class Moves(NamedTuple):
+class LaneMoves(NamedTuple):
     """What takes each lane's samples, less `centre`, onto the pattern: x * scale - shift."""
 
-    centre: Any
-    scale: Any
-    shift: Any
+    centre: Vector
+    scale: Vector
+    shift: Vector
     # A group's windows differ, so its scale is only right within a share, and its shift a distance.
-    share: Any
-    distance: Any
+    share: Vector
+    distance: Vector
     leeway: Floats  # for each test: the root of its limit, and what those two add to that
 
 
 @inline
-def _moved_sums(sums: Any, move: Any) -> Any:
+def _moved_sums(sums: Vector, move: LaneMoves | None) -> Vector:
     if move is None:
         return sums
     return multiply_add(sums, move.scale, move.shift * splat(-float(LANES)))
 
 
 @inline
-def _group_limit(tables: Cascade, test: int, move: Any) -> Any:
+def _group_limit(cascade: Cascade, test: int, move: LaneMoves | None) -> Vector:
     if move is None:
-        return splat(item(tables.limits, test))
+        return splat(item(cascade.limits, test))
     root = splat(item(move.leeway, 3 * test)) + move.share * splat(item(move.leeway, 3 * test + 1))
-    return power(tables.norm, root + move.distance * splat(item(move.leeway, 3 * test + 2)))
+    return power(cascade.norm, root + move.distance * splat(item(move.leeway, 3 * test + 2)))
 
 
 @inline
-def _following(tables: Cascade, stage: int, test: int) -> int:
-    stages = tables.stages
+def _following(cascade: Cascade, stage: int, test: int) -> int:
+    stages = cascade.stages
     return test + 1 if test + 1 < stages[stage, STOP_TEST] else stages[stage, FIRST_TEST]
 
 
 @inline
-def _test_count(tables: Cascade, stage: int) -> int:
-    return tables.stages[stage, STOP_TEST] - tables.stages[stage, FIRST_TEST]
+def _test_count(cascade: Cascade, stage: int) -> int:
+    return cascade.stages[stage, STOP_TEST] - cascade.stages[stage, FIRST_TEST]
 
 
 @inline
-def _add_four(norm: Norm, bound: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    return accumulate(norm, accumulate(norm, accumulate(norm, accumulate(norm, bound, a), b), c), d)
+def _add_four(norm: Norm, bound: Vector, a: Vector, b: Vector, c: Vector, d: Vector) -> Vector:
+    bound = accumulate(norm, bound, a)
+    bound = accumulate(norm, bound, b)
+    bound = accumulate(norm, bound, c)
+    return accumulate(norm, bound, d)
 
 
 @inline
-def _group_gap(tables: Cascade, group: int, term: int, move: Any) -> Any:
-    sums = _moved_sums(load(tables.features, group + item(tables.positions, term)), move)
-    return sums - clamp(sums, splat(item(tables.lows, term)), splat(item(tables.highs, term)))
+def _group_miss(cascade: Cascade, group: int, term: int, move: LaneMoves | None) -> Vector:
+    sums = _moved_sums(load(cascade.features, group + item(cascade.positions, term)), move)
+    return sums - clamp(sums, splat(item(cascade.lows, term)), splat(item(cascade.highs, term)))
 
 
 @inline
 def surviving_groups(
-    tables: Cascade, level: int, group: int, alive: int, enough: int, move: Any
+    cascade: Cascade, level: int, group: int, alive: int, enough: int, move: LaneMoves | None
 ) -> int:
     """Judge eight groups by their block sums, until at most `enough` of them are left."""
-    test = tables.stages[level, NEXT_TEST]
-    for _ in range(_test_count(tables, level)):
-        bound, limit = splat(0.0), _group_limit(tables, test, move)
-        term, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
+    test = cascade.stages[level, NEXT_TEST]
+    for _ in range(_test_count(cascade, level)):
+        bound, limit = splat(0.0), _group_limit(cascade, test, move)
+        term, stop = item(cascade.tests, 2 * test), item(cascade.tests, 2 * test + 1)
         while term < stop:
-            a, b = _group_gap(tables, group, term, move), _group_gap(tables, group, term + 1, move)
-            c, d = (
-                _group_gap(tables, group, term + 2, move),
-                _group_gap(tables, group, term + 3, move),
+            a, b = (
+                _group_miss(cascade, group, term, move),
+                _group_miss(cascade, group, term + 1, move),
             )
-            bound = _add_four(tables.norm, bound, a, b, c, d)
+            c, d = (
+                _group_miss(cascade, group, term + 2, move),
+                _group_miss(cascade, group, term + 3, move),
+            )
+            bound = _add_four(cascade.norm, bound, a, b, c, d)
             alive &= bound <= limit
             if not alive:
-                tables.stages[level, NEXT_TEST] = test
+                cascade.stages[level, NEXT_TEST] = test
                 return alive
             term += UNROLL
         if count_lanes(alive) <= enough:
             break
-        test = _following(tables, level, test)
+        test = _following(cascade, level, test)
     return alive
 
 
 @inline
-def _window_gap(tables: Cascade, group: int, term: int, move: Any) -> Any:
-    sums = _moved_sums(splat(item(tables.features, group + item(tables.positions, term))), move)
-    return sums - clamp(sums, load(tables.lows, term), load(tables.highs, term))
+def _window_miss(cascade: Cascade, group: int, term: int, move: LaneMoves | None) -> Vector:
+    sums = _moved_sums(splat(item(cascade.features, group + item(cascade.positions, term))), move)
+    return sums - clamp(sums, load(cascade.lows, term), load(cascade.highs, term))
 
 
 @inline
 def surviving_windows(
-    tables: Cascade, stage: int, group: int, alive: int, move: Any
+    cascade: Cascade, stage: int, group: int, alive: int, move: LaneMoves | None
 ) -> tuple[int, int]:
     """Judge the eight windows of a group by the same block sums. Also count the terms used."""
-    test, used = tables.stages[stage, NEXT_TEST], 0
-    for _ in range(_test_count(tables, stage)):
-        bound, limit, before = splat(0.0), splat(item(tables.limits, test)), alive
-        term, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
+    test, used = cascade.stages[stage, NEXT_TEST], 0
+    for _ in range(_test_count(cascade, stage)):
+        bound, limit, before = splat(0.0), splat(item(cascade.limits, test)), alive
+        term, stop = item(cascade.tests, 2 * test), item(cascade.tests, 2 * test + 1)
         while term < stop:
             a, b = (
-                _window_gap(tables, group, term, move),
-                _window_gap(tables, group, term + LANES, move),
+                _window_miss(cascade, group, term, move),
+                _window_miss(cascade, group, term + LANES, move),
             )
-            c = _window_gap(tables, group, term + 2 * LANES, move)
-            d = _window_gap(tables, group, term + 3 * LANES, move)
-            bound = _add_four(tables.norm, bound, a, b, c, d)
+            c = _window_miss(cascade, group, term + 2 * LANES, move)
+            d = _window_miss(cascade, group, term + 3 * LANES, move)
+            bound = _add_four(cascade.norm, bound, a, b, c, d)
             alive &= bound <= limit
             used += UNROLL
             if not alive:
-                tables.stages[stage, NEXT_TEST] = test
+                cascade.stages[stage, NEXT_TEST] = test
                 return alive, used
             term += UNROLL * LANES
         if 2 * count_lanes(alive) < count_lanes(before):
-            tables.stages[stage, NEXT_TEST] = test
+            cascade.stages[stage, NEXT_TEST] = test
         if count_lanes(alive) == 1 and used >= _SAMPLES_FOR_FEW:
             break  # the verifier takes no longer over one window than the remaining tests would
-        test = _following(tables, stage, test)
+        test = _following(cascade, stage, test)
     return alive, used
 
 
 @inline
-def _sample_gap(series: Series, tables: Cascade, start: int, term: int, move: Any) -> Any:
-    samples = load(series, start + item(tables.positions, term))
+def _sample_miss(
+    series: Series, cascade: Cascade, start: int, term: int, move: LaneMoves | None
+) -> Vector:
+    samples = load(series, start + item(cascade.positions, term))
     if move is not None:
         samples = multiply_add(samples - move.centre, move.scale, splat(-0.0) - move.shift)
-    return samples - splat(item(tables.lows, term))
+    return samples - splat(item(cascade.lows, term))
 
 
 @inline
 def _add_samples(
-    series: Series, tables: Cascade, start: int, term: int, bound: Any, move: Any
-) -> Any:
-    a = _sample_gap(series, tables, start, term, move)
-    b = _sample_gap(series, tables, start, term + 1, move)
-    c = _sample_gap(series, tables, start, term + 2, move)
-    return _add_four(
-        tables.norm, bound, a, b, c, _sample_gap(series, tables, start, term + 3, move)
-    )
+    series: Series, cascade: Cascade, start: int, term: int, bound: Vector, move: LaneMoves | None
+) -> Vector:
+    a = _sample_miss(series, cascade, start, term, move)
+    b = _sample_miss(series, cascade, start, term + 1, move)
+    c = _sample_miss(series, cascade, start, term + 2, move)
+    d = _sample_miss(series, cascade, start, term + 3, move)
+    return _add_four(cascade.norm, bound, a, b, c, d)
 
 
 @inline
-def surviving_extremes(series: Series, tables: Cascade, start: int, move: Any) -> int:
+def surviving_extremes(series: Series, cascade: Cascade, start: int, move: LaneMoves | None) -> int:
     """Glance at one subpattern's extremes, which a line's sum would blur."""
-    test = tables.stages[len(tables.stages) - 1, NEXT_TEST]
-    term = item(tables.tests, 2 * test)
-    if tables.norm.q == 1 or term + UNROLL > item(tables.tests, 2 * test + 1):
+    test = cascade.stages[len(cascade.stages) - 1, NEXT_TEST]
+    term = item(cascade.tests, 2 * test)
+    if cascade.norm.q == 1 or term + UNROLL > item(cascade.tests, 2 * test + 1):
         return ALL_LANES  # under L1, so few samples cannot use up a threshold
-    bound = _add_samples(series, tables, start, term, splat(0.0), move)
-    return bound <= splat(item(tables.limits, test))
+    bound = _add_samples(series, cascade, start, term, splat(0.0), move)
+    return bound <= splat(item(cascade.limits, test))
 
 
 @inline
 def surviving_samples(
-    series: Series, tables: Cascade, stage: int, start: int, alive: int, move: Any
+    series: Series, cascade: Cascade, stage: int, start: int, alive: int, move: LaneMoves | None
 ) -> tuple[int, int]:
     """Judge eight windows by their samples, which sees short subpatterns, cuts and noise."""
-    norm, test, used = tables.norm, tables.stages[stage, NEXT_TEST], 0
-    for _ in range(_test_count(tables, stage)):
-        bound, limit = splat(0.0), splat(item(tables.limits, test))
-        first, stop = item(tables.tests, 2 * test), item(tables.tests, 2 * test + 1)
+    norm, test, used = cascade.norm, cascade.stages[stage, NEXT_TEST], 0
+    for _ in range(_test_count(cascade, stage)):
+        bound, limit = splat(0.0), splat(item(cascade.limits, test))
+        first, stop = item(cascade.tests, 2 * test), item(cascade.tests, 2 * test + 1)
         if count_lanes(alive) < _CROWD:
             # A term costs as much as eight samples cost the verifier, which to normalise reads all.
-            worth = count_lanes(alive) * (tables.length >> (5 if move is None else 3))
+            worth = count_lanes(alive) * (cascade.length >> (5 if move is None else 3))
             stop = min(stop, first + min(_SAMPLES_FOR_FEW, (worth + UNROLL - used) & -UNROLL))
             if stop <= first:
                 break
         term = first
         while alive and term + UNROLL <= stop:
-            bound = _add_samples(series, tables, start, term, bound, move)
+            bound = _add_samples(series, cascade, start, term, bound, move)
             alive &= bound <= limit
             term += UNROLL
         while alive and term < stop:
-            bound = accumulate(norm, bound, _sample_gap(series, tables, start, term, move))
+            bound = accumulate(norm, bound, _sample_miss(series, cascade, start, term, move))
             alive &= bound <= limit
             term += 1
         used += term - first
         if not alive:
-            tables.stages[stage, NEXT_TEST] = test
+            cascade.stages[stage, NEXT_TEST] = test
             break
-        test = _following(tables, stage, test)
+        test = _following(cascade, stage, test)
     return alive, used

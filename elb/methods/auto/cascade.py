@@ -1,7 +1,5 @@
 """The cascade's loops. Each level turns runs of windows into fewer, and rests when it cannot."""
 
-from typing import Any
-
 from numba import int64
 
 from elb.arrays import Series
@@ -19,8 +17,13 @@ from elb.kernels.simd import (
     store,
 )
 from elb.methods.auto import means
-from elb.methods.auto.bounds import surviving_groups, surviving_samples, surviving_windows
-from elb.methods.auto.groups import first_block, pass_on, pass_on_groups
+from elb.methods.auto.bounds import (
+    LaneMoves,
+    surviving_groups,
+    surviving_samples,
+    surviving_windows,
+)
+from elb.methods.auto.groups import LaneSpan, first_block, pass_on, pass_on_groups
 from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WIDTH, Cascade
 
 _MOST_CREDIT = 2**12
@@ -30,23 +33,30 @@ _WIDE_ENOUGH = 56  # narrower blocks save less on a short run than reading it tw
 _READ_AHEAD = 3 * LANES  # blocks; keeps the loads of a bound clear of stores still in flight
 _VERIFIER_OVERHEAD = 4  # what starting on a window costs the verifier, in terms
 
+# A level's stride, the step between the lines that it reads, and how far they reach past a run.
+_ReadShape = tuple[int, int, int]
+# Where prefetching has got to: the next run, and the next sample and the stop within this one.
+_Cursor = tuple[int, int, int]
+
 
 @inline
-def _is_resting(tables: Cascade, stage: int, repayment: int) -> bool:
+def _is_resting(cascade: Cascade, stage: int, repayment: int) -> bool:
     """Tell whether a stage has lately cost more than it saved, and so sits this vector out."""
-    if tables.stages[stage, CREDIT] >= 0:
+    if cascade.stages[stage, CREDIT] >= 0:
         return False
-    tables.stages[stage, CREDIT] += repayment
+    cascade.stages[stage, CREDIT] += repayment
     return True
 
 
 @inline
-def _earn(tables: Cascade, stage: int, gain: int) -> None:
-    tables.stages[stage, CREDIT] = min(tables.stages[stage, CREDIT] + gain, _MOST_CREDIT)
+def _earn(cascade: Cascade, stage: int, gain: int) -> None:
+    cascade.stages[stage, CREDIT] = min(cascade.stages[stage, CREDIT] + gain, _MOST_CREDIT)
 
 
 @inline
-def _prefetch(series: Series, runs: Runs, size: int, shape: Any, cursor: Any, lines: int) -> Any:
+def _prefetch(
+    series: Series, runs: Runs, size: int, shape: _ReadShape, cursor: _Cursor, lines: int
+) -> _Cursor:
     """Ask for the next `lines` cache lines that a level will read, from run to run."""
     stride, step, span = shape
     run, line, stop = cursor
@@ -67,33 +77,39 @@ def _prefetch(series: Series, runs: Runs, size: int, shape: Any, cursor: Any, li
 
 
 @inline
-def by_samples(series: Series, tables: Cascade, start: int, entered: int, move: Any) -> int:
+def by_samples(
+    series: Series, cascade: Cascade, start: int, entered: int, move: LaneMoves | None
+) -> int:
     """Apply the bound on samples. It pays in terms used, and earns what it spares the verifier."""
-    stage = len(tables.stages) - 1
-    inside = start >= 0 and start + LANES + tables.length - 1 <= len(series)
-    if not inside or _is_resting(tables, stage, 1 + tables.length // 256):
+    stage = len(cascade.stages) - 1
+    inside = start >= 0 and start + LANES + cascade.length - 1 <= len(series)
+    if not inside or _is_resting(cascade, stage, 1 + cascade.length // 256):
         return entered
-    alive, used = surviving_samples(series, tables, stage, start, entered, move)
-    reading = tables.length // 32 if move is None else tables.length // 4  # to normalise, all of it
+    alive, used = surviving_samples(series, cascade, stage, start, entered, move)
+    reading = (
+        cascade.length // 32 if move is None else cascade.length // 4
+    )  # to normalise, all of it
     saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + reading + used // 8)
-    _earn(tables, stage, saved - used - 2 * _VERIFIER_OVERHEAD * (alive == entered))
+    wasted = 2 * _VERIFIER_OVERHEAD if alive == entered else 0
+    _earn(cascade, stage, saved - used - wasted)
     return alive
 
 
 @inline
-def by_windows(tables: Cascade, group: int, entered: int, move: Any) -> int:
+def by_windows(cascade: Cascade, group: int, entered: int, move: LaneMoves | None) -> int:
     """Apply the bound on single windows. Each that it prunes would have cost as many samples."""
-    stage = len(tables.stages) - 2
-    if _is_resting(tables, stage, 1 + tables.length // 2048):
+    stage = len(cascade.stages) - 2
+    if _is_resting(cascade, stage, 1 + cascade.length // 2048):
         return entered
-    alive, used = surviving_windows(tables, stage, group, entered, move)
-    _earn(tables, stage, count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + used) - used - LANES)
+    alive, used = surviving_windows(cascade, stage, group, entered, move)
+    saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + used)
+    _earn(cascade, stage, saved - used - LANES)
     return alive
 
 
 @inline
 def _refine(
-    series: Series, tables: Cascade, group: int, alive: int, span: Any, out: Runs, count: int
+    series: Series, cascade: Cascade, group: int, alive: int, span: LaneSpan, out: Runs, count: int
 ) -> int:
     """Append those windows of the finest level's surviving groups that pass their own bounds."""
     base, low, high = span
@@ -102,15 +118,16 @@ def _refine(
         alive &= alive - 1
         start = base + lane * LANES
         windows = first_lanes(high - start) & ~first_lanes(max(low - start, 0))
-        windows = by_windows(tables, group + lane, windows, None)
+        windows = by_windows(cascade, group + lane, windows, None)
         if windows:
-            windows = by_samples(series, tables, start, windows, None)
+            windows = by_samples(series, cascade, start, windows, None)
             count = add_lanes(out, count, windows, start, int64(1), low, high)
     return count
 
 
 @inline
 def _with_followers(alive: int, blocks: int) -> int:
+    """Add the groups that the next level must read for the sake of a survivor before them."""
     return alive | alive << 1 if blocks == 1 else alive | -alive
 
 
@@ -124,13 +141,13 @@ def _grid(series: Series, low: int, high: int, stride: int, blocks: int) -> tupl
 
 @helper
 def _run_level(
-    series: Series, tables: Cascade, level: int, runs: Runs, size: int, out: Runs
+    series: Series, cascade: Cascade, level: int, runs: Runs, size: int, out: Runs
 ) -> int:
     """Write what one coarse level leaves of the first `size` runs, and return how many that is."""
-    stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
-    blocks = (tables.length - width + 1) // stride
-    room = len(tables.features) - blocks - 5 * LANES
-    shape = stride, stride if width == LANES else LANES, tables.length - LANES
+    stride, width = cascade.stages[level, STRIDE], cascade.stages[level, WIDTH]
+    blocks = (cascade.length - width + 1) // stride
+    room = len(cascade.features) - blocks - 5 * LANES
+    shape = stride, stride if width == LANES else LANES, cascade.length - LANES
     cursor, owed = (int64(0), int64(0), int64(0)), int64(LINES_AHEAD)
     count = int64(0)
     for run in range(size):
@@ -138,14 +155,14 @@ def _run_level(
         first, groups, needed = _grid(series, low, high, stride, blocks)
         last = first + (needed - 1) * stride
         if LANES < width < _WIDE_ENOUGH and groups <= LANES:
-            count = pass_on(out, count, low, high, tables.length)
+            count = pass_on(out, count, low, high, cascade.length)
             continue
         origin = read = 0  # features[i] belongs to block origin + i, up to block `read`
         for group in range(0, groups, LANES):
             start = first + (group - 1) * stride + 1
-            if _is_resting(tables, level, int64(1)):
+            if _is_resting(cascade, level, int64(1)):
                 stop = min(start + LANES * stride, high)
-                count = pass_on(out, count, max(start, low), stop, tables.length)
+                count = pass_on(out, count, max(start, low), stop, cascade.length)
                 cursor, owed = (run + 1, first + (group + LANES) * stride, last + 1), 2 * LANES
                 continue
             if read < group or group - origin > room:
@@ -157,36 +174,35 @@ def _run_level(
                     sums = block_sums(series, block, stride, int64(LANES), last, int64(0))
                 else:
                     if read == 0:  # block_sums looks ahead within a run, but not into the next
-                        cursor = run + (run > 0), int64(0), int64(0)
+                        cursor = (run + 1 if run > 0 else run), int64(0), int64(0)
                         _prefetch(series, runs, size, shape, cursor, int64(LINES_AHEAD))
                     sums = block_sums(series, block, stride, width, last, last)
-                store(tables.features, read - origin, sums)
+                store(cascade.features, read - origin, sums)
                 read += LANES
             entered = first_lanes(groups - group)
-            alive = surviving_groups(tables, level, group - origin, entered, int64(0), None)
+            alive = surviving_groups(cascade, level, group - origin, entered, int64(0), None)
             # In a long run, the next level must read a pattern's length past each survivor.
             spoilt = alive if groups <= 2 * LANES else _with_followers(alive, blocks)
             gain = _WORTH * count_lanes(entered & ~spoilt) - count_lanes(entered)
-            _earn(tables, level, _REST * gain)
-            count = pass_on_groups(out, count, alive, (start, low, high), stride, tables.length)
+            _earn(cascade, level, _REST * gain)
+            count = pass_on_groups(out, count, alive, (start, low, high), stride, cascade.length)
     return count
 
 
 @helper
 def _run_finest(
-    series: Series, tables: Cascade, runs: Runs, size: int, out: Runs, count: int
+    series: Series, cascade: Cascade, runs: Runs, size: int, out: Runs, count: int
 ) -> tuple[int, int]:
     """Read every cache line of the runs: `_run_level` with constants, and with single windows.
 
     Returns the new count, and the window to go on from if `out` filled up, or else 0.
     """
-    level, line = len(tables.stages) - 3, int64(LANES)
-    blocks = (tables.length - LANES + 1) // LANES
-    room = len(tables.features) - blocks - 5 * LANES
-    shape = line, line, tables.length - LANES
-    cursor = _prefetch(
-        series, runs, size, shape, (int64(0), int64(0), int64(0)), int64(LINES_AHEAD)
-    )
+    level, line = len(cascade.stages) - 3, int64(LANES)
+    blocks = (cascade.length - LANES + 1) // LANES
+    room = len(cascade.features) - blocks - 5 * LANES
+    shape = line, line, cascade.length - LANES
+    cursor = int64(0), int64(0), int64(0)
+    cursor = _prefetch(series, runs, size, shape, cursor, int64(LINES_AHEAD))
     for run in range(size):
         low, high = runs[run, 0], runs[run, 1]
         first, groups, needed = _grid(series, low, high, line, blocks)
@@ -199,39 +215,39 @@ def _run_finest(
             while read < min(group + blocks + _READ_AHEAD, needed):
                 cursor = _prefetch(series, runs, size, shape, cursor, line)
                 sums = block_sums(series, first + read * LANES, line, line, last, int64(0))
-                store(tables.features, read - origin, sums)
+                store(cascade.features, read - origin, sums)
                 read = rolled(read + LANES)
             alive = first_lanes(groups - group)
-            alive = surviving_groups(tables, level, group - origin, alive, enough, None)
+            alive = surviving_groups(cascade, level, group - origin, alive, enough, None)
             if alive:
                 span = first + (group - 1) * LANES + 1, low, high
-                count = _refine(series, tables, group - origin, alive, span, out, count)
+                count = _refine(series, cascade, group - origin, alive, span, out, count)
                 if count + LANES * LANES > len(out):
                     return count, min(span[0] + LANES * LANES, high)
     return count, int64(0)
 
 
 @kernel
-def scan(series: Series, tables: Cascade, start: int, runs: Runs) -> tuple[int, int]:
+def scan(series: Series, cascade: Cascade, start: int, runs: Runs) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
-    windows, levels = len(series) - tables.length + 1, len(tables.stages) - 2
+    windows, levels = len(series) - cascade.length + 1, len(cascade.stages) - 2
     count = int64(0)
     while start < windows and count < BATCH:
-        source, spare = tables.survivors[0], tables.survivors[1]
+        source, spare = cascade.survivors[0], cascade.survivors[1]
         stop = min(start + TILE, windows)
         size = add_run(source, int64(0), start, stop)
         for level in range(levels - 1):
-            size = _run_level(series, tables, level, source, size, spare)
+            size = _run_level(series, cascade, level, source, size, spare)
             source, spare = spare, source
         if levels:
-            size = means.run_level(series, tables.means, source, size, spare, None)
-            count, resume = _run_finest(series, tables, spare, size, runs, count)
+            size = means.run_level(series, cascade.means, source, size, spare, None)
+            count, resume = _run_finest(series, cascade, spare, size, runs, count)
             stop = resume if resume else stop
         else:
             # Too short for blocks. At worst every other window opens a run.
             stop = min(stop, start + 2 * (len(runs) - count - 1))
             for first in range(start, stop, LANES):
-                alive = by_samples(series, tables, first, first_lanes(stop - first), None)
+                alive = by_samples(series, cascade, first, first_lanes(stop - first), None)
                 count = add_lanes(runs, count, alive, first, int64(1), start, stop)
         start = stop
     return count, start

@@ -1,13 +1,14 @@
 """What every level shares: where its groups lie, and how it passes them on."""
 
-from typing import Any
-
 from numba import int64
 
 from elb.arrays import Series
 from elb.kernels.jit import inline
 from elb.kernels.runs import Runs, add_run
 from elb.kernels.simd import LANES, lowest_lane
+
+# The window that lane 0 begins with, and the run [low, high) that the lanes are cut to.
+LaneSpan = tuple[int, int, int]
 
 
 @inline
@@ -19,7 +20,7 @@ def first_block(series: Series, low: int, stride: int) -> int:
 
 @inline
 def pass_on(out: Runs, count: int, first: int, stop: int, length: int) -> int:
-    """Append windows, bridging a gap so short that the next level reads it anyway."""
+    """Append windows, and any so few before them that the next level reads those anyway."""
     if count > 0 and first - out[count - 1, 1] < length:
         out[count - 1, 1] = stop
         return count
@@ -27,7 +28,9 @@ def pass_on(out: Runs, count: int, first: int, stop: int, length: int) -> int:
 
 
 @inline
-def pass_on_groups(out: Runs, count: int, alive: int, span: Any, stride: int, length: int) -> int:
+def pass_on_groups(
+    out: Runs, count: int, alive: int, span: LaneSpan, stride: int, length: int
+) -> int:
     base, low, high = span
     while alive:
         first = base + lowest_lane(alive) * stride

@@ -6,8 +6,6 @@ scaled to the window's deviation. `scaled` is None for the first two, which so c
 docs/exactness.md has the margins.
 """
 
-from typing import Any
-
 from numba import int64
 
 from elb.arrays import Series
@@ -28,6 +26,7 @@ from elb.kernels.simd import (
     splat,
     store,
 )
+from elb.kernels.vector_type import Vector
 from elb.methods.auto import sliding
 from elb.methods.auto.groups import first_block, pass_on, pass_on_groups
 from elb.methods.auto.plans import MEANS_CREDIT, SEGMENT_UNROLL, SEGMENTS, Means
@@ -40,7 +39,9 @@ _REST, _MOST_CREDIT = 8, 2**18  # in debt, it sits out this many windows for eac
 
 
 @inline
-def _narrowed(means: Means, group: int, segment: int, least: Any, most: Any, scaled: Any) -> Any:
+def _narrowed(
+    means: Means, group: int, segment: int, least: Vector, most: Vector, scaled: bool | None
+) -> tuple[Vector, Vector]:
     """Narrow the range of shifts that take every segment's mean into its interval."""
     places, shapes, prefix = means.places, means.shapes, means.tile.sums
     first, stop = group + item(places, 4 * segment), group + item(places, 4 * segment + 1)
@@ -56,7 +57,7 @@ def _narrowed(means: Means, group: int, segment: int, least: Any, most: Any, sca
 
 
 @inline
-def _surviving(means: Means, group: int, centre: Any, scaled: Any) -> int:
+def _surviving(means: Means, group: int, centre: Vector, scaled: bool | None) -> int:
     least, most, doubt = centre - splat(means.freedom), centre + splat(means.freedom), splat(0.0)
     if scaled is not None:
         _, low, high, loudness = sliding.moments(means.tile, group)
@@ -78,13 +79,20 @@ def _surviving(means: Means, group: int, centre: Any, scaled: Any) -> int:
 
 @helper
 def _run_tile(
-    series: Series, means: Means, first: int, span: Any, out: Runs, count: int, scaled: Any
+    series: Series,
+    means: Means,
+    first: int,
+    run: tuple[int, int],
+    out: Runs,
+    count: int,
+    scaled: bool | None,
 ) -> tuple[int, int]:
-    """Judge windows from `span[0]` on, whose first hull begins at `first`, for at most one tile.
+    """Judge windows from `run[0]` on, whose first hull begins at `first`, for at most one tile.
 
     Returns the new count, and the first window that is left.
     """
-    tile, (low, high) = means.tile, span
+    tile = means.tile
+    low, high = run
     reach, start = tile.blocks + HULL - 1, first + 1
     wanted = (high - start + LANES - 1) // LANES + reach
     lines = min(wanted, tile.lines, (len(series) - first) // LANES)
@@ -119,7 +127,9 @@ def _run_tile(
 
 
 @inline
-def run_level(series: Series, means: Means, runs: Runs, size: int, out: Runs, scaled: Any) -> int:
+def run_level(
+    series: Series, means: Means, runs: Runs, size: int, out: Runs, scaled: bool | None
+) -> int:
     """Write what is left of the first `size` runs, and return how many runs that is."""
     count, n = int64(0), means.length
     for run in range(size):

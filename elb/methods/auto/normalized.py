@@ -5,7 +5,7 @@ survives gets its eight windows' own moves. docs/exactness.md has the margins.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import int64
@@ -30,12 +30,13 @@ from elb.kernels.simd import (
     square_root,
     store,
 )
-from elb.kernels.tolerance import Target, sum_limits
+from elb.kernels.target import Target, sum_limits
+from elb.kernels.vector_type import Vector
 from elb.methods.auto import means, sliding
-from elb.methods.auto.bounds import Moves, surviving_extremes, surviving_groups
+from elb.methods.auto.bounds import LaneMoves, surviving_extremes, surviving_groups
 from elb.methods.auto.cascade import by_samples, by_windows
 from elb.methods.auto.groups import first_block
-from elb.methods.auto.planning import build
+from elb.methods.auto.planning import build_cascade
 from elb.methods.auto.plans import STOP_TEST, TILE, Cascade
 from elb.methods.auto.sliding import HULL, LARGEST, READ_AHEAD, SMALLEST, Tile
 
@@ -47,8 +48,8 @@ STRETCH = 2**15  # windows whose samples stay cached from one level to the next
 
 
 @by_reference
-class Plan(NamedTuple):
-    tables: Cascade
+class NormalizedPlan(NamedTuple):
+    cascade: Cascade
     unit: float  # as in `Means`
     per_window: float  # 1 / its samples
     leverage: float  # of the samples outside the core on the mean, squared
@@ -58,7 +59,7 @@ class Plan(NamedTuple):
     scaled: bool | None  # None under offset, which then compiles without it
 
 
-def make_plan(target: Target) -> Plan | None:
+def make_plan(target: Target) -> NormalizedPlan | None:
     """Return None for a pattern of so extreme a size that nothing can be tested."""
     points = np.diff(target.edges) ** (1 / target.norm.p)
     size = target.magnitude or float((target.reach / points).min())
@@ -67,40 +68,45 @@ def make_plan(target: Target) -> Plan | None:
     with np.errstate(over="ignore"):
         reach = (target.reach + _TOLERANCE * size * points) * (1 + _TOLERANCE)
     limits = sum_limits(target.norm, target.edges, reach, target.slack)
-    tables = build(target._replace(reach=reach, limits=limits), normalized=True)
-    tile = tables.means.tile
-    loudest = (
-        LARGEST**2
-        if target.spread
-        else (_TOLERANCE * size / target.slack) ** 2 / (999 * tile.lines)
-    )
-    leeway = np.zeros(3 * len(tables.limits))
-    _fill_leeway(tables._replace(norm=AnyNorm(*target.norm)), leeway)
+    cascade = build_cascade(target._replace(reach=reach, limits=limits), normalized=True)
+    tile = cascade.means.tile
+    if target.spread:
+        loudest = LARGEST**2
+    else:
+        loudest = (_TOLERANCE * size / target.slack) ** 2 / (999 * tile.lines)
+    leeway = np.zeros(3 * len(cascade.limits))
+    _fill_leeway(cascade._replace(norm=AnyNorm(*target.norm)), leeway)
     per_window = 1 / len(target.values)
-    shares = per_window, max(tile.per_core - per_window, 0.0)
-    return Plan(
-        tables, tables.means.unit, *shares, tile, loudest, leeway, bool(target.spread) or None
+    return NormalizedPlan(
+        cascade=cascade,
+        unit=cascade.means.unit,
+        per_window=per_window,
+        leverage=max(tile.per_core - per_window, 0.0),
+        tile=tile,
+        loudest=loudest,
+        leeway=leeway,
+        scaled=True if target.spread else None,
     )
 
 
 @kernel
-def _fill_leeway(tables: Cascade, leeway: Floats) -> None:
+def _fill_leeway(cascade: Cascade, leeway: Floats) -> None:
     """Apply the triangle inequality to each test of groups, over the terms that are no padding."""
-    q = tables.norm.q
-    for test in range(tables.stages[0, STOP_TEST]):
+    q = cascade.norm.q
+    for test in range(cascade.stages[0, STOP_TEST]):
         powers = largest = count = 0.0
-        for term in range(tables.tests[test, 0], tables.tests[test, 1]):
-            extent = max(abs(tables.lows[term]), abs(tables.highs[term]))
+        for term in range(cascade.tests[test, 0], cascade.tests[test, 1]):
+            extent = max(abs(cascade.lows[term]), abs(cascade.highs[term]))
             if extent < math.inf:
                 powers, largest, count = powers + extent**q, max(largest, extent), count + 1
-        root = tables.limits[test] if q == math.inf else tables.limits[test] ** (1 / q)
+        root = cascade.limits[test] if q == math.inf else cascade.limits[test] ** (1 / q)
         leeway[3 * test] = root
         leeway[3 * test + 1] = root + (largest if q == math.inf else powers ** (1 / q))
         leeway[3 * test + 2] = LANES * count ** (1 / q)
 
 
 @inline
-def _trusted(plan: Plan, scatter: Any, loudness: Any) -> int:
+def _trusted(plan: NormalizedPlan, scatter: Vector, loudness: Vector) -> int:
     """Return the lanes whose sum of squared deviations, and mean, rounding has left intact."""
     quiet = loudness <= splat(plan.loudest)
     if plan.scaled is None:
@@ -110,7 +116,7 @@ def _trusted(plan: Plan, scatter: Any, loudness: Any) -> int:
 
 
 @inline
-def _group_moves(plan: Plan, place: int, centre: Any) -> tuple[Moves, int]:
+def _group_moves(plan: NormalizedPlan, place: int, centre: Vector) -> tuple[LaneMoves, int]:
     """Return the moves of eight groups, and which of them can be trusted."""
     mean, low, high, loudness = sliding.moments(plan.tile, place - 1)
     width = high - low + loudness * splat(2 * plan.tile.rounding)
@@ -121,24 +127,26 @@ def _group_moves(plan: Plan, place: int, centre: Any) -> tuple[Moves, int]:
         scale = square_root(inverse) * splat(plan.unit * _ROOT_OF_TWO)
         share = width * inverse
         share = share * (splat(0.5) + share * splat(0.5))
-    moves = Moves(centre, scale, mean * scale, share, distance * scale, plan.leeway)
+    moves = LaneMoves(centre, scale, mean * scale, share, distance * scale, plan.leeway)
     return moves, _trusted(plan, high, loudness)
 
 
 @inline
 def _window_moves(
-    plan: Plan, centre: Any, sums: Any, squares: Any, loudness: Any
-) -> tuple[Moves, int]:
+    plan: NormalizedPlan, centre: Vector, sums: Vector, squares: Vector, loudness: Vector
+) -> tuple[LaneMoves, int]:
     mean, scale = sums * splat(plan.per_window), splat(1.0)
     scatter = squares - sums * mean
     if plan.scaled is not None:
         scale = splat(plan.unit) / square_root(scatter)
-    moves = Moves(centre, scale, mean * scale, splat(0.0), splat(0.0), plan.leeway)
+    moves = LaneMoves(centre, scale, mean * scale, splat(0.0), splat(0.0), plan.leeway)
     return moves, _trusted(plan, scatter, loudness)
 
 
 @inline
-def _slid(prefix: Floats, place: int, blocks: int, edges: Any, entering: Any, leaving: Any) -> Any:
+def _slid(
+    prefix: Floats, place: int, blocks: int, edges: Vector, entering: Vector, leaving: Vector
+) -> Vector:
     """Return eight windows' sums: the first one's, and from there what enters and leaves."""
     first = item(prefix, place + blocks) - item(prefix, place) + lane_sum(edges)
     change = entering - leaving
@@ -146,9 +154,9 @@ def _slid(prefix: Floats, place: int, blocks: int, edges: Any, entering: Any, le
 
 
 @helper
-def _refine(series: Series, plan: Plan, place: int, start: int, level: float) -> int:
+def _refine(series: Series, plan: NormalizedPlan, place: int, start: int, level: float) -> int:
     """Return those of a group's eight windows, from `start`, that pass their own bounds."""
-    n, blocks, centre = plan.tables.length, plan.tile.blocks, splat(level)
+    n, blocks, centre = plan.cascade.length, plan.tile.blocks, splat(level)
     leaving, entering = load(series, start) - centre, load(series, start + n) - centre
     before = keep_first(leaving, LANES - 1)
     beyond = LANES - 1 + LANES * blocks
@@ -158,15 +166,17 @@ def _refine(series: Series, plan: Plan, place: int, start: int, level: float) ->
     squares = _slid(plan.tile.squares, place, blocks, edges, entering * entering, leaving * leaving)
     loudness = splat(item(plan.tile.squares, place + blocks + 2))
     moves, trusted = _window_moves(plan, centre, sums, squares, loudness)
-    alive = trusted & surviving_extremes(series, plan.tables, start, moves)
-    alive = by_windows(plan.tables, place, alive, moves) if alive else alive
-    return (
-        by_samples(series, plan.tables, start, alive, moves) if alive else alive
-    ) | ALL_LANES ^ trusted
+    alive = trusted & surviving_extremes(series, plan.cascade, start, moves)
+    if alive:
+        alive = by_windows(plan.cascade, place, alive, moves)
+    if alive:
+        alive = by_samples(series, plan.cascade, start, alive, moves)
+    doubtful = ALL_LANES ^ trusted
+    return alive | doubtful
 
 
 @inline
-def _is_spoilt(plan: Plan, place: int) -> bool:
+def _is_spoilt(plan: NormalizedPlan, place: int) -> bool:
     """Tell whether the tile's past, such as a gap, a spike or a drift, drowns these groups."""
     past = item(plan.tile.squares, place - 1)
     return not past < math.inf or 2 * past > item(plan.tile.squares, place + plan.tile.blocks + 2)
@@ -174,13 +184,15 @@ def _is_spoilt(plan: Plan, place: int) -> bool:
 
 @helper
 def _scan_tile(
-    series: Series, plan: Plan, first: int, span: Any, out: Runs, count: int
+    series: Series, plan: NormalizedPlan, first: int, run: tuple[int, int], out: Runs, count: int
 ) -> tuple[int, int]:
-    """Judge windows from `span[0]` on, whose first hull begins at `first`, for at most one tile.
+    """Judge windows from `run[0]` on, whose first hull begins at `first`, for at most one tile.
 
     Returns the new count, and the first window that is left.
     """
-    tables, tile, (low, high) = plan.tables, plan.tile, span
+    cascade = plan.cascade
+    tile = plan.tile
+    low, high = run
     reach, level = tile.blocks + HULL - 1, float(item(series, first))
     wanted = (high - first + LANES - 2) // LANES + reach
     lines = min(max(wanted, LANES), tile.lines, (len(series) - first) // LANES)
@@ -190,14 +202,14 @@ def _scan_tile(
     for group in range(0, groups, LANES):
         while read < min(group + reach + READ_AHEAD, lines):
             line = min(read, lines - LANES)
-            store(tables.features, line, sliding.read_moments(series, tile, first, line, centre))
+            store(cascade.features, line, sliding.read_moments(series, tile, first, line, centre))
             read = line + LANES
         entered = first_lanes(groups - group)
         moves, trusted = _group_moves(plan, group + 1, centre)
         doubtful = entered & ~trusted
         if group and (count >= BATCH or (doubtful and _is_spoilt(plan, group + 1))):
             return count, first + group * LANES + 1
-        alive = surviving_groups(tables, int64(0), group + 1, entered & trusted, int64(1), moves)
+        alive = surviving_groups(cascade, int64(0), group + 1, entered & trusted, int64(1), moves)
         alive |= doubtful
         while alive:
             lane = lowest_lane(alive)
@@ -211,19 +223,22 @@ def _scan_tile(
 
 
 @helper
-def _scan_short(series: Series, plan: Plan, start: int, out: Runs, count: int) -> int:
+def _scan_short(series: Series, plan: NormalizedPlan, start: int, out: Runs, count: int) -> int:
     """Judge eight windows of a pattern that is too short for blocks."""
     centre, sums, squares = load(series, start), splat(0.0), splat(0.0)
-    for i in range(1, plan.tables.length):
+    for i in range(1, plan.cascade.length):
         samples = load(series, start + i) - centre
         sums, squares = sums + samples, squares + samples * samples
     moves, trusted = _window_moves(plan, centre, sums, squares, squares)
-    alive = by_samples(series, plan.tables, start, trusted, moves) | ALL_LANES ^ trusted
+    doubtful = ALL_LANES ^ trusted
+    alive = by_samples(series, plan.cascade, start, trusted, moves) | doubtful
     return add_lanes(out, count, alive, start, int64(1), start, start + LANES)
 
 
 @inline
-def _scan_run(series: Series, plan: Plan, low: int, high: int, out: Runs, count: int) -> Any:
+def _scan_run(
+    series: Series, plan: NormalizedPlan, low: int, high: int, out: Runs, count: int
+) -> tuple[int, int]:
     """Return the new count, and the first window that is left when `out` holds a batch."""
     while low < high and count < BATCH:
         first = first_block(series, low, int64(LANES)) - LANES
@@ -238,16 +253,17 @@ def _scan_run(series: Series, plan: Plan, low: int, high: int, out: Runs, count:
 
 
 @kernel
-def scan(series: Series, plan: Plan, start: int, runs: Runs) -> tuple[int, int]:
+def scan_normalized(
+    series: Series, plan: NormalizedPlan, start: int, runs: Runs
+) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
-    windows, count = len(series) - plan.tables.length + 1, int64(0)
-    whole, left = plan.tables.survivors[0], plan.tables.survivors[1]
+    windows, count = len(series) - plan.cascade.length + 1, int64(0)
+    whole, left = plan.cascade.survivors[0], plan.cascade.survivors[1]
     while start < windows and count < BATCH:
-        stop = min(start + max(STRETCH, 16 * plan.tables.length), start + TILE, windows)
+        stop = min(start + max(STRETCH, 16 * plan.cascade.length), start + TILE, windows)
         size = add_run(whole, int64(0), start, stop)
-        for run in range(
-            means.run_level(series, plan.tables.means, whole, size, left, plan.scaled)
-        ):
+        size = means.run_level(series, plan.cascade.means, whole, size, left, plan.scaled)
+        for run in range(size):
             count, resume = _scan_run(series, plan, left[run, 0], left[run, 1], runs, count)
             if resume < left[run, 1]:
                 return count, resume

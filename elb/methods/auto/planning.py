@@ -10,7 +10,7 @@ from elb.kernels.blocks import prefix_sums
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import AnyNorm
 from elb.kernels.simd import LANES
-from elb.kernels.tolerance import HUGE, TINY, Target
+from elb.kernels.target import HUGE, TINY, Target
 from elb.methods.auto import segments
 from elb.methods.auto.plans import (
     FIRST_TEST,
@@ -46,34 +46,37 @@ def choose_levels(n: int) -> list[tuple[int, int]]:
     return levels
 
 
-def build(target: Target, normalized: bool = False) -> Cascade:
+def build_cascade(target: Target, normalized: bool = False) -> Cascade:
     """Plan the cascade for one pattern."""
     n, parts = len(target.values), len(target.reach)
     summable = target.magnitude < HUGE
-    levels = choose_levels(n)[-1 if normalized else 0 :] if summable else []
+    levels = choose_levels(n) if summable else []
+    if normalized:  # a window must be read whole to be normalised, so no level can skip
+        levels = levels[-1:]
     rows = [*levels, (1, LANES), (1, 1)]
     stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT) for row in rows], dtype=np.int64)
     tests = len(rows) * (parts + 1)
     terms = segments.MOST_TERMS + 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
-    tables = Cascade(
-        target.norm,
-        n,
-        stages,
-        np.empty((tests, 2), dtype=np.int64),
-        np.empty(tests),
-        np.empty(terms, dtype=np.int64),
-        np.empty(terms),
-        np.empty(terms),
-        np.empty(1024 + n + LANES),
-        np.empty((2, TILE // max(n, 2 * LANES - 1) + 2, 2), dtype=np.int64),  # gaps are >= n
-        segments.empty_plan(target, normalized),
+    most_runs = TILE // max(n, 2 * LANES - 1) + 2  # runs lie at least n windows apart
+    cascade = Cascade(
+        norm=target.norm,
+        length=n,
+        stages=stages,
+        tests=np.empty((tests, 2), dtype=np.int64),
+        limits=np.empty(tests),
+        positions=np.empty(terms, dtype=np.int64),
+        lows=np.empty(terms),
+        highs=np.empty(terms),
+        features=np.empty(1024 + n + LANES),
+        survivors=np.empty((2, most_runs, 2), dtype=np.int64),
+        means=segments.empty_plan(target, normalized),
     )
     sums = prefix_sums(target.values) if summable else np.zeros(1)
     norm = AnyNorm(*target.norm)  # so that planning is compiled once for all norms
     _fill(
-        target._replace(norm=norm), tables._replace(norm=norm), sums, np.empty(n), np.empty(n + 1)
+        target._replace(norm=norm), cascade._replace(norm=norm), sums, np.empty(n), np.empty(n + 1)
     )
-    return tables
+    return cascade
 
 
 @helper
@@ -116,10 +119,10 @@ def _block_limit(target: Target, part: int, width: int) -> float:
 
 @helper
 def _add_level(
-    target: Target, tables: Cascade, level: int, sums: Floats, radii: Floats, test: int, term: int
+    target: Target, cascade: Cascade, level: int, sums: Floats, radii: Floats, test: int, term: int
 ) -> tuple[int, int]:
     """Add one test for each subpattern's own blocks, and one for the blocks across the cuts."""
-    stride, width = tables.stages[level, STRIDE], tables.stages[level, WIDTH]
+    stride, width = cascade.stages[level, STRIDE], cascade.stages[level, WIDTH]
     edges, parts = target.edges, len(target.reach)
     # Under L-inf nothing adds up, so all blocks stand alone and compete for the lead of one test.
     alone = target.norm.q == math.inf
@@ -142,20 +145,20 @@ def _add_level(
                 low, high = min(low, middle - allowed), max(high, middle + allowed)
                 widest = max(widest, radii[i])
             if widest < HUGE:
-                tables.positions[term] = block
+                cascade.positions[term] = block
                 margin = _margin(target, width, widest)
-                tables.lows[term], tables.highs[term] = low - margin, high + margin
+                cascade.lows[term], cascade.highs[term] = low - margin, high + margin
                 term += 1
-        put_extremes_first(tables, first_term, term, int64(_SORTED_TERMS))
-        term = pad(tables, first_term, term, int64(UNROLL))
+        put_extremes_first(cascade, first_term, term, int64(_SORTED_TERMS))
+        term = pad(cascade, first_term, term, int64(UNROLL))
         limit = 0.0 if across else _block_limit(target, part, width)
-        test = close_test(tables, test, first_term, term, limit)
+        test = close_test(cascade, test, first_term, term, limit)
     return test, term
 
 
 @helper
 def _add_windows(
-    target: Target, tables: Cascade, sums: Floats, radii: Floats, test: int, term: int
+    target: Target, cascade: Cascade, sums: Floats, radii: Floats, test: int, term: int
 ) -> tuple[int, int]:
     """Add the finest level's blocks again, as each of a group's eight windows meets them."""
     blocks, width = (len(target.values) - LANES + 1) // LANES, int64(LANES)
@@ -166,50 +169,50 @@ def _add_windows(
             for lane in range(LANES):
                 i = block * LANES + LANES - 1 - lane
                 inside = left <= i <= right - LANES
-                tables.positions[term + lane] = block
+                cascade.positions[term + lane] = block
                 middle = sums[i + LANES] - sums[i]
                 margin = _margin(target, width, radii[i]) if inside else math.inf
-                tables.lows[term + lane] = middle - margin
-                tables.highs[term + lane] = middle + margin
+                cascade.lows[term + lane] = middle - margin
+                cascade.highs[term + lane] = middle + margin
                 widest, used = max(widest, radii[i]), used or inside
             if used and widest < HUGE:
                 term += LANES
-        term = pad(tables, first_term, term, int64(UNROLL * LANES))
-        test = close_test(tables, test, first_term, term, _block_limit(target, part, width))
+        term = pad(cascade, first_term, term, int64(UNROLL * LANES))
+        test = close_test(cascade, test, first_term, term, _block_limit(target, part, width))
     return test, term
 
 
 @helper
-def _add_samples(target: Target, tables: Cascade, test: int, term: int) -> tuple[int, int]:
+def _add_samples(target: Target, cascade: Cascade, test: int, term: int) -> tuple[int, int]:
     for part in range(len(target.reach)):
         left, count = target.edges[part], target.edges[part + 1] - target.edges[part]
         step, offset = _spreading_step(count), 0
         for k in range(term, term + count):
-            tables.positions[k] = left + offset
-            tables.lows[k] = tables.highs[k] = target.values[left + offset]
+            cascade.positions[k] = left + offset
+            cascade.lows[k] = cascade.highs[k] = target.values[left + offset]
             offset += step
             while offset >= count:
                 offset -= count
-        put_extremes_first(tables, term, term + count, int64(UNROLL))
-        test = close_test(tables, test, term, term + count, target.limits[part])
+        put_extremes_first(cascade, term, term + count, int64(UNROLL))
+        test = close_test(cascade, test, term, term + count, target.limits[part])
         term += count
     return test, term
 
 
 @kernel
-def _fill(target: Target, tables: Cascade, sums: Floats, radii: Floats, gains: Floats) -> None:
-    stages, levels = tables.stages, len(tables.stages) - 2
+def _fill(target: Target, cascade: Cascade, sums: Floats, radii: Floats, gains: Floats) -> None:
+    stages, levels = cascade.stages, len(cascade.stages) - 2
     test = term = int64(0)
     if levels:
-        segments.fill(target, tables, sums)
+        segments.fill(target, cascade, sums)
     for stage in range(len(stages)):
         stages[stage, FIRST_TEST] = stages[stage, NEXT_TEST] = test
         if stage < levels:
             if stage == 0 or stages[stage, WIDTH] != stages[stage - 1, WIDTH]:
                 _block_radii(target, stages[stage, WIDTH], radii, gains)
-            test, term = _add_level(target, tables, stage, sums, radii, test, term)
+            test, term = _add_level(target, cascade, stage, sums, radii, test, term)
         elif stage > levels:
-            test, term = _add_samples(target, tables, test, term)
+            test, term = _add_samples(target, cascade, test, term)
         elif levels > 0:
-            test, term = _add_windows(target, tables, sums, radii, test, term)
+            test, term = _add_windows(target, cascade, sums, radii, test, term)
         stages[stage, STOP_TEST] = test

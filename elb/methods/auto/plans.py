@@ -45,10 +45,10 @@ class Cascade(NamedTuple):
     length: int
     stages: Integers  # the levels, then the stage for single windows, then the one for samples
     tests: Integers  # first term and stop
-    limits: Floats
+    limits: Floats  # for each test
     positions: Integers  # for each term: which block of its group, or which sample of its window
-    lows: Floats
+    lows: Floats  # for each term: its interval
     highs: Floats
-    features: Floats
+    features: Floats  # scratch: the sums of the blocks that have been read
     survivors: Integers  # two buffers of runs, which the levels read and write in turn
     means: Means

@@ -8,7 +8,7 @@ from numba import int64
 from elb.arrays import Floats
 from elb.kernels.jit import helper, inline
 from elb.kernels.simd import LANES
-from elb.kernels.tolerance import HUGE, TINY, Target
+from elb.kernels.target import HUGE, TINY, Target
 from elb.methods.auto.plans import SEGMENT_UNROLL, SEGMENTS, Cascade, Means
 from elb.methods.auto.sliding import LARGEST, make_tile
 from elb.methods.auto.terms import pad, put_extremes_first
@@ -27,30 +27,30 @@ def empty_plan(target: Target, normalized: bool) -> Means:
     finite = [radius for radius in radii if radius < HUGE] or [0.0]
     margin, tile = _TOLERANCE * finite[len(finite) // 2], make_tile(n, target.slack)
     return Means(
-        n,
-        tile,
-        math.inf if normalized else 0.0,
-        math.sqrt(n) * target.spread or 1.0,
-        margin,
-        LARGEST**2 if target.spread else margin / _ROUNDING,
-        2 * _ROUNDING * math.sqrt(LANES * tile.lines / tile.rounding),
-        np.empty(4 * _MOST, dtype=np.int64),
-        np.empty(3 * _MOST),
-        np.empty(2 * LANES),
-        np.zeros(2, dtype=np.int64),
+        length=n,
+        tile=tile,
+        freedom=math.inf if normalized else 0.0,
+        unit=math.sqrt(n) * target.spread or 1.0,
+        margin=margin,
+        loudest=LARGEST**2 if target.spread else margin / _ROUNDING,
+        doubt=2 * _ROUNDING * math.sqrt(LANES * tile.lines / tile.rounding),
+        places=np.empty(4 * _MOST, dtype=np.int64),
+        shapes=np.empty(3 * _MOST),
+        deviations=np.empty(2 * LANES),
+        state=np.zeros(2, dtype=np.int64),
     )
 
 
 @helper
-def _add(tables: Cascade, sums: Floats, first: int, stop: int, radius: float, term: int) -> int:
+def _add(cascade: Cascade, sums: Floats, first: int, stop: int, radius: float, term: int) -> int:
     """Add the interval that a segment's mean has in some window of a group."""
     low, high, size = math.inf, -math.inf, LANES * (stop - first)
     for shift in range(LANES):
         mean = (sums[LANES * stop + shift] - sums[LANES * first + shift]) / size
         low, high = min(low, mean), max(high, mean)
-    tables.positions[term] = first | stop << _STOP_BIT
-    tables.lows[term], tables.highs[term] = low - radius, high + radius
-    return term + (radius < HUGE)
+    cascade.positions[term] = first | stop << _STOP_BIT
+    cascade.lows[term], cascade.highs[term] = low - radius, high + radius
+    return term + 1 if radius < HUGE else term
 
 
 @inline
@@ -66,9 +66,9 @@ def _core_radius(target: Target, core: int, total: float) -> float:
 
 
 @helper
-def fill(target: Target, tables: Cascade, sums: Floats) -> None:
-    """Write the segments. The terms of `tables` serve as scratch space."""
-    means, term, pieces = tables.means, int64(0), 1
+def fill(target: Target, cascade: Cascade, sums: Floats) -> None:
+    """Write the segments. The terms of `cascade` serve as scratch space."""
+    means, term, pieces = cascade.means, int64(0), 1
     margin = means.margin + target.slack * target.magnitude + TINY
     while term < _ENOUGH and pieces <= 8:
         opened = term
@@ -78,17 +78,19 @@ def fill(target: Target, tables: Cascade, sums: Floats) -> None:
             for k in range(pieces if lines >= pieces else 0):
                 first, stop = left + lines * k // pieces, left + lines * (k + 1) // pieces
                 share = float(LANES * (stop - first)) ** (-1 / target.norm.p) + target.slack
-                term = _add(tables, sums, first, stop, reach * share + margin, term)
-        put_extremes_first(tables, opened, term, int64(_MOST))
+                term = _add(cascade, sums, first, stop, reach * share + margin, term)
+        put_extremes_first(cascade, opened, term, int64(_MOST))
         if pieces == 1 and means.freedom:
             radius = _core_radius(target, LANES * means.tile.blocks, sums[-1]) + margin
-            term = _add(tables, sums, int64(0), means.tile.blocks, radius, term)
+            term = _add(cascade, sums, int64(0), means.tile.blocks, radius, term)
         pieces *= 2
-    means.state[SEGMENTS] = pad(tables, int64(0), min(term, _MOST), int64(SEGMENT_UNROLL))
+    means.state[SEGMENTS] = pad(cascade, int64(0), min(term, _MOST), int64(SEGMENT_UNROLL))
     for k in range(means.state[SEGMENTS]):
-        first, stop = tables.positions[k] & _FIRST_BITS, tables.positions[k] >> _STOP_BIT
-        low, high = tables.lows[k] / means.unit, tables.highs[k] / means.unit
+        first, stop = cascade.positions[k] & _FIRST_BITS, cascade.positions[k] >> _STOP_BIT
+        low, high = cascade.lows[k] / means.unit, cascade.highs[k] / means.unit
         means.places[4 * k], means.places[4 * k + 1] = first + 1, stop + 1
-        means.places[4 * k + 2], means.places[4 * k + 3] = LANES * (low < 0), LANES * (high > 0)
+        # Each end is scaled by the deviation that widens the interval: the greatest, or the least.
+        means.places[4 * k + 2] = LANES if low < 0 else 0
+        means.places[4 * k + 3] = LANES if high > 0 else 0
         means.shapes[3 * k] = -1 / (LANES * (stop - first))
         means.shapes[3 * k + 1], means.shapes[3 * k + 2] = low, high

@@ -4,7 +4,7 @@ Every window of a group holds the group's lines, its *core*, and lies within tho
 its *hull*. Line 0 of a tile precedes the first group's core. Sums are taken less a centre.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import int64
@@ -25,6 +25,7 @@ from elb.kernels.simd import (
     square,
     store,
 )
+from elb.kernels.vector_type import Vector
 
 SMALLEST, LARGEST = 1e-60, 1e60  # sizes whose squares and cubes are safe
 HULL = 3
@@ -51,12 +52,13 @@ def _prefix(lines: int) -> Floats:
 def make_tile(n: int, slack: float) -> Tile:
     blocks, lines = (n - LANES + 1) // LANES, 1024 + n
     rounding = slack * (1 + 2 * (lines / max(blocks, 1)) ** 0.5)
-    shares = 1 / (LANES * max(blocks, 1)), 1 / (LANES * (blocks + HULL))
-    return Tile(blocks, lines, rounding, *shares, _prefix(lines), _prefix(lines))
+    per_core = 1 / (LANES * max(blocks, 1))
+    per_hull = 1 / (LANES * (blocks + HULL))
+    return Tile(blocks, lines, rounding, per_core, per_hull, _prefix(lines), _prefix(lines))
 
 
 @inline
-def _two_lines(series: Series, i: int, line: int) -> tuple[Any, Any]:
+def _two_lines(series: Series, i: int, line: int) -> tuple[Vector, Vector]:
     """Load a line and the fourth after it, which `folded` takes together."""
     prefetch(series, i + (LINES_AHEAD + 2 * line) * LANES)
     prefetch(series, i + (LINES_AHEAD + 2 * line + 1) * LANES)
@@ -64,27 +66,27 @@ def _two_lines(series: Series, i: int, line: int) -> tuple[Any, Any]:
 
 
 @inline
-def _sums(series: Series, i: int, line: int) -> Any:
+def _sums(series: Series, i: int, line: int) -> Vector:
     a, b = _two_lines(series, i, line)
     return folded(a, b)
 
 
 @inline
-def _sums_and_squares(series: Series, i: int, line: int, centre: Any) -> tuple[Any, Any]:
+def _sums_and_squares(series: Series, i: int, line: int, centre: Vector) -> tuple[Vector, Vector]:
     a, b = _two_lines(series, i, line)
     a, b = a - centre, b - centre
     return folded(a, b), folded(square(a), square(b))
 
 
 @inline
-def _extend(prefix: Floats, line: int, totals: Any) -> Any:
+def _extend(prefix: Floats, line: int, totals: Vector) -> Vector:
     extended = splat(item(prefix, line)) + running_sum(totals)
     store(prefix, line + 1, extended)
     return extended
 
 
 @inline
-def read_sums(series: Series, tile: Tile, first: int, line: int, centre: Any) -> Any:
+def read_sums(series: Series, tile: Tile, first: int, line: int, centre: Vector) -> Vector:
     """Extend the sums by eight lines, of the tile that begins at `first`. Return the new ones."""
     i = first + line * LANES
     a, b = _sums(series, i, int64(0)), _sums(series, i, int64(1))
@@ -93,7 +95,7 @@ def read_sums(series: Series, tile: Tile, first: int, line: int, centre: Any) ->
 
 
 @inline
-def read_moments(series: Series, tile: Tile, first: int, line: int, centre: Any) -> Any:
+def read_moments(series: Series, tile: Tile, first: int, line: int, centre: Vector) -> Vector:
     """Extend the sums and the squares by eight lines. Return each line's own sum."""
     i = first + line * LANES
     a, a_squares = _sums_and_squares(series, i, int64(0), centre)
@@ -107,9 +109,12 @@ def read_moments(series: Series, tile: Tile, first: int, line: int, centre: Any)
 
 
 @inline
-def moments(tile: Tile, group: int) -> tuple[Any, Any, Any, Any]:
-    """Return for eight groups the core's mean, the core's and the hull's sum of squared
-    deviations, which enclose each window's, and the prefix sum of squares that they come from.
+def moments(tile: Tile, group: int) -> tuple[Vector, Vector, Vector, Vector]:
+    """Return four things for each of eight groups.
+
+    - The core's mean.
+    - The core's sum of squared deviations, and the hull's. Each window's lies between those two.
+    - The *loudness*: the prefix sum of squares that they come from, and whose rounding they carry.
     """
     stop = group + 1 + tile.blocks
     inner = load(tile.sums, stop) - load(tile.sums, group + 1)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from elb.decoding import decode
+from elb.wording import first_few
 
 _TIME_NAME = re.compile(
     r"_?(t|ts|time|times|timestamp|time[ _]stamp|date|datetime|date[ _/]time|epoch|unix[ _]?time"
@@ -23,9 +24,9 @@ def is_time_name(name: str) -> bool:
     return _TIME_NAME.fullmatch(plain_name(name)) is not None
 
 
-def listed(names: Sequence[str], columns: Sequence[int]) -> str:
-    shown = [repr(names[i]) if names[i] else str(i + 1) for i in columns[:40]]
-    return ", ".join(shown) + ", ..." * (len(columns) > len(shown))
+def quoted_names(names: Sequence[str], places: Sequence[int]) -> str:
+    """List some columns for a message. One without a name is called by its number."""
+    return first_few([repr(names[i]) if names[i] else str(i + 1) for i in places], most=40)
 
 
 def is_index_name(name: str) -> bool:
@@ -34,14 +35,15 @@ def is_index_name(name: str) -> bool:
 
 def column_named(names: Sequence[str], wanted: str, file: str) -> int:
     """Look a name up exactly, then in any case and spacing, then as a number from 1."""
-    for same in (lambda name: name, plain_name):
-        found = [i for i, name in enumerate(names) if same(name) == same(wanted)]
-        if len(found) > 1:
-            numbers = " or ".join(str(i + 1) for i in found)
-            raise ValueError(f"{file}: several columns are called {wanted!r}; give {numbers}")
-        if found:
-            return found[0]
+    places = [i for i, name in enumerate(names) if name == wanted]
+    if not places:
+        places = [i for i, name in enumerate(names) if plain_name(name) == plain_name(wanted)]
+    if len(places) > 1:
+        numbers = " or ".join(str(i + 1) for i in places)
+        raise ValueError(f"{file}: several columns are called {wanted!r}; give {numbers}")
+    if places:
+        return places[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    columns = listed(names, range(len(names)))
-    raise ValueError(f"{file}: there is no column {wanted!r}; the columns are {columns}")
+    offered = quoted_names(names, range(len(names)))
+    raise ValueError(f"{file}: there is no column {wanted!r}; the columns are {offered}")

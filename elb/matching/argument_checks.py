@@ -7,13 +7,18 @@ from elb.methods import METHODS, check_support
 from elb.pattern import Pattern
 
 
-def check_method(pattern: Pattern, method: str, block_size: int | None) -> int:
-    """Refuse a bad pattern, method or block size, and return the block size to use."""
+def check_pattern(pattern: Pattern) -> None:
     if not isinstance(pattern, Pattern):
         raise TypeError(f"pattern must be an elb.Pattern, not {type(pattern).__name__}")
+
+
+def check_method_name(method: str, pattern: Pattern) -> None:
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
     check_support(method, pattern.normalize)
+
+
+def checked_block_size(block_size: int | None, pattern: Pattern) -> int:
     if block_size is None:
         return block_size_for(len(pattern))
     if check_count("block_size", block_size) > len(pattern):

@@ -1,6 +1,13 @@
-"""A pattern's thresholds, widened so that rounding can never dismiss a match.
+"""A pattern as the kernels see it, with thresholds widened so that rounding loses no match.
 
-docs/exactness.md derives the margins.
+The verifier decides by a distance that it computes in floating point. A filter adds up other
+numbers in another order, and so rounds differently. So that it never drops a window that the
+verifier would accept, it tests against two margins, each a little wider than the threshold:
+
+- The *reach* is the furthest that an accepted window can truly be from a subpattern.
+- The *limit* is the largest sum of |difference| ** q that such a window can give, in any order.
+
+docs/exactness.md derives them.
 """
 
 import math
@@ -56,5 +63,6 @@ def widen(pattern: Pattern) -> Target:
     slack = (len(pattern) + 32) * 2.0**-50
     with np.errstate(over="ignore", under="ignore"):
         reach = pattern.thresholds * (1 + slack) + TINY
-    limits, magnitude = sum_limits(norm, edges, reach, slack), float(np.abs(values).max())
+    limits = sum_limits(norm, edges, reach, slack)
+    magnitude = float(np.abs(values).max())
     return Target(norm, values, edges, pattern.thresholds, reach, limits, slack, magnitude, spread)

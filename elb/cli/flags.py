@@ -1,0 +1,239 @@
+"""The flags of every subcommand of `elb`, with their help."""
+
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+
+from elb import __version__
+from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
+from elb.matching.overlap import RULES
+from elb.pattern import DEFAULT_RATIO
+from elb.pattern.validation import NORMALIZATIONS
+
+_DATA = (
+    "CSV, text or JSON Lines (plain or gzipped), Excel, Parquet or a folder of it, Feather, ORC "
+    "or .npy; - reads standard input"
+)
+_DEBUG = "show the traceback of an error"
+_START = "a position from 0, a timestamp, or @ and a numeric time"
+_NORMALIZE = "move each window to the pattern's mean (offset), and also to its deviation (zscore)"
+
+
+def _list_of(kind: Callable[[str], object]) -> Callable[[str], list[object]]:
+    def parse(text: str) -> list[object]:
+        try:
+            return [kind(item.strip()) for item in text.split(",")]
+        except ValueError:
+            raise ArgumentTypeError(
+                f"{text!r} is not a comma-separated list of {kind.__name__}"
+            ) from None
+
+    return parse
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading DATA (elb inspect shows what is found by default)")
+    add = group.add_argument
+    add("--column", metavar="NAME", help="the column of values, by name or by number from 1")
+    add("--time-column", metavar="NAME", help="the column of timestamps, several as A,B,C, or none")
+    add("--delimiter", metavar="CHAR", help="one character, tab or space")
+    add("--decimal", choices=[".", ","], metavar="MARK", help=". or , and allows thousands marks")
+    add("--encoding", metavar="NAME", help="for names that are in neither Unicode nor Windows-1252")
+    add("--blank-lines", choices=["skip", "gap"], help="whether an empty row is a missing sample")
+    add(
+        "--gap",
+        action="append",
+        default=[],
+        metavar="MARKER",
+        help="a missing sample, such as MM or -9999",
+    )
+    add("--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows")
+    add("--sort", action="store_true", help="put the rows in order of time, in memory")
+    add("--skip-lines", type=int, metavar="N", help="ignore the first N lines")
+    add("--sheet", metavar="NAME", help="of a workbook, by name or by number from 1")
+
+
+def _add_inspect(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help=_DATA)
+    add("--plot", metavar="FILE", help="draw the series to a .png, .pdf or .svg file")
+    add("--start", help=f"draw from here: {_START}")
+    extent = parser.add_mutually_exclusive_group().add_argument
+    extent("--length", type=int, metavar="N")
+    extent("--end", help="a position (excluded) or a time (included)")
+    _add_reading(parser)
+
+
+def _add_match(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("pattern", metavar="PATTERN.toml")
+    add("data", metavar="DATA", help=_DATA)
+    add(
+        "--overlap",
+        choices=list(RULES),
+        help="peaks gives one match an event; all is every window (default), first the earliest "
+        "without overlap, and best the best of each chain of overlaps",
+    )
+    add("--spacing", type=int, metavar="N", help="between peaks (default: half the pattern)")
+    add(
+        "--top",
+        type=int,
+        metavar="K",
+        help="the K best peaks, best first, whether they match or not",
+    )
+    add("--format", choices=["csv", "jsonl"], default="csv")
+    add("--plot", metavar="FILE", help="draw the matches to a .png, .pdf or .svg file")
+    add("--nearest", action="store_true", help="if nothing matches, explain the nearest window")
+    _add_reading(parser)
+
+
+def _add_shape(parser: ArgumentParser, default: str) -> None:
+    cuts = parser.add_mutually_exclusive_group().add_argument
+    cuts(
+        "--parts",
+        type=int,
+        metavar="K",
+        help=f"place cuts from the shape (default: {default})",
+    )
+    cuts(
+        "--cuts",
+        type=_list_of(int),
+        metavar="I,J",
+        help="where parts begin, counted from the start",
+    )
+    parser.add_argument(
+        "-p", "--p", type=float, default=2, help="the norm: 1 or more, or inf (default: 2)"
+    )
+
+
+def _add_find(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help=_DATA)
+    add(
+        "--example",
+        action="append",
+        required=True,
+        metavar="START",
+        help=f"{_START}; repeat for more",
+    )
+    add("--length", type=int, required=True, metavar="N", help="the samples in an event")
+    add(
+        "--unlike",
+        action="append",
+        default=[],
+        metavar="START",
+        help="a wrong find; repeat for more",
+    )
+    limits = parser.add_mutually_exclusive_group().add_argument
+    limits("--top", type=int, metavar="K", help="keep the best K, the examples included")
+    limits("--thresholds", type=_list_of(float), metavar="A,B,C", help="one for each part")
+    add(
+        "-o",
+        "--output",
+        metavar="PATTERN.toml",
+        help="save the pattern, for elb match --overlap peaks",
+    )
+    add("--format", choices=["csv", "jsonl"], default="csv")
+    add("--plot", metavar="FILE", help="draw the finds to a .png, .pdf or .svg file")
+    add("--normalize", choices=["auto", "none", *NORMALIZATIONS], default="auto", help=_NORMALIZE)
+    _add_shape(parser, "one part, unless --unlike calls for more")
+    add(
+        "--no-align", dest="align", action="store_false", help="take the examples exactly as marked"
+    )
+    _add_reading(parser)
+
+
+def _add_pattern(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help=_DATA)
+    add("-o", "--output", metavar="PATTERN.toml", required=True)
+    add("--start", required=True, help=_START)
+    extent = parser.add_mutually_exclusive_group(required=True).add_argument
+    extent("--length", type=int, metavar="N")
+    extent("--end", help="a position (excluded) or a time (included)")
+    _add_shape(parser, f"{DEFAULT_PARTS} parts")
+    limits = parser.add_mutually_exclusive_group().add_argument
+    limits(
+        "--threshold-ratio",
+        type=float,
+        metavar="R",
+        help=f"of each part's range (default: {DEFAULT_RATIO})",
+    )
+    limits("--thresholds", type=_list_of(float), metavar="A,B,C", help="one for each part")
+    limits(
+        "--example",
+        action="append",
+        default=[],
+        metavar="START",
+        help="another occurrence that must match; repeat for each",
+    )
+    add(
+        "--margin",
+        type=float,
+        metavar="M",
+        help=f"widen the examples' thresholds (default: {DEFAULT_MARGIN})",
+    )
+    add("--normalize", choices=["none", *NORMALIZATIONS], help=f"{_NORMALIZE} (default: none)")
+    add("--names", type=_list_of(str), metavar="A,B,C", help="one for each part")
+    add("--plot", metavar="FILE", help="draw the pattern to a .png, .pdf or .svg file")
+    _add_reading(parser)
+
+
+def _add_reproduce(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--scale", choices=["smoke", "quick", "paper"], default="quick")
+    add("--out", metavar="DIR", help="the results folder (default: results/SCALE)")
+    add("--length", metavar="N", help="points in a stream, instead of the scale's")
+    add("--min-seconds", metavar="S", help="least time that each method is timed for, in each cell")
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="passed to Hydra, such as a launcher")
+
+
+def _add_report(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", metavar="DIR")
+    add("--setup", type=int, metavar="N", help="which machine and scale, if DIR has several")
+
+
+def _add_compare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("a", metavar="DIR_A")
+    add("b", metavar="DIR_B", help="may be DIR_A again, if that holds two set-ups")
+    add(
+        "--setups", type=int, nargs=2, metavar="N", help="one of each, as `elb report` numbers them"
+    )
+    add("--out", metavar="DIR", help="also write Markdown, LaTeX and every ratio as CSV there")
+
+
+def _add_check(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "method", metavar="MODULE.PLAN", help="your function, or one of our methods"
+    )
+
+
+_COMMANDS = {
+    "inspect": (_add_inspect, "show how a file is read, and draw it"),
+    "find": (_add_find, "point at an event or a few, and get the others"),
+    "match": (_add_match, "find a pattern in a file or a live pipe"),
+    "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),
+    "reproduce": (_add_reproduce, "run the paper's experiments and report on its claims"),
+    "report": (_add_report, "derive tables, figures and the report from a results folder"),
+    "compare": (_add_compare, "set two runs, machines or versions side by side"),
+    "check": (_add_check, "put a method of your own through the exactness tests"),
+}
+
+
+def make_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="elb", description="Exact matching of consecutive subpatterns.")
+    parser.add_argument("--version", action="version", version=f"elb {__version__}")
+    parser.add_argument("--debug", action="store_true", help=_DEBUG)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, (add_arguments, summary) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        add_arguments(command)
+        # Without a default of its own, so that it does not undo a --debug before the command.
+        command.add_argument("--debug", action="store_true", default=SUPPRESS, help=_DEBUG)
+    return parser
+
+
+def normalization(flag: str | None) -> str | None:
+    """Return what the library takes for a value of --normalize."""
+    return None if flag == "none" else flag

@@ -1,0 +1,135 @@
+"""What is taken from a table of any format: one column of values, its times, and some rows."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from elb.arrays import Series
+from elb.files.account import Account
+from elb.files.chunk import Chunk
+from elb.files.columns import fields
+from elb.files.columns.column_names import column_named
+from elb.files.columns.several_series import warn_of_several_series
+from elb.files.columns.time_choice import guess_time_columns, named_time_columns
+from elb.files.columns.time_columns import TimeColumns
+from elb.files.columns.value_column import guess_value_column, named_value_column
+from elb.wording import first_few
+
+_MOST_LISTED = 8  # of a column's values, when no row meets a condition
+
+ArrowColumns = Mapping[int, pa.Array]  # by their place in the table
+
+
+class _Condition(NamedTuple):
+    """One `--where`."""
+
+    place: int
+    wanted: str
+
+    def is_met_by(self, field: str) -> bool:
+        try:
+            return field == self.wanted or float(field) == float(self.wanted)
+        except ValueError:
+            return False
+
+
+class Selection:
+    """Chooses from `account.columns`, and says so there. Readers then hand it their rows."""
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+        options = account.options
+        self.conditions = [self._parse_condition(text) for text in options.where or ()]
+        # What the columns of the conditions hold, in the order seen, for a message.
+        self._held: dict[int, dict[str, None]] = {each.place: {} for each in self.conditions}
+        self._any_kept = False
+
+        value = None if options.column is None else named_value_column(account, options.column)
+        # With "none" the times are still looked for, so that they are not taken for the values.
+        if options.time_column is None or options.time_column == "none":
+            times = guess_time_columns(account.columns, value)
+        else:
+            times = named_time_columns(account.columns, options.time_column, account.file)
+        if value is None:
+            value = guess_value_column(account, taken=[*times.places, *self._held])
+
+        self.value = value
+        self.times = TimeColumns() if options.time_column == "none" else times
+        if self.value in self.times.places:
+            raise ValueError(f"{account.file}: the values and the times cannot be the same column")
+        account.value = self.value
+        account.times = list(self.times.places)
+        self._look_for_several_series()
+
+    def _parse_condition(self, text: str) -> _Condition:
+        name, _, wanted = text.partition("=")
+        names = [column.name for column in self._account.columns]
+        place = column_named(names, name.strip(), self._account.file)
+        return _Condition(place, fields.tidy(wanted))
+
+    @property
+    def others(self) -> list[int]:
+        """The columns that are needed beside the values."""
+        return list(dict.fromkeys([*self.times.places, *self._held]))
+
+    def _look_for_several_series(self) -> None:
+        table = self._account.columns
+        rows = [
+            row
+            for row in range(len(table[self.value].head))
+            if all(each.is_met_by(table[each.place].head[row]) for each in self.conditions)
+        ]
+        stamps = self.times.stamps(table) if self.times.places else []
+        if stamps:
+            stamps = [stamps[row] for row in rows]
+        unused = [place for place in range(len(table)) if place not in (self.value, *self.others)]
+        warn_of_several_series(self._account, unused, rows, stamps)
+
+    def _meets(self, condition: _Condition, field: str) -> bool:
+        held = self._held[condition.place]
+        if len(held) <= _MOST_LISTED:
+            held[field] = None
+        return condition.is_met_by(field)
+
+    def keeps(self, row: Sequence[str]) -> bool:
+        """Tell whether a row of fields meets the conditions."""
+        met = [self._meets(condition, row[condition.place]) for condition in self.conditions]
+        return all(met)
+
+    def kept_rows(
+        self, values: Series | pa.Array, others: ArrowColumns
+    ) -> tuple[Series | pa.Array, ArrowColumns]:
+        """Do for whole columns what `keeps` does for a row."""
+        if not self.conditions:
+            return values, others
+        is_kept = np.ones(len(values), dtype=bool)
+        for condition in self.conditions:
+            encoded = others[condition.place].cast(pa.string()).fill_null("").dictionary_encode()
+            distinct = encoded.dictionary.to_pylist()
+            met = [self._meets(condition, fields.tidy(field)) for field in distinct]
+            is_kept &= np.array(met, dtype=bool)[encoded.indices.to_numpy()]
+        rows = np.flatnonzero(is_kept)
+        return values.take(rows), {place: column.take(rows) for place, column in others.items()}
+
+    def chunk(self, values: Series, others: ArrowColumns, done: float | None = None) -> Chunk:
+        """Make a chunk of rows that have been kept."""
+        self._any_kept |= len(values) > 0
+        for marker in self._account.options.gap_numbers:
+            with np.errstate(over="ignore"):  # a float32 column holds it rounded
+                is_marker = (values == marker) | (values == np.float32(marker))
+            values = np.where(is_marker, np.nan, values)
+        times = self.times.join([others[place] for place in self.times.places])
+        return Chunk(values, times, done)
+
+    def finish(self) -> None:
+        """Refuse conditions that no row has met."""
+        if self._any_kept or not self.conditions:
+            return
+        contents = []
+        for place, held in self._held.items():
+            listing = first_few([repr(field) for field in held], _MOST_LISTED)
+            contents.append(f"{self._account.name_of(place)} holds {listing}")
+        conditions = " and ".join(self._account.options.where or ())
+        raise ValueError(f"{self._account.file}: no row has {conditions}; {'; '.join(contents)}")

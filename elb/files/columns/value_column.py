@@ -1,0 +1,68 @@
+"""Which column holds the values."""
+
+import logging
+import shlex
+from collections.abc import Sequence
+
+from elb.files.account import Account, Column
+from elb.files.columns import column_names, fields
+from elb.files.columns.fields import EMPTY, NUMBER, TEXT
+
+
+def named_value_column(account: Account, wanted: str) -> int:
+    names = [column.name for column in account.columns]
+    place = column_names.column_named(names, wanted, account.file)
+    could_be_a_number = wanted.isdecimal() and 1 <= int(wanted) <= len(names)
+    if could_be_a_number and place != int(wanted) - 1:
+        account.note(f"--column {wanted} is taken as the name of column {place + 1}", logging.INFO)
+    return place
+
+
+def _candidates(table: Sequence[Column], taken: Sequence[int]) -> list[int]:
+    names = [column.name for column in table]
+    free = [
+        i for i, name in enumerate(names) if i not in taken and not column_names.is_index_name(name)
+    ]
+    candidates = [i for i in free if table[i].kind == NUMBER]
+    if all(column_names.is_time_name(names[i]) for i in candidates):
+        # The values may begin with a long gap.
+        empty = [i for i in free if table[i].kind == EMPTY and table[i].head]
+        named_and_empty = [i for i in empty if names[i]]
+        candidates = named_and_empty or candidates or empty[:1]
+    begins_with_pandas_index = any(names) and not column_names.plain_name(names[0])
+    if begins_with_pandas_index and len(candidates) > 1:
+        candidates = [i for i in candidates if i != 0]
+    return candidates
+
+
+def _gap_advice(table: Sequence[Column]) -> str:
+    """Suggest a marker, if some column holds nothing but numbers and one word."""
+    for column in table:
+        words = {field for field in column.head if fields.kind(field) == TEXT}
+        if len(words) == 1 and any(map(fields.is_number, column.head)):
+            (word,) = words
+            return f". If {word!r} marks a gap, give --gap={shlex.quote(word)}"
+    return ""
+
+
+def guess_value_column(account: Account, taken: Sequence[int]) -> int:
+    """Return the one column of numbers that is not `taken`."""
+    table = account.columns
+    names = [column.name for column in table]
+    candidates = _candidates(table, taken)
+    if not candidates:
+        offered = column_names.quoted_names(names, range(len(names)))
+        raise ValueError(
+            f"{account.file}: no column holds mostly numbers; the columns are {offered}"
+            f"{_gap_advice(table)}"
+        )
+    if len(candidates) == 1:
+        return candidates[0]
+
+    offered = column_names.quoted_names(names, candidates)
+    several = f"several columns hold numbers; give --column one of {offered}"
+    if not account.options.any_column:
+        raise ValueError(f"{account.file}: {several}")
+    account.note(several)
+    not_counters = [i for i in candidates if not fields.is_monotonic(table[i].head)]
+    return (not_counters or candidates)[0]

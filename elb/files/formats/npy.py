@@ -1,0 +1,63 @@
+"""NumPy's .npy files: a vector, a matrix with one row a sample, or an array of records."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from elb.files.account import Account
+from elb.files.chunk import Chunks
+from elb.files.formats.typed_table import Batches, TypedTable, read_table
+
+_MOST_VALUES_AT_ONCE = 2**20
+_MOST_COLUMNS = 10_000
+
+
+def _mapped(path: str) -> np.ndarray:
+    try:
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    except ValueError as error:
+        raise ValueError(f"{path}: cannot be read as an array of numbers: {error}") from error
+    is_one_row = array.ndim == 2 and len(array) == 1
+    return array.T if is_one_row else array
+
+
+def _column_names(array: np.ndarray, path: str) -> list[str]:
+    if array.ndim == 1:
+        return list(array.dtype.names or [""])
+    if array.ndim == 2 and not array.dtype.names and array.shape[1] <= _MOST_COLUMNS:
+        return [""] * array.shape[1]
+    raise ValueError(f"{path}: expected one row a sample, but the shape is {array.shape}")
+
+
+def _as_arrow(column: np.ndarray) -> pa.Array:
+    kind = column.dtype.kind
+    if column.ndim > 1 or kind not in "fiubMmSU":
+        return pa.nulls(len(column))
+    if kind in "Mm":  # Arrow knows only seconds to nanoseconds
+        unit, _ = np.datetime_data(column.dtype)
+        if unit not in ("ms", "us", "ns"):
+            unit = "s"
+        return pa.array(column.astype(f"{kind}8[{unit}]"))
+    if kind in "SU":
+        return pa.array(column.astype(str))
+    return pa.array(column.astype(np.int64 if kind == "i" else np.float64))
+
+
+def read_npy(path: str, account: Account) -> Chunks:
+    array = _mapped(path)
+    names = _column_names(array, path)
+    total_rows = len(array)
+
+    def batches(places: Sequence[int], most_rows: int) -> Batches:
+        step = max(1, min(most_rows, _MOST_VALUES_AT_ONCE // len(names)))
+        for first in range(0, total_rows, step):
+            # Mapped anew for each batch, so that pages already read leave the process.
+            rows = _mapped(path)[first : first + step]
+            if rows.dtype.names:
+                yield [_as_arrow(rows[names[place]]) for place in places]
+            else:
+                matrix = rows.reshape(len(rows), -1)
+                yield [_as_arrow(matrix[:, place]) for place in places]
+
+    return read_table(TypedTable(names, total_rows, batches), account)

@@ -1,0 +1,26 @@
+"""The peaks of a series that need not fit into memory."""
+
+from dataclasses import replace
+
+from elb.arrays import Sliceable
+from elb.matching.matches import Matches, followed_by, no_matches, pruning_power
+from elb.matching.overlap import END, KeepPeaks
+from elb.matching.pieces import pieces
+from elb.matching.search import Search
+from elb.pattern import Pattern
+
+
+def all_peaks(series: Sliceable, pattern: Pattern) -> Matches:
+    """Return what `match` does with overlap="peaks", but hold only one piece at a time."""
+    n = len(pattern)
+    search = Search(pattern, "auto", 1)
+    rule = KeepPeaks(pattern)
+    peaks = no_matches(pattern)
+    verified = 0
+    for first, piece in pieces(series, n):
+        found = search.run(piece, first)
+        verified += found.verified
+        matches = Matches(found.starts, found.distances, 0, pattern)
+        peaks = followed_by(peaks, rule.push(matches, horizon=first + len(piece) - n + 1))
+    peaks = followed_by(peaks, rule.push(no_matches(pattern), END))
+    return replace(peaks, pruning_power=pruning_power(verified, len(series) - n + 1))
