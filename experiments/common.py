@@ -24,7 +24,8 @@ from elb.bench.timing.stopwatch import time_interleaved
 UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")
 LENGTHS = (16, 64, 400, 2500, 10_000)
-PROBABILITY, BOUND = default_cell().occurrence_probability, 3.0
+PROBABILITY = default_cell().occurrence_probability
+BOUND = 3.0
 
 
 _Result = TypeVar("_Result")

@@ -9,7 +9,9 @@ import elb
 from elb.atomic import write_text
 from elb.bench.data import simulated_wind
 
-RATE, SAMPLES, GUSTS = 5, 6000, (700, 2150, 3900, 5200)
+RATE = 5
+SAMPLES = 6000
+GUSTS = (700, 2150, 3900, 5200)
 
 
 def main(folder: Path) -> None:

@@ -37,7 +37,8 @@ def _calls(folder: Path, options: Options) -> dict[str, list[str]]:
 
 
 def _seconds(arguments: list[str], folder: str, cache: str) -> float:
-    environment, began = {**os.environ, "NUMBA_CACHE_DIR": cache}, time.perf_counter()
+    environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+    began = time.perf_counter()
     quiet = subprocess.DEVNULL
     command = [sys.executable, *arguments]
     subprocess.run(command, cwd=folder, env=environment, stdout=quiet, stderr=quiet, check=True)

@@ -65,7 +65,8 @@ def main() -> None:
     out = np.empty(options.size(POINTS))
     rows = []
     for dataset in common.available(common.WIND):
-        series, pattern = common.stream_of(dataset, out), common.pattern_of(dataset)
+        series = common.stream_of(dataset, out)
+        pattern = common.pattern_of(dataset)
         for study in (_in_chunks, _one_by_one):
             rows.append({"dataset": dataset.label, **study(series, pattern, options)})
     table = pd.DataFrame(rows).sort_values("chunk", kind="stable")

@@ -19,7 +19,8 @@ _INPUTS = ("data/example", "results/published")  # all that a notebook may show
 
 def _smaller(png: str) -> str:
     """Keep 256 colours, which takes a third of the bytes."""
-    picture, out = Image.open(io.BytesIO(base64.b64decode(png))), io.BytesIO()
+    picture = Image.open(io.BytesIO(base64.b64decode(png)))
+    out = io.BytesIO()
     picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(out, "png")
     return base64.b64encode(out.getvalue()).decode()
 
@@ -30,7 +31,8 @@ def executed(path: Path, scratch: Path) -> NotebookNode:
         shutil.copytree(ROOT / folder, scratch / folder)
     (scratch / "notebooks").mkdir()
     notebook = nbformat.read(path, as_version=4)
-    metadata, resources = dict(notebook.metadata), {"metadata": {"path": scratch / "notebooks"}}
+    metadata = dict(notebook.metadata)
+    resources = {"metadata": {"path": scratch / "notebooks"}}
     NotebookClient(
         notebook, timeout=300, resources=resources, record_timing=False, coalesce_streams=True
     ).execute()

@@ -42,7 +42,8 @@ def scipy(series: Floats, query: Floats, threshold: float, p: float, scaled: boo
         return uniform_filter1d(values, m, origin=-(m // 2))[: len(series) - m + 1]
 
     query = (query - query.mean()) / query.std() if scaled else query
-    energy, products = means(series * series), oaconvolve(series, query[::-1], "valid")
+    energy = means(series * series)
+    products = oaconvolve(series, query[::-1], "valid")
     if not scaled:
         return np.flatnonzero(m * energy - 2 * products + query @ query <= threshold**2)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -62,9 +63,12 @@ PEERS: dict[str, Peer] = {peer.__name__: peer for peer in (wildboar, stumpy, sci
 
 def match_with(peer: Peer, series: Floats, pattern: elb.Pattern) -> Integers:
     """None gives each part its own threshold, so call it once a part, and intersect the results."""
-    windows, scaled = len(series) - len(pattern) + 1, pattern.normalize == "zscore"
-    unit, found = pattern.values.std() if scaled else 1.0, []
+    windows = len(series) - len(pattern) + 1
+    scaled = pattern.normalize == "zscore"
+    unit = pattern.values.std() if scaled else 1.0
+    found = []
     for part, threshold in zip(pattern.slices, pattern.thresholds.tolist(), strict=True):
-        stretch, query = series[part.start : part.stop + windows - 1], pattern.values[part].copy()
+        stretch = series[part.start : part.stop + windows - 1]
+        query = pattern.values[part].copy()
         found.append(peer(stretch, query, threshold / unit, pattern.p, scaled))
     return reduce(np.intersect1d, found)

@@ -73,7 +73,8 @@ def _find_contest(case: Case) -> PeerContest:
     import stumpy
 
     task = next(tasks.heartbeats(case.name.split()[-1], "N"))
-    start, n = int(task.events[1]), task.length
+    start = int(task.events[1])
+    n = task.length
     calls: dict[str, Call] = {
         OURS: lambda series: elb.find(series, [start], n).starts,
         "stumpy": lambda series: stumpy.match(series[start : start + n], series)[:, 1],
@@ -91,7 +92,8 @@ def contests(out: Floats) -> Iterator[PeerContest]:
     beats = partial(workloads.heartbeats, normalizations=[None, "zscore"])
     for source in (workloads.papers_streams, workloads.wind, beats):
         for case in source(out):
-            pattern, is_ecg = case.pattern, case.workload == "ECG"
+            pattern = case.pattern
+            is_ecg = case.workload == "ECG"
             if pattern.normalize == "offset" or not (is_ecg or case.patterns == workloads.TUNED_ON):
                 continue
             if pattern.cuts and not pattern.normalize and pattern.p == 2:
@@ -105,7 +107,8 @@ def contests(out: Floats) -> Iterator[PeerContest]:
 
 
 def _run(contest: PeerContest, options: Options) -> Iterator[dict[str, object]]:
-    series, found = contest.case.series, dict[str, Integers | list[int]]()
+    series = contest.case.series
+    found = dict[str, Integers | list[int]]()
     for call in contest.calls.values():
         call(series[:20_000])
     calls = {name: partial(call, series) for name, call in contest.calls.items()}
@@ -140,7 +143,8 @@ def summarise(cells: pd.DataFrame) -> pd.DataFrame:
 def draw(cells: pd.DataFrame, options: Options) -> None:
     cells = cells.sort_values("ground", kind="stable", ascending=False)
     labels = cells.ground + ": " + cells.workload
-    rows, peers = list(labels.unique()), [SCAN, *PEERS, "ucrdtw"]
+    rows = list(labels.unique())
+    peers = [SCAN, *PEERS, "ucrdtw"]
     colours = ["grey", palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, "black"]
     with style.figure(1, 1, (8, 5)) as (figure, axes):
         axis = axes[0, 0]

@@ -9,7 +9,6 @@ from elb.bench.results.code_version import code_version
 from elb.bench.results.rows import load_results
 from elb.cli.errors import run_command
 from elb.report.build import write_report
-from elb.report.conditions import cautions
 from elb.report.paper.study import Study
 
 MAX_BYTES = 15e6
@@ -18,7 +17,7 @@ MAX_BYTES = 15e6
 def publish(run: Path, benchmark: Path, published: Path) -> None:
     rows = load_results(run)
     study = Study(rows)
-    problems = list(cautions(study, [rows]))
+    problems = list(study.cautions([rows]))
     if set(rows.cell) != study.papers_cells:
         problems.append("It holds cells that are not the paper's.")
     if set(rows.code_version) != {code_version()}:

@@ -39,7 +39,8 @@ def _write(file: Path, size: int) -> None:
 
 
 def _run(*arguments: str) -> dict[str, float]:
-    began, most_bytes = time.perf_counter(), 0
+    began = time.perf_counter()
+    most_bytes = 0
     process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):

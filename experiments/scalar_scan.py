@@ -33,12 +33,15 @@ def _scanner(q: float, normalize: str | None) -> Callable[..., int]:
         spread: float,
         starts: Integers,
     ) -> int:
-        n, found = len(values), 0
-        per_sample, windows = 1 / n, len(series) - n + 1
+        n = len(values)
+        found = 0
+        per_sample = 1 / n
+        windows = len(series) - n + 1
         for first in range(0, windows, _EPOCH):
             sums = squares = 0.0
             for i in range(first, first + n - 1):
-                sums, squares = sums + series[i], squares + series[i] * series[i]
+                sums = sums + series[i]
+                squares = squares + series[i] * series[i]
             for start in range(first, min(first + _EPOCH, windows)):
                 mean, scale = 0.0, 1.0
                 if shifts:
@@ -50,19 +53,25 @@ def _scanner(q: float, normalize: str | None) -> Callable[..., int]:
                     sums += entering - leaving
                     squares += entering * entering - leaving * leaving
                 k = part = 0
-                total, stop, limit = 0.0, item(stops, 0), item(limits, 0)
+                total = 0.0
+                stop = item(stops, 0)
+                limit = item(limits, 0)
                 while True:
                     sample = (item(series, start + item(order, k)) - mean) * scale
-                    size, k = abs(sample - item(values, k)), k + 1
+                    size = abs(sample - item(values, k))
+                    k = k + 1
                     total = size if q == math.inf else total + (size * size if q == 2 else size)
                     if not total <= limit:
                         break
                     if k == stop:
                         if k == n:
-                            starts[found], found = start, found + 1
+                            starts[found] = start
+                            found = found + 1
                             break
                         part += 1
-                        total, stop, limit = 0.0, item(stops, part), item(limits, part)
+                        total = 0.0
+                        stop = item(stops, part)
+                        limit = item(limits, part)
         return found
 
     return kernel(scan)
@@ -77,7 +86,8 @@ def plan(pattern: elb.Pattern) -> Callable[[Series], Integers]:
     order = np.concatenate([span.start + np.argsort(-oddness[span]) for span in spans])
     stops = np.cumsum([span.stop - span.start for span in spans])
     limits = pattern.thresholds[parts] ** (2 if pattern.p == 2 else 1)
-    scan, ordered = _scanner(pattern.p, pattern.normalize), values[order]
+    scan = _scanner(pattern.p, pattern.normalize)
+    ordered = values[order]
 
     def run(series: Series) -> Integers:
         starts = np.empty(len(series), dtype=np.int64)

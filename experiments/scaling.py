@@ -1,7 +1,7 @@
 """Time and memory as a memory-mapped stream grows to 1e9 points, and as the pattern grows.
 
 The stream is a temporary file of 8 GB (set TMPDIR to move it), mapped afresh for every pass.
-Memory is the most that the call has allocated at once, without the mapped pages. Kernels allocate nothing.
+Memory is the most that the call allocates, without the mapped pages. Kernels allocate nothing.
 """
 
 import tempfile
@@ -19,7 +19,8 @@ from elb.report import style
 from experiments import common, yardstick
 from experiments.common import Options
 
-STREAM_LENGTHS, POINTS = (1e6, 1e7, 1e8, 1e9), 4e7
+STREAM_LENGTHS = (1e6, 1e7, 1e8, 1e9)
+POINTS = 4e7
 METHODS = ("elb-ele", "elb-seq", "auto")
 
 

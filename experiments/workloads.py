@@ -65,7 +65,8 @@ def bounded_walks(out: Floats) -> Iterator[Case]:
 
 def wind(out: Floats) -> Iterator[Case]:
     for dataset in common.available(common.WIND):
-        series, data = common.stream_of(dataset, out), datasets.load(dataset)
+        series = common.stream_of(dataset, out)
+        data = datasets.load(dataset)
         for patterns, values, cuts in (
             (TUNED_ON, data.values, dataset.cuts),
             (HELD_OUT, data.source[250_000:250_200], [66, 133]),
@@ -78,11 +79,13 @@ def heartbeats(out: Floats, normalizations: Sequence[str | None] = ("zscore",)) 
     """Look for a record's mean normal beat, with a threshold that nearly all of them meet."""
     for record, patterns in (("100", TUNED_ON), ("106", HELD_OUT), ("208", HELD_OUT)):
         task = next(tasks.heartbeats(record, "N"))
-        series, n = task.series[: len(out)], task.length
+        series = task.series[: len(out)]
+        n = task.length
         starts = task.events[(task.events >= n) & (task.events < len(series) - 2 * n)]
         beat = np.mean([series[start : start + n] for start in starts], axis=0)
         for shape in _patterns(beat, [], normalizations):
-            anything, play = with_thresholds(shape, [math.inf]), task.tolerance
+            anything = with_thresholds(shape, [math.inf])
+            play = task.tolerance
             around = (series[start - play : start + n + play] for start in starts)
             distances = [elb.match(each, anything).distances.min() for each in around]
             pattern = with_thresholds(shape, [np.quantile(distances, _BEATS_MATCHED)])
@@ -103,7 +106,8 @@ def noise(out: Floats) -> Iterator[Case]:
     """Block means say nothing about noise, so only single samples can rule a window out."""
     rng = np.random.default_rng(0)
     series = rng.random(out=out[: len(out) // 8])
-    values, parts = rng.random(240), np.full(3, 80)
+    values = rng.random(240)
+    parts = np.full(3, 80)
     for p in NORMS:
         typical = parts ** (1 / p) * np.linalg.norm(values - series[:240], p) / 240 ** (1 / p)
         tight = elb.Pattern(values, [80, 160], typical * [2, 2, 0.7], p)

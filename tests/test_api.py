@@ -69,7 +69,7 @@ def test_thresholds_from_a_ratio(p, thresholds):
 
 
 def test_a_ratio_warns_of_a_flat_subpattern():
-    with pytest.warns(UserWarning, match="subpattern 2 is flat"):
+    with pytest.warns(elb.DataWarning, match="subpattern 2 is flat"):
         elb.Pattern.from_ratio([0, 1, 3, 3], [2])
 
 

@@ -13,8 +13,8 @@ import elb
 from elb import arrays
 from elb.kernels import runs
 from elb.matching import closest, search
-from elb.matching.live import events
 from elb.matching.live import matcher as live
+from elb.matching.live import recent
 from elb.methods import auto, msm, verifier
 from elb.methods import elb as blocks
 from elb.methods.auto import plans
@@ -26,7 +26,7 @@ SIZES = {
     "auto's tile": plans.TILE,
     "ELB's tile": blocks._TILE * W,
     "MSM's tile": math.ceil(msm._TILE / W) * W,
-    "verifier's batch": verifier._BATCH * 8,
+    "verifier's batch": verifier._WINDOWS_A_PREFETCH * 8,
     "slab": arrays._SLAB,
     "thread's piece": search._FEWEST_WINDOWS_A_THREAD,
 }
@@ -117,7 +117,7 @@ def test_the_nearest_window_at_the_end_of_each_step():
 
 @pytest.mark.parametrize("side", [-1, 0, 1])
 def test_as_many_rows_as_the_command_converts_at_once(command, side):
-    count = events._ROWS_AT_ONCE + side
+    count = recent._ROWS_AT_ONCE + side
     elb.Pattern([0], [], [math.inf]).save("p.toml")
     Path("in.csv").write_text("t,x\n" + "".join(f"{i},{i}\n" for i in range(count)))
     rows = pd.read_csv(io.StringIO(command("elb", "match", "p.toml", "in.csv").out))

@@ -12,7 +12,7 @@ from elb.bench.results.rows import BASELINES, COORDINATES, SETUP
 from elb.report.paper import wind
 from elb.report.paper.claims import CLAIMS, judge_all
 from elb.report.paper.diagnostics import pruning_height
-from elb.report.paper.headlines import findings
+from elb.report.paper.headlines import headlines
 from elb.report.paper.study import Study
 from elb.report.paper.summaries import interval
 from elb.report.paper.verdicts import judge
@@ -145,7 +145,7 @@ def test_no_verdict_rests_on_a_difference_that_the_control_also_shows(control):
 
 
 def test_counts_stand_beside_times_and_sway_no_timed_verdict():
-    (finding,) = verdict(7, ELB, counted_speedup=5).findings
+    (finding,) = verdict(7, ELB, counted_speedup=5).outcomes
     assert (finding.verdict, finding.counted.split(":")[0]) == ("holds", FAILS)
 
 
@@ -160,7 +160,7 @@ def test_what_is_not_measured_gets_no_verdict():
 def test_the_findings_follow_the_rows():
     def text(*arguments, **changes):
         rows = study(*arguments, **changes)
-        return " ".join(findings(rows, judge_all(rows)))
+        return " ".join(headlines(rows, judge_all(rows)))
 
     assert "19 hold." in text()
     assert "MSM never clearly beats" in text()

@@ -171,3 +171,16 @@ def test_the_same_error_from_elsewhere_is_reported(caplog):
 
     assert run_command(fail) == 1
     assert "Invalid argument" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["elb --debug report nowhere", "elb report nowhere --debug", "elb-bench --debug p=0"],
+)
+def test_debug_adds_a_traceback_to_the_error(command, words):
+    plain = command(*words.replace("--debug", "").split())
+    debugged = command(*words.split())
+    assert plain.code == debugged.code == 1
+    assert "Traceback" not in plain.err
+    assert debugged.err.startswith("Traceback")
+    assert debugged.err.endswith(plain.err)

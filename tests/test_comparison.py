@@ -57,7 +57,7 @@ def test_verdicts_that_differ_are_listed_and_stand_ins_are_not_compared():
     comparison = Comparison(published(), rows)
     compared = {a.number for a, _ in comparison.verdicts}
     assert (1 in compared, 2 in compared) == (False, True)  # claim 2 needs no wind
-    text = comparison_text.plain(comparison_text.against_published(comparison))
+    text = comparison_text.as_plain_text(comparison_text.against_published(comparison))
     assert "Verdicts that differ" in text
     assert f"The other {19 - len(compared)} were not judged" in text
 
@@ -83,7 +83,7 @@ def test_two_machines_in_one_folder_and_a_count_that_differs(command):
     record["machine"]["cpu"] = "Z80 & co"
     filtered = record["methods"]["elb-seq"]
     filtered["slices_us"] = (np.array(filtered["slices_us"]) * 3).tolist()
-    store.save(Path("both/cells/new.json"), record)
+    store.save_cell(Path("both/cells/new.json"), record)
     for first in ("a", "both"):
         result = command("elb", "compare", first, "both", "--out", "c")
         assert (result.code, "Z80 & co" in result.out) == (0, True)
@@ -92,7 +92,7 @@ def test_two_machines_in_one_folder_and_a_count_that_differs(command):
     assert Path("c/comparison/all.tex").exists()
 
     filtered["counts"]["bounds_compared"] += 1
-    store.save(Path("both/cells/new.json"), record)
+    store.save_cell(Path("both/cells/new.json"), record)
     result = command("elb", "compare", "a", "both")
     assert (result.code, "bounds_compared" in result.out) == (1, True)
     assert "no set-up 3" in command("elb", "compare", "a", "both", "--setups", 1, 3).err

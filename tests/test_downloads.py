@@ -108,7 +108,7 @@ def test_the_turbine_is_fetched_once_and_again_when_damaged(server, channel, cap
 def test_orc_files_need_no_time_zone_database(channel):
     channel("wind_speed", [1, 2, 3])
     script = (
-        "from elb.bench import datasets, downloads; from elb.cli.main import main\n"
+        "from elb.bench.data import datasets, downloads; from elb.cli.main import main\n"
         f"downloads.TURBINE_FILES.update({downloads.TURBINE_FILES})\n"
         "datasets.load(datasets.Dataset('w', 'turbine', channel='wind_speed', length=2), False)\n"
         f"raise SystemExit(main(['pattern', {str(downloads.turbine_file('wind_speed'))!r},\n"
@@ -178,7 +178,7 @@ def test_a_cut_download_that_was_trusted_before_is_fetched_again(server, meat):
     ucr.splits("Meat")
     folder = Path("data/ucr/Meat")
     (folder / NAMES[1]).write_bytes(TS[:-8])
-    sums = {name: downloads.digest(folder / name) for name in NAMES}
+    sums = {name: downloads.file_digest(folder / name) for name in NAMES}
     (folder / "checksums.json").write_text(json.dumps(sums))
     assert [len(split.rows) for split in ucr.splits("Meat")] == [2, 2]
 

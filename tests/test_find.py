@@ -61,7 +61,7 @@ def test_one_example_finds_the_others(monkeypatch, count, every):
 
 def test_a_lone_event_finds_itself_and_says_so():
     series, starts = recording([BEAT])
-    with pytest.warns(UserWarning, match="nothing else comes near"):
+    with pytest.warns(elb.DoubtWarning, match="nothing else comes near"):
         assert_found(elb.find(series, starts, N), starts, series)
 
 
@@ -93,17 +93,28 @@ def test_wrong_finds_tighten_the_part_that_tells_them_apart(choices):
     assert found.pattern.cuts[-1] >= N // 2
 
 
+def test_the_pattern_leans_away_from_its_wrong_finds():
+    flaw = 0.45 * bump(0.9, 0.04)
+    series, starts = recording([BEAT, BEAT + flaw] * 20)
+    examples = starts[:10:2]
+    plain = elb.find(series, examples, N).pattern
+    leaning = elb.find(series, examples, N, unlike=starts[1:10:2]).pattern
+    # The wrong finds exceed the mean of all finds by half the flaw, and it leans by half of that.
+    share_of_flaw = (leaning.values - plain.values) @ flaw / (flaw @ flaw)
+    assert share_of_flaw == pytest.approx(-0.25, abs=0.07)
+
+
 def test_a_wrong_find_that_looks_like_the_right_ones_costs_none_of_them():
     series, starts = recording([BEAT] * 40)
     plain = elb.find(series, starts[:5], N)
     typical = plain.starts[5:][plain.scores[5:].argmin()]
-    with pytest.warns(UserWarning, match="still found"):
+    with pytest.warns(elb.DoubtWarning, match="still found"):
         assert_found(elb.find(series, starts[:5], N, unlike=[typical]), starts, series)
 
 
 def test_without_a_gap_it_says_so_and_top_takes_the_best():
     walk = np.random.default_rng(0).normal(size=100_000).cumsum()
-    with pytest.warns(UserWarning, match="no clear gap.*top.*more examples"):
+    with pytest.warns(elb.DoubtWarning, match="no clear gap.*top.*more examples"):
         elb.find(walk, [5000], N)
     found = elb.find(walk, [5000], N, top=7)
     assert_found(found, np.sort(elb.nearest(walk, found.pattern, 7).starts), walk)

@@ -86,7 +86,7 @@ def test_each_part_imports_only_what_comes_before_it():
             assert set(map(part_of, imported)) <= allowed[part_of(module)], module
 
 
-@pytest.mark.parametrize("part", ["bench"])
+@pytest.mark.parametrize("part", FOLDERS)
 def test_each_folder_imports_only_the_folders_that_it_may(part):
     for module, imported in GRAPH.items():
         own = folder_of(module, part)
@@ -108,6 +108,30 @@ def test_no_two_modules_share_a_name():
     assert [name for name, count in names.items() if count > 1] == ["__init__.py"]
 
 
+def test_no_two_classes_share_a_name():
+    classes = [node for tree in TREES.values() for node in tree.body if type(node) is ast.ClassDef]
+    names = Counter(node.name.lstrip("_") for node in classes)
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def is_text_times_a_truth_value(node):
+    if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)):
+        return False
+    is_text = isinstance(node.left, ast.JoinedStr) or type(getattr(node.left, "value", 0)) is str
+    is_truth = isinstance(node.right, ast.Compare | ast.BoolOp)
+    return is_text and (is_truth or ast.unparse(node.right).startswith(("bool(", "not ")))
+
+
+def test_statements_are_written_out():
+    packed = [
+        f"{module}, line {node.lineno}"
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.NamedExpr) or is_text_times_a_truth_value(node)
+    ]
+    assert packed == []
+
+
 def test_every_folder_goes_into_the_wheel():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     folders = {module for module, path in FILES.items() if path.name == "__init__.py"}
@@ -115,5 +139,11 @@ def test_every_folder_goes_into_the_wheel():
 
 
 def test_every_kernel_lies_where_the_cache_is_keyed():
-    compiled = {part_of(name) for name, imported in GRAPH.items() if "elb.kernels.jit" in imported}
-    assert compiled - {"bench"} == set(KERNEL_FOLDERS)  # the harness only records the key
+    compiled = {
+        part_of(module)
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        for decorator in getattr(node, "decorator_list", [])
+        if ast.unparse(decorator) in ("kernel", "scalar_kernel", "helper", "inline", "intrinsic")
+    }
+    assert compiled == set(KERNEL_FOLDERS)

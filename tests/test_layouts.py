@@ -292,3 +292,11 @@ def test_inspect_shows_every_guess_and_draws_a_stretch(command):
         assert re.search(shown, result.out), shown
     picture = Path("a.svg").read_text()
     assert [time in picture for time in (TIMES[4], TIMES[5], TIMES[13], TIMES[14])] == [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize("newest_first", [False, True])
+def test_sorting_keeps_rows_that_share_a_time_in_their_true_order(newest_first):
+    lines = [f"2026-03-01 10:00:0{value // 3},{value}\n" for value in range(12)]
+    text = "time,speed\n" + "".join(lines[::-1] if newest_first else lines)
+    values, _ = read(text, sort=True)
+    assert values.tolist() == list(range(12))

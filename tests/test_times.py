@@ -76,6 +76,14 @@ def test_zones_and_the_end_of_a_day():
     )
 
 
+@pytest.mark.parametrize(
+    ("year", "meant"), [("00", 2000), ("69", 2069), ("70", 1970), ("99", 1999)]
+)
+def test_a_year_of_two_digits_lies_from_1970_to_2069(year, meant):
+    parsed = TimeParser().parse(pa.array([f"31-Jan-{year}"]))
+    assert parsed.local.tolist() == [pd.Timestamp(meant, 1, 31).value]
+
+
 def cut(series, start, **extent):
     values = elb.cut_pattern(series, start, **extent, parts=1).values
     return int(values[0] ** 0.5), len(values)
@@ -163,5 +171,5 @@ def test_what_is_no_array_says_what_to_do():
         with pytest.raises((TypeError, ValueError), match=advice):
             elb.match(series, SPIKE)
     for series in (HOURS[::-1], HOURS[::-1].rename(str)):
-        with pytest.warns(UserWarning, match="newest first.*sort_index"):
+        with pytest.warns(elb.DataWarning, match="newest first.*sort_index"):
             elb.match(series, SPIKE)

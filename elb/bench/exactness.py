@@ -1,7 +1,6 @@
 """Putting a user's method through the exactness tests."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,25 +10,28 @@ from elb.bench.own_methods.problems import NORMS, problems
 from elb.bench.timing.answers import WrongAnswerError
 from elb.matching.search import Search, block_size_for
 from elb.methods import METHODS, Method
+from elb.methods.entry import Planner
 
 
-def _method(given: Any) -> Method:
+def _method(given: str | Method | Planner) -> Method:
     if not isinstance(given, str):
         return loading.guarded(getattr(given, "__name__", "the method"), given)
     if given not in METHODS and not is_own(given):
         raise ValueError(f"unknown method {given!r}; name your own as my_module.plan")
-    return METHODS.get(given) or loading.load(given).method
+    return METHODS.get(given) or loading.load_method(given).method
 
 
-def check_method(plan: str | Method | Callable[..., Any], norms: Iterable[float] = NORMS) -> int:
+def check_method(plan: str | Method | Planner, norms: Iterable[float] = NORMS) -> int:
     """Hold a method to a full scan on seeded problems, and return how many searches that took.
 
     Raises `RuntimeError` for the first match that it loses. `plan` is a function, or its name.
     """
-    method, searches = _method(plan), 0
+    method = _method(plan)
+    searches = 0
     for p in norms:
         for kind, series, pattern in problems(p):
-            n, owed = len(pattern), Search(pattern, "ss", 1).run(series).starts
+            n = len(pattern)
+            owed = Search(pattern, "ss", 1).run(series).starts
             for block_size in sorted({1, block_size_for(n), max(1, n // 7), n // 2 + 1, n}):
                 where = f"{kind} ({len(series):,} samples, {pattern}, block size {block_size})"
                 try:

@@ -6,8 +6,6 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from elb.bench.config import settings
 from elb.bench.config.cell import Cell
 from elb.bench.config.method_names import is_own, parse_methods, shipped_names
@@ -116,7 +114,7 @@ class Job:
 
     def begin(self, asked: list[str]) -> Outcome:
         """Measure the first round, unless that has been done."""
-        own = {name: loading.load(name) for name in asked if is_own(name)}
+        own = {name: loading.load_method(name) for name in asked if is_own(name)}
         versions = {name: loaded.version for name, loaded in own.items()}
         inherited = self._inheritance(asked, versions)
         self._methods = {
@@ -147,7 +145,7 @@ class Job:
     def _inheritance(self, methods: list[str], versions: dict[str, str]) -> _Inheritance:
         earlier: list[Race] = []
         for path in (self.path, self._unfinished_path):
-            stored = store.load(path)
+            stored = store.load_cell(path)
             if not stored or stored["data_checksum"] != self._data_checksum():
                 continue
             earlier = _races_to_keep(stored, methods)
@@ -181,7 +179,7 @@ class Job:
 
     def _add_counts(self, contest: Contest, measurements: Measurements) -> None:
         # The paper's algorithms know neither gaps nor normalising.
-        if not np.isfinite(self._data.source).all() or self._pattern.normalize:
+        if self._data.has_gaps or self._pattern.normalize:
             return
         for name, measurement in measurements.items():
             if name in METHODS and METHODS[name].twin:
@@ -218,7 +216,7 @@ class Job:
     def _save(self) -> Outcome:
         path = self._unfinished_path if self.rounds_left else self.path
         try:
-            store.save(path, self._stored)
+            store.save_cell(path, self._stored)
         except OSError as error:
             raise StorageError(f"cannot store {path}: {error.strerror}") from error
         if self.rounds_left:

@@ -4,11 +4,9 @@ import logging
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 
-import numpy as np
-
 from elb.bench.config.cell import Cell, Dataset
 from elb.bench.config.grids import Grid, dataset_named
-from elb.bench.config.method_names import SCALAR, is_own
+from elb.bench.config.method_names import is_own, is_scalar
 from elb.bench.data import datasets, downloads
 from elb.bench.own_methods import loading
 from elb.bench.timing.memory import check_memory
@@ -82,43 +80,46 @@ def with_available_data(cell: Cell, stand_ins: bool) -> Cell:
 
 
 def _check_pattern(cell: Cell, methods: set[str]) -> None:
+    dataset = cell.dataset
     try:
-        data = datasets.load(cell.dataset)
+        data = datasets.load(dataset)
         length = len(datasets.pattern_of(cell, data))
     except (TypeError, ValueError) as error:
-        raise ValueError(f"dataset {cell.dataset.name}: {error}") from error
-    name, streams = cell.dataset.name, {f"scale.length={cell.scale.length}": cell.scale.length}
-    if cell.dataset.is_file:
-        streams[f"{cell.dataset.path}, with {len(data.source)} samples,"] = len(data.source)
-        if any(m.startswith(SCALAR) for m in methods) and not np.isfinite(data.source).all():
-            raise ValueError(f"the scalar code cannot handle the gaps of {cell.dataset.path}")
-    for stream, samples in streams.items():
-        if samples < length:
-            raise ValueError(f"{stream} is shorter than the {length} points of {name}'s pattern")
+        raise ValueError(f"dataset {dataset.name}: {error}") from error
+    if dataset.is_file and data.has_gaps and any(map(is_scalar, methods)):
+        raise ValueError(f"the scalar code cannot handle the gaps of {dataset.path}")
+    too_short = f"is shorter than the {length} points of {dataset.name}'s pattern"
+    if cell.scale.length < length:
+        raise ValueError(f"scale.length={cell.scale.length} {too_short}")
+    if dataset.is_file and len(data.source) < length:
+        raise ValueError(f"{dataset.path}, with {len(data.source)} samples, {too_short}")
 
 
 def _notes(cells: Sequence[Cell]) -> Iterable[str]:
     """Yield what a user would not expect of these cells."""
-    if same := len(cells) - len({repr(cell.settings) for cell in cells}):
+    repeats = len(cells) - len({repr(cell.settings) for cell in cells})
+    if repeats:
         yield (
-            f"{same} of the {len(cells)} cells repeat another and are stored once: "
+            f"{repeats} of the {len(cells)} cells repeat another and are stored once: "
             "a value is given twice, or a swept key does not apply to their dataset"
         )
     for cell in cells:
-        if cell.dataset.is_file:
-            size, length = len(datasets.load(cell.dataset).source), cell.scale.length
-            has = f"{cell.dataset.label} has {size:,} samples"
-            if size > length:
-                yield f"{has}, and the first {length:,} are used; for all, add scale.length={size}"
-            elif size < length and not cell.stream.once:
-                yield f"{has}, repeated to {length:,}; to search it once, add stream=recording"
+        if not cell.dataset.is_file:
+            continue
+        size = len(datasets.load(cell.dataset).source)
+        length = cell.scale.length
+        has = f"{cell.dataset.label} has {size:,} samples"
+        if size > length:
+            yield f"{has}, and the first {length:,} are used; for all, add scale.length={size}"
+        elif size < length and not cell.stream.once:
+            yield f"{has}, repeated to {length:,}; to search it once, add stream=recording"
 
 
 def prepare(grids: Sequence[Grid]) -> bool:
     """Refuse grids that cannot run, and fetch their data. Return whether stand-ins are needed."""
     for grid in grids:
         for name in filter(is_own, grid.methods):
-            loading.load(name)
+            loading.load_method(name)
         if "Slurm" not in grid.launcher:  # there the node's memory counts, and the job checks it
             check_memory(max(cell.scale.length for cell in grid.cells))
     wanted = (cell.dataset for grid in grids for cell in grid.cells)

@@ -40,11 +40,15 @@ def block_sums(
     Meanwhile as many samples further on are prefetched, if they lie before `horizon`.
     """
     ahead = first + max(LINES_AHEAD, width) * LANES
-    i1, i2, i3 = first + stride, first + 2 * stride, first + 3 * stride
+    i1 = first + stride
+    i2 = first + 2 * stride
+    i3 = first + 3 * stride
     i4, i5, i6, i7 = i1 + 3 * stride, i2 + 3 * stride, i3 + 3 * stride, i3 + 4 * stride
     if i7 > last:
         i1, i2, i3, i4 = min(i1, last), min(i2, last), min(i3, last), min(i4, last)
-        i5, i6, i7 = min(i5, last), min(i6, last), last
+        i5 = min(i5, last)
+        i6 = min(i6, last)
+        i7 = last
     head = (width - 1) % LANES + 1
     a, b = load_first(series, first, head), load_first(series, i1, head)
     c, d = load_first(series, i2, head), load_first(series, i3, head)

@@ -34,15 +34,18 @@ def _moments(series: Series, start: int, n: int, gain: float) -> tuple[float, fl
     origin = series[start] * gain
     gains, origins = splat(gain), splat(origin)
     sums = squares = other_sums = other_squares = splat(0.0)
-    i, stop = start, start + n
+    i = start
+    stop = start + n
     while i + 2 * LANES <= stop:
-        a, b = load(series, i) * gains - origins, load(series, i + LANES) * gains - origins
+        a = load(series, i) * gains - origins
+        b = load(series, i + LANES) * gains - origins
         sums, other_sums = sums + a, other_sums + b
         squares, other_squares = squares + a * a, other_squares + b * b
         i += 2 * LANES
     while i < stop:
         a = keep_first(load_first(series, i, stop - i) * gains - origins, stop - i)
-        sums, squares = sums + a, squares + a * a
+        sums = sums + a
+        squares = squares + a * a
         i += LANES
     mean = lane_sum(sums + other_sums) / n
     return origin, mean, lane_sum(squares + other_squares) / n - mean * mean
@@ -55,10 +58,8 @@ def _rescaled_move(series: Series, start: int, n: int, spread: float) -> tuple[M
     for i in range(n - 1, -1, -1):
         if not abs(series[start + i]) < math.inf:
             return (0.0, 0.0, 0.0, 0.0), i + 1
-        largest, flat = (
-            max(largest, abs(series[start + i])),
-            flat and series[start + i] == series[start],
-        )
+        largest = max(largest, abs(series[start + i]))
+        flat = flat and series[start + i] == series[start]
     if flat and spread:
         stop = start + n
         while stop < len(series) and stop < start + 4 * n + 256 and series[stop] == series[start]:

@@ -8,7 +8,9 @@ from elb.kernels.jit import kernel
 def mark_peaks(starts: Integers, scores: Floats, spacing: int, peaks: Flags) -> None:
     """Look outwards on both sides in turn, so that only a peak costs all of its neighbours."""
     for row in range(len(starts)):
-        left, right, beaten = row - 1, row + 1, False
+        left = row - 1
+        right = row + 1
+        beaten = False
         while not beaten:
             has_left = left >= 0 and starts[row] - starts[left] < spacing
             has_right = right < len(starts) and starts[right] - starts[row] < spacing
@@ -16,5 +18,6 @@ def mark_peaks(starts: Integers, scores: Floats, spacing: int, peaks: Flags) -> 
                 break
             beaten = has_left and scores[left] <= scores[row]
             beaten = beaten or (has_right and scores[right] < scores[row])
-            left, right = left - 1, right + 1
+            left = left - 1
+            right = right + 1
         peaks[row] = not beaten

@@ -56,7 +56,8 @@ def spread_of(pattern: Pattern) -> float:
 
 def widen(pattern: Pattern) -> Target:
     """Return the pattern with its safe bounds."""
-    norm, spread = screening_norm(pattern.p), spread_of(pattern)
+    norm = screening_norm(pattern.p)
+    spread = spread_of(pattern)
     # Moved as a window is, so that a copy of the pattern is at distance 0.
     values = frozen(centred(pattern.values, spread)) if pattern.normalize else pattern.values
     edges = np.array([0, *pattern.cuts, len(pattern)], dtype=np.int64)

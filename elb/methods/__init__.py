@@ -45,6 +45,7 @@ METHODS = {
         plan_normalized=ss.plan,
         family=Family.SCAN,
         twin=Twin(scalar_ss.plan, timed_share=lambda n: 1 / 16),
+        is_control=True,
         look=Look("SS-early", palette.GREY, "x"),
         is_slow=True,
     ),
@@ -103,6 +104,7 @@ METHODS = {
         auto.plan,
         plan_normalized=auto.plan_normalized,
         family=Family.AUTO,
+        is_control=True,
         look=Look("auto (not from the paper)", palette.GREEN, "*", stands_out=True),
     ),
 }

@@ -31,7 +31,8 @@ def element_envelope(target: Target) -> tuple[Floats, Floats]:
 
 def sequence_envelope(target: Target, w: int) -> tuple[Floats, Floats]:
     """Return the lines of ELB-SEQ (equation 11), infinite where no w points have ended yet."""
-    n, p = len(target.values), target.norm.p
+    n = len(target.values)
+    p = target.norm.p
     lower, upper = np.full(n, -math.inf), np.full(n, math.inf)
     if target.magnitude < HUGE:
         radius = np.empty(n - w + 1)
@@ -39,7 +40,8 @@ def sequence_envelope(target: Target, w: int) -> tuple[Floats, Floats]:
         radius += target.slack * (target.magnitude + radius) + TINY
         sums = prefix_sums(target.values)
         means = (sums[w:] - sums[:-w]) / w
-        lower[w - 1 :], upper[w - 1 :] = means - radius, means + radius
+        lower[w - 1 :] = means - radius
+        upper[w - 1 :] = means + radius
     return lower, upper
 
 
@@ -118,7 +120,8 @@ def _read_features(series: Series, plan: _BlockPlan, start: int, count: int) -> 
 
 @kernel
 def _scan(series: Series, plan: _BlockPlan, start: int, runs: Runs) -> tuple[int, int]:
-    w, windows = plan.w, len(series) - plan.length + 1
+    w = plan.w
+    windows = len(series) - plan.length + 1
     blocks = plan.length // w
     count = int64(0)
     while start < windows and count < BATCH:

@@ -57,6 +57,7 @@ class Method(NamedTuple):
     in_paper: bool = False  # whether the paper itself measures it
     prunes_like: str | None = None  # another method that leaves the very same windows
     twin: Twin | None = None
+    is_control: bool = False  # it ignores the block size, so the block sweep shows how steady it is
     look: Look | None = None
 
     # How the harness times it.

@@ -71,7 +71,8 @@ def build_levels(target: Target, w: int, levels: int) -> MsmLevels | None:
     parts = np.flatnonzero(target.reach < HUGE)
     if len(parts) == 0 or target.magnitude >= HUGE:
         return None
-    n, reach = len(target.values), target.reach[parts]
+    n = len(target.values)
+    reach = target.reach[parts]
     tile = divide_up(max(_TILE, 8 * n), w) * w
     centre = float(target.values[0])
     centred = target.values - centre
@@ -117,14 +118,18 @@ def _cut_levels(spans: Integers, levels: int) -> tuple[Integers, Integers, Integ
     stops = np.cumsum(counts)
     test = np.repeat(np.arange(len(counts)), counts)
     piece = np.arange(len(test)) - (stops - counts)[test]
-    first, length, count = spans[owners[test], 0], lengths[owners[test]], counts[test]
+    first = spans[owners[test], 0]
+    length = lengths[owners[test]]
+    count = counts[test]
     segments = [first + piece * length // count, first + (piece + 1) * length // count]
     return np.column_stack([stops - counts, stops]), owners, np.column_stack(segments)
 
 
 @inline
 def _read_sums(series: Series, plan: MsmLevels, start: int, samples: int) -> None:
-    centre, low, high = splat(plan.centre), splat(-plan.bound), splat(plan.bound)
+    centre = splat(plan.centre)
+    low = splat(-plan.bound)
+    high = splat(plan.bound)
     carry = splat(0.0)
     for i in range(0, samples, LANES):
         prefetch(series, start + i + LINES_AHEAD * LANES)
@@ -140,7 +145,8 @@ def _batch_survives(plan: MsmLevels, first: int, stop: int) -> bool:
     """Tell whether the range of these windows' means meets every subpattern's interval."""
     for part in range(len(plan.spans)):
         left, right = plan.spans[part, 0], plan.spans[part, 1]
-        low, high = splat(plan.intervals[part, 0]), splat(plan.intervals[part, 1])
+        low = splat(plan.intervals[part, 0])
+        high = splat(plan.intervals[part, 1])
         some_above_low = some_below_high = 0
         t = first
         while t < stop:

@@ -46,17 +46,21 @@ def _rebuild(series: Series, plan: _EagerPlan, t: int, lanes: int) -> None:
         if half >= 0:
             sums = load(plan.sums, half * LANES) + load(plan.sums, half * LANES + LANES)
         else:
-            sums, i = splat(0.0), t + item(plan.firsts, node)
+            sums = splat(0.0)
+            i = t + item(plan.firsts, node)
             while i < t + item(plan.stops, node):
                 values = load(series, i) if lanes >= LANES else load_first(series, i, lanes)
-                sums, i = sums + (values - centre), rolled(i + 1)
+                sums = sums + (values - centre)
+                i = rolled(i + 1)
         store(plan.sums, node * LANES, sums)
 
 
 @kernel
 def _scan(series: Series, plan: _EagerPlan, start: int, runs: Runs) -> tuple[int, int]:
-    levels, parts = plan.levels, len(plan.levels.spans)
-    windows, count = len(series) - levels.length + 1, int64(0)
+    levels = plan.levels
+    parts = len(plan.levels.spans)
+    windows = len(series) - levels.length + 1
+    count = int64(0)
     while start < windows and count < BATCH:
         _rebuild(series, plan, start, windows - start)
         alive = first_lanes(windows - start)

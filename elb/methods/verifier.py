@@ -120,7 +120,8 @@ def _any_distance(
 def _distance(
     series: Series, target: Target, start: int, part: int, power_sum: float, move: Move | None
 ) -> float:
-    p, edges = target.norm.p, target.edges
+    p = target.norm.p
+    edges = target.edges
     if p == target.norm.q:
         if p == 1 or p == math.inf:
             return power_sum
@@ -166,7 +167,8 @@ def verify(
     is shortened in place to what is left of it.
     """
     norm, values = target.norm, target.values
-    head, head_limit = min(target.edges[1], LANES), target.limits[0]
+    head = min(target.edges[1], LANES)
+    head_limit = target.limits[0]
     # Loaded for every window, these ran three times slower at one address in a hundred.
     head_values = load_first(values, 0, head)
     found = verified = int64(0)

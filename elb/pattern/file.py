@@ -91,7 +91,8 @@ class _Locator:
         """Return the line of a key or, if its subpattern lacks it, of that subpattern."""
         if subpattern > len(self._table_starts):
             return None
-        start, stop = 0, len(self._text)
+        start = 0
+        stop = len(self._text)
         if subpattern:
             edges = [*self._table_starts, len(self._text)]
             start, stop = edges[subpattern - 1], edges[subpattern]

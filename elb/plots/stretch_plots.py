@@ -52,7 +52,8 @@ class StretchPicture:
         axis.secondary_xaxis("top").set_xticks(positions, labels)
 
     def figure(self, title: str) -> Figure:
-        first, count = self._first, self._outline.count
+        first = self._first
+        count = self._outline.count
         if not count:
             raise ValueError(
                 f"there is nothing to draw from {first}: the data has {self._seen:,} samples"

@@ -7,17 +7,21 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from elb.atomic import write_text
-from elb.bench.results import store
-from elb.bench.results.rows import read_records, to_rows
-from elb.report import conditions, pattern_pictures, style
+from elb.bench.results.rows import read_cells, to_rows
+from elb.bench.results.stored_cell import StoredCell, name_of
+from elb.report import style
 from elb.report.grid import grid_figures, own_grid
 from elb.report.paper import diagnostics, document, paper_figures, summaries, wind
 from elb.report.paper.claims import judge_all
-from elb.report.paper.study import Study, cell_count, nth_setup, setups
+from elb.report.paper.study import Study
 from elb.report.paper.verdicts import Verdict
 from elb.report.render import latex
 from elb.report.render.markup import block_quotes, escape, picture, to_html, write_csv
-from elb.report.variants import told_apart
+from elb.report.shared import conditions
+from elb.report.shared.pattern_pictures import draw_patterns
+from elb.report.shared.setups import cell_count, nth_setup, setups
+from elb.report.shared.variants import told_apart
+from elb.wording import counted
 
 FIGURES = {
     "norm": paper_figures.norm_figure,
@@ -32,14 +36,15 @@ FIGURES = {
     "time_split": diagnostics.time_split_figure,
 }
 _TABLES = ("table1", "wind", "stress", "verdicts", "grid")
-_Records = dict[str, store.Record]
+_Cells = dict[str, StoredCell]  # by name
 
 
-class _Output:
+class _ReportFiles:
     """A report's files. What an earlier report left of them is removed."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.figures = folder, set[str]()
+        self.folder = folder
+        self.figures = set[str]()
         self.tables = dict.fromkeys(_TABLES, pd.DataFrame())
 
     def draw(self, name: str, figure: Figure | None) -> None:
@@ -59,109 +64,124 @@ class _Output:
         latex.write_tables(markdown, self.folder / "tables", " ".join(cautions))
 
 
-class _Text(NamedTuple):
+class _ReportText(NamedTuple):
     blocks: list[str]  # of Markdown
     summary: list[str]  # lines to print
     cautions: list[str]
     rows: pd.DataFrame  # that it speaks of
 
 
-def _verdict_table(verdicts: list[Verdict]) -> pd.DataFrame:
-    findings = [
-        (
-            v.number,
-            v.claim,
-            v.verdict,
-            f.rule,
-            f.verdict,
-            f.numbers,
-            f.counted,
-            v.at_worst,
-            v.at_best,
-        )
-        for v in verdicts
-        for f in v.findings
-    ]
-    columns = "number claim verdict rule result numbers on_counts at_worst at_best"
-    return pd.DataFrame(findings, columns=columns.split())
+def _verdict_table(verdicts: list[Verdict], cautions: list[str]) -> pd.DataFrame:
+    """Return one row for each rule of each claim."""
+    return pd.DataFrame(
+        {
+            "number": verdict.number,
+            "claim": verdict.claim,
+            "verdict": verdict.verdict,
+            "rule": outcome.rule,
+            "result": outcome.verdict,
+            "numbers": outcome.numbers,
+            "on_counts": outcome.counted,
+            "at_worst": verdict.at_worst,
+            "at_best": verdict.at_best,
+            "cautions": " ".join(cautions),
+        }
+        for verdict in verdicts
+        for outcome in verdict.outcomes
+    )
 
 
-def _own_section(own: own_grid.Grid, output: _Output) -> list[str]:
-    output.tables["grid"] = own.long_table()
-    introduction, *rest = own_grid.section(own)
-    shown = []
-    for name, caption, figure in grid_figures.pictures(own):
-        output.draw(name, figure)
-        shown.append(picture(name, escape(caption)))
-    return ["## Your grid", introduction, *shown, *rest]
+def _grid_section(grid: own_grid.OwnGrid, cautions: list[str], files: _ReportFiles) -> list[str]:
+    files.tables["grid"] = grid.long_table()
+    blocks = ["## Your grid", own_grid.introduction(grid), *block_quotes(cautions)]
+    for name, caption, figure in grid_figures.grid_figures(grid):
+        files.draw(name, figure)
+        blocks.append(picture(name, escape(caption)))
+    return [*blocks, *own_grid.grid_tables(grid)]
 
 
 def _of_own_cells(
-    rows: pd.DataFrame, cautions: list[str], records: _Records, output: _Output
-) -> _Text:
-    own = own_grid.Grid(rows)
+    rows: pd.DataFrame, cautions: list[str], cells: _Cells, files: _ReportFiles
+) -> _ReportText:
+    grid = own_grid.OwnGrid(rows)
     cautions = [*conditions.about_the_cells(rows), *cautions]
-    drawn = pattern_pictures.draw(told_apart(rows), records, output.folder)
-    blocks = [
-        "# Matching methods on your own grid",
-        *block_quotes(cautions),
-        *_own_section(own, output),
-        *(["## Patterns", "At the default threshold and block size.", *drawn] if drawn else []),
-    ]
-    keys = ", ".join(map(own_grid.typed, own.keys))
-    summary = [
-        f"{len(own.cells)} cell{'s' * (len(own.cells) != 1)}{f' over {keys}' * bool(keys)}.",
-        "Verdicts need the paper's sweeps, which `elb reproduce` runs.",
-    ]
-    return _Text(blocks, summary, cautions, rows)
+    blocks = ["# Matching methods on your own grid", *block_quotes(cautions)]
+    blocks += _grid_section(grid, [], files)
+    patterns = draw_patterns(told_apart(rows), cells, files.folder)
+    if patterns:
+        blocks += ["## Patterns", "At the default threshold and block size.", *patterns]
+
+    size = counted(len(grid.cells), "cell")
+    if grid.keys:
+        size += f" over {', '.join(map(own_grid.typed, grid.keys))}"
+    summary = [f"{size}.", "Verdicts need the paper's sweeps, which `elb reproduce` runs."]
+    return _ReportText(blocks, summary, cautions, rows)
 
 
 def _of_the_paper(
-    study: Study, rows: pd.DataFrame, studies: list[Study], records: _Records, output: _Output
-) -> _Text:
-    verdicts, missing = judge_all(study), study.missing()
-    cautions = list(conditions.cautions(study, [each.rows for each in studies]))
-    table_1, stress = summaries.table_1(study.rows), summaries.stress_summary(study.sweep("stress"))
-    output.tables |= {"table1": table_1, "stress": stress, "wind": wind.summary(study)}
-    output.tables["verdicts"] = _verdict_table(verdicts).assign(cautions=" ".join(cautions))
+    study: Study, rows: pd.DataFrame, studies: list[Study], cells: _Cells, files: _ReportFiles
+) -> _ReportText:
+    verdicts = judge_all(study)
+    cautions = list(study.cautions([each.rows for each in studies]))
+    files.tables["table1"] = summaries.table_1(study.rows)
+    files.tables["stress"] = summaries.stress_summary(study.sweep("stress"))
+    files.tables["wind"] = wind.wind_summary(study)
+    files.tables["verdicts"] = _verdict_table(verdicts, cautions)
     for name, draw in FIGURES.items():
-        output.draw(name, draw(study.rows))
-    own, section = rows[~rows.cell.isin(set().union(*(s.papers_cells for s in studies)))], []
-    if len(own):
-        section = _own_section(own_grid.Grid(own_grid.completed(own, rows)), output)
-        section[2:2] = block_quotes(conditions.about_the_cells(own))
+        files.draw(name, draw(study.rows))
+
+    papers_cells = {cell for each in studies for cell in each.papers_cells}
+    own_rows = rows[~rows.cell.isin(papers_cells)]
+    own_section = []
+    if len(own_rows):
+        grid = own_grid.OwnGrid(own_grid.completed(own_rows, rows))
+        own_section = _grid_section(grid, list(conditions.about_the_cells(own_rows)), files)
         cautions.append(
-            f"{cell_count(own)} cells do not have the paper's settings. They sway no verdict, "
+            f"{cell_count(own_rows)} cells do not have the paper's settings. They sway no verdict, "
             'and are shown under "Your grid".'
         )
-    drawn = pattern_pictures.draw(study.rows, records, output.folder)
     content = document.Content(
-        study, cautions, verdicts, table_1, stress, output.figures, drawn, section
+        study=study,
+        cautions=cautions,
+        verdicts=verdicts,
+        table_1=files.tables["table1"],
+        stress=files.tables["stress"],
+        figures=files.figures,
+        patterns=draw_patterns(study.rows, cells, files.folder),
+        own=own_section,
     )
+    missing = study.missing()
     width = max(len(verdict.claim) for verdict in verdicts)
     summary = [
-        f"{v.number:2}  {v.claim:{width}}  {document.verdict_text(v, missing)}" for v in verdicts
+        f"{verdict.number:2}  {verdict.claim:{width}}  {document.verdict_text(verdict, missing)}"
+        for verdict in verdicts
     ]
-    return _Text(document.blocks(content), summary, cautions, study.rows)
+    return _ReportText(document.report_blocks(content), summary, cautions, study.rows)
 
 
 def write_report(folder: Path, setup: int | None = None) -> str:
     """Write the tables, figures and report into `folder`, and return a summary to print."""
-    records = {store.name_of(record): record for record in read_records(folder)}
-    rows, output = to_rows(records.values()), _Output(folder)
-    choices = setups(rows)
-    studies = [Study(choice) for choice in choices]
-    chosen = studies if setup is None else [nth_setup(studies, setup, folder)]
+    cells = {name_of(cell): cell for cell in read_cells(folder)}
+    rows = to_rows(cells.values())
+    all_setups = setups(rows)
+    studies = [Study(each) for each in all_setups]
+    eligible = studies if setup is None else [nth_setup(studies, setup, folder)]
+    with_sweeps = [study for study in eligible if study.papers_cells]
+
     write_csv(rows, folder / "results.csv")
-    if study := next((study for study in chosen if study.papers_cells), None):
-        text = _of_the_paper(study, rows, studies, records, output)
+    files = _ReportFiles(folder)
+    if with_sweeps:
+        text = _of_the_paper(with_sweeps[0], rows, studies, cells, files)
     elif setup is None:
-        text = _of_own_cells(rows, [], records, output)
+        text = _of_own_cells(rows, [], cells, files)
     else:
-        cautions = conditions.about_the_choice(choices[setup - 1], choices, "This report uses")
-        text = _of_own_cells(choices[setup - 1], list(cautions), records, output)
-    used = [records[cell] for cell in text.rows.cell.unique()]
-    output.finish([*text.blocks, *conditions.section(text.rows, used, choices)], text.cautions)
+        chosen = all_setups[setup - 1]
+        cautions = list(conditions.about_the_choice(chosen, all_setups, "This report uses"))
+        text = _of_own_cells(chosen, cautions, cells, files)
+    used_cells = [cells[name] for name in text.rows.cell.unique()]
+    machine = conditions.machine_section(text.rows, used_cells, all_setups)
+    files.finish([*text.blocks, *machine], text.cautions)
+
     notes = [f"Note: {caution}" for caution in text.cautions]
     where = f"Report: {folder / 'REPORT.md'} and {folder / 'report.html'}"
     return "\n".join([*text.summary, "", *notes, where])

@@ -1,5 +1,5 @@
-"""A released path. The code is in `elb.report.paper.study`."""
+"""A released path. The code is in `elb.report.shared.setups`."""
 
-from elb.report.paper.study import setups
+from elb.report.shared.setups import setups
 
 __all__ = ["setups"]

@@ -1,57 +1,56 @@
-"""One name, colour and marker a method, in every figure and table."""
+"""How methods, norms and axes look in every figure and table. Each method's entry has its look."""
 
 import math
 import zlib
 from pathlib import Path
-from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from elb import palette
+from elb.methods import METHODS
+from elb.methods.entry import Look
 from elb.plots import canvas
-from elb.plots.canvas import figure, legend
+from elb.plots.canvas import LineStyle, figure, legend
 
 __all__ = ["figure", "label", "legend", "line", "norm_label", "plain_log_ticks", "save"]
 
-LOOKS = {
-    "ss": ("SS", palette.BLACK, "+"),
-    "ss-parts": ("SS-parts", "#444444", "1"),
-    "ss-early": ("SS-early", palette.GREY, "x"),
-    "msm-1": ("MSM-1", palette.ORANGE, "v"),
-    "msm-2": ("MSM-2", palette.VERMILION, "^"),
-    "msm-max": ("MSM-MAX", palette.PURPLE, "D"),
-    "msm-eager": ("MSM-eager", "#8C510A", "d"),
-    "elb-ele": ("ELB-ELE", palette.SKY, "s"),
-    "elb-seq": ("ELB-SEQ", palette.BLUE, "o"),
-    "auto": ("auto (not from the paper)", palette.GREEN, "*"),
-}
+# The label, colour and marker of each of our methods.
+LOOKS = {name: method.look[:3] for name, method in METHODS.items() if method.look}
 _SPARE_COLOURS = (palette.BLACK, "#B2182B", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
 _SPARE_MARKERS = "PhX<>p"
 
 
+def _look_of(method: str) -> Look:
+    entry = METHODS.get(method)
+    if entry and entry.look:
+        return entry.look
+    number = zlib.crc32(method.encode())  # by the name alone, so that all figures agree
+    colour = _SPARE_COLOURS[number % len(_SPARE_COLOURS)]
+    return Look(method, colour, _SPARE_MARKERS[number % len(_SPARE_MARKERS)])
+
+
 def label(method: str) -> str:
-    return LOOKS[method][0] if method in LOOKS else method
+    return _look_of(method).label
 
 
-def line(method: str, **changes: Any) -> dict[str, Any]:
+def line(method: str, **changes: object) -> LineStyle:
     """Return matplotlib's arguments for a method's line."""
-    place = zlib.crc32(method.encode())  # by the name alone, so that it is the same in every figure
-    spare = (
-        f" {method}" if method.startswith("_") else method,  # a legend leaves out _names
-        _SPARE_COLOURS[place % len(_SPARE_COLOURS)],
-        _SPARE_MARKERS[place % len(_SPARE_MARKERS)],
-    )
-    name, colour, marker = LOOKS.get(method, spare)
-    ours = {"linestyle": "--", "markersize": 7} if method == "auto" else {}
-    return {"label": name, "color": colour, "marker": marker, **ours, **changes}
+    look = _look_of(method)
+    arguments: LineStyle = {"label": look.label, "color": look.colour, "marker": look.marker}
+    if look.label.startswith("_"):  # a legend would leave it out
+        arguments["label"] = f" {look.label}"
+    if look.stands_out:
+        arguments |= {"linestyle": "--", "markersize": 7}
+    return arguments | changes
 
 
 def norm_label(p: float) -> str:
     return "L∞" if p == math.inf else f"L{p:g}"
 
 
-def plain_log_ticks(axis: Any) -> None:
+def plain_log_ticks(axis: Axes) -> None:
     """Label a logarithmic y axis, once it is drawn, with plain numbers."""
     low, high = axis.get_ylim()
     axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))

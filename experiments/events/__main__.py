@@ -51,7 +51,8 @@ def _with_stumpy(trial: Trial) -> Integers:
 
 def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, object]:
     given = trial.task.series, trial.marks, trial.task.length
-    found, theirs = elb.find(*given), _with_stumpy(trial)
+    found = elb.find(*given)
+    theirs = _with_stumpy(trial)
     wrong = trial.false_finds(found)
     row: dict[str, object] = {
         "f1": trial.f1(found.starts),
@@ -87,7 +88,9 @@ def main() -> None:
     groups = {"six": tasks.load(), "further": tasks.further()}
     seeds, tuning = SEEDS, TUNING_SEEDS
     if options.smoke:
-        groups, seeds, tuning = {"six": groups["six"][-3:]}, seeds[:1], tuning[:1]
+        groups = {"six": groups["six"][-3:]}
+        seeds = seeds[:1]
+        tuning = tuning[:1]
     rows, by_parts = [], []
     for about, trial in tqdm(trials(groups, seeds), desc="events", unit="trial"):
         is_rare = "left" in str(about["setting"])

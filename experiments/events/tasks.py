@@ -52,7 +52,8 @@ def heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
 
     files = [file(f"mitdb/{record}.{ending}") for ending in ("hea", "dat", "atr")]
     stem = str(files[0].with_suffix(""))
-    series, beats = wfdb.rdrecord(stem).p_signal[:, lead].copy(), wfdb.rdann(stem, "atr")
+    series = wfdb.rdrecord(stem).p_signal[:, lead].copy()
+    beats = wfdb.rdann(stem, "atr")
     for kind in kinds:
         starts = beats.sample[np.array(beats.symbol) == kind] - 80
         name = f"MIT-BIH {record}, second lead" if lead else f"MIT-BIH {record}"

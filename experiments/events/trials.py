@@ -32,7 +32,8 @@ class Trial(NamedTuple):
 
     def f1_curve(self, ranked: Integers) -> Floats:
         """Return the F1 of the best 0, 1, 2... finds."""
-        verdicts, wanted = self.judge(ranked), len(self.task.events) - len(self.examples)
+        verdicts = self.judge(ranked)
+        wanted = len(self.task.events) - len(self.examples)
         return np.r_[0, 2 * np.cumsum(verdicts == HIT) / (np.cumsum(verdicts != EXAMPLE) + wanted)]
 
     def f1(self, starts: Integers) -> float:
@@ -46,7 +47,8 @@ class Trial(NamedTuple):
 
 def draw(task: Task, count: int, seed: int) -> Trial:
     """Draw examples at random. Several are each marked up to 5% of a length off."""
-    rng, last = np.random.default_rng(seed), len(task.series) - task.length
+    rng = np.random.default_rng(seed)
+    last = len(task.series) - task.length
     examples = rng.choice(task.events[task.events <= last], count, replace=False)
     error = task.length // 20 if count > 1 else 0
     return Trial(
@@ -56,7 +58,8 @@ def draw(task: Task, count: int, seed: int) -> Trial:
 
 def with_three_left(trial: Trial, seed: int) -> Trial:
     """Put a gap into the middle of every event but the examples and three others."""
-    task, n = trial.task, trial.task.length
+    task = trial.task
+    n = trial.task.length
     others = np.setdiff1d(task.events[task.events <= len(task.series) - n], trial.examples)
     kept = np.sort([*trial.examples, *np.random.default_rng(seed).choice(others, 3, replace=False)])
     series = task.series.copy()

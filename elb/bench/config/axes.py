@@ -4,30 +4,36 @@ import math
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from hydra.core.override_parser.types import Override, QuotedString, Transformer, ValueType
+from hydra.core.override_parser.types import (
+    Override,
+    QuotedString,
+    Transformer,
+    ValueType,
+)
 
 MOST_CELLS = 100_000
 
 
 class Choice(NamedTuple):
     override: str  # that sets this value alone
-    value: Any
+    value: object
 
 
 def _range(override: Override) -> list[int] | list[float]:
     """Step in decimals. Hydra steps in binary, which makes 0.30000000000000004 of 0.3."""
-    sweep: Any = override.value()
+    sweep: Any = override.value()  # Hydra types it as any value that an override can have
     given = sweep.start, sweep.stop, sweep.step
     if sweep.step == 0 or not all(map(math.isfinite, given)):
         raise ValueError(f"{override.input_line}: a range needs finite ends, and a step but 0")
     start, stop, step = (Decimal(repr(number)) for number in given)
-    if (count := math.ceil((stop - start) / step)) > MOST_CELLS:
+    count = math.ceil((stop - start) / step)
+    if count > MOST_CELLS:
         raise ValueError(f"{override.input_line} has more than {MOST_CELLS:,} values")
     kind = int if all(isinstance(number, int) for number in given) else float
     return [kind(start + number * step) for number in range(count)]
 
 
-def _unquoted(value: Any) -> Any:
+def _unquoted(value: object) -> object:
     if isinstance(value, list):
         return [_unquoted(item) for item in value]
     return value.text if isinstance(value, QuotedString) else value
@@ -39,7 +45,7 @@ def choices(override: Override, has_file: bool = False) -> list[Choice]:
         return [Choice(str(override.input_line), override.value())]
     if not override.is_discrete_sweep():
         raise ValueError(f"{override.input_line}: list the values, or give a range()")
-    pairs: list[tuple[str, Any]]
+    pairs: list[tuple[str, object]]
     if override.is_range_sweep():
         pairs = [(repr(value), value) for value in _range(override)]
     else:
@@ -55,4 +61,5 @@ def choices(override: Override, has_file: bool = False) -> list[Choice]:
 
 def written_out(axis: list[Choice]) -> str:
     """Return one override that lists these values, so that Hydra runs the cells that we checked."""
-    return ",".join([axis[0].override, *(text.partition("=")[2] for text, _ in axis[1:])])
+    later_values = [choice.override.partition("=")[2] for choice in axis[1:]]
+    return ",".join([axis[0].override, *later_values])

@@ -3,10 +3,9 @@
 import json
 import math
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from elb.bench.config import settings
-from elb.bench.config.settings import PARAMETERS
+from elb.bench.config.settings import PARAMETERS, PlainConfig, Settings
 
 UCR_SOURCES = ("ucr", "bundled")
 
@@ -81,13 +80,13 @@ class Cell:
     seed: int
 
     @property
-    def coordinates(self) -> tuple[Any, ...]:
+    def coordinates(self) -> tuple[object, ...]:
         """Where the cell lies in a grid, whatever the scale."""
         values = (getattr(self, key) for key in PARAMETERS)
         return self.dataset.name, self.stream.name, *values, self.seed
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Settings:
         return settings.of_cell(self.to_config())
 
     @property
@@ -96,7 +95,7 @@ class Cell:
         walk = (self.seed, self.occurrence_probability) if self.dataset.is_ucr else ()
         return repr((self.dataset, self.stream, walk, self.scale.length))
 
-    def to_config(self) -> dict[str, Any]:
+    def to_config(self) -> PlainConfig:
         """Return plain JSON values, which have no infinity."""
         config = json.loads(json.dumps(asdict(self)))
         dataset = {key: value for key, value in config["dataset"].items() if value is not None}

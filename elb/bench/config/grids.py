@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from importlib import resources
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from hydra import compose
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -27,6 +27,7 @@ from elb.bench.config.parsing import (
     parse_dataset,
     parse_stream,
 )
+from elb.bench.config.settings import PlainConfig, Settings
 
 EXPERIMENTS = ("table1", "norm", "threshold", "probability", "block", "stress", "wind")
 _GROUPS = ("dataset", "stream", "scale", "protocol")
@@ -37,47 +38,52 @@ class Grid(NamedTuple):
     folders: set[str]  # where their results go
     methods: set[str]
     no_stand_in: set[Dataset]  # those that nothing may replace
-    launcher: str  # the class that Hydra runs the jobs with
-    multirun: bool
-    overrides: list[str]  # with every range and glob written out
+    launcher: str = ""  # the class that Hydra runs the jobs with
+    multirun: bool = False
+    overrides: Sequence[str] = ()  # with every range and glob written out
 
 
-def _shipped(group: str, name: str) -> Any:
+def _shipped(group: str, name: object) -> PlainConfig | None:
     for file in (resources.files("elb.conf") / group).iterdir():
         if file.name == f"{name}.yaml":
-            return plain(OmegaConf.create(file.read_text(encoding="utf-8")))
+            return plain(cast(DictConfig, OmegaConf.create(file.read_text(encoding="utf-8"))))
     return None
 
 
 @cache
 def dataset_named(name: str) -> Dataset:
     """Return one of the shipped datasets."""
-    if (values := _shipped("dataset", name)) is None:
+    values = _shipped("dataset", name)
+    if values is None:
         raise ValueError(f"there is no dataset {name!r} in conf/dataset")
     return parse_dataset(values)
 
 
 @cache
-def shipped_settings(group: str, name: str) -> dict[str, Any] | None:
+def shipped_settings(group: str, name: str) -> Settings | None:
     """Return the settings that a dataset or stream has as we ship it, or None if we do not."""
-    if name == "file" or (values := _shipped(group, name)) is None:
+    values = _shipped(group, name)
+    if values is None or name == "file":
         return None
     if group == "dataset":
         return settings.of_dataset(vars(parse_dataset(values)))
     return settings.of_stream(vars(parse_stream(values)))
 
 
-def plain(config: Any) -> Any:
+def _without_hydra(config: DictConfig) -> DictConfig:
+    return OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+
+
+def plain(config: DictConfig) -> PlainConfig:
     """Return a configuration as plain Python values, without Hydra's own part."""
-    keys = [key for key in config if key != "hydra"]
-    return OmegaConf.to_container(OmegaConf.masked_copy(config, keys), resolve=True)
+    return cast(PlainConfig, OmegaConf.to_container(_without_hydra(config), resolve=True))
 
 
 @contextmanager
 def _parser(overrides: Sequence[str]) -> Iterator[OverridesParser]:
     try:
         with hydra_driver.session() as app:
-            yield hydra_driver.parser(app, overrides)
+            yield hydra_driver.overrides_parser(app, overrides)
     except (HydraException, OmegaConfBaseException) as error:
         raise ValueError(_first_sentence(error, overrides)) from error
 
@@ -95,9 +101,8 @@ def split_experiments(overrides: Sequence[str]) -> dict[str, list[str]]:
     if not named:
         return {"sweep": others}
     with _parser(overrides) as parser:
-        return {
-            str(name): [text, *others] for text, name in choices(parser.parse_overrides(named)[-1])
-        }
+        experiments = choices(parser.parse_overrides(named)[-1])
+    return {str(each.value): [each.override, *others] for each in experiments}
 
 
 def _first_sentence(error: Exception, overrides: Sequence[str]) -> str:
@@ -130,13 +135,15 @@ def _expand(parser: OverridesParser, overrides: list[str], multirun: bool) -> Gr
     if math.prod(map(len, axes.values())) > MOST_CELLS:
         raise ValueError(f"the grid has more than {MOST_CELLS:,} cells")
 
-    launcher = hydra.launcher._target_.rpartition(".")[2]
-    written = [written_out(axis) for axis in axes.values()]
-    return _grid(_configurations(axes), axes, launcher, multirun, written)
+    return _grid(_configurations(axes), typed=axes.keys())._replace(
+        launcher=hydra.launcher._target_.rpartition(".")[2],
+        multirun=multirun,
+        overrides=[written_out(axis) for axis in axes.values()],
+    )
 
 
-def _grid(configs: Iterable[dict[str, Any]], typed: Collection[str], *how: Any) -> Grid:
-    grid = Grid([], set(), set(), set(), *how)
+def _grid(configs: Iterable[PlainConfig], typed: Collection[str] = ()) -> Grid:
+    grid = Grid(cells=[], folders=set(), methods=set(), no_stand_in=set())
     for config in configs:
         cell = parse_cell(config, typed)
         grid.cells.append(cell)
@@ -149,19 +156,18 @@ def _grid(configs: Iterable[dict[str, Any]], typed: Collection[str], *how: Any) 
 
 def grid_of(job: DictConfig) -> Grid:
     """Return the grid of one cell that Hydra has composed."""
-    return _grid([plain(job)], (), "", False, [])
+    return _grid([plain(job)])
 
 
-def _configurations(axes: dict[str, list[Choice]]) -> Iterator[dict[str, Any]]:
-    # Composing is slow, so it is done once for each choice of files, and values are then set.
-    values = {key: axis for key, axis in axes.items() if key not in _GROUPS and len(axis) > 1}
-    files = [axis[:1] if key in values else axis for key, axis in axes.items()]
-    for chosen in itertools.product(*files):
-        composed = _compose([choice.override for choice in chosen])
-        base = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
-        for point in itertools.product(*values.values()):
+def _configurations(axes: dict[str, list[Choice]]) -> Iterator[PlainConfig]:
+    """Composing is slow, so it is done once for each choice of files. Values are then set."""
+    swept = {key: axis for key, axis in axes.items() if key not in _GROUPS and len(axis) > 1}
+    to_compose = [axis[:1] if key in swept else axis for key, axis in axes.items()]
+    for chosen in itertools.product(*to_compose):
+        base = _without_hydra(_compose([choice.override for choice in chosen]))
+        for point in itertools.product(*swept.values()):
             config = copy.deepcopy(base)
-            for key, choice in zip(values, point, strict=True):
+            for key, choice in zip(swept, point, strict=True):
                 OmegaConf.update(config, key, choice.value, merge=False, force_add=True)
             yield plain(config)
 
@@ -171,14 +177,16 @@ def experiment_cells(name: str) -> list[Cell]:
     """Return what `expand` would for a shipped experiment, but quickly: every report asks."""
     with _parser([]) as parser:
         composed = _compose([f"experiment={name}"])
-        params = (f"{key}={value}" for key, value in composed.hydra.sweeper.params.items())
-        axes = {each.key_or_group: choices(each) for each in parser.parse_overrides(list(params))}
-    values = [
-        [_shipped(key, value) if key in _GROUPS else value for _, value in axis]
-        for key, axis in axes.items()
-    ]
-    base, points = plain(composed), itertools.product(*values)
-    return [parse_cell(base | dict(zip(axes, point, strict=True))) for point in points]
+        params = [f"{key}={value}" for key, value in composed.hydra.sweeper.params.items()]
+        overrides = parser.parse_overrides(params)
+    axes = {}
+    for override in overrides:
+        key = override.key_or_group
+        values = [choice.value for choice in choices(override)]
+        axes[key] = [_shipped(key, value) for value in values] if key in _GROUPS else values
+    base = plain(composed)
+    points = itertools.product(*axes.values())
+    return [parse_cell({**base, **dict(zip(axes, point, strict=True))}) for point in points]
 
 
 @cache

@@ -10,9 +10,11 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, cast
+from typing import cast
 
 import hydra
+from hydra._internal.hydra import Hydra
+from hydra.core.config_loader import ConfigLoader
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
@@ -21,21 +23,21 @@ from hydra.plugins.sweeper import Sweeper
 from omegaconf import DictConfig
 
 MODULE, NAME, _VERSION = "elb.conf", "config", "1.3"
-Task = Callable[[DictConfig], None]
+HydraTask = Callable[[DictConfig], None]
 
 
 @contextmanager
-def session() -> Iterator[Any]:
+def session() -> Iterator[Hydra]:
     """Initialise Hydra with the shipped configuration, and yield its application object."""
     with hydra.initialize_config_module(MODULE, version_base=_VERSION):
-        yield GlobalHydra.instance().hydra
+        yield cast(Hydra, GlobalHydra.instance().hydra)
 
 
-def parser(app: Any, overrides: Sequence[str]) -> OverridesParser:
+def overrides_parser(app: Hydra, overrides: Sequence[str]) -> OverridesParser:
     """Return a parser whose `glob()` also sees the folder of `--config-dir`."""
     paths = [text for text in overrides if text.startswith("hydra.searchpath=")]
     options = partial(app.config_loader.get_group_options, config_name=NAME, overrides=paths)
-    return OverridesParser.create(cast(Any, SimpleNamespace(get_group_options=options)))
+    return OverridesParser.create(cast(ConfigLoader, SimpleNamespace(get_group_options=options)))
 
 
 def search_path(config_dir: str | None) -> list[str]:
@@ -53,7 +55,7 @@ def quoted(text: str) -> str:
 
 
 @contextmanager
-def _swapped(owner: Any, name: str, value: Any) -> Iterator[None]:
+def _swapped(owner: object, name: str, value: object) -> Iterator[None]:
     original = getattr(owner, name)
     setattr(owner, name, value)
     try:
@@ -62,12 +64,15 @@ def _swapped(owner: Any, name: str, value: Any) -> Iterator[None]:
         setattr(owner, name, original)
 
 
-def run_jobs(task: Task, overrides: Sequence[str], multirun: bool) -> None:
+def run_jobs(task: HydraTask, overrides: Sequence[str], multirun: bool) -> None:
     """Run a grid that has been checked, through the configured sweeper and launcher."""
     # The sweeper would compose every job once more to validate it, at 0.1 s each, and has no
     # setting to prevent that.
     with session() as app, _swapped(Sweeper, "validate_batch_is_legal", lambda *_: None):
-        (app.multirun if multirun else app.run)(NAME, task, list(overrides))
+        if multirun:
+            app.multirun(NAME, task, list(overrides))
+        else:
+            app.run(NAME, task, list(overrides))
 
 
 @contextmanager
@@ -84,7 +89,7 @@ def outliving_lost_jobs(describe: Callable[[str, Exception], Exception]) -> Iter
 
     wait = Job.results
 
-    def results(job: Any) -> list[Any]:
+    def results(job: Job[JobReturn]) -> list[JobReturn]:
         try:
             return wait(job)
         except UncompletedJobError as error:
@@ -96,7 +101,7 @@ def outliving_lost_jobs(describe: Callable[[str, Exception], Exception]) -> Iter
         yield
 
 
-def run_command_line(task: Task, arguments: Sequence[str]) -> None:
+def run_command_line(task: HydraTask, arguments: Sequence[str]) -> None:
     """Leave a command line with flags such as `--help` or `--cfg` to Hydra's own parser."""
     # That parser reads nothing but sys.argv, and prints tracebacks unless told to raise errors.
     added = "HYDRA_FULL_ERROR" not in os.environ

@@ -48,3 +48,8 @@ def parse_methods(given: object, normalize: str | None = None) -> list[str]:
     ours = [name for name in shipped if name in wanted or name == "ss"]
     own = sorted(set(wanted) - set(shipped))
     return [*ours, *own]
+
+
+def has_filter(name: str) -> bool:
+    """Tell whether a method prunes windows before they are verified."""
+    return family_of(name) != Family.SCAN

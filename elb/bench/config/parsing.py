@@ -5,10 +5,11 @@ import os
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from elb.bench.config.cell import REPLAY, Cell, Dataset, Scale, Stream
-from elb.bench.config.settings import READING_TEXTS, SOURCES
+from elb.bench.config.settings import SOURCES, PlainConfig, Settings
+from elb.files.options import TEXT_OPTIONS
 from elb.pattern import DEFAULT_RATIO, Pattern
 
 _Group = TypeVar("_Group", Dataset, Stream, Scale)
@@ -36,7 +37,7 @@ _RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
 }
 
 
-def number(key: str, value: Any) -> float:
+def checked_number(key: str, value: float | str) -> float:
     """Return the value of a numeric key. Hydra hands over infinity in three spellings."""
     accepts, expected = _RANGES[key]
     try:
@@ -48,13 +49,14 @@ def number(key: str, value: Any) -> float:
     return result
 
 
-def _group(kind: type[_Group], values: Any) -> _Group:
+def _group(kind: type[_Group], values: PlainConfig) -> _Group:
     group = kind.__name__.lower()
     if not isinstance(values, Mapping):
         raise ValueError(f"{group} must name a file in conf/{group}, not {values!r}")
     known = [field.name for field in fields(kind)]
-    for key in values.keys() - known:
-        raise ValueError(f"unknown key {group}.{key}; the keys are {', '.join(known)}")
+    for key in values:
+        if key not in known:
+            raise ValueError(f"unknown key {group}.{key}; the keys are {', '.join(known)}")
     for field in fields(kind):
         if field.default is MISSING and field.name not in values:
             raise ValueError(f"{group}.{field.name} is missing")
@@ -63,13 +65,13 @@ def _group(kind: type[_Group], values: Any) -> _Group:
     return kind(**values)
 
 
-def _truth(key: str, value: Any) -> bool:
+def _truth(key: str, value: object) -> bool:
     if value not in (True, False):
         raise ValueError(f"{key} must be true or false, not {value!r}")
     return bool(value)
 
 
-def parse_dataset(values: Any) -> Dataset:
+def parse_dataset(values: PlainConfig) -> Dataset:
     """Check a dataset's keys. This opens no file that they name."""
     given = _group(Dataset, values)
     if given.source not in _NEEDS:
@@ -85,14 +87,34 @@ def parse_dataset(values: Any) -> Dataset:
         for key in SOURCES["file"]:
             if key != "cuts" and getattr(given, key) is not None:
                 raise ValueError(f"dataset.{key} is for dataset=file, not for {given.name}")
-    texts = {key: getattr(given, key) for key in ("name", "class_label", *READING_TEXTS)}
-    tidy: dict[str, Any] = {key: str(text) for key, text in texts.items() if text is not None}
-    for key in ("gap", "where"):
-        if (items := getattr(given, key)) is not None:
-            tidy[key] = tuple(map(str, items if isinstance(items, list | tuple) else [items]))
-    tidy["sort"] = (given.sort is not None and _truth("dataset.sort", given.sort)) or None
-    label = given.label or ("" if given.is_file else given.name)
-    return replace(given, **tidy, cuts=tuple(given.cuts), label=str(label))
+    return _with_own_types(given)
+
+
+def _as_texts(given: object) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    items = given if isinstance(given, list | tuple) else [given]
+    return tuple(str(item) for item in items)
+
+
+def _with_own_types(given: Dataset) -> Dataset:
+    """YAML makes a number of a text such as 2, and a list of a tuple."""
+    texts: Settings = {
+        key: str(getattr(given, key))
+        for key in ("name", "class_label", *TEXT_OPTIONS)
+        if getattr(given, key) is not None
+    }
+    sorts = given.sort is not None and _truth("dataset.sort", given.sort)
+    default_label = "" if given.is_file else given.name
+    return replace(
+        given,
+        **texts,
+        gap=_as_texts(given.gap),
+        where=_as_texts(given.where),
+        sort=True if sorts else None,  # so that sort=false makes no other cell
+        cuts=tuple(given.cuts),
+        label=str(given.label or default_label),
+    )
 
 
 def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
@@ -101,7 +123,8 @@ def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
         raise ValueError(
             f"cuts, thresholds and normalize come from {dataset.pattern}; edit that file"
         )
-    path, pattern_path = os.path.normpath(str(dataset.path)), os.path.normpath(str(dataset.pattern))
+    path = os.path.normpath(str(dataset.path))
+    pattern_path = os.path.normpath(str(dataset.pattern))
     pattern = Pattern.load(os.path.expanduser(pattern_path))
     scale = 1 if dataset.threshold_scale is None else dataset.threshold_scale
     column = f"{dataset.column} in " if dataset.column else ""
@@ -113,17 +136,17 @@ def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
         cuts=pattern.cuts,
         thresholds=tuple(map(repr, pattern.thresholds.tolist())),
         normalize=pattern.normalize,
-        threshold_scale=number("dataset.threshold_scale", scale),
+        threshold_scale=checked_number("dataset.threshold_scale", scale),
     )
     return filled, pattern.p
 
 
 def _what_is_sought(
-    config: Mapping[str, Any], typed: Collection[str]
+    config: PlainConfig, typed: Collection[str]
 ) -> tuple[Dataset, float, float | None]:
     """Return the dataset, the norm and the threshold ratio."""
     dataset = parse_dataset(config["dataset"])
-    p, ratio = (number(key, config[key]) for key in ("p", "threshold_ratio"))
+    p, ratio = (checked_number(key, config[key]) for key in ("p", "threshold_ratio"))
     if not dataset.is_file:
         return dataset, p, ratio
     dataset, own_p = _with_pattern_file(dataset)
@@ -140,33 +163,35 @@ def _what_is_sought(
     return dataset, own_p, None
 
 
-def parse_stream(values: Any) -> Stream:
+def parse_stream(values: PlainConfig) -> Stream:
     stream = _group(Stream, values)
-    bound = None if stream.bound is None else number("stream.bound", stream.bound)
+    bound = None if stream.bound is None else checked_number("stream.bound", stream.bound)
     return Stream(str(stream.name), bound, _truth("stream.once", stream.once))
 
 
-def _parse_scale(values: Any) -> Scale:
+def _parse_scale(values: PlainConfig) -> Scale:
     scale = _group(Scale, values)
     if scale.protocol not in PROTOCOLS:
         raise ValueError(f"protocol must be {' or '.join(PROTOCOLS)}, not {scale.protocol!r}")
     return Scale(
         str(scale.name),
-        int(number("scale.length", scale.length)),
-        number("scale.min_seconds", scale.min_seconds),
-        int(number("scale.min_repetitions", scale.min_repetitions)),
+        int(checked_number("scale.length", scale.length)),
+        checked_number("scale.min_seconds", scale.min_seconds),
+        int(checked_number("scale.min_repetitions", scale.min_repetitions)),
         _truth("scale.cold_caches", scale.cold_caches),
         scale.protocol,
     )
 
 
-def parse_cell(config: Mapping[str, Any], typed: Collection[str] = ()) -> Cell:
+def parse_cell(config: PlainConfig, typed: Collection[str] = ()) -> Cell:
     """Check a composed configuration, and return its cell. `typed` are the overridden keys."""
-    for key in config.keys() - {field.name for field in fields(Cell)} - set(RUN_KEYS):
-        raise ValueError(f"unknown key {key}")
-    for field in fields(Cell):
-        if field.name not in config:
-            raise ValueError(f"{field.name} is missing")
+    cell_keys = [field.name for field in fields(Cell)]
+    for key in config:
+        if key not in cell_keys and key not in RUN_KEYS:
+            raise ValueError(f"unknown key {key}")
+    for key in cell_keys:
+        if key not in config:
+            raise ValueError(f"{key} is missing")
     dataset, p, ratio = _what_is_sought(config, typed)
     stream = parse_stream(config["stream"])
     if stream.once and dataset.is_ucr:
@@ -179,12 +204,12 @@ def parse_cell(config: Mapping[str, Any], typed: Collection[str] = ()) -> Cell:
         _parse_scale(config["scale"]),
         p,
         ratio,
-        number("occurrence_probability", config["occurrence_probability"]),
-        number("block_ratio", config["block_ratio"]),
-        int(number("seed", config["seed"])),
+        checked_number("occurrence_probability", config["occurrence_probability"]),
+        checked_number("block_ratio", config["block_ratio"]),
+        int(checked_number("seed", config["seed"])),
     )
 
 
-def allows_stand_ins(config: Mapping[str, Any]) -> bool:
+def allows_stand_ins(config: PlainConfig) -> bool:
     asked = config.get("stand_ins")
     return config["scale"]["name"] != "paper" if asked is None else _truth("stand_ins", asked)

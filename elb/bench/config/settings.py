@@ -7,26 +7,30 @@ plain configuration, so a stored cell of any format has them too.
 import hashlib
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
+
+from elb.files.options import USER_OPTIONS
+
+# A configuration or a part of one as JSON values, the way Hydra and the stored cells have it.
+PlainConfig: TypeAlias = Mapping[str, Any]
+Settings: TypeAlias = dict[str, Any]  # by key; None for one that does not apply
 
 PARAMETERS = ("p", "threshold_ratio", "occurrence_probability", "block_ratio")
-READING_TEXTS = (
-    "column",
-    "time_column",
-    "delimiter",
-    "decimal",
-    "encoding",
-    "blank_lines",
-    "sheet",
-)
-READING = (*READING_TEXTS, "gap", "where", "sort", "skip_lines")
 # What each source of data makes use of. A label or a stand-in changes no measurement.
 SOURCES = {
     "ucr": ("archive", "class_label", "cuts"),
     "bundled": ("archive", "class_label", "cuts"),
     "turbine": ("channel", "offset", "length", "cuts"),
     "simulated": ("offset", "length", "cuts"),
-    "file": ("path", "pattern", "cuts", "thresholds", "normalize", "threshold_scale", *READING),
+    "file": (
+        "path",
+        "pattern",
+        "cuts",
+        "thresholds",
+        "normalize",
+        "threshold_scale",
+        *USER_OPTIONS,
+    ),
 }
 _OF_A_DATASET = tuple(dict.fromkeys(key for keys in SOURCES.values() for key in keys))
 # The settings within each group of the configuration, as columns.
@@ -37,17 +41,20 @@ DETAILS = {
 }
 
 
-def _plain(value: Any) -> Any:
+def _as_column(value: object) -> object:
     return f"[{','.join(map(str, value))}]" if isinstance(value, list | tuple) else value
 
 
-def of_dataset(dataset: Mapping[str, Any]) -> dict[str, Any]:
+def of_dataset(dataset: PlainConfig) -> Settings:
     used = SOURCES[dataset["source"]]
-    details = {f"dataset.{k}": _plain(dataset.get(k)) if k in used else None for k in _OF_A_DATASET}
+    details = {
+        f"dataset.{key}": _as_column(dataset.get(key)) if key in used else None
+        for key in _OF_A_DATASET
+    }
     return {"dataset": dataset["name"], "source": dataset["source"], **details}
 
 
-def of_stream(stream: Mapping[str, Any]) -> dict[str, Any]:
+def of_stream(stream: PlainConfig) -> Settings:
     return {
         "stream": stream["name"],
         "stream.bound": stream["bound"],
@@ -55,7 +62,7 @@ def of_stream(stream: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def of_cell(config: Mapping[str, Any]) -> dict[str, Any]:
+def of_cell(config: PlainConfig) -> Settings:
     """Return a cell's settings. One that does not apply is None."""
     scale = config["scale"]
     return {
@@ -72,17 +79,17 @@ def of_cell(config: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def machine_kind(machine: Mapping[str, Any]) -> str:
+def machine_kind(machine: Mapping[str, object]) -> str:
     """Return what like nodes share. Their memory is left out, since it differs a little."""
     return f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}"
 
 
-def file_name(config: Mapping[str, Any], identity: Any, digits: int) -> str:
+def file_name(config: PlainConfig, identity: object, digits: int) -> str:
     digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
     return f"{config['dataset']['name']}-{config['stream']['name']}-{digest[:digits]}"
 
 
-def cell_name(config: Mapping[str, Any], machine: Mapping[str, Any]) -> str:
+def cell_name(config: PlainConfig, machine: Mapping[str, object]) -> str:
     """Return the name that a cell is stored under. A later cell of that name replaces it."""
     # Without those that do not apply, so that a new setting renames no stored cell.
     given = {key: value for key, value in of_cell(config).items() if value is not None}

@@ -28,6 +28,7 @@ class Data(NamedTuple):
     source: Floats  # UCR: one row a series of the pattern's class. Otherwise the whole recording.
     checksum: str
     difference: str = ""  # from the pinned values
+    has_gaps: bool = False
 
 
 _LOADED: dict[tuple[Dataset, Path], Data] = {}
@@ -36,9 +37,13 @@ _LOADED: dict[tuple[Dataset, Path], Data] = {}
 def load(dataset: Dataset, download: bool = True) -> Data:
     """Read a dataset, downloading it if need be, or raise `UnavailableError`."""
     if dataset.is_file:
-        return Data(own_data.pattern(dataset).values, *own_data.recording(dataset))
-    if (key := (dataset, downloads.data_folder())) not in _LOADED:
-        _LOADED[key] = (_from_ucr if dataset.is_ucr else _from_channel)(dataset, download)
+        values = own_data.scaled_pattern(dataset).values
+        recording = own_data.read_recording(dataset)
+        return Data(values, recording.values, recording.checksum, has_gaps=recording.has_gaps)
+    key = (dataset, downloads.data_folder())
+    if key not in _LOADED:
+        read = _from_ucr if dataset.is_ucr else _from_channel
+        _LOADED[key] = read(dataset, download)
     return _LOADED[key]
 
 
@@ -64,7 +69,7 @@ def _from_channel(dataset: Dataset, download: bool) -> Data:
     values = source[dataset.offset : dataset.offset + dataset.length]
     if len(values) < dataset.length:
         raise ValueError(f"the event of {dataset.name} ends after its {len(source):,} points")
-    return Data(values, source, _checksum(source))
+    return Data(values, source, _checksum(source), has_gaps=not np.isfinite(source).all())
 
 
 def event_offset(cell: Cell, data: Data) -> int | None:
@@ -80,7 +85,7 @@ def event_offset(cell: Cell, data: Data) -> int | None:
 
 def pattern_of(cell: Cell, data: Data) -> Pattern:
     if cell.threshold_ratio is None:
-        return own_data.pattern(cell.dataset)
+        return own_data.scaled_pattern(cell.dataset)
     offset = event_offset(cell, data)
     values = data.values if offset is None else data.source[offset : offset + len(data.values)]
     return Pattern.from_ratio(values, cell.dataset.cuts, cell.threshold_ratio, cell.p)
@@ -90,7 +95,8 @@ def workload_of(cell: Cell, data: Data, out: Floats) -> streams.Workload:
     """Build the cell's stream in `out`, which has the scale's length."""
     if not cell.dataset.is_ucr:
         return streams.replay(data.source, out[: len(data.source)] if cell.stream.once else out)
-    name, probability = cell.dataset.name, cell.occurrence_probability
+    name = cell.dataset.name
+    probability = cell.occurrence_probability
     return streams.walk_with(data.source, out, name, cell.seed, probability, cell.stream.bound)
 
 
@@ -104,4 +110,6 @@ def _channel(dataset: Dataset, download: bool) -> Floats:
     # The times are left unread, since they need a time-zone database.
     columns = (orc.ORCFile(file).read(columns=[1]).column(0) for file in files)
     first, *others = (column.to_numpy().astype(np.float64) for column in columns)
-    return (first - others[0] + 180) % 360 - 180 if others else first
+    if not others:
+        return first
+    return (first - others[0] + 180) % 360 - 180  # the angle between two directions

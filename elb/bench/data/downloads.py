@@ -32,7 +32,8 @@ class UnavailableError(OSError):
 
     def __init__(self, path: Path, cause: str, unreachable: bool = False) -> None:
         super().__init__(f"no usable {path}: {cause}")
-        self.cause, self.unreachable = cause, unreachable
+        self.cause = cause
+        self.unreachable = unreachable
 
 
 def checkout() -> Path | None:
@@ -44,12 +45,13 @@ def checkout() -> Path | None:
 
 def data_folder() -> Path:
     """Return ELB_DATA, else a checkout's `data`, else a folder in the user's cache."""
-    if named := os.environ.get("ELB_DATA"):
+    named = os.environ.get("ELB_DATA")
+    if named:
         return Path(named).expanduser()
     return (checkout() or user_cache_path("elb")) / "data"
 
 
-def digest(path: Path, kind: str = "sha256") -> str:
+def file_digest(path: Path, kind: str = "sha256") -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, kind).hexdigest()
 
@@ -75,12 +77,12 @@ def pinned_file(name: str, url: str, sha256: str, download: bool = True) -> Path
     """Return a file of the data folder that has its checksum, downloading it if need be."""
     path = data_folder() / name
     if path.exists():
-        if digest(path) == sha256:
+        if file_digest(path) == sha256:
             return path
         log.warning("%s is damaged: it does not have its checksum, and must be fetched again", path)
 
     def check(arrived: Path) -> None:
-        if digest(arrived) != sha256:
+        if file_digest(arrived) != sha256:
             raise ValueError("what arrived differs from the pinned checksum")
 
     with downloading(path, download), replacing(path) as temporary:

@@ -38,7 +38,7 @@ def _receive(url: str, path: Path, title: str) -> None:
         promised = response.length
         look = {"unit": "B", "unit_scale": True, "delay": 0.5, "leave": False}
         with tqdm(total=promised, desc=title, **look) as bar:
-            while block := response.read1(_BLOCK):
+            for block in iter(lambda: response.read1(_BLOCK), b""):
                 bar.update(file.write(block))
         if promised is not None and file.tell() != promised:
             raise DownloadError(f"it was cut after {file.tell():,} of {promised:,} bytes")
@@ -58,9 +58,11 @@ def _asked_pause(error: HTTPError) -> float:
 
 def _pause_after(error: Exception, tries: int, host: str) -> tuple[float, str]:
     """Return how long to wait and why, or raise the error that ends the download."""
-    asked, cause = 0.0, str(error) or type(error).__name__
+    asked = 0.0
+    cause = str(error) or type(error).__name__
     if isinstance(error, HTTPError):
-        asked, cause = _asked_pause(error), f"{host} answered HTTP {error.code} {error.reason}"
+        asked = _asked_pause(error)
+        cause = f"{host} answered HTTP {error.code} {error.reason}"
         if error.code not in _PASSING:
             raise DownloadError(cause) from error
         if asked > LONGEST_PAUSE:
@@ -77,7 +79,8 @@ def _pause_after(error: Exception, tries: int, host: str) -> tuple[float, str]:
 
 def fetch(url: str, path: Path, title: str, check: Callable[[Path], object]) -> None:
     """Write `url` to `path`. `check` raises `ValueError` if what arrived is wrong."""
-    host, tries = str(urllib.parse.urlsplit(url).hostname), 0
+    host = str(urllib.parse.urlsplit(url).hostname)
+    tries = 0
     passing = URLError, http.client.HTTPException, ConnectionError, TimeoutError, SSLError
     while True:
         tries += 1

@@ -2,45 +2,55 @@
 
 import hashlib
 import os
-import re
-import stat
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from elb.arrays import Floats
 from elb.bench.config.cell import Dataset
-from elb.bench.config.settings import READING
-from elb.files.options import ReadOptions
+from elb.files.options import USER_OPTIONS, ReadOptions
 from elb.files.source import open_source
 from elb.pattern import Pattern, with_thresholds
 
 
-def recording(dataset: Dataset) -> tuple[Floats, str]:
-    """Return the whole column, and its checksum."""
+class Recording(NamedTuple):
+    values: Floats
+    checksum: str
+    has_gaps: bool
+
+
+def _with_keys_for_flags(message: str) -> str:
+    """The readers advise the flags of `elb match`, which here are keys."""
+    for key in USER_OPTIONS:
+        message = message.replace("--" + key.replace("_", "-"), f"dataset.{key}")
+    return message
+
+
+def read_recording(dataset: Dataset) -> Recording:
+    """Return the whole column. It is read again only if the file has changed."""
     path = os.path.expanduser(str(dataset.path))
-    if path == "-" or stat.S_ISFIFO((status := os.stat(path)).st_mode):
+    if path == "-" or Path(path).is_fifo():
         raise ValueError("dataset.path must be a file, since it is read more than once")
+    statuses = [os.stat(path), *(file.stat() for file in sorted(Path(path).rglob("*")))]
+    version = tuple((status.st_mtime_ns, status.st_size) for status in statuses)
     try:
-        options = ReadOptions(**{key: getattr(dataset, key) for key in READING})
-        files = [status, *(file.stat() for file in sorted(Path(path).rglob("*")))]
-        versions = ((each.st_mtime_ns, each.st_size) for each in files)
-        return _read(os.path.abspath(path), path, options, *versions)
-    except ValueError as error:  # the readers advise the flags of `elb match`
-        flags = "|".join(key.replace("_", "-") for key in READING)
-        text = re.sub(f"--({flags})", lambda m: "dataset." + m[1].replace("-", "_"), str(error))
-        raise ValueError(text) from error
+        options = ReadOptions(**{key: getattr(dataset, key) for key in USER_OPTIONS})
+        return _read(os.path.abspath(path), path, options, version)
+    except ValueError as error:
+        raise ValueError(_with_keys_for_flags(str(error))) from error
 
 
 @lru_cache(maxsize=4)
-def _read(path: str, name: str, options: ReadOptions, *versions: object) -> tuple[Floats, str]:
+def _read(path: str, name: str, options: ReadOptions, _version: object) -> Recording:
     with open_source(path, options, name) as source:
         values = np.concatenate([np.empty(0), *(chunk.values for chunk in source.chunks)])
-    return values, hashlib.sha256(values.data).hexdigest()
+    checksum = hashlib.sha256(values.data).hexdigest()
+    return Recording(values, checksum, has_gaps=not np.isfinite(values).all())
 
 
-def pattern(dataset: Dataset) -> Pattern:
+def scaled_pattern(dataset: Dataset) -> Pattern:
     """Return the pattern of the file, with its thresholds scaled."""
     own = Pattern.load(os.path.expanduser(str(dataset.pattern)))
     return with_thresholds(own, own.thresholds * (dataset.threshold_scale or 1))

@@ -30,7 +30,8 @@ def simulate(length: int, gust_starts: Iterable[int], seed: int = 0, rate: float
     noise = np.fft.irfft(amplitudes * np.exp(2j * np.pi * rng.random(len(amplitudes))), length)
     noise *= _TURBULENCE / noise.std()
     shape = gust(rate)
-    calm, gusts = np.ones(length), np.zeros(length)
+    calm = np.ones(length)
+    gusts = np.zeros(length)
     for start in gust_starts:
         outside = np.abs(np.arange(length) - start - len(shape) / 2) / len(shape) - 0.5
         calm = np.minimum(calm, np.clip(0.15 + outside, 0.15, 1))

@@ -39,8 +39,8 @@ def embed(out: Floats, instances: Floats, probability: float, rng: np.random.Gen
     """Overwrite `out` with rows of `instances` at random places that do not overlap."""
     n = instances.shape[1]
     count = min(round(probability * len(out)), len(out) // n)
-    gaps = np.sort(rng.integers(0, len(out) - count * n + 1, count))
-    starts = gaps + n * np.arange(count)
+    free_before = np.sort(rng.integers(0, len(out) - count * n + 1, count))
+    starts = free_before + n * np.arange(count)
     for start, row in zip(starts, rng.integers(0, len(instances), count), strict=True):
         out[start : start + n] = instances[row]
     return starts

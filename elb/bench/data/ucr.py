@@ -6,7 +6,7 @@ import logging
 import tempfile
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from elb.atomic import write_text
 from elb.bench.data import downloads, fetching
@@ -31,19 +31,25 @@ def bundled(archive: str) -> list[Split]:
     return [read_split(file) for file in _files(folder, archive)]
 
 
-def _earlier_download(files: list[Path]) -> list[Split] | None:
-    """Read what was downloaded, or say why it cannot be trusted."""
+def _changed_files(files: list[Path]) -> list[Path]:
     try:
         sums = json.loads(files[0].with_name(_CHECKSUMS).read_text())
-        changed = [file for file in files if downloads.digest(file) != sums[file.name]]
+        return [file for file in files if downloads.file_digest(file) != sums[file.name]]
     except (OSError, ValueError, TypeError, KeyError):
-        changed = files
-    splits = [] if changed else [read_split(file) for file in files]
-    faults = {file: "it has changed since it arrived" for file in changed}
-    faults |= {f: s.wrong_shape for f, s in zip(files, splits, strict=False) if s.wrong_shape}
+        return files
+
+
+def _earlier_download(files: list[Path]) -> list[Split] | None:
+    """Read what was downloaded, or say why it cannot be trusted."""
+    faults = dict.fromkeys(_changed_files(files), "it has changed since it arrived")
+    if not faults:
+        found = {file: read_split(file) for file in files}
+        faults = {file: split.wrong_shape for file, split in found.items() if split.wrong_shape}
+        if not faults:
+            return list(found.values())
     for file, fault in faults.items():
         log.warning("%s is damaged: %s, so it must be fetched again", file, fault)
-    return None if faults else splits
+    return None
 
 
 def splits(archive: str, download: bool = True) -> list[Split]:
@@ -56,21 +62,30 @@ def splits(archive: str, download: bool = True) -> list[Split]:
                 continue
             if suffix == ".tsv" or not (place / _CHECKSUMS).exists():
                 return [read_split(file) for file in files]
-            if found := _earlier_download(files):
+            found = _earlier_download(files)
+            if found:
                 return found
     with downloads.downloading(folder, download):
         return [read_split(file) for file in _download(archive, folder)]
 
 
-def _listing(path: Path) -> dict[str, Any]:
+class _ListedFile(NamedTuple):
+    url: str
+    checksum: str  # such as md5:0123
+
+
+def _listing(path: Path) -> dict[str, _ListedFile]:
+    """Read Zenodo's record of a dataset."""
     try:
-        files = json.loads(path.read_bytes())["files"]
-        return {file["key"]: {**file, "url": file["links"]["self"]} for file in files}
+        return {
+            file["key"]: _ListedFile(file["links"]["self"], str(file.get("checksum", "")))
+            for file in json.loads(path.read_bytes())["files"]
+        }
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError("what arrived is not a list of files") from error
 
 
-def _check_arrival(listed: dict[str, Any], path: Path) -> None:
+def _check_arrival(listed: _ListedFile, path: Path) -> None:
     if path.stem in PINNED:
         try:
             fault = read_split(path).wrong_shape
@@ -78,8 +93,8 @@ def _check_arrival(listed: dict[str, Any], path: Path) -> None:
             fault = "it is cut short, or is not a .ts file"
         if fault:
             raise ValueError(f"what arrived differs from the pinned data: {fault}")
-    kind, _, digest = str(listed.get("checksum", "")).partition(":")
-    if kind == "md5" and downloads.digest(path, kind) != digest:
+    kind, _, digest = listed.checksum.partition(":")
+    if kind == "md5" and downloads.file_digest(path, kind) != digest:
         raise ValueError("what arrived differs from the checksum that Zenodo lists")
 
 
@@ -89,15 +104,17 @@ def _download(archive: str, folder: Path) -> list[Path]:
     if archive not in tsc_zenodo:
         raise ValueError(f"the UCR archive has no dataset {archive!r}")
     with tempfile.TemporaryDirectory(prefix=".download-", dir=folder.parent) as scratch:
-        record, arrived = Path(scratch) / "record", _files(Path(scratch), archive)
+        record = Path(scratch) / "record"
+        arrived = _files(Path(scratch), archive)
         fetching.fetch(f"{ZENODO_URL}{tsc_zenodo[archive]}", record, archive, _listing)
         listing = _listing(record)
         for file in arrived:
-            if (listed := listing.get(file.name)) is None:
+            listed = listing.get(file.name)
+            if listed is None:
                 raise fetching.DownloadError(f"Zenodo does not list {file.name}")
-            fetching.fetch(listed["url"], file, file.name, partial(_check_arrival, listed))
+            fetching.fetch(listed.url, file, file.name, partial(_check_arrival, listed))
         folder.mkdir(exist_ok=True)
         # The checksums go first, so that an interruption leaves a folder that fails them.
-        sums = {file.name: downloads.digest(file) for file in arrived}
+        sums = {file.name: downloads.file_digest(file) for file in arrived}
         write_text(folder / _CHECKSUMS, json.dumps(sums, indent=1))
         return [file.replace(folder / file.name) for file in arrived]

@@ -6,10 +6,10 @@ import pkgutil
 import sys
 import traceback
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from elb.bench.own_methods import source_files
 from elb.kernels.runs import Filter, Runs, first_disorder
 from elb.kernels.target import Target
 from elb.methods import Method
+from elb.methods.entry import Planner
 
 
 class OwnMethodError(RuntimeError):
@@ -53,7 +54,7 @@ def _blamed(name: str, action: str, error: BaseException) -> OwnMethodError:
     return OwnMethodError(f"{name} {action}: {type(error).__name__}: {error}{''.join(lines[-1:])}")
 
 
-def _checked(name: str, given: Any, first: int, windows: int) -> Runs:
+def _checked(name: str, given: object, first: int, windows: int) -> Runs:
     """Return runs that the verifier can trust. It checks no bounds, and shortens them in place."""
     runs = np.asarray(given)
     if runs.size == 0:
@@ -64,7 +65,8 @@ def _checked(name: str, given: Any, first: int, windows: int) -> Runs:
             f"not {runs.dtype} of shape {runs.shape}"
         )
     runs = np.array(runs, dtype=np.int64, order="C")
-    if (row := first_disorder(runs, first, windows)) >= 0:
+    row = first_disorder(runs, first, windows)
+    if row >= 0:
         raise OwnMethodError(
             f"{name} yielded the run {runs[row].tolist()}, but runs must ascend "
             f"without overlap, within the {windows} windows of the series"
@@ -72,22 +74,24 @@ def _checked(name: str, given: Any, first: int, windows: int) -> Runs:
     return runs
 
 
-def _guarded_plan(name: str, plan: Callable[..., Any], target: Target, block_size: int) -> Filter:
+def _guarded_plan(name: str, plan: Planner, target: Target, block_size: int) -> Filter:
     with _blaming(name):
         own = plan(target, block_size)
 
     def candidates(series: Series) -> Iterator[Runs]:
-        first, windows = 0, len(series) - len(target.values) + 1
+        first = 0
+        windows = len(series) - len(target.values) + 1
         with _blaming(name):
             for given in own(series):
-                if len(runs := _checked(name, given, first, windows)):
+                runs = _checked(name, given, first, windows)
+                if len(runs):
                     first = runs[-1, 1]
                     yield runs
 
     return candidates
 
 
-def guarded(name: str, own: Any) -> Method:
+def guarded(name: str, own: Method | Planner) -> Method:
     """Make a method of a `plan` function or a `Method`, whose faults cannot crash the process."""
     method = own if isinstance(own, Method) else Method(own)
     if not callable(method.plan):
@@ -95,7 +99,7 @@ def guarded(name: str, own: Any) -> Method:
     return method._replace(plan=partial(_guarded_plan, name, method.plan))
 
 
-def load(name: str) -> Loaded:
+def load_method(name: str) -> Loaded:
     """Import a method from the working folder or Python's path, afresh if its source changed."""
     if name in _LOADED:
         loaded, known = _LOADED[name]
@@ -108,7 +112,7 @@ def load(name: str) -> Loaded:
     importlib.invalidate_caches()
     with _blaming(name, "cannot be loaded"):
         own = pkgutil.resolve_name(name)
-        found = source_files.of(name)
+        found = source_files.sources_of(name)
     # One that has no file, as in a notebook, may have changed at any time.
     loaded = Loaded(guarded(name, own), found.digest if found.files else uuid.uuid4().hex[:12])
     _LOADED[name] = loaded, found

@@ -56,7 +56,8 @@ def _ties(rng: np.random.Generator, p: float) -> Iterator[Problem]:
         for scale, offset in ((1, 0), (1, 1e9), (2.0**-40, 0), (1e-200, 0), (1e200, 0)):
             for number, error in enumerate(errors):
                 values = (rng.normal(size=n).cumsum() if number % 2 else np.full(n, 0.1)) * scale
-                series, start = rng.normal(50, 1, 3 * n) * scale + offset, int(rng.integers(2 * n))
+                series = rng.normal(50, 1, 3 * n) * scale + offset
+                start = int(rng.integers(2 * n))
                 series[start : start + n] = values + rng.choice([-1, 1]) * error * scale + offset
                 loose = Pattern(values + offset, [3, n // 2], [math.inf] * 3, p)
                 own = Search(loose, "ss", 1).run(series[start : start + n]).distances[0]

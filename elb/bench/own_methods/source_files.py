@@ -42,13 +42,14 @@ def _file_of(module: str, root: Path) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
-def of(name: str) -> Sources:
+def sources_of(name: str) -> Sources:
     """Return the sources behind a dotted name that has been imported."""
     top = name.partition(".")[0]
     module = sys.modules[top]
     place = next(iter(getattr(module, "__path__", [])), getattr(module, "__file__", None))
     files: dict[str, Path] = {}
-    root, wanted = Path(place or "").parent, [name] if place else []
+    root = Path(place or "").parent
+    wanted = [name] if place else []
     # What lies beside an installed package is other people's libraries.
     installed = root.name in ("site-packages", "dist-packages")
     while wanted:
@@ -56,7 +57,8 @@ def of(name: str) -> Sources:
             owner = each.partition(".")[0]
             if each in files or owner == "elb" or (installed and owner != top):
                 continue
-            if file := _file_of(each, root):
+            file = _file_of(each, root)
+            if file:
                 files[each] = file
                 wanted += _imports(each, file)
     return Sources(files, digest(files))

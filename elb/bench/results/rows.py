@@ -155,7 +155,7 @@ def to_rows(cells: Iterable[StoredCell]) -> pd.DataFrame:
     return rows.sort_values([*SETUP, *COORDINATES, *details], kind="stable", ignore_index=True)
 
 
-def read_records(folder: Path) -> list[StoredCell]:
+def read_cells(folder: Path) -> list[StoredCell]:
     cells = store.load_all(folder)
     if not cells:
         raise ValueError(f"{folder} holds no finished cells; run `elb reproduce` or `elb-bench`")
@@ -164,4 +164,4 @@ def read_records(folder: Path) -> list[StoredCell]:
 
 def load_results(folder: str | PathLike[str]) -> pd.DataFrame:
     """Return the rows of `results.csv`, derived afresh from a results folder's cells."""
-    return to_rows(read_records(Path(folder)))
+    return to_rows(read_cells(Path(folder)))

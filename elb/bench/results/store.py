@@ -13,8 +13,6 @@ from elb.atomic import write_text
 from elb.bench.results.old_formats import FORMAT_VERSION, name_in_format_2, upgraded
 from elb.bench.results.stored_cell import StoredCell, name_of
 
-Record = StoredCell
-
 _FINISHED = "cells"
 _UNFINISHED = "unfinished"
 
@@ -33,14 +31,14 @@ def unfinished_path(folder: Path, name: str) -> Path:
     return folder / _UNFINISHED / f"{name}.json"
 
 
-def save(path: Path, cell: StoredCell) -> None:
+def save_cell(path: Path, cell: StoredCell) -> None:
     content = {**cell, "format_version": FORMAT_VERSION}
     content["checksum"] = _checksum(content)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, json.dumps(content, separators=(",", ":")) + "\n")
 
 
-def load(path: Path) -> StoredCell | None:
+def load_cell(path: Path) -> StoredCell | None:
     """Return a stored cell, or None if there is none. A damaged one is named and not trusted."""
     try:
         content = json.loads(path.read_bytes())
@@ -63,7 +61,7 @@ def remove_predecessor(folder: Path, cell: StoredCell) -> None:
     """Remove what format 2 stored of this very cell, under another name."""
     old_name = name_in_format_2(cell)
     for path in (finished_path(folder, old_name), unfinished_path(folder, old_name)):
-        old_cell = load(path)
+        old_cell = load_cell(path)
         if old_cell and name_of(old_cell) == name_of(cell):
             path.unlink(missing_ok=True)
 
@@ -71,7 +69,7 @@ def remove_predecessor(folder: Path, cell: StoredCell) -> None:
 def _latest_first(folder: Path) -> list[tuple[Path, StoredCell]]:
     usable = []
     for path in sorted(folder.glob("*.json")):
-        cell = load(path)
+        cell = load_cell(path)
         if cell:
             usable.append((path, cell))
     return sorted(usable, key=lambda pair: pair[1]["finished"], reverse=True)

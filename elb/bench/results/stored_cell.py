@@ -1,6 +1,6 @@
 """What the file of one cell holds, in today's format."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from elb.bench.config import settings
 from elb.bench.results.provenance import Machine
@@ -19,7 +19,7 @@ class Race(TypedDict):
 class StoredCell(Race):
     """A cell, with its latest race."""
 
-    config: dict[str, Any]
+    config: settings.PlainConfig
     data_checksum: str  # of the data and the pattern
     data_difference: str  # from the pinned data, or empty
     experiment: str | None  # that asked for the cell

@@ -6,7 +6,7 @@ from pathlib import Path
 from elb.bench.results.rows import load_results
 from elb.report.compare import comparison_text
 from elb.report.compare.comparison import Comparison
-from elb.report.paper.study import nth_setup, setups
+from elb.report.shared.setups import nth_setup, setups
 
 
 def run(arguments: Namespace) -> None:
@@ -20,10 +20,10 @@ def run(arguments: Namespace) -> None:
         b = nth_setup(setups(b), numbers[1], arguments.b)
     comparison = Comparison(a, b)
     blocks = comparison_text.describe(comparison, [arguments.a, arguments.b])
-    print(comparison_text.plain(blocks))
+    print(comparison_text.as_plain_text(blocks))
     if not comparison.has_common_ground:
         raise ValueError("the folders have nothing in common to compare")
     if arguments.out:
-        comparison_text.write(comparison, blocks, Path(arguments.out))
+        comparison_text.write_comparison(comparison, blocks, Path(arguments.out))
     if len(comparison.unequal_counts):
         raise ValueError("counts that must be equal differ, so one of the runs is wrong")

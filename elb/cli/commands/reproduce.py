@@ -51,6 +51,6 @@ def _compare_with_published(folder: Path, scale: str) -> None:
     if rows.empty:
         return
     comparison = Comparison(load_results(published), rows)
-    print(f"\n{comparison_text.plain(comparison_text.against_published(comparison))}")
+    print(f"\n{comparison_text.as_plain_text(comparison_text.against_published(comparison))}")
     if comparison.has_common_ground:
         print("In full:", shlex.join(["elb", "compare", os.path.relpath(published), str(folder)]))

@@ -123,7 +123,8 @@ class DelimitedParser:
                 self._strays.append(row)
             else:
                 self._note_doubtful_line()
-                strays, self._strays = self._strays, []
+                strays = self._strays
+                self._strays = []
                 yield from strays
                 yield row
 

@@ -154,7 +154,8 @@ class StreamMatcher:
         stop = first + count
         found = 0
         if stop > 0:
-            self._run[0, 0], self._run[0, 1] = max(first, 0), stop
+            self._run[0, 0] = max(first, 0)
+            self._run[0, 1] = stop
             found, _, _ = self._verify(
                 self._readable, self._target, self._run, AT_ONCE, self._starts, self._distances
             )

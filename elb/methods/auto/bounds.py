@@ -79,17 +79,15 @@ def surviving_groups(
     """Judge eight groups by their block sums, until at most `enough` of them are left."""
     test = cascade.stages[level, NEXT_TEST]
     for _ in range(_test_count(cascade, level)):
-        bound, limit = splat(0.0), _group_limit(cascade, test, move)
-        term, stop = item(cascade.tests, 2 * test), item(cascade.tests, 2 * test + 1)
+        bound = splat(0.0)
+        limit = _group_limit(cascade, test, move)
+        term = item(cascade.tests, 2 * test)
+        stop = item(cascade.tests, 2 * test + 1)
         while term < stop:
-            a, b = (
-                _group_miss(cascade, group, term, move),
-                _group_miss(cascade, group, term + 1, move),
-            )
-            c, d = (
-                _group_miss(cascade, group, term + 2, move),
-                _group_miss(cascade, group, term + 3, move),
-            )
+            a = _group_miss(cascade, group, term, move)
+            b = _group_miss(cascade, group, term + 1, move)
+            c = _group_miss(cascade, group, term + 2, move)
+            d = _group_miss(cascade, group, term + 3, move)
             bound = _add_four(cascade.norm, bound, a, b, c, d)
             alive &= bound <= limit
             if not alive:
@@ -113,15 +111,17 @@ def surviving_windows(
     cascade: Cascade, stage: int, group: int, alive: int, move: LaneMoves | None
 ) -> tuple[int, int]:
     """Judge the eight windows of a group by the same block sums. Also count the terms used."""
-    test, used = cascade.stages[stage, NEXT_TEST], 0
+    test = cascade.stages[stage, NEXT_TEST]
+    used = 0
     for _ in range(_test_count(cascade, stage)):
-        bound, limit, before = splat(0.0), splat(item(cascade.limits, test)), alive
-        term, stop = item(cascade.tests, 2 * test), item(cascade.tests, 2 * test + 1)
+        bound = splat(0.0)
+        limit = splat(item(cascade.limits, test))
+        before = alive
+        term = item(cascade.tests, 2 * test)
+        stop = item(cascade.tests, 2 * test + 1)
         while term < stop:
-            a, b = (
-                _window_miss(cascade, group, term, move),
-                _window_miss(cascade, group, term + LANES, move),
-            )
+            a = _window_miss(cascade, group, term, move)
+            b = _window_miss(cascade, group, term + LANES, move)
             c = _window_miss(cascade, group, term + 2 * LANES, move)
             d = _window_miss(cascade, group, term + 3 * LANES, move)
             bound = _add_four(cascade.norm, bound, a, b, c, d)
@@ -176,10 +176,13 @@ def surviving_samples(
     series: Series, cascade: Cascade, stage: int, start: int, alive: int, move: LaneMoves | None
 ) -> tuple[int, int]:
     """Judge eight windows by their samples, which sees short subpatterns, cuts and noise."""
-    norm, test, used = cascade.norm, cascade.stages[stage, NEXT_TEST], 0
+    norm = cascade.norm
+    test = cascade.stages[stage, NEXT_TEST]
+    used = 0
     for _ in range(_test_count(cascade, stage)):
         bound, limit = splat(0.0), splat(item(cascade.limits, test))
-        first, stop = item(cascade.tests, 2 * test), item(cascade.tests, 2 * test + 1)
+        first = item(cascade.tests, 2 * test)
+        stop = item(cascade.tests, 2 * test + 1)
         if count_lanes(alive) < _CROWD:
             # A term costs as much as eight samples cost the verifier, which to normalise reads all.
             worth = count_lanes(alive) * (cascade.length >> (5 if move is None else 3))

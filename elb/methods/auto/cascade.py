@@ -64,7 +64,8 @@ def _prefetch(
         if line >= stop:
             if run == size:
                 break
-            line, stop = first_block(series, runs[run, 0], stride), runs[run, 1] + span
+            line = first_block(series, runs[run, 0], stride)
+            stop = runs[run, 1] + span
             run += 1
         if line + (LANES - 1) * step < stop:
             for k in range(LANES):
@@ -144,11 +145,13 @@ def _run_level(
     series: Series, cascade: Cascade, level: int, runs: Runs, size: int, out: Runs
 ) -> int:
     """Write what one coarse level leaves of the first `size` runs, and return how many that is."""
-    stride, width = cascade.stages[level, STRIDE], cascade.stages[level, WIDTH]
+    stride = cascade.stages[level, STRIDE]
+    width = cascade.stages[level, WIDTH]
     blocks = (cascade.length - width + 1) // stride
     room = len(cascade.features) - blocks - 5 * LANES
     shape = stride, stride if width == LANES else LANES, cascade.length - LANES
-    cursor, owed = (int64(0), int64(0), int64(0)), int64(LINES_AHEAD)
+    cursor = (int64(0), int64(0), int64(0))
+    owed = int64(LINES_AHEAD)
     count = int64(0)
     for run in range(size):
         low, high = runs[run, 0], runs[run, 1]
@@ -163,14 +166,16 @@ def _run_level(
             if _is_resting(cascade, level, int64(1)):
                 stop = min(start + LANES * stride, high)
                 count = pass_on(out, count, max(start, low), stop, cascade.length)
-                cursor, owed = (run + 1, first + (group + LANES) * stride, last + 1), 2 * LANES
+                cursor = (run + 1, first + (group + LANES) * stride, last + 1)
+                owed = 2 * LANES
                 continue
             if read < group or group - origin > room:
                 origin = read = group
             while read < min(group + blocks + _READ_AHEAD, needed):
                 block = first + read * stride
                 if width == LANES:
-                    cursor, owed = _prefetch(series, runs, size, shape, cursor, owed + LANES), 0
+                    cursor = _prefetch(series, runs, size, shape, cursor, owed + LANES)
+                    owed = 0
                     sums = block_sums(series, block, stride, int64(LANES), last, int64(0))
                 else:
                     if read == 0:  # block_sums looks ahead within a run, but not into the next
@@ -197,7 +202,8 @@ def _run_finest(
 
     Returns the new count, and the window to go on from if `out` filled up, or else 0.
     """
-    level, line = len(cascade.stages) - 3, int64(LANES)
+    level = len(cascade.stages) - 3
+    line = int64(LANES)
     blocks = (cascade.length - LANES + 1) // LANES
     room = len(cascade.features) - blocks - 5 * LANES
     shape = line, line, cascade.length - LANES
@@ -230,7 +236,8 @@ def _run_finest(
 @kernel
 def scan(series: Series, cascade: Cascade, start: int, runs: Runs) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
-    windows, levels = len(series) - cascade.length + 1, len(cascade.stages) - 2
+    windows = len(series) - cascade.length + 1
+    levels = len(cascade.stages) - 2
     count = int64(0)
     while start < windows and count < BATCH:
         source, spare = cascade.survivors[0], cascade.survivors[1]

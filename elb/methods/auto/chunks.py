@@ -32,7 +32,8 @@ def _collect(series: Series, plan: ChunkPlan, first: int, found: int) -> tuple[i
     start = verified = int64(0)
     while found != OVERFLOW and start <= len(series) - plan.cascade.length:
         count, start = scan(series, plan.cascade, start, plan.runs)
-        starts, gives_up = plan.starts[found:], int64(AT_ONCE)
+        starts = plan.starts[found:]
+        gives_up = int64(AT_ONCE)
         new, _, windows = verify(
             series, plan.target, plan.runs[:count], gives_up, starts, plan.distances[found:]
         )

@@ -35,7 +35,8 @@ from elb.methods.auto.sliding import HULL, SMALLEST
 _STEP = 4 * LANES  # groups that are read, and then judged
 _ROUGHNESS = 1.0607  # of `rough_root`
 _SHORTEST_RUN = 256  # windows; a shorter run has usually come for a near match
-_REST, _MOST_CREDIT = 8, 2**18  # in debt, it sits out this many windows for each that it cost
+_REST = 8  # in debt, it sits out this many windows for each that it cost
+_MOST_CREDIT = 2**18
 
 
 @inline
@@ -43,12 +44,18 @@ def _narrowed(
     means: Means, group: int, segment: int, least: Vector, most: Vector, scaled: bool | None
 ) -> tuple[Vector, Vector]:
     """Narrow the range of shifts that take every segment's mean into its interval."""
-    places, shapes, prefix = means.places, means.shapes, means.tile.sums
-    first, stop = group + item(places, 4 * segment), group + item(places, 4 * segment + 1)
-    sums, factor = load(prefix, stop) - load(prefix, first), splat(item(shapes, 3 * segment))
-    low, high = splat(item(shapes, 3 * segment + 1)), splat(item(shapes, 3 * segment + 2))
+    places = means.places
+    shapes = means.shapes
+    prefix = means.tile.sums
+    first = group + item(places, 4 * segment)
+    stop = group + item(places, 4 * segment + 1)
+    sums = load(prefix, stop) - load(prefix, first)
+    factor = splat(item(shapes, 3 * segment))
+    low = splat(item(shapes, 3 * segment + 1))
+    high = splat(item(shapes, 3 * segment + 2))
     if scaled is None:
-        low, high = multiply_add(sums, factor, low), multiply_add(sums, factor, high)
+        low = multiply_add(sums, factor, low)
+        high = multiply_add(sums, factor, high)
     else:
         sums = sums * factor
         low = multiply_add(low, load(means.deviations, item(places, 4 * segment + 2)), sums)
@@ -58,11 +65,14 @@ def _narrowed(
 
 @inline
 def _surviving(means: Means, group: int, centre: Vector, scaled: bool | None) -> int:
-    least, most, doubt = centre - splat(means.freedom), centre + splat(means.freedom), splat(0.0)
+    least = centre - splat(means.freedom)
+    most = centre + splat(means.freedom)
+    doubt = splat(0.0)
     if scaled is not None:
         _, low, high, loudness = sliding.moments(means.tile, group)
         error = multiply_add(loudness, splat(means.tile.rounding), splat(SMALLEST**2))
-        low, high = rough_root(larger(low - error, splat(0.0))), rough_root(high + error)
+        low = rough_root(larger(low - error, splat(0.0)))
+        high = rough_root(high + error)
         store(means.deviations, 0, low * splat(1 / _ROUGHNESS))
         store(means.deviations, LANES, high)
         doubt = high * splat(means.doubt)
@@ -93,13 +103,16 @@ def _run_tile(
     """
     tile = means.tile
     low, high = run
-    reach, start = tile.blocks + HULL - 1, first + 1
+    reach = tile.blocks + HULL - 1
+    start = first + 1
     wanted = (high - start + LANES - 1) // LANES + reach
     lines = min(wanted, tile.lines, (len(series) - first) // LANES)
-    centre, read = splat(item(series, first)), int64(0)
+    centre = splat(item(series, first))
+    read = int64(0)
     if lines < max(reach + 1, LANES):
         return pass_on(out, count, low, high, means.length), high
-    groups, spoilt = lines - reach, scaled is None and not abs(item(series, first)) <= means.loudest
+    groups = lines - reach
+    spoilt = scaled is None and not abs(item(series, first)) <= means.loudest
     group = int64(0)
     while group < groups:
         wanted = min(group + reach + _STEP + 2 * LANES, lines)
@@ -131,11 +144,13 @@ def run_level(
     series: Series, means: Means, runs: Runs, size: int, out: Runs, scaled: bool | None
 ) -> int:
     """Write what is left of the first `size` runs, and return how many runs that is."""
-    count, n = int64(0), means.length
+    count = int64(0)
+    n = means.length
     for run in range(size):
         low, high = runs[run, 0], runs[run, 1]
         if high - low < _SHORTEST_RUN or not means.state[SEGMENTS]:
-            count, low = pass_on(out, count, low, high, n), high
+            count = pass_on(out, count, low, high, n)
+            low = high
         while low < high:
             first = first_block(series, low, int64(LANES)) - LANES
             if first < 0 or means.state[MEANS_CREDIT] < 0:
@@ -143,7 +158,8 @@ def run_level(
                 means.state[MEANS_CREDIT] += stop - low
                 count = pass_on(out, count, low, stop, n)
             else:
-                opened, covered = max(count - 1, 0), int64(0)
+                opened = max(count - 1, 0)
+                covered = int64(0)
                 count, stop = _run_tile(series, means, first, (low, high), out, count, scaled)
                 for row in range(opened, count):
                     covered += max(out[row, 1] + n - max(out[row, 0], low), 0)

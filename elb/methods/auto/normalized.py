@@ -98,7 +98,9 @@ def _fill_leeway(cascade: Cascade, leeway: Floats) -> None:
         for term in range(cascade.tests[test, 0], cascade.tests[test, 1]):
             extent = max(abs(cascade.lows[term]), abs(cascade.highs[term]))
             if extent < math.inf:
-                powers, largest, count = powers + extent**q, max(largest, extent), count + 1
+                powers = powers + extent**q
+                largest = max(largest, extent)
+                count = count + 1
         root = cascade.limits[test] if q == math.inf else cascade.limits[test] ** (1 / q)
         leeway[3 * test] = root
         leeway[3 * test + 1] = root + (largest if q == math.inf else powers ** (1 / q))
@@ -135,7 +137,8 @@ def _group_moves(plan: NormalizedPlan, place: int, centre: Vector) -> tuple[Lane
 def _window_moves(
     plan: NormalizedPlan, centre: Vector, sums: Vector, squares: Vector, loudness: Vector
 ) -> tuple[LaneMoves, int]:
-    mean, scale = sums * splat(plan.per_window), splat(1.0)
+    mean = sums * splat(plan.per_window)
+    scale = splat(1.0)
     scatter = squares - sums * mean
     if plan.scaled is not None:
         scale = splat(plan.unit) / square_root(scatter)
@@ -156,8 +159,11 @@ def _slid(
 @helper
 def _refine(series: Series, plan: NormalizedPlan, place: int, start: int, level: float) -> int:
     """Return those of a group's eight windows, from `start`, that pass their own bounds."""
-    n, blocks, centre = plan.cascade.length, plan.tile.blocks, splat(level)
-    leaving, entering = load(series, start) - centre, load(series, start + n) - centre
+    n = plan.cascade.length
+    blocks = plan.tile.blocks
+    centre = splat(level)
+    leaving = load(series, start) - centre
+    entering = load(series, start + n) - centre
     before = keep_first(leaving, LANES - 1)
     beyond = LANES - 1 + LANES * blocks
     after = keep_first(load(series, start + beyond) - centre, n - beyond)
@@ -193,12 +199,15 @@ def _scan_tile(
     cascade = plan.cascade
     tile = plan.tile
     low, high = run
-    reach, level = tile.blocks + HULL - 1, float(item(series, first))
+    reach = tile.blocks + HULL - 1
+    level = float(item(series, first))
     wanted = (high - first + LANES - 2) // LANES + reach
     lines = min(max(wanted, LANES), tile.lines, (len(series) - first) // LANES)
     if lines < max(reach + 1, LANES):
         return add_run(out, count, low, high), high
-    groups, centre, read = min(lines, wanted) - reach, splat(level), int64(0)
+    groups = min(lines, wanted) - reach
+    centre = splat(level)
+    read = int64(0)
     for group in range(0, groups, LANES):
         while read < min(group + reach + READ_AHEAD, lines):
             line = min(read, lines - LANES)
@@ -225,10 +234,13 @@ def _scan_tile(
 @helper
 def _scan_short(series: Series, plan: NormalizedPlan, start: int, out: Runs, count: int) -> int:
     """Judge eight windows of a pattern that is too short for blocks."""
-    centre, sums, squares = load(series, start), splat(0.0), splat(0.0)
+    centre = load(series, start)
+    sums = splat(0.0)
+    squares = splat(0.0)
     for i in range(1, plan.cascade.length):
         samples = load(series, start + i) - centre
-        sums, squares = sums + samples, squares + samples * samples
+        sums = sums + samples
+        squares = squares + samples * samples
     moves, trusted = _window_moves(plan, centre, sums, squares, squares)
     doubtful = ALL_LANES ^ trusted
     alive = by_samples(series, plan.cascade, start, trusted, moves) | doubtful
@@ -243,12 +255,14 @@ def _scan_run(
     while low < high and count < BATCH:
         first = first_block(series, low, int64(LANES)) - LANES
         if plan.tile.blocks < 1 and low + LANES <= high:
-            count, low = _scan_short(series, plan, low, out, count), low + LANES
+            count = _scan_short(series, plan, low, out, count)
+            low = low + LANES
         elif plan.tile.blocks >= 1 and first >= 0:
             count, low = _scan_tile(series, plan, first, (low, high), out, count)
         else:  # at the ends, where a hull would reach beyond the series
             stop = min(first + LANES + 1, high)
-            count, low = add_run(out, count, low, stop), stop
+            count = add_run(out, count, low, stop)
+            low = stop
     return count, low
 
 
@@ -257,7 +271,8 @@ def scan_normalized(
     series: Series, plan: NormalizedPlan, start: int, runs: Runs
 ) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
-    windows, count = len(series) - plan.cascade.length + 1, int64(0)
+    windows = len(series) - plan.cascade.length + 1
+    count = int64(0)
     whole, left = plan.cascade.survivors[0], plan.cascade.survivors[1]
     while start < windows and count < BATCH:
         stop = min(start + max(STRETCH, 16 * plan.cascade.length), start + TILE, windows)

@@ -89,11 +89,14 @@ def _block_radii(target: Target, width: int, radii: Floats, gains: Floats) -> No
     for i in range(len(target.values) - width + 1):
         if edges[first_part + 1] <= i:
             first_part += 1
-        radius, part, covered = 0.0, first_part, i
+        radius = 0.0
+        part = first_part
+        covered = i
         while covered < i + width:
             stop = min(edges[part + 1], i + width)
             radius += gains[stop - covered] * target.reach[part]
-            part, covered = part + 1, stop
+            part = part + 1
+            covered = stop
         radii[i] = radius
 
 
@@ -122,8 +125,10 @@ def _add_level(
     target: Target, cascade: Cascade, level: int, sums: Floats, radii: Floats, test: int, term: int
 ) -> tuple[int, int]:
     """Add one test for each subpattern's own blocks, and one for the blocks across the cuts."""
-    stride, width = cascade.stages[level, STRIDE], cascade.stages[level, WIDTH]
-    edges, parts = target.edges, len(target.reach)
+    stride = cascade.stages[level, STRIDE]
+    width = cascade.stages[level, WIDTH]
+    edges = target.edges
+    parts = len(target.reach)
     # Under L-inf nothing adds up, so all blocks stand alone and compete for the lead of one test.
     alone = target.norm.q == math.inf
     for part in range(parts if alone else 0, parts + 1):
@@ -131,7 +136,8 @@ def _add_level(
         left, right = (0, edges[parts]) if across else (edges[part], edges[part + 1])
         first_block = (left + stride - 1) // stride
         count = max((right - width + 1) // stride - first_block, 0)
-        first_term, owner = term, 0
+        first_term = term
+        owner = 0
         for block in range(first_block, first_block + count):
             first = block * stride
             if across and not alone:
@@ -139,15 +145,20 @@ def _add_level(
                     owner += 1
                 if first + stride + width - 1 <= edges[owner + 1]:
                     continue
-            low, high, widest = math.inf, -math.inf, 0.0
+            low = math.inf
+            high = -math.inf
+            widest = 0.0
             for i in range(first, first + stride):
-                middle, allowed = sums[i + width] - sums[i], radii[i] if across else 0.0
-                low, high = min(low, middle - allowed), max(high, middle + allowed)
+                middle = sums[i + width] - sums[i]
+                allowed = radii[i] if across else 0.0
+                low = min(low, middle - allowed)
+                high = max(high, middle + allowed)
                 widest = max(widest, radii[i])
             if widest < HUGE:
                 cascade.positions[term] = block
                 margin = _margin(target, width, widest)
-                cascade.lows[term], cascade.highs[term] = low - margin, high + margin
+                cascade.lows[term] = low - margin
+                cascade.highs[term] = high + margin
                 term += 1
         put_extremes_first(cascade, first_term, term, int64(_SORTED_TERMS))
         term = pad(cascade, first_term, term, int64(UNROLL))
@@ -161,9 +172,12 @@ def _add_windows(
     target: Target, cascade: Cascade, sums: Floats, radii: Floats, test: int, term: int
 ) -> tuple[int, int]:
     """Add the finest level's blocks again, as each of a group's eight windows meets them."""
-    blocks, width = (len(target.values) - LANES + 1) // LANES, int64(LANES)
+    blocks = (len(target.values) - LANES + 1) // LANES
+    width = int64(LANES)
     for part in range(len(target.reach)):
-        left, right, first_term = target.edges[part], target.edges[part + 1], term
+        left = target.edges[part]
+        right = target.edges[part + 1]
+        first_term = term
         for block in range(left // LANES, min(right // LANES, blocks)):
             widest, used = 0.0, False
             for lane in range(LANES):
@@ -174,7 +188,8 @@ def _add_windows(
                 margin = _margin(target, width, radii[i]) if inside else math.inf
                 cascade.lows[term + lane] = middle - margin
                 cascade.highs[term + lane] = middle + margin
-                widest, used = max(widest, radii[i]), used or inside
+                widest = max(widest, radii[i])
+                used = used or inside
             if used and widest < HUGE:
                 term += LANES
         term = pad(cascade, first_term, term, int64(UNROLL * LANES))
@@ -185,8 +200,10 @@ def _add_windows(
 @helper
 def _add_samples(target: Target, cascade: Cascade, test: int, term: int) -> tuple[int, int]:
     for part in range(len(target.reach)):
-        left, count = target.edges[part], target.edges[part + 1] - target.edges[part]
-        step, offset = _spreading_step(count), 0
+        left = target.edges[part]
+        count = target.edges[part + 1] - target.edges[part]
+        step = _spreading_step(count)
+        offset = 0
         for k in range(term, term + count):
             cascade.positions[k] = left + offset
             cascade.lows[k] = cascade.highs[k] = target.values[left + offset]
@@ -201,7 +218,8 @@ def _add_samples(target: Target, cascade: Cascade, test: int, term: int) -> tupl
 
 @kernel
 def _fill(target: Target, cascade: Cascade, sums: Floats, radii: Floats, gains: Floats) -> None:
-    stages, levels = cascade.stages, len(cascade.stages) - 2
+    stages = cascade.stages
+    levels = len(cascade.stages) - 2
     test = term = int64(0)
     if levels:
         segments.fill(target, cascade, sums)

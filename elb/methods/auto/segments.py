@@ -22,10 +22,12 @@ _FIRST_BITS = 2**_STOP_BIT - 1
 
 
 def empty_plan(target: Target, normalized: bool) -> Means:
-    n, edges = len(target.values), target.edges
+    n = len(target.values)
+    edges = target.edges
     radii = sorted((target.reach * (edges[1:] - edges[:-1]) ** (-1 / target.norm.p)).tolist())
     finite = [radius for radius in radii if radius < HUGE] or [0.0]
-    margin, tile = _TOLERANCE * finite[len(finite) // 2], make_tile(n, target.slack)
+    margin = _TOLERANCE * finite[len(finite) // 2]
+    tile = make_tile(n, target.slack)
     return Means(
         length=n,
         tile=tile,
@@ -44,19 +46,24 @@ def empty_plan(target: Target, normalized: bool) -> Means:
 @helper
 def _add(cascade: Cascade, sums: Floats, first: int, stop: int, radius: float, term: int) -> int:
     """Add the interval that a segment's mean has in some window of a group."""
-    low, high, size = math.inf, -math.inf, LANES * (stop - first)
+    low = math.inf
+    high = -math.inf
+    size = LANES * (stop - first)
     for shift in range(LANES):
         mean = (sums[LANES * stop + shift] - sums[LANES * first + shift]) / size
-        low, high = min(low, mean), max(high, mean)
+        low = min(low, mean)
+        high = max(high, mean)
     cascade.positions[term] = first | stop << _STOP_BIT
-    cascade.lows[term], cascade.highs[term] = low - radius, high + radius
+    cascade.lows[term] = low - radius
+    cascade.highs[term] = high + radius
     return term + 1 if radius < HUGE else term
 
 
 @inline
 def _core_radius(target: Target, core: int, total: float) -> float:
     """A moved window sums to 0, so its core's mean is only as far off as the rest allows."""
-    radius, edges = abs(total), target.edges
+    radius = abs(total)
+    edges = target.edges
     for part in range(len(target.reach)):
         left, right = edges[part], edges[part + 1]
         outside = min(right, LANES - 1) - min(left, LANES - 1) + max(right, core) - max(left, core)
@@ -68,15 +75,19 @@ def _core_radius(target: Target, core: int, total: float) -> float:
 @helper
 def fill(target: Target, cascade: Cascade, sums: Floats) -> None:
     """Write the segments. The terms of `cascade` serve as scratch space."""
-    means, term, pieces = cascade.means, int64(0), 1
+    means = cascade.means
+    term = int64(0)
+    pieces = 1
     margin = means.margin + target.slack * target.magnitude + TINY
     while term < _ENOUGH and pieces <= 8:
         opened = term
         for part in range(len(target.reach)):
             left = (target.edges[part] + LANES - 1) // LANES
-            lines, reach = (target.edges[part + 1] + 1) // LANES - 1 - left, target.reach[part]
+            lines = (target.edges[part + 1] + 1) // LANES - 1 - left
+            reach = target.reach[part]
             for k in range(pieces if lines >= pieces else 0):
-                first, stop = left + lines * k // pieces, left + lines * (k + 1) // pieces
+                first = left + lines * k // pieces
+                stop = left + lines * (k + 1) // pieces
                 share = float(LANES * (stop - first)) ** (-1 / target.norm.p) + target.slack
                 term = _add(cascade, sums, first, stop, reach * share + margin, term)
         put_extremes_first(cascade, opened, term, int64(_MOST))
@@ -86,8 +97,10 @@ def fill(target: Target, cascade: Cascade, sums: Floats) -> None:
         pieces *= 2
     means.state[SEGMENTS] = pad(cascade, int64(0), min(term, _MOST), int64(SEGMENT_UNROLL))
     for k in range(means.state[SEGMENTS]):
-        first, stop = cascade.positions[k] & _FIRST_BITS, cascade.positions[k] >> _STOP_BIT
-        low, high = cascade.lows[k] / means.unit, cascade.highs[k] / means.unit
+        first = cascade.positions[k] & _FIRST_BITS
+        stop = cascade.positions[k] >> _STOP_BIT
+        low = cascade.lows[k] / means.unit
+        high = cascade.highs[k] / means.unit
         means.places[4 * k], means.places[4 * k + 1] = first + 1, stop + 1
         # Each end is scaled by the deviation that widens the interval: the greatest, or the least.
         means.places[4 * k + 2] = LANES if low < 0 else 0

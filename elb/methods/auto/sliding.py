@@ -50,7 +50,8 @@ def _prefix(lines: int) -> Floats:
 
 
 def make_tile(n: int, slack: float) -> Tile:
-    blocks, lines = (n - LANES + 1) // LANES, 1024 + n
+    blocks = (n - LANES + 1) // LANES
+    lines = 1024 + n
     rounding = slack * (1 + 2 * (lines / max(blocks, 1)) ** 0.5)
     per_core = 1 / (LANES * max(blocks, 1))
     per_hull = 1 / (LANES * (blocks + HULL))
@@ -119,7 +120,8 @@ def moments(tile: Tile, group: int) -> tuple[Vector, Vector, Vector, Vector]:
     stop = group + 1 + tile.blocks
     inner = load(tile.sums, stop) - load(tile.sums, group + 1)
     outer = load(tile.sums, stop + HULL - 1) - load(tile.sums, group)
-    loudness, mean = load(tile.squares, stop + HULL - 1), inner * splat(tile.per_core)
+    loudness = load(tile.squares, stop + HULL - 1)
+    mean = inner * splat(tile.per_core)
     low = load(tile.squares, stop) - load(tile.squares, group + 1) - inner * mean
     high = loudness - load(tile.squares, group) - outer * outer * splat(tile.per_hull)
     return mean, low, high, loudness

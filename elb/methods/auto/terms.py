@@ -9,7 +9,9 @@ from elb.methods.auto.plans import Cascade
 @helper
 def put_extremes_first(cascade: Cascade, first: int, stop: int, count: int) -> None:
     """Lead with the highest and lowest terms in turn: a steady signal is far from one of them."""
-    positions, lows, highs = cascade.positions, cascade.lows, cascade.highs
+    positions = cascade.positions
+    lows = cascade.lows
+    highs = cascade.highs
     for slot in range(first, min(first + count, stop)):
         wants_lowest = (slot - first) % 2 == 1
         best = slot
@@ -29,7 +31,8 @@ def pad(cascade: Cascade, first: int, stop: int, multiple: int) -> int:
     """Fill a test up with terms that accept every sum, and return its new stop."""
     while (stop - first) % multiple:
         cascade.positions[stop] = cascade.positions[first]
-        cascade.lows[stop], cascade.highs[stop] = -math.inf, math.inf
+        cascade.lows[stop] = -math.inf
+        cascade.highs[stop] = math.inf
         stop += 1
     return stop
 

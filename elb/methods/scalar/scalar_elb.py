@@ -85,7 +85,8 @@ def _prune(
             if not lower[j] <= features[group + j] <= upper[j]:  # definition 1
                 break
         else:
-            candidates[found, 0], candidates[found, 1] = t, min(t + w, windows)
+            candidates[found, 0] = t
+            candidates[found, 1] = min(t + w, windows)
             found += 1
     counts[READ] += known * (w if seq else 1)
     counts[COMPARED] += compared

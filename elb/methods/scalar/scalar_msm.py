@@ -107,7 +107,8 @@ def _prune(
             if bound > levels.limits[test]:
                 break
         else:
-            candidates[found, 0], candidates[found, 1] = t, t + 1
+            candidates[found, 0] = t
+            candidates[found, 1] = t + 1
             found += 1
     counts[READ] += windows * n if eager else len(S)
     counts[COMPARED] += compared

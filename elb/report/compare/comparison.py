@@ -7,14 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from elb.bench.config.method_names import is_own
+from elb.bench.config.method_names import family_of, is_own
 from elb.bench.config.settings import DETAILS
 from elb.bench.results.estimates import DRIFT, TIME_DRIFT
 from elb.bench.results.rows import COUNTS
+from elb.methods import Family
 from elb.report.paper.claims import judge_all
-from elb.report.paper.study import Study, setups
+from elb.report.paper.study import Study
 from elb.report.paper.verdicts import NOT_MEASURED, Verdict
-from elb.report.variants import setting_text
+from elb.report.shared.setups import setups
+from elb.report.shared.variants import setting_text
 
 # Cells that agree in these searched the same samples for the same pattern, wherever they ran.
 _WORK = [
@@ -29,7 +31,9 @@ def significance(ratio: float, error: float) -> str:
     """Judge a ratio, given the half-width of the interval of its logarithm."""
     if not error > 0:
         return NO_INTERVAL
-    return NOT_SIGNIFICANT if abs(math.log(ratio)) <= error else HIGHER if ratio > 1 else LOWER
+    if abs(math.log(ratio)) <= error:
+        return NOT_SIGNIFICANT
+    return HIGHER if ratio > 1 else LOWER
 
 
 def _one_cell_a_work(rows: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
@@ -83,7 +87,8 @@ class Comparison:
         for method, rows in self.pairs.groupby("method", sort=False):
             line = {"method": method, "cells": len(rows)}
             for name, (_, drift) in _MEASURES.items():
-                shared = 2 * drift**2 * (method != "ss" or name == "time")
+                is_always_one = method == "ss" and name == "speedup"
+                shared = 0.0 if is_always_one else 2 * drift**2  # the variance that all cells share
                 own = np.maximum(rows[f"{name}_error"].to_numpy() ** 2 - shared, 0)
                 ratio = math.exp(np.log(rows[f"{name}_ratio"]).mean())
                 error = math.sqrt(own.sum() / len(rows) ** 2 + shared)
@@ -98,12 +103,12 @@ class Comparison:
         pairs = self.pairs
         # What auto prunes is its own affair, as is what a user's method does once it is edited.
         edited = pairs.method.map(is_own) & (pairs.method_version != pairs.method_version_b)
-        alike = (pairs.timed_windows == pairs.timed_windows_b) & (
-            pairs.protocol == pairs.protocol_b
-        )
+        adapts = pairs.method.map(family_of) == Family.AUTO
+        alike = pairs.timed_windows == pairs.timed_windows_b
+        alike &= pairs.protocol == pairs.protocol_b
         owed = {
             **dict.fromkeys(["matches", "events"], pairs.method == "ss"),
-            "pruning_power": alike & ~edited & (pairs.method != "auto"),
+            "pruning_power": alike & ~edited & ~adapts,
             **dict.fromkeys(COUNTS, pairs.counted_windows == pairs.counted_windows_b),
         }
         tables = [
@@ -123,10 +128,13 @@ class Comparison:
     @cached_property
     def studies(self) -> list[Study]:
         """Each side's set-up with the paper's sweeps, if both have one."""
-        sides = (
-            [s for s in map(Study, setups(rows)) if s.papers_cells] for rows in (self.a, self.b)
-        )
-        return next(map(list, zip(*sides, strict=False)), [])
+        studies = []
+        for rows in (self.a, self.b):
+            with_sweeps = [study for study in map(Study, setups(rows)) if study.papers_cells]
+            if not with_sweeps:
+                return []
+            studies.append(with_sweeps[0])
+        return studies
 
     @cached_property
     def verdicts(self) -> list[tuple[Verdict, Verdict]]:

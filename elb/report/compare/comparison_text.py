@@ -2,43 +2,46 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from elb.atomic import write_text
-from elb.report import conditions, style
+from elb.report import style
 from elb.report.compare.comparison import HIGHER, LOWER, NO_INTERVAL, NOT_SIGNIFICANT, Comparison
-from elb.report.grid.own_grid import Grid
+from elb.report.grid.own_grid import OwnGrid
 from elb.report.paper.claims import CLAIMS
-from elb.report.paper.study import cell_count, describe_setup, setups
 from elb.report.paper.verdicts import FAILS, HOLDS
 from elb.report.render import latex, markup
-from elb.report.render.markup import escape, interval_text, listed, write_csv
+from elb.report.render.markup import escape, interval_text, write_csv
+from elb.report.shared import conditions
+from elb.report.shared.setups import cell_count, describe_setup, setups
+from elb.wording import aligned_lines, listed
 
 _LISTED = 20
 _TIME_WORDS = {HIGHER: "slower", LOWER: "faster"}
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     header: list[str]
     lines: list[list[str]]
 
 
-Block = str | Table
+TextBlock = str | TextTable
 
 
-def _ratio_text(row: Any, measure: str) -> str:
+def _ratio_text(row: pd.Series, measure: str) -> str:
     if measure == "speedup" and row.method == "ss":
         return "-"
-    ratio, error, change = (getattr(row, f"{measure}_{k}") for k in ("ratio", "error", "change"))
-    word = _TIME_WORDS.get(change, change) if measure == "time" else change
-    return f"{interval_text(ratio, error)}, {word}"
+    change = row[f"{measure}_change"]
+    if measure == "time":
+        change = _TIME_WORDS.get(change, change)
+    return f"{interval_text(row[f'{measure}_ratio'], row[f'{measure}_error'])}, {change}"
 
 
-def _ratios(row: Any) -> list[str]:
+def _ratios(row: pd.Series) -> list[str]:
     return [_ratio_text(row, "time"), _ratio_text(row, "speedup")]
 
 
@@ -58,18 +61,18 @@ def _overlap(comparison: Comparison) -> str:
     text = f"{common} cells searched the same stream for the same pattern in both."
     if a or b:
         text += f" {a} are only in A and {b} only in B, and are not compared."
-    if other := comparison.other_data:
-        text += f" The data or the pattern differs for {listed(other)}."
+    if comparison.other_data:
+        text += f" The data or the pattern differs for {listed(comparison.other_data)}."
     return text
 
 
-def _times(comparison: Comparison, grid: Grid) -> Iterator[Block]:
+def _times(comparison: Comparison, grid: OwnGrid) -> Iterator[TextBlock]:
     header = ["B's time over A's", "B's speed-up over A's"]
-    means = comparison.by_method().itertuples()
-    yield Table(
+    means = comparison.by_method().iterrows()
+    yield TextTable(
         "Geometric means over the cells, with 95% intervals",
         ["Method", "Cells", *header],
-        [[style.label(row.method), str(row.cells), *_ratios(row)] for row in means],
+        [[style.label(row.method), str(row.cells), *_ratios(row)] for _, row in means],
     )
     pairs = comparison.pairs[comparison.pairs.method != "ss"]
     judged = pairs[pairs.speedup_change != NO_INTERVAL]
@@ -87,12 +90,13 @@ def _times(comparison: Comparison, grid: Grid) -> Iterator[Block]:
         pairs = changed.loc[np.log(changed.speedup_ratio).abs().nlargest(_LISTED).index]
     if len(pairs) and len(grid.cells) > 1:
         lines = [
-            [_place(grid, r.cell), style.label(r.method), *_ratios(r)] for r in pairs.itertuples()
+            [_place(grid, row.cell), style.label(row.method), *_ratios(row)]
+            for _, row in pairs.iterrows()
         ]
-        yield Table(title, ["Cell", "Method", *header], lines)
+        yield TextTable(title, ["Cell", "Method", *header], lines)
 
 
-def _place(grid: Grid, cell: str) -> str:
+def _place(grid: OwnGrid, cell: str) -> str:
     return ", ".join(grid.describe(cell, grid.keys or ["dataset"]))
 
 
@@ -103,13 +107,14 @@ def _count_summary(comparison: Comparison) -> str:
     return f"All {total:,} counts of matches, events, pruning and work are equal, as they must be."
 
 
-def _counts(comparison: Comparison, grid: Grid) -> Iterator[Block]:
+def _counts(comparison: Comparison, grid: OwnGrid) -> Iterator[TextBlock]:
     yield _count_summary(comparison)
-    if lines := [
+    lines = [
         [_place(grid, cell), style.label(method), count, f"{a:.10g}", f"{b:.10g}"]
         for cell, method, count, a, b in comparison.unequal_counts.head(_LISTED).values
-    ]:
-        yield Table("Counts that differ", ["Cell", "Method", "Count", "A", "B"], lines)
+    ]
+    if lines:
+        yield TextTable("Counts that differ", ["Cell", "Method", "Count", "A", "B"], lines)
 
 
 def _verdict_summary(comparison: Comparison) -> str:
@@ -120,7 +125,8 @@ def _verdict_summary(comparison: Comparison) -> str:
     opposite = sum({a.verdict, b.verdict} == {HOLDS, FAILS} for a, b in pairs)
     text = f"{same} of {len(pairs)} verdicts are the same"
     text += f", and {opposite or 'none'} opposite." if same < len(pairs) else "."
-    if others := len(CLAIMS) - len(pairs):
+    others = len(CLAIMS) - len(pairs)
+    if others:
         text += f" The other {others} were not judged on whole sweeps of the same data in both."
     lengths = [f"{study.rows.stream_length.iloc[0]:,}" for study in comparison.studies]
     if lengths[0] != lengths[1]:
@@ -128,26 +134,28 @@ def _verdict_summary(comparison: Comparison) -> str:
     return text
 
 
-def _verdicts(comparison: Comparison, names: tuple[str, str] = ("A", "B")) -> Iterator[Block]:
+def _verdicts(comparison: Comparison, names: tuple[str, str] = ("A", "B")) -> Iterator[TextBlock]:
     yield _verdict_summary(comparison)
     differing = [(a, b) for a, b in comparison.verdicts if a.verdict != b.verdict]
-    if lines := [[str(a.number), a.claim, a.verdict, b.verdict] for a, b in differing]:
-        yield Table("Verdicts that differ", ["#", "Claim", *names], lines)
+    lines = [[str(a.number), a.claim, a.verdict, b.verdict] for a, b in differing]
+    if lines:
+        yield TextTable("Verdicts that differ", ["#", "Claim", *names], lines)
 
 
-def describe(comparison: Comparison, names: list[str]) -> list[Block]:
-    blocks: list[Block] = [*_sides(comparison, names), _overlap(comparison)]
+def describe(comparison: Comparison, names: list[str]) -> list[TextBlock]:
+    blocks: list[TextBlock] = [*_sides(comparison, names), _overlap(comparison)]
     if len(comparison.pairs):
-        grid = Grid(comparison.a[comparison.a.cell.isin(comparison.pairs.cell)])
+        grid = OwnGrid(comparison.a[comparison.a.cell.isin(comparison.pairs.cell)])
         blocks += [*_times(comparison, grid), *_counts(comparison, grid)]
     return [*blocks, *_verdicts(comparison)]
 
 
-def against_published(comparison: Comparison) -> list[Block]:
+def against_published(comparison: Comparison) -> list[TextBlock]:
     """Say in a few lines how a run, B, compares with the published one, A."""
-    blocks: list[Block] = ["Beside the published run:"]
+    blocks: list[TextBlock] = ["Beside the published run:"]
     blocks += _verdicts(comparison, ("Published", "This run"))
-    if not (common := cell_count(comparison.pairs)):
+    common = cell_count(comparison.pairs)
+    if not common:
         return [*blocks, "No cell has the same data and length, so no time or count is comparable."]
     means = comparison.by_method().query("method != 'ss'")
     changed = means[means.speedup_change.isin([HIGHER, LOWER])].itertuples()
@@ -166,21 +174,19 @@ def against_published(comparison: Comparison) -> list[Block]:
     return [*blocks, f"{same} {_count_summary(comparison)}", times]
 
 
-def plain(blocks: list[Block]) -> str:
-    def aligned(table: Table) -> str:
-        lines = [table.header, *table.lines]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        texts = ("  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-        return "\n".join(["", f"{table.title}:", *texts, ""])
+def as_plain_text(blocks: list[TextBlock]) -> str:
+    def aligned(table: TextTable) -> str:
+        lines = aligned_lines([table.header, *table.lines])
+        return "\n".join(["", f"{table.title}:", *lines, ""])
 
-    text = "\n".join(aligned(block) if isinstance(block, Table) else block for block in blocks)
+    text = "\n".join(aligned(block) if isinstance(block, TextTable) else block for block in blocks)
     return text.replace("\n\n\n", "\n\n").rstrip()
 
 
-def write(comparison: Comparison, blocks: list[Block], folder: Path) -> None:
+def write_comparison(comparison: Comparison, blocks: list[TextBlock], folder: Path) -> None:
     """Write the text as Markdown, its tables as LaTeX, and every pair of rows as CSV."""
 
-    def marked_up(block: Block) -> str:
+    def marked_up(block: TextBlock) -> str:
         if isinstance(block, str):
             return escape(block)
         header, *lines = ([escape(text) for text in line] for line in (block.header, *block.lines))
@@ -190,10 +196,11 @@ def write(comparison: Comparison, blocks: list[Block], folder: Path) -> None:
     latex.write_tables(markdown, folder / "comparison")
     write_text(folder / "COMPARISON.md", markdown)
     pairs = comparison.pairs
-    keys = Grid(comparison.a).keys
+    keys = OwnGrid(comparison.a).keys
     table = pairs[list(dict.fromkeys(["label", *keys, "method"]))].copy()
     for name, column in (("time", "total_ns"), ("speedup", "speedup")):
-        ratio, factor = pairs[f"{name}_ratio"], np.exp(pairs[f"{name}_error"])
+        ratio = pairs[f"{name}_ratio"]
+        factor = np.exp(pairs[f"{name}_error"])
         table[[f"{column}_a", f"{column}_b"]] = pairs[[column, f"{column}_b"]]
         for suffix, values in (("", ratio), ("_low", ratio / factor), ("_high", ratio * factor)):
             table[f"{name}_ratio{suffix}"] = values

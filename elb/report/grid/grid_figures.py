@@ -2,16 +2,19 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from elb.arrays import divide_up
 from elb.plots.canvas import literal
 from elb.report import style
-from elb.report.grid.own_grid import KEYS, Grid, typed
-from elb.report.paper.paper_figures import draw_speedups
+from elb.report.grid.own_grid import KEYS, OwnGrid, typed
+from elb.report.shared.speedup_lines import draw_speedups
 
 NAMES = {key: "grid_" + (typed(key).replace(".", "_") or "cells") for key in [*KEYS, ""]}
 _MOST_COLUMNS, _MOST_PANELS, _MOST_TICKS = 4, 48, 12
@@ -20,13 +23,13 @@ _UNORDERED = ("seed", "dataset.offset")
 _WORTH_A_LOG_AXIS = 8  # the largest value over the smallest
 
 
-class Picture(NamedTuple):
+class GridFigure(NamedTuple):
     name: str
     caption: str
     figure: Figure
 
 
-class _Panel(NamedTuple):
+class _GridPanel(NamedTuple):
     title: str
     ticks: pd.Series  # the text of each cell
     values: pd.Series | None = None  # where each lies, if that is a number
@@ -37,12 +40,13 @@ def _fitted(parts: list[str], width: int) -> str:
     return literal("\n".join(lines))
 
 
-def _draw(axis: Any, grid: Grid, panel: _Panel) -> None:
-    rows, cells = grid.part(panel.ticks.index), panel.ticks.index
+def _draw(axis: Axes, grid: OwnGrid, panel: _GridPanel) -> None:
+    cells = panel.ticks.index
     methods = list(grid.rows.method[grid.rows.method != "ss"].unique())
-    places, look, shift = pd.Series(range(len(cells)), cells), {}, 0.0
+    places = pd.Series(range(len(cells)), cells)
+    between_methods = 0.0
     if panel.values is None:
-        look, shift = {"linestyle": ""}, 0.7 / max(len(methods), 1)
+        between_methods = 0.7 / max(len(methods), 1)
         axis.set_xlim(-0.5, len(cells) - 0.5)
         axis.grid(axis="x", visible=False)
     elif np.isfinite(panel.values).all():
@@ -50,22 +54,24 @@ def _draw(axis: Any, grid: Grid, panel: _Panel) -> None:
         if 0 < _WORTH_A_LOG_AXIS * places.min() <= places.max():
             axis.set_xscale("log")
 
-    def x(group: pd.DataFrame) -> Any:
-        aside = methods.index(group.method.iloc[0]) - (len(methods) - 1) / 2
-        return group.cell.map(places) + shift * aside
+    def x(group: pd.DataFrame) -> pd.Series:
+        from_middle = methods.index(group.method.iloc[0]) - (len(methods) - 1) / 2
+        return group.cell.map(places) + between_methods * from_middle
 
-    draw_speedups(axis, rows, x, **look)
-    step = -(-len(cells) // _MOST_TICKS)
+    draw_speedups(axis, grid.part(cells), x, joined=panel.values is not None)
+    step = divide_up(len(cells), _MOST_TICKS)
     texts = [_fitted([text], 28) for text in panel.ticks[::step]]
-    slanted = {"rotation": 30, "ha": "right"} if sum(map(len, texts)) > 24 else {}
-    axis.set_xticks(places[::step], texts, **slanted)
+    if sum(map(len, texts)) > 24:
+        axis.set_xticks(places[::step], texts, rotation=30, ha="right")
+    else:
+        axis.set_xticks(places[::step], texts)
     axis.minorticks_off()
     axis.set_title(panel.title)
 
 
-def _figure(grid: Grid, panels: list[_Panel], x_label: str) -> Figure:
-    lines = -(-len(panels) // _MOST_COLUMNS)
-    columns = -(-len(panels) // lines)
+def _figure(grid: OwnGrid, panels: list[_GridPanel], x_label: str) -> Figure:
+    lines = divide_up(len(panels), _MOST_COLUMNS)
+    columns = divide_up(len(panels), lines)
     size = max(2.7 * columns, 7), (2.8 if columns > 1 else 3.6) * lines + 1
     with style.figure(lines, columns, size, sharey=True) as (figure, axes):
         for axis, panel in zip(axes.flat, panels, strict=False):
@@ -81,7 +87,7 @@ def _figure(grid: Grid, panels: list[_Panel], x_label: str) -> Figure:
     return figure
 
 
-def _along(grid: Grid, key: str) -> list[_Panel]:
+def _along(grid: OwnGrid, key: str) -> list[_GridPanel]:
     others = [other for other in grid.keys if other != key]
     groups = [g for _, g in grid.texts.groupby(others, sort=False)] if others else [grid.texts]
     panels = []
@@ -90,19 +96,23 @@ def _along(grid: Grid, key: str) -> list[_Panel]:
         numeric = values.map(lambda x: isinstance(x, int | float) and not isinstance(x, bool))
         ordered = numeric.all() and values.notna().all() and key not in _UNORDERED
         title = _fitted(grid.describe(group.index[0], others), 34)
-        panels.append(_Panel(title, group[key], values.astype(float) if ordered else None))
+        panels.append(_GridPanel(title, group[key], values.astype(float) if ordered else None))
     return panels
 
 
-def _unrelated(grid: Grid, cells: pd.Index) -> list[_Panel]:
+def _unrelated(grid: OwnGrid, cells: pd.Index) -> list[_GridPanel]:
     ticks = pd.Series([", ".join(grid.describe(cell, grid.keys)) for cell in cells], cells)
-    return [_Panel("", ticks[i : i + _CELLS_A_PANEL]) for i in range(0, len(cells), _CELLS_A_PANEL)]
+    return [
+        _GridPanel("", ticks[i : i + _CELLS_A_PANEL]) for i in range(0, len(cells), _CELLS_A_PANEL)
+    ]
 
 
-def pictures(grid: Grid) -> Iterator[Picture]:
+def grid_figures(grid: OwnGrid) -> Iterator[GridFigure]:
     """Yield figures that together show every cell, up to a limit that their captions state."""
     drawings = {key: _along(grid, key) for key in grid.keys}
-    drawn = {cell for panels in drawings.values() for panel in panels for cell in panel.ticks.index}
+    drawn: set[str] = set()
+    for panel in chain.from_iterable(drawings.values()):
+        drawn.update(panel.ticks.index)
     drawings[""] = _unrelated(grid, grid.cells.index.difference(list(drawn), sort=False))
     for key, panels in drawings.items():
         if panels:
@@ -110,4 +120,4 @@ def pictures(grid: Grid) -> Iterator[Picture]:
             if len(panels) > _MOST_PANELS:
                 caption += f": the first {_MOST_PANELS} of {len(panels)} panels"
             figure = _figure(grid, panels[:_MOST_PANELS], typed(key))
-            yield Picture(NAMES[key], caption, figure)
+            yield GridFigure(NAMES[key], caption, figure)

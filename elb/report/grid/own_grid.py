@@ -5,12 +5,14 @@ from functools import cached_property
 
 import pandas as pd
 
+from elb.bench.config.method_names import has_filter
 from elb.bench.config.settings import DETAILS, PARAMETERS
 from elb.bench.results.rows import BASELINES
 from elb.report import style
-from elb.report.paper.study import dataset_label
-from elb.report.render.markup import escape, figure_text, listed, percent_text, table
-from elb.report.variants import setting_text
+from elb.report.render.markup import escape, number_text, percent_text, table
+from elb.report.shared.dataset_rows import dataset_label
+from elb.report.shared.variants import setting_text
+from elb.wording import counted, listed
 
 KEYS = [
     *("dataset", *DETAILS["dataset"], "stream", *DETAILS["stream"], *PARAMETERS, "seed"),
@@ -48,13 +50,17 @@ def _dataset_names(cells: pd.DataFrame) -> dict[str, str]:
     labels = {name: dataset_label(group) for name, group in groups.items()}
     names = {}
     for name, group in groups.items():
-        clear = group.label.nunique() == 1 and list(labels.values()).count(labels[name]) == 1
-        stand_in = " (stand-in)" * (group.source.iloc[0] == "bundled")
-        names[str(name)] = labels[name] if clear else f"{name}{stand_in}"
+        is_unique = group.label.nunique() == 1 and list(labels.values()).count(labels[name]) == 1
+        if is_unique:
+            names[str(name)] = labels[name]
+        elif group.source.iloc[0] == "bundled":
+            names[str(name)] = f"{name} (stand-in)"
+        else:
+            names[str(name)] = str(name)
     return names
 
 
-class Grid:
+class OwnGrid:
     """Any cells, of any set-ups. A speed-up lies within one cell, so they can stand together."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
@@ -73,17 +79,19 @@ class Grid:
         def varies(key: str) -> bool:
             owners = [self.texts[owner] for owner in _OWNERS.get(key, ())]
             values = self.texts[key]
-            return bool(
-                (values.groupby(owners).nunique().max() if owners else values.nunique()) > 1
-            )
+            distinct = values.groupby(owners).nunique().max() if owners else values.nunique()
+            return bool(distinct > 1)
 
         return [key for key in KEYS if varies(key)]
 
     def describe(self, cell: str, keys: list[str]) -> list[str]:
         """Return these settings of a cell, as far as they apply to it."""
         texts = self.texts.loc[cell, keys]
-        plain = ("dataset", "machine")
-        return [t if k in plain else f"{typed(k)}={t}" for k, t in texts.items() if t]
+        return [
+            text if key in ("dataset", "machine") else f"{typed(key)}={text}"
+            for key, text in texts.items()
+            if text
+        ]
 
     @property
     def shared(self) -> list[str]:
@@ -111,10 +119,10 @@ def completed(own: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _speedup_text(row: pd.Series) -> str:
     spread = row.speedup_high / row.speedup - 1
-    return figure_text(row.speedup) + (f" ±{spread:.0%}" if spread > 0 else "")
+    return number_text(row.speedup) + (f" ±{spread:.0%}" if spread > 0 else "")
 
 
-def _wide(grid: Grid, columns: pd.DataFrame) -> str:
+def _wide(grid: OwnGrid, columns: pd.DataFrame) -> str:
     """Write one line a cell: its keys, then these columns."""
     keys = grid.keys or ["dataset"]
     lines = pd.concat([grid.texts[keys], columns.reindex(grid.cells.index)], axis=1).fillna("")
@@ -127,34 +135,46 @@ def _by_method(rows: pd.DataFrame, texts: pd.Series) -> pd.DataFrame:
     return wide[list(rows.method.unique())]
 
 
-def _data_table(grid: Grid) -> str:
+def _data_table(grid: OwnGrid) -> str:
     details = [key for key in DETAILS["dataset"] if key not in ("source", "dataset.cuts")]
     lines = []
     for cell, texts in grid.texts.drop_duplicates(["dataset", *DETAILS["dataset"]]).iterrows():
         others = ", ".join(text.removeprefix("dataset.") for text in grid.describe(cell, details))
         points = grid.cells.pattern_length[cell]
-        lines.append(
-            map(escape, (texts.dataset, texts.source, points, texts["dataset.cuts"], others))
-        )
-    return table(["Dataset", "Source", "Points", "Cuts", "Settings"], map(list, lines))
+        line = [texts.dataset, texts.source, points, texts["dataset.cuts"], others]
+        lines.append([escape(text) for text in line])
+    return table(["Dataset", "Source", "Points", "Cuts", "Settings"], lines)
 
 
-def section(grid: Grid) -> Iterator[str]:
+def introduction(grid: OwnGrid) -> str:
+    """Say what varies, and what does not."""
+    text = counted(len(grid.cells), "cell")
+    if grid.keys:
+        keys = listed(f"`{typed(key)}`" for key in grid.keys)
+        text += f", in which {keys} {'varies' if len(grid.keys) == 1 else 'vary'}"
+    text += "."
+    if grid.shared:
+        text += f" Throughout: {escape(', '.join(grid.shared))}."
+    return text
+
+
+def grid_tables(grid: OwnGrid) -> Iterator[str]:
     """Yield the tables. Every cell has a line in them."""
-    rows, count = grid.rows, len(grid.cells)
-    varying = f", in which {listed(f'`{typed(k)}`' for k in grid.keys)}" if grid.keys else ""
-    verb = " varies" if len(grid.keys) == 1 else " vary" * bool(grid.keys)
-    shared = f" Throughout: {escape(', '.join(grid.shared))}." * bool(grid.shared)
-    yield f"{count} cell{'s' * (count != 1)}{varying}{verb}.{shared}"
-    scans, others = rows[rows.method == "ss"].set_index("cell"), rows[rows.method != "ss"]
-    columns = [scans.matches.map("{:,}".format).rename("Matches")]
-    columns.append(scans.total_ns.map(figure_text).rename("SS, ns a window"))
+    rows = grid.rows
+    scans = rows[rows.method == "ss"].set_index("cell")
+    columns = [
+        scans.matches.map("{:,}".format).rename("Matches"),
+        scans.total_ns.map(number_text).rename("SS, ns a window"),
+    ]
+    others = rows[rows.method != "ss"]
     if len(others):
         columns.append(_by_method(others, others.apply(_speedup_text, axis=1)))
     yield "### Speed-up over SS"
     yield "Every method gave the answer of a full scan. ± gives the 95% interval."
     yield _wide(grid, pd.concat(columns, axis=1))
-    if len(filters := rows[~rows.method.str.fullmatch("(scalar-)?ss(-.*)?")]):
+
+    filters = rows[rows.method.map(has_filter)]
+    if len(filters):
         yield "### Windows pruned, %"
         yield _wide(grid, _by_method(filters, filters.pruning_power.map(percent_text)))
     yield "### Data"

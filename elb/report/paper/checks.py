@@ -10,9 +10,9 @@ from elb.bench.results.rows import COORDINATES
 from elb.report.paper.ratios import (
     CURVE,
     ELB,
-    FAILS,
+    FAILED,
     MSM,
-    PASSES,
+    PASSED,
     advantage,
     at_least,
     at_most,
@@ -41,10 +41,11 @@ def _powers(rows: pd.DataFrame, *methods: str) -> pd.DataFrame:
 
 def _grows(curves: pd.DataFrame, key: str, first: float, last: float, dip: float = 1) -> Checks:
     """Check that each curve ends higher than it starts, and clearly falls at no step between."""
-    gain, each = ends(curves, key, first, last), steps(curves, key, first < last)
-    fallen = each.loc[at_least(each, 1 / dip) == FAILS, CURVE]
+    gain = ends(curves, key, first, last)
+    each = steps(curves, key, ascending=first < last)
+    fallen = each.loc[at_least(each, 1 / dip) == FAILED, CURVE]
     falls = pd.MultiIndex.from_frame(gain[CURVE]).isin(list(fallen.itertuples(False, None)))
-    grades = at_least(gain, 1).mask(falls | (gain.value == 1), FAILS)
+    grades = at_least(gain, 1).mask(falls | (gain.value == 1), FAILED)
     deepest = max(1 / each.value.min(), 1)
     rise = f"last over first: {span_text(gain.value)}"
     return Checks(grades, f"{rise}; the deepest step down is a factor of {deepest:.2f}")
@@ -111,8 +112,8 @@ def best_block(rows: pd.DataFrame) -> Checks:
     curves = curves.merge(ends(curves, "block_ratio", 0.01, 0.4)[CURVE])  # whole curves only
     inside = curves.block_ratio.between(0.05, 0.1)
     lead = over(best(curves[inside], CURVE), best(curves[~inside], CURVE), CURVE)
-    peaks = span_text(100 * best(curves, CURVE).block_ratio, "%")
-    numbers = f"best ratio: {peaks}; best inside over best outside: {span_text(lead.value)}"
+    best_ratios = span_text(100 * best(curves, CURVE).block_ratio, "%")
+    numbers = f"best ratio: {best_ratios}; best inside over best outside: {span_text(lead.value)}"
     return Checks(at_least(lead, 1 / _SLIGHTLY), numbers)
 
 
@@ -177,7 +178,7 @@ def cost_slope(rows: pd.DataFrame, method: str, slope: float) -> Checks:
 
 def _at_every_point(gain: pd.DataFrame, bar: float, by: Sequence[str] = CURVE) -> Checks:
     grades = at_least(gain, bar)
-    points = f"{(grades == PASSES).sum()} of their {len(grades)} points pass"
+    points = f"{(grades == PASSED).sum()} of their {len(grades)} points pass"
     numbers = f"{points}; {span_text(gain.value, ' times')}"
     return Checks(grades.groupby([gain[key] for key in by]).min(), numbers)
 

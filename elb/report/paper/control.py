@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-CONTROLS = ("ss-early", "auto")  # both ignore the block size
+from elb.methods import METHODS
+
+CONTROLS = [name for name, method in METHODS.items() if method.is_control]
 
 
 def variation(block_sweep: pd.DataFrame) -> pd.DataFrame:
@@ -10,7 +12,7 @@ def variation(block_sweep: pd.DataFrame) -> pd.DataFrame:
     rows = block_sweep[block_sweep.method.isin(CONTROLS)]
     speedups = rows.groupby(["dataset", "method"], sort=False).speedup
     factors = (speedups.max() / speedups.min())[speedups.size() > 1].unstack()
-    return factors.reindex(columns=list(CONTROLS))
+    return factors.reindex(columns=CONTROLS)
 
 
 def with_control(rows: pd.DataFrame, factors: pd.DataFrame) -> pd.DataFrame:

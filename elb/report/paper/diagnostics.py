@@ -1,11 +1,15 @@
 """Figures that are not in the paper: pruning power, counts, the stress study and its times."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
+from elb.arrays import Floats
+from elb.methods import METHODS, Family, names_in
 from elb.palette import BLUE, ORANGE
 from elb.plots.canvas import literal
 from elb.report import style
@@ -17,34 +21,36 @@ from elb.report.paper.paper_figures import (
     sweep_panels,
 )
 from elb.report.paper.ratios import ELB
-from elb.report.paper.study import Study, dataset_label
+from elb.report.paper.study import Study
 from elb.report.paper.summaries import stress_summary
+from elb.report.shared.dataset_rows import dataset_label, dataset_labels
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk"}
 _PRUNING = "pruning power"
-_NOT_DRAWN = ("ss", "ss-parts", "ss-early", "msm-eager")  # the last prunes what MSM-MAX does
+# These prune nothing, or just what another method does.
+_NOT_DRAWN = [*names_in(Family.SCAN), *(name for name in METHODS if METHODS[name].prunes_like)]
 _POWERS = [0, 25, 50, 75, 90, 99, 99.9, 99.99, 99.999, 99.9999]
 _SWEPT = ("threshold_ratio", "occurrence_probability", "block_ratio")
 
 
-def pruning_height(power: Any) -> Any:
+def pruning_height(power: ArrayLike) -> Floats:
     """Place a percentage on an axis that is linear up to 90, and then gives each nine a step."""
     nines = np.log10(10 / np.maximum(100 - np.asarray(power), 100 - _POWERS[-1]))
     return np.where(np.less_equal(power, 90), np.divide(power, 90 / 4), 4 + nines)
 
 
-def _draw_pruning(axis: Any, rows: pd.DataFrame) -> None:
+def _draw_pruning(axis: Axes, rows: pd.DataFrame) -> None:
     rows = rows[~rows.method.isin(_NOT_DRAWN)]
     place = side_by_side(axis, rows)
     for method, group in rows.groupby("method", sort=False):
         heights = pruning_height(group.pruning_power)
         axis.plot(place(group), heights, **style.line(str(method), linestyle=""))
     axis.set_yticks(pruning_height(_POWERS), [f"{power:g}%" for power in _POWERS])
-    axis.set_ylim(-0.4, pruning_height(100) + 0.4)
-    axis.axhline(pruning_height(90), color="#999999", linewidth=0.6, zorder=0)
+    axis.set_ylim(-0.4, float(pruning_height(100)) + 0.4)
+    axis.axhline(float(pruning_height(90)), color="#999999", linewidth=0.6, zorder=0)
 
 
-def _draw_counts(axis: Any, _: int, panel: Panel) -> None:
+def _draw_counts(axis: Axes, _: int, panel: Panel) -> None:
     key, rows = panel
     for method, curve in rows.groupby("method"):
         name = style.label(str(method))
@@ -67,11 +73,15 @@ def pruning_figure(rows: pd.DataFrame) -> Figure | None:
     return norm_panels(Study(rows[~rows.method.isin(_NOT_DRAWN)]).rows, _draw_pruning, _PRUNING)
 
 
-def _stress_panels(rows: pd.DataFrame, draw: Any, measure: str) -> Figure | None:
+def _stress_panels(
+    rows: pd.DataFrame, draw: Callable[[Axes, pd.DataFrame], None], measure: str
+) -> Figure | None:
     stress = Study(rows).sweep("stress")
     if "bounded" not in set(stress.stream):
         return None
-    stress, norms = stress[~stress.method.str.match("msm-|ss-parts")], sorted(stress.p.unique())
+    norms = sorted(stress.p.unique())
+    # Cells that the other sweeps share have more methods than the stress study asks for.
+    stress = stress[~stress.method.isin(["ss-parts", *names_in(Family.MSM)])]
     with style.figure(2, len(norms), (10.8, 5.8), sharey=True) as (figure, axes):
         for line, (stream, name) in zip(axes, _STREAMS.items(), strict=True):
             line[0].set_ylabel(measure)
@@ -89,7 +99,7 @@ def stress_pruning_figure(rows: pd.DataFrame) -> Figure | None:
     return _stress_panels(rows, _draw_pruning, _PRUNING)
 
 
-def _draw_split(axis: Any, rows: pd.DataFrame) -> None:
+def _draw_split(axis: Axes, rows: pd.DataFrame) -> None:
     rows = rows[rows.method != "ss"]
     times = rows.groupby("method", sort=False)[["total_ns", "pruning_ns"]].mean()
     filtering = 100 * np.minimum(times.pruning_ns / times.total_ns, 1)
@@ -108,8 +118,7 @@ def time_split_figure(rows: pd.DataFrame) -> Figure | None:
 
 def _name_data(figure: Figure | None, rows: pd.DataFrame) -> Figure | None:
     if figure is not None:
-        groups = Study(rows).sweep("stress").groupby("dataset", sort=False)
-        names = ", ".join(dataset_label(group) for _, group in groups)
+        names = ", ".join(dataset_labels(Study(rows).sweep("stress")))
         figure.suptitle(literal(f"Averaged over {names}"), fontsize=9)
     return figure
 
@@ -119,7 +128,8 @@ def stress_figure(rows: pd.DataFrame) -> Figure | None:
     summary = stress_summary(Study(rows).sweep("stress"))
     if summary.empty or "bounded" not in set(summary.stream):
         return None
-    norms, methods = sorted(summary.p.unique()), list(summary.method.unique())
+    norms = sorted(summary.p.unique())
+    methods = list(summary.method.unique())
     baselines = {"speedup": "SS", "speedup_early": "SS-early"}
     with style.figure(1, 4, (10.8, 3.3), sharey=True) as (figure, axes):
         panels = [(column, stream) for column in baselines for stream in _STREAMS]

@@ -10,11 +10,12 @@ from elb.bench.config.cell import Cell
 from elb.bench.config.grids import experiment_cells
 from elb.bench.results.estimates import DRIFT
 from elb.bench.timing.counting import MOST_WINDOWS
+from elb.methods import Family, names_in
 from elb.report import style
 from elb.report.paper import table_one, wind
 from elb.report.paper.claims import REVISED
-from elb.report.paper.headlines import findings
-from elb.report.paper.study import Study, along, cell_count, dataset_label, defaults, describe_setup
+from elb.report.paper.headlines import headlines
+from elb.report.paper.study import Study, along
 from elb.report.paper.verdicts import (
     HOW_VERDICTS_ARE_GIVEN,
     INCONCLUSIVE,
@@ -25,12 +26,14 @@ from elb.report.paper.verdicts import (
 from elb.report.render.markup import (
     block_quotes,
     escape,
-    figure_text,
+    number_text,
     percent_text,
     picture,
     span_text,
     table,
 )
+from elb.report.shared.dataset_rows import dataset_label, defaults
+from elb.report.shared.setups import cell_count, describe_setup
 
 TITLE = 'Reproducing "Matching Consecutive Subpatterns Over Streaming Time Series"'
 _PAPER_FIGURES = {
@@ -65,8 +68,9 @@ def _outcome(judged: Verdict | RuleOutcome) -> str:
 
 
 def verdict_text(verdict: Verdict, missing: dict[str, list[Cell]]) -> str:
-    partial = verdict.verdict != NOT_MEASURED and verdict.sweeps & missing.keys()
-    return _outcome(verdict) + " (partial run)" * bool(partial)
+    if verdict.verdict != NOT_MEASURED and verdict.sweeps & missing.keys():
+        return f"{_outcome(verdict)} (partial run)"
+    return _outcome(verdict)
 
 
 def _verdicts(content: Content) -> Iterator[str]:
@@ -79,7 +83,8 @@ def _verdicts(content: Content) -> Iterator[str]:
 
 def _steadiness(content: Content) -> Iterator[str]:
     study = content.study
-    rows, control = study.rows[study.rows.method != "ss"], study.control
+    rows = study.rows[study.rows.method != "ss"]
+    control = study.control
     if not study.is_timed:
         return
     yield "## How steady are the times?"
@@ -91,12 +96,11 @@ def _steadiness(content: Content) -> Iterator[str]:
             "dataset that is not listed."
         )
         labels = {name: dataset_label(group) for name, group in rows.groupby("dataset")}
-        lines = [
-            (escape(labels[name]), *("-" if pd.isna(x) else f"{x:.2f}" for x in factors))
-            for name, factors in control.iterrows()
-        ]
+        texts = control.map(lambda factor: "-" if pd.isna(factor) else f"{factor:.2f}")
+        lines = [(escape(labels[name]), *factors) for name, factors in texts.iterrows()]
         yield table(["Dataset", "SS-early", "auto"], lines)
-    if len(widths := (100 * (rows.speedup_high / rows.speedup - 1)).dropna()):
+    widths = (100 * (rows.speedup_high / rows.speedup - 1)).dropna()
+    if len(widths):
         yield (
             "**Intervals.** The 95% interval of a speed-up reaches a median "
             f"{widths.median():.1f}% above it, and in nine of ten at most "
@@ -104,8 +108,17 @@ def _steadiness(content: Content) -> Iterator[str]:
             f"{DRIFT:.0%} for the drift between runs that we measured on our own machine. It does "
             "not cover another machine or another walk."
         )
-    if len(planning := rows.planning_us[rows.method.str.match("elb-|msm-|auto$")].dropna()):
+    planning = rows.planning_us[rows.method.isin(names_in(Family.MSM, Family.ELB, Family.AUTO))]
+    planning = planning.dropna()
+    if len(planning):
         yield f"**Planning** is timed apart. A filter's takes {span_text(planning, ' µs')}."
+
+
+def _rule_item(outcome: RuleOutcome) -> str:
+    item = f"- {outcome.rule} *{_outcome(outcome).capitalize()}:* {outcome.numbers}."
+    if outcome.counted:
+        item += f"\n  - The same rule on counts, which sways no verdict, gives {outcome.counted}."
+    return item
 
 
 def _rules(content: Content) -> Iterator[str]:
@@ -114,12 +127,7 @@ def _rules(content: Content) -> Iterator[str]:
     yield from block_quotes(content.cautions)
     for verdict in content.verdicts:
         yield f"**{verdict.number}. {verdict.claim}: {_outcome(verdict)}.**"
-        yield "\n".join(
-            f"- {f.rule} *{_outcome(f).capitalize()}:* {f.numbers}."
-            + f"\n  - The same rule on counts, which sways no verdict, gives {f.counted}."
-            * bool(f.counted)
-            for f in verdict.findings
-        )
+        yield "\n".join(map(_rule_item, verdict.outcomes))
 
 
 def _counts(content: Content) -> Iterator[str]:
@@ -150,8 +158,8 @@ def _figures(content: Content) -> Iterator[str]:
 
 
 def _with_interval(row: pd.Series, column: str) -> str:
-    low, high = (figure_text(row[f"{column}_{side}"]) for side in ("low", "high"))
-    return figure_text(row[column]) + (f" ({low} to {high})" if row.seeds > 1 else "")
+    low, high = (number_text(row[f"{column}_{side}"]) for side in ("low", "high"))
+    return number_text(row[column]) + (f" ({low} to {high})" if row.seeds > 1 else "")
 
 
 def _stress(content: Content) -> Iterator[str]:
@@ -219,27 +227,32 @@ def _patterns(content: Content) -> Iterator[str]:
 
 
 def _missing(content: Content) -> Iterator[str]:
-    if missing := content.study.missing():
+    missing = content.study.missing()
+    if missing:
         yield "## What is missing"
     for name, cells in missing.items():
+        command = f"`elb-bench experiment={name}` would add {len(cells)} cells"
         if 2 * len(cells) > len(experiment_cells(name)):
-            yield f"`elb-bench experiment={name}` would add {len(cells)} cells."
+            yield f"{command}."
             continue
-        yield f"`elb-bench experiment={name}` would add {len(cells)} cells:"
-        more = [f"and {len(cells) - _LISTED_CELLS} more"] * (len(cells) > _LISTED_CELLS)
-        yield "\n".join(f"- {line}" for line in [*(f"`{c}`" for c in cells[:_LISTED_CELLS]), *more])
+        items = [f"- `{cell}`" for cell in cells[:_LISTED_CELLS]]
+        if len(cells) > _LISTED_CELLS:
+            items.append(f"- and {len(cells) - _LISTED_CELLS} more")
+        yield f"{command}:"
+        yield "\n".join(items)
 
 
 def _text_file(name: str) -> str:
     return (resources.files("elb.report.paper") / name).read_text(encoding="utf-8").strip()
 
 
-def blocks(content: Content) -> list[str]:
-    study, rows = content.study, content.study.rows
+def report_blocks(content: Content) -> list[str]:
+    study = content.study
+    rows = content.study.rows
     return [
         f"# {TITLE}",
         "## Findings",
-        "\n".join(f"- {finding}" for finding in findings(study, content.verdicts)),
+        "\n".join(f"- {headline}" for headline in headlines(study, content.verdicts)),
         *block_quotes(content.cautions),
         "### Terms",
         _text_file("terms.md"),
@@ -250,8 +263,8 @@ def blocks(content: Content) -> list[str]:
         *_steadiness(content),
         *_figures(content),
         *_counts(content),
-        *table_one.section(study, content.table_1),
-        *wind.section(study),
+        *table_one.table_1_section(study, content.table_1),
+        *wind.wind_section(study),
         *_pictures(content, {"wind": "ELB's lead over MSM on wind; a tick marks each crossing"}),
         *_stress(content),
         *content.own,

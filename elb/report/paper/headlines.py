@@ -13,7 +13,7 @@ from elb.report.paper import wind
 from elb.report.paper.ratios import (
     ELB,
     MSM,
-    PASSES,
+    PASSED,
     NothingToCheckError,
     advantage,
     at_least,
@@ -21,9 +21,11 @@ from elb.report.paper.ratios import (
     best,
     measured,
 )
-from elb.report.paper.study import STAND_IN_SOURCES, Study, dataset_label, defaults
+from elb.report.paper.study import Study
 from elb.report.paper.verdicts import FAILS, HOLDS, INCONCLUSIVE, NOT_MEASURED, PARTLY, Verdict
-from elb.report.render.markup import escape, figure_text, listed
+from elb.report.render.markup import escape, number_text
+from elb.report.shared.dataset_rows import STAND_IN_SOURCES, dataset_labels, defaults
+from elb.wording import counted, listed
 
 _TALLY = {
     HOLDS: ("holds", "hold"),
@@ -35,7 +37,7 @@ _TALLY = {
 
 
 def _names(rows: pd.DataFrame) -> str:
-    return listed(escape(dataset_label(group)) for _, group in rows.groupby("dataset", sort=False))
+    return listed(map(escape, dataset_labels(rows)))
 
 
 def _stand_in(rows: pd.DataFrame) -> str:
@@ -43,14 +45,14 @@ def _stand_in(rows: pd.DataFrame) -> str:
 
 
 def _range(values: pd.Series) -> str:
-    return " to ".join(dict.fromkeys(map(figure_text, (values.min(), values.max()))))
+    return " to ".join(dict.fromkeys(map(number_text, (values.min(), values.max()))))
 
 
 def _tally(verdicts: list[Verdict]) -> str:
     counts = Counter(verdict.verdict for verdict in verdicts)
     text = listed(
-        f"{counts[verdict]} {texts[counts[verdict] > 1]}"
-        for verdict, texts in _TALLY.items()
+        counted(counts[verdict], singular, plural)
+        for verdict, (singular, plural) in _TALLY.items()
         if counts[verdict]
     )
     return f"**Of the paper's {len(verdicts)} claims,** {text}."
@@ -59,7 +61,7 @@ def _tally(verdicts: list[Verdict]) -> str:
 def _on_walks(study: Study) -> Iterator[str]:
     rows = study.sweeps("threshold", "probability")
     scans = listed(
-        f"{figure_text(measured(rows, ELB, column).value.median())} times over {style.label(scan)}"
+        f"{number_text(measured(rows, ELB, column).value.median())} times over {style.label(scan)}"
         for column, scan in BASELINES.items()
         if scan == "ss" or rows[column].notna().any()
     )
@@ -68,7 +70,7 @@ def _on_walks(study: Study) -> Iterator[str]:
     yield (
         f"**ELB's speed-up depends on the baseline.** On random walks with {_names(gain)} "
         f"embedded, under L2, it is a median {scans}. "
-        f"Over the fastest MSM it is {figure_text(gain.value.median())}, and at "
+        f"Over the fastest MSM it is {number_text(gain.value.median())}, and at "
         f"worst {_range(worst.value)} ({style.label(worst.method.iloc[0])} on {_names(worst)})."
     )
 
@@ -76,8 +78,9 @@ def _on_walks(study: Study) -> Iterator[str]:
 def _on_wind(study: Study) -> Iterator[str]:
     rows = study.sweep("norm")
     gains = advantage(rows[rows.stream == "replay"], MSM)
-    lead, ratio = best(gains), f"{defaults()['threshold_ratio']:.0%}"
-    lost = lead[at_most(lead, 1) == PASSES]
+    lead = best(gains)
+    ratio = f"{defaults()['threshold_ratio']:.0%}"
+    lost = lead[at_most(lead, 1) == PASSED]
     if lost.empty:
         yield f"**On wind, MSM never clearly beats both ELBs** at a {ratio} threshold."
     else:
@@ -91,7 +94,7 @@ def _on_wind(study: Study) -> Iterator[str]:
         )
     worst = gains.loc[[gains.value.idxmin()]]
     yield (
-        f"ELB is clearly ahead in {(at_least(lead, 1) == PASSES).sum()}. At worst, "
+        f"ELB is clearly ahead in {(at_least(lead, 1) == PASSED).sum()}. At worst, "
         f"{style.label(worst.method.iloc[0])} takes {_range(1 / worst.value)} times MSM's time "
         f"({_names(worst)}, {style.norm_label(worst.p.iloc[0])})."
     )
@@ -100,8 +103,8 @@ def _on_wind(study: Study) -> Iterator[str]:
 def _by_threshold(study: Study) -> Iterator[str]:
     lead = wind.leads(study)
     wins = (
-        f"at {ratio:.0%}, {(at_least(group, 1) == PASSES).sum()} and "
-        f"{(at_most(group, 1) == PASSES).sum()}"
+        f"at {ratio:.0%}, {(at_least(group, 1) == PASSED).sum()} and "
+        f"{(at_most(group, 1) == PASSED).sum()}"
         for ratio, group in lead.groupby("threshold_ratio")
     )
     cases = len(lead.drop_duplicates(["dataset", "seed", "p"]))
@@ -117,12 +120,10 @@ def _fastest(rows: pd.DataFrame, where: str) -> Iterator[str]:
         means = measured(rows, (*ELB, *MSM)).groupby(["p", "method"]).value.agg(stats.gmean)
         norms: dict[str, list[str]] = {}
         for p, method in means.groupby("p").idxmax():
-            norms.setdefault("MSM" if method in MSM else style.label(method), []).append(
-                style.norm_label(p)
-            )
-        yield f"{where}{_stand_in(rows)}, " + "; ".join(
-            f"{m} under {listed(ps)}" for m, ps in norms.items()
-        )
+            winner = "MSM" if method in MSM else style.label(method)
+            norms.setdefault(winner, []).append(style.norm_label(p))
+        winners = [f"{winner} under {listed(labels)}" for winner, labels in norms.items()]
+        yield f"{where}{_stand_in(rows)}, {'; '.join(winners)}"
 
 
 def _advice(study: Study) -> Iterator[str]:
@@ -141,7 +142,7 @@ def _advice(study: Study) -> Iterator[str]:
     worst = gain.loc[[gain.value.idxmin()]]
     yield (
         f"Or use `auto`, which is ours and not the paper's. Over the fastest of these in each cell "
-        f"of the paper's sweeps, its speed-up is a median {figure_text(gain.value.median())}, "
+        f"of the paper's sweeps, its speed-up is a median {number_text(gain.value.median())}, "
         f"and at worst {_range(worst.value)} ({_names(worst)}, "
         f"{style.norm_label(worst.p.iloc[0])})."
     )
@@ -152,7 +153,7 @@ def _as_far_as_measured(sentences: Iterable[str]) -> Iterator[str]:
         yield from sentences
 
 
-def findings(study: Study, verdicts: list[Verdict]) -> list[str]:
+def headlines(study: Study, verdicts: list[Verdict]) -> list[str]:
     """Return a few short paragraphs of Markdown."""
     topics = (_on_walks, _on_wind, _by_threshold, _advice) if study.is_timed else ()
     paragraphs = (" ".join(_as_far_as_measured(topic(study))) for topic in topics)

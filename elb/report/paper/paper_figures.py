@@ -2,43 +2,39 @@
 
 import string
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from elb.arrays import divide_up
 from elb.bench.config.cell import UCR_SOURCES
 from elb.plots.canvas import literal
 from elb.report import style
-from elb.report.paper.study import Study, along, dataset_label
+from elb.report.paper.study import Study, along
+from elb.report.shared.dataset_rows import dataset_label
+from elb.report.shared.speedup_lines import Placing, draw_speedups
 
 _COLUMNS = 4
 _PAPER_BLOCK_PANELS = ("strawberry", "meat", "wind_direction", "rotor_speed")
 _SPEEDUP = "speed-up over SS"
-Panel = tuple[str, pd.DataFrame]  # the key that is swept, and the rows of one dataset
 
 
-def draw_speedups(
-    axis: Any, rows: pd.DataFrame, x: Callable[[pd.DataFrame], Any], **look: Any
-) -> None:
-    axis.axhline(1, color="black", linewidth=0.8, label="SS")
-    for method, group in rows[rows.method != "ss"].groupby("method", sort=False):
-        bars = [group.speedup - group.speedup_low, group.speedup_high - group.speedup]
-        line = style.line(str(method), **look)
-        axis.errorbar(x(group), group.speedup, np.nan_to_num(bars), elinewidth=0.8, **line)
-    axis.set_yscale("log")
-    axis.yaxis.set_minor_locator(NullLocator())
+class Panel(NamedTuple):
+    key: str  # that is swept
+    rows: pd.DataFrame  # of one dataset
 
 
-def _title(axis: Any, panel: int, text: str) -> None:
+def _title(axis: Axes, panel: int, text: str) -> None:
     axis.set_title(f"({string.ascii_lowercase[panel % 26]}) {literal(text)}")
 
 
-def side_by_side(axis: Any, rows: pd.DataFrame) -> Callable[[pd.DataFrame], Any]:
+def side_by_side(axis: Axes, rows: pd.DataFrame) -> Placing:
     """Put the datasets along the x axis. Return the place of each row, with methods set apart."""
-    names, methods = list(rows.dataset.unique()), list(rows.method.unique())
+    names = list(rows.dataset.unique())
+    methods = list(rows.method.unique())
     labels = [literal(dataset_label(rows[rows.dataset == name])) for name in names]
     axis.set_xticks(range(len(names)), labels, rotation=30, ha="right", rotation_mode="anchor")
     axis.set_xlim(-0.5, len(names) - 0.5)
@@ -46,7 +42,7 @@ def side_by_side(axis: Any, rows: pd.DataFrame) -> Callable[[pd.DataFrame], Any]
     for border in range(1, len(names)):
         axis.axvline(border - 0.5, color="#e6e6e6", linewidth=0.8, zorder=0)
 
-    def place(group: pd.DataFrame) -> Any:
+    def place(group: pd.DataFrame) -> pd.Series:
         shift = (group.method.map(methods.index) + 0.5) / len(methods) - 0.5
         return group.dataset.map(names.index) + 0.8 * shift
 
@@ -54,7 +50,7 @@ def side_by_side(axis: Any, rows: pd.DataFrame) -> Callable[[pd.DataFrame], Any]
 
 
 def norm_panels(
-    rows: pd.DataFrame, draw: Callable[[Any, pd.DataFrame], None], measure: str
+    rows: pd.DataFrame, draw: Callable[[Axes, pd.DataFrame], None], measure: str
 ) -> Figure | None:
     """Draw one row of panels for wind and one for UCR, with one column a norm."""
     rows = along(rows, "p")
@@ -68,20 +64,22 @@ def norm_panels(
         for row, (kind, part) in enumerate(kinds):
             axes[row, 0].set_ylabel(measure)
             for column, p in enumerate(norms):
-                _title(
-                    axes[row, column], row * len(norms) + column, f"{kind}, {style.norm_label(p)}"
-                )
+                number = row * len(norms) + column
+                _title(axes[row, column], number, f"{kind}, {style.norm_label(p)}")
                 if (part.p == p).any():
                     draw(axes[row, column], part[part.p == p])
-        style.legend(figure, (5 if rows.method.nunique() > 8 else 8) if len(norms) > 3 else 4)
+        if len(norms) <= 3:
+            style.legend(figure, columns=4)
+        else:
+            style.legend(figure, columns=5 if rows.method.nunique() > 8 else 8)
     return figure
 
 
 def norm_figure(rows: pd.DataFrame) -> Figure | None:
     """Speed-up against the Lp norm."""
 
-    def draw(axis: Any, panel: pd.DataFrame) -> None:
-        draw_speedups(axis, panel, side_by_side(axis, panel[panel.method != "ss"]), linestyle="")
+    def draw(axis: Axes, panel: pd.DataFrame) -> None:
+        draw_speedups(axis, panel, side_by_side(axis, panel[panel.method != "ss"]), joined=False)
 
     return norm_panels(Study(rows).rows, draw, _SPEEDUP)
 
@@ -89,21 +87,22 @@ def norm_figure(rows: pd.DataFrame) -> Figure | None:
 def curves_along(rows: pd.DataFrame, key: str) -> list[Panel]:
     """Return a panel for each dataset on which `key` varies."""
     groups = along(Study(rows).rows, key).groupby("dataset", sort=False)
-    return [(key, g.sort_values(key, kind="stable")) for _, g in groups if g[key].nunique() > 1]
+    varying = [group for _, group in groups if group[key].nunique() > 1]
+    return [Panel(key, group.sort_values(key, kind="stable")) for group in varying]
 
 
 def sweep_panels(
-    panels: list[Panel], draw: Callable[[Any, int, Panel], None], height: float, legend: float
+    panels: list[Panel], draw: Callable[[Axes, int, Panel], None], height: float, legend: float
 ) -> Figure | None:
     """Draw speed-ups in a grid. `height` is that of a line of panels, and `legend` the rest."""
     if not panels:
         return None
-    lines = -(-len(panels) // _COLUMNS)
+    lines = divide_up(len(panels), _COLUMNS)
     size = 10.8, height * lines + legend
     with style.figure(lines, _COLUMNS, size, sharey=True) as (figure, axes):
         for number, (axis, panel) in enumerate(zip(axes.flat, panels, strict=False)):
             draw(axis, number, panel)
-            _label_sweep(axis, panel[0])
+            _label_sweep(axis, panel.key)
         for axis in axes.flat[len(panels) :]:
             axis.set_visible(False)
         for axis in axes[:, 0]:
@@ -113,15 +112,17 @@ def sweep_panels(
 
 
 def _sweep_figure(rows: pd.DataFrame, key: str, first: tuple[str, ...] = ()) -> Figure | None:
-    def draw(axis: Any, number: int, panel: Panel) -> None:
-        draw_speedups(axis, panel[1], lambda group: group[key])
-        _title(axis, number, dataset_label(panel[1]))
+    def draw(axis: Axes, number: int, panel: Panel) -> None:
+        draw_speedups(axis, panel.rows, lambda group: group[key])
+        _title(axis, number, dataset_label(panel.rows))
 
-    panels = sorted(curves_along(rows, key), key=lambda p: p[1].dataset.iloc[0] not in first)
+    panels = sorted(
+        curves_along(rows, key), key=lambda each: each.rows.dataset.iloc[0] not in first
+    )
     return sweep_panels(panels, draw, 2.6, 0.6)
 
 
-def _label_sweep(axis: Any, key: str) -> None:
+def _label_sweep(axis: Axes, key: str) -> None:
     axis.set_xlabel(key.replace("_", " "))
     if key != "threshold_ratio":
         axis.set_xscale("log")

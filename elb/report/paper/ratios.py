@@ -5,25 +5,30 @@ A table of ratios is rows with more columns: `value`, and `error`, which is the 
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from elb.bench.results.estimates import DRIFT
 from elb.bench.results.rows import COORDINATES
+from elb.methods import Family, names_in
 
-ELB = ("elb-ele", "elb-seq")
-MSM = ("msm-1", "msm-2", "msm-max")
+ELB = names_in(Family.ELB, only_the_papers=True)
+MSM = names_in(Family.MSM, only_the_papers=True)
 CURVE = ["dataset", "method"]
-PASSES, UNSURE, FAILS = 1.0, 0.5, 0.0  # so that "and" is the smaller of two
+# The grades of a check, so chosen that "and" is the smaller of two.
+PASSED, UNSURE, FAILED = 1.0, 0.5, 0.0
+
+_Table = TypeVar("_Table", pd.DataFrame, pd.Series)
 
 
 class NothingToCheckError(LookupError):
     """The rows lack the cells or methods that are needed."""
 
 
-def some(rows: Any) -> Any:
+def some(rows: _Table) -> _Table:
+    """Return the rows, unless there are none."""
     if rows.empty:
         raise NothingToCheckError
     return rows
@@ -35,11 +40,8 @@ def measured(rows: pd.DataFrame, methods: Sequence[str], column: str = "speedup"
     chosen = chosen[chosen.groupby(COORDINATES).method.transform("size") == len(methods)]
     speedup = column if f"{column}_high" in rows else "speedup"
     error = np.log(chosen[f"{speedup}_high"] / chosen[speedup]).fillna(0)
-    return some(
-        chosen.assign(value=chosen[column], error=error, drift=error.clip(upper=DRIFT)).reset_index(
-            drop=True
-        )
-    )
+    ratios = chosen.assign(value=chosen[column], error=error, drift=error.clip(upper=DRIFT))
+    return some(ratios.reset_index(drop=True))
 
 
 def best(ratios: pd.DataFrame, by: Sequence[str] = COORDINATES) -> pd.DataFrame:
@@ -50,7 +52,7 @@ def over(a: pd.DataFrame, b: pd.DataFrame, on: Sequence[str] = COORDINATES) -> p
     """Divide. The rounds' errors are taken as independent, which counts that of SS twice."""
     divisors = b[list(on)].assign(b=b.value, b_variance=b.error**2 - b.drift**2)
     both = some(a.merge(divisors, on=list(on)))
-    drift = both.drift * ("method" not in on)  # it cancels along one method's curve
+    drift = 0.0 if "method" in on else both.drift  # it cancels along one method's curve
     error = np.sqrt(both.error**2 - both.drift**2 + both.b_variance + drift**2)
     both = both.assign(value=both.value / both.b, error=error, drift=drift)
     return both.drop(columns=["b", "b_variance"])
@@ -79,7 +81,8 @@ def at_least(ratios: pd.DataFrame, bar: float) -> pd.Series:
     """Grade each ratio. It must clear the bar by more than its interval, and than the control."""
     lead = np.log(ratios.value / bar)
     doubt = np.maximum(ratios.error, np.log(ratios.control))
-    return pd.Series(np.select([lead >= doubt, lead < -doubt], [PASSES, FAILS], UNSURE), lead.index)
+    grades = np.select([lead >= doubt, lead < -doubt], [PASSED, FAILED], UNSURE)
+    return pd.Series(grades, lead.index)
 
 
 def at_most(ratios: pd.DataFrame, bar: float) -> pd.Series:

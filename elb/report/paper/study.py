@@ -1,55 +1,24 @@
-"""Choosing the rows that a report speaks of, and finding what is missing from them."""
+"""A *study*: the rows of one set-up, sorted into the paper's sweeps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
 
 import pandas as pd
 
 from elb.bench.config.cell import Cell
-from elb.bench.config.grids import EXPERIMENTS, default_cell, experiment_cells
+from elb.bench.config.grids import EXPERIMENTS, experiment_cells
 from elb.bench.config.method_names import SCALAR
-from elb.bench.config.settings import PARAMETERS
 from elb.bench.results.rows import COORDINATES, SETUP
 from elb.report.paper.control import variation, with_control
-from elb.report.variants import told_apart
+from elb.report.shared import conditions
+from elb.report.shared.dataset_rows import defaults, in_papers_order
+from elb.report.shared.setups import cell_count, long_enough
+from elb.report.shared.variants import told_apart
 
-SHORTEST_TIMED_STREAM, PAPER_STREAM = 2_000_000, 100_000_000
-_PROTOCOLS = {
-    "steady": "slices timed in rounds",
-    "paper": "the mean of whole passes",
-    "passes": "the median of whole passes",
-}
-_Setup = TypeVar("_Setup")
-STAND_IN_SOURCES = ("bundled", "simulated")
+PAPER_STREAM = 100_000_000  # points
 
-
-def defaults() -> dict[str, float]:
-    return {key: getattr(default_cell(), key) for key in PARAMETERS}
-
-
-def setups(rows: pd.DataFrame) -> list[pd.DataFrame]:
-    """Split rows by machine and scale: the one with most cells first, then the latest."""
-    groups = [group for _, group in rows.groupby([key for key in SETUP if key in rows])]
-    return sorted(groups, key=lambda g: (cell_count(g), g.finished.max()), reverse=True)
-
-
-def nth_setup(choices: list[_Setup], number: int, folder: object) -> _Setup:
-    if not 1 <= number <= len(choices):
-        raise ValueError(f"there is no set-up {number}: {folder} holds {len(choices)}")
-    return choices[number - 1]
-
-
-def cell_count(rows: pd.DataFrame) -> int:
-    return len(rows[["cell"] if "cell" in rows else COORDINATES].drop_duplicates())
-
-
-def describe_setup(rows: pd.DataFrame) -> str:
-    first = rows.iloc[0]
-    least = f", at least {first.min_seconds:g} s a measurement" * bool(first.min_seconds)
-    warm = ", caches left warm" * (first.scale != "smoke" and not first["scale.cold_caches"])
-    timing = _PROTOCOLS[first.protocol] + least + warm
-    return f"scale {first.scale}, {first.stream_length:,} points, {timing}, on {first.machine}"
+_Place = tuple[object, ...]  # a cell's coordinates
 
 
 def along(rows: pd.DataFrame, key: str, scalar: bool = False) -> pd.DataFrame:
@@ -60,24 +29,7 @@ def along(rows: pd.DataFrame, key: str, scalar: bool = False) -> pd.DataFrame:
     for other, value in defaults().items():
         if other != key:
             chosen &= rows[other] == value
-    return in_order(rows[chosen])
-
-
-def in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """Sort datasets as the paper does; any others follow."""
-    papers = [cell.dataset for cell in experiment_cells("norm")]
-    names = list(dict.fromkeys([*(d.name for d in papers), *(d.stand_in for d in papers)]))
-    places = rows.dataset.map(lambda name: names.index(name) if name in names else len(names))
-    return rows.iloc[places.argsort(kind="stable")]
-
-
-def dataset_label(rows: pd.DataFrame) -> str:
-    first = rows.iloc[0]
-    return f"{first.label} (stand-in)" if first.source == "bundled" else str(first.label)
-
-
-def long_enough(rows: pd.DataFrame) -> pd.Series:
-    return (rows.scale != "smoke") & (rows.stream_length >= SHORTEST_TIMED_STREAM)
+    return in_papers_order(rows[chosen])
 
 
 @dataclass(frozen=True)
@@ -97,8 +49,8 @@ class Study:
         for name in EXPERIMENTS:
             rows = self.sweep(name)
             # Cells of older formats do not say which experiment asked for them.
-            most = name != "table1" and 2 * cell_count(rows) > len(experiment_cells(name))
-            if most or (rows.experiment == name).any():
+            has_most = name != "table1" and 2 * cell_count(rows) > len(experiment_cells(name))
+            if has_most or (rows.experiment == name).any():
                 return set(self.sweeps(*EXPERIMENTS).cell)
         return set()
 
@@ -108,10 +60,10 @@ class Study:
         return bool(long_enough(self.rows).all())
 
     @cached_property
-    def _places(self) -> list[tuple[Any, ...]]:
+    def _places(self) -> list[_Place]:
         return list(self.rows[COORDINATES].itertuples(index=False, name=None))
 
-    def _expected(self, experiment: str) -> dict[tuple[Any, ...], Cell]:
+    def _expected(self, experiment: str) -> dict[_Place, Cell]:
         present = set(self.rows.dataset)
         expected = {}
         for cell in experiment_cells(experiment):
@@ -138,15 +90,30 @@ class Study:
 
     def _grid(self, experiment: str) -> pd.DataFrame:
         expected = self._expected(experiment)
-        return in_order(self.rows[[place in expected for place in self._places]])
+        return in_papers_order(self.rows[[place in expected for place in self._places]])
 
     def missing(self) -> dict[str, list[Cell]]:
         """Return the cells that each incomplete experiment lacks."""
+        not_owed = {"table1"}  # it is part of the norm sweep
+        if self.rows.protocol.iloc[0] == "passes":
+            not_owed.add("wind")  # format 1 had no such study
         stored = set(self._places)
-        lacking = {
-            name: [cell for place, cell in self._expected(name).items() if place not in stored]
-            for name in EXPERIMENTS
-            # Table 1 is part of the norm sweep, and format 1 had no wind study.
-            if name != "table1" and (name, self.rows.protocol.iloc[0]) != ("wind", "passes")
-        }
-        return {name: cells for name, cells in lacking.items() if cells}
+        missing = {}
+        for name in EXPERIMENTS:
+            cells = [cell for place, cell in self._expected(name).items() if place not in stored]
+            if cells and name not in not_owed:
+                missing[name] = cells
+        return missing
+
+    def cautions(self, setups: list[pd.DataFrame]) -> Iterator[str]:
+        """Yield what a reader must know before the verdicts. `setups` are all in the folder."""
+        if self.is_timed and self.rows.stream_length.iloc[0] < PAPER_STREAM:
+            yield (
+                "These streams are shorter than the paper's. The walk drifts less, so close "
+                "verdicts can differ from those at full length."
+            )
+        yield from conditions.about_the_cells(self.rows)
+        counts = [f"{len(cells)} of {name}" for name, cells in self.missing().items()]
+        if counts:
+            yield f"This is a partial run. Missing cells: {', '.join(counts)}."
+        yield from conditions.about_the_choice(self.rows, setups, "The verdicts use")

@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from elb.bench.config.method_names import family_of, is_scalar
 from elb.bench.results.rows import BASELINES
-from elb.report.paper.study import along, dataset_label
+from elb.methods import Family
+from elb.report.paper.study import along
+from elb.report.shared.dataset_rows import dataset_labels
 
 # The paper's Table 1: total ns, pruning ns and pruning power, under L1 and then L-inf.
 _PAPER = {
@@ -21,26 +24,27 @@ _PAPER = {
 _MEASURES = ["total_ns", "pruning_ns", "pruning_power", "speedup"]
 
 
+def _papers_table() -> pd.DataFrame:
+    rows = []
+    for method, under_both_norms in _PAPER.items():
+        for p, numbers, of_ss in zip((1.0, math.inf), under_both_norms, _PAPER["ss"], strict=True):
+            speedup = of_ss[0] / numbers[0]
+            rows.append((method, p, *numbers, speedup))
+    return pd.DataFrame(rows, columns=["method", "p", *(f"paper_{name}" for name in _MEASURES)])
+
+
 def table_1(rows: pd.DataFrame) -> pd.DataFrame:
     """Return rotor speed (or simulated wind) under L1 and L-inf, beside the paper's numbers."""
     norm = along(rows, "p", scalar=True)
     name = "rotor_speed" if "rotor_speed" in set(norm.dataset) else "simulated_wind"
     ours = norm[(norm.dataset == name) & norm.p.isin([1, math.inf])]
-    paper = pd.DataFrame(
-        [
-            (method, p, *numbers, _PAPER["ss"][column][0] / numbers[0])
-            for method, both in _PAPER.items()
-            for column, (p, numbers) in enumerate(zip((1.0, math.inf), both, strict=True))
-        ],
-        columns=["method", "p", *(f"paper_{measure}" for measure in _MEASURES)],
-    )
-    table = ours[["label", "p", "method", *_MEASURES, "speedup_early"]].merge(paper, how="left")
-    later = ["speedup_parts", *(f"{c}_{side}" for c in BASELINES for side in ("low", "high"))]
-    table = table.merge(ours[["p", "method", *later]])
-    order = table.method.map({method: place for place, method in enumerate(_PAPER)})
-    return (
-        table.assign(order=order).sort_values(["p", "order"], kind="stable").drop(columns="order")
-    )
+    table = ours[["label", "p", "method", *_MEASURES, "speedup_early"]]
+    table = table.merge(_papers_table(), how="left")
+    # These columns go last, since people's scripts may count the others.
+    intervals = [f"{column}_{side}" for column in BASELINES for side in ("low", "high")]
+    table = table.merge(ours[["p", "method", "speedup_parts", *intervals]])
+    table["order"] = table.method.map({method: place for place, method in enumerate(_PAPER)})
+    return table.sort_values(["p", "order"], kind="stable").drop(columns="order")
 
 
 def interval(values: pd.Series) -> tuple[float, float, float]:
@@ -53,21 +57,18 @@ def interval(values: pd.Series) -> tuple[float, float, float]:
 def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
     """Average each seed over the datasets, then give the interval over the seeds."""
     summary = []
-    filters = stress[~stress.method.str.fullmatch(r"(ss|msm|scalar)[^.]*")]
+    is_baseline = stress.method.map(family_of).isin([Family.SCAN, Family.MSM])
+    filters = stress[~(is_baseline | stress.method.map(is_scalar).astype(bool))]
     for (stream, p, method), group in filters.groupby(["stream", "p", "method"], sort=False):
         # A seed that lacks a dataset would move the mean, so only those that all seeds have count.
         group = group[group.groupby("dataset").seed.transform("nunique") == group.seed.nunique()]
         if group.empty:
             continue
         row = {"stream": stream, "p": p, "method": method, "seeds": group.seed.nunique()}
-        row["datasets"] = ", ".join(
-            dataset_label(g) for _, g in group.groupby("dataset", sort=False)
-        )
+        row["datasets"] = ", ".join(dataset_labels(group))
         for column in ("speedup", "speedup_early"):
             seeds = np.exp(np.log(group[column]).groupby(group.seed).mean())
-            row |= dict(
-                zip([column, f"{column}_low", f"{column}_high"], interval(seeds), strict=True)
-            )
+            row[column], row[f"{column}_low"], row[f"{column}_high"] = interval(seeds)
         power = group.pruning_power
         summary.append({**row, "pruning_power_min": power.min(), "pruning_power_max": power.max()})
     if not summary:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from elb.bench.config.method_names import SCALAR
+from elb.bench.results.rows import BASELINES
+from elb.methods import METHODS
 from elb.report import style
-from elb.report.paper.ratios import NothingToCheckError, advantage
+from elb.report.paper.ratios import ELB, NothingToCheckError, advantage
 from elb.report.paper.study import Study
-from elb.report.render.markup import escape, figure_text, interval_text, percent_text, table
+from elb.report.render.markup import escape, interval_text, number_text, percent_text, table
 
-_SCANS = ("ss", "ss-parts", "ss-early")
+_SCANS = list(BASELINES.values())
 _CODES = {"vector": "", "scalar": SCALAR}
 # Each of our methods, and the paper's that it is set against.
 _COMPARED = {"elb-seq": "elb-seq", "elb-ele": "elb-ele", "msm-eager": "msm-max"}
@@ -23,15 +25,18 @@ def _times(rows: pd.DataFrame) -> str:
     rows = rows.set_index("method")
 
     def both(name: str, prefix: str = "") -> str:
-        if name not in rows.index or math.isnan(total := rows.at[name, f"{prefix}total_ns"]):
+        if name not in rows.index:
             return "-"
+        total = number_text(rows.at[name, f"{prefix}total_ns"])
         filtering = rows.at[name, f"{prefix}pruning_ns"]
-        return figure_text(total) + (f" ({figure_text(filtering)})" if filtering > 0 else "")
+        return f"{total} ({number_text(filtering)})" if filtering > 0 else total
 
     def pruned(name: str) -> tuple[str, str]:
         ours, papers = rows.loc[name, ["pruning_power", "paper_pruning_power"]]
-        # Eager MSM is timed on a sample, so its own figure would differ by chance.
-        text = "as MSM-MAX" if name == "msm-eager" else percent_text(ours)
+        text = percent_text(ours)
+        same_as = METHODS[name].prunes_like if name in METHODS else None
+        if same_as:  # it is timed on a sample, so its own figure would differ by chance
+            text = f"as {style.label(same_as)}"
         return "-" if pd.isna(papers) else f"{papers:.2f}", text
 
     header = ["Method", "Paper's ns", "Vector ns", "Scalar ns", "Paper's pruned %", "Pruned %"]
@@ -47,7 +52,8 @@ def _times(rows: pd.DataFrame) -> str:
 
 def explanations(study: Study, table_1: pd.DataFrame) -> pd.DataFrame:
     """Return our speed-ups over each scan, in both kinds of code, beside the paper's."""
-    rows, found = study.sweep("table1"), []
+    rows = study.sweep("table1")
+    found = []
     papers = table_1.set_index(["p", "method"]).paper_speedup
     for code, prefix in _CODES.items():
         for scan in _SCANS:
@@ -67,37 +73,47 @@ def _speedups(under_one_norm: pd.DataFrame) -> str:
         return [texts.get(method, "-") for method in _COMPARED]
 
     papers = under_one_norm.groupby("method").paper.first()
-    lines = [["The paper, over its SS", *(figure_text(papers.get(m, math.nan)) for m in _COMPARED)]]
+    lines = [["The paper, over its SS", *(number_text(papers.get(m, math.nan)) for m in _COMPARED)]]
     for (code, scan), rows in under_one_norm.groupby(["code", "scan"], sort=False):
         lines.append([f"{code.capitalize()} code, over {style.label(scan)}", *line(rows)])
     return table(["Speed-up", "ELB-SEQ", "ELB-ELE", "MSM-eager (paper: MSM-MAX)"], lines)
 
 
 def _answer(found: pd.DataFrame) -> Iterator[str]:
+    """Say which kind of code and which scan come nearest to the paper's speed-ups under L1."""
     under_l1 = found[found.p == 1]
-    under_l1 = under_l1.assign(off=np.abs(np.log(under_l1.value / under_l1.paper)))
-    wide = under_l1.pivot(index=["code", "scan"], columns="method", values=["value", "off"])
-    if wide.shape != (len(_CODES) * len(_SCANS), 2 * len(_COMPARED)) or wide.isna().any(axis=None):
+    under_l1 = under_l1.assign(misfit=np.abs(np.log(under_l1.value / under_l1.paper)))
+    values = under_l1.pivot(index=["code", "scan"], columns="method", values="value")
+    misfits = under_l1.pivot(index=["code", "scan"], columns="method", values="misfit")
+    if misfits.shape != (len(_CODES) * len(_SCANS), len(_COMPARED)) or misfits.isna().any(
+        axis=None
+    ):
         return
-    misfit, papers = wide.off[["elb-seq", "elb-ele"]].max(axis=1), under_l1.groupby("method").paper
-    (code, scan), paper = misfit.idxmin(), papers.first().map(figure_text)
-    ours, early = (wide.value.loc[code, name].map(figure_text) for name in (scan, "ss-early"))
-    close, msm_close = misfit.min() <= math.log(_CLOSE), wide.off["msm-eager"] <= math.log(_CLOSE)
+    elb_misfits = misfits[list(ELB)].max(axis=1)
+    code, scan = elb_misfits.idxmin()
+    elb_fits = elb_misfits.min() <= math.log(_CLOSE)
+    msm_fits = misfits["msm-eager"][code, scan] <= math.log(_CLOSE)
+
+    paper = under_l1.groupby("method").paper.first().map(number_text)
+    ours = values.loc[code, scan].map(number_text)
+    early = values.loc[code, "ss-early"].map(number_text)
+    answer = "It can" if elb_fits else "Not fully"
+    within = "within" if elb_fits else "not within"
+    fits = "fits" if msm_fits else "does not fit"
     yield (
         f"**Does a baseline explain the paper's {paper['elb-seq']} times?** "
-        f"{'It can' if close else 'Not fully'}. Under L1 the nearest of the six is {code} code "
+        f"{answer}. Under L1 the nearest of the six is {code} code "
         f"over {style.label(scan)}: ELB-SEQ gains {ours['elb-seq']} times and ELB-ELE "
         f"{ours['elb-ele']}, against the paper's {paper['elb-seq']} and {paper['elb-ele']}. That "
-        f"is {'' if close else 'not '}within a factor of {_CLOSE} on both. Over SS-early, which "
+        f"is {within} a factor of {_CLOSE} on both. Over SS-early, which "
         f"shares their verifier, they gain {early['elb-seq']} and {early['elb-ele']}. Over "
         f"{style.label(scan)}, MSM-eager's speed-up is {ours['msm-eager']} against the paper's "
-        f"{paper['msm-eager']}, so our way of rebuilding every level "
-        f"{'fits' if msm_close[code, scan] else 'does not fit'} the cost of its MSM. "
+        f"{paper['msm-eager']}, so our way of rebuilding every level {fits} the cost of its MSM. "
         "The data and the pattern differ, so a fit shows what is possible, not what was done."
     )
 
 
-def section(study: Study, table_1: pd.DataFrame) -> Iterator[str]:
+def table_1_section(study: Study, table_1: pd.DataFrame) -> Iterator[str]:
     yield "## Table 1"
     if table_1.empty:
         yield "Not measured."

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from elb.bench.config.method_names import shipped_names
+from elb.bench.config.method_names import family_of
+from elb.methods import Family
 from elb.report.paper import ratios
 from elb.report.paper.study import Study
 
@@ -22,7 +23,7 @@ HOW_VERDICTS_ARE_GIVEN = (
 
 
 class Checks(NamedTuple):
-    grades: pd.Series  # one a check: ratios.PASSES, UNSURE or FAILS, or a truth value
+    grades: pd.Series  # one a check: ratios.PASSED, UNSURE or FAILED, or a truth value
     numbers: str
 
 
@@ -58,7 +59,7 @@ class Verdict(NamedTuple):
     claim: str
     at_worst: str
     at_best: str
-    findings: list[RuleOutcome]
+    outcomes: list[RuleOutcome]
     sweeps: frozenset[str]
 
     @property
@@ -79,7 +80,7 @@ def _check(rule: Rule, rows: pd.DataFrame) -> RuleOutcome:
             return HOLDS
         return PARTLY if share >= rule.share_for_partly else FAILS
 
-    passed, unsure = grades == ratios.PASSES, grades == ratios.UNSURE
+    passed, unsure = grades == ratios.PASSED, grades == ratios.UNSURE
     tally = f"{passed.sum()} of {len(grades)} pass"
     if unsure.any():
         tally += f", {unsure.sum()} inconclusive"
@@ -93,26 +94,33 @@ def _exact(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _apply(rule: Rule, study: Study) -> RuleOutcome:
     rows = study.sweeps(*rule.sweeps)
-    rows = rows[rows.method.isin([name for name in shipped_names() if name != "auto"])]
+    rows = rows[~rows.method.map(family_of).isin([Family.AUTO, Family.OWN])]
     if rule.timed and not study.is_timed:
         reason = "the streams are too short for timing verdicts"
-        finding = RuleOutcome(rule.text, NOT_MEASURED, NOT_MEASURED, reason)
+        outcome = RuleOutcome(rule.text, NOT_MEASURED, NOT_MEASURED, reason)
     else:
-        finding = _check(rule, rows if rule.timed else _exact(rows))
+        outcome = _check(rule, rows if rule.timed else _exact(rows))
     if rule.also_counted:
         counted = _check(rule, _exact(rows.assign(speedup=rows.counted_speedup)))
         if counted.verdict != NOT_MEASURED:
-            return finding._replace(counted=f"{counted.verdict}: {counted.numbers}")
-    return finding
+            return outcome._replace(counted=f"{counted.verdict}: {counted.numbers}")
+    return outcome
 
 
 def _combined(verdicts: Iterable[str]) -> str:
-    found = set(verdicts)
-    return NOT_MEASURED if NOT_MEASURED in found else found.pop() if len(found) == 1 else PARTLY
+    distinct = set(verdicts)
+    if NOT_MEASURED in distinct:
+        return NOT_MEASURED
+    return distinct.pop() if len(distinct) == 1 else PARTLY
 
 
 def judge(number: int, claim: Claim, study: Study) -> Verdict:
-    findings = [_apply(rule, study) for rule in claim.rules]
-    extremes = _combined(f.at_worst for f in findings), _combined(f.at_best for f in findings)
-    used = frozenset(name for rule in claim.rules for name in rule.sweeps)
-    return Verdict(number, claim.text, *extremes, findings, used)
+    outcomes = [_apply(rule, study) for rule in claim.rules]
+    return Verdict(
+        number=number,
+        claim=claim.text,
+        at_worst=_combined(outcome.at_worst for outcome in outcomes),
+        at_best=_combined(outcome.at_best for outcome in outcomes),
+        outcomes=outcomes,
+        sweeps=frozenset(name for rule in claim.rules for name in rule.sweeps),
+    )

@@ -27,13 +27,15 @@ def leads(study: Study) -> pd.DataFrame:
 def crossing(thresholds: pd.Series, lead: pd.Series) -> float:
     """Return where ELB first falls behind: 0 if it is from the start, and inf if it never does."""
     behind = np.flatnonzero(lead < 1)
-    if len(behind) == 0 or behind[0] == 0:
-        return 0.0 if len(behind) else math.inf
+    if len(behind) == 0:
+        return math.inf
+    if behind[0] == 0:
+        return 0.0
     pair = [behind[0], behind[0] - 1]
     return float(np.interp(0, np.log(lead.iloc[pair]), thresholds.iloc[pair]))
 
 
-def summary(study: Study) -> pd.DataFrame:
+def wind_summary(study: Study) -> pd.DataFrame:
     """Return one row an event and norm."""
     try:
         curves = leads(study).groupby(_EVENT, sort=False)
@@ -57,7 +59,8 @@ def wind_figure(rows: pd.DataFrame) -> Figure | None:
         lead = leads(Study(rows))
     except NothingToCheckError:
         return None
-    names, norms = list(lead.dataset.unique()), sorted(lead.p.unique())
+    names = list(lead.dataset.unique())
+    norms = sorted(lead.p.unique())
     size = max(2.16 * len(names), 7), 2.4 * len(norms) + 0.5
     with style.figure(len(norms), len(names), size, sharex=True, sharey=True) as (figure, axes):
         for (name, p, seed), curve in lead.sort_values("seed", kind="stable").groupby(_EVENT):
@@ -67,7 +70,8 @@ def wind_figure(rows: pd.DataFrame) -> Figure | None:
             bars = [-curve.value * np.expm1(-curve.error), curve.value * np.expm1(curve.error)]
             look = {"color": colour, "marker": marker, "lw": 1 if seed else 2, "label": label}
             axis.errorbar(curve.threshold_ratio, curve.value, bars, elinewidth=0.7, **look)
-            if 0 < (place := crossing(curve.threshold_ratio, curve.value)) < math.inf:
+            place = crossing(curve.threshold_ratio, curve.value)
+            if 0 < place < math.inf:
                 axis.plot(place, 1, "|", color=colour, markersize=14, markeredgewidth=1.5)
             axis.set_title(canvas.literal(f"{curve.label.iloc[0]}, {style.norm_label(p)}"))
         for axis in axes.flat:
@@ -88,9 +92,9 @@ def wind_figure(rows: pd.DataFrame) -> Figure | None:
 def _crossing_text(row: pd.Series) -> str:
     if row.crossing == 0:
         return f"below {row.lowest_threshold:.0%}"
-    return (
-        f"above {row.highest_threshold:.0%}" if row.crossing == math.inf else f"{row.crossing:.0%}"
-    )
+    if row.crossing == math.inf:
+        return f"above {row.highest_threshold:.0%}"
+    return f"{row.crossing:.0%}"
 
 
 def _seq_prunes(rows: pd.DataFrame, threshold: float) -> str:
@@ -99,9 +103,10 @@ def _seq_prunes(rows: pd.DataFrame, threshold: float) -> str:
     return f"{percent_text(chosen)} ({percent_text(worst)})"
 
 
-def section(study: Study) -> Iterator[str]:
+def wind_section(study: Study) -> Iterator[str]:
     yield "## Wind: where do ELB and MSM cross?"
-    events, rows = summary(study), study.sweep("wind")
+    events = wind_summary(study)
+    rows = study.sweep("wind")
     if events.empty:
         yield "Not measured."
         return
@@ -115,7 +120,8 @@ def section(study: Study) -> Iterator[str]:
     )
     lines = []
     for (name, p), group in events.groupby(["dataset", "p"], sort=False):
-        own, group = rows[(rows.dataset == name) & (rows.p == p)], group.sort_values("seed")
+        own = rows[(rows.dataset == name) & (rows.p == p)]
+        group = group.sort_values("seed")
         texts = group.apply(_crossing_text, axis=1)
         crossings = (", ".join(texts[(group.seed > 0) == seeded]) for seeded in (False, True))
         powers = (_seq_prunes(own, threshold) for threshold in (0.05, 0.2))

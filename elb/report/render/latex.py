@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from pathlib import Path
 
 from markdown_it.token import Token
 
 from elb.atomic import write_text
-from elb.report.render.markup import parser
+from elb.report.render.markup import markdown_parser
 
 _MARK = "% Written by elb, which replaces this file.\n"
 _ROWS_A_PAGE = 32
@@ -34,17 +34,28 @@ _SYMBOLS = {
     "\N{EN DASH}": "--",
     "\N{EM DASH}": "---",
     "\N{RIGHT SINGLE QUOTATION MARK}": "'",
-    **dict(
-        zip(
-            "ßæÆøØłŁœŒ",
-            (f"\\{c}{{}}" for c in ["ss", "ae", "AE", "o", "O", "l", "L", "oe", "OE"]),
-            strict=True,
-        )
-    ),
+    "ß": r"\ss{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "œ": r"\oe{}",
+    "Œ": r"\OE{}",
 }
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True)
-)
+_ACCENTS = {
+    "\N{COMBINING GRAVE ACCENT}": "`",
+    "\N{COMBINING ACUTE ACCENT}": "'",
+    "\N{COMBINING CIRCUMFLEX ACCENT}": "^",
+    "\N{COMBINING TILDE}": "~",
+    "\N{COMBINING MACRON}": "=",
+    "\N{COMBINING DOT ABOVE}": ".",
+    "\N{COMBINING DIAERESIS}": '"',
+    "\N{COMBINING RING ABOVE}": "r",
+    "\N{COMBINING CARON}": "v",
+    "\N{COMBINING CEDILLA}": "c",
+}
 _GREEK = {
     unicodedata.lookup(f"GREEK {'CAPITAL' if name.istitle() else 'SMALL'} LETTER {name}"): name
     for name in (
@@ -81,7 +92,7 @@ def _character(sign: str) -> str:
     return f"(U+{ord(sign):04X})"  # pdfLaTeX has no glyph for it
 
 
-def escape(text: str) -> str:
+def latex_escape(text: str) -> str:
     pieces = re.split("(?<=-)(?=-)", unicodedata.normalize("NFC", text))  # -- would be a dash
     return "{}".join("".join(map(_character, piece)) for piece in pieces)
 
@@ -94,7 +105,7 @@ def _tables(markdown: str) -> Iterator[tuple[str, list[list[str]]]]:
     """Yield each table's rows, with the headings that it stands under."""
     headings: dict[str, str] = {}
     rows: list[list[str]] = []
-    for token, following in pairwise([*parser().parse(markdown), Token("end", "", 0)]):
+    for token, following in pairwise([*markdown_parser().parse(markdown), Token("end", "", 0)]):
         if token.type == "heading_open" and token.tag != "h1":
             headings = {tag: text for tag, text in headings.items() if tag < token.tag}
             headings[token.tag] = _text(following)
@@ -112,7 +123,7 @@ def _tabulars(rows: list[list[str]]) -> list[str]:
     header, *body = rows
     numbers = (all(re.match(r"[-\d]", row[i]) for row in body) for i in range(len(header)))
     columns = "".join("r" if is_number else "l" for is_number in numbers)
-    head, *lines = (" & ".join(map(escape, row)) + " \\\\\n" for row in rows)
+    head, *lines = (" & ".join(map(latex_escape, row)) + " \\\\\n" for row in rows)
     return [
         f"\\begin{{tabular}}{{{columns}}}\n\\hline\n{head}\\hline\n"
         f"{''.join(lines[first : first + _ROWS_A_PAGE])}\\hline\n\\end{{tabular}}"
@@ -131,17 +142,28 @@ _DOCUMENT = r"""\documentclass{article}
 """
 
 
+def _file_name(title: str, taken: Collection[str]) -> str:
+    stem = "-".join(re.findall(r"[a-z0-9]+", title.lower().replace("∞", "inf")))
+    name = f"{stem}.tex"
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{stem}-{number}.tex"
+    return name
+
+
 def write_tables(markdown: str, folder: Path, note: str = "") -> None:
     r"""Write a file to \input for each table, and `all.tex`, a document that shows them all."""
-    files, sections = {}, [escape(note)]
+    comment = f"% {latex_escape(note)}\n" if note else ""
+    files: dict[str, str] = {}
+    document = [latex_escape(note)]
     for title, rows in _tables(markdown):
-        stem = "-".join(re.findall(r"[a-z0-9]+", title.lower().replace("∞", "inf")))
-        name = next(n for i in range(1, 99) if (n := f"{stem}{f'-{i}' * (i > 1)}.tex") not in files)
-        pieces = _tabulars(rows)
-        comment = f"% {escape(note)}\n" * bool(note)
-        files[name] = comment + "\n\n".join(pieces) + "\n"
-        sections += [f"\\section*{{{escape(title)}}}", *(f"\\fitted{{{p}}}" for p in pieces)]
-    files["all.tex"] = _DOCUMENT % "\n".join(sections)
+        tabulars = _tabulars(rows)
+        files[_file_name(title, files)] = comment + "\n\n".join(tabulars) + "\n"
+        document.append(f"\\section*{{{latex_escape(title)}}}")
+        document += [f"\\fitted{{{tabular}}}" for tabular in tabulars]
+    files["all.tex"] = _DOCUMENT % "\n".join(document)
+
     folder.mkdir(parents=True, exist_ok=True)
     for path in folder.glob("*.tex"):
         if path.name not in files and path.read_bytes().startswith(_MARK.encode()):

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from markdown_it import MarkdownIt
@@ -22,11 +21,12 @@ def escape(text: object) -> str:
     return re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", " ".join(str(text).split()))
 
 
-def figure_text(value: float) -> str:
+def number_text(value: float) -> str:
     """Write a measurement to three digits, without an exponent."""
     if math.isnan(value) or value == 0:
         return "-"
-    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(value))))}f}"
+    decimals = max(0, 2 - math.floor(math.log10(abs(value))))
+    return f"{value:,.{decimals}f}"
 
 
 def percent_text(value: float) -> str:
@@ -43,13 +43,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def parser() -> MarkdownIt:
+def markdown_parser() -> MarkdownIt:
     return MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
 def to_html(markdown: str, folder: Path) -> str:
     """Render a report, with its pictures inside the page."""
-    reader = parser()
+    reader = markdown_parser()
     tokens = reader.parse(markdown)
     for image in (child for token in tokens for child in token.children or []):
         if image.type == "image":
@@ -68,20 +68,20 @@ def to_html(markdown: str, folder: Path) -> str:
     )
 
 
-def span_text(values: Any, unit: str = "") -> str:
-    low, middle, high = (f"{float(f'{x:.3g}'):,g}" for x in values.quantile([0, 0.5, 1]))
+def span_text(values: pd.Series, unit: str = "") -> str:
+    """Write the least, the greatest and the median, to three digits."""
+    rounded = [float(f"{value:.3g}") for value in values.quantile([0, 0.5, 1])]
+    low, middle, high = (f"{value:,g}" for value in rounded)
     return f"{low} to {high}{unit} (median {middle})"
 
 
 def interval_text(value: float, error: float) -> str:
     """Write a ratio with its interval, given as the half-width of that of its logarithm."""
-    low, high = (figure_text(value * math.exp(side * error)) for side in (-1, 1))
-    return figure_text(value) + (f" ({low} to {high})" if error > 0 else "")
-
-
-def listed(items: Iterable[str]) -> str:
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    if not error > 0:
+        return number_text(value)
+    low = number_text(value * math.exp(-error))
+    high = number_text(value * math.exp(error))
+    return f"{number_text(value)} ({low} to {high})"
 
 
 def picture(name: str, caption: str) -> str:

@@ -1,7 +1,5 @@
 """Telling a changed dataset or stream from the one whose name it bears."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -10,7 +8,7 @@ from elb.bench.config.settings import DETAILS
 from elb.bench.results.rows import COORDINATES
 
 
-def setting_text(value: Any) -> str:
+def setting_text(value: object) -> str:
     """Write a setting as it would be typed. One that does not apply is empty."""
     if pd.isna(value):
         return ""
@@ -25,13 +23,15 @@ def _changes(cells: pd.DataFrame, group: str) -> dict[str, str]:
     for name, namesakes in cells.groupby(group):
         texts = namesakes[DETAILS[group]].map(setting_text)
         shipped = shipped_settings(group, str(name))
-        usual = {key: setting_text(shipped[key]) for key in texts} if shipped else texts.iloc[0]
-        differs = texts != pd.Series(usual)
-        if not shipped:  # none is the usual one, so each says all that sets them apart
+        if shipped:
+            differs = texts != pd.Series({key: setting_text(shipped[key]) for key in texts})
+        else:  # none is the usual one, so each says all that sets them apart
+            differs = texts != texts.iloc[0]
             differs.loc[:, differs.any()] = True
         for cell in texts.index[differs.any(axis=1)]:
-            own = texts.loc[cell, differs.loc[cell]].items()
-            changes[cell] = ", ".join(f"{k.removeprefix(f'{group}.')}={text}" for k, text in own)
+            changed = texts.loc[cell, differs.loc[cell]]
+            settings = [f"{key}={text}".removeprefix(f"{group}.") for key, text in changed.items()]
+            changes[cell] = ", ".join(settings)
     return changes
 
 
@@ -44,11 +44,10 @@ def told_apart(rows: pd.DataFrame) -> pd.DataFrame:
     if "cell" not in rows:  # as in a results.csv from before the settings were columns
         return rows
     cells = rows.drop_duplicates("cell").set_index("cell")
-    for group, columns in (("dataset", ("dataset", "label")), ("stream", ("stream",))):
-        if changes := _changes(cells, group):
-            suffix = rows.cell.map({cell: f" ({text})" for cell, text in changes.items()}).fillna(
-                ""
-            )
+    for group, columns in (("dataset", ["dataset", "label"]), ("stream", ["stream"])):
+        suffixes = {cell: f" ({text})" for cell, text in _changes(cells, group).items()}
+        if suffixes:
+            suffix = rows.cell.map(suffixes).fillna("")
             rows = rows.assign(**{column: rows[column] + suffix for column in columns})
-    best = rows.sort_values("scale.min_repetitions", kind="stable")
-    return rows[rows.cell.isin(best.drop_duplicates(COORDINATES, keep="last").cell)]
+    by_rounds = rows.sort_values("scale.min_repetitions", kind="stable")
+    return rows[rows.cell.isin(by_rounds.drop_duplicates(COORDINATES, keep="last").cell)]

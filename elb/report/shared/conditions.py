@@ -6,28 +6,26 @@ import pandas as pd
 
 from elb.bench.config.settings import machine_kind
 from elb.bench.results.estimates import NOISY_SPREAD
-from elb.bench.results.store import Record
-from elb.report.paper.study import (
-    PAPER_STREAM,
-    STAND_IN_SOURCES,
-    Study,
-    cell_count,
-    describe_setup,
-    long_enough,
-)
+from elb.bench.results.stored_cell import StoredCell
 from elb.report.render.markup import escape
+from elb.report.shared.dataset_rows import STAND_IN_SOURCES
+from elb.report.shared.setups import cell_count, describe_setup, long_enough
 
 
 def about_the_cells(rows: pd.DataFrame) -> Iterator[str]:
     """Yield what a reader must know of any cells, as plain text."""
-    if not (timed := long_enough(rows)).all():
+    timed = long_enough(rows)
+    if not timed.all():
         these = "Some" if timed.any() else "These"
         yield f"{these} streams are too short for timing verdicts, and their times mean little."
-    if stand_ins := ", ".join(rows[rows.source.isin(STAND_IN_SOURCES)].label.unique()):
+    stand_ins = ", ".join(rows[rows.source.isin(STAND_IN_SOURCES)].label.unique())
+    if stand_ins:
         yield f"Stand-in or simulated data was used, which is not the paper's: {stand_ins}."
-    if differences := "; ".join(filter(None, rows.data_difference.unique())):
+    differences = "; ".join(filter(None, rows.data_difference.unique()))
+    if differences:
         yield f"Some data differs from the paper's: {differences}."
-    if unfinished := cell_count(rows[rows.rounds_left > 0]):
+    unfinished = cell_count(rows[rows.rounds_left > 0])
+    if unfinished:
         yield f"{unfinished} cells lack some of their rounds; run the sweeps again to finish them."
     if rows.shared_machine.any():
         yield "Some cells ran in parallel on one machine, which disturbs their timings."
@@ -46,24 +44,14 @@ def about_the_choice(rows: pd.DataFrame, setups: list[pd.DataFrame], what: str) 
         )
 
 
-def cautions(study: Study, setups: list[pd.DataFrame]) -> Iterator[str]:
-    """Yield what a reader must know before the verdicts."""
-    if study.is_timed and study.rows.stream_length.iloc[0] < PAPER_STREAM:
-        yield (
-            "These streams are shorter than the paper's. The walk drifts less, so close verdicts "
-            "can differ from those at full length."
-        )
-    yield from about_the_cells(study.rows)
-    if missing := study.missing():
-        counts = ", ".join(f"{len(cells)} of {name}" for name, cells in missing.items())
-        yield f"This is a partial run. Missing cells: {counts}."
-    yield from about_the_choice(study.rows, setups, "The verdicts use")
-
-
-def section(rows: pd.DataFrame, records: list[Record], setups: list[pd.DataFrame]) -> Iterator[str]:
-    machines = (f"{machine_kind(r['machine'])}, {r['machine']['memory_gb']} GB" for r in records)
+def machine_section(
+    rows: pd.DataFrame, cells: list[StoredCell], setups: list[pd.DataFrame]
+) -> Iterator[str]:
+    machines = [
+        f"{machine_kind(cell['machine'])}, {cell['machine']['memory_gb']} GB" for cell in cells
+    ]
     versions = dict.fromkeys(
-        f"{name} {version}" for record in records for name, version in record["libraries"].items()
+        f"{name} {version}" for cell in cells for name, version in cell["libraries"].items()
     )
     facts = {
         "Machine": "; ".join(dict.fromkeys(machines)),

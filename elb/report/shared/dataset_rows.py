@@ -1,0 +1,31 @@
+"""The datasets among some rows: their labels, and the paper's order."""
+
+import pandas as pd
+
+from elb.bench.config.grids import default_cell, experiment_cells
+from elb.bench.config.settings import PARAMETERS
+
+STAND_IN_SOURCES = ("bundled", "simulated")
+
+
+def defaults() -> dict[str, float]:
+    """Return the paper's default for each parameter that it sweeps."""
+    return {key: getattr(default_cell(), key) for key in PARAMETERS}
+
+
+def dataset_label(rows: pd.DataFrame) -> str:
+    """Return the label of the first row's dataset."""
+    first = rows.iloc[0]
+    return f"{first.label} (stand-in)" if first.source == "bundled" else str(first.label)
+
+
+def dataset_labels(rows: pd.DataFrame) -> list[str]:
+    return [dataset_label(group) for _, group in rows.groupby("dataset", sort=False)]
+
+
+def in_papers_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sort datasets as the paper does. Their stand-ins follow, and then any others."""
+    papers = [cell.dataset for cell in experiment_cells("norm")]
+    names = [dataset.name for dataset in papers] + [dataset.stand_in for dataset in papers]
+    places = rows.dataset.map(lambda name: names.index(name) if name in names else len(names))
+    return rows.iloc[places.argsort(kind="stable")]
