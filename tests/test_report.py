@@ -45,6 +45,12 @@ def test_a_partial_run_says_what_it_lacks_and_shows_other_cells_apart(command):
     assert filtered.speedup.to_numpy() == pytest.approx(scans / filtered.total_ns.to_numpy())
 
 
+def test_a_run_of_one_cell_of_one_sweep_is_reported(command):
+    command("elb-bench", *SMALL, "experiment=block", "dataset=gunpoint", "block_ratio=0.4")
+    result = command("elb", "report", "out")
+    assert (result.code, "partial run" in result.out) == (0, True)
+
+
 def test_any_grid_gets_its_own_figures_and_names_stay_text(command):
     label = "=<script>$x|y_&"
     grid = "dataset=gunpoint", "p=1,inf", "block_ratio=0.05,0.1", f"dataset.label='{label}'"

@@ -1,7 +1,7 @@
 """What the table of methods says about each one. Other code asks this, and lists no names."""
 
 from collections.abc import Callable
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 from elb.arrays import Integers
@@ -14,7 +14,7 @@ Planner = Callable[[Target, int], Filter]  # takes the pattern and the block siz
 TimedShare = Callable[[int], float]  # takes the pattern's length
 
 
-class Family(Enum):
+class Family(StrEnum):
     SCAN = "scan"  # tests every window by its samples, with no bound in front
     MSM = "msm"
     ELB = "elb"
