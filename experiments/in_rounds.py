@@ -16,7 +16,7 @@ Pass = Callable[[Series], object]
 PassMaker = Callable[[], Pass]  # calling it is the planning
 
 _SLICE = 2_000_000  # windows, as in a sweep at the paper's scale
-_SHORTEST_SAMPLE = 32  # pattern lengths in each slice
+_SHORTEST_SUBSET = 32  # pattern lengths in each slice
 
 
 def method(name: str, pattern: Pattern) -> PassMaker:
@@ -47,10 +47,10 @@ class _PassRunner(Runner[object]):
         return self._pass(stretch)
 
 
-def _stints(windows: int, n: int, sample: int | None) -> dict[Place, Stint]:
+def _stints(windows: int, n: int, subset: int | None) -> dict[Place, Stint]:
     count = min(math.ceil(windows / _SLICE), schedule.MOST_SLICES)
     slices = schedule.cut(0, windows, count, block_size=1)
-    size = windows if sample is None else max(sample // len(slices), _SHORTEST_SAMPLE * n)
+    size = windows if subset is None else max(subset // len(slices), _SHORTEST_SUBSET * n)
     return {
         (number, 0): Stint(first, min(stop, first + size))
         for number, (first, stop) in enumerate(slices)
@@ -58,15 +58,15 @@ def _stints(windows: int, n: int, sample: int | None) -> dict[Place, Stint]:
 
 
 def ns_a_window(
-    makers: Mapping[str, PassMaker], series: Series, n: int, count: int, sample: int | None = None
+    makers: Mapping[str, PassMaker], series: Series, n: int, count: int, subset: int | None = None
 ) -> dict[str, float]:
     """Time `count` rounds on windows of n points. One planning for the series is included.
 
-    With `sample`, about so many windows are timed, from the start of every slice.
+    With `subset`, about so many windows are timed, from the start of every slice.
     """
     series = as_floats(series)
     windows = len(series) - n + 1
-    stints = _stints(windows, n, sample)
+    stints = _stints(windows, n, subset)
     spare = rounds.warm_up_stretch(series, n)
     for make in makers.values():
         make()(spare)  # compiles

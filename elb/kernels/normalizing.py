@@ -106,9 +106,9 @@ def moved_lanes(samples: Vector, move: Move | None) -> Vector:
 
 @kernel
 def _move_all(window: Series, spread: float, out: Floats) -> None:
-    move, stuck = move_of(window, 0, len(window), spread)
+    move, unmovable = move_of(window, 0, len(window), spread)
     for i in range(len(window)):
-        out[i] = math.nan if stuck else moved(window[i], move)
+        out[i] = math.nan if unmovable else moved(window[i], move)
 
 
 def deviation(values: Floats) -> float:

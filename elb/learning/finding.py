@@ -112,7 +112,7 @@ def find(
     starts = marks.aligned(series, marked, length) if align else marked
 
     survey = take_survey(series, starts, wrong, length, _recipes(normalize, p, parts, cuts))
-    pattern = with_thresholds(survey.pattern, survey.pattern.thresholds * survey.threshold)
+    pattern = with_thresholds(survey.pattern, survey.pattern.thresholds * survey.score_limit)
     if thresholds is not None:
         pattern = with_thresholds(pattern, thresholds)
     elif wrong:

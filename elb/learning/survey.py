@@ -25,11 +25,11 @@ class Survey(NamedTuple):
     starts: Integers  # of the peaks but the examples, best first
     scores: Floats
     left_out: Floats  # each example's score against the mean of the other examples
-    threshold: float
+    score_limit: float  # the highest score that counts as an event
 
     @property
     def is_clear(self) -> bool:
-        return RULE.is_clear(np.sort(np.r_[self.scores, self.left_out]), self.threshold)
+        return RULE.is_clear(np.sort(np.r_[self.scores, self.left_out]), self.score_limit)
 
     @property
     def rivals(self) -> float:
@@ -66,8 +66,8 @@ def _survey_with(
     fair_scores = np.sort(others.scores * np.where(is_neighbour, handicap, 1))
     # Most of the examples must be found, but one that is unlike the rest must not let in all else.
     middle_example = np.sort(scores_against(example_windows, pattern))[len(examples) // 2]
-    threshold = max(rule.choose(fair_scores, left_out), middle_example * (1 + 1e-9))
-    return Survey(recipe, windows, pattern, others.starts, others.scores, left_out, threshold)
+    score_limit = max(rule.choose(fair_scores, left_out), middle_example * (1 + 1e-9))
+    return Survey(recipe, windows, pattern, others.starts, others.scores, left_out, score_limit)
 
 
 def take_survey(
@@ -86,7 +86,7 @@ def take_survey(
             if other.rivals * _CLEARLY_FEWER < best.rivals:
                 best = other
 
-    accepted = best.starts[best.scores <= best.threshold]
+    accepted = best.starts[best.scores <= best.score_limit]
     accepted = accepted[~marks.near_any(accepted, unlike, default_spacing(n))]
     neighbours = accepted[: max(ENOUGH_WINDOWS - len(examples), 0)].tolist()
     if not neighbours:

@@ -62,7 +62,7 @@ class Method(NamedTuple):
 
     # How the harness times it.
     is_slow: bool = False  # if so, it takes several short turns for a slice of the stream
-    # The share of the windows that it is timed on. A sample is only fair to a method that does
+    # The share of the windows that it is timed on. A subset is only fair to a method that does
     # about the same work on every window.
     timed_share: TimedShare = every_window
 

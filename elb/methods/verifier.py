@@ -169,7 +169,7 @@ def verify(
     norm, values = target.norm, target.values
     head = min(target.edges[1], LANES)
     head_limit = target.limits[0]
-    # Loaded for every window, these ran three times slower at one address in a hundred.
+    # Loaded once, outside the loop. Inside, that was three times slower at one address in 100.
     head_values = load_first(values, 0, head)
     found = verified = int64(0)
     for run in range(len(runs)):
@@ -206,13 +206,13 @@ def verify_normalized(
         first, stop = runs[run, 0], runs[run, 1]
         start = first
         while start < stop:
-            move, stuck = move_of(series, start, len(target.values), target.spread)
-            if not stuck and _matches(series, target, start, gives_up, distances, found, move):
+            move, unmovable = move_of(series, start, len(target.values), target.spread)
+            if not unmovable and _matches(series, target, start, gives_up, distances, found, move):
                 starts[found] = start
                 found += 1
                 if found == len(starts):
                     runs[run, 0] = start + 1
                     return found, run, verified + start + 1 - first
-            start += max(stuck, 1)
+            start += max(unmovable, 1)
         verified += stop - first
     return found, len(runs), verified

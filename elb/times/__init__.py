@@ -2,4 +2,9 @@
 
 A *component* is one number of a timestamp, such as its month or its minute. A *clock* is the time
 of day within a timestamp. Columns of timestamps are passed around as Arrow arrays.
+
+- spelling.py knows the ways to write a time, with the names of months and zones.
+- time_parser.py turns a column of times into numbers, by means of calendar.py.
+- lookup.py finds the sample at a user's time, which intervals.py interprets.
+- indexes.py does that for a pandas or xarray series.
 """

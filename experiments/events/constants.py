@@ -25,7 +25,7 @@ def f1_under(rule: ThresholdRule, trial: Trial) -> float:
     series, n = trial.task.series, trial.task.length
     examples = marks.aligned(series, trial.marks.tolist(), n)
     survey = take_survey(series, examples, [], n, list(map(Recipe, AUTOMATIC_CHOICES)), rule)
-    return trial.f1(survey.starts[survey.scores <= survey.threshold])
+    return trial.f1(survey.starts[survey.scores <= survey.score_limit])
 
 
 def measure(trials: Iterable[tuple[TrialLabels, Trial]]) -> pd.DataFrame:

@@ -135,17 +135,17 @@ def _expand(parser: OverridesParser, overrides: list[str], multirun: bool) -> Gr
     if math.prod(map(len, axes.values())) > MOST_CELLS:
         raise ValueError(f"the grid has more than {MOST_CELLS:,} cells")
 
-    return _grid(_configurations(axes), typed=axes.keys())._replace(
+    return _grid(_configurations(axes), overridden_keys=axes.keys())._replace(
         launcher=hydra.launcher._target_.rpartition(".")[2],
         multirun=multirun,
         overrides=[written_out(axis) for axis in axes.values()],
     )
 
 
-def _grid(configs: Iterable[PlainConfig], typed: Collection[str] = ()) -> Grid:
+def _grid(configs: Iterable[PlainConfig], overridden_keys: Collection[str] = ()) -> Grid:
     grid = Grid(cells=[], folders=set(), methods=set(), no_stand_in=set())
     for config in configs:
-        cell = parse_cell(config, typed)
+        cell = parse_cell(config, overridden_keys)
         grid.cells.append(cell)
         grid.methods.update(parse_methods(config.get("methods"), cell.dataset.normalize))
         grid.folders.add(str(config["results_dir"]))

@@ -142,7 +142,7 @@ def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
 
 
 def _what_is_sought(
-    config: PlainConfig, typed: Collection[str]
+    config: PlainConfig, overridden_keys: Collection[str]
 ) -> tuple[Dataset, float, float | None]:
     """Return the dataset, the norm and the threshold ratio."""
     dataset = parse_dataset(config["dataset"])
@@ -150,12 +150,12 @@ def _what_is_sought(
     if not dataset.is_file:
         return dataset, p, ratio
     dataset, own_p = _with_pattern_file(dataset)
-    if "threshold_ratio" in typed or ratio != DEFAULT_RATIO:
+    if "threshold_ratio" in overridden_keys or ratio != DEFAULT_RATIO:
         raise ValueError(
             f"threshold_ratio cannot be set, since {dataset.pattern} has its own thresholds; "
             "to multiply them all, give dataset.threshold_scale=0.5,1,2"
         )
-    if p != own_p and ("p" in typed or p != _DEFAULT_P):
+    if p != own_p and ("p" in overridden_keys or p != _DEFAULT_P):
         raise ValueError(
             f"p cannot be {p:g}, since the thresholds of {dataset.pattern} are distances under "
             f"p={own_p:g}; write a pattern file a norm, and give dataset.pattern=A.toml,B.toml"
@@ -183,8 +183,8 @@ def _parse_scale(values: PlainConfig) -> Scale:
     )
 
 
-def parse_cell(config: PlainConfig, typed: Collection[str] = ()) -> Cell:
-    """Check a composed configuration, and return its cell. `typed` are the overridden keys."""
+def parse_cell(config: PlainConfig, overridden_keys: Collection[str] = ()) -> Cell:
+    """Check a composed configuration, and return its cell."""
     cell_keys = [field.name for field in fields(Cell)]
     for key in config:
         if key not in cell_keys and key not in RUN_KEYS:
@@ -192,7 +192,7 @@ def parse_cell(config: PlainConfig, typed: Collection[str] = ()) -> Cell:
     for key in cell_keys:
         if key not in config:
             raise ValueError(f"{key} is missing")
-    dataset, p, ratio = _what_is_sought(config, typed)
+    dataset, p, ratio = _what_is_sought(config, overridden_keys)
     stream = parse_stream(config["stream"])
     if stream.once and dataset.is_ucr:
         raise ValueError(f"stream={stream.name} needs a recording, and {dataset.name} has none")

@@ -31,10 +31,10 @@ def hash_of_all(hashes: Iterable[str]) -> str:
     return hashlib.sha256("".join(hashes).encode()).hexdigest()[:16]
 
 
-def within(found: SearchResult, first: int, stop: int, sample: Runs | None) -> SearchResult:
+def within(found: SearchResult, first: int, stop: int, subset: Runs | None) -> SearchResult:
     """Return the matches of a stretch, or of these runs in it, counted from its first window."""
     starts = found.starts - first
-    edges = np.array([0, stop - first]) if sample is None else sample.ravel()
+    edges = np.array([0, stop - first]) if subset is None else subset.ravel()
     # The edges open and close runs in turn, so a start within a run has passed an odd number.
     inside = edges.searchsorted(starts, "right") % 2 == 1
     return SearchResult(starts[inside], found.distances[inside], 0)

@@ -36,12 +36,12 @@ class _MethodRunner(Runner[SearchResult]):
         self._verified: dict[Place, int] = {}
 
     def warm_up(self, stint: Stint) -> None:
-        # A method that is timed on a sample is too slow for the whole spare stretch.
-        self.contender.run(self._spare, None if stint.sample is None else _ONE_WINDOW)
+        # A method that is timed on a subset is too slow for the whole spare stretch.
+        self.contender.run(self._spare, None if stint.subset is None else _ONE_WINDOW)
         self.contender.filter_ns = 0
 
     def run(self, stretch: Series, stint: Stint) -> SearchResult:
-        return self.contender.run(stretch, stint.sample)
+        return self.contender.run(stretch, stint.subset)
 
     def inspect(self, place: Place, answer: SearchResult) -> None:
         self._filter_ns += self.contender.filter_ns
@@ -83,7 +83,7 @@ def _stints_of(
     for slice_number, span in enumerate(slices):
         parts = schedule.cut(*span, pieces, contest.block_size)
         for stint_number, (first, stop) in enumerate(parts, start=first_stint):
-            stints[slice_number, stint_number] = Stint(first, stop, contender.sample(stop - first))
+            stints[slice_number, stint_number] = Stint(first, stop, contender.subset(stop - first))
     return stints
 
 
@@ -128,11 +128,11 @@ class CellRound:
     ) -> list[str]:
         """Return the hash of the matches in each of a runner's stints in one slice."""
         stints = [stint for (number, _), stint in runner.stints.items() if number == slice_number]
-        if any(stint.sample is not None for stint in stints):
-            # Its turns will see only a sample, so it must show now that it finds every match.
+        if any(stint.subset is not None for stint in stints):
+            # Its turns will see only a subset, so it must show now that it finds every match.
             found = runner.contender.run(self._contest.workload.series, as_runs(scanned.starts))
             answers.check_same(runner.name, found, scanned)
-        owed = [answers.within(scanned, stint.first, stint.stop, stint.sample) for stint in stints]
+        owed = [answers.within(scanned, stint.first, stint.stop, stint.subset) for stint in stints]
         return [answers.hash_of(matches) for matches in owed]
 
     def time(self, copies: Sequence[Floats], scale: Scale, measurements: Measurements) -> None:

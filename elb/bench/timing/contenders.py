@@ -1,4 +1,4 @@
-"""A method as the harness runs it: with a clock on its filter, and if it is slow, on a sample."""
+"""A method as the harness runs it: with a clock on its filter, and if it is slow, on a subset."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -17,9 +17,9 @@ from elb.matching.search import Search, SearchResult
 from elb.methods import METHODS, Method, ss
 from elb.pattern import Pattern
 
-_ALWAYS_WHOLE = 50_000  # windows; a stream as short as this is never sampled
-_STRETCH = 1024  # windows of a sample in a row; the jump to a much shorter one would show
-_SMALLEST_SAMPLE = _STRETCH // 4
+_ALWAYS_WHOLE = 50_000  # windows; a stream as short as this is timed whole
+_STRETCH = 1024  # windows of a subset in a row; the jump to a much shorter one would show
+_SMALLEST_SUBSET = _STRETCH // 4
 
 
 class Contest(NamedTuple):
@@ -68,9 +68,9 @@ class Contender:
         """Have a method that waits for a series before it plans, as `auto` does, plan now."""
         self._filter(series)
 
-    def sample(self, windows: int) -> Runs | None:
+    def subset(self, windows: int) -> Runs | None:
         """Return the runs that it is timed on among so many windows, or None for all of them."""
-        wanted = max(round(self._share * windows), _SMALLEST_SAMPLE)
+        wanted = max(round(self._share * windows), _SMALLEST_SUBSET)
         if 2 * wanted > windows:
             return None
         # A filter would be called once for each run, so it gets a single long one.

@@ -17,7 +17,7 @@ class Measurement(TypedDict, total=False):
     """One method in one cell."""
 
     answer: str  # a hash of the matches in the whole stream
-    timed_windows: int  # fewer than the stream has, if it is timed on a sample
+    timed_windows: int  # fewer than the stream has, if it is timed on a subset
     verified: int  # how many of those reached the verifier
     counts: WorkCounts
 

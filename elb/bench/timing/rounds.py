@@ -32,7 +32,7 @@ Answer = TypeVar("Answer")
 class Stint(NamedTuple):
     first: int
     stop: int
-    sample: Runs | None = None  # the windows that are timed, counted from `first`; None for all
+    subset: Runs | None = None  # the windows that are timed, counted from `first`; None for all
 
     @property
     def windows(self) -> int:
@@ -40,9 +40,9 @@ class Stint(NamedTuple):
 
     @property
     def timed_windows(self) -> int:
-        if self.sample is None:
+        if self.subset is None:
             return self.windows
-        return int(np.diff(self.sample).sum())
+        return int(np.diff(self.subset).sum())
 
 
 def warm_up_stretch(series: Series, length: int) -> Series:
@@ -61,7 +61,7 @@ class Runner(ABC, Generic[Answer]):
 
     @abstractmethod
     def warm_up(self, stint: Stint) -> None:
-        """Load its code and plan. The others have displaced them, as one long pass would not."""
+        """Bring its code and plan back into the caches, from which the other runners drove them."""
 
     @abstractmethod
     def run(self, stretch: Series, stint: Stint) -> Answer:
@@ -82,7 +82,7 @@ class Runner(ABC, Generic[Answer]):
         self.inspect(place, answer)
 
     def stint_times_us(self) -> list[float]:
-        """Return each stint's time to four digits. A sample's is scaled up to the whole stint."""
+        """Return each stint's time to four digits. A subset's is scaled up to the whole stint."""
         medians = [statistics.median(times) for times in self._times_ns.values()]
         return [float(f"{ns / 1000:.4g}") for ns in medians]
 

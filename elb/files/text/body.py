@@ -41,14 +41,18 @@ def _winner(rows: list[Record], kinds_of_rows: list[_Kinds]) -> _Kinds:
         votes[kinds] += 1 + 2 * number / len(rows)  # data comes after what is said about it
         first_fields[kinds].append(row.fields[0])
     for kinds, keys in first_fields.items():
-        are_settings = kinds[0] == TEXT and len(set(keys)) == len(keys)  # each has its own name
+        # Settings, such as "Rate,100" and "Gain,2", each begin with a name of their own.
+        are_settings = kinds[0] == TEXT and len(set(keys)) == len(keys)
         if are_settings:
             votes[kinds] /= 10
     return max(votes, key=lambda kinds: votes[kinds])
 
 
 def _with_settings_beside(earlier: list[Record], rows: list[Record]) -> list[Record]:
-    """Take in rows that have text in columns that are empty later, if their axis runs on."""
+    """Take in earlier rows that hold settings beside their data, as oscilloscopes write them.
+
+    "Rate,100,0.1,5" before ",,0.2,6" is such a row, since its times lead up to the later ones.
+    """
     width = len(rows[0].fields)
     filled = [place for place, field in enumerate(rows[0].fields) if field]
     if not 1 < len(filled) < width:
@@ -56,15 +60,15 @@ def _with_settings_beside(earlier: list[Record], rows: list[Record]) -> list[Rec
     for row in reversed(earlier):
         if len(row.fields) != width or not all(fields.is_number(row.fields[i]) for i in filled):
             break
-        axis = [each.fields[filled[0]] for each in [row, *rows[:FEWEST_ROWS_TO_JUDGE]]]
-        if not fields.is_monotonic(axis):
+        times = [each.fields[filled[0]] for each in [row, *rows[:FEWEST_ROWS_TO_JUDGE]]]
+        if not fields.is_monotonic(times):
             break
         rows = [row, *rows]
     return rows
 
 
 def _agreeing_rows(rows: list[Record], gaps_count: bool) -> list[Record]:
-    """Return the rows as wide as the commonest kind of row, from the first of that kind on."""
+    """Return the rows as wide as the kind that wins the vote, from the first of that kind on."""
     sample_kinds = {NUMBER, EMPTY} if gaps_count else {NUMBER}
     voters = [
         row

@@ -3,8 +3,9 @@
 Each *stage* sees only the windows that the one before it has left. The first read little and judge
 many windows at once, and the last read much and judge single windows:
 
-1. Coarse *levels* read one block of samples every so often, and judge all windows in between.
-2. The level of means judges *groups* of eight windows by the means of whole subpatterns (means.py).
+1. Coarse *levels* read one block of samples every so often, and judge all windows in between
+   as one *group*.
+2. The level of means judges groups of eight windows by the means of whole subpatterns (means.py).
 3. The finest level judges such groups by the sums of *lines*, which are blocks of eight samples.
 4. The windows of a surviving group are judged one by one, by those sums and then by samples.
 

@@ -1,4 +1,8 @@
-"""The cascade's loops. Each level turns runs of windows into fewer, and rests when it cannot."""
+"""The cascade's loops. Each level turns runs of windows into fewer, and rests when it cannot.
+
+`entered` and `alive` are masks, with one bit for each of eight groups or windows: those that a
+stage is given, and those that it leaves. Credit is counted in terms, which plans.py explains.
+"""
 
 from numba import int64
 
@@ -58,30 +62,30 @@ def _prefetch(
     series: Series, runs: Runs, size: int, shape: _ReadShape, cursor: _Cursor, lines: int
 ) -> _Cursor:
     """Ask for the next `lines` cache lines that a level will read, from run to run."""
-    stride, step, span = shape
-    run, line, stop = cursor
+    stride, step, overhang = shape
+    run, sample, stop = cursor
     for _ in range(0, lines, LANES):
-        if line >= stop:
+        if sample >= stop:
             if run == size:
                 break
-            line = first_block(series, runs[run, 0], stride)
-            stop = runs[run, 1] + span
+            sample = first_block(series, runs[run, 0], stride)
+            stop = runs[run, 1] + overhang
             run += 1
-        if line + (LANES - 1) * step < stop:
+        if sample + (LANES - 1) * step < stop:
             for k in range(LANES):
-                prefetch(series, line + k * step)
+                prefetch(series, sample + k * step)
         else:
             for k in range(LANES):
-                prefetch(series, line + k * step if line + k * step < stop else line)
-        line += LANES * step
-    return run, line, stop
+                prefetch(series, sample + k * step if sample + k * step < stop else sample)
+        sample += LANES * step
+    return run, sample, stop
 
 
 @inline
 def by_samples(
     series: Series, cascade: Cascade, start: int, entered: int, move: LaneMoves | None
 ) -> int:
-    """Apply the bound on samples. It pays in terms used, and earns what it spares the verifier."""
+    """Apply the bound on samples. It spends a credit a term, and earns the verifier's savings."""
     stage = len(cascade.stages) - 1
     inside = start >= 0 and start + LANES + cascade.length - 1 <= len(series)
     if not inside or _is_resting(cascade, stage, 1 + cascade.length // 256):
@@ -129,7 +133,9 @@ def _refine(
 @inline
 def _with_followers(alive: int, blocks: int) -> int:
     """Add the groups that the next level must read for the sake of a survivor before them."""
-    return alive | alive << 1 if blocks == 1 else alive | -alive
+    if blocks == 1:
+        return alive | alive << 1
+    return alive | -alive  # every lane from the first survivor on
 
 
 @inline
@@ -203,15 +209,15 @@ def _run_finest(
     Returns the new count, and the window to go on from if `out` filled up, or else 0.
     """
     level = len(cascade.stages) - 3
-    line = int64(LANES)
+    line_size = int64(LANES)
     blocks = (cascade.length - LANES + 1) // LANES
     room = len(cascade.features) - blocks - 5 * LANES
-    shape = line, line, cascade.length - LANES
+    shape = line_size, line_size, cascade.length - LANES
     cursor = int64(0), int64(0), int64(0)
     cursor = _prefetch(series, runs, size, shape, cursor, int64(LINES_AHEAD))
     for run in range(size):
         low, high = runs[run, 0], runs[run, 1]
-        first, groups, needed = _grid(series, low, high, line, blocks)
+        first, groups, needed = _grid(series, low, high, line_size, blocks)
         last = first + (needed - 1) * LANES
         origin = read = 0
         enough = 2 if groups <= 4 * LANES else 1  # a short run has usually come for a near match
@@ -219,8 +225,10 @@ def _run_finest(
             if group - origin > room:
                 origin = read = group
             while read < min(group + blocks + _READ_AHEAD, needed):
-                cursor = _prefetch(series, runs, size, shape, cursor, line)
-                sums = block_sums(series, first + read * LANES, line, line, last, int64(0))
+                cursor = _prefetch(series, runs, size, shape, cursor, line_size)
+                sums = block_sums(
+                    series, first + read * LANES, line_size, line_size, last, int64(0)
+                )
                 store(cascade.features, read - origin, sums)
                 read = rolled(read + LANES)
             alive = first_lanes(groups - group)

@@ -37,7 +37,10 @@ def significance(ratio: float, error: float) -> str:
 
 
 def _one_cell_a_work(rows: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
-    """Where several set-ups did the same work, take the largest, but a copy of the other's last."""
+    """Where several cells did the same work, keep one.
+
+    Avoid a cell that was copied from the `other` run, and then prefer the set-up with most cells.
+    """
     ordered = pd.concat(each.assign(place=i) for i, each in enumerate(setups(rows)))
     stamps = set(zip(other.cell, other.finished, strict=True))
     ordered["copy"] = [pair in stamps for pair in zip(ordered.cell, ordered.finished, strict=True)]

@@ -40,12 +40,15 @@ def _powers(rows: pd.DataFrame, *methods: str) -> pd.DataFrame:
 
 
 def _grows(curves: pd.DataFrame, key: str, first: float, last: float, dip: float = 1) -> Checks:
-    """Check that each curve ends higher than it starts, and clearly falls at no step between."""
+    """Check that each curve ends higher than it starts, and clearly falls at no step between.
+
+    A step may fall by the factor `dip`. A curve that ends just where it starts has not grown.
+    """
     gain = ends(curves, key, first, last)
     each = steps(curves, key, ascending=first < last)
-    fallen = each.loc[at_least(each, 1 / dip) == FAILED, CURVE]
-    falls = pd.MultiIndex.from_frame(gain[CURVE]).isin(list(fallen.itertuples(False, None)))
-    grades = at_least(gain, 1).mask(falls | (gain.value == 1), FAILED)
+    falling_steps = each[at_least(each, 1 / dip) == FAILED]
+    has_a_fall = gain.set_index(CURVE).index.isin(falling_steps.set_index(CURVE).index)
+    grades = at_least(gain, 1).mask(has_a_fall | (gain.value == 1), FAILED)
     deepest = max(1 / each.value.min(), 1)
     rise = f"last over first: {span_text(gain.value)}"
     return Checks(grades, f"{rise}; the deepest step down is a factor of {deepest:.2f}")

@@ -2,6 +2,7 @@
 
 A table of ratios is rows with more columns: `value`, and `error`, which is the half-width of the
 95% interval of its logarithm. `drift` is the part of that which all cells of a run share.
+`control` is the factor by which speed-ups vary where the work does not (see control.py).
 """
 
 from collections.abc import Sequence
