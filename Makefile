@@ -46,6 +46,7 @@ notebooks: $(VENV)/has-notebooks ## Open the notebooks in JupyterLab
 
 publish: install ## Measure at full length and replace results/published (about two hours)
 	$(BIN)/elb reproduce --scale paper --out results/paper
+	$(BIN)/elb-bench experiment=archive scale=paper results_dir=results/paper
 	$(MAKE) benchmark avx2 steadiness
 	$(BIN)/python -m experiments.publish results/paper results/benchmark results/published
 	$(MAKE) example

@@ -14,7 +14,8 @@ threshold_ratio: 0.2
 occurrence_probability: 1e-4
 block_ratio: 0.05
 seed: 0
-methods: null  # all but the scalar code
+mode: batch  # methods get the whole stream; with live, one point at a time
+methods: null  # all that can run, but the scalar code
 results_dir: results/${scale.name}
 stand_ins: null  # whether one may replace data that cannot be had; by default, not at scale=paper
 

@@ -9,7 +9,7 @@ from elb.bench.results.code_version import code_version
 from elb.bench.results.rows import load_results
 from elb.cli.errors import run_command
 from elb.report.build import write_report
-from elb.report.paper.study import Study
+from elb.report.paper.study import OPTIONAL_EXPERIMENTS, Study
 
 MAX_BYTES = 15e6
 
@@ -18,6 +18,9 @@ def publish(run: Path, benchmark: Path, published: Path) -> None:
     rows = load_results(run)
     study = Study(rows)
     problems = list(study.cautions([rows]))
+    for name in OPTIONAL_EXPERIMENTS:
+        if study.sweep(name).empty:
+            problems.append(f"It lacks experiment={name}.")
     if set(rows.cell) != study.papers_cells:
         problems.append("It holds cells that are not the paper's.")
     if set(rows.code_version) != {code_version()}:

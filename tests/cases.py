@@ -8,7 +8,17 @@ from elb.bench.own_methods.problems import NORMS as NORMS
 from elb.bench.own_methods.problems import random_case as random_case
 
 SCANS = ["ss", "ss-parts", "ss-early"]
-METHODS = [*SCANS, "msm-1", "msm-2", "msm-max", "msm-eager", "elb-ele", "elb-seq", "auto"]
+METHODS = [
+    *SCANS,
+    "ss-vector",
+    "msm-1",
+    "msm-2",
+    "msm-max",
+    "msm-eager",
+    "elb-ele",
+    "elb-seq",
+    "auto",
+]
 
 
 def expected(series, pattern):

@@ -15,7 +15,7 @@ from elb.kernels import runs
 from elb.matching import closest, search
 from elb.matching.live import matcher as live
 from elb.matching.live import recent
-from elb.methods import auto, msm, verifier
+from elb.methods import auto, msm, ss_vector, verifier
 from elb.methods import elb as blocks
 from elb.methods.auto import plans
 from elb.plots.outline import BUCKETS, Outline
@@ -27,6 +27,7 @@ SIZES = {
     "ELB's tile": blocks._TILE * W,
     "MSM's tile": math.ceil(msm._TILE / W) * W,
     "verifier's batch": verifier._WINDOWS_A_PREFETCH * 8,
+    "SS-vector's step": ss_vector._STEP,
     "slab": arrays._SLAB,
     "thread's piece": search._FEWEST_WINDOWS_A_THREAD,
 }

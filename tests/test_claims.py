@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from elb.bench.config.grids import EXPERIMENTS, experiment_cells
-from elb.bench.results.rows import BASELINES, COORDINATES, SETUP
+from elb.bench.results.rows import BASELINES, COORDINATES, PLACE, SETUP
 from elb.report.paper import wind
 from elb.report.paper.claims import CLAIMS, judge_all
 from elb.report.paper.diagnostics import pruning_height
@@ -17,7 +17,7 @@ from elb.report.paper.study import Study
 from elb.report.paper.summaries import interval
 from elb.report.paper.verdicts import judge
 
-NUMBERS = range(1, 20)
+NUMBERS = range(1, 22)
 
 
 def as_the_paper_says(cell):
@@ -29,6 +29,7 @@ def as_the_paper_says(cell):
         ("ss", 5000, 0, 0, 0),
         ("ss-parts", 1000, 0, 0, 0),
         ("ss-early", 200, 0, 0, 0),
+        ("ss-vector", 150, 0, 0, math.nan),
         ("msm-1", 4000, 3900, 98, 1),
         ("msm-2", 3950, 3900, 99.5, 1),
         ("msm-max", 3990, 3900, 99.9, 1),
@@ -40,6 +41,8 @@ def as_the_paper_says(cell):
             "label": cell.dataset.label,
             "source": cell.dataset.source,
             "method": method,
+            "mode": cell.mode,
+            "pattern_length": 1000,
             "block_size": w,
             "total_ns": float(total),
             "pruning_ns": float(pruning),
@@ -55,15 +58,17 @@ def true_rows():
     cells = [cell for name in EXPERIMENTS for cell in experiment_cells(name)]
     rows = pd.DataFrame([row for cell in cells for row in as_the_paper_says(cell)])
     same = {"matches": 5, "scalar_agrees": True, "bounds_compared": 0.0, "margin": 1.01}
+    live = {"filter_bytes": 672, "state_bytes": 25_000, "worst_operations": 1021, "floor_ns": 1.0}
+    same["other_events"] = 1
     setup = dict.fromkeys(SETUP, "x") | {"stream_length": 10**8, "windows": 10**8}
-    return rows.drop_duplicates([*COORDINATES, "method"]).assign(**same, **setup)
+    return rows.drop_duplicates([*PLACE, "method"]).assign(**same, **setup, **live)
 
 
 def study(where="p < 0", keep="p > 0", **changes):
     rows = true_rows().copy()
     for column, value in changes.items():
         rows.loc[rows.eval(where), column] = rows.eval(value) if column == "total_ns" else value
-    for column, total in zip(BASELINES, (5000, 1000, 200), strict=True):
+    for column, total in zip(BASELINES, (5000, 1000, 200, 150), strict=True):
         rows[column] = total / rows.total_ns
         rows[f"{column}_high"] = rows[column] * rows.margin
     return Study(rows.query(keep))
@@ -122,6 +127,11 @@ FAILS = "does not hold"
         (18, f"{ELB} and block_ratio == 0.01", {"pruning_power": 1}, FAILS),
         (19, f"{ELB} and block_ratio == 0.4", {"total_ns": "1"}, "partly"),
         (19, f"{ELB} and block_ratio in [0.01, 0.4]", {"total_ns": "1"}, FAILS),
+        (20, ELB, {"filter_bytes": 8000}, FAILS),
+        (21, f"{ELE} and mode == 'live'", {"bounds_compared": 0.4}, "partly"),
+        (21, f"{ELB} and mode == 'live'", {"bounds_compared": 2}, FAILS),
+        (21, f"{ELB} and mode == 'batch'", {"bounds_compared": 2}, "holds"),
+        (11, f"{ELB} and mode == 'live'", {"total_ns": "9000"}, "holds"),  # live sways no other
     ],
 )
 def test_a_false_claim_is_caught(claim, where, changes, wanted):
@@ -150,23 +160,43 @@ def test_counts_stand_beside_times_and_sway_no_timed_verdict():
 
 
 def test_what_is_not_measured_gets_no_verdict():
-    untimed = dict.fromkeys([1, 10, 15, 17, 18], "holds")
+    untimed = dict.fromkeys([1, 10, 15, 17, 18, 20, 21], "holds")
     assert verdicts("p > 0", scale="smoke") == dict.fromkeys(NUMBERS, "not measured") | untimed
     assert set(verdicts(keep="method == 'ss'").values()) == {"not measured"}
     assert verdict(3, keep="p < 3").verdict == "not measured"
     assert verdict(9, keep="method != 'msm-2'").verdict == "not measured"
 
 
-def test_the_findings_follow_the_rows():
-    def text(*arguments, **changes):
-        rows = study(*arguments, **changes)
-        return " ".join(headlines(rows, judge_all(rows)))
+def findings(*arguments, **changes):
+    rows = study(*arguments, **changes)
+    return " ".join(headlines(rows, judge_all(rows)))
 
-    assert "19 hold." in text()
-    assert "MSM never clearly beats" in text()
-    lost = text(f"{ELB} and p == 1 and dataset == 'wind_speed'", total_ns="39500")
-    assert "1 of 20 cells: under L1, 10.0 times on Wind speed." in lost
-    assert "MSM under L1" in text(f"{ELB} and p == 1 and stream == 'replay'", total_ns="9000")
+
+def test_the_findings_follow_the_rows():
+    assert "21 hold." in findings()
+    assert "ELB-SEQ clearly beats its strongest rival in 20 of 20 cells" in findings()
+    lost = findings(f"{SEQ} and p == 1 and dataset == 'wind_speed'", total_ns="1500")
+    assert "ELB-ELE clearly beats its strongest rival in 20 of 20" in lost
+    assert "loses in 1. Its worst lead is 0.100 (against SS-vector on Wind speed, L1)" in lost
+    slow_under_l1 = f"{ELB} and p == 1 and stream == 'replay'"
+    assert "SS-vector under L1" in findings(slow_under_l1, total_ns="9000")
+
+
+def test_the_strongest_rival_is_chosen_cell_by_cell():
+    text = findings("method == 'msm-2' and dataset == 'ecg'", total_ns="0.1")
+    assert "(against MSM-2 on ECG, L2)" in text
+    assert "too kind" not in text
+    assert "without SS-vector, so" in findings(keep="method != 'ss-vector'")
+
+
+def test_wind_searches_are_counted_by_kind_and_by_variant():
+    rows = study(f"{ELE} and p == 1", total_ns="9000").rows
+    rows = rows.assign(other_events=(rows.seed > 0).astype(int))
+    alone, with_others = list(wind.wind_headline(Study(rows)))[1:]
+    assert alone.startswith("Of 40 searches that match only the pattern's own stretch")
+    assert "both ELBs in 0" in alone
+    assert "ELB-ELE in 20 and ELB-SEQ in 40" in alone
+    assert "ELB-ELE in 60 and ELB-SEQ in 120" in with_others
 
 
 @pytest.mark.parametrize(

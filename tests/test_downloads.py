@@ -166,6 +166,15 @@ def test_ucr_is_fetched_once_and_again_when_damaged(server, meat, caplog):
     assert (train.read_bytes(), f"{NAMES[0]} is damaged" in caplog.text) == (TS, True)
 
 
+def test_a_train_file_is_fetched_alone_and_leaves_its_test_file_trusted(server, meat):
+    ucr.splits("Meat", wanted=["TRAIN"])
+    assert server.asked[1:] == [f"/{NAMES[0]}"]
+    ucr.splits("Meat")
+    Path("data/ucr/Meat", NAMES[0]).write_bytes(b"rot")
+    ucr.splits("Meat", wanted=["TRAIN"])
+    assert [len(split.rows) for split in ucr.splits("Meat", download=False)] == [2, 2]
+
+
 @pytest.mark.parametrize("lost", [8, 4], ids=["at a line end", "within a line"])
 def test_a_cut_ucr_download_is_never_trusted(server, meat, lost):
     server.files[NAMES[1]] = TS[:-lost]

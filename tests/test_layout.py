@@ -22,7 +22,7 @@ FOLDERS = {
         "own_methods": [],
         "data": ["config"],
         "timing": ["config", "data"],
-        "results": ["config", "timing"],
+        "results": ["config", "data", "timing"],
     },
     "report": {
         "render": [],

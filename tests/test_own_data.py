@@ -31,7 +31,7 @@ def test_every_method_finds_what_the_oracle_does_with_the_files_own_thresholds(c
     for scale, rows in load_results("out").groupby("dataset.threshold_scale"):
         scaled = elb.Pattern(pattern.values, pattern.cuts, pattern.thresholds * scale, 1)
         assert set(rows.matches) == {len(expected(series, scaled)[0])} != {0}
-        assert (len(rows), set(rows.p), rows.threshold_ratio.isna().all()) == (10, {1}, True)
+        assert (len(rows), set(rows.p), rows.threshold_ratio.isna().all()) == (11, {1}, True)
     Path("a.csv").rename("b.csv")
     assert "2 cells over dataset.threshold_scale" in command("elb", "report", "out").out
     assert "2 cells searched the same" in command("elb", "compare", "out", "out").out

@@ -140,7 +140,7 @@ GROUPS = (
     "simulated_wind,strawberry,wind_deviation,wind_direction,wind_speed "
     "stream=walk,bounded scale=smoke,quick,paper protocol=steady,paper"
 )
-EXPERIMENTS = "table1 norm threshold probability block stress wind"
+EXPERIMENTS = "table1 norm threshold probability block stress wind live archive"
 COLUMNS = (
     "dataset stream stream_length seed p threshold_ratio occurrence_probability block_ratio "
     "block_size method total_ns pruning_ns pruning_power matches speedup speedup_early "

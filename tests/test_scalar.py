@@ -26,7 +26,7 @@ def survivors(search, series):
 
 
 def test_every_method_of_the_paper_has_a_twin():
-    assert set(TWINS) == set(METHODS) - {"auto"}
+    assert set(TWINS) == set(METHODS) - {"auto", "ss-vector"}  # the latter's is ss-early's
 
 
 @pytest.mark.parametrize("p", [1, 2, 2.5, 3, math.inf])

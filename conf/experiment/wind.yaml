@@ -1,8 +1,8 @@
 # @package _global_
-# On wind the thresholds and events are our choice. Where do ELB and MSM cross?
+# On wind the thresholds and events are our choice. At which threshold is ELB overtaken?
 defaults:
   - override /stream: recording
-methods: [ss, msm-1, msm-2, msm-max, elb-ele, elb-seq]
+methods: [ss, ss-vector, msm-1, msm-2, msm-max, elb-ele, elb-seq]
 scale:
   min_repetitions: 6  # no verdict rests on these cells, and they are many
 hydra:

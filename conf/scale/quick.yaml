@@ -3,3 +3,4 @@ length: 2000000
 min_seconds: 0
 min_repetitions: 14
 cold_caches: true
+limit: null

@@ -4,3 +4,4 @@ length: 30000
 min_seconds: 0
 min_repetitions: 1
 cold_caches: false
+limit: null

@@ -15,9 +15,11 @@ from elb.bench.results import provenance, store, stored_cell
 from elb.bench.results.code_version import code_version
 from elb.bench.results.estimates import estimate
 from elb.bench.results.stored_cell import Race, StoredCell
+from elb.bench.results.stream_facts import facts_of
 from elb.bench.timing.cell_round import CellRound
 from elb.bench.timing.contenders import Contest
-from elb.bench.timing.counting import count_work
+from elb.bench.timing.counting import count_live_work, count_work
+from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import MatchCounts, Measurements
 from elb.bench.timing.stage import Stage
 from elb.bench.timing.whole_passes import time_whole_passes
@@ -120,6 +122,8 @@ class Job:
         self._methods = {
             name: own[name].method if name in own else None for name in inherited.methods
         }
+        if self.cell.is_live:
+            self._methods[FLOOR] = None
         if inherited.usable:
             self._stored = inherited.usable
             return Outcome.BEGUN if self.rounds_left else Outcome.SKIPPED
@@ -140,6 +144,8 @@ class Job:
         digest = hashlib.sha256(self._data.checksum.encode())
         digest.update(self._pattern.values.tobytes())
         digest.update(self._pattern.thresholds.tobytes())
+        if self.cell.stream.joined:
+            digest.update(self._data.all_series.tobytes())
         return digest.hexdigest()
 
     def _inheritance(self, methods: list[str], versions: dict[str, str]) -> _Inheritance:
@@ -163,10 +169,11 @@ class Job:
     def _contest(self) -> Contest:
         workload = self._stage.workload_of(self.cell, self._data)._replace(origin=self._origin)
         block_size = block_size_for(len(self._pattern), self.cell.block_ratio)
-        return Contest(workload, self._pattern, self._methods, block_size)
+        return Contest(workload, self._pattern, self._methods, block_size, self.cell.is_live)
 
     def _time(self, cell_round: CellRound, measurements: Measurements) -> None:
-        cell_round.time(self._stage.copies(len(measurements)), self.cell.scale, measurements)
+        copies = self._stage.copies(1 if self.cell.is_live else len(measurements))
+        cell_round.time(copies, self.cell.scale, measurements)
 
     def _first_round(self, contest: Contest) -> tuple[Measurements, MatchCounts]:
         if self.cell.scale.protocol == "paper":
@@ -178,14 +185,18 @@ class Job:
         return measurements, found
 
     def _add_counts(self, contest: Contest, measurements: Measurements) -> None:
-        # The paper's algorithms know neither gaps nor normalising.
-        if self._data.has_gaps or self._pattern.normalize:
-            return
+        series, pattern, block_size = contest.workload.series, contest.pattern, contest.block_size
+        # The twins know neither gaps nor normalising.
+        twins_can_run = not (self._data.has_gaps or pattern.normalize)
         for name, measurement in measurements.items():
-            if name in METHODS and METHODS[name].twin:
-                measurement["counts"] = count_work(
-                    contest.workload.series, contest.pattern, name, contest.block_size
-                )
+            if name not in METHODS:
+                continue
+            if contest.is_live:
+                work, worst = count_live_work(series, pattern, name, block_size)
+                measurement["counts"] = work
+                measurement["live"] = worst
+            elif twins_can_run and METHODS[name].twin:
+                measurement["counts"] = count_work(series, pattern, name, block_size)
 
     def _measure_afresh(self, versions: dict[str, str], earlier: list[Race]) -> StoredCell:
         contest = self._contest()
@@ -207,6 +218,7 @@ class Job:
             recording_length=contest.workload.period,
             event_offset=contest.workload.origin,
             found=found,
+            facts=facts_of(contest.workload, contest.pattern, contest.block_size),
             methods=measurements,
             versions=versions,
             earlier=earlier,

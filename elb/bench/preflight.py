@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from elb.bench.config.cell import Cell, Dataset
 from elb.bench.config.grids import Grid, dataset_named
-from elb.bench.config.method_names import is_own, is_scalar
+from elb.bench.config.method_names import is_own, is_scalar, live_names
 from elb.bench.data import datasets, downloads
 from elb.bench.own_methods import loading
 from elb.bench.timing.memory import check_memory
+from elb.wording import listed
 
 _HOW_TO_GET_DATA = (
     "For the real data, run again with a network and without ELB_OFFLINE, or put it into that "
@@ -89,8 +90,9 @@ def _check_pattern(cell: Cell, methods: set[str]) -> None:
     if dataset.is_file and data.has_gaps and any(map(is_scalar, methods)):
         raise ValueError(f"the scalar code cannot handle the gaps of {dataset.path}")
     too_short = f"is shorter than the {length} points of {dataset.name}'s pattern"
-    if cell.scale.length < length:
-        raise ValueError(f"scale.length={cell.scale.length} {too_short}")
+    for key, points in (("length", cell.scale.length), ("limit", cell.scale.points)):
+        if points < length:
+            raise ValueError(f"scale.{key}={points} {too_short}")
     if dataset.is_file and len(data.source) < length:
         raise ValueError(f"{dataset.path}, with {len(data.source)} samples, {too_short}")
 
@@ -107,7 +109,7 @@ def _notes(cells: Sequence[Cell]) -> Iterable[str]:
         if not cell.dataset.is_file:
             continue
         size = len(datasets.load(cell.dataset).source)
-        length = cell.scale.length
+        length = cell.scale.points
         has = f"{cell.dataset.label} has {size:,} samples"
         if size > length:
             yield f"{has}, and the first {length:,} are used; for all, add scale.length={size}"
@@ -115,13 +117,30 @@ def _notes(cells: Sequence[Cell]) -> Iterable[str]:
             yield f"{has}, repeated to {length:,}; to search it once, add stream=recording"
 
 
+def _check_live_forms(grids: Sequence[Grid]) -> None:
+    """Refuse a method that would run in no cell. One that runs in others only sits these out."""
+    not_live = sorted({name for grid in grids for name in grid.not_live})
+    if not not_live:
+        return
+    message = (
+        f"mode=live cannot time {listed(not_live)}. Only {listed(live_names())} have a form that "
+        "takes one point at a time"
+    )
+    if any(map(is_own, not_live)):
+        message += "; a filter of your own is handed a whole array, so it has none"
+    if not set(not_live) <= {name for grid in grids for name in grid.methods}:
+        raise ValueError(message)
+    log.info("%s. The live cells run without the others.", message)
+
+
 def prepare(grids: Sequence[Grid]) -> bool:
     """Refuse grids that cannot run, and fetch their data. Return whether stand-ins are needed."""
+    _check_live_forms(grids)
     for grid in grids:
         for name in filter(is_own, grid.methods):
             loading.load_method(name)
         if "Slurm" not in grid.launcher:  # there the node's memory counts, and the job checks it
-            check_memory(max(cell.scale.length for cell in grid.cells))
+            check_memory(max(cell.scale.points for cell in grid.cells))
     wanted = (cell.dataset for grid in grids for cell in grid.cells)
     stand_ins = fetch_or_replace(wanted, {each for grid in grids for each in grid.no_stand_in})
     for grid in grids:

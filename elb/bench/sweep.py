@@ -24,7 +24,6 @@ from tqdm.contrib.logging import logging_redirect_tqdm
 from elb.bench import preflight
 from elb.bench.config import grids, hydra_driver
 from elb.bench.config.cell import Cell
-from elb.bench.config.method_names import parse_methods
 from elb.bench.config.parsing import parse_cell
 from elb.bench.job import Job, Outcome, StorageError
 from elb.bench.timing.stage import Stage
@@ -70,7 +69,7 @@ def _begin(composed: DictConfig, stage: Stage, stand_ins: bool) -> tuple[Job, Ou
             shared_machine=hydra.launcher._target_.endswith(_SHARING_THIS_MACHINE),
             experiment=hydra.runtime.choices.get("experiment"),
         )
-        return job, job.begin(parse_methods(values["methods"], cell.dataset.normalize))
+        return job, job.begin(grids.methods_of(cell, values))
 
 
 def measure_all_rounds(stand_ins: bool, composed: DictConfig) -> None:

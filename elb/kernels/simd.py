@@ -317,3 +317,14 @@ def first_lanes(_: Context, count: Type) -> Definition:
 def rolled(_: Context, index: Type) -> Definition:
     """Return a loop's index, hidden from LLVM: unrolling a loop of a few turns only slows it."""
     return types.int64(types.int64), emitter(emit_hidden)
+
+
+@intrinsic
+def never_inline(_: Context) -> Definition:
+    """Keep the helper that calls this a function of its own."""
+
+    def emit(builder: ir.IRBuilder) -> None:
+        builder.function.attributes.discard("alwaysinline")  # numba passes that on from a caller
+        builder.function.attributes.add("noinline")
+
+    return types.none(), emitter(emit)

@@ -3,8 +3,10 @@
 from functools import partial
 
 from elb import palette
-from elb.methods import auto, elb, msm, msm_eager, runs, ss, tolerance
+from elb.methods import auto, elb, msm, msm_eager, runs, ss, ss_vector, tolerance
 from elb.methods.entry import Family, Look, Method, Twin
+from elb.methods.live.live_elb import plan_live_ele, plan_live_seq
+from elb.methods.live.live_msm import plan_live_msm
 from elb.methods.scalar import scalar_elb, scalar_msm, scalar_ss
 
 __all__ = [
@@ -22,6 +24,7 @@ METHODS = {
     "ss": Method(
         ss.plan,
         stops_early=False,
+        plan_live=ss.plan_live,
         plan_normalized=ss.plan,
         family=Family.SCAN,
         in_paper=True,
@@ -42,6 +45,7 @@ METHODS = {
     ),
     "ss-early": Method(
         ss.plan,
+        plan_live=ss.plan_live,
         plan_normalized=ss.plan,
         family=Family.SCAN,
         twin=Twin(scalar_ss.plan, timed_share=lambda n: 1 / 16),
@@ -49,8 +53,14 @@ METHODS = {
         look=Look("SS-early", palette.GREY, "x"),
         is_slow=True,
     ),
+    "ss-vector": Method(
+        ss_vector.plan,
+        family=Family.SCAN,
+        look=Look("SS-vector", "#B2182B", "P"),
+    ),
     "msm-1": Method(
         partial(msm.plan, levels=1),
+        plan_live=partial(plan_live_msm, levels=1),
         family=Family.MSM,
         in_paper=True,
         twin=Twin(partial(scalar_msm.plan, levels=1)),
@@ -59,6 +69,7 @@ METHODS = {
     ),
     "msm-2": Method(
         partial(msm.plan, levels=2),
+        plan_live=partial(plan_live_msm, levels=2),
         family=Family.MSM,
         in_paper=True,
         twin=Twin(partial(scalar_msm.plan, levels=2)),
@@ -67,6 +78,7 @@ METHODS = {
     ),
     "msm-max": Method(
         partial(msm.plan, levels=msm.ALL_LEVELS),
+        plan_live=partial(plan_live_msm, levels=msm.ALL_LEVELS),
         family=Family.MSM,
         in_paper=True,
         twin=Twin(scalar_msm.plan),
@@ -88,6 +100,7 @@ METHODS = {
     ),
     "elb-ele": Method(
         elb.plan_ele,
+        plan_live=plan_live_ele,
         family=Family.ELB,
         in_paper=True,
         twin=Twin(scalar_elb.plan_ele),
@@ -95,6 +108,7 @@ METHODS = {
     ),
     "elb-seq": Method(
         elb.plan_seq,
+        plan_live=plan_live_seq,
         family=Family.ELB,
         in_paper=True,
         twin=Twin(scalar_elb.plan_seq),

@@ -8,9 +8,13 @@ from elb.arrays import Integers
 from elb.kernels.runs import Filter
 from elb.kernels.target import Target
 from elb.methods import verifier
+from elb.methods.live.live_elb import LiveElb
+from elb.methods.live.live_msm import LiveMsm
 from elb.pattern import Pattern
 
 Planner = Callable[[Target, int], Filter]  # takes the pattern and the block size
+LiveFilter = LiveElb | LiveMsm | None  # None for a scan
+LivePlanner = Callable[[Target, int], LiveFilter]
 TimedShare = Callable[[int], float]  # takes the pattern's length
 
 
@@ -51,6 +55,7 @@ class Method(NamedTuple):
     stops_early: bool = True  # whether the verifier gives up a window that has failed
     whole_parts: bool = False  # whether it first finishes the subpattern that it is in
     plan_normalized: Planner | None = None  # None if it cannot take a pattern that normalises
+    plan_live: LivePlanner | None = None  # None if it has no form that takes one point at a time
 
     # What it is.
     family: Family = Family.OWN

@@ -18,3 +18,7 @@ def plan(target: Target, block_size: int) -> Filter:
             yield np.array([[0, windows]], dtype=np.int64)
 
     return candidates
+
+
+def plan_live(target: Target, block_size: int) -> None:
+    """On a live stream, too, a scan has no filter."""

@@ -157,6 +157,19 @@ def _matches(
     return True
 
 
+@inline
+def window_matches(
+    series: Series, target: Target, start: int, gives_up: int, distances: Floats, row: int
+) -> bool:
+    """Do for a single window what `verify` does. A match's distances go into `row`."""
+    if gives_up == AT_ONCE:
+        head = min(target.edges[1], LANES)
+        difference = load_first(series, start, head) - load_first(target.values, 0, head)
+        if not total(target.norm, power(target.norm, difference)) <= target.limits[0]:
+            return False
+    return _matches(series, target, start, gives_up, distances, row, None)
+
+
 @kernel
 def verify(
     series: Series, target: Target, runs: Runs, gives_up: int, starts: Integers, distances: Floats

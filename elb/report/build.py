@@ -11,7 +11,15 @@ from elb.bench.results.rows import read_cells, to_rows
 from elb.bench.results.stored_cell import StoredCell, name_of
 from elb.report import style
 from elb.report.grid import grid_figures, own_grid
-from elb.report.paper import diagnostics, document, paper_figures, summaries, wind
+from elb.report.paper import (
+    archive_study,
+    diagnostics,
+    document,
+    live,
+    paper_figures,
+    summaries,
+    wind,
+)
 from elb.report.paper.claims import judge_all
 from elb.report.paper.study import Study
 from elb.report.paper.verdicts import Verdict
@@ -20,7 +28,7 @@ from elb.report.render.markup import block_quotes, escape, picture, to_html, wri
 from elb.report.shared import conditions
 from elb.report.shared.pattern_pictures import draw_patterns
 from elb.report.shared.setups import cell_count, nth_setup, setups
-from elb.report.shared.variants import told_apart
+from elb.report.shared.variants import with_variants_named
 from elb.wording import counted
 
 FIGURES = {
@@ -34,8 +42,10 @@ FIGURES = {
     "stress": diagnostics.stress_figure,
     "stress_pruning": diagnostics.stress_pruning_figure,
     "time_split": diagnostics.time_split_figure,
+    "live": live.live_figure,
+    "archive": archive_study.archive_figure,
 }
-_TABLES = ("table1", "wind", "stress", "verdicts", "grid")
+_TABLES = ("table1", "wind", "stress", "verdicts", "grid", "archive_winners")
 _Cells = dict[str, StoredCell]  # by name
 
 
@@ -107,7 +117,7 @@ def _of_own_cells(
     cautions = [*conditions.about_the_cells(rows), *cautions]
     blocks = ["# Matching methods on your own grid", *block_quotes(cautions)]
     blocks += _grid_section(grid, [], files)
-    patterns = draw_patterns(told_apart(rows), cells, files.folder)
+    patterns = draw_patterns(with_variants_named(rows), cells, files.folder)
     if patterns:
         blocks += ["## Patterns", "At the default threshold and block size.", *patterns]
 
@@ -126,6 +136,7 @@ def _of_the_paper(
     files.tables["table1"] = summaries.table_1(study.rows)
     files.tables["stress"] = summaries.stress_summary(study.sweep("stress"))
     files.tables["wind"] = wind.wind_summary(study)
+    files.tables["archive_winners"] = archive_study.archive_winners(study)
     files.tables["verdicts"] = _verdict_table(verdicts, cautions)
     for name, draw in FIGURES.items():
         files.draw(name, draw(study.rows))

@@ -18,8 +18,8 @@ __all__ = ["figure", "label", "legend", "line", "norm_label", "plain_log_ticks",
 
 # The label, colour and marker of each of our methods.
 LOOKS = {name: method.look[:3] for name, method in METHODS.items() if method.look}
-_SPARE_COLOURS = (palette.BLACK, "#B2182B", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
-_SPARE_MARKERS = "PhX<>p"
+_SPARE_COLOURS = (palette.BLACK, "#7F3B08", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
+_SPARE_MARKERS = "HhX<>p"
 
 
 def _look_of(method: str) -> Look:

@@ -40,7 +40,7 @@ def _unquoted(value: object) -> object:
 
 
 def choices(override: Override, has_file: bool = False) -> list[Choice]:
-    """List an override's values. A glob takes in `dataset=file` only if a file is named."""
+    """List an override's values. A glob leaves out the datasets that need a further key."""
     if not override.is_sweep_override():
         return [Choice(str(override.input_line), override.value())]
     if not override.is_discrete_sweep():
@@ -52,8 +52,9 @@ def choices(override: Override, has_file: bool = False) -> list[Choice]:
         # Listed once, since a shuffled sweep has another order each time.
         values = override.sweep_iterator()
         pairs = [(Transformer.str(value), _unquoted(value)) for value in values]
-    if override.value_type == ValueType.GLOB_CHOICE_SWEEP and not has_file:
-        pairs = [pair for pair in pairs if (override.key_or_group, pair[0]) != ("dataset", "file")]
+    if override.value_type == ValueType.GLOB_CHOICE_SWEEP and override.key_or_group == "dataset":
+        left_out = ["archive"] if has_file else ["archive", "file"]
+        pairs = [(text, value) for text, value in pairs if text not in left_out]
     if not pairs:
         raise ValueError(f"{override.input_line} stands for no value at all")
     return [Choice(f"{override.get_key_element()}={text}", value) for text, value in pairs]

@@ -5,15 +5,17 @@ import math
 from dataclasses import asdict, dataclass
 
 from elb.bench.config import settings
-from elb.bench.config.settings import PARAMETERS, PlainConfig, Settings
+from elb.bench.config.settings import BATCH_MODE, LIVE_MODE, PARAMETERS, PlainConfig, Settings
 
-UCR_SOURCES = ("ucr", "bundled")
+UCR_SOURCES = ("ucr", "bundled", "archive")
 
 
 @dataclass(frozen=True)
 class Dataset:
     name: str
-    source: str  # ucr, bundled (with aeon), turbine, simulated or file
+    source: (
+        str  # ucr, bundled (with aeon), archive (a TRAIN file alone), turbine, simulated or file
+    )
     cuts: tuple[int, ...] = ()
     label: str = ""
     archive: str = ""
@@ -53,6 +55,7 @@ class Stream:
     name: str
     bound: float | None = None
     once: bool = False  # a recording is not repeated, and the seed chooses its event
+    joined: bool = False  # a UCR dataset's own series take the place of the walk
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,11 @@ class Scale:
     min_repetitions: int
     cold_caches: bool
     protocol: str = "steady"
+    limit: int | None = None  # cuts a stream shorter, and leaves it among this scale's results
+
+    @property
+    def points(self) -> int:
+        return min(self.length, self.limit or self.length)
 
 
 REPLAY = Stream("replay")
@@ -78,10 +86,15 @@ class Cell:
     occurrence_probability: float
     block_ratio: float
     seed: int
+    mode: str = BATCH_MODE
+
+    @property
+    def is_live(self) -> bool:
+        return self.mode == LIVE_MODE
 
     @property
     def coordinates(self) -> tuple[object, ...]:
-        """Where the cell lies in a grid, whatever the scale."""
+        """Where the cell lies in a grid, whatever the scale and the mode."""
         values = (getattr(self, key) for key in PARAMETERS)
         return self.dataset.name, self.stream.name, *values, self.seed
 
@@ -93,7 +106,7 @@ class Cell:
     def stream_key(self) -> str:
         """What decides the samples of the stream."""
         walk = (self.seed, self.occurrence_probability) if self.dataset.is_ucr else ()
-        return repr((self.dataset, self.stream, walk, self.scale.length))
+        return repr((self.dataset, self.stream, walk, self.scale.points))
 
     def to_config(self) -> PlainConfig:
         """Return plain JSON values, which have no infinity."""
@@ -104,4 +117,5 @@ class Cell:
     def __str__(self) -> str:
         given = {key: getattr(self, key) for key in PARAMETERS}
         values = " ".join(f"{key}={x:g}" for key, x in given.items() if x is not None)
-        return f"dataset={self.dataset.name} stream={self.stream.name} {values} seed={self.seed}"
+        text = f"dataset={self.dataset.name} stream={self.stream.name} {values} seed={self.seed}"
+        return f"{text} mode={self.mode}" if self.is_live else text

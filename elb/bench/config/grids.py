@@ -19,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from elb.bench.config import hydra_driver, settings
 from elb.bench.config.axes import MOST_CELLS, Choice, choices, written_out
 from elb.bench.config.cell import Cell, Dataset
-from elb.bench.config.method_names import parse_methods
+from elb.bench.config.method_names import has_live_form, parse_methods
 from elb.bench.config.parsing import (
     RUN_KEYS,
     allows_stand_ins,
@@ -29,7 +29,9 @@ from elb.bench.config.parsing import (
 )
 from elb.bench.config.settings import PlainConfig, Settings
 
-EXPERIMENTS = ("table1", "norm", "threshold", "probability", "block", "stress", "wind")
+# The sweeps of `elb reproduce`, and with them all that belong to the published run.
+EXPERIMENTS = ("table1", "norm", "threshold", "probability", "block", "stress", "wind", "live")
+PUBLISHED_EXPERIMENTS = (*EXPERIMENTS, "archive")
 _GROUPS = ("dataset", "stream", "scale", "protocol")
 
 
@@ -37,6 +39,7 @@ class Grid(NamedTuple):
     cells: list[Cell]
     folders: set[str]  # where their results go
     methods: set[str]
+    not_live: set[str]  # methods that were named for live cells, and cannot run in them
     no_stand_in: set[Dataset]  # those that nothing may replace
     launcher: str = ""  # the class that Hydra runs the jobs with
     multirun: bool = False
@@ -109,7 +112,7 @@ def _first_sentence(error: Exception, overrides: Sequence[str]) -> str:
     text = str(error).split("Config search path")[0].split("To append to your config")[0]
     text = " ".join(text.split("See https://")[0].split())
     if text.startswith("Could not override"):
-        keys = ", ".join([*_GROUPS, *settings.PARAMETERS, "seed", *RUN_KEYS])
+        keys = ", ".join([*_GROUPS, *settings.PARAMETERS, "seed", "mode", *RUN_KEYS])
         return f"{text} There is no such key; the keys are {keys}."
     return text if text.startswith("In ") else f"{text} (in: {' '.join(overrides)})"
 
@@ -142,12 +145,21 @@ def _expand(parser: OverridesParser, overrides: list[str], multirun: bool) -> Gr
     )
 
 
+def methods_of(cell: Cell, config: PlainConfig) -> list[str]:
+    """Return the methods that a cell times. A live cell leaves out those without a live form."""
+    methods = parse_methods(config.get("methods"), cell.dataset.normalize)
+    return [name for name in methods if has_live_form(name)] if cell.is_live else methods
+
+
 def _grid(configs: Iterable[PlainConfig], overridden_keys: Collection[str] = ()) -> Grid:
-    grid = Grid(cells=[], folders=set(), methods=set(), no_stand_in=set())
+    grid = Grid(cells=[], folders=set(), methods=set(), not_live=set(), no_stand_in=set())
     for config in configs:
         cell = parse_cell(config, overridden_keys)
         grid.cells.append(cell)
-        grid.methods.update(parse_methods(config.get("methods"), cell.dataset.normalize))
+        methods = methods_of(cell, config)
+        grid.methods.update(methods)
+        if config.get("methods") is not None:
+            grid.not_live.update(set(parse_methods(config["methods"])) - set(methods))
         grid.folders.add(str(config["results_dir"]))
         if not allows_stand_ins(config):
             grid.no_stand_in.add(cell.dataset)
@@ -172,6 +184,14 @@ def _configurations(axes: dict[str, list[Choice]]) -> Iterator[PlainConfig]:
             yield plain(config)
 
 
+def _with_values(base: PlainConfig, values: Iterable[tuple[str, object]]) -> PlainConfig:
+    config = dict(base)
+    for key, value in values:
+        group, _, key_within = key.partition(".")
+        config[group] = {**config[group], key_within: value} if key_within else value
+    return config
+
+
 @cache
 def experiment_cells(name: str) -> list[Cell]:
     """Return what `expand` would for a shipped experiment, but quickly: every report asks."""
@@ -186,7 +206,7 @@ def experiment_cells(name: str) -> list[Cell]:
         axes[key] = [_shipped(key, value) for value in values] if key in _GROUPS else values
     base = plain(composed)
     points = itertools.product(*axes.values())
-    return [parse_cell({**base, **dict(zip(axes, point, strict=True))}) for point in points]
+    return [parse_cell(_with_values(base, zip(axes, point, strict=True))) for point in points]
 
 
 @cache

@@ -53,3 +53,11 @@ def parse_methods(given: object, normalize: str | None = None) -> list[str]:
 def has_filter(name: str) -> bool:
     """Tell whether a method prunes windows before they are verified."""
     return family_of(name) != Family.SCAN
+
+
+def has_live_form(name: str) -> bool:
+    return name in METHODS and METHODS[name].plan_live is not None
+
+
+def live_names() -> list[str]:
+    return [name for name in METHODS if has_live_form(name)]

@@ -8,7 +8,7 @@ from dataclasses import MISSING, fields, replace
 from typing import TypeVar
 
 from elb.bench.config.cell import REPLAY, Cell, Dataset, Scale, Stream
-from elb.bench.config.settings import SOURCES, PlainConfig, Settings
+from elb.bench.config.settings import BATCH_MODE, LIVE_MODE, SOURCES, PlainConfig, Settings
 from elb.files.options import TEXT_OPTIONS
 from elb.pattern import DEFAULT_RATIO, Pattern
 
@@ -19,6 +19,7 @@ _DEFAULT_P = 2
 _NEEDS = {
     "ucr": ("archive", "cuts"),
     "bundled": ("archive", "cuts"),
+    "archive": ("archive",),
     "turbine": ("channel", "length", "cuts"),
     "simulated": ("length", "cuts"),
     "file": ("path", "pattern"),
@@ -30,6 +31,7 @@ _RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
     "block_ratio": (lambda x: 0 < x <= 1, "above 0 and at most 1"),
     "seed": (lambda x: x >= 0 and x.is_integer(), "a whole number, not negative"),
     "scale.length": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
+    "scale.limit": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
     "scale.min_seconds": (lambda x: 0 <= x < math.inf, "finite and not negative"),
     "scale.min_repetitions": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
     "stream.bound": (lambda x: 0 < x < math.inf, "finite and above 0"),
@@ -87,6 +89,8 @@ def parse_dataset(values: PlainConfig) -> Dataset:
         for key in SOURCES["file"]:
             if key != "cuts" and getattr(given, key) is not None:
                 raise ValueError(f"dataset.{key} is for dataset=file, not for {given.name}")
+    if given.source == given.name == "archive":
+        given = _group(Dataset, {**values, "name": given.archive})
     return _with_own_types(given)
 
 
@@ -166,7 +170,8 @@ def _what_is_sought(
 def parse_stream(values: PlainConfig) -> Stream:
     stream = _group(Stream, values)
     bound = None if stream.bound is None else checked_number("stream.bound", stream.bound)
-    return Stream(str(stream.name), bound, _truth("stream.once", stream.once))
+    once = _truth("stream.once", stream.once)
+    return Stream(str(stream.name), bound, once, _truth("stream.joined", stream.joined))
 
 
 def _parse_scale(values: PlainConfig) -> Scale:
@@ -180,7 +185,18 @@ def _parse_scale(values: PlainConfig) -> Scale:
         int(checked_number("scale.min_repetitions", scale.min_repetitions)),
         _truth("scale.cold_caches", scale.cold_caches),
         scale.protocol,
+        None if scale.limit is None else int(checked_number("scale.limit", scale.limit)),
     )
+
+
+def _parse_mode(mode: object, dataset: Dataset) -> str:
+    if mode not in (BATCH_MODE, LIVE_MODE):
+        raise ValueError(f"mode must be {BATCH_MODE} or {LIVE_MODE}, not {mode!r}")
+    if mode == LIVE_MODE and dataset.normalize:
+        raise ValueError(
+            f"mode=live times the paper's methods, which cannot normalise as {dataset.pattern} does"
+        )
+    return str(mode)
 
 
 def parse_cell(config: PlainConfig, overridden_keys: Collection[str] = ()) -> Cell:
@@ -197,7 +213,7 @@ def parse_cell(config: PlainConfig, overridden_keys: Collection[str] = ()) -> Ce
     if stream.once and dataset.is_ucr:
         raise ValueError(f"stream={stream.name} needs a recording, and {dataset.name} has none")
     if not dataset.is_ucr:
-        stream = replace(stream, bound=None) if stream.once else REPLAY
+        stream = replace(stream, bound=None, joined=False) if stream.once else REPLAY
     return Cell(
         dataset,
         stream,
@@ -207,6 +223,7 @@ def parse_cell(config: PlainConfig, overridden_keys: Collection[str] = ()) -> Ce
         checked_number("occurrence_probability", config["occurrence_probability"]),
         checked_number("block_ratio", config["block_ratio"]),
         int(checked_number("seed", config["seed"])),
+        _parse_mode(config["mode"], dataset),
     )
 
 

@@ -15,11 +15,14 @@ from elb.files.options import USER_OPTIONS
 PlainConfig: TypeAlias = Mapping[str, Any]
 Settings: TypeAlias = dict[str, Any]  # by key; None for one that does not apply
 
+# A method is handed the whole stream, or one point at a time.
+BATCH_MODE, LIVE_MODE = "batch", "live"
 PARAMETERS = ("p", "threshold_ratio", "occurrence_probability", "block_ratio")
 # What each source of data makes use of. A label or a stand-in changes no measurement.
 SOURCES = {
     "ucr": ("archive", "class_label", "cuts"),
     "bundled": ("archive", "class_label", "cuts"),
+    "archive": ("archive", "cuts"),
     "turbine": ("channel", "offset", "length", "cuts"),
     "simulated": ("offset", "length", "cuts"),
     "file": (
@@ -36,8 +39,14 @@ _OF_A_DATASET = tuple(dict.fromkeys(key for keys in SOURCES.values() for key in 
 # The settings within each group of the configuration, as columns.
 DETAILS = {
     "dataset": ["source", *(f"dataset.{key}" for key in _OF_A_DATASET)],
-    "stream": ["stream.bound", "stream.once"],
-    "scale": ["stream_length", "min_seconds", "scale.min_repetitions", "scale.cold_caches"],
+    "stream": ["stream.bound", "stream.once", "stream.joined"],
+    "scale": [
+        "stream_length",
+        "min_seconds",
+        "scale.min_repetitions",
+        "scale.cold_caches",
+        "scale.limit",
+    ],
 }
 
 
@@ -59,6 +68,7 @@ def of_stream(stream: PlainConfig) -> Settings:
         "stream": stream["name"],
         "stream.bound": stream["bound"],
         "stream.once": stream["once"],
+        "stream.joined": stream["joined"] or None,
     }
 
 
@@ -75,7 +85,9 @@ def of_cell(config: PlainConfig) -> Settings:
         "min_seconds": scale["min_seconds"],
         "scale.min_repetitions": scale["min_repetitions"],
         "scale.cold_caches": scale["cold_caches"],
+        "scale.limit": scale["limit"],
         "protocol": scale["protocol"],
+        "mode": config["mode"],
     }
 
 
@@ -93,4 +105,6 @@ def cell_name(config: PlainConfig, machine: Mapping[str, object]) -> str:
     """Return the name that a cell is stored under. A later cell of that name replaces it."""
     # Without those that do not apply, so that a new setting renames no stored cell.
     given = {key: value for key, value in of_cell(config).items() if value is not None}
+    if given["mode"] == BATCH_MODE:
+        del given["mode"]
     return file_name(config, [given, machine_kind(machine)], 16)

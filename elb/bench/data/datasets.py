@@ -1,6 +1,7 @@
 """Loading a dataset: its pattern, and the series that a stream is made of."""
 
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from pyarrow import orc
 from elb.arrays import Floats
 from elb.bench.config.cell import Cell, Dataset
 from elb.bench.data import downloads, own_data, simulated_wind, streams, ucr
+from elb.bench.data.archive import prepare_split
 from elb.pattern import Pattern
 from elb.pattern.validation import checked_cuts
 
@@ -29,6 +31,8 @@ class Data(NamedTuple):
     checksum: str
     difference: str = ""  # from the pinned values
     has_gaps: bool = False
+    all_series: Floats = np.empty(0)  # UCR: those of every class
+    cuts: Sequence[int] = ()  # for a dataset that names none
 
 
 _LOADED: dict[tuple[Dataset, Path], Data] = {}
@@ -42,8 +46,12 @@ def load(dataset: Dataset, download: bool = True) -> Data:
         return Data(values, recording.values, recording.checksum, has_gaps=recording.has_gaps)
     key = (dataset, downloads.data_folder())
     if key not in _LOADED:
-        read = _from_ucr if dataset.is_ucr else _from_channel
-        _LOADED[key] = read(dataset, download)
+        if dataset.source == "archive":
+            _LOADED[key] = _from_train_file(dataset, download)
+        elif dataset.is_ucr:
+            _LOADED[key] = _from_ucr(dataset, download)
+        else:
+            _LOADED[key] = _from_channel(dataset, download)
     return _LOADED[key]
 
 
@@ -61,7 +69,18 @@ def _from_ucr(dataset: Dataset, download: bool) -> Data:
         raise ValueError(f"the series of {splits[0].name} and {splits[1].name} differ in length")
     source = np.concatenate([train, test])
     difference = "; ".join(filter(None, (split.difference for split in splits)))
-    return Data(source[0], source, _checksum(source), difference)
+    all_series = np.concatenate([split.rows for split in splits])
+    return Data(source[0], source, _checksum(source), difference, all_series=all_series)
+
+
+def _from_train_file(dataset: Dataset, download: bool) -> Data:
+    (train,) = ucr.splits(dataset.archive, download, wanted=["TRAIN"])
+    try:
+        all_series, source, cuts = prepare_split(train)
+    except ValueError as error:
+        raise ValueError(f"{dataset.archive} cannot be used: {error}") from None
+    checksum = _checksum(source)
+    return Data(source[0], source, checksum, train.difference, all_series=all_series, cuts=cuts)
 
 
 def _from_channel(dataset: Dataset, download: bool) -> Data:
@@ -88,11 +107,14 @@ def pattern_of(cell: Cell, data: Data) -> Pattern:
         return own_data.scaled_pattern(cell.dataset)
     offset = event_offset(cell, data)
     values = data.values if offset is None else data.source[offset : offset + len(data.values)]
-    return Pattern.from_ratio(values, cell.dataset.cuts, cell.threshold_ratio, cell.p)
+    cuts = cell.dataset.cuts or data.cuts
+    return Pattern.from_ratio(values, cuts, cell.threshold_ratio, cell.p)
 
 
 def workload_of(cell: Cell, data: Data, out: Floats) -> streams.Workload:
     """Build the cell's stream in `out`, which has the scale's length."""
+    if cell.stream.joined:
+        return streams.replay(data.all_series.ravel(), out)
     if not cell.dataset.is_ucr:
         return streams.replay(data.source, out[: len(data.source)] if cell.stream.once else out)
     name = cell.dataset.name

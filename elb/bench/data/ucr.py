@@ -4,6 +4,7 @@ import importlib.util
 import json
 import logging
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,13 +14,14 @@ from elb.bench.data import downloads, fetching
 from elb.bench.data.ucr_files import PINNED, Split, read_split
 
 ZENODO_URL = "https://zenodo.org/api/records/"
+BOTH_SPLITS = ("TRAIN", "TEST")
 _CHECKSUMS = "checksums.json"  # taken on arrival. A user's own files have none.
 
 log = logging.getLogger(__name__)
 
 
-def _files(folder: Path, archive: str, suffix: str = ".ts") -> list[Path]:
-    return [folder / f"{archive}_{split}{suffix}" for split in ("TRAIN", "TEST")]
+def _files(folder: Path, archive: str, wanted: Sequence[str], suffix: str = ".ts") -> list[Path]:
+    return [folder / f"{archive}_{split}{suffix}" for split in wanted]
 
 
 def bundled(archive: str) -> list[Split]:
@@ -28,15 +30,19 @@ def bundled(archive: str) -> list[Split]:
     folder = Path(spec.origin).parent / "datasets" / "data" / archive
     if not folder.is_dir():
         raise ValueError(f"aeon does not bundle {archive}; use `source: ucr` to download it")
-    return [read_split(file) for file in _files(folder, archive)]
+    return [read_split(file) for file in _files(folder, archive, BOTH_SPLITS)]
+
+
+def _stored_checksums(folder: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads((folder / _CHECKSUMS).read_text()))
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
 def _changed_files(files: list[Path]) -> list[Path]:
-    try:
-        sums = json.loads(files[0].with_name(_CHECKSUMS).read_text())
-        return [file for file in files if downloads.file_digest(file) != sums[file.name]]
-    except (OSError, ValueError, TypeError, KeyError):
-        return files
+    sums = _stored_checksums(files[0].parent)
+    return [file for file in files if downloads.file_digest(file) != sums.get(file.name)]
 
 
 def _earlier_download(files: list[Path]) -> list[Split] | None:
@@ -52,12 +58,12 @@ def _earlier_download(files: list[Path]) -> list[Split] | None:
     return None
 
 
-def splits(archive: str, download: bool = True) -> list[Split]:
-    """Return TRAIN and TEST from the data folder, downloading them if need be."""
+def splits(archive: str, download: bool = True, wanted: Sequence[str] = BOTH_SPLITS) -> list[Split]:
+    """Return the wanted files from the data folder, downloading them if need be."""
     folder = downloads.data_folder() / "ucr" / archive
     for place in (folder, downloads.data_folder() / archive):
         for suffix in (".tsv", ".ts"):
-            files = _files(place, archive, suffix)
+            files = _files(place, archive, wanted, suffix)
             if not all(file.is_file() for file in files):
                 continue
             if suffix == ".tsv" or not (place / _CHECKSUMS).exists():
@@ -66,7 +72,7 @@ def splits(archive: str, download: bool = True) -> list[Split]:
             if found:
                 return found
     with downloads.downloading(folder, download):
-        return [read_split(file) for file in _download(archive, folder)]
+        return [read_split(file) for file in _download(archive, folder, wanted)]
 
 
 class _ListedFile(NamedTuple):
@@ -98,14 +104,14 @@ def _check_arrival(listed: _ListedFile, path: Path) -> None:
         raise ValueError("what arrived differs from the checksum that Zenodo lists")
 
 
-def _download(archive: str, folder: Path) -> list[Path]:
+def _download(archive: str, folder: Path, wanted: Sequence[str]) -> list[Path]:
     from aeon.datasets.tsc_datasets import tsc_zenodo
 
     if archive not in tsc_zenodo:
         raise ValueError(f"the UCR archive has no dataset {archive!r}")
     with tempfile.TemporaryDirectory(prefix=".download-", dir=folder.parent) as scratch:
         record = Path(scratch) / "record"
-        arrived = _files(Path(scratch), archive)
+        arrived = _files(Path(scratch), archive, wanted)
         fetching.fetch(f"{ZENODO_URL}{tsc_zenodo[archive]}", record, archive, _listing)
         listing = _listing(record)
         for file in arrived:
@@ -115,6 +121,7 @@ def _download(archive: str, folder: Path) -> list[Path]:
             fetching.fetch(listed.url, file, file.name, partial(_check_arrival, listed))
         folder.mkdir(exist_ok=True)
         # The checksums go first, so that an interruption leaves a folder that fails them.
-        sums = {file.name: downloads.file_digest(file) for file in arrived}
+        sums = _stored_checksums(folder)
+        sums |= {file.name: downloads.file_digest(file) for file in arrived}
         write_text(folder / _CHECKSUMS, json.dumps(sums, indent=1))
         return [file.replace(folder / file.name) for file in arrived]

@@ -5,7 +5,7 @@ from typing import Any, cast
 from elb.bench.config import settings
 from elb.bench.results.stored_cell import StoredCell
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 _Json = dict[str, Any]
 
@@ -17,6 +17,8 @@ def upgraded(content: _Json) -> StoredCell:
         _upgrade_1_to_2(content)
     if version in (1, 2):
         _upgrade_2_to_3(content)
+    if version in (1, 2, 3):
+        _upgrade_3_to_4(content)
     return cast(StoredCell, content)
 
 
@@ -43,6 +45,15 @@ def _upgrade_1_to_2(content: _Json) -> None:
 def _upgrade_2_to_3(content: _Json) -> None:
     """Format 2 knew no methods of a user's, nor which experiment had asked for a cell."""
     content.update(experiment=None, data_difference="", versions={}, earlier=[])
+
+
+def _upgrade_3_to_4(content: _Json) -> None:
+    """Format 3 knew only whole arrays, and no joined or shortened streams."""
+    config = content["config"]
+    config["mode"] = settings.BATCH_MODE
+    config["stream"]["joined"] = False
+    config["scale"]["limit"] = None
+    content["facts"] = {"share_in_range": None, "bound_widths": {}}
 
 
 def name_in_format_2(cell: StoredCell) -> str:

@@ -6,7 +6,7 @@ from typing import TypedDict
 class Row(TypedDict):
     """One method in one cell. Times are for one window, and a number that is not known is NaN.
 
-    The settings with a dot in their key, such as `dataset.cuts`, follow these columns.
+    The settings with a dot in their key, such as `dataset.cuts`, follow, and then `LaterColumns`.
     """
 
     dataset: str
@@ -71,3 +71,19 @@ class Row(TypedDict):
     data_checksum: str
     data_difference: str
     method_version: str | None
+
+
+class LaterColumns(TypedDict):
+    """New columns go at the end of these, since people's scripts may count the others."""
+
+    mode: str
+    speedup_vector: float
+    speedup_vector_low: float
+    speedup_vector_high: float
+    floor_ns: float
+    worst_operations: float
+    worst_delay: float
+    state_bytes: float
+    filter_bytes: float
+    share_in_range: float
+    bound_width: float

@@ -10,21 +10,29 @@ import numpy as np
 import pandas as pd
 
 from elb.bench.config import settings
-from elb.bench.config.settings import PARAMETERS
+from elb.bench.config.settings import LIVE_MODE, PARAMETERS
 from elb.bench.results import store
 from elb.bench.results.estimates import Estimate, estimate, ratio_margin
-from elb.bench.results.row import Row
+from elb.bench.results.row import LaterColumns, Row
 from elb.bench.results.stored_cell import Race, StoredCell, name_of, rounds_left
+from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import WorkCounts
 from elb.matching.matches import pruning_power
 
 # Where a cell lies in a grid.
 COORDINATES = ["dataset", "stream", *PARAMETERS, "seed"]
+PLACE = ["mode", *COORDINATES]
 # How it was measured. Rows that differ in these are never mixed in a verdict.
 SETUP = ["scale", "stream_length", "min_seconds", "machine", "protocol", "scale.cold_caches"]
 # Each column of speed-ups, and the scan that it is over.
-BASELINES = {"speedup": "ss", "speedup_parts": "ss-parts", "speedup_early": "ss-early"}
+BASELINES = {
+    "speedup": "ss",
+    "speedup_parts": "ss-parts",
+    "speedup_early": "ss-early",
+    "speedup_vector": "ss-vector",
+}
 COUNTS = ["samples_read", "bounds_compared", "samples_verified"]
+_LATER_SETTINGS = ("stream.joined", "scale.limit")  # their columns follow `LaterColumns`
 
 
 class _Speedup(NamedTuple):
@@ -71,7 +79,6 @@ def _row(cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimat
     over_parts = _speedup(times, estimates.get(BASELINES["speedup_parts"]))
     over_early = _speedup(times, estimates.get(BASELINES["speedup_early"]))
 
-    # New columns go last, since people's scripts may count them.
     return Row(
         dataset=given["dataset"],
         stream=given["stream"],
@@ -84,7 +91,7 @@ def _row(cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimat
         block_size=cell["block_size"],
         method=method,
         total_ns=times.total / windows,
-        pruning_ns=times.filtering / windows,
+        pruning_ns=math.nan if given["mode"] == LIVE_MODE else times.filtering / windows,
         pruning_power=pruning_power(measurement["verified"], measurement["timed_windows"]),
         matches=cell["found"]["matches"],
         speedup=over_ss.value,
@@ -138,21 +145,49 @@ def _row(cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimat
     )
 
 
+def _or_nan(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+def _later_columns(
+    cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimate]
+) -> LaterColumns:
+    over_vector = _speedup(estimates[method], estimates.get(BASELINES["speedup_vector"]))
+    live = race["methods"][method].get("live")
+    return LaterColumns(
+        mode=cell["config"]["mode"],
+        speedup_vector=over_vector.value,
+        speedup_vector_low=over_vector.low,
+        speedup_vector_high=over_vector.high,
+        floor_ns=estimates[FLOOR].total / cell["windows"] if FLOOR in estimates else math.nan,
+        worst_operations=live["worst_operations"] if live else math.nan,
+        worst_delay=_or_nan(live["worst_delay"]) if live else math.nan,
+        state_bytes=live["state_bytes"] if live else math.nan,
+        filter_bytes=live["filter_bytes"] if live else math.nan,
+        share_in_range=_or_nan(cell["facts"]["share_in_range"]),
+        bound_width=cell["facts"]["bound_widths"].get(method, math.nan),
+    )
+
+
 def _rows_of(cell: StoredCell) -> Iterator[dict[str, object]]:
     given = settings.of_cell(cell["config"])
     details = {key: value for key, value in given.items() if "." in key}
+    later_details = {key: details.pop(key) for key in _LATER_SETTINGS}
     for race in (cell, *cell["earlier"]):
         estimates = estimate(race["methods"], given["protocol"])
         # An earlier race is kept only for some of a user's own methods.
         methods = race["methods"] if race is cell else race["versions"]
         for method in methods:
-            yield {**_row(cell, race, method, estimates), **details}
+            if method != FLOOR:  # that is a column of the others
+                row = _row(cell, race, method, estimates)
+                later = _later_columns(cell, race, method, estimates)
+                yield {**row, **details, **later, **later_details}
 
 
 def to_rows(cells: Iterable[StoredCell]) -> pd.DataFrame:
     rows = pd.DataFrame([row for cell in cells for row in _rows_of(cell)])
     details = [key for key in rows if "." in key and key not in SETUP]
-    return rows.sort_values([*SETUP, *COORDINATES, *details], kind="stable", ignore_index=True)
+    return rows.sort_values([*SETUP, *PLACE, *details], kind="stable", ignore_index=True)
 
 
 def read_cells(folder: Path) -> list[StoredCell]:

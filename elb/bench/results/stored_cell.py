@@ -4,6 +4,7 @@ from typing import TypedDict
 
 from elb.bench.config import settings
 from elb.bench.results.provenance import Machine
+from elb.bench.results.stream_facts import StreamFacts
 from elb.bench.timing.measurements import MatchCounts, Measurements
 
 
@@ -33,6 +34,7 @@ class StoredCell(Race):
     recording_length: int | None
     event_offset: int | None  # where in the recording the pattern was cut
     found: MatchCounts
+    facts: StreamFacts
     # Races that are kept for a user's methods which the latest one lacks. Their `versions` name
     # only those methods.
     earlier: list[Race]

@@ -9,7 +9,8 @@ import numpy as np
 from elb.arrays import Floats, Series
 from elb.bench.config.cell import Scale
 from elb.bench.timing import answers, rounds, schedule
-from elb.bench.timing.contenders import Contender, Contest, as_runs
+from elb.bench.timing.contenders import Contender, Contest, LiveContender, as_runs, contender_for
+from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import MatchCounts, Measurement, Measurements
 from elb.bench.timing.rounds import Place, Runner, Stint
 from elb.matching.search import Search, SearchResult
@@ -24,7 +25,7 @@ class _MethodRunner(Runner[SearchResult]):
         self, name: str, contest: Contest, slices: list[schedule.Span], spare: Series
     ) -> None:
         began = time.perf_counter_ns()
-        self.contender = Contender(name, contest)
+        self.contender = contender_for(name, contest)
         self.contender.prepare(spare)
         self._planning_ns = time.perf_counter_ns() - began
 
@@ -68,7 +69,7 @@ class _MethodRunner(Runner[SearchResult]):
 
 
 def _stints_of(
-    contender: Contender, contest: Contest, slices: list[schedule.Span]
+    contender: Contender | LiveContender, contest: Contest, slices: list[schedule.Span]
 ) -> dict[Place, Stint]:
     most_stints = schedule.stints_in(len(slices))
     if contender.is_slow:
@@ -128,6 +129,8 @@ class CellRound:
     ) -> list[str]:
         """Return the hash of the matches in each of a runner's stints in one slice."""
         stints = [stint for (number, _), stint in runner.stints.items() if number == slice_number]
+        if runner.name == FLOOR:  # it looks for nothing
+            scanned = SearchResult(scanned.starts[:0], scanned.distances[:0], 0)
         if any(stint.subset is not None for stint in stints):
             # Its turns will see only a subset, so it must show now that it finds every match.
             found = runner.contender.run(self._contest.workload.series, as_runs(scanned.starts))
@@ -142,7 +145,8 @@ class CellRound:
             copies,
             slices=len(self._slices),
             number=len(measurements["ss"].get("slices_us", [])),
-            cold_caches=scale.cold_caches,
+            # Live, every method is handed every point, so none gains from a warm cache.
+            cold_caches=scale.cold_caches and not self._contest.is_live,
             least_ns=scale.min_seconds * 1e9 / scale.min_repetitions,
         )
         for runner in self._runners:

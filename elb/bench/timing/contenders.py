@@ -12,14 +12,17 @@ from elb.bench.config.method_names import SCALAR, is_scalar
 from elb.bench.data.streams import Workload
 from elb.bench.timing.answers import BEYOND_ANY_START
 from elb.bench.timing.counting import ScalarSearch, twin_of
+from elb.bench.timing.live_search import LiveSearch
 from elb.kernels.runs import Runs
-from elb.matching.search import Search, SearchResult
+from elb.matching.search import Search, SearchResult, join
 from elb.methods import METHODS, Method, ss
 from elb.pattern import Pattern
 
 _ALWAYS_WHOLE = 50_000  # windows; a stream as short as this is timed whole
 _STRETCH = 1024  # windows of a subset in a row; the jump to a much shorter one would show
 _SMALLEST_SUBSET = _STRETCH // 4
+_MOST_LIVE_WINDOWS = 250_000  # in one turn, since every point costs a call
+_FEWEST_LIVE_WINDOWS = 4096  # so that the points before the first window hardly show
 
 
 class Contest(NamedTuple):
@@ -29,6 +32,7 @@ class Contest(NamedTuple):
     pattern: Pattern
     methods: Mapping[str, Method | None]  # by name: the method if it is a user's, or else None
     block_size: int
+    is_live: bool = False
 
     @property
     def windows(self) -> int:
@@ -104,3 +108,42 @@ class Contender:
             for first, stop in only.tolist():
                 for runs in self._filter(series[first : stop + self._length - 1]):
                     yield runs + first
+
+
+class LiveContender:
+    """A method's live form, or the floor. It has what a round asks of a `Contender`."""
+
+    is_slow = False
+    filter_ns = 0  # a clock around each point's filtering would cost more than the filtering
+
+    def __init__(self, name: str, contest: Contest) -> None:
+        self.name = name
+        self._search = LiveSearch(contest.pattern, name, contest.block_size)
+        self._length = len(contest.pattern)
+        self._parts = len(contest.pattern.thresholds)
+        self._share = METHODS[name].timed_share(self._length) if name in METHODS else 1.0
+
+    def prepare(self, series: Series) -> None:
+        """It has planned all when it is made."""
+
+    def subset(self, windows: int) -> Runs | None:
+        """Return one run in the middle. It is the same for all, but shorter for SS."""
+        wanted = max(round(self._share * windows), _FEWEST_LIVE_WINDOWS)
+        wanted = min(wanted, _MOST_LIVE_WINDOWS)
+        if 2 * wanted > windows:
+            return None
+        first = (windows - wanted) // 2
+        return np.array([[first, first + wanted]])
+
+    def run(self, series: Series, only: Runs | None = None) -> SearchResult:
+        if only is None:
+            return self._search.run(series)
+        pieces = [
+            self._search.run(series[first : stop + self._length - 1], first)
+            for first, stop in only.tolist()
+        ]
+        return join(pieces, self._parts)
+
+
+def contender_for(name: str, contest: Contest) -> Contender | LiveContender:
+    return LiveContender(name, contest) if contest.is_live else Contender(name, contest)

@@ -1,14 +1,16 @@
-"""Running the scalar twins of the methods, which count their work."""
+"""Counting the work of a method: by its scalar twin, or in a live cell by its live form."""
 
 import numpy as np
 
 from elb.arrays import Floats, Integers, Series, as_floats
-from elb.bench.timing.measurements import WorkCounts
+from elb.bench.timing.live_search import LiveSearch
+from elb.bench.timing.measurements import LiveCounts, WorkCounts
 from elb.kernels.runs import Filter
 from elb.kernels.target import widen
 from elb.matching.search import Search, SearchResult, join
 from elb.methods import METHODS, verifier
 from elb.methods.entry import Twin
+from elb.methods.live import matcher_kernels as live
 from elb.methods.scalar import common, scalar_ss
 from elb.pattern import Pattern
 
@@ -67,29 +69,65 @@ class ScalarSearch:
         return SearchResult(starts, distances, 0)
 
 
-def count_work(series: Floats, pattern: Pattern, method: str, block_size: int) -> WorkCounts:
-    """Count a twin's work on stretches that are spread evenly over the stream."""
-    n = len(pattern)
+def _counted_stretches(series: Floats, n: int, method: str) -> list[Floats]:
+    """Return stretches that are spread evenly over the stream."""
     windows = len(series) - n + 1
     most_windows = MOST_WINDOWS
     if twin_of(method).reads_whole_parts:
         most_windows = max(_MOST_SAMPLES // n, _STRETCHES)
-    stretches = 1 if windows <= most_windows else _STRETCHES
-    size = min(windows, most_windows) // stretches
+    count = 1 if windows <= most_windows else _STRETCHES
+    size = min(windows, most_windows) // count
+    firsts = [(2 * number + 1) * (windows - size) // (2 * count) for number in range(count)]
+    return [series[first : first + size + n - 1] for first in firsts]
 
+
+def count_work(series: Floats, pattern: Pattern, method: str, block_size: int) -> WorkCounts:
+    n = len(pattern)
     twin = ScalarSearch(pattern, method, block_size)
     fast = Search(pattern, "auto", block_size)
-    same = True
-    for number in range(stretches):
-        first = (2 * number + 1) * (windows - size) // (2 * stretches)
-        stretch = series[first : first + size + n - 1]
-        if not np.array_equal(twin.run(stretch).starts, fast.run(stretch).starts):
-            same = False
-
+    stretches = _counted_stretches(series, n, method)
+    agreements = [
+        np.array_equal(twin.run(each).starts, fast.run(each).starts) for each in stretches
+    ]
     return WorkCounts(
-        windows=size * stretches,
+        windows=sum(len(stretch) - n + 1 for stretch in stretches),
         samples_read=int(twin.counts[common.READ]),
         bounds_compared=int(twin.counts[common.COMPARED]),
         samples_verified=int(twin.counts[common.VERIFIED]),
-        same=same,
+        same=all(agreements),
+    )
+
+
+def count_live_work(
+    series: Floats, pattern: Pattern, method: str, block_size: int
+) -> tuple[WorkCounts, LiveCounts]:
+    """The worst point is also looked for at the stream's first match, which a stretch may miss."""
+    n = len(pattern)
+    search = LiveSearch(pattern, method, block_size, counts_work=True)
+    fast = Search(pattern, "auto", block_size)
+    stretches = _counted_stretches(series, n, method)
+    tallies = []
+    agreements = []
+    for stretch in stretches:
+        agreements.append(np.array_equal(search.run(stretch).starts, fast.run(stretch).starts))
+        tallies.append(search.tally.copy())
+    totals = np.sum(tallies, axis=0)
+
+    starts = fast.run(series).starts
+    if len(starts):
+        search.run(series[starts[0] : starts[0] + n + block_size])
+        tallies.append(search.tally)
+    worst = np.max(tallies, axis=0)
+    work = WorkCounts(
+        windows=sum(len(stretch) - n + 1 for stretch in stretches),
+        samples_read=int(totals[live.SAMPLES_READ]),
+        bounds_compared=int(totals[live.BOUNDS_COMPARED]),
+        samples_verified=int(totals[live.SAMPLES_VERIFIED]),
+        same=all(agreements),
+    )
+    return work, LiveCounts(
+        worst_operations=int(worst[live.WORST_OPERATIONS]),
+        worst_delay=int(worst[live.WORST_DELAY]) if len(starts) else None,
+        state_bytes=search.state_bytes,
+        filter_bytes=search.filter_bytes,
     )

@@ -32,7 +32,7 @@ class Stage:
             return self._workload
 
         self._key = ""  # should building fail, the memory holds no stream
-        length = cell.scale.length
+        length = cell.scale.points
         if len(self._memory) < length:
             self._clear()  # lets go of the shorter stream first
             check_memory(length)

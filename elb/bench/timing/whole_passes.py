@@ -5,7 +5,8 @@ from functools import partial
 from elb.arrays import Floats
 from elb.bench.config.cell import Scale
 from elb.bench.timing import answers
-from elb.bench.timing.contenders import Contender, Contest
+from elb.bench.timing.contenders import Contest, contender_for
+from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import MatchCounts, Measurement, Measurements
 from elb.bench.timing.stopwatch import time_interleaved
 from elb.matching.search import SearchResult
@@ -21,7 +22,7 @@ def time_whole_passes(contest: Contest, scale: Scale) -> tuple[Measurements, Mat
     first_answers: dict[str, SearchResult] = {}
 
     def one_pass(name: str, stretch: Floats) -> SearchResult:
-        contender = Contender(name, contest)
+        contender = contender_for(name, contest)
         found = contender.run(stretch)
         measurements[name]["filter_passes_ns"].append(contender.filter_ns)
         return found
@@ -29,7 +30,8 @@ def time_whole_passes(contest: Contest, scale: Scale) -> tuple[Measurements, Mat
     def check_answer(name: str, found: SearchResult) -> None:
         if name == "ss":
             first_answers[name] = found
-        answers.check_same(name, found, first_answers["ss"])
+        if name != FLOOR:
+            answers.check_same(name, found, first_answers["ss"])
         measurements[name]["answer"] = answers.hash_of(found)
         measurements[name]["verified"] = found.verified
 

@@ -22,6 +22,7 @@ from elb.report.shared.variants import setting_text
 _WORK = [
     *("dataset", "dataset.cuts", "stream.bound", "stream.once", "p", "threshold_ratio"),
     *("occurrence_probability", "block_ratio", "seed", "windows", "data_checksum"),
+    *("stream.joined", "mode"),
 ]
 _MEASURES = {"time": ("total_ns", TIME_DRIFT), "speedup": ("speedup", DRIFT)}
 HIGHER, LOWER, NOT_SIGNIFICANT, NO_INTERVAL = "higher", "lower", "not significant", "no interval"
@@ -104,15 +105,19 @@ class Comparison:
     def counts(self) -> pd.DataFrame:
         """One row for each count that both have, and that no machine or load may change."""
         pairs = self.pairs
-        # What auto prunes is its own affair, as is what a user's method does once it is edited.
+        # What auto or a scan leaves to the verifier is its own affair, and so is what a user's
+        # method does once it is edited.
         edited = pairs.method.map(is_own) & (pairs.method_version != pairs.method_version_b)
-        adapts = pairs.method.map(family_of) == Family.AUTO
+        adapts = pairs.method.map(family_of).isin([Family.AUTO, Family.SCAN])
         alike = pairs.timed_windows == pairs.timed_windows_b
         alike &= pairs.protocol == pairs.protocol_b
         owed = {
             **dict.fromkeys(["matches", "events"], pairs.method == "ss"),
             "pruning_power": alike & ~edited & ~adapts,
-            **dict.fromkeys(COUNTS, pairs.counted_windows == pairs.counted_windows_b),
+            **dict.fromkeys(
+                [*COUNTS, "worst_operations", "worst_delay"],
+                pairs.counted_windows == pairs.counted_windows_b,
+            ),
         }
         tables = [
             pairs.loc[rows, ["cell", "method"]].assign(

@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from elb.bench.config.method_names import has_filter
-from elb.bench.config.settings import DETAILS, PARAMETERS
+from elb.bench.config.settings import DETAILS, LIVE_MODE, PARAMETERS
 from elb.bench.results.rows import BASELINES
 from elb.report import style
 from elb.report.render.markup import escape, number_text, percent_text, table
@@ -16,7 +16,7 @@ from elb.wording import counted, listed
 
 KEYS = [
     *("dataset", *DETAILS["dataset"], "stream", *DETAILS["stream"], *PARAMETERS, "seed"),
-    *("scale", "protocol", *DETAILS["scale"], "machine"),
+    *("mode", "scale", "protocol", *DETAILS["scale"], "machine"),
 ]
 # A detail that only follows from these is no key of its own: each dataset has its own cuts.
 _OWNERS = {
@@ -98,6 +98,8 @@ class OwnGrid:
         """The main settings that all cells have."""
         keys = [*_ALWAYS_SHOWN, "stream.bound"]
         same = [key for key in keys if self.texts[key].nunique() == 1 and key not in self._idle]
+        if (self.cells["mode"] == LIVE_MODE).all():
+            same.append("mode")
         return self.describe(self.cells.index[0], same)
 
     def part(self, cells: pd.Index) -> pd.DataFrame:
@@ -133,6 +135,19 @@ def _wide(grid: OwnGrid, columns: pd.DataFrame) -> str:
 def _by_method(rows: pd.DataFrame, texts: pd.Series) -> pd.DataFrame:
     wide = rows.assign(text=texts).pivot(index="cell", columns="method", values="text")
     return wide[list(rows.method.unique())]
+
+
+def _live_table(grid: OwnGrid, rows: pd.DataFrame) -> str:
+    keys = grid.keys or ["dataset"]
+    lines = []
+    for row in rows.itertuples():
+        names = [*grid.texts.loc[row.cell, keys], style.label(row.method)]
+        times = [number_text(row.total_ns), number_text(row.floor_ns)]
+        worst = [row.worst_operations, row.worst_delay, row.state_bytes]
+        counts = ["-" if pd.isna(count) else f"{count:,.0f}" for count in worst]
+        lines.append([*map(escape, names), *times, *counts])
+    header = ["Method", "ns a point", "ns only to store it", "Most operations on a point"]
+    return table([*map(escape, map(typed, keys)), *header, "Longest delay", "State, bytes"], lines)
 
 
 def _data_table(grid: OwnGrid) -> str:
@@ -177,5 +192,9 @@ def grid_tables(grid: OwnGrid) -> Iterator[str]:
     if len(filters):
         yield "### Windows pruned, %"
         yield _wide(grid, _by_method(filters, filters.pruning_power.map(percent_text)))
+    live = rows[rows["mode"] == LIVE_MODE]
+    if len(live):
+        yield "### One point at a time"
+        yield _live_table(grid, live)
     yield "### Data"
     yield _data_table(grid)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from elb.bench.results.rows import COORDINATES
+from elb.bench.results.rows import COORDINATES, PLACE
 from elb.report.paper.ratios import (
     CURVE,
     ELB,
@@ -57,7 +57,7 @@ def _grows(curves: pd.DataFrame, key: str, first: float, last: float, dip: float
 def same_answers(rows: pd.DataFrame) -> Checks:
     scans = rows[rows.method == "ss"]
     some(scans[scans.matches > 0])
-    others = rows[rows.method != "ss"].merge(scans, on=COORDINATES, suffixes=("", "_of_ss"))
+    others = rows[rows.method != "ss"].merge(scans, on=PLACE, suffixes=("", "_of_ss"))
     passed = others.same_as_ss & (others.matches == others.matches_of_ss)
     passed &= others.scalar_agrees.astype(float).fillna(1) == 1
     return Checks(passed, f"{scans.matches.sum():,} matches in {len(scans)} cells")
@@ -209,3 +209,30 @@ def seq_holds_up(rows: pd.DataFrame) -> Checks:
     curves = curves.merge(ends(curves, "p", 1, math.inf)[CURVE])
     kept = over(curves.loc[curves.groupby(CURVE).value.idxmin()], best(curves, CURVE), CURVE)
     return Checks(at_least(kept, 0.5), f"share kept: {span_text(kept.value)}")
+
+
+def _blocks(rows: pd.DataFrame) -> pd.Series:
+    return rows.pattern_length // rows.block_size
+
+
+def filter_space(rows: pd.DataFrame, numbers_a_block: float) -> Checks:
+    elb = some(rows[rows.method.isin(ELB)])
+    numbers = elb.filter_bytes / 8 / _blocks(elb)
+    return Checks(
+        numbers <= numbers_a_block,
+        f"it keeps {span_text(numbers, ' numbers a block')}; with the pattern and the window, "
+        f"which the paper leaves out, a matcher keeps {span_text(elb.state_bytes / 1000, ' kB')}",
+    )
+
+
+def cost_a_point(rows: pd.DataFrame, method: str, reads_every_point: bool, factor: float) -> Checks:
+    """Hold the filter's mean work to the paper's count: one feature and one comparison a block."""
+    own = some(rows[rows.method == method])
+    papers_count = (1 if reads_every_point else 1 / own.block_size) + 1 / own.block_size
+    times_that = (own.samples_read + own.bounds_compared) / papers_count
+    worst = (own.worst_operations / own.pattern_length).max()
+    return Checks(
+        times_that <= factor,
+        f"it does {span_text(times_that, ' times')} the paper's count; with verifying, the worst "
+        f"point takes {worst:.2f} n operations",
+    )

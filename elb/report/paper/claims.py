@@ -6,26 +6,28 @@
 import math
 from functools import partial
 
-from elb.bench.config.grids import EXPERIMENTS
+from elb.bench.config.grids import PUBLISHED_EXPERIMENTS
 from elb.report.paper import checks
 from elb.report.paper.ratios import MSM
 from elb.report.paper.study import Study
 from elb.report.paper.verdicts import Claim, Rule, Verdict, judge
 
 REVISED = (
-    "The rules were revised, and claims 11 to 19 added, after results had been seen. Claim 2 no "
+    "The rules were revised, and claims 11 to 21 added, after results had been seen. Claim 2 no "
     'longer asks 100 times of the probability sweep, where the paper says only "outperform"; '
     "claim 3 no longer counts a shrinking loss; intervals and the control took the place of a "
     "fixed allowance for noise; and claim 10 is judged on counts instead of times. The "
     "way that rounds are averaged was also chosen on trial runs, by the control alone."
 )
 _NORM, _THRESHOLD, _PROBABILITY, _BLOCK = ("norm",), ("threshold",), ("probability",), ("block",)
+_LIVE = ("live",)
 
 CLAIMS = (
     Claim("No false dismissals", (
         Rule("Every method returns the starts and distances of a full scan, in every cell, and "
              "its scalar twin the same starts where it is counted.",
-             EXPERIMENTS, checks.same_answers, timed=False, share_to_hold=1, share_for_partly=1),
+             PUBLISHED_EXPERIMENTS, checks.same_answers,
+             timed=False, share_to_hold=1, share_for_partly=1),
     )),
     Claim("ELB beats SS and the best MSM by orders of magnitude", (
         Rule('"By orders of magnitude" is at least two: ELB is 100 times faster than SS, at each '
@@ -120,6 +122,20 @@ CLAIMS = (
              _BLOCK, partial(checks.extreme_block_costs, ratio=0.01), also_counted=True),
         Rule('"Too large": likewise at 40%.',
              _BLOCK, partial(checks.extreme_block_costs, ratio=0.4), also_counted=True),
+    )),
+    Claim("On a live stream, ELB's filter needs O(N) space", (
+        Rule('"Its space complexity is O(N)": handed one point at a time, each ELB\'s filter keeps '
+             "at most 8 numbers for each of its N blocks, on each dataset and norm.",
+             _LIVE, partial(checks.filter_space, numbers_a_block=8), timed=False),
+    )),
+    Claim("On a live stream, pruning costs O(1/w) a point for ELB-ELE and O(1) for ELB-SEQ", (
+        Rule("The paper counts one sample and one comparison for each block of w points. On each "
+             "dataset and norm, ELB-ELE's filter does at most twice that, on average.", _LIVE,
+             partial(checks.cost_a_point, method="elb-ele", reads_every_point=False, factor=2),
+             timed=False),
+        Rule("Likewise for ELB-SEQ, whose count has all w samples.", _LIVE,
+             partial(checks.cost_a_point, method="elb-seq", reads_every_point=True, factor=2),
+             timed=False),
     )),
 )  # fmt: skip
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from elb.arrays import Floats
+from elb.bench.results.rows import BASELINES
 from elb.methods import METHODS, Family, names_in
 from elb.palette import BLUE, ORANGE
 from elb.plots.canvas import literal
@@ -22,7 +23,7 @@ from elb.report.paper.paper_figures import (
 )
 from elb.report.paper.ratios import ELB
 from elb.report.paper.study import Study
-from elb.report.paper.summaries import stress_summary
+from elb.report.paper.summaries import stress_summary, stressed_methods
 from elb.report.shared.dataset_rows import dataset_label, dataset_labels
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk"}
@@ -80,8 +81,7 @@ def _stress_panels(
     if "bounded" not in set(stress.stream):
         return None
     norms = sorted(stress.p.unique())
-    # Cells that the other sweeps share have more methods than the stress study asks for.
-    stress = stress[~stress.method.isin(["ss-parts", *names_in(Family.MSM)])]
+    stress = stressed_methods(stress)
     with style.figure(2, len(norms), (10.8, 5.8), sharey=True) as (figure, axes):
         for line, (stream, name) in zip(axes, _STREAMS.items(), strict=True):
             line[0].set_ylabel(measure)
@@ -100,10 +100,10 @@ def stress_pruning_figure(rows: pd.DataFrame) -> Figure | None:
 
 
 def _draw_split(axis: Axes, rows: pd.DataFrame) -> None:
-    rows = rows[rows.method != "ss"]
+    rows = rows[~rows.method.isin(_NOT_DRAWN)]
     times = rows.groupby("method", sort=False)[["total_ns", "pruning_ns"]].mean()
     filtering = 100 * np.minimum(times.pruning_ns / times.total_ns, 1)
-    names = [style.label(method).replace(" (not from ", "\n(not from\n") for method in times.index]
+    names = [style.label(method).split(" (")[0].replace("-", "-\n") for method in times.index]
     axis.bar(names, filtering, 0.6, color=BLUE, label="filtering")
     bars = axis.bar(names, 100 - filtering, 0.6, filtering, color=ORANGE, label="verifying")
     axis.bar_label(bars, [f"{total:.2g} ns" for total in times.total_ns], padding=2)
@@ -124,18 +124,21 @@ def _name_data(figure: Figure | None, rows: pd.DataFrame) -> Figure | None:
 
 
 def stress_figure(rows: pd.DataFrame) -> Figure | None:
-    """Speed-up over both scans on both walks, with 95% intervals over the seeds."""
+    """Speed-up over the weakest and the strongest scan, with 95% intervals over the seeds."""
     summary = stress_summary(Study(rows).sweep("stress"))
     if summary.empty or "bounded" not in set(summary.stream):
         return None
     norms = sorted(summary.p.unique())
     methods = list(summary.method.unique())
-    baselines = {"speedup": "SS", "speedup_early": "SS-early"}
+    strongest_scan = "speedup_vector" if "speedup_vector" in summary else "speedup_early"
+    baselines = {column: style.label(BASELINES[column]) for column in ("speedup", strongest_scan)}
     with style.figure(1, 4, (10.8, 3.3), sharey=True) as (figure, axes):
         panels = [(column, stream) for column in baselines for stream in _STREAMS]
         for axis, (column, stream) in zip(axes.flat, panels, strict=True):
             for method, group in summary[summary.stream == stream].groupby("method", sort=False):
-                x = group.p.map(norms.index) + 0.15 * (methods.index(method) - 1)
+                x = group.p.map(norms.index) + 0.5 * (
+                    (methods.index(method) + 0.5) / len(methods) - 0.5
+                )
                 y = group[column]
                 bars = [y - group[f"{column}_low"], group[f"{column}_high"] - y]
                 axis.errorbar(x, y, np.clip(bars, 0, None), capsize=2, **style.line(str(method)))

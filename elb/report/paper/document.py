@@ -1,7 +1,6 @@
 """The text of the report."""
 
 from collections.abc import Iterator
-from importlib import resources
 from typing import NamedTuple
 
 import pandas as pd
@@ -11,8 +10,7 @@ from elb.bench.config.grids import experiment_cells
 from elb.bench.results.estimates import DRIFT
 from elb.bench.timing.counting import MOST_WINDOWS
 from elb.methods import Family, names_in
-from elb.report import style
-from elb.report.paper import table_one, wind
+from elb.report.paper import archive_study, live, stress, table_one, wind
 from elb.report.paper.claims import REVISED
 from elb.report.paper.headlines import headlines
 from elb.report.paper.study import Study, along
@@ -26,11 +24,10 @@ from elb.report.paper.verdicts import (
 from elb.report.render.markup import (
     block_quotes,
     escape,
-    number_text,
-    percent_text,
     picture,
     span_text,
     table,
+    text_file,
 )
 from elb.report.shared.dataset_rows import dataset_label, defaults
 from elb.report.shared.setups import cell_count, describe_setup
@@ -47,6 +44,11 @@ _STRESS_FIGURES = {
     "stress_pruning": "Pruning power on both walks, one mark a seed",
     "time_split": "Filtering and verifying; above each bar, the mean time a window",
 }
+_WIND_CAPTION = (
+    "ELB-SEQ's lead over its strongest rival on wind; "
+    "at a hollow mark, only the pattern's own stretch matches"
+)
+_ARCHIVE_CAPTION = "ELB's lead against the width of its bounds; one mark a dataset, stream and norm"
 _LISTED_CELLS = 12
 
 
@@ -157,40 +159,17 @@ def _figures(content: Content) -> Iterator[str]:
     yield from _pictures(content, _PAPER_FIGURES)
 
 
-def _with_interval(row: pd.Series, column: str) -> str:
-    low, high = (number_text(row[f"{column}_{side}"]) for side in ("low", "high"))
-    return number_text(row[column]) + (f" ({low} to {high})" if row.seeds > 1 else "")
-
-
 def _stress(content: Content) -> Iterator[str]:
     yield "## Stress study: how much is owed to the set-up?"
     if "stress" not in content.figures:
         yield "Not measured."
         return
-    yield (
-        "The paper's walk drifts far from the patterns' range of about -3 to 3, and SS never "
-        "stops early. Here the walk is also reflected at ±3 (`bounded`), and the baseline is also "
-        "`ss-early`. A speed-up is the geometric mean over "
-        f"{escape(content.stress.datasets.iloc[0])}, with a 95% Student interval over the seeds. "
-        "That leaves out the drift between runs, so seeds that happen to agree give too "
-        "narrow an interval. Pruning power is the range over datasets and seeds."
-    )
-    yield table(
-        ["Stream", "Norm", "Method", "Seeds", "Over SS", "Over SS-early", "Pruned %"],
-        [
-            (
-                row.stream,
-                style.norm_label(row.p),
-                escape(style.label(row.method)),
-                row.seeds,
-                _with_interval(row, "speedup"),
-                _with_interval(row, "speedup_early"),
-                f"{percent_text(row.pruning_power_min)} to {percent_text(row.pruning_power_max)}",
-            )
-            for _, row in content.stress.iterrows()
-        ],
-    )
+    yield from stress.stress_section(content.study, content.stress)
     yield from _pictures(content, _STRESS_FIGURES)
+
+
+def _if_drawn(content: Content, name: str, caption: str) -> list[str]:
+    return [picture(name, caption)] if name in content.figures else []
 
 
 def _count_text(count: float | None) -> str:
@@ -242,10 +221,6 @@ def _missing(content: Content) -> Iterator[str]:
         yield "\n".join(items)
 
 
-def _text_file(name: str) -> str:
-    return (resources.files("elb.report.paper") / name).read_text(encoding="utf-8").strip()
-
-
 def report_blocks(content: Content) -> list[str]:
     study = content.study
     rows = content.study.rows
@@ -255,7 +230,7 @@ def report_blocks(content: Content) -> list[str]:
         "\n".join(f"- {headline}" for headline in headlines(study, content.verdicts)),
         *block_quotes(content.cautions),
         "### Terms",
-        _text_file("terms.md"),
+        text_file("elb.report.paper", "terms.md"),
         "The paper is by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018). `elb report` derived "
         f"this report from {cell_count(rows)} stored cells: {escape(describe_setup(rows))}. The "
         "paper used 100,000,000 points and at least 10 s a measurement.",
@@ -265,12 +240,15 @@ def report_blocks(content: Content) -> list[str]:
         *_counts(content),
         *table_one.table_1_section(study, content.table_1),
         *wind.wind_section(study),
-        *_pictures(content, {"wind": "ELB's lead over MSM on wind; a tick marks each crossing"}),
+        *_if_drawn(content, "wind", _WIND_CAPTION),
         *_stress(content),
+        *live.live_section(study),
+        *_if_drawn(content, "live", "The time for one point, above the cost of only storing it"),
+        *archive_study.archive_section(study, _if_drawn(content, "archive", _ARCHIVE_CAPTION)),
         *content.own,
         *_rules(content),
         *_patterns(content),
         "## Where we depart from the paper, and why",
-        _text_file("departures.md"),
+        text_file("elb.report.paper", "departures.md"),
         *_missing(content),
     ]

@@ -9,16 +9,16 @@ from scipy import stats
 
 from elb.bench.results.rows import BASELINES
 from elb.report import style
-from elb.report.paper import wind
+from elb.report.paper import archive_study, live, stress, wind
 from elb.report.paper.ratios import (
     ELB,
     MSM,
-    PASSED,
+    RIVALS,
     NothingToCheckError,
-    advantage,
-    at_least,
-    at_most,
-    best,
+    ahead,
+    behind,
+    lacking_rivals,
+    lead_over_strongest,
     measured,
 )
 from elb.report.paper.study import Study
@@ -58,66 +58,61 @@ def _tally(verdicts: list[Verdict]) -> str:
     return f"**Of the paper's {len(verdicts)} claims,** {text}."
 
 
+def _worst_case(leads: pd.DataFrame) -> str:
+    worst = leads.loc[[leads.value.idxmin()]]
+    first = worst.iloc[0]
+    return (
+        f"{number_text(first.value)} (against {style.label(first.rival)} on {_names(worst)}, "
+        f"{style.norm_label(first.p)})"
+    )
+
+
 def _on_walks(study: Study) -> Iterator[str]:
     rows = study.sweeps("threshold", "probability")
+    leads = lead_over_strongest(rows)
     scans = listed(
         f"{number_text(measured(rows, ELB, column).value.median())} times over {style.label(scan)}"
         for column, scan in BASELINES.items()
-        if scan == "ss" or rows[column].notna().any()
+        if rows[column].notna().any()
     )
-    gain = advantage(rows, MSM)
-    worst = gain.loc[[gain.value.idxmin()]]
     yield (
-        f"**ELB's speed-up depends on the baseline.** On random walks with {_names(gain)} "
-        f"embedded, under L2, it is a median {scans}. "
-        f"Over the fastest MSM it is {number_text(gain.value.median())}, and at "
-        f"worst {_range(worst.value)} ({style.label(worst.method.iloc[0])} on {_names(worst)})."
+        f"**ELB's speed-up depends on the baseline.** On random walks with {_names(leads)} "
+        f"embedded, under L2, it is a median {scans}."
     )
+    for method, own in leads.groupby("method", sort=False):
+        yield (
+            f"{style.label(str(method))}'s median lead over its strongest rival is "
+            f"{number_text(own.value.median())}, and its worst is {_worst_case(own)}."
+        )
+    yield from lacking_rivals(rows)
+
+
+def _on_the_bounded_walk(study: Study) -> Iterator[str]:
+    bounded = stress.bounded_walk_text(study)
+    yield "**The stream matters too.**"
+    yield stress.share_in_range_text(study)
+    yield bounded
 
 
 def _on_wind(study: Study) -> Iterator[str]:
     rows = study.sweep("norm")
-    gains = advantage(rows[rows.stream == "replay"], MSM)
-    lead = best(gains)
+    leads = lead_over_strongest(rows[rows.stream == "replay"])
     ratio = f"{defaults()['threshold_ratio']:.0%}"
-    lost = lead[at_most(lead, 1) == PASSED]
-    if lost.empty:
-        yield f"**On wind, MSM never clearly beats both ELBs** at a {ratio} threshold."
-    else:
-        cases = "; ".join(
-            f"under {style.norm_label(p)}, {_range(1 / group.value)} times on {_names(group)}"
-            for p, group in lost.groupby("p")
-        )
+    yield f"**On wind{_stand_in(leads)}, at a {ratio} threshold and under four norms,**"
+    for method, own in leads.groupby("method", sort=False):
         yield (
-            f"**On wind, MSM can beat both ELBs.** At a {ratio} threshold it does in {len(lost)} "
-            f"of {len(lead)} cells: {cases}."
+            f"{style.label(str(method))} clearly beats its strongest rival in {ahead(own).sum()} "
+            f"of {len(own)} cells, and clearly loses in {behind(own).sum()}. Its worst lead is "
+            f"{_worst_case(own)}."
         )
-    worst = gains.loc[[gains.value.idxmin()]]
-    yield (
-        f"ELB is clearly ahead in {(at_least(lead, 1) == PASSED).sum()}. At worst, "
-        f"{style.label(worst.method.iloc[0])} takes {_range(1 / worst.value)} times MSM's time "
-        f"({_names(worst)}, {style.norm_label(worst.p.iloc[0])})."
-    )
-
-
-def _by_threshold(study: Study) -> Iterator[str]:
-    lead = wind.leads(study)
-    wins = (
-        f"at {ratio:.0%}, {(at_least(group, 1) == PASSED).sum()} and "
-        f"{(at_most(group, 1) == PASSED).sum()}"
-        for ratio, group in lead.groupby("threshold_ratio")
-    )
-    cases = len(lead.drop_duplicates(["dataset", "seed", "p"]))
-    yield (
-        f"**That depends on the threshold, which is our choice.** Of {cases} pairs of an event and "
-        f"a norm on wind{_stand_in(lead)}, ELB and MSM clearly win: {'; '.join(wins)}."
-    )
+    yield from lacking_rivals(rows)
 
 
 def _fastest(rows: pd.DataFrame, where: str) -> Iterator[str]:
     """Name the method with the best geometric mean under each norm."""
+    contenders = [*ELB, *(name for name in RIVALS if name in set(rows.method))]
     with suppress(NothingToCheckError):
-        means = measured(rows, (*ELB, *MSM)).groupby(["p", "method"]).value.agg(stats.gmean)
+        means = measured(rows, contenders).groupby(["p", "method"]).value.agg(stats.gmean)
         norms: dict[str, list[str]] = {}
         for p, method in means.groupby("p").idxmax():
             winner = "MSM" if method in MSM else style.label(method)
@@ -136,13 +131,13 @@ def _advice(study: Study) -> Iterator[str]:
         return
     ratio = f"{defaults()['threshold_ratio']:.0%}"
     yield f"**Which to use,** by mean time at a {ratio} threshold. {'. '.join(choices)}."
-    gain = advantage(
-        study.sweeps("norm", "threshold", "probability", "block"), (*ELB, *MSM), ["auto"]
-    )
+    papers_sweeps = study.sweeps("norm", "threshold", "probability", "block")
+    gain = lead_over_strongest(papers_sweeps, ["auto"], (*ELB, *RIVALS))
     worst = gain.loc[[gain.value.idxmin()]]
     yield (
-        f"Or use `auto`, which is ours and not the paper's. Over the fastest of these in each cell "
-        f"of the paper's sweeps, its speed-up is a median {number_text(gain.value.median())}, "
+        f"Or use `auto`, which is ours and not the paper's. Over the fastest other method in "
+        f"each cell of the paper's sweeps, its speed-up is a median "
+        f"{number_text(gain.value.median())}, "
         f"and at worst {_range(worst.value)} ({_names(worst)}, "
         f"{style.norm_label(worst.p.iloc[0])})."
     )
@@ -153,8 +148,19 @@ def _as_far_as_measured(sentences: Iterable[str]) -> Iterator[str]:
         yield from sentences
 
 
+_TIMED_TOPICS = (
+    _on_walks,
+    _on_the_bounded_walk,
+    _on_wind,
+    wind.wind_headline,
+    live.live_headline,
+    archive_study.archive_advice,
+    _advice,
+)
+
+
 def headlines(study: Study, verdicts: list[Verdict]) -> list[str]:
     """Return a few short paragraphs of Markdown."""
-    topics = (_on_walks, _on_wind, _by_threshold, _advice) if study.is_timed else ()
+    topics = _TIMED_TOPICS if study.is_timed else ()
     paragraphs = (" ".join(_as_far_as_measured(topic(study))) for topic in topics)
     return [_tally(verdicts), *filter(None, paragraphs)]

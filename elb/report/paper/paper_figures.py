@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from elb.arrays import divide_up
 from elb.bench.config.cell import UCR_SOURCES
+from elb.bench.config.settings import BATCH_MODE
 from elb.plots.canvas import literal
 from elb.report import style
 from elb.report.paper.study import Study, along
@@ -50,10 +51,13 @@ def side_by_side(axis: Axes, rows: pd.DataFrame) -> Placing:
 
 
 def norm_panels(
-    rows: pd.DataFrame, draw: Callable[[Axes, pd.DataFrame], None], measure: str
+    rows: pd.DataFrame,
+    draw: Callable[[Axes, pd.DataFrame], None],
+    measure: str,
+    mode: str = BATCH_MODE,
 ) -> Figure | None:
     """Draw one row of panels for wind and one for UCR, with one column a norm."""
-    rows = along(rows, "p")
+    rows = along(rows, "p", mode=mode)
     ucr = rows.source.isin(UCR_SOURCES)
     kinds = [(name, part) for name, part in (("wind", rows[~ucr]), ("UCR", rows[ucr])) if len(part)]
     if not kinds:

@@ -14,9 +14,12 @@ import pandas as pd
 from elb.bench.results.estimates import DRIFT
 from elb.bench.results.rows import COORDINATES
 from elb.methods import Family, names_in
+from elb.report import style
+from elb.wording import listed
 
 ELB = names_in(Family.ELB, only_the_papers=True)
 MSM = names_in(Family.MSM, only_the_papers=True)
+RIVALS = (*names_in(Family.SCAN), *MSM)  # of ELB
 CURVE = ["dataset", "method"]
 # The grades of a check, so chosen that "and" is the smaller of two.
 PASSED, UNSURE, FAILED = 1.0, 0.5, 0.0
@@ -64,6 +67,45 @@ def advantage(
 ) -> pd.DataFrame:
     """Return how many times faster each method is than the fastest rival, cell by cell."""
     return over(measured(rows, methods), best(measured(rows, rivals)))
+
+
+def lead_over_strongest(
+    rows: pd.DataFrame,
+    methods: Sequence[str] = ELB,
+    rivals: Sequence[str] = RIVALS,
+    column: str = "speedup",
+) -> pd.DataFrame:
+    """Do as `advantage` does with those rivals that each cell has, and name the `rival`."""
+    present = [name for name in rivals if rows[column][rows.method == name].notna().any()]
+    if not present:
+        raise NothingToCheckError
+    strongest = best(
+        pd.concat([measured(rows, [name], column) for name in present], ignore_index=True)
+    )
+    leads = over(measured(rows, methods, column), strongest)
+    return leads.merge(strongest[COORDINATES].assign(rival=strongest.method), on=COORDINATES)
+
+
+def lacking_rivals(rows: pd.DataFrame) -> list[str]:
+    """Return a sentence of caution, if these rows lack a rival that is often the strongest."""
+    timed = set(rows.method)
+    lacking = []
+    if "ss-vector" not in timed:
+        lacking.append(style.label("ss-vector"))
+    if not timed & set(MSM):
+        lacking.append("MSM")
+    if not lacking:
+        return []
+    return [f"These cells were timed without {listed(lacking)}, so they may be too kind to ELB."]
+
+
+def ahead(leads: pd.DataFrame) -> pd.Series:
+    """Tell which leads are clearly above 1."""
+    return at_least(leads, 1) == PASSED
+
+
+def behind(leads: pd.DataFrame) -> pd.Series:
+    return at_most(leads, 1) == PASSED
 
 
 def ends(curves: pd.DataFrame, key: str, first: float, last: float) -> pd.DataFrame:

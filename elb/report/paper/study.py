@@ -1,29 +1,35 @@
 """A *study*: the rows of one set-up, sorted into the paper's sweeps."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 import pandas as pd
 
 from elb.bench.config.cell import Cell
-from elb.bench.config.grids import EXPERIMENTS, experiment_cells
+from elb.bench.config.grids import PUBLISHED_EXPERIMENTS, experiment_cells
 from elb.bench.config.method_names import SCALAR
-from elb.bench.results.rows import COORDINATES, SETUP
+from elb.bench.config.settings import BATCH_MODE
+from elb.bench.results.rows import PLACE, SETUP
 from elb.report.paper.control import variation, with_control
 from elb.report.shared import conditions
 from elb.report.shared.dataset_rows import defaults, in_papers_order
 from elb.report.shared.setups import cell_count, long_enough
-from elb.report.shared.variants import told_apart
+from elb.report.shared.variants import one_cell_a_place, with_variants_named
 
 PAPER_STREAM = 100_000_000  # points
 
-_Place = tuple[object, ...]  # a cell's coordinates
+# These studies are ours, and a run that has none of one's cells is whole without it.
+OPTIONAL_EXPERIMENTS = ("live", "archive")
+
+_Place = tuple[object, ...]  # a cell's mode and coordinates
 
 
-def along(rows: pd.DataFrame, key: str, scalar: bool = False) -> pd.DataFrame:
+def along(
+    rows: pd.DataFrame, key: str, scalar: bool = False, mode: str = BATCH_MODE
+) -> pd.DataFrame:
     """Return the rows that differ from the paper's defaults in `key` alone, in the grids' order."""
     chosen = (rows.seed == 0) & rows.stream.isin(["walk", "replay"])
+    chosen &= (rows.get("mode", BATCH_MODE) == mode) & (rows.source != "archive")
     if not scalar:
         chosen &= ~rows.method.str.startswith(SCALAR)
     for other, value in defaults().items():
@@ -32,36 +38,43 @@ def along(rows: pd.DataFrame, key: str, scalar: bool = False) -> pd.DataFrame:
     return in_papers_order(rows[chosen])
 
 
-@dataclass(frozen=True)
+def _places_of(rows: pd.DataFrame) -> list[_Place]:
+    return list(rows[PLACE].itertuples(index=False, name=None))
+
+
+def _at_places(rows: pd.DataFrame, places: Container[_Place]) -> pd.DataFrame:
+    return rows[[place in places for place in _places_of(rows)]]
+
+
 class Study:
     """The rows of one machine and scale."""
 
-    rows: pd.DataFrame
-
-    def __post_init__(self) -> None:
-        if len(self.rows.filter(SETUP).drop_duplicates()) > 1:
+    def __init__(self, rows: pd.DataFrame) -> None:
+        if len(rows.filter(SETUP).drop_duplicates()) > 1:
             raise ValueError("these rows mix machines or scales; choose one of setups(rows)")
-        object.__setattr__(self, "rows", told_apart(self.rows))
+        self._all_rows = with_variants_named(rows)
+        self.rows = one_cell_a_place(self._all_rows)
+        self._sweeps: dict[str, pd.DataFrame] = {}
 
     @cached_property
     def papers_cells(self) -> set[str]:
-        """The cells of the paper's sweeps, or none if only a user's own grid has touched them."""
-        for name in EXPERIMENTS:
-            rows = self.sweep(name)
-            # Cells of older formats do not say which experiment asked for them.
-            has_most = name != "table1" and 2 * cell_count(rows) > len(experiment_cells(name))
-            if has_most or (rows.experiment == name).any():
-                return set(self.sweeps(*EXPERIMENTS).cell)
-        return set()
+        """The cells of the shipped sweeps, or none if only a user's own grid has touched them."""
+        if not any(map(self._has_been_run, PUBLISHED_EXPERIMENTS)):
+            return set()
+        places = {place for name in PUBLISHED_EXPERIMENTS for place in self._expected(name)}
+        return set(_at_places(self._all_rows, places).cell)
+
+    def _has_been_run(self, experiment: str) -> bool:
+        rows = self.sweep(experiment)
+        if (rows.experiment == experiment).any():
+            return True
+        # Cells of older formats do not say which experiment asked for them.
+        return experiment != "table1" and 2 * cell_count(rows) > len(experiment_cells(experiment))
 
     @property
     def is_timed(self) -> bool:
         """Whether the streams are long enough for a verdict on time."""
         return bool(long_enough(self.rows).all())
-
-    @cached_property
-    def _places(self) -> list[_Place]:
-        return list(self.rows[COORDINATES].itertuples(index=False, name=None))
 
     def _expected(self, experiment: str) -> dict[_Place, Cell]:
         present = set(self.rows.dataset)
@@ -70,36 +83,34 @@ class Study:
             name, stand_in = cell.dataset.name, cell.dataset.stand_in
             if name not in present and stand_in in present:
                 name = stand_in
-            expected[(name, *cell.coordinates[1:])] = cell
+            expected[(cell.mode, name, *cell.coordinates[1:])] = cell
         return expected
+
+    def _grid(self, experiment: str) -> pd.DataFrame:
+        return in_papers_order(_at_places(self.rows, self._expected(experiment)))
 
     def sweep(self, experiment: str) -> pd.DataFrame:
         """Return the rows of an experiment's own grid. Other cells never sway a verdict."""
+        if experiment not in self._sweeps:
+            self._sweeps[experiment] = with_control(self._grid(experiment), self.control)
         return self._sweeps[experiment]
 
     def sweeps(self, *experiments: str) -> pd.DataFrame:
-        return pd.concat(map(self.sweep, experiments)).drop_duplicates([*COORDINATES, "method"])
+        return pd.concat(map(self.sweep, experiments)).drop_duplicates([*PLACE, "method"])
 
     @cached_property
     def control(self) -> pd.DataFrame:
         return variation(self._grid("block"))
 
-    @cached_property
-    def _sweeps(self) -> dict[str, pd.DataFrame]:
-        return {name: with_control(self._grid(name), self.control) for name in EXPERIMENTS}
-
-    def _grid(self, experiment: str) -> pd.DataFrame:
-        expected = self._expected(experiment)
-        return in_papers_order(self.rows[[place in expected for place in self._places]])
-
     def missing(self) -> dict[str, list[Cell]]:
         """Return the cells that each incomplete experiment lacks."""
         not_owed = {"table1"}  # it is part of the norm sweep
+        not_owed.update(name for name in OPTIONAL_EXPERIMENTS if self.sweep(name).empty)
         if self.rows.protocol.iloc[0] == "passes":
             not_owed.add("wind")  # format 1 had no such study
-        stored = set(self._places)
+        stored = set(_places_of(self.rows))
         missing = {}
-        for name in EXPERIMENTS:
+        for name in PUBLISHED_EXPERIMENTS:
             cells = [cell for place, cell in self._expected(name).items() if place not in stored]
             if cells and name not in not_owed:
                 missing[name] = cells

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from elb.bench.config.method_names import family_of, is_scalar
+from elb.bench.config.method_names import family_of, has_filter, is_scalar
 from elb.bench.results.rows import BASELINES
 from elb.methods import Family
 from elb.report.paper.study import along
 from elb.report.shared.dataset_rows import dataset_labels
+from elb.report.shared.setups import cell_count
 
 # The paper's Table 1: total ns, pruning ns and pruning power, under L1 and then L-inf.
 _PAPER = {
@@ -41,8 +42,10 @@ def table_1(rows: pd.DataFrame) -> pd.DataFrame:
     table = ours[["label", "p", "method", *_MEASURES, "speedup_early"]]
     table = table.merge(_papers_table(), how="left")
     # These columns go last, since people's scripts may count the others.
-    intervals = [f"{column}_{side}" for column in BASELINES for side in ("low", "high")]
-    table = table.merge(ours[["p", "method", "speedup_parts", *intervals]])
+    later = [f"{column}{end}" for column in BASELINES for end in ("", "_low", "_high")]
+    later.sort(key=lambda column: column != "speedup_parts")
+    later = [column for column in later if column in ours and column not in table]
+    table = table.merge(ours[["p", "method", *later]])
     table["order"] = table.method.map({method: place for place, method in enumerate(_PAPER)})
     return table.sort_values(["p", "order"], kind="stable").drop(columns="order")
 
@@ -54,11 +57,26 @@ def interval(values: pd.Series) -> tuple[float, float, float]:
     return math.exp(logs.mean()), math.exp(logs.mean() - half), math.exp(logs.mean() + half)
 
 
+def stressed_methods(stress: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the methods of ours that only the cells which other sweeps share have."""
+    cells = cell_count(stress)
+    in_all_cells = stress.groupby("method").method.transform("size") == cells
+    return stress[in_all_cells | (stress.method.map(family_of) == Family.OWN)]
+
+
+def _over_seeds(rows: pd.DataFrame, column: str) -> dict[str, float]:
+    seeds = np.exp(np.log(rows[column]).groupby(rows.seed).mean())
+    mean, low, high = interval(seeds)
+    return {column: mean, f"{column}_low": low, f"{column}_high": high}
+
+
 def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
     """Average each seed over the datasets, then give the interval over the seeds."""
     summary = []
-    is_baseline = stress.method.map(family_of).isin([Family.SCAN, Family.MSM])
-    filters = stress[~(is_baseline | stress.method.map(is_scalar).astype(bool))]
+    stress = stressed_methods(stress)
+    filters = stress[[has_filter(name) and not is_scalar(name) for name in stress.method]]
+    if filters.empty:
+        return pd.DataFrame()
     for (stream, p, method), group in filters.groupby(["stream", "p", "method"], sort=False):
         # A seed that lacks a dataset would move the mean, so only those that all seeds have count.
         group = group[group.groupby("dataset").seed.transform("nunique") == group.seed.nunique()]
@@ -66,13 +84,13 @@ def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
             continue
         row = {"stream": stream, "p": p, "method": method, "seeds": group.seed.nunique()}
         row["datasets"] = ", ".join(dataset_labels(group))
-        for column in ("speedup", "speedup_early"):
-            seeds = np.exp(np.log(group[column]).groupby(group.seed).mean())
-            row[column], row[f"{column}_low"], row[f"{column}_high"] = interval(seeds)
-        power = group.pruning_power
-        summary.append({**row, "pruning_power_min": power.min(), "pruning_power_max": power.max()})
+        row |= _over_seeds(group, "speedup") | _over_seeds(group, "speedup_early")
+        row["pruning_power_min"] = group.pruning_power.min()
+        row["pruning_power_max"] = group.pruning_power.max()
+        if "speedup_vector" in group and group.speedup_vector.notna().all():
+            row |= _over_seeds(group, "speedup_vector")
+        summary.append(row)
     if not summary:
         return pd.DataFrame()
-    return pd.DataFrame(summary).sort_values(
-        ["stream", "p"], ascending=[False, True], kind="stable"
-    )
+    table = pd.DataFrame(summary)
+    return table.sort_values(["stream", "p"], ascending=[False, True], kind="stable")

@@ -14,7 +14,7 @@ from elb.report.paper.ratios import ELB, NothingToCheckError, advantage
 from elb.report.paper.study import Study
 from elb.report.render.markup import escape, interval_text, number_text, percent_text, table
 
-_SCANS = list(BASELINES.values())
+_SCANS = [name for name in BASELINES.values() if METHODS[name].twin]  # those in both codes
 _CODES = {"vector": "", "scalar": SCALAR}
 # Each of our methods, and the paper's that it is set against.
 _COMPARED = {"elb-seq": "elb-seq", "elb-ele": "elb-ele", "msm-eager": "msm-max"}

@@ -47,6 +47,11 @@ def markdown_parser() -> MarkdownIt:
     return MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
+def text_file(package: str, name: str) -> str:
+    """Return a text that is shipped with the code."""
+    return (resources.files(package) / name).read_text(encoding="utf-8").strip()
+
+
 def to_html(markdown: str, folder: Path) -> str:
     """Render a report, with its pictures inside the page."""
     reader = markdown_parser()

@@ -45,7 +45,8 @@ def draw_patterns(rows: pd.DataFrame, cells: dict[str, StoredCell], folder: Path
     As PNG only, since a vector picture holds the values. A file that a cell names is never opened.
     """
     blocks = []
-    groups = list(in_papers_order(rows[rows.source != "file"]).groupby("dataset", sort=False))
+    rows = rows[~rows.source.isin(["file", "archive"])]
+    groups = list(in_papers_order(rows).groupby("dataset", sort=False))
     for _, group in groups[:_MOST_PICTURES]:
         config = cells[group.cell.iloc[0]]["config"]["dataset"]
         label = dataset_label(group)

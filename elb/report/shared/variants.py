@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from elb.bench.config.grids import shipped_settings
-from elb.bench.config.settings import DETAILS
-from elb.bench.results.rows import COORDINATES
+from elb.bench.config.settings import BATCH_MODE, DETAILS
+from elb.bench.results.rows import PLACE
 
 
 def setting_text(value: object) -> str:
@@ -35,19 +35,27 @@ def _changes(cells: pd.DataFrame, group: str) -> dict[str, str]:
     return changes
 
 
-def told_apart(rows: pd.DataFrame) -> pd.DataFrame:
-    """Give each place of a grid one cell, so that only the paper's settings lie on its grids.
-
-    A variant gets its changes into its name. Of cells that differ only in their rounds, the one
-    with the most is kept.
-    """
-    if "cell" not in rows:  # as in a results.csv from before the settings were columns
+def with_variants_named(rows: pd.DataFrame) -> pd.DataFrame:
+    """Put a variant's changes into its name, so that only the paper's settings lie on its grids."""
+    if "mode" not in rows:  # as in a results.csv from before the live mode
+        rows = rows.assign(mode=BATCH_MODE)
+    if "cell" not in rows:  # or from before the settings were columns
         return rows
     cells = rows.drop_duplicates("cell").set_index("cell")
+    cells = cells.reindex(columns=cells.columns.union(DETAILS["stream"], sort=False))
     for group, columns in (("dataset", ["dataset", "label"]), ("stream", ["stream"])):
         suffixes = {cell: f" ({text})" for cell, text in _changes(cells, group).items()}
         if suffixes:
             suffix = rows.cell.map(suffixes).fillna("")
             rows = rows.assign(**{column: rows[column] + suffix for column in columns})
-    by_rounds = rows.sort_values("scale.min_repetitions", kind="stable")
-    return rows[rows.cell.isin(by_rounds.drop_duplicates(COORDINATES, keep="last").cell)]
+    return rows
+
+
+def one_cell_a_place(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of cells that differ only in their rounds, keep that with the most, unless it is outdated."""
+    if "cell" not in rows:
+        return rows
+    latest_code = rows.code_version[rows.finished.idxmax()]
+    ranked = rows.assign(is_current=rows.code_version == latest_code)
+    ranked = ranked.sort_values(["is_current", "scale.min_repetitions"], kind="stable")
+    return rows[rows.cell.isin(ranked.drop_duplicates(PLACE, keep="last").cell)]

@@ -1,0 +1,218 @@
+"""The archive study: which method wins on many UCR datasets, and what tells that beforehand."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from elb import palette
+from elb.bench.results.rows import COORDINATES
+from elb.methods import METHODS, Family
+from elb.report import style
+from elb.report.paper.cut_off import CutOff, held_out_cut_off
+from elb.report.paper.ratios import (
+    ELB,
+    MSM,
+    RIVALS,
+    NothingToCheckError,
+    lead_over_strongest,
+    some,
+)
+from elb.report.paper.study import Study
+from elb.report.render.markup import table, text_file
+
+_STREAMS = {"walk": "drifting walk", "bounded": "bounded walk", "joined": "own series, joined"}
+_NEAR_STREAMS = {"bounded": (palette.BLUE, "o"), "joined": (palette.ORANGE, "^")}
+# Datasets with one of these in their names share their source, and are left out together.
+_RELATED = re.compile("GunPoint|Phalanx|Freezer|InsectEPG|FaceAll|FacesUCR")
+_WIDTH = "width of the bounds over the stream's deviation"
+
+
+class _Duel(NamedTuple):
+    measure: str
+    column: str
+    rival: str
+    rivals: tuple[str, ...]
+
+
+_ON_COUNTS = _Duel("counts", "counted_speedup", "MSM", MSM)
+_ON_TIME = _Duel("time", "speedup", "every rival", RIVALS)
+_DUELS = (_ON_COUNTS, _Duel("time", "speedup", "MSM", MSM), _ON_TIME)
+
+
+def _duels(study: Study) -> tuple[_Duel, ...]:
+    return _DUELS if study.is_timed else (_ON_COUNTS,)
+
+
+def _leads(study: Study, duel: _Duel) -> pd.DataFrame:
+    return lead_over_strongest(study.sweep("archive"), ELB, duel.rivals, duel.column)
+
+
+def _group_of(dataset: str) -> str:
+    related = _RELATED.search(dataset)
+    if not related:
+        return dataset
+    return "Face" if related[0].startswith("Face") else related[0]
+
+
+def _near_leads(study: Study, duel: _Duel, method: str) -> pd.DataFrame:
+    """Leave out the drifting walk, whose deviation grows with its length."""
+    leads = _leads(study, duel)
+    chosen = leads.stream.isin(list(_NEAR_STREAMS)) & (leads.method == method)
+    return some(leads[chosen & leads.bound_width.notna()])
+
+
+def _cut_off(leads: pd.DataFrame) -> CutOff:
+    groups = leads.dataset.map(_group_of)
+    if groups.nunique() < 2:
+        raise NothingToCheckError
+    wins = (leads.value > 1).to_numpy()
+    return held_out_cut_off(leads.bound_width.to_numpy(), wins, groups.to_numpy(dtype=str))
+
+
+def _cut_off_text(cut_off: CutOff) -> str:
+    if cut_off.value == 0:
+        return "never"
+    return "always" if cut_off.value == math.inf else f"below {cut_off.value:.1f}"
+
+
+def _kind_of(method: str) -> str:
+    family = METHODS[method].family
+    if family == Family.ELB:
+        return style.label(method)
+    return "MSM" if family == Family.MSM else "A scan"
+
+
+def archive_winners(study: Study) -> pd.DataFrame:
+    """Return one row a cell: the method that does the least work, and the fastest."""
+    rows = study.sweep("archive")
+    rows = rows[rows.method.isin([*ELB, *RIVALS])]
+    if rows.empty:
+        return pd.DataFrame()
+    winners = rows.drop_duplicates(COORDINATES).set_index(COORDINATES)[["pattern_length"]]
+    for name, column in (("least_work", "counted_speedup"), ("fastest", "speedup")):
+        ranked = rows.sort_values(column, ascending=False, kind="stable")
+        winners[name] = ranked.drop_duplicates(COORDINATES).set_index(COORDINATES).method
+    for method in ELB:
+        own = rows[rows.method == method].set_index(COORDINATES)
+        winners[f"bound_width_{method}"] = own.bound_width
+    return winners.reset_index().drop(columns=["occurrence_probability", "seed"])
+
+
+def _winners_table(winners: pd.DataFrame, column: str) -> str:
+    kinds = [*map(style.label, ELB), "MSM", "A scan"]
+    lines = []
+    for stream, name in _STREAMS.items():
+        for p, own in winners[winners.stream == stream].groupby("p"):
+            counts = own[column].map(_kind_of).value_counts()
+            lines.append([name, style.norm_label(p), *(counts.get(kind, 0) for kind in kinds)])
+    return table(["Stream", "Norm", *kinds], lines)
+
+
+def _prediction_lines(study: Study) -> Iterator[list[str]]:
+    for duel in _duels(study):
+        for method in ELB:
+            with suppress(NothingToCheckError):
+                leads = _near_leads(study, duel, method)
+                cut_off = _cut_off(leads)
+                yield [
+                    f"{style.label(method)} beats {duel.rival} on {duel.measure}",
+                    f"{(leads.value > 1).sum()} of {len(leads)}",
+                    _cut_off_text(cut_off),
+                    f"{cut_off.right:.0%}",
+                    f"{cut_off.right_by_majority:.0%}",
+                ]
+
+
+def archive_advice(study: Study) -> Iterator[str]:
+    leads = {method: _near_leads(study, _ON_TIME, method) for method in ELB}
+    cut_offs = {method: _cut_off(own) for method, own in leads.items()}
+    datasets = study.sweep("archive").dataset.nunique()
+    yield (
+        "**ELB wins when its bounds are narrow for the stream.** Divide the usual width of a "
+        f"block's bounds by the stream's standard deviation. We tried that on {datasets} UCR "
+        "datasets, with streams that stay near the pattern."
+    )
+    for method, cut_off in cut_offs.items():
+        yield (
+            f"Expect {style.label(method)} to be faster than every rival {_cut_off_text(cut_off)}. "
+            f"That was right in {cut_off.right:.0%} of the cases that played no part in choosing "
+            f"it, where guessing the commoner outcome gives {cut_off.right_by_majority:.0%}."
+        )
+
+
+def _draw_leads(axis: Axes, leads: pd.DataFrame) -> None:
+    for stream, (colour, marker) in _NEAR_STREAMS.items():
+        own = leads[leads.stream == stream]
+        label = _STREAMS[stream]
+        axis.plot(own.bound_width, own.value, marker, color=colour, alpha=0.6, ms=3.5, label=label)
+    axis.axhline(1, color=palette.BLACK, linewidth=0.8)
+    with suppress(NothingToCheckError):
+        cut_off = _cut_off(leads).value
+        if 0 < cut_off < math.inf:
+            axis.axvline(cut_off, color=palette.GREEN, linestyle="--", label="cut-off")
+    axis.set(xscale="log", yscale="log")
+    style.plain_log_ticks(axis)
+
+
+def archive_figure(rows: pd.DataFrame) -> Figure | None:
+    """Each ELB's lead against the width of its bounds, with one mark a dataset, stream and norm."""
+    study = Study(rows)
+    duels = [each for each in _duels(study) if each in (_ON_COUNTS, _ON_TIME)]
+    try:
+        leads = {
+            (duel, method): _near_leads(study, duel, method) for duel in duels for method in ELB
+        }
+    except NothingToCheckError:
+        return None
+    size = 10.8, 3.2 * len(duels) + 0.5
+    with style.figure(len(duels), len(ELB), size, sharex=True) as (figure, axes):
+        for axis, (duel, method) in zip(axes.flat, leads, strict=True):
+            _draw_leads(axis, leads[duel, method])
+            title = f"{style.label(method)} against {duel.rival}, on {duel.measure}"
+            axis.set(title=title, ylabel="lead (above 1, ELB wins)")
+        for axis in axes[-1]:
+            axis.set_xlabel(_WIDTH)
+            axis.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.xaxis.set_major_formatter("{x:g}")
+            axis.xaxis.set_minor_formatter(NullFormatter())
+        style.legend(figure)
+    return figure
+
+
+def archive_section(study: Study, pictures: list[str]) -> Iterator[str]:
+    yield "## When does ELB win?"
+    winners = archive_winners(study)
+    if winners.empty:
+        yield "Not measured. `elb-bench experiment=archive` would add it."
+        return
+    rows = study.sweep("archive")
+    points = (rows.windows + rows.pattern_length - 1).max()
+    yield (
+        f"Four datasets cannot tell, so here are {winners.dataset.nunique()} of the UCR archive. "
+        "Every series is z-normalised. The pattern is the first training series, cut into six "
+        f"parts by its shape. Each stream has {points:,} points. Two are walks with the pattern's "
+        "class embedded, and the third is all of the dataset's training series, end to end."
+    )
+    yield "### Least work"
+    yield "For each stream and norm, the datasets on which a method counts the fewest operations."
+    yield _winners_table(winners, "least_work")
+    if study.is_timed:
+        yield "### Least time"
+        yield "The same by the clock, however narrow the win. A scan may here be SS-vector."
+        yield _winners_table(winners, "fastest")
+    predictions = list(_prediction_lines(study))
+    if predictions:
+        yield "### Telling the winner beforehand"
+        yield text_file("elb.report.paper", "archive_advice.md")
+        header = ["Question", "Cases won", "It wins at a width", "Right", "Right by guessing"]
+        yield table(header, predictions)
+    yield from pictures
+    yield "### Datasets that are left out"
+    yield text_file("elb.report.paper", "archive_left_out.md")
