@@ -18,7 +18,7 @@ from experiments.workloads import Case
 
 POINTS = 4e7
 ROUNDS = 7
-RIVALS = ("ss-early", *names_in(Family.MSM, Family.ELB, only_the_papers=True))
+RIVALS = ("ss-early", "ss-vector", *names_in(Family.MSM, Family.ELB, only_the_papers=True))
 _CHECKED = 1_000_000  # points on which normalised answers are checked
 _SAMPLED = 40  # rivals are first tried on one window in so many
 _TRIAL_ROUNDS = 3

@@ -4,7 +4,7 @@ defaults:
   - override /stream: recording
 methods: [ss, ss-vector, msm-1, msm-2, msm-max, elb-ele, elb-seq]
 scale:
-  min_repetitions: 6  # no verdict rests on these cells, and they are many
+  min_repetitions: 4  # no verdict rests on these cells, and they are many
 hydra:
   mode: MULTIRUN
   sweeper:

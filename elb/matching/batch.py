@@ -31,9 +31,9 @@ def match(
         One column of real numbers. A window that holds NaN or an infinity never matches.
     pattern : Pattern
     method : str
-        `auto`, or one of the paper's: `ss`, `ss-parts`, `ss-early`, `msm-1`, `msm-2`, `msm-max`,
-        `msm-eager`, `elb-ele`, `elb-seq`. All give the same starts and distances. Only `auto` and
-        the three scans take a normalised pattern.
+        `auto`, a scan (`ss`, `ss-parts`, `ss-early`, `ss-vector`), or one of the paper's filters
+        (`msm-1`, `msm-2`, `msm-max`, `msm-eager`, `elb-ele`, `elb-seq`). All give the same starts
+        and distances. Only `auto` and the first three scans take a normalised pattern.
     block_size : int, optional
         The paper's w, for the MSM and ELB methods. The default is 5% of the pattern's length.
     overlap : {"all", "peaks", "first", "best"}
