@@ -11,7 +11,7 @@ from elb.cli.errors import run_command
 from elb.report.build import write_report
 from elb.report.paper.study import OPTIONAL_EXPERIMENTS, Study
 
-MAX_BYTES = 15e6
+MAX_BYTES = 30_000_000
 
 
 def publish(run: Path, benchmark: Path, published: Path) -> None:

@@ -9,7 +9,7 @@ from elb.atomic import write_text
 from elb.bench.results.rows import load_results
 from elb.cli.errors import run_command
 from elb.report.compare.comparison import NO_INTERVAL, NOT_SIGNIFICANT, Comparison
-from elb.report.paper.claims import judge_all
+from elb.report.paper.judging.claims import judge_all
 from elb.report.paper.study import Study
 
 

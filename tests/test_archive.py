@@ -13,8 +13,8 @@ from elb.bench.config import grids
 from elb.bench.data import datasets
 from elb.bench.data.streams import Workload
 from elb.bench.results.stream_facts import facts_of
-from elb.report.paper.cut_off import best_cut_off, held_out_cut_off
-from elb.report.paper.stress import expected_share_in_range
+from elb.report.paper.studies.cut_off import best_cut_off, held_out_cut_off
+from elb.report.paper.studies.stress import expected_share_in_range
 
 
 def write_train(name, rows, labels):
@@ -71,7 +71,7 @@ def test_the_study_is_reported_and_stays_out_of_the_papers_figures(command):
     )
     assert result.code == 0
     assert command("elb", "report", "out").code == 0
-    assert {path.stem for path in Path("out/figures").glob("*.png")} == {"archive"}
+    assert {path.stem for path in Path("out/figures").glob("*.png")} == {"archive_counts"}
     page = Path("out/REPORT.md").read_text()
     for text in ("here are 3 of the UCR", "ELB-SEQ beats MSM on counts", "DodgerLoopDay"):
         assert text in page

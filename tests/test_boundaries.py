@@ -49,7 +49,8 @@ def planted(pattern, starts, size, dtype=float):
 @pytest.mark.parametrize("name", SIZES)
 def test_a_lone_match_at_a_boundary(name, side, n):
     pattern, size = ramp(n), SIZES[name]
-    starts = [size + side, 2 * size + side]
+    apart = math.ceil(n / size) * size  # so that the two do not overlap
+    starts = [size + side, size + apart + side]
     series = planted(pattern, starts, starts[-1] + n, np.int16 if name == "slab" else float)
     for method in METHODS[1:]:
         assert elb.match(series, pattern, method, W).starts.tolist() == starts, method

@@ -9,13 +9,16 @@ import pytest
 
 from elb.bench.config.grids import EXPERIMENTS, experiment_cells
 from elb.bench.results.rows import BASELINES, COORDINATES, PLACE, SETUP
-from elb.report.paper import wind
-from elb.report.paper.claims import CLAIMS, judge_all
-from elb.report.paper.diagnostics import pruning_height
-from elb.report.paper.headlines import headlines
+from elb.report.paper.judging.claims import CLAIMS, judge_all
+from elb.report.paper.judging.verdicts import judge
+from elb.report.paper.pages import findings as findings_page
+from elb.report.paper.pages.advice import advice_section
+from elb.report.paper.pages.first_page import answer, claims_table, tally
+from elb.report.paper.studies import wind
+from elb.report.paper.studies.diagnostics import pruning_height
+from elb.report.paper.studies.leads import lead_figure
+from elb.report.paper.studies.summaries import interval
 from elb.report.paper.study import Study
-from elb.report.paper.summaries import interval
-from elb.report.paper.verdicts import judge
 
 NUMBERS = range(1, 22)
 
@@ -87,6 +90,7 @@ def test_all_hold_when_the_paper_is_right():
 
 
 ELB, ELE, SEQ = "method in ['elb-ele', 'elb-seq']", "method == 'elb-ele'", "method == 'elb-seq'"
+ECG = "dataset == 'ecg'"
 FAILS = "does not hold"
 
 
@@ -97,7 +101,7 @@ FAILS = "does not hold"
         (1, f"{SEQ} and p == 3", {"matches": 4}, FAILS),
         (1, f"{SEQ} and p == 3", {"scalar_agrees": False}, FAILS),
         (2, ELB, {"total_ns": "100"}, FAILS),
-        (2, "method == 'msm-1'", {"total_ns": "20"}, "partly"),
+        (2, "method == 'msm-1'", {"total_ns": "20"}, FAILS),  # a main part
         (2, f"{ELB} and occurrence_probability != 1e-4", {"total_ns": "900"}, "holds"),
         (3, f"{ELB} and p > 3", {"total_ns": "50"}, FAILS),
         (3, ELB, {"total_ns": "5000 * (1 + 1 / p)"}, FAILS),  # a loss that shrinks
@@ -107,23 +111,27 @@ FAILS = "does not hold"
         (5, SEQ, {"total_ns": "50"}, FAILS),
         (5, ELE, {"total_ns": "50"}, FAILS),
         (6, f"{ELB} and threshold_ratio == 0.3", {"total_ns": "50"}, FAILS),
-        (6, f"{ELE} and threshold_ratio == 0.3", {"total_ns": "50"}, "partly"),
+        (6, f"{ELE} and threshold_ratio == 0.3 and {ECG}", {"total_ns": "50"}, "holds"),
         (7, ELB, {"total_ns": "1"}, FAILS),
-        (7, f"{ELB} and occurrence_probability == 5e-5", {"total_ns": "3"}, FAILS),
+        (7, f"{ELB} and occurrence_probability == 5e-5", {"total_ns": "3"}, "holds"),  # a mere dip
         (8, f"{ELB} and block_ratio == 0.25", {"total_ns": "1"}, FAILS),
         (9, "method == 'msm-2'", {"pruning_power": 50, "pruning_ns": 1}, FAILS),
-        (9, "method == 'msm-2'", {"pruning_ns": 1}, "partly"),
+        (9, "method == 'msm-2'", {"pruning_ns": 1}, FAILS),
+        (9, "method == 'msm-2'", {"pruning_power": 50}, "partly"),
         (10, ELE, {"samples_read": 1}, "partly"),
-        (10, f"{ELB} and block_ratio < 0.03", {"bounds_compared": 99}, FAILS),
+        (10, f"{ELB} and block_ratio < 0.03", {"bounds_compared": 99}, "holds"),  # an upper bound
+        (10, f"{ELB} and block_ratio > 0.2", {"bounds_compared": 99}, FAILS),
         (10, ELB, {"pruning_ns": 1}, "holds"),  # times have no say
         (11, f"{ELB} and p == 1 and stream == 'replay'", {"total_ns": "9000"}, FAILS),
         (11, f"{ELE} and p == 1", {"total_ns": "9000"}, "holds"),
         (12, f"{SEQ} and p == 1", {"total_ns": "9000"}, FAILS),
         (13, f"{ELB} and occurrence_probability == 1e-3", {"total_ns": "4500"}, FAILS),
+        (13, f"{ELE} and occurrence_probability == 1e-3 and {ECG}", {"total_ns": "4500"}, FAILS),
         (14, f"{ELB} and threshold_ratio == 0.3", {"total_ns": "4500"}, FAILS),
+        (14, f"{ELE} and threshold_ratio == 0.3 and {ECG}", {"total_ns": "4500"}, "holds"),
         (15, ELE, {"pruning_power": 99.9}, FAILS),
         (16, ELE, {"pruning_ns": 9, "samples_read": 9}, FAILS),
-        (17, f"{ELB} and p == 3", {"pruning_power": 1}, FAILS),
+        (17, f"{ELB} and p > 3", {"pruning_power": 1}, FAILS),
         (18, f"{ELB} and block_ratio == 0.01", {"pruning_power": 1}, FAILS),
         (19, f"{ELB} and block_ratio == 0.4", {"total_ns": "1"}, "partly"),
         (19, f"{ELB} and block_ratio in [0.01, 0.4]", {"total_ns": "1"}, FAILS),
@@ -139,11 +147,48 @@ def test_a_false_claim_is_caught(claim, where, changes, wanted):
 
 
 def test_an_interval_that_spans_the_bar_is_inconclusive():
-    unsure = verdict(5, ELB, margin=1.6)
+    unsure = verdict(13, f"{ELE} and {ECG}", total_ns="3950")
     assert (unsure.verdict, unsure.at_worst, unsure.at_best) == ("inconclusive", FAILS, "holds")
-    assert verdict(
-        5, f"{ELB} and threshold_ratio == 0.1 and dataset == 'ecg'", margin=9
-    ).verdict == ("holds")
+    assert verdict(5, ELB, margin=9).verdict == "inconclusive"
+    assert verdict(5, f"{ELB} and threshold_ratio == 0.1 and {ECG}", margin=9).verdict == "holds"
+
+
+def test_a_verdict_names_the_part_that_fails_and_a_tendency_its_exceptions():
+    partly = verdict(19, f"{ELB} and block_ratio == 0.4", total_ns="1")
+    assert partly.text == "partly: not for large blocks"
+    (outcome,) = verdict(14, f"{ELE} and {ECG}", total_ns="7900").outcomes
+    assert outcome.details == "Of 8 cases, these clearly miss the bar: ELB-ELE on ECG (0.500)."
+
+
+def test_the_table_of_claims_has_both_numbers():
+    rows = study(ELB, total_ns="10")
+    line = claims_table([judge(2, CLAIMS[1], rows)], rows).splitlines()[-1]
+    assert "ELB-SEQ is 42 times as fast as MSM" in line
+    assert "ELB is 395 (391 to 399) times as fast as MSM" in line
+    assert line.endswith("| **holds** |")
+
+
+def test_the_answer_and_the_figure_follow_the_rows():
+    rows = study(ELB, total_ns="50 + 250 * (stream == 'replay')")
+    exact, walks, on_wind = answer(rows, judge_all(rows))
+    assert "never missed one" in exact
+    assert "100 times as fast as a plain scan, and 3.0 times as fast as the strongest" in walks
+    assert "typically 2.0 times slower than the strongest" in on_wind
+    rows_apart = study(f"{ELE} and stream == 'replay'", total_ns="600")
+    assert "the other is 4.0 times slower" in answer(rows_apart, judge_all(rows_apart))[2]
+    figure = lead_figure(rows.rows)
+    assert "from 100 times\nover a plain scan to 3.0" in figure.get_suptitle()
+    assert len(figure.axes) == 3
+    assert len(lead_figure(study(keep="mode == 'batch'").rows).axes) == 2
+
+    wrong = study(SEQ, same_as_ss=False)
+    assert "wrong answer" in answer(wrong, judge_all(wrong))[0]
+
+
+def test_the_advice_names_the_fastest_and_any_tie():
+    rows = study(f"{ELB} and p == 1 and stream == 'replay'", total_ns="9000")
+    text = "\n".join(advice_section(rows, []))
+    assert "| Wind-turbine data | SS-vector | ELB-ELE or ELB-SEQ |" in text
 
 
 @pytest.mark.parametrize("control", ["ss-early", "auto"])
@@ -156,7 +201,7 @@ def test_no_verdict_rests_on_a_difference_that_the_control_also_shows(control):
 
 def test_counts_stand_beside_times_and_sway_no_timed_verdict():
     (finding,) = verdict(7, ELB, counted_speedup=5).outcomes
-    assert (finding.verdict, finding.counted.split(":")[0]) == ("holds", FAILS)
+    assert (finding.verdict, finding.counted.split(".")[0]) == ("holds", FAILS)
 
 
 def test_what_is_not_measured_gets_no_verdict():
@@ -168,25 +213,22 @@ def test_what_is_not_measured_gets_no_verdict():
 
 
 def findings(*arguments, **changes):
-    rows = study(*arguments, **changes)
-    return " ".join(headlines(rows, judge_all(rows)))
+    return " ".join(findings_page.findings(study(*arguments, **changes)))
 
 
 def test_the_findings_follow_the_rows():
-    assert "21 hold." in findings()
+    assert "21 hold." in tally(judge_all(study()))
     assert "ELB-SEQ clearly beats its strongest rival in 20 of 20 cells" in findings()
     lost = findings(f"{SEQ} and p == 1 and dataset == 'wind_speed'", total_ns="1500")
     assert "ELB-ELE clearly beats its strongest rival in 20 of 20" in lost
     assert "loses in 1. Its worst lead is 0.100 (against SS-vector on Wind speed, L1)" in lost
-    slow_under_l1 = f"{ELB} and p == 1 and stream == 'replay'"
-    assert "SS-vector under L1" in findings(slow_under_l1, total_ns="9000")
 
 
 def test_the_strongest_rival_is_chosen_cell_by_cell():
     text = findings("method == 'msm-2' and dataset == 'ecg'", total_ns="0.1")
     assert "(against MSM-2 on ECG, L2)" in text
     assert "too kind" not in text
-    assert "without SS-vector, so" in findings(keep="method != 'ss-vector'")
+    assert "without our strongest scan (SS-vector), so" in findings(keep="method != 'ss-vector'")
 
 
 def test_wind_searches_are_counted_by_kind_and_by_variant():

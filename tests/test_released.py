@@ -91,7 +91,7 @@ MEMBERS = {
     "elb.bench.sweep": "CellError",
     "elb.report.style": "LOOKS",
 }
-METHODS = "ss ss-parts ss-early msm-1 msm-2 msm-max msm-eager elb-ele elb-seq auto"
+METHODS = "ss ss-parts ss-early msm-1 msm-2 msm-max msm-eager elb-ele elb-seq auto ss-vector"
 SCALAR_METHODS = (
     "scalar-ss scalar-ss-parts scalar-ss-early scalar-msm-1 scalar-msm-2 scalar-msm-max "
     "scalar-msm-eager scalar-elb-ele scalar-elb-seq"
@@ -126,7 +126,7 @@ KEYS = (
     "scale.length=999 scale.min_seconds=1 scale.min_repetitions=2 scale.cold_caches=false "
     "dataset.name=x dataset.label=x dataset.source=bundled dataset.archive=x dataset.cuts=[1] "
     "dataset.class_label=2 dataset.stand_in=x ++dataset.channel=x ++dataset.offset=1 "
-    "++dataset.length=2 stand_ins=true"
+    "++dataset.length=2 stand_ins=true mode=batch scale.limit=9999"
 )
 FILE_KEYS = (
     "dataset=file dataset.path=x.csv dataset.threshold_scale=2 dataset.label=x dataset.column=x "
@@ -138,7 +138,8 @@ FILE_KEYS = (
 GROUPS = (
     "dataset=acsf1,active_power,arrowhead,ecg,gunpoint,mallat,meat,osuleaf,rotor_speed,"
     "simulated_wind,strawberry,wind_deviation,wind_direction,wind_speed "
-    "stream=walk,bounded scale=smoke,quick,paper protocol=steady,paper"
+    "stream=walk,bounded,joined scale=smoke,quick,paper protocol=steady,paper mode=batch,live "
+    "dataset=archive"
 )
 EXPERIMENTS = "table1 norm threshold probability block stress wind live archive"
 COLUMNS = (
@@ -259,10 +260,14 @@ def test_results_2():
     assert (last["stream.bound"], last.repetitions, last.bounds_compared) == (10, 2, 3781 / 29851)
 
 
-def test_results_3():
-    """It has both protocols, a user's file, a user's earlier method and an unfinished cell."""
-    expected = pd.read_csv(STORED / "results-3/expected-rows.csv")
-    rows = load_results(STORED / "results-3")
+@pytest.mark.parametrize("folder", ["results-3", "results-4"])
+def test_results_3_and_4(folder):
+    """3 has both protocols, a user's file, a user's earlier method and an unfinished cell.
+
+    4 has a live cell, and one on a joined stream.
+    """
+    expected = pd.read_csv(STORED / folder / "expected-rows.csv")
+    rows = load_results(STORED / folder)
     rows.iloc[:, : expected.shape[1]].to_csv("rows.csv", index=False, float_format="%.10g")
     pd.testing.assert_frame_equal(pd.read_csv("rows.csv"), expected, rtol=1e-6)
 

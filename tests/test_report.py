@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 
+from elb.methods import METHODS
+from elb.report.paper.studies import paper_figures
 from elb.report.render import latex, markup
 from experiments import notebooks
 
@@ -25,7 +27,9 @@ def test_the_published_cells_give_the_published_report_without_the_data(command)
         assert Path("copy", name).read_bytes() == (published / name).read_bytes()
     assert Path("copy/figures/norm.pdf").read_bytes().startswith(b"%PDF")
     sources = re.findall(r'(?:src|href)="(.{5})', Path("copy/report.html").read_text())
-    assert sorted(sources) == ["#rule", *["data:"] * 19]
+    assert {source for source in sources if source[0] != "#"} == {"data:"}
+    page = Path("copy/report.html").read_text()
+    assert set(re.findall(r'href="#(.*?)"', page)) <= set(re.findall(r' id="(.*?)"', page))
 
 
 def test_a_partial_run_says_what_it_lacks_and_shows_other_cells_apart(command):
@@ -38,6 +42,13 @@ def test_a_partial_run_says_what_it_lacks_and_shows_other_cells_apart(command):
     page = Path("out/REPORT.md").read_text()
     assert ("What is missing" in page, "bound=10" in page, "±3" in page) == (True, True, False)
     assert "Stand-in" in page.partition("## Rules and numbers")[2].partition("**1.")[0]
+    assert re.findall("^## (.*)", page.partition("\n---\n")[0], re.MULTILINE) == [
+        "How far ahead is ELB?",
+        "The main claims",
+        "Which method to use when",
+        "How this differs from the paper",
+    ]
+    assert pd.read_csv("out/verdicts.csv")[["paper", "measured"]].notna().all(axis=None)
     assert pd.read_csv("out/verdicts.csv").cautions.str.contains("Stand-in.*GunPoint").all()
     rows = pd.read_csv("out/results.csv")
     scans = rows[rows.method == "ss"].total_ns.to_numpy()
@@ -49,6 +60,25 @@ def test_a_run_of_one_cell_of_one_sweep_is_reported(command):
     command("elb-bench", *SMALL, "experiment=block", "dataset=gunpoint", "block_ratio=0.4")
     result = command("elb", "report", "out")
     assert (result.code, "partial run" in result.out) == (0, True)
+
+
+def test_each_of_a_users_files_keeps_its_label(command):
+    example = ROOT / "data/example"
+    own = "dataset=file", f"dataset.pattern={example / 'gust.toml'}"
+    for label in ("North", "South"):
+        shutil.copy(example / "simulated_wind.csv", f"{label[0]}.csv")
+        command("elb-bench", *SMALL, *own, f"dataset.path={label[0]}.csv", f"dataset.label={label}")
+    assert command("elb", "report", "out").code == 0
+    speedups = Path("out/REPORT.md").read_text().partition("### Speed-up")[2].partition("###")[0]
+    assert ("| North |" in speedups, "| South |" in speedups) == (True, True)
+
+
+def test_the_papers_figures_have_only_its_methods():
+    rows = pd.DataFrame({"method": [*METHODS, "my_module.plan"]})
+    papers = {"ss", "msm-1", "msm-2", "msm-max", "elb-ele", "elb-seq"}
+    assert set(paper_figures.with_papers_methods(rows).method) == papers
+    further = set(paper_figures.with_further_methods(rows).method)
+    assert further == set(rows.method) - papers | {"ss", "elb-seq"}
 
 
 def test_any_grid_gets_its_own_figures_and_names_stay_text(command):

@@ -1,5 +1,7 @@
 """`elb report`: everything that is derived from the cells of a results folder."""
 
+import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,18 +13,21 @@ from elb.bench.results.rows import read_cells, to_rows
 from elb.bench.results.stored_cell import StoredCell, name_of
 from elb.report import style
 from elb.report.grid import grid_figures, own_grid
-from elb.report.paper import (
+from elb.report.paper.judging.claims import judge_all
+from elb.report.paper.judging.verdicts import RuleOutcome, Verdict, verdict_text
+from elb.report.paper.pages import document
+from elb.report.paper.pages.first_page import Content, answer
+from elb.report.paper.pages.rules import rule_text
+from elb.report.paper.studies import (
     archive_study,
     diagnostics,
-    document,
+    leads,
     live,
     paper_figures,
     summaries,
     wind,
 )
-from elb.report.paper.claims import judge_all
 from elb.report.paper.study import Study
-from elb.report.paper.verdicts import Verdict
 from elb.report.render import latex
 from elb.report.render.markup import block_quotes, escape, picture, to_html, write_csv
 from elb.report.shared import conditions
@@ -31,11 +36,16 @@ from elb.report.shared.setups import cell_count, nth_setup, setups
 from elb.report.shared.variants import with_variants_named
 from elb.wording import counted
 
-FIGURES = {
+_Drawing = Callable[[pd.DataFrame], Figure | None]
+# Each is drawn twice: with the paper's methods, and as "..._further" with the others.
+_SWEEP_FIGURES: dict[str, _Drawing] = {
     "norm": paper_figures.norm_figure,
     "threshold": paper_figures.threshold_figure,
     "probability": paper_figures.probability_figure,
     "block": paper_figures.block_figure,
+}
+_OTHER_FIGURES: dict[str, _Drawing] = {
+    "lead": leads.lead_figure,
     "pruning": diagnostics.pruning_figure,
     "counts": diagnostics.counts_figure,
     "wind": wind.wind_figure,
@@ -44,7 +54,9 @@ FIGURES = {
     "time_split": diagnostics.time_split_figure,
     "live": live.live_figure,
     "archive": archive_study.archive_figure,
+    "archive_counts": archive_study.archive_counts_figure,
 }
+FIGURES = [*_SWEEP_FIGURES, *(f"{name}_further" for name in _SWEEP_FIGURES), *_OTHER_FIGURES]
 _TABLES = ("table1", "wind", "stress", "verdicts", "grid", "archive_winners")
 _Cells = dict[str, StoredCell]  # by name
 
@@ -81,6 +93,14 @@ class _ReportText(NamedTuple):
     rows: pd.DataFrame  # that it speaks of
 
 
+def _as_numbers(outcome: RuleOutcome) -> dict[str, float]:
+    value = doubt = math.nan
+    if outcome.judgement:
+        value, doubt = outcome.judgement.value, outcome.judgement.doubt
+    low, high = value * math.exp(-doubt), value * math.exp(doubt)
+    return {"bar": outcome.rule.bar.value, "value": value, "value_low": low, "value_high": high}
+
+
 def _verdict_table(verdicts: list[Verdict], cautions: list[str]) -> pd.DataFrame:
     """Return one row for each rule of each claim."""
     return pd.DataFrame(
@@ -88,13 +108,16 @@ def _verdict_table(verdicts: list[Verdict], cautions: list[str]) -> pd.DataFrame
             "number": verdict.number,
             "claim": verdict.claim,
             "verdict": verdict.verdict,
-            "rule": outcome.rule,
+            "rule": rule_text(outcome.rule),
             "result": outcome.verdict,
-            "numbers": outcome.numbers,
+            "numbers": f"{outcome.measured} {outcome.details}".strip(),
             "on_counts": outcome.counted,
             "at_worst": verdict.at_worst,
             "at_best": verdict.at_best,
             "cautions": " ".join(cautions),
+            "paper": outcome.rule.paper,
+            "measured": outcome.measured,
+            **_as_numbers(outcome),
         }
         for verdict in verdicts
         for outcome in verdict.outcomes
@@ -138,7 +161,10 @@ def _of_the_paper(
     files.tables["wind"] = wind.wind_summary(study)
     files.tables["archive_winners"] = archive_study.archive_winners(study)
     files.tables["verdicts"] = _verdict_table(verdicts, cautions)
-    for name, draw in FIGURES.items():
+    for name, draw in _SWEEP_FIGURES.items():
+        files.draw(name, draw(paper_figures.with_papers_methods(study.rows)))
+        files.draw(f"{name}_further", draw(paper_figures.with_further_methods(study.rows)))
+    for name, draw in _OTHER_FIGURES.items():
         files.draw(name, draw(study.rows))
 
     papers_cells = {cell for each in studies for cell in each.papers_cells}
@@ -151,7 +177,7 @@ def _of_the_paper(
             f"{cell_count(own_rows)} cells do not have the paper's settings. They sway no verdict, "
             'and are shown under "Your grid".'
         )
-    content = document.Content(
+    content = Content(
         study=study,
         cautions=cautions,
         verdicts=verdicts,
@@ -164,9 +190,10 @@ def _of_the_paper(
     missing = study.missing()
     width = max(len(verdict.claim) for verdict in verdicts)
     summary = [
-        f"{verdict.number:2}  {verdict.claim:{width}}  {document.verdict_text(verdict, missing)}"
+        f"{verdict.number:2}  {verdict.claim:{width}}  {verdict_text(verdict, missing)}"
         for verdict in verdicts
     ]
+    summary += ["", *answer(study, verdicts)]
     return _ReportText(document.report_blocks(content), summary, cautions, study.rows)
 
 

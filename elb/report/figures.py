@@ -1,6 +1,6 @@
-"""A released path. The code is in `elb.report.paper.paper_figures`."""
+"""A released path. The code is in `elb.report.paper.studies.paper_figures`."""
 
-from elb.report.paper.paper_figures import (
+from elb.report.paper.studies.paper_figures import (
     block_figure,
     norm_figure,
     probability_figure,

@@ -12,9 +12,9 @@ from elb.bench.config.settings import DETAILS
 from elb.bench.results.estimates import DRIFT, TIME_DRIFT
 from elb.bench.results.rows import COUNTS
 from elb.methods import Family
-from elb.report.paper.claims import judge_all
+from elb.report.paper.judging.claims import judge_all
+from elb.report.paper.judging.verdicts import NOT_MEASURED, Verdict
 from elb.report.paper.study import Study
-from elb.report.paper.verdicts import NOT_MEASURED, Verdict
 from elb.report.shared.setups import setups
 from elb.report.shared.variants import setting_text
 

@@ -11,8 +11,8 @@ from elb.atomic import write_text
 from elb.report import style
 from elb.report.compare.comparison import HIGHER, LOWER, NO_INTERVAL, NOT_SIGNIFICANT, Comparison
 from elb.report.grid.own_grid import OwnGrid
-from elb.report.paper.claims import CLAIMS
-from elb.report.paper.verdicts import FAILS, HOLDS
+from elb.report.paper.judging.claims import CLAIMS
+from elb.report.paper.judging.verdicts import FAILS, HOLDS
 from elb.report.render import latex, markup
 from elb.report.render.markup import escape, interval_text, write_csv
 from elb.report.shared import conditions

@@ -44,20 +44,11 @@ def typed(key: str) -> str:
     return _TYPED.get(key, key)
 
 
-def _dataset_names(cells: pd.DataFrame) -> dict[str, str]:
-    """Call each dataset by its label, where that says which one it is."""
-    groups = dict(list(cells.groupby("dataset")))
-    labels = {name: dataset_label(group) for name, group in groups.items()}
-    names = {}
-    for name, group in groups.items():
-        is_unique = group.label.nunique() == 1 and list(labels.values()).count(labels[name]) == 1
-        if is_unique:
-            names[str(name)] = labels[name]
-        elif group.source.iloc[0] == "bundled":
-            names[str(name)] = f"{name} (stand-in)"
-        else:
-            names[str(name)] = str(name)
-    return names
+def _dataset_names(cells: pd.DataFrame) -> pd.Series:
+    """Call each cell's dataset by its label. If two datasets share one, add their names."""
+    labels = pd.Series({cell: dataset_label(cells.loc[[cell]]) for cell in cells.index})
+    is_shared = cells.dataset.groupby(labels).transform("nunique") > 1
+    return labels.mask(is_shared, labels + " (" + cells.dataset + ")")
 
 
 class OwnGrid:
@@ -68,7 +59,7 @@ class OwnGrid:
         cells = rows.drop_duplicates("cell").set_index("cell").sort_values(KEYS, kind="stable")
         self.cells = cells
         self.texts = cells[KEYS].map(setting_text)
-        self.texts["dataset"] = cells.dataset.map(_dataset_names(cells))
+        self.texts["dataset"] = _dataset_names(cells)
         # These change nothing in a recording.
         self._idle = {"occurrence_probability"} if cells.recording_length.notna().all() else set()
 

@@ -1,1 +1,7 @@
-"""The report on the paper's own sweeps: its claims, our verdicts, and the figures."""
+"""The report on the shipped sweeps.
+
+- study.py sorts rows into the sweeps, and ratios.py divides their times with the uncertainty.
+- judging/ has the paper's claims, and turns rows into verdicts.
+- studies/ has the text and figures of each study.
+- pages/ puts the first page and the rest of the report together.
+"""

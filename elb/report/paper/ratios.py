@@ -1,4 +1,4 @@
-"""Measured ratios with their uncertainty, and holding them against a bar.
+"""Measured ratios with their uncertainty.
 
 A table of ratios is rows with more columns: `value`, and `error`, which is the half-width of the
 95% interval of its logarithm. `drift` is the part of that which all cells of a run share.
@@ -21,8 +21,6 @@ ELB = names_in(Family.ELB, only_the_papers=True)
 MSM = names_in(Family.MSM, only_the_papers=True)
 RIVALS = (*names_in(Family.SCAN), *MSM)  # of ELB
 CURVE = ["dataset", "method"]
-# The grades of a check, so chosen that "and" is the smaller of two.
-PASSED, UNSURE, FAILED = 1.0, 0.5, 0.0
 
 _Table = TypeVar("_Table", pd.DataFrame, pd.Series)
 
@@ -91,21 +89,26 @@ def lacking_rivals(rows: pd.DataFrame) -> list[str]:
     timed = set(rows.method)
     lacking = []
     if "ss-vector" not in timed:
-        lacking.append(style.label("ss-vector"))
+        lacking.append(f"our strongest scan ({style.label('ss-vector')})")
     if not timed & set(MSM):
         lacking.append("MSM")
     if not lacking:
         return []
-    return [f"These cells were timed without {listed(lacking)}, so they may be too kind to ELB."]
+    return [f"This was timed without {listed(lacking)}, so it may be too kind to ELB."]
+
+
+def doubts(ratios: pd.DataFrame, widening: float = 1) -> pd.Series:
+    """Return each ratio's error, but no less than what the control shows by chance."""
+    return np.maximum(widening * ratios.error, np.log(ratios.control))
 
 
 def ahead(leads: pd.DataFrame) -> pd.Series:
     """Tell which leads are clearly above 1."""
-    return at_least(leads, 1) == PASSED
+    return np.log(leads.value) >= doubts(leads)
 
 
 def behind(leads: pd.DataFrame) -> pd.Series:
-    return at_most(leads, 1) == PASSED
+    return -np.log(leads.value) >= doubts(leads)
 
 
 def ends(curves: pd.DataFrame, key: str, first: float, last: float) -> pd.DataFrame:
@@ -118,15 +121,3 @@ def steps(curves: pd.DataFrame, key: str, ascending: bool = True) -> pd.DataFram
     ordered = curves.sort_values(key, ascending=ascending)
     ordered = ordered.assign(place=ordered.groupby(CURVE).cumcount())
     return over(ordered, ordered.assign(place=ordered.place + 1), [*CURVE, "place"])
-
-
-def at_least(ratios: pd.DataFrame, bar: float) -> pd.Series:
-    """Grade each ratio. It must clear the bar by more than its interval, and than the control."""
-    lead = np.log(ratios.value / bar)
-    doubt = np.maximum(ratios.error, np.log(ratios.control))
-    grades = np.select([lead >= doubt, lead < -doubt], [PASSED, FAILED], UNSURE)
-    return pd.Series(grades, lead.index)
-
-
-def at_most(ratios: pd.DataFrame, bar: float) -> pd.Series:
-    return at_least(ratios.assign(value=1 / ratios.value), 1 / bar)

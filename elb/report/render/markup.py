@@ -15,6 +15,8 @@ from markdown_it import MarkdownIt
 from elb.atomic import write_text
 from elb.spreadsheet import inert
 
+_NARROW_PIXELS = 900  # a picture up to this wide can be read at the width of a phone
+
 
 def escape(text: object) -> str:
     """Keep a name from a configuration from being read as markup."""
@@ -27,6 +29,13 @@ def number_text(value: float) -> str:
         return "-"
     decimals = max(0, 2 - math.floor(math.log10(abs(value))))
     return f"{value:,.{decimals}f}"
+
+
+def rough_text(value: float) -> str:
+    """Write a positive number to two digits, for a sentence."""
+    rounded = float(f"{value:.2g}")
+    decimals = max(0, 1 - math.floor(math.log10(rounded)))
+    return f"{rounded:,.{decimals}f}"
 
 
 def percent_text(value: float) -> str:
@@ -58,8 +67,10 @@ def to_html(markdown: str, folder: Path) -> str:
     tokens = reader.parse(markdown)
     for image in (child for token in tokens for child in token.children or []):
         if image.type == "image":
-            picture = base64.b64encode((folder / str(image.attrs["src"])).read_bytes()).decode()
-            image.attrs["src"] = f"data:image/png;base64,{picture}"
+            png = (folder / str(image.attrs["src"])).read_bytes()
+            image.attrs["src"] = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+            width = int.from_bytes(png[16:20])  # where a PNG's header has it
+            image.attrs["class"] = "narrow" if width <= _NARROW_PIXELS else "wide"
     for opening, title in pairwise(tokens):
         if opening.type == "heading_open":  # the anchors that a git host gives the Markdown
             opening.attrs["id"] = re.sub(r"[^\w-]", "", title.content.lower().replace(" ", "-"))

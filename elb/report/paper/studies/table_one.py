@@ -24,30 +24,25 @@ _CLOSE = 1.5
 def _times(rows: pd.DataFrame) -> str:
     rows = rows.set_index("method")
 
-    def both(name: str, prefix: str = "") -> str:
+    def both(name: str) -> str:
         if name not in rows.index:
             return "-"
-        total = number_text(rows.at[name, f"{prefix}total_ns"])
-        filtering = rows.at[name, f"{prefix}pruning_ns"]
+        total = number_text(rows.total_ns[name])
+        filtering = rows.pruning_ns[name]
         return f"{total} ({number_text(filtering)})" if filtering > 0 else total
 
-    def pruned(name: str) -> tuple[str, str]:
-        ours, papers = rows.loc[name, ["pruning_power", "paper_pruning_power"]]
-        text = percent_text(ours)
+    def pruned(name: str) -> str:
         same_as = METHODS[name].prunes_like if name in METHODS else None
         if same_as:  # it is timed on a sample, so its own figure would differ by chance
-            text = f"as {style.label(same_as)}"
-        return "-" if pd.isna(papers) else f"{papers:.2f}", text
+            return f"as {style.label(same_as)}"
+        return percent_text(rows.pruning_power[name])
 
-    header = ["Method", "Paper's ns", "Vector ns", "Scalar ns", "Paper's pruned %", "Pruned %"]
-    return table(
-        header,
-        [
-            (escape(style.label(m)), both(m, "paper_"), both(m), both(SCALAR + m), *pruned(m))
-            for m in rows.index
-            if not m.startswith(SCALAR)
-        ],
-    )
+    lines = [
+        (escape(style.label(name)), both(name), both(SCALAR + name), pruned(name))
+        for name in rows.index
+        if not name.startswith(SCALAR)
+    ]
+    return table(["Method", "Vector ns", "Scalar ns", "Pruned %"], lines)
 
 
 def explanations(study: Study, table_1: pd.DataFrame) -> pd.DataFrame:
@@ -113,17 +108,44 @@ def _answer(found: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def table_1_section(study: Study, table_1: pd.DataFrame) -> Iterator[str]:
-    yield "## Table 1"
+def _papers_lines(rows: pd.DataFrame) -> Iterator[list[str]]:
+    for row in rows[rows.paper_total_ns.notna()].itertuples():
+        filters = row.method != "ss"
+        yield [
+            style.norm_label(row.p),
+            style.label(row.method),
+            number_text(row.paper_total_ns),
+            number_text(row.total_ns),
+            number_text(row.paper_pruning_ns),
+            number_text(row.pruning_ns) if filters else "-",
+            f"{row.paper_pruning_power:.2f}" if filters else "-",
+            percent_text(row.pruning_power) if filters else "-",
+        ]
+
+
+def _side_by_side(table_1: pd.DataFrame) -> Iterator[str]:
     if table_1.empty:
         yield "Not measured."
         return
     yield (
         f"**The data differs**: ours is {escape(table_1.label.iloc[0]).lower()}, and the paper's "
         "is the generator speed of a private turbine, with another pattern and on another machine. "
-        "Times are ns a window, with the filter's part in brackets. Vector code is what every "
-        "other figure uses; scalar code is the paper's algorithms, one sample at a time."
+        "Times are ns a window."
     )
+    measures = ("Total time", "Filter time", "Pruned %")
+    header = [f"{measure}, {whose}" for measure in measures for whose in ("paper", "ours")]
+    yield table(["Norm", "Method", *header], _papers_lines(table_1))
+
+
+def table_1_section(study: Study, table_1: pd.DataFrame) -> Iterator[str]:
+    yield "## Table 1"
+    yield from _side_by_side(table_1)
+    if not table_1.empty:
+        yield (
+            "Below are the same cells with all methods. Times are ns a window, with the "
+            "filter's part in brackets. Vector code is what every other figure uses. Scalar code "
+            "is the paper's algorithms, one sample at a time."
+        )
     found = explanations(study, table_1)
     for p, rows in table_1.groupby("p"):
         yield f"### {style.norm_label(p)}"

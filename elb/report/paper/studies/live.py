@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from elb import palette
 from elb.bench.config.settings import LIVE_MODE
 from elb.report import style
-from elb.report.paper.paper_figures import norm_panels, side_by_side
 from elb.report.paper.ratios import lead_over_strongest
+from elb.report.paper.studies.paper_figures import norm_panels, side_by_side
 from elb.report.paper.study import Study
 from elb.report.render.markup import escape, number_text, table
 from elb.report.shared.dataset_rows import dataset_labels

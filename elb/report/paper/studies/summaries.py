@@ -22,6 +22,7 @@ _PAPER = {
     "msm-max": ((549.43, 548.94, 99.96), (682.40, 682.00, 99.97)),
     "ss": ((562.84, math.nan, math.nan), (413.34, math.nan, math.nan)),
 }
+PAPERS_SPEEDUP = _PAPER["ss"][0][0] / _PAPER["elb-seq"][0][0]  # of ELB-SEQ, under L1
 _MEASURES = ["total_ns", "pruning_ns", "pruning_power", "speedup"]
 
 

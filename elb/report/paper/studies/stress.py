@@ -10,8 +10,8 @@ from scipy import stats
 from elb.bench.results.rows import BASELINES
 from elb.report import style
 from elb.report.paper.ratios import NothingToCheckError, lacking_rivals, lead_over_strongest
+from elb.report.paper.studies.summaries import stressed_methods
 from elb.report.paper.study import PAPER_STREAM, Study
-from elb.report.paper.summaries import stressed_methods
 from elb.report.render.markup import escape, number_text, percent_text, table
 
 _STEP_DEVIATION = 1 / math.sqrt(12)  # of a step that is uniform in [-0.5, 0.5)

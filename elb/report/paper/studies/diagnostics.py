@@ -14,16 +14,16 @@ from elb.methods import METHODS, Family, names_in
 from elb.palette import BLUE, ORANGE
 from elb.plots.canvas import literal
 from elb.report import style
-from elb.report.paper.paper_figures import (
+from elb.report.paper.ratios import ELB
+from elb.report.paper.studies.paper_figures import (
     Panel,
     curves_along,
     norm_panels,
     side_by_side,
     sweep_panels,
 )
-from elb.report.paper.ratios import ELB
+from elb.report.paper.studies.summaries import stress_summary, stressed_methods
 from elb.report.paper.study import Study
-from elb.report.paper.summaries import stress_summary, stressed_methods
 from elb.report.shared.dataset_rows import dataset_label, dataset_labels
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk"}

@@ -15,7 +15,6 @@ from elb import palette
 from elb.bench.results.rows import COORDINATES
 from elb.methods import METHODS, Family
 from elb.report import style
-from elb.report.paper.cut_off import CutOff, held_out_cut_off
 from elb.report.paper.ratios import (
     ELB,
     MSM,
@@ -24,6 +23,7 @@ from elb.report.paper.ratios import (
     lead_over_strongest,
     some,
 )
+from elb.report.paper.studies.cut_off import CutOff, held_out_cut_off
 from elb.report.paper.study import Study
 from elb.report.render.markup import table, text_file
 
@@ -130,21 +130,31 @@ def _prediction_lines(study: Study) -> Iterator[list[str]]:
                 ]
 
 
+def _advice_item(method: str, cut_off: CutOff) -> str:
+    when = f"at a width {_cut_off_text(cut_off)}"
+    if cut_off.value == 0:
+        when = "at no width"
+    elif cut_off.value == math.inf:
+        when = "at any width"
+    return (
+        f"- Expect {style.label(method)} to beat every rival {when}. On datasets that had no say "
+        f"in the cut-off, that was right {cut_off.right:.0%} of the time. Always guessing the "
+        f"commoner outcome was right {cut_off.right_by_majority:.0%} of the time."
+    )
+
+
 def archive_advice(study: Study) -> Iterator[str]:
     leads = {method: _near_leads(study, _ON_TIME, method) for method in ELB}
     cut_offs = {method: _cut_off(own) for method, own in leads.items()}
     datasets = study.sweep("archive").dataset.nunique()
     yield (
-        "**ELB wins when its bounds are narrow for the stream.** Divide the usual width of a "
-        f"block's bounds by the stream's standard deviation. We tried that on {datasets} UCR "
-        "datasets, with streams that stay near the pattern."
+        "**For a pattern of your own,** look at ELB's *bounds*: the range of values that it allows "
+        "each block. Their *width* is that range over the signal's standard deviation, and "
+        "`elb-bench dataset=file` [computes it](#telling-the-winner-beforehand). We tried it as a "
+        f"guide on {datasets} public datasets, each with two signals that stay near the pattern: "
+        "a random walk that is held within bounds, and the dataset's own series joined end to end."
     )
-    for method, cut_off in cut_offs.items():
-        yield (
-            f"Expect {style.label(method)} to be faster than every rival {_cut_off_text(cut_off)}. "
-            f"That was right in {cut_off.right:.0%} of the cases that played no part in choosing "
-            f"it, where guessing the commoner outcome gives {cut_off.right_by_majority:.0%}."
-        )
+    yield "\n".join(_advice_item(method, cut_off) for method, cut_off in cut_offs.items())
 
 
 def _draw_leads(axis: Axes, leads: pd.DataFrame) -> None:
@@ -161,29 +171,33 @@ def _draw_leads(axis: Axes, leads: pd.DataFrame) -> None:
     style.plain_log_ticks(axis)
 
 
-def archive_figure(rows: pd.DataFrame) -> Figure | None:
+def _figure_of(study: Study, duel: _Duel) -> Figure | None:
     """Each ELB's lead against the width of its bounds, with one mark a dataset, stream and norm."""
-    study = Study(rows)
-    duels = [each for each in _duels(study) if each in (_ON_COUNTS, _ON_TIME)]
     try:
-        leads = {
-            (duel, method): _near_leads(study, duel, method) for duel in duels for method in ELB
-        }
+        leads = {method: _near_leads(study, duel, method) for method in ELB}
     except NothingToCheckError:
         return None
-    size = 10.8, 3.2 * len(duels) + 0.5
-    with style.figure(len(duels), len(ELB), size, sharex=True) as (figure, axes):
-        for axis, (duel, method) in zip(axes.flat, leads, strict=True):
-            _draw_leads(axis, leads[duel, method])
+    with style.figure(len(ELB), 1, (5.4, 5.4), sharex=True) as (figure, axes):
+        for axis, method in zip(axes.flat, ELB, strict=True):
+            _draw_leads(axis, leads[method])
             title = f"{style.label(method)} against {duel.rival}, on {duel.measure}"
             axis.set(title=title, ylabel="lead (above 1, ELB wins)")
-        for axis in axes[-1]:
-            axis.set_xlabel(_WIDTH)
-            axis.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axis.xaxis.set_major_formatter("{x:g}")
-            axis.xaxis.set_minor_formatter(NullFormatter())
+        last = axes[-1, 0]
+        last.set_xlabel(_WIDTH)
+        last.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        last.xaxis.set_major_formatter("{x:g}")
+        last.xaxis.set_minor_formatter(NullFormatter())
         style.legend(figure)
     return figure
+
+
+def archive_figure(rows: pd.DataFrame) -> Figure | None:
+    study = Study(rows)
+    return _figure_of(study, _ON_TIME) if study.is_timed else None
+
+
+def archive_counts_figure(rows: pd.DataFrame) -> Figure | None:
+    return _figure_of(Study(rows), _ON_COUNTS)
 
 
 def archive_section(study: Study, pictures: list[str]) -> Iterator[str]:
@@ -210,9 +224,9 @@ def archive_section(study: Study, pictures: list[str]) -> Iterator[str]:
     predictions = list(_prediction_lines(study))
     if predictions:
         yield "### Telling the winner beforehand"
-        yield text_file("elb.report.paper", "archive_advice.md")
+        yield text_file("elb.report.paper.studies", "archive_advice.md")
         header = ["Question", "Cases won", "It wins at a width", "Right", "Right by guessing"]
         yield table(header, predictions)
     yield from pictures
     yield "### Datasets that are left out"
-    yield text_file("elb.report.paper", "archive_left_out.md")
+    yield text_file("elb.report.paper.studies", "archive_left_out.md")

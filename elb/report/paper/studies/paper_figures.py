@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from elb.arrays import divide_up
 from elb.bench.config.cell import UCR_SOURCES
 from elb.bench.config.settings import BATCH_MODE
+from elb.methods import Family, names_in
 from elb.plots.canvas import literal
 from elb.report import style
 from elb.report.paper.study import Study, along
@@ -21,6 +22,7 @@ from elb.report.shared.speedup_lines import Placing, draw_speedups
 _COLUMNS = 4
 _PAPER_BLOCK_PANELS = ("strawberry", "meat", "wind_direction", "rotor_speed")
 _SPEEDUP = "speed-up over SS"
+_IN_PAPER = names_in(*Family, only_the_papers=True)
 
 
 class Panel(NamedTuple):
@@ -111,7 +113,7 @@ def sweep_panels(
             axis.set_visible(False)
         for axis in axes[:, 0]:
             axis.set_ylabel(_SPEEDUP)
-        style.legend(figure, 5)
+        style.legend(figure, 7)
     return figure
 
 
@@ -153,3 +155,12 @@ def probability_figure(rows: pd.DataFrame) -> Figure | None:
 def block_figure(rows: pd.DataFrame) -> Figure | None:
     """Speed-up against the block ratio. The paper's four panels come first."""
     return _sweep_figure(rows, "block_ratio", _PAPER_BLOCK_PANELS)
+
+
+def with_papers_methods(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows.method.isin(_IN_PAPER)]
+
+
+def with_further_methods(rows: pd.DataFrame) -> pd.DataFrame:
+    """Keep the methods that the paper lacks, a user's too, and SS and ELB-SEQ to compare with."""
+    return rows[~rows.method.isin(_IN_PAPER) | rows.method.isin(["ss", "elb-seq"])]

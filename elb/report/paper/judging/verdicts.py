@@ -1,0 +1,203 @@
+"""From a claim's rules to its verdict. The rules themselves are in claims.py."""
+
+from collections.abc import Callable, Collection
+from enum import StrEnum
+from typing import NamedTuple
+
+import pandas as pd
+
+from elb.bench.config.method_names import family_of
+from elb.methods import Family
+from elb.report import style
+from elb.report.paper.judging import bars
+from elb.report.paper.judging.bars import FAILS, HOLDS, INCONCLUSIVE, Bar
+from elb.report.paper.judging.checks import CheckedCases
+from elb.report.paper.ratios import NothingToCheckError, some
+from elb.report.paper.study import Study
+from elb.report.render.markup import interval_text, number_text
+from elb.report.shared.dataset_rows import dataset_label
+from elb.wording import listed
+
+PARTLY, NOT_MEASURED = "partly", "not measured"
+_MOST_EXCEPTIONS = 6  # that are named
+
+
+class Scope(StrEnum):
+    """What the paper's wording speaks of."""
+
+    ALL = "all cases"
+    TENDENCY = "a tendency"
+
+
+class Rule(NamedTuple):
+    """One part of a claim, made into a number and a bar."""
+
+    part: str  # what it is about, to follow "partly: not ..."
+    paper: str  # the paper's words or number
+    scope: Scope
+    measure: str  # what our number is, as a sentence with {} in its place
+    bar: Bar
+    cases: str  # what each case is
+    sweeps: tuple[str, ...]
+    check: Callable[[pd.DataFrame], CheckedCases]
+    is_main: bool = False  # if so, the claim fails with it
+    timed: bool = True
+    also_counted: bool = False  # shows what it would say of counts in the place of times
+
+
+class Claim(NamedTuple):
+    text: str
+    rules: tuple[Rule, ...]
+
+
+class RuleOutcome(NamedTuple):
+    rule: Rule
+    verdict: str
+    measured: str  # our number with its interval, as a sentence
+    details: str = ""  # the exceptions, and any remark
+    counted: str = ""  # what the rule says of counts in the place of times
+    judgement: bars.Judgement | None = None
+
+
+class Verdict(NamedTuple):
+    number: int
+    claim: str
+    outcomes: list[RuleOutcome]
+
+    @property
+    def at_worst(self) -> str:
+        """The verdict if all inconclusive rules were to fail."""
+        return _combined(self.outcomes, inconclusive_as=FAILS)
+
+    @property
+    def at_best(self) -> str:
+        return _combined(self.outcomes, inconclusive_as=HOLDS)
+
+    @property
+    def verdict(self) -> str:
+        return self.at_worst if self.at_worst == self.at_best else INCONCLUSIVE
+
+    @property
+    def text(self) -> str:
+        """The verdict, with the parts that fail if it holds only partly."""
+        if self.verdict != PARTLY:
+            return self.verdict
+        parts = [outcome.rule.part for outcome in self.outcomes if outcome.verdict == FAILS]
+        return f"{PARTLY}: not {listed(parts)}"
+
+    @property
+    def shown_outcomes(self) -> list[RuleOutcome]:
+        """Those that a summary shows: the main ones, and any other that bears on the verdict."""
+        if not any(outcome.rule.is_main for outcome in self.outcomes):
+            return self.outcomes
+        return [
+            outcome
+            for outcome in self.outcomes
+            if outcome.rule.is_main or (self.verdict != FAILS and outcome.verdict != HOLDS)
+        ]
+
+    @property
+    def sweeps(self) -> frozenset[str]:
+        return frozenset(name for outcome in self.outcomes for name in outcome.rule.sweeps)
+
+
+def verdict_text(verdict: Verdict, incomplete_sweeps: Collection[str]) -> str:
+    if verdict.verdict != NOT_MEASURED and not verdict.sweeps.isdisjoint(incomplete_sweeps):
+        return f"{verdict.text} (partial run)"
+    return verdict.text
+
+
+def _combined(outcomes: list[RuleOutcome], inconclusive_as: str) -> str:
+    verdicts = [
+        inconclusive_as if outcome.verdict == INCONCLUSIVE else outcome.verdict
+        for outcome in outcomes
+    ]
+    pairs = zip(outcomes, verdicts, strict=True)
+    if any(outcome.rule.is_main and verdict == FAILS for outcome, verdict in pairs):
+        return FAILS
+    if NOT_MEASURED in verdicts:
+        return NOT_MEASURED
+    return verdicts[0] if len(set(verdicts)) == 1 else PARTLY
+
+
+def _case_name(checked: CheckedCases, case: int) -> str:
+    rows = checked.cases.loc[[case]]
+    name = dataset_label(rows)
+    if "method" in checked.keys:
+        name = f"{style.label(rows.method[case])} on {name}"
+    if "p" in checked.keys:
+        name += f" under {style.norm_label(rows.p[case])}"
+    if "threshold_ratio" in checked.keys:
+        name += f" at a {rows.threshold_ratio[case]:.0%} threshold"
+    if "occurrence_probability" in checked.keys:
+        name += f" at the probability {rows.occurrence_probability[case]:g}"
+    return name
+
+
+def _measured_text(rule: Rule, checked: CheckedCases, judgement: bars.Judgement) -> str:
+    if checked.summary:
+        return checked.summary
+    sentence = rule.measure.format(interval_text(judgement.value, judgement.doubt))
+    if judgement.deciding_case is None:
+        return f"On average, {sentence}."
+    return f"At worst, {sentence}. That is {_case_name(checked, judgement.deciding_case)}."
+
+
+def _details_text(checked: CheckedCases, judgement: bars.Judgement) -> str:
+    cases = checked.cases
+    sentences = []
+    if judgement.exceptions:
+        names = [
+            f"{_case_name(checked, case)} ({number_text(cases.value[case])})"
+            for case in judgement.exceptions
+        ]
+        count = len(names)
+        if count > _MOST_EXCEPTIONS:
+            names = [*names[:_MOST_EXCEPTIONS], f"{count - _MOST_EXCEPTIONS} more"]
+        sentences.append(f"Of {len(cases):,} cases, these clearly miss the bar: {listed(names)}.")
+    else:
+        sentences.append(f"None of the {len(cases):,} cases clearly misses the bar.")
+    if "has_a_fall" in cases and cases.has_a_fall.any():
+        names = [_case_name(checked, case) for case in cases.index[cases.has_a_fall]]
+        sentences.append(f"On the way, it clearly turns back for {listed(names)}.")
+    if checked.remark:
+        sentences.append(checked.remark)
+    return " ".join(sentences)
+
+
+def _check(rule: Rule, rows: pd.DataFrame) -> RuleOutcome:
+    try:
+        checked = rule.check(rows)
+        checked = checked._replace(cases=some(checked.cases).reset_index(drop=True))
+    except NothingToCheckError:
+        return RuleOutcome(rule, NOT_MEASURED, "This run lacks the cells or methods for it.")
+    if rule.scope == Scope.ALL:
+        judgement = bars.judge_every_case(checked.cases, rule.bar)
+    else:
+        judgement = bars.judge_the_mean(checked.cases, rule.bar)
+    measured = _measured_text(rule, checked, judgement)
+    details = _details_text(checked, judgement)
+    return RuleOutcome(rule, judgement.verdict, measured, details, judgement=judgement)
+
+
+def _exact(rows: pd.DataFrame) -> pd.DataFrame:
+    """Counts are the same in every run, so they have no interval."""
+    return rows.assign(speedup_high=rows.speedup, control=1.0)
+
+
+def _apply(rule: Rule, study: Study) -> RuleOutcome:
+    rows = study.sweeps(*rule.sweeps)
+    rows = rows[~rows.method.map(family_of).isin([Family.AUTO, Family.OWN])]
+    if rule.timed and not study.is_timed:
+        outcome = RuleOutcome(rule, NOT_MEASURED, "These streams are too short to time.")
+    else:
+        outcome = _check(rule, rows if rule.timed else _exact(rows))
+    if rule.also_counted:
+        counted = _check(rule, _exact(rows.assign(speedup=rows.counted_speedup)))
+        if counted.verdict != NOT_MEASURED:
+            return outcome._replace(counted=f"{counted.verdict}. {counted.measured}")
+    return outcome
+
+
+def judge(number: int, claim: Claim, study: Study) -> Verdict:
+    return Verdict(number, claim.text, [_apply(rule, study) for rule in claim.rules])

@@ -1,0 +1,97 @@
+"""A paragraph on each study, computed from the rows."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+import pandas as pd
+
+from elb.bench.results.rows import BASELINES
+from elb.report import style
+from elb.report.paper.ratios import (
+    ELB,
+    NothingToCheckError,
+    ahead,
+    behind,
+    lacking_rivals,
+    lead_over_strongest,
+    measured,
+)
+from elb.report.paper.studies import live, stress, wind
+from elb.report.paper.study import Study
+from elb.report.render.markup import escape, number_text
+from elb.report.shared.dataset_rows import STAND_IN_SOURCES, dataset_labels, defaults
+from elb.wording import listed
+
+
+def _names(rows: pd.DataFrame) -> str:
+    return listed(map(escape, dataset_labels(rows)))
+
+
+def _stand_in(rows: pd.DataFrame) -> str:
+    return f" ({_names(rows)})" if rows.source.isin(STAND_IN_SOURCES).any() else ""
+
+
+def _worst_case(leads: pd.DataFrame) -> str:
+    worst = leads.loc[[leads.value.idxmin()]]
+    first = worst.iloc[0]
+    return (
+        f"{number_text(first.value)} (against {style.label(first.rival)} on {_names(worst)}, "
+        f"{style.norm_label(first.p)})"
+    )
+
+
+def _on_walks(study: Study) -> Iterator[str]:
+    rows = study.sweeps("threshold", "probability")
+    leads = lead_over_strongest(rows)
+    scans = listed(
+        f"{number_text(measured(rows, ELB, column).value.median())} times over {style.label(scan)}"
+        for column, scan in BASELINES.items()
+        if rows[column].notna().any()
+    )
+    yield (
+        f"**ELB's speed-up depends on the baseline.** On random walks with {_names(leads)} "
+        f"embedded, under L2, it is a median {scans}."
+    )
+    for method, own in leads.groupby("method", sort=False):
+        yield (
+            f"{style.label(str(method))}'s median lead over its strongest rival is "
+            f"{number_text(own.value.median())}, and its worst is {_worst_case(own)}."
+        )
+    yield from lacking_rivals(rows)
+
+
+def _on_the_bounded_walk(study: Study) -> Iterator[str]:
+    bounded = stress.bounded_walk_text(study)
+    yield "**The stream matters too.**"
+    yield stress.share_in_range_text(study)
+    yield bounded
+
+
+def _on_wind(study: Study) -> Iterator[str]:
+    rows = study.sweep("norm")
+    leads = lead_over_strongest(rows[rows.stream == "replay"])
+    ratio = f"{defaults()['threshold_ratio']:.0%}"
+    yield f"**On wind{_stand_in(leads)}, at a {ratio} threshold and under four norms,**"
+    for method, own in leads.groupby("method", sort=False):
+        yield (
+            f"{style.label(str(method))} clearly beats its strongest rival in {ahead(own).sum()} "
+            f"of {len(own)} cells, and clearly loses in {behind(own).sum()}. Its worst lead is "
+            f"{_worst_case(own)}."
+        )
+    yield from lacking_rivals(rows)
+
+
+def _as_far_as_measured(sentences: Iterable[str]) -> Iterator[str]:
+    with suppress(NothingToCheckError):
+        yield from sentences
+
+
+_TOPICS = (_on_walks, _on_the_bounded_walk, _on_wind, wind.wind_headline, live.live_headline)
+
+
+def findings(study: Study) -> list[str]:
+    """Return a few short paragraphs of Markdown."""
+    if not study.is_timed:
+        return []
+    paragraphs = (" ".join(_as_far_as_measured(topic(study))) for topic in _TOPICS)
+    return list(filter(None, paragraphs))

@@ -1,0 +1,236 @@
+"""The first page: the answer, one figure, the main claims, advice and the main departures.
+
+It is for someone who has not read the paper, so each term is explained before it is used.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import pandas as pd
+
+from elb.bench.config.grids import expand
+from elb.report.paper.judging.bars import FAILS, HOLDS, INCONCLUSIVE
+from elb.report.paper.judging.claims import MAIN_CLAIMS
+from elb.report.paper.judging.verdicts import (
+    NOT_MEASURED,
+    PARTLY,
+    RuleOutcome,
+    Verdict,
+    verdict_text,
+)
+from elb.report.paper.pages.advice import advice_section
+from elb.report.paper.ratios import NothingToCheckError, lacking_rivals, some
+from elb.report.paper.studies import wind
+from elb.report.paper.studies.leads import STRONGEST, Setting, settings
+from elb.report.paper.studies.summaries import PAPERS_SPEEDUP
+from elb.report.paper.study import PAPER_STREAM, Study
+from elb.report.render.markup import block_quotes, escape, picture, rough_text, table, text_file
+from elb.report.shared.setups import cell_count, describe_setup
+from elb.wording import counted, listed
+
+_TALLY = {
+    HOLDS: ("holds", "hold"),
+    PARTLY: ("holds partly", "hold partly"),
+    FAILS: ("does not hold", "do not hold"),
+    INCONCLUSIVE: ("is inconclusive", "are inconclusive"),
+    NOT_MEASURED: ("was not measured", "were not measured"),
+}
+_EXACTNESS = {
+    HOLDS: "and in our tests it never missed one",
+    FAILS: "but in this run some method gave a wrong answer",
+    NOT_MEASURED: "but this run could not check its answers",
+}
+_RIVAL_TEXTS = {
+    "SS": "SS is the paper's plain scan, which compares every point of every stretch.",
+    "SS-parts": "SS-parts gives a stretch up once one part of the pattern has failed.",
+    "SS-early": "SS-early gives it up as soon as it is too far off.",
+    "SS-vector": "SS-vector does the same for eight stretches at a time, as ELB does.",
+    "MSM": "MSM is the earlier method that the paper compares with. It tests averages first.",
+    STRONGEST: "The strongest rival is whichever of these is fastest in each search.",
+}
+
+
+class Content(NamedTuple):
+    """What a report is written from."""
+
+    study: Study
+    cautions: list[str]
+    verdicts: list[Verdict]
+    table_1: pd.DataFrame
+    stress: pd.DataFrame
+    figures: set[str]
+    patterns: list[str]  # their pictures, as Markdown
+    own: list[str]  # the section on a user's own cells
+
+    def if_drawn(self, name: str, caption: str) -> list[str]:
+        return [picture(name, caption)] if name in self.figures else []
+
+
+def _pace(lead: float) -> str:
+    """Say how a lead reads before a rival's name."""
+    if rough_text(lead) == "1.0" or rough_text(1 / lead) == "1.0":
+        return "about as fast as"
+    if lead > 1:
+        return f"{rough_text(lead)} times as fast as"
+    return f"{rough_text(1 / lead)} times slower than"
+
+
+def _on_walks(walks: Setting | None) -> str:
+    if walks is None:
+        return "This run cannot say how fast it is on the paper's synthetic signals."
+    return (
+        f"On the paper's synthetic signals, which are {walks.name}, it is typically "
+        f"{_pace(walks.leads['SS'].value.median())} a plain scan, and "
+        f"{_pace(walks.leads[STRONGEST].value.median())} the strongest rival that we timed."
+    )
+
+
+def _on_wind(on_wind: Setting | None) -> str:
+    """The variants differ widely here, so one number for both would mislead."""
+    if on_wind is None:
+        return "It cannot say how fast it is on a wind turbine's signals."
+    leads = on_wind.leads[STRONGEST]
+    worse, better = sorted(leads.groupby("method").value.median())
+    return (
+        f"On {on_wind.name}, the better of its two variants is typically {_pace(better)} the "
+        f"strongest rival, the other is {_pace(worse)} that rival, and the worst search is "
+        f"{_pace(leads.value.min())} it."
+    )
+
+
+def answer(study: Study, verdicts: list[Verdict]) -> list[str]:
+    """Return the three sentences that the report opens with."""
+    timed = settings(study)
+    return [
+        "The paper proposes a method called ELB to find every stretch of a long signal that "
+        f"matches a pattern, {_EXACTNESS[verdicts[0].verdict]}.",
+        _on_walks(timed.get("walks")),
+        _on_wind(timed.get("wind")),
+    ]
+
+
+def _missing_rivals(study: Study) -> list[str]:
+    return lacking_rivals(study.sweep("norm")) if settings(study) else []
+
+
+def _wind_with_events(study: Study) -> Iterator[str]:
+    """The figure's wind searches mostly find nothing but the pattern itself, which suits ELB."""
+    with suppress(NothingToCheckError):
+        leads = wind.leads(study)
+        counts = wind.tally(some(leads[leads.has_others]))
+        yield (
+            "On wind, much depends on whether there is anything to find. A wider study has "
+            f"{counts['searches']} searches in which the pattern also occurs somewhere else than "
+            f"where it was cut from. A rival clearly beats both variants in {counts['rival']} of "
+            "them."
+        )
+
+
+def _lead(content: Content) -> Iterator[str]:
+    yield "## How far ahead is ELB?"
+    timed = settings(content.study)
+    if "lead" in content.figures:
+        yield "![ELB's lead over each rival](figures/lead.png)"
+        yield (
+            "ELB has two variants, ELB-ELE and ELB-SEQ. A mark is a variant's median lead, and its "
+            "line runs from the worst search to the best. Left of 1, the rival wins. The dashed "
+            f"line is the {PAPERS_SPEEDUP:.0f} times by which ELB-SEQ beats the plain scan in the "
+            "paper's Table 1, on the authors' own turbine data."
+        )
+    else:
+        yield "This run has no times to draw: its streams are too short, or it lacks those cells."
+    drawn = {line for setting in timed.values() for line in setting.leads} or {"SS", "MSM"}
+    yield "\n".join(f"- {text}" for line, text in _RIVAL_TEXTS.items() if line in drawn)
+    if timed:
+        yield from _wind_with_events(content.study)
+        if "live" not in timed:
+            yield "This run lacks the study in which points arrive one at a time."
+
+
+def tally(verdicts: list[Verdict]) -> str:
+    counts = Counter(verdict.verdict for verdict in verdicts)
+    text = listed(
+        counted(counts[verdict], singular, plural)
+        for verdict, (singular, plural) in _TALLY.items()
+        if counts[verdict]
+    )
+    return f"Of all {len(verdicts)} claims that we checked, {text}."
+
+
+def _measured_and_needed(outcome: RuleOutcome) -> str:
+    if outcome.verdict == NOT_MEASURED or "{}" not in outcome.rule.measure:
+        return outcome.measured
+    return f"{outcome.measured} To hold, it must be {outcome.rule.bar}."
+
+
+def claims_table(verdicts: list[Verdict], study: Study) -> str:
+    incomplete_sweeps = study.missing()
+    lines = []
+    for verdict in verdicts:
+        outcomes = verdict.shown_outcomes
+        papers = "; ".join(outcome.rule.paper for outcome in outcomes)
+        ours = " ".join(dict.fromkeys(map(_measured_and_needed, outcomes)))
+        decision = verdict_text(verdict, incomplete_sweeps)
+        lines.append([f"{verdict.number}. {verdict.claim}", papers, ours, f"**{decision}**"])
+    return table(["Claim", "The paper", "We measured", "Verdict"], lines)
+
+
+def _main_claims(content: Content) -> Iterator[str]:
+    yield "## The main claims"
+    yield (
+        "A *window* is a stretch of the signal that is as long as the pattern. ELB cuts both into "
+        "*blocks*, and rules out many windows with one cheap test. A *norm* says how differences "
+        "make up a distance: L1 adds them, L2 adds their squares, and L∞ takes the largest. "
+        "Brackets give a 95% interval."
+    )
+    yield claims_table([content.verdicts[number - 1] for number in MAIN_CLAIMS], content.study)
+    yield (
+        f"{tally(content.verdicts)} [All verdicts](#verdicts) and "
+        "[their rules](#rules-and-numbers) follow below. The rules were revised after results had "
+        "been seen."
+    )
+
+
+def repeating_commands(study: Study) -> list[str]:
+    first = study.rows.iloc[0]
+    scale = first.scale if first.scale in ("smoke", "quick", "paper") else "quick"
+    (usual,) = expand([f"scale={scale}"]).cells
+    changes = ""
+    if first.stream_length != usual.scale.length:
+        changes += f" scale.length={first.stream_length}"
+    if first.protocol == "paper":
+        changes += " protocol=paper"
+    folder = f"results/{scale}"
+    commands = [f"elb reproduce --scale {scale} --out {folder}{changes}"]
+    if len(study.sweep("archive")):
+        commands.append(f"elb-bench experiment=archive scale={scale} results_dir={folder}{changes}")
+        commands.append(f"elb report {folder}")
+    return commands
+
+
+def _departures(study: Study) -> Iterator[str]:
+    yield "## How this differs from the paper"
+    yield text_file("elb.report.paper.pages", "main_departures.md")
+    yield "[Smaller departures](#smaller-departures) follow below. To repeat this run:"
+    yield "\n".join(["```sh", *repeating_commands(study), "```"])
+    yield (
+        f"It has {cell_count(study.rows)} searches: {escape(describe_setup(study.rows))}. The "
+        f"paper, by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018), used {PAPER_STREAM:,} "
+        "points."
+    )
+
+
+def first_page(content: Content) -> list[str]:
+    archive_picture = content.if_drawn(
+        "archive", "ELB's lead against the width of its bounds; one mark a search"
+    )
+    return [
+        " ".join(answer(content.study, content.verdicts)),
+        *block_quotes([*_missing_rivals(content.study), *content.cautions]),
+        *_lead(content),
+        *_main_claims(content),
+        *advice_section(content.study, archive_picture),
+        *_departures(content.study),
+    ]
