@@ -164,7 +164,7 @@ def test_the_table_of_claims_has_both_numbers():
     rows = study(ELB, total_ns="10")
     line = claims_table([judge(2, CLAIMS[1], rows)], rows).splitlines()[-1]
     assert "ELB-SEQ is 42 times as fast as MSM" in line
-    assert "ELB is 395 (391 to 399) times as fast as MSM" in line
+    assert "ELB is 395 (391 to 399) times as fast as our MSM" in line
     assert line.endswith("| **holds** |")
 
 
@@ -173,9 +173,12 @@ def test_the_answer_and_the_figure_follow_the_rows():
     exact, walks, on_wind = answer(rows, judge_all(rows))
     assert "never missed one" in exact
     assert "100 times as fast as a plain scan, and 3.0 times as fast as the strongest" in walks
-    assert "typically 2.0 times slower than the strongest" in on_wind
-    rows_apart = study(f"{ELE} and stream == 'replay'", total_ns="600")
-    assert "the other is 4.0 times slower" in answer(rows_apart, judge_all(rows_apart))[2]
+    assert "it clearly loses 0 of the 160 searches" in on_wind
+    rows_apart = study(f"{ELB} and stream == 'recording' and p == 1", total_ns="600")
+    assert (
+        "4.0 times slower than it, and it clearly loses 80 of"
+        in answer(rows_apart, judge_all(rows_apart))[2]
+    )
     figure = lead_figure(rows.rows)
     assert "from 100 times\nover a plain scan to 3.0" in figure.get_suptitle()
     assert len(figure.axes) == 3

@@ -1,7 +1,7 @@
 """Equal-Length Blocks, one point at a time (section 4).
 
-The w windows of a *group* share their blocks. Those are all complete by the time that the group's
-first window is. So the group is decided then, and each of its windows can be verified at once.
+A *group* is w consecutive windows, which share their blocks. Those blocks are all complete when the
+group's first window ends. So one test then decides the whole group, and no match has to wait.
 """
 
 from typing import NamedTuple

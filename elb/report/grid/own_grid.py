@@ -112,7 +112,7 @@ def completed(own: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _speedup_text(row: pd.Series) -> str:
     spread = row.speedup_high / row.speedup - 1
-    return number_text(row.speedup) + (f" ±{spread:.0%}" if spread > 0 else "")
+    return f"{number_text(row.speedup)} times" + (f" ±{spread:.0%}" if spread > 0 else "")
 
 
 def _wide(grid: OwnGrid, columns: pd.DataFrame) -> str:
@@ -137,7 +137,7 @@ def _live_table(grid: OwnGrid, rows: pd.DataFrame) -> str:
         worst = [row.worst_operations, row.worst_delay, row.state_bytes]
         counts = ["-" if pd.isna(count) else f"{count:,.0f}" for count in worst]
         lines.append([*map(escape, names), *times, *counts])
-    header = ["Method", "ns a point", "ns only to store it", "Most operations on a point"]
+    header = ["Method", "ns a point", "Floor: ns only to store it", "Most operations on a point"]
     return table([*map(escape, map(typed, keys)), *header, "Longest delay", "State, bytes"], lines)
 
 
@@ -147,7 +147,8 @@ def _data_table(grid: OwnGrid) -> str:
     for cell, texts in grid.texts.drop_duplicates(["dataset", *DETAILS["dataset"]]).iterrows():
         others = ", ".join(text.removeprefix("dataset.") for text in grid.describe(cell, details))
         points = grid.cells.pattern_length[cell]
-        line = [texts.dataset, texts.source, points, texts["dataset.cuts"], others]
+        cuts = "automatic" if texts.source == "archive" else texts["dataset.cuts"]
+        line = [texts.dataset, texts.source, points, cuts, others]
         lines.append([escape(text) for text in line])
     return table(["Dataset", "Source", "Points", "Cuts", "Settings"], lines)
 
@@ -176,7 +177,7 @@ def grid_tables(grid: OwnGrid) -> Iterator[str]:
     if len(others):
         columns.append(_by_method(others, others.apply(_speedup_text, axis=1)))
     yield "### Speed-up over SS"
-    yield "Every method gave the answer of a full scan. ± gives the 95% interval."
+    yield "Every method gave the answer of a full scan. Any ± is a 95% interval."
     yield _wide(grid, pd.concat(columns, axis=1))
 
     filters = rows[rows.method.map(has_filter)]

@@ -120,8 +120,9 @@ class Study:
         """Yield what a reader must know before the verdicts. `setups` are all in the folder."""
         if self.is_timed and self.rows.stream_length.iloc[0] < PAPER_STREAM:
             yield (
-                "These streams are shorter than the paper's. The walk drifts less, so close "
-                "verdicts can differ from those at full length."
+                f"This run's signals have {self.rows.stream_length.iloc[0]:,} points, and the "
+                f"paper's {PAPER_STREAM:,}. A shorter random walk stays nearer to the pattern, so "
+                "close verdicts can differ from those at full length."
             )
         yield from conditions.about_the_cells(self.rows)
         counts = [f"{len(cells)} of {name}" for name, cells in self.missing().items()]

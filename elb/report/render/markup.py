@@ -38,6 +38,15 @@ def rough_text(value: float) -> str:
     return f"{rounded:,.{decimals}f}"
 
 
+def pace_text(lead: float) -> str:
+    """Say how a lead reads before a rival's name."""
+    if "1.0" in (rough_text(lead), rough_text(1 / lead)):
+        return "about as fast as"
+    if lead > 1:
+        return f"{rough_text(lead)} times as fast as"
+    return f"{rough_text(1 / lead)} times slower than"
+
+
 def percent_text(value: float) -> str:
     """Write a pruning power, never rounding up to 100."""
     return "-" if math.isnan(value) else f"{math.floor(value * 1000 + 1e-6) / 1000:.3f}"

@@ -37,11 +37,11 @@ CLAIMS = (
     )),
     Claim("ELB is orders of magnitude faster than SS and MSM", (
         Rule("against SS", '"outperforms MSM and SS by orders of magnitude"', Scope.TENDENCY,
-             "ELB is {} times as fast as SS", Bar(Side.AT_LEAST, 100),
+             "ELB is {} times as fast as SS on the walks", Bar(Side.AT_LEAST, 100),
              "each ELB on each walk at each threshold",
              _THRESHOLD, partial(checks.lead_at_each_threshold, rivals=["ss"]), is_main=True),
         Rule("against MSM", "in Table 1, ELB-SEQ is 42 times as fast as MSM", Scope.TENDENCY,
-             "ELB is {} times as fast as MSM", Bar(Side.AT_LEAST, 100),
+             "ELB is {} times as fast as our MSM there", Bar(Side.AT_LEAST, 100),
              "each ELB on each walk at each threshold, against the fastest MSM scheme",
              _THRESHOLD, partial(checks.lead_at_each_threshold, rivals=MSM), is_main=True),
     )),

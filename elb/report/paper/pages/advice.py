@@ -18,8 +18,8 @@ from elb.report.paper.ratios import (
 from elb.report.paper.studies import archive_study
 from elb.report.paper.studies.summaries import stressed_methods
 from elb.report.paper.study import Study
-from elb.report.render.markup import escape, rough_text, table
-from elb.report.shared.dataset_rows import STAND_IN_SOURCES, dataset_label
+from elb.report.render.markup import pace_text, table
+from elb.report.shared.dataset_rows import STAND_IN_SOURCES
 from elb.wording import listed
 
 _NORMS = (1, 2, float("inf"))
@@ -75,14 +75,12 @@ def _winners(study: Study) -> Iterator[str]:
 
 def _about_auto(study: Study) -> str:
     papers_sweeps = study.sweeps("norm", "threshold", "probability", "block")
-    gains = lead_over_strongest(papers_sweeps, ["auto"], (*ELB, *RIVALS))
-    worst = gains.loc[[gains.value.idxmin()]]
+    gains = lead_over_strongest(papers_sweeps, ["auto"], (*ELB, *RIVALS)).value
     return (
-        "If you only want to search, use `auto`. It is this project's own method, and is left out "
-        "above. In our runs of the paper's experiments it is typically "
-        f"{rough_text(gains.value.median())} times as fast as the best of the other methods. At "
-        f"worst it is {rough_text(worst.value.iloc[0])} times as fast, on {escape(dataset_label(worst))} "
-        f"under {style.norm_label(worst.p.iloc[0])}."
+        "To simply search, use `auto`. It is this project's own method, which chains several "
+        "tests and drops those that do not pay. In our runs of the paper's experiments, it is "
+        f"typically {pace_text(gains.median())} the best other method, and at worst "
+        f"{pace_text(gains.min())} it. The rest of this section leaves `auto` out."
     )
 
 
@@ -91,6 +89,8 @@ def advice_section(study: Study, archive_picture: list[str]) -> Iterator[str]:
     if not study.is_timed:
         yield "This run's streams are too short to time, so it can give no advice."
         return
+    with suppress(NothingToCheckError):
+        yield _about_auto(study)
     yield from _winners(study)
     try:
         yield from archive_study.archive_advice(study)
@@ -100,5 +100,3 @@ def advice_section(study: Study, archive_picture: list[str]) -> Iterator[str]:
             "This run lacks the study of many datasets, which shows how to tell the winner for a "
             "pattern of your own. `elb-bench experiment=archive` adds it."
         )
-    with suppress(NothingToCheckError):
-        yield _about_auto(study)

@@ -26,7 +26,14 @@ from elb.report.paper.studies import wind
 from elb.report.paper.studies.leads import STRONGEST, Setting, settings
 from elb.report.paper.studies.summaries import PAPERS_SPEEDUP
 from elb.report.paper.study import PAPER_STREAM, Study
-from elb.report.render.markup import block_quotes, escape, picture, rough_text, table, text_file
+from elb.report.render.markup import (
+    block_quotes,
+    escape,
+    pace_text,
+    picture,
+    table,
+    text_file,
+)
 from elb.report.shared.setups import cell_count, describe_setup
 from elb.wording import counted, listed
 
@@ -47,7 +54,7 @@ _RIVAL_TEXTS = {
     "SS-parts": "SS-parts gives a stretch up once one part of the pattern has failed.",
     "SS-early": "SS-early gives it up as soon as it is too far off.",
     "SS-vector": "SS-vector does the same for eight stretches at a time, as ELB does.",
-    "MSM": "MSM is the earlier method that the paper compares with. It tests averages first.",
+    "MSM": "MSM, which we rebuilt, is the paper's other rival. It tests averages first.",
     STRONGEST: "The strongest rival is whichever of these is fastest in each search.",
 }
 
@@ -68,35 +75,33 @@ class Content(NamedTuple):
         return [picture(name, caption)] if name in self.figures else []
 
 
-def _pace(lead: float) -> str:
-    """Say how a lead reads before a rival's name."""
-    if rough_text(lead) == "1.0" or rough_text(1 / lead) == "1.0":
-        return "about as fast as"
-    if lead > 1:
-        return f"{rough_text(lead)} times as fast as"
-    return f"{rough_text(1 / lead)} times slower than"
-
-
 def _on_walks(walks: Setting | None) -> str:
     if walks is None:
         return "This run cannot say how fast it is on the paper's synthetic signals."
     return (
         f"On the paper's synthetic signals, which are {walks.name}, it is typically "
-        f"{_pace(walks.leads['SS'].value.median())} a plain scan, and "
-        f"{_pace(walks.leads[STRONGEST].value.median())} the strongest rival that we timed."
+        f"{pace_text(walks.leads['SS'].value.median())} a plain scan, and "
+        f"{pace_text(walks.leads[STRONGEST].value.median())} the strongest rival that we timed."
     )
 
 
-def _on_wind(on_wind: Setting | None) -> str:
-    """The variants differ widely here, so one number for both would mislead."""
+def _on_wind(study: Study, on_wind: Setting | None) -> str:
+    """Searches differ widely here, so a typical lead would mislead."""
     if on_wind is None:
         return "It cannot say how fast it is on a wind turbine's signals."
-    leads = on_wind.leads[STRONGEST]
-    worse, better = sorted(leads.groupby("method").value.median())
+    leads = on_wind.leads[STRONGEST].value
+    losses = ""
+    with suppress(NothingToCheckError):
+        wider = wind.leads(study)
+        leads = pd.concat([leads, wider.value])
+        counts = wind.tally(some(wider[wider.has_others]))
+        losses = (
+            f", and it clearly loses {counts['rival']} of the {counts['searches']} searches in "
+            "which the pattern occurs more than once"
+        )
     return (
-        f"On {on_wind.name}, the better of its two variants is typically {_pace(better)} the "
-        f"strongest rival, the other is {_pace(worse)} that rival, and the worst search is "
-        f"{_pace(leads.value.min())} it."
+        f"On {on_wind.name} it ranges from {pace_text(leads.max())} the strongest rival to "
+        f"{pace_text(leads.min())} it{losses}."
     )
 
 
@@ -107,25 +112,12 @@ def answer(study: Study, verdicts: list[Verdict]) -> list[str]:
         "The paper proposes a method called ELB to find every stretch of a long signal that "
         f"matches a pattern, {_EXACTNESS[verdicts[0].verdict]}.",
         _on_walks(timed.get("walks")),
-        _on_wind(timed.get("wind")),
+        _on_wind(study, timed.get("wind")),
     ]
 
 
 def _missing_rivals(study: Study) -> list[str]:
     return lacking_rivals(study.sweep("norm")) if settings(study) else []
-
-
-def _wind_with_events(study: Study) -> Iterator[str]:
-    """The figure's wind searches mostly find nothing but the pattern itself, which suits ELB."""
-    with suppress(NothingToCheckError):
-        leads = wind.leads(study)
-        counts = wind.tally(some(leads[leads.has_others]))
-        yield (
-            "On wind, much depends on whether there is anything to find. A wider study has "
-            f"{counts['searches']} searches in which the pattern also occurs somewhere else than "
-            f"where it was cut from. A rival clearly beats both variants in {counts['rival']} of "
-            "them."
-        )
 
 
 def _lead(content: Content) -> Iterator[str]:
@@ -134,19 +126,28 @@ def _lead(content: Content) -> Iterator[str]:
     if "lead" in content.figures:
         yield "![ELB's lead over each rival](figures/lead.png)"
         yield (
-            "ELB has two variants, ELB-ELE and ELB-SEQ. A mark is a variant's median lead, and its "
-            "line runs from the worst search to the best. Left of 1, the rival wins. The dashed "
-            f"line is the {PAPERS_SPEEDUP:.0f} times by which ELB-SEQ beats the plain scan in the "
-            "paper's Table 1, on the authors' own turbine data."
+            "A mark is a median, and its line runs from the worst search to the best. Left of 1, "
+            "the rival wins. The title and the answer above give the median of both variants "
+            f"together. The dashed line is the {PAPERS_SPEEDUP:.0f} times by which ELB-SEQ beats "
+            "the plain scan in the paper's Table 1, on the authors' own turbine data."
         )
     else:
         yield "This run has no times to draw: its streams are too short, or it lacks those cells."
+    yield (
+        "A pattern consists of consecutive parts, and each may differ from the signal by its own "
+        "amount. ELB stands for Equal-Length Blocks. It cuts pattern and signal into *blocks*, and "
+        "rules out many stretches with one cheap test. ELB-ELE tests a block's last point, and "
+        "ELB-SEQ its mean. These are the rivals:"
+    )
     drawn = {line for setting in timed.values() for line in setting.leads} or {"SS", "MSM"}
     yield "\n".join(f"- {text}" for line, text in _RIVAL_TEXTS.items() if line in drawn)
-    if timed:
-        yield from _wind_with_events(content.study)
-        if "live" not in timed:
-            yield "This run lacks the study in which points arrive one at a time."
+    if "live" in timed:
+        yield (
+            "In the last panel, a method must deal with each point before it gets the next, as on "
+            "a live stream. Elsewhere it gets the whole signal at once, as in the paper."
+        )
+    elif timed:
+        yield "This run lacks the study in which points arrive one at a time."
 
 
 def tally(verdicts: list[Verdict]) -> str:
@@ -180,10 +181,10 @@ def claims_table(verdicts: list[Verdict], study: Study) -> str:
 def _main_claims(content: Content) -> Iterator[str]:
     yield "## The main claims"
     yield (
-        "A *window* is a stretch of the signal that is as long as the pattern. ELB cuts both into "
-        "*blocks*, and rules out many windows with one cheap test. A *norm* says how differences "
-        "make up a distance: L1 adds them, L2 adds their squares, and L∞ takes the largest. "
-        "Brackets give a 95% interval."
+        "A *window* is a stretch of the signal that is as long as the pattern. A *norm* says how "
+        "differences make up a distance: L1 adds them, L2 adds their squares, and L∞ takes the "
+        "largest. Each claim is tested on the experiment that the paper makes it about, so these "
+        "numbers differ from the figure's. Brackets give a 95% interval."
     )
     yield claims_table([content.verdicts[number - 1] for number in MAIN_CLAIMS], content.study)
     yield (
@@ -213,12 +214,15 @@ def repeating_commands(study: Study) -> list[str]:
 def _departures(study: Study) -> Iterator[str]:
     yield "## How this differs from the paper"
     yield text_file("elb.report.paper.pages", "main_departures.md")
-    yield "[Smaller departures](#smaller-departures) follow below. To repeat this run:"
+    yield (
+        "[Smaller departures](#smaller-departures) follow below. To repeat this run, install elb "
+        "as its README says. The data is downloaded on first use."
+    )
     yield "\n".join(["```sh", *repeating_commands(study), "```"])
     yield (
-        f"It has {cell_count(study.rows)} searches: {escape(describe_setup(study.rows))}. The "
-        f"paper, by Kang, Wang, Wang, Ding and Wang (APWeb-WAIM 2018), used {PAPER_STREAM:,} "
-        "points."
+        f"It has {cell_count(study.rows)} searches, each made with several methods. Its set-up is "
+        f"{escape(describe_setup(study.rows))}. The paper, by Kang, Wang, Wang, Ding and Wang "
+        f"(APWeb-WAIM 2018), used {PAPER_STREAM:,} points."
     )
 
 
