@@ -179,6 +179,7 @@ def _of_the_paper(
         )
     content = Content(
         study=study,
+        answer=answer(study, verdicts),
         cautions=cautions,
         verdicts=verdicts,
         table_1=files.tables["table1"],
@@ -193,7 +194,7 @@ def _of_the_paper(
         f"{verdict.number:2}  {verdict.claim:{width}}  {verdict_text(verdict, missing)}"
         for verdict in verdicts
     ]
-    summary += ["", *answer(study, verdicts)]
+    summary += ["", *content.answer]
     return _ReportText(document.report_blocks(content), summary, cautions, study.rows)
 
 

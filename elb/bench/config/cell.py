@@ -13,9 +13,8 @@ UCR_SOURCES = ("ucr", "bundled", "archive")
 @dataclass(frozen=True)
 class Dataset:
     name: str
-    source: (
-        str  # ucr, bundled (with aeon), archive (a TRAIN file alone), turbine, simulated or file
-    )
+    # One of ucr, bundled (with aeon), archive (a TRAIN file alone), turbine, simulated and file.
+    source: str
     cuts: tuple[int, ...] = ()
     label: str = ""
     archive: str = ""

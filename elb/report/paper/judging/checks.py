@@ -45,12 +45,15 @@ def _windows_left(rows: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:
 
 
 def _growth(
-    curves: pd.DataFrame, key: str, first: float, last: float, dip: float = 1
+    curves: pd.DataFrame, key: str, first: float, last: float, least_fall: float = 1
 ) -> CheckedCases:
-    """Return each curve's end over its start, and note those that fall by `dip` at some step."""
+    """Return each curve's end over its start.
+
+    `has_a_fall` marks the curves that clearly fall at some step, by a factor over `least_fall`.
+    """
     growth = ends(curves, key, first, last)
     each_step = steps(curves, key, ascending=first < last)
-    changes = each_step.assign(value=each_step.value * dip)
+    changes = each_step.assign(value=each_step.value * least_fall)
     falling_steps = each_step[behind(changes) & (changes.value < 1)]
     has_a_fall = growth.set_index(CURVE).index.isin(falling_steps.set_index(CURVE).index)
     return CheckedCases(growth.assign(has_a_fall=has_a_fall), ("method",))
@@ -135,7 +138,7 @@ def windows_left_over(rows: pd.DataFrame, weaker: Sequence[str], stronger: str) 
 
 def pruning_growth(rows: pd.DataFrame, key: str, first: float, last: float) -> CheckedCases:
     left = _windows_left(rows, ELB)
-    return _growth(left.assign(value=1 / left.value), key, first, last, dip=1.1)
+    return _growth(left.assign(value=1 / left.value), key, first, last, least_fall=1.1)
 
 
 def filter_time_over(rows: pd.DataFrame, dear: str, cheap: str) -> CheckedCases:

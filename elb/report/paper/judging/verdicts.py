@@ -44,6 +44,11 @@ class Rule(NamedTuple):
     timed: bool = True
     also_counted: bool = False  # shows what it would say of counts in the place of times
 
+    @property
+    def has_a_number(self) -> bool:
+        """False for a rule that only asks yes or no of each case."""
+        return "{}" in self.measure
+
 
 class Claim(NamedTuple):
     text: str
@@ -159,7 +164,7 @@ def _details_text(checked: CheckedCases, judgement: bars.Judgement) -> str:
         sentences.append(f"None of the {len(cases):,} cases clearly misses the bar.")
     if "has_a_fall" in cases and cases.has_a_fall.any():
         names = [_case_name(checked, case) for case in cases.index[cases.has_a_fall]]
-        sentences.append(f"On the way, it clearly turns back for {listed(names)}.")
+        sentences.append(f"The trend clearly reverses at some step for {listed(names)}.")
     if checked.remark:
         sentences.append(checked.remark)
     return " ".join(sentences)
@@ -180,7 +185,7 @@ def _check(rule: Rule, rows: pd.DataFrame) -> RuleOutcome:
     return RuleOutcome(rule, judgement.verdict, measured, details, judgement=judgement)
 
 
-def _exact(rows: pd.DataFrame) -> pd.DataFrame:
+def _without_intervals(rows: pd.DataFrame) -> pd.DataFrame:
     """Counts are the same in every run, so they have no interval."""
     return rows.assign(speedup_high=rows.speedup, control=1.0)
 
@@ -191,9 +196,9 @@ def _apply(rule: Rule, study: Study) -> RuleOutcome:
     if rule.timed and not study.is_timed:
         outcome = RuleOutcome(rule, NOT_MEASURED, "These streams are too short to time.")
     else:
-        outcome = _check(rule, rows if rule.timed else _exact(rows))
+        outcome = _check(rule, rows if rule.timed else _without_intervals(rows))
     if rule.also_counted:
-        counted = _check(rule, _exact(rows.assign(speedup=rows.counted_speedup)))
+        counted = _check(rule, _without_intervals(rows.assign(speedup=rows.counted_speedup)))
         if counted.verdict != NOT_MEASURED:
             return outcome._replace(counted=f"{counted.verdict}. {counted.measured}")
     return outcome

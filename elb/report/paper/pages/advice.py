@@ -19,7 +19,7 @@ from elb.report.paper.studies import archive_study
 from elb.report.paper.studies.summaries import stressed_methods
 from elb.report.paper.study import Study
 from elb.report.render.markup import pace_text, table
-from elb.report.shared.dataset_rows import STAND_IN_SOURCES
+from elb.report.shared.dataset_rows import has_stand_in
 from elb.wording import listed
 
 _NORMS = (1, 2, float("inf"))
@@ -60,8 +60,7 @@ def _winners(study: Study) -> Iterator[str]:
             continue
         if not rows.method.isin(MSM).any():
             untried.append(kind.lower())
-        is_stand_in = rows.source.isin(STAND_IN_SOURCES).any()
-        lines.append([f"{kind} (stand-in data)" if is_stand_in else kind, *winners])
+        lines.append([f"{kind} (stand-in data)" if has_stand_in(rows) else kind, *winners])
     if not lines:
         return
     yield (

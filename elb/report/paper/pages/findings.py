@@ -18,26 +18,20 @@ from elb.report.paper.ratios import (
 )
 from elb.report.paper.studies import live, stress, wind
 from elb.report.paper.study import Study
-from elb.report.render.markup import escape, number_text
-from elb.report.shared.dataset_rows import STAND_IN_SOURCES, dataset_labels, defaults
+from elb.report.render.markup import number_text
+from elb.report.shared.dataset_rows import (
+    datasets_text,
+    defaults,
+    stand_ins_named,
+)
 from elb.wording import listed
-
-
-def _names(rows: pd.DataFrame) -> str:
-    return listed(map(escape, dataset_labels(rows)))
-
-
-def _stand_in(rows: pd.DataFrame) -> str:
-    return f" ({_names(rows)})" if rows.source.isin(STAND_IN_SOURCES).any() else ""
 
 
 def _worst_case(leads: pd.DataFrame) -> str:
     worst = leads.loc[[leads.value.idxmin()]]
     first = worst.iloc[0]
-    return (
-        f"{number_text(first.value)} (against {style.label(first.rival)} on {_names(worst)}, "
-        f"{style.norm_label(first.p)})"
-    )
+    place = f"{datasets_text(worst)}, {style.norm_label(first.p)}"
+    return f"{number_text(first.value)} (against {style.label(first.rival)} on {place})"
 
 
 def _on_walks(study: Study) -> Iterator[str]:
@@ -49,8 +43,8 @@ def _on_walks(study: Study) -> Iterator[str]:
         if rows[column].notna().any()
     )
     yield (
-        f"**ELB's speed-up depends on the baseline.** On random walks with {_names(leads)} "
-        f"embedded, under L2, it is a median {scans}."
+        "**ELB's speed-up depends on the baseline.** On random walks with "
+        f"{datasets_text(leads)} embedded, under L2, it is a median {scans}."
     )
     for method, own in leads.groupby("method", sort=False):
         yield (
@@ -61,6 +55,7 @@ def _on_walks(study: Study) -> Iterator[str]:
 
 
 def _on_the_bounded_walk(study: Study) -> Iterator[str]:
+    # This comes first, so that a run without the stress study gets none of the paragraph.
     bounded = stress.bounded_walk_text(study)
     yield "**The stream matters too.**"
     yield stress.share_in_range_text(study)
@@ -71,7 +66,8 @@ def _on_wind(study: Study) -> Iterator[str]:
     rows = study.sweep("norm")
     leads = lead_over_strongest(rows[rows.stream == "replay"])
     ratio = f"{defaults()['threshold_ratio']:.0%}"
-    yield f"**On wind{_stand_in(leads)}, at a {ratio} threshold and under four norms,**"
+    data = stand_ins_named("wind", leads)
+    yield f"**On {data}, at a {ratio} threshold and under four norms,**"
     for method, own in leads.groupby("method", sort=False):
         yield (
             f"{style.label(str(method))} clearly beats its strongest rival in {ahead(own).sum()} "

@@ -21,9 +21,9 @@ from elb.report.paper.judging.verdicts import (
     verdict_text,
 )
 from elb.report.paper.pages.advice import advice_section
-from elb.report.paper.ratios import NothingToCheckError, lacking_rivals, some
+from elb.report.paper.ratios import NothingToCheckError, lacking_rivals
 from elb.report.paper.studies import wind
-from elb.report.paper.studies.leads import STRONGEST, Setting, settings
+from elb.report.paper.studies.leads import STRONGEST, LeadPanel, lead_panels
 from elb.report.paper.studies.summaries import PAPERS_SPEEDUP
 from elb.report.paper.study import PAPER_STREAM, Study
 from elb.report.render.markup import (
@@ -63,6 +63,7 @@ class Content(NamedTuple):
     """What a report is written from."""
 
     study: Study
+    answer: list[str]  # the opening sentences
     cautions: list[str]
     verdicts: list[Verdict]
     table_1: pd.DataFrame
@@ -75,7 +76,7 @@ class Content(NamedTuple):
         return [picture(name, caption)] if name in self.figures else []
 
 
-def _on_walks(walks: Setting | None) -> str:
+def _on_walks(walks: LeadPanel | None) -> str:
     if walks is None:
         return "This run cannot say how fast it is on the paper's synthetic signals."
     return (
@@ -85,20 +86,21 @@ def _on_walks(walks: Setting | None) -> str:
     )
 
 
-def _on_wind(study: Study, on_wind: Setting | None) -> str:
+def _on_wind(study: Study, on_wind: LeadPanel | None) -> str:
     """Searches differ widely here, so a typical lead would mislead."""
     if on_wind is None:
         return "It cannot say how fast it is on a wind turbine's signals."
     leads = on_wind.leads[STRONGEST].value
     losses = ""
-    with suppress(NothingToCheckError):
-        wider = wind.leads(study)
-        leads = pd.concat([leads, wider.value])
-        counts = wind.tally(some(wider[wider.has_others]))
-        losses = (
-            f", and it clearly loses {counts['rival']} of the {counts['searches']} searches in "
-            "which the pattern occurs more than once"
-        )
+    with suppress(NothingToCheckError):  # the run may lack the wind study
+        study_leads = wind.leads(study)
+        leads = pd.concat([leads, study_leads.value])
+        if study_leads.has_others.any():
+            counts = wind.count_wins(study_leads[study_leads.has_others])
+            losses = (
+                f", and it clearly loses {counts.both_lose} of the {counts.searches} searches in "
+                "which the pattern occurs more than once"
+            )
     return (
         f"On {on_wind.name} it ranges from {pace_text(leads.max())} the strongest rival to "
         f"{pace_text(leads.min())} it{losses}."
@@ -107,23 +109,19 @@ def _on_wind(study: Study, on_wind: Setting | None) -> str:
 
 def answer(study: Study, verdicts: list[Verdict]) -> list[str]:
     """Return the three sentences that the report opens with."""
-    timed = settings(study)
+    panels = lead_panels(study)
+    misses_no_match = verdicts[0]
     return [
         "The paper proposes a method called ELB to find every stretch of a long signal that "
-        f"matches a pattern, {_EXACTNESS[verdicts[0].verdict]}.",
-        _on_walks(timed.get("walks")),
-        _on_wind(study, timed.get("wind")),
+        f"matches a pattern, {_EXACTNESS[misses_no_match.verdict]}.",
+        _on_walks(panels.get("walks")),
+        _on_wind(study, panels.get("wind")),
     ]
 
 
-def _missing_rivals(study: Study) -> list[str]:
-    return lacking_rivals(study.sweep("norm")) if settings(study) else []
-
-
-def _lead(content: Content) -> Iterator[str]:
+def _lead(content: Content, panels: dict[str, LeadPanel]) -> Iterator[str]:
     yield "## How far ahead is ELB?"
-    timed = settings(content.study)
-    if "lead" in content.figures:
+    if panels:
         yield "![ELB's lead over each rival](figures/lead.png)"
         yield (
             "A mark is a median, and its line runs from the worst search to the best. Left of 1, "
@@ -139,14 +137,16 @@ def _lead(content: Content) -> Iterator[str]:
         "rules out many stretches with one cheap test. ELB-ELE tests a block's last point, and "
         "ELB-SEQ its mean. These are the rivals:"
     )
-    drawn = {line for setting in timed.values() for line in setting.leads} or {"SS", "MSM"}
-    yield "\n".join(f"- {text}" for line, text in _RIVAL_TEXTS.items() if line in drawn)
-    if "live" in timed:
+    rivals = {line for panel in panels.values() for line in panel.leads}
+    if not rivals:
+        rivals = {"SS", "MSM"}  # the claims below still name these
+    yield "\n".join(f"- {text}" for line, text in _RIVAL_TEXTS.items() if line in rivals)
+    if "live" in panels:
         yield (
             "In the last panel, a method must deal with each point before it gets the next, as on "
             "a live stream. Elsewhere it gets the whole signal at once, as in the paper."
         )
-    elif timed:
+    elif panels:
         yield "This run lacks the study in which points arrive one at a time."
 
 
@@ -161,7 +161,7 @@ def tally(verdicts: list[Verdict]) -> str:
 
 
 def _measured_and_needed(outcome: RuleOutcome) -> str:
-    if outcome.verdict == NOT_MEASURED or "{}" not in outcome.rule.measure:
+    if outcome.verdict == NOT_MEASURED or not outcome.rule.has_a_number:
         return outcome.measured
     return f"{outcome.measured} To hold, it must be {outcome.rule.bar}."
 
@@ -230,10 +230,12 @@ def first_page(content: Content) -> list[str]:
     archive_picture = content.if_drawn(
         "archive", "ELB's lead against the width of its bounds; one mark a search"
     )
+    panels = lead_panels(content.study)
+    about_rivals = lacking_rivals(content.study.sweep("norm")) if panels else []
     return [
-        " ".join(answer(content.study, content.verdicts)),
-        *block_quotes([*_missing_rivals(content.study), *content.cautions]),
-        *_lead(content),
+        " ".join(content.answer),
+        *block_quotes([*about_rivals, *content.cautions]),
+        *_lead(content, panels),
         *_main_claims(content),
         *advice_section(content.study, archive_picture),
         *_departures(content.study),

@@ -13,7 +13,7 @@ from elb.report.paper.ratios import lead_over_strongest
 from elb.report.paper.studies.paper_figures import norm_panels, side_by_side
 from elb.report.paper.study import Study
 from elb.report.render.markup import escape, number_text, table
-from elb.report.shared.dataset_rows import dataset_labels
+from elb.report.shared.dataset_rows import datasets_text
 from elb.wording import listed
 
 _STREAMS = {"walk": "walks", "replay": "wind"}
@@ -54,7 +54,7 @@ def live_headline(study: Study) -> Iterator[str]:
                 f"(at worst {number_text(lead.min())})"
                 for method, lead in own.groupby("method", sort=False).value
             ]
-            data = listed(map(escape, dataset_labels(own)))
+            data = datasets_text(own)
             yield f"On {name} ({data}), {listed(texts)}."
 
 

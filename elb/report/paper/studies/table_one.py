@@ -80,9 +80,8 @@ def _answer(found: pd.DataFrame) -> Iterator[str]:
     under_l1 = under_l1.assign(misfit=np.abs(np.log(under_l1.value / under_l1.paper)))
     values = under_l1.pivot(index=["code", "scan"], columns="method", values="value")
     misfits = under_l1.pivot(index=["code", "scan"], columns="method", values="misfit")
-    if misfits.shape != (len(_CODES) * len(_SCANS), len(_COMPARED)) or misfits.isna().any(
-        axis=None
-    ):
+    combinations = len(_CODES) * len(_SCANS) * len(_COMPARED)
+    if misfits.count().sum() != combinations:
         return
     elb_misfits = misfits[list(ELB)].max(axis=1)
     code, scan = elb_misfits.idxmin()
@@ -124,9 +123,6 @@ def _papers_lines(rows: pd.DataFrame) -> Iterator[list[str]]:
 
 
 def _side_by_side(table_1: pd.DataFrame) -> Iterator[str]:
-    if table_1.empty:
-        yield "Not measured."
-        return
     yield (
         f"**The data differs**: ours is {escape(table_1.label.iloc[0]).lower()}, and the paper's "
         "is the generator speed of a private turbine, with another pattern and on another machine. "
@@ -139,8 +135,10 @@ def _side_by_side(table_1: pd.DataFrame) -> Iterator[str]:
 
 def table_1_section(study: Study, table_1: pd.DataFrame) -> Iterator[str]:
     yield "## Table 1"
-    yield from _side_by_side(table_1)
-    if not table_1.empty:
+    if table_1.empty:
+        yield "Not measured."
+    else:
+        yield from _side_by_side(table_1)
         yield (
             "Below are the same cells with all methods. Times are ns a window, with the "
             "filter's part in brackets. Vector code is what every other figure uses. Scalar code "

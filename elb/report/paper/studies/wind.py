@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ from elb.report.paper.ratios import (
 )
 from elb.report.paper.study import Study
 from elb.report.render.markup import escape, percent_text, table
-from elb.report.shared.dataset_rows import STAND_IN_SOURCES, dataset_labels
+from elb.report.shared.dataset_rows import stand_ins_named
 from elb.wording import listed
 
 _EVENT = ["dataset", "p", "seed"]
@@ -41,27 +42,30 @@ def leads(study: Study) -> pd.DataFrame:
     return rows.sort_values("threshold_ratio", kind="stable")
 
 
-def tally(leads: pd.DataFrame) -> dict[str, int]:
-    """Count the searches, those that each ELB clearly wins, and those that both clearly lose."""
-    searches = leads.assign(lost=behind(leads)).groupby(COORDINATES).lost.all()
+class WinCounts(NamedTuple):
+    searches: int
+    wins: dict[str, int]  # for each ELB, the searches that it clearly wins
+    both_lose: int  # the searches that both ELBs clearly lose
+
+
+def count_wins(leads: pd.DataFrame) -> WinCounts:
+    both_lose = leads.assign(lost=behind(leads)).groupby(COORDINATES).lost.all()
     wins = {method: int(ahead(leads[leads.method == method]).sum()) for method in ELB}
-    return {"searches": len(searches), **wins, "rival": int(searches.sum())}
+    return WinCounts(searches=len(both_lose), wins=wins, both_lose=int(both_lose.sum()))
 
 
 def wind_headline(study: Study) -> Iterator[str]:
     all_leads = leads(study)
-    data = "wind"
-    if all_leads.source.isin(STAND_IN_SOURCES).any():
-        data += f" ({listed(map(escape, dataset_labels(all_leads)))})"
+    data = stand_ins_named("wind", all_leads)
     yield f"**On {data}, much depends on whether there is anything to find.**"
     for has_others, kind in _KINDS.items():
         own = all_leads[all_leads.has_others == has_others]
         if len(own):
-            counts = tally(own)
-            wins = [f"{style.label(method)} in {counts[method]}" for method in ELB]
+            counts = count_wins(own)
+            wins = [f"{style.label(method)} in {counts.wins[method]}" for method in ELB]
             yield (
-                f"Of {counts['searches']} searches that match {kind}, a rival clearly beats both "
-                f"ELBs in {counts['rival']}. The strongest is clearly beaten by {listed(wins)}."
+                f"Of {counts.searches} searches that match {kind}, a rival clearly beats both "
+                f"ELBs in {counts.both_lose}. The strongest is clearly beaten by {listed(wins)}."
             )
     yield from lacking_rivals(study.sweep("wind"))
 
@@ -156,7 +160,9 @@ def _seq_prunes(rows: pd.DataFrame, threshold: float) -> str:
 def _wins_table(all_leads: pd.DataFrame) -> str:
     lines = []
     for (has_others, ratio), own in all_leads.groupby(["has_others", "threshold_ratio"]):
-        lines.append([_KINDS[bool(has_others)], f"{ratio:.0%}", *tally(own).values()])
+        counts = count_wins(own)
+        numbers = [counts.searches, *(counts.wins[method] for method in ELB), counts.both_lose]
+        lines.append([_KINDS[bool(has_others)], f"{ratio:.0%}", *numbers])
     wins = [f"{style.label(method)} wins" for method in ELB]
     return table(["What matches", "Threshold", "Searches", *wins, "Both lose"], lines)
 
