@@ -45,6 +45,8 @@ def test_numbers(capsys, kind):
     edges = [powers, np.nextafter(powers, 0), [0, 5e-324, 1.7e308, math.inf]]
     numbers = np.concatenate([sizes, sizes.round(), sizes.round(2), *edges])
     rows = [[i, i + 1, number, number] for i, number in enumerate(numbers.tolist())]
+    if kind == "jsonl":  # which has no infinity
+        rows[-1][2:] = None, None
     keys = ["start", "end", "score", "distance_1"]
     assert written(capsys, kind, numbers) == by_python(kind, keys, rows)
     assert written(capsys, kind, numbers[:0]) == by_python(kind, keys, [])

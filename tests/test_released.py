@@ -21,6 +21,7 @@ from conftest import ROOT
 import elb
 from elb.bench.config import grids
 from elb.bench.rows import load_results
+from elb.report.paper.studies import diagnostics
 
 STORED = ROOT / "tests/released"
 PATTERN = elb.Pattern(
@@ -238,6 +239,18 @@ def test_pattern_file_2_and_pickles_2_under_offset():
 
     (doubt,) = unpickled("finds-2-doubts").doubts
     assert doubt.startswith("nothing else comes near")
+
+
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_each_format_of_results_is_reported(command, version):
+    shutil.copytree(STORED / f"results-{version}", "old")
+    assert command("elb", "report", "old").code == 0
+
+
+def test_a_run_without_counts_has_no_figure_of_them():
+    """The first releases did not count work."""
+    rows = load_results(ROOT / "results/published")
+    assert diagnostics.counts_figure(rows.assign(counted_speedup=math.nan)) is None
 
 
 def test_results_1():

@@ -13,6 +13,7 @@ decimal: null
 encoding: null
 blank_lines: null
 sheet: null
+bad_lines: null
 gap: null  # a marker, or a list of them
 where: null  # 'COLUMN=VALUE' in quotes, or a list of them
 sort: null

@@ -6,6 +6,7 @@ Arrow spells every value. The few that it would spell otherwise than Python are 
 import csv
 import io
 import json
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,6 +35,11 @@ def integer_fields(values: Integers) -> pa.Array:
     return pa.array(values).cast(pa.string())
 
 
+def _json_number(value: float) -> str:
+    """JSON has no infinity, which is the score of a miss under a threshold of 0."""
+    return json.dumps(value if math.isfinite(value) else None)
+
+
 def float_fields(values: Floats, output_format: str) -> pa.Array:
     column = pa.array(values).cast(pa.string())
     is_whole = values == np.floor(values)
@@ -44,7 +50,7 @@ def float_fields(values: Floats, output_format: str) -> pa.Array:
     if is_alike.all():
         return column
     odd = values[~is_alike].tolist()
-    by_python = [repr(value) if output_format == "csv" else json.dumps(value) for value in odd]
+    by_python = [repr(value) if output_format == "csv" else _json_number(value) for value in odd]
     return _replaced(column, ~is_alike, by_python)
 
 

@@ -40,6 +40,11 @@ def _add_reading(parser: ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="for names that are in neither Unicode nor Windows-1252")
     add("--blank-lines", choices=["skip", "gap"], help="whether an empty row is a missing sample")
     add(
+        "--bad-lines",
+        choices=["error", "skip", "gap"],
+        help="what a line that gives no sample is: an error (default), left out, or a gap",
+    )
+    add(
         "--gap",
         action="append",
         default=[],
@@ -47,7 +52,7 @@ def _add_reading(parser: ArgumentParser) -> None:
         help="a missing sample, such as MM or -9999",
     )
     add("--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows")
-    add("--sort", action="store_true", help="put the rows in order of time, in memory")
+    add("--sort", action="store_true", help="put the rows in order of time")
     add("--skip-lines", type=int, metavar="N", help="ignore the first N lines")
     add("--sheet", metavar="NAME", help="of a workbook, by name or by number from 1")
 

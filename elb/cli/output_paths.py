@@ -2,8 +2,10 @@
 
 import os
 
+from elb.pattern.file import is_pattern_file
 
-def check_output(path: str, *inputs: str) -> None:
+
+def _check_apart(path: str, *inputs: str) -> None:
     for other in inputs:
         both_exist = os.path.exists(path) and os.path.exists(other)
         is_same_file = both_exist and os.path.samefile(path, other)
@@ -11,9 +13,21 @@ def check_output(path: str, *inputs: str) -> None:
             raise ValueError(f"writing {path} would overwrite {other}")
 
 
+def check_pattern_output(path: str, data: str) -> None:
+    """A pattern may replace only another pattern, or an empty file."""
+    _check_apart(path, data)
+    folder = os.path.dirname(path) or "."
+    if not os.path.isdir(folder):
+        raise ValueError(f"{path}: the folder {folder} does not exist")
+    if os.path.isdir(path):
+        raise ValueError(f"{path} is a folder; give -o the name of a file")
+    if os.path.isfile(path) and os.path.getsize(path) and not is_pattern_file(path):
+        raise ValueError(f"{path} is no pattern file, so -o does not replace it; give another name")
+
+
 def check_plot(path: str | None, *inputs: str) -> None:
     if path is not None:
         from elb.plots.canvas import image_format
 
         image_format(path)
-        check_output(path, *inputs)
+        _check_apart(path, *inputs)

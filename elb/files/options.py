@@ -1,15 +1,39 @@
 """How a user asks for a file to be read."""
 
+import shlex
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 from elb.files.columns import fields
 
 # The options that a user sets: each is a flag of the commands, and a key of `dataset=file`.
-TEXT_OPTIONS = ("column", "time_column", "delimiter", "decimal", "encoding", "blank_lines", "sheet")
+TEXT_OPTIONS = (
+    *("column", "time_column", "delimiter", "decimal", "encoding"),
+    *("blank_lines", "sheet", "bad_lines"),
+)
 USER_OPTIONS = (*TEXT_OPTIONS, "gap", "where", "sort", "skip_lines")
 
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
+_CHOICES = {
+    "decimal": (".", ","),
+    "blank_lines": ("skip", "gap"),
+    "bad_lines": ("error", "skip", "gap"),
+}
+
+# None stands for an option's name alone, and a list for an option that is given several times.
+OptionValue = str | int | list[str] | None
+Speller = Callable[[str, OptionValue], str]  # writes an option as its user would type it
+
+
+def as_flag(key: str, value: OptionValue) -> str:
+    flag = "--" + key.replace("_", "-")
+    if value is None or value is True:
+        return flag
+    if isinstance(value, list):
+        return " ".join(as_flag(key, each) for each in value)
+    joint = "=" if str(value).startswith("-") else " "  # or the value would be taken for a flag
+    return f"{flag}{joint}{shlex.quote(str(value))}"
 
 
 @dataclass(frozen=True)
@@ -19,7 +43,8 @@ class ReadOptions:
     decimal: str | None = None
     delimiter: str | None = None
     encoding: str | None = None
-    blank_lines: str | None = None  # "skip" or "gap"
+    blank_lines: str | None = None
+    bad_lines: str | None = None
     patience: int = 20  # rows that a live pipe may be held for while its layout is told
     gap: tuple[str, ...] | None = None
     where: tuple[str, ...] | None = None  # each is COLUMN=VALUE
@@ -28,42 +53,64 @@ class ReadOptions:
     sheet: str | None = None
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing
     quiet: bool = False  # notes are kept, but not logged
+    speller: Speller = as_flag
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:
             sign = _NAMED_DELIMITERS.get(self.delimiter, self.delimiter)
             if len(sign.encode()) != 1 or sign in '"\r\n':
-                raise ValueError(f"--delimiter must be one character, tab or space, not {sign!r}")
+                raise self._wrong("delimiter", "one character, tab or space", sign)
             object.__setattr__(self, "delimiter", sign)
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"--decimal must be . or , and not {self.decimal!r}")
-        if self.blank_lines not in (None, "skip", "gap"):
-            raise ValueError(f"--blank-lines must be skip or gap, not {self.blank_lines!r}")
+        for key, choices in _CHOICES.items():
+            if getattr(self, key) not in (None, *choices):
+                raise self._wrong(key, " or ".join(map(repr, choices)), getattr(self, key))
         for condition in self.where or ():
             if "=" not in condition:
-                raise ValueError(f"--where takes COLUMN=VALUE, not {condition!r}")
+                raise self._wrong("where", "COLUMN=VALUE", condition)
         skipped = self.skip_lines
         if skipped is not None and (type(skipped) is not int or skipped < 0):
-            raise ValueError(f"--skip-lines must be a whole number, not negative: {skipped}")
+            raise self._wrong("skip_lines", "a whole number from 0 up", skipped)
+
+    def _wrong(self, key: str, expected: str, given: object) -> ValueError:
+        return ValueError(f"{self.spelt(key)} must be {expected}, not {given!r}")
+
+    def spelt(self, key: str, value: OptionValue = None) -> str:
+        """Write an option for a message, so that its reader can type it as it stands."""
+        return self.speller(key, value)
 
     @cached_property
     def _gap_markers(self) -> frozenset[str]:
         return frozenset(fields.tidy(marker).casefold() for marker in self.gap or ())
 
-    def with_gaps(self, given: list[str], gap: str = "") -> list[str]:
-        """Return these fields, with `gap` in place of the user's own markers."""
-        if not self._gap_markers:
+    @cached_property
+    def _gap_words(self) -> frozenset[str]:
+        return frozenset(marker for marker in self._gap_markers if not fields.is_number(marker))
+
+    def is_gap_marker(self, field: str) -> bool:
+        return field.casefold() in self._gap_markers
+
+    def as_judged(self, given: list[str]) -> list[str]:
+        """Return fields with NA for the user's gap words, which would pass for text.
+
+        This serves only to tell the kinds of rows and columns. What is read are the given fields.
+        """
+        if not self._gap_words:
             return given
-        return [gap if field.casefold() in self._gap_markers else field for field in given]
+        return ["NA" if field.casefold() in self._gap_words else field for field in given]
 
     @cached_property
     def gap_numbers(self) -> list[float]:
         """The user's markers that are numbers, such as -9999."""
         return [
             fields.to_number(marker, decimal="," if "," in marker else ".", grouping=True)
-            for marker in self._gap_markers
-            if fields.is_number(marker)
+            for marker in self._gap_markers - self._gap_words
         ]
+
+    def to_number(self, field: str, decimal: str) -> float:
+        """Read a field of the column of values, or raise `ValueError` with the cause."""
+        if self.is_gap_marker(field):
+            field = ""
+        return fields.to_number(field, decimal, grouping=self.decimal is not None)
 
     @property
     def column_names(self) -> list[str]:

@@ -1,21 +1,21 @@
-"""The order of a file's rows in time: watching it, and sorting them."""
+"""Watching the order of a file's rows in time."""
 
 import numpy as np
 import pyarrow as pa
 
 from elb.arrays import Integers, Numbers
 from elb.files.account import Account
-from elb.files.chunk import Chunk, Chunks
+from elb.files.chunk import Chunks
 from elb.times.arrow_text import texts
-from elb.times.time_parser import NUMBERS, TimeParser
+from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, is_clock_put_back, usual_step
+from elb.times.time_parser import DATES, NUMBERS, ParsedTimes, TimeParser
+from elb.wording import counted
 
 # What timestamps can do wrong, in the words that messages use.
 JUMP, BACKWARDS, REPEAT = "jump", "run backwards", "repeat"
 
-_LONGEST_STEP = 1.5  # times the usual step; a longer one is a jump
 _FEWEST_STEPS_TO_LEARN = 5
-_MOST_STEPS_TO_LEARN = 10_000
-_ROWS = 2**18  # in a sorted chunk
+_MOST_HOLES = 1000
 
 
 class StepWatch:
@@ -30,6 +30,9 @@ class StepWatch:
         self._held: pa.Array | None = None  # the latest timestamps, which the next ones follow
         self._seen = 0
         self._is_readable = True
+        self._without_time = 0
+        # Stretches of time without a row, into which a later row could be sorted.
+        self._holes: list[tuple[float, float]] = []
 
     def over(self, chunks: Chunks) -> Chunks:
         for chunk in chunks:
@@ -41,6 +44,7 @@ class StepWatch:
         if times is None or not self._is_readable:
             return
         self._seen += len(times)
+        self._without_time += times.null_count
         if self._held is not None:
             times = pa.concat_arrays([self._held, times])
         known = times.drop_null() if times.null_count else times
@@ -63,16 +67,19 @@ class StepWatch:
             rows = np.flatnonzero(times.is_valid())
             steps = steps / np.diff(rows)
         if self.step is None:
-            self._learn_step(steps[:_MOST_STEPS_TO_LEARN])
+            self._learn_step(steps, first_time=parsed.instants[0])
 
         forwards = -steps if self._is_newest_first else steps
-        longest = _LONGEST_STEP * abs(self.step or np.inf)
+        longest = LONGEST_STEP * abs(self.step or np.inf)
         self.counts[REPEAT] += int(np.count_nonzero(steps == 0))
+        for row in np.flatnonzero(forwards > longest)[: _MOST_HOLES - len(self._holes)]:
+            self._holes.append(tuple(sorted(parsed.instants[row : row + 2])))
         for fault, is_faulty in ((JUMP, forwards > longest), (BACKWARDS, forwards < 0)):
             if is_faulty.any() and not self.counts[fault]:
                 first = int(is_faulty.argmax())
                 sample = self._seen - len(times) + rows[first + 1]
-                self._note_first(fault, texts(known[first : first + 2]), sample)
+                advice = JUMP_ADVICE if fault == JUMP else self._advice_on_order(parsed, first)
+                self._note_first(fault, texts(known[first : first + 2]), sample, advice)
             self.counts[fault] += int(np.count_nonzero(is_faulty))
 
     def finish(self) -> None:
@@ -81,56 +88,43 @@ class StepWatch:
         for fault in (JUMP, BACKWARDS):
             if self.counts[fault] > 1:
                 self._account.note(f"timestamps {fault} {self.counts[fault]} times in all")
+        if self._without_time and self._is_readable:
+            self._account.note(f"{counted(self._without_time, 'sample')} read without a time")
 
     @property
     def _is_newest_first(self) -> bool:
         return self.step is not None and self.step < 0
 
-    def _learn_step(self, steps: Numbers) -> None:
-        moving = steps[steps != 0]
-        if len(moving) == 0:
+    def _learn_step(self, steps: Numbers, first_time: float) -> None:
+        self.step = usual_step(steps)
+        if self.step is None:
             return
-        mostly_backwards = 2 * np.count_nonzero(moving < 0) > len(moving)
-        self.step = float(np.median(moving[(moving < 0) == mostly_backwards]))
-        if mostly_backwards:
+        # A clock that is reset starts at about the first time, and so not in this hole.
+        edge = first_time - LONGEST_STEP * self.step
+        self._holes.append((edge, np.inf) if self._is_newest_first else (-np.inf, edge))
+        if self._is_newest_first:
             self._account.note(
-                "its timestamps run backwards, newest first, and so does every window; give --sort"
+                "its timestamps run backwards, newest first, and so does every window; "
+                f"give {self._account.options.spelt('sort', True)}"
             )
 
-    def _note_first(self, fault: str, stamps: list[str], sample: int) -> None:
-        if fault == JUMP:
-            verb = fault
-            advice = "windows count samples, not time"
-        else:
-            verb = fault if self.step and self.step > 0 else "turn round"
-            advice = "if rows are out of order, give --sort"
-            how_to_take_one = self._account.series_advice
-            if how_to_take_one:
-                advice += f"; if another series begins there, take one with {how_to_take_one}"
+    def _advice_on_order(self, parsed: ParsedTimes, row: int) -> str:
+        """Advise sorting only where it would not shuffle two stretches of the same times."""
+        spelt = self._account.options.spelt
+        before, after = parsed.instants[row : row + 2].tolist()
+        if any(low < after < high for low, high in self._holes):
+            return f"if rows are out of order, give {spelt('sort', True)}"
+        is_local = parsed.kind == DATES and parsed.utc is None
+        if is_local and is_clock_put_back(after - before, self.step or 0):
+            return "that looks like the end of summer time, so the rows are read in their order"
+        advice = "these times have come before, so the rows are read in their order"
+        if self._account.one_series:
+            where = spelt("where", self._account.one_series)
+            advice += f"; if another series begins there, take one as with {where}"
+        return advice
+
+    def _note_first(self, fault: str, stamps: list[str], sample: int, advice: str) -> None:
+        verb = "turn round" if fault == BACKWARDS and self._is_newest_first else fault
         self._account.note(
             f"timestamps {verb} from {stamps[0]} to {stamps[1]} at sample {sample}; {advice}"
         )
-
-
-def oldest_first(chunks: Chunks, account: Account) -> Chunks:
-    """Yield the rows from the oldest to the newest. All of them are held in memory."""
-    whole = list(chunks)
-    values = np.concatenate([np.empty(0), *(chunk.values for chunk in whole)])
-    if len(values) == 0:
-        return
-    times = pa.concat_arrays([chunk.times for chunk in whole])
-    try:
-        if times.null_count:
-            raise ValueError(f"sample {np.argmin(times.is_valid())} has no time")
-        instants = TimeParser().parse(times).instants
-    except ValueError as error:
-        raise ValueError(f"{account.file} cannot be sorted: {error}") from None
-
-    rows = np.arange(len(values))
-    is_newest_first = np.sign(np.diff(instants)).sum() < 0
-    if is_newest_first:  # then so are the rows that share a time
-        rows = rows[::-1]
-    rows = rows[instants[rows].argsort(kind="stable")]
-    for first in range(0, len(rows), _ROWS):
-        some = rows[first : first + _ROWS]
-        yield Chunk(values[some], times.take(some), done=(first + len(some)) / len(rows))

@@ -12,7 +12,7 @@ from typing import NamedTuple, cast
 
 import pyarrow as pa
 
-from elb.files import order
+from elb.files import order, sorting
 from elb.files.account import Account
 from elb.files.chunk import Chunks
 from elb.files.formats import known_formats
@@ -56,9 +56,10 @@ def _naming_damage(name: str) -> Iterator[None]:
         raise ValueError(f"{name} is damaged or unreadable: {error}") from error
 
 
-def _guarded(chunks: Chunks, name: str) -> Chunks:
-    with _naming_damage(name):
+def _guarded(chunks: Chunks, account: Account) -> Chunks:
+    with _naming_damage(account.file):
         yield from chunks
+    account.note_totals()
 
 
 def _read_file(
@@ -71,7 +72,9 @@ def _read_file(
     if binary and (live or is_gzipped or path == "-"):
         raise ValueError(f"{name}: a {binary.name} file must be given by name, and not be gzipped")
     if account.options.sheet is not None and not (binary and binary.has_sheets):
-        raise ValueError(f"{name} is no workbook, so --sheet does not apply")
+        raise ValueError(
+            f"{name} is no workbook, so {account.options.spelt('sheet')} does not apply"
+        )
     if binary:
         account.facts["format"] = binary.name
         return binary.read(path, account)
@@ -102,7 +105,10 @@ def open_source(path: str, options: ReadOptions, name: str | None = None) -> Ite
                 chunks = _read_file(path, cast(io.BufferedReader, file), account, live, stack)
         if options.sort:
             if not account.times:
-                raise ValueError(f"{name} has no times to --sort by; name them with --time-column")
-            chunks = order.oldest_first(chunks, account)
+                raise ValueError(
+                    f"{name} has no times to {options.spelt('sort')} by; "
+                    f"name them with {options.spelt('time_column')}"
+                )
+            chunks = sorting.oldest_first(chunks, account)
         watch = order.StepWatch(account)
-        yield Source(account, _guarded(watch.over(chunks), name), live, watch)
+        yield Source(account, _guarded(watch.over(chunks), account), live, watch)

@@ -161,6 +161,15 @@ def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
     return PatternArguments(values, cuts, np.array(thresholds), p, normalize, names)
 
 
+def is_pattern_file(path: str | PathLike[str]) -> bool:
+    """Tell whether a file is meant as a pattern, even if it has a mistake or a later format."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return "subpattern" in tomllib.loads(_read(path))
+    except (ValueError, RecursionError):
+        return False
+
+
 def _read(path: str | PathLike[str]) -> str:
     with open(path, "rb") as file:
         raw = file.read(MAX_BYTES + 1)

@@ -52,16 +52,28 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def legend(made: Figure, columns: int = 8) -> None:
-    """Put one legend for all panels below them."""
-    entries: dict[str, Artist] = {}
-    for axis in made.axes:
-        handles, labels = axis.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    if entries:
-        made.legend(
-            list(entries.values()), list(entries), loc="outside lower center", ncols=columns
-        )
+def legend(made: Figure, columns: int = 8, entries: list[tuple[str, Artist]] | None = None) -> None:
+    """Put one legend for all panels below them, in as many of `columns` as fit.
+
+    By default it has the labels that were drawn with, but matplotlib hides those that begin with _.
+    """
+    if entries is None:
+        by_label: dict[str, Artist] = {}
+        for axis in made.axes:
+            handles, labels = axis.get_legend_handles_labels()
+            by_label.update(zip(labels, handles, strict=True))
+        entries = list(by_label.items())
+    if not entries:
+        return
+    artists = [artist for _, artist in entries]
+    for count in range(min(columns, len(entries)), 0, -1):
+        drawn = made.legend(artists, ["-"] * len(artists), loc="outside lower center", ncols=count)
+        for text, (label, _) in zip(drawn.get_texts(), entries, strict=True):
+            text.set_text(label)
+        # Its empty margin may stick out.
+        if count == 1 or drawn.get_window_extent().width <= 1.02 * made.bbox.width:
+            return
+        drawn.remove()
 
 
 def image_format(path: str | os.PathLike[str]) -> str:

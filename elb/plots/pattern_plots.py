@@ -1,5 +1,6 @@
 """Pictures of a pattern."""
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -27,16 +28,17 @@ def plot_pattern(pattern: Pattern) -> Figure:
     with canvas.figure(1, 1, (8, 3.4)) as (figure, axes):
         axis = axes[0, 0]
         draw_pattern(axis, pattern)
+        bands: list[tuple[str, Artist]] = []
         for number, part in enumerate(pattern.slices):
             values = pattern.values[part]
             offset = pattern.thresholds[number] / len(values) ** (1 / pattern.p)
-            label = part_title(pattern, number) if number < MOST_PARTS else None
-            look = {"color": colours[number % len(colours)], "alpha": 0.3, "lw": 0, "label": label}
+            look = {"color": colours[number % len(colours)], "alpha": 0.3, "lw": 0}
             x = range(part.start, part.stop)
-            axis.fill_between(x, values - offset, values + offset, **look)
+            band = axis.fill_between(x, values - offset, values + offset, **look)
+            bands.append((part_title(pattern, number), band))
         title = f"{len(pattern)} points, p = {pattern.p:g}"
         if pattern.normalize:
             title += f", windows normalised by {pattern.normalize}"
         axis.set(xlabel="sample", title=title)
-        canvas.legend(figure, 4)
+        canvas.legend(figure, 4, bands[:MOST_PARTS])
     return figure

@@ -1,6 +1,7 @@
 """`elb report`: everything that is derived from the cells of a results folder."""
 
 import math
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -28,8 +29,9 @@ from elb.report.paper.studies import (
     wind,
 )
 from elb.report.paper.study import Study
-from elb.report.render import latex
+from elb.report.render import latex, unrecorded
 from elb.report.render.markup import block_quotes, escape, picture, to_html, write_csv
+from elb.report.render.output_folder import OutputFolder
 from elb.report.shared import conditions
 from elb.report.shared.pattern_pictures import draw_patterns
 from elb.report.shared.setups import cell_count, nth_setup, setups
@@ -57,17 +59,31 @@ _OTHER_FIGURES: dict[str, _Drawing] = {
     "archive_counts": archive_study.archive_counts_figure,
 }
 FIGURES = [*_SWEEP_FIGURES, *(f"{name}_further" for name in _SWEEP_FIGURES), *_OTHER_FIGURES]
-_TABLES = ("table1", "wind", "stress", "verdicts", "grid", "archive_winners")
+_TABLES = ("table1", "wind", "stress", "verdicts", "archive_winners")
+_PATTERN_PICTURES = "figures/pattern_*.png"
+_FILES_OF_ANY_REPORT = ["results.csv", "REPORT.md", "report.html", "tables/all.tex"]
+# A LaTeX table is named after its heading, and these are the first words of those names.
+_LATEX_TABLES = (
+    *("table-1", "the-main-claims", "verdicts", "which-method", "patterns", "how-steady"),
+    *("stress-study", "wind-where", "one-point-at-a-time", "when-does-elb-win"),
+)
+FILES_OF_THE_PAPERS_REPORT = [
+    *_FILES_OF_ANY_REPORT,
+    *(f"{name}.csv" for name in _TABLES),
+    *(f"figures/{name}.{ending}" for name in FIGURES for ending in ("png", "pdf")),
+    _PATTERN_PICTURES,
+    *(f"tables/{name}*.tex" for name in _LATEX_TABLES),
+]
 _Cells = dict[str, StoredCell]  # by name
 
 
 class _ReportFiles:
-    """A report's files. What an earlier report left of them is removed."""
+    """A report's files, in a scratch folder."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.figures = set[str]()
-        self.tables = dict.fromkeys(_TABLES, pd.DataFrame())
+        self.tables = dict[str, pd.DataFrame]()
 
     def draw(self, name: str, figure: Figure | None) -> None:
         if figure is not None:
@@ -75,9 +91,6 @@ class _ReportFiles:
             self.figures.add(name)
 
     def finish(self, blocks: list[str], cautions: list[str]) -> None:
-        for name in {*FIGURES, *grid_figures.NAMES.values()} - self.figures:
-            for ending in ("png", "pdf"):
-                (self.folder / "figures" / f"{name}.{ending}").unlink(missing_ok=True)
         for name, table in self.tables.items():
             write_csv(table, self.folder / f"{name}.csv")
         markdown = "\n\n".join(blocks) + "\n"
@@ -198,6 +211,10 @@ def _of_the_paper(
     return _ReportText(document.report_blocks(content), summary, cautions, study.rows)
 
 
+def report_folder(folder: Path) -> OutputFolder:
+    return OutputFolder(folder, "report", unrecorded.report_files)
+
+
 def write_report(folder: Path, setup: int | None = None) -> str:
     """Write the tables, figures and report into `folder`, and return a summary to print."""
     cells = {name_of(cell): cell for cell in read_cells(folder)}
@@ -207,19 +224,27 @@ def write_report(folder: Path, setup: int | None = None) -> str:
     eligible = studies if setup is None else [nth_setup(studies, setup, folder)]
     with_sweeps = [study for study in eligible if study.papers_cells]
 
-    write_csv(rows, folder / "results.csv")
-    files = _ReportFiles(folder)
-    if with_sweeps:
-        text = _of_the_paper(with_sweeps[0], rows, studies, cells, files)
-    elif setup is None:
-        text = _of_own_cells(rows, [], cells, files)
-    else:
-        chosen = all_setups[setup - 1]
-        cautions = list(conditions.about_the_choice(chosen, all_setups, "This report uses"))
-        text = _of_own_cells(chosen, cautions, cells, files)
-    used_cells = [cells[name] for name in text.rows.cell.unique()]
-    machine = conditions.machine_section(text.rows, used_cells, all_setups)
-    files.finish([*text.blocks, *machine], text.cautions)
+    output = report_folder(folder)
+    output.check_room_for(_FILES_OF_ANY_REPORT)
+    with output.rewritten() as scratch:
+        # These are kept, since they cannot be drawn again where their data is absent.
+        (scratch / "figures").mkdir()
+        for name in output.own_files(_PATTERN_PICTURES):
+            shutil.copyfile(folder / name, scratch / name)
+
+        write_csv(rows, scratch / "results.csv")
+        files = _ReportFiles(scratch)
+        if with_sweeps:
+            text = _of_the_paper(with_sweeps[0], rows, studies, cells, files)
+        elif setup is None:
+            text = _of_own_cells(rows, [], cells, files)
+        else:
+            chosen = all_setups[setup - 1]
+            cautions = list(conditions.about_the_choice(chosen, all_setups, "This report uses"))
+            text = _of_own_cells(chosen, cautions, cells, files)
+        used_cells = [cells[name] for name in text.rows.cell.unique()]
+        machine = conditions.machine_section(text.rows, used_cells, all_setups)
+        files.finish([*text.blocks, *machine], text.cautions)
 
     notes = [f"Note: {caution}" for caution in text.cautions]
     where = f"Report: {folder / 'REPORT.md'} and {folder / 'report.html'}"

@@ -2,6 +2,8 @@
 
 import pyarrow as pa
 
+_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+
 
 def texts(array: pa.Array) -> list[str]:
     """Return each item as text, and an empty text for a null. Timestamps get their ISO form."""
@@ -14,3 +16,12 @@ def texts(array: pa.Array) -> list[str]:
 
 def is_text(array: pa.Array) -> bool:
     return bool(pa.types.is_string(array.type) or pa.types.is_large_string(array.type))
+
+
+def templates(array: pa.Array) -> pa.DictionaryArray:
+    """Return texts, none of them null, with every digit made 0. A column has few such forms."""
+    _, offsets, data = array.buffers()
+    zeroed = pa.py_buffer(data.to_pybytes().translate(_ZEROS))
+    return pa.StringArray.from_buffers(
+        len(array), offsets, zeroed, offset=array.offset
+    ).dictionary_encode()

@@ -12,12 +12,14 @@ import numpy as np
 from elb.arrays import SeriesLike, is_instance
 from elb.exceptions import DataWarning
 from elb.times import spelling
+from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, STEPS_TO_LEARN_FROM, usual_step
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
 _ROWS = 2**20  # converted at a time
+_STEPS = 2**15  # looked at a time, so that they stay in the cache
 _HOW_TO_SORT = "sort it first, as with series.sort_index()"
 
 
@@ -66,6 +68,34 @@ def _is_newest_first(index: pd.Index) -> bool:
     return bool(instants[0] > instants[-1] and (instants[1:] <= instants[:-1]).all())
 
 
+def _has_even_steps(index: pd.Index) -> bool:
+    """A frequency such as business days has jumps, but one such as seconds cannot."""
+    return is_instance(index.freq, "pandas.tseries.offsets", "Tick")
+
+
+def _first_odd_step(index: pd.Index) -> str:
+    """Say where an index of times first jumps or runs backwards, or return an empty text."""
+    if not hasattr(index, "asi8") or index.dtype.kind not in "Mm" or _has_even_steps(index):
+        return ""
+    rows = np.flatnonzero(index.notna()) if index.hasnans else range(len(index))
+    instants = index.asi8[rows] if index.hasnans else index.asi8
+    usual = usual_step(np.diff(instants[:STEPS_TO_LEARN_FROM]))
+    if usual is None:
+        return ""
+    for first in range(0, len(instants) - 1, _STEPS):
+        steps = np.diff(instants[first : first + _STEPS + 1])
+        if index.hasnans:
+            steps = steps / np.diff(rows[first : first + _STEPS + 1])
+        if steps.min() >= 0 and steps.max() <= LONGEST_STEP * abs(usual):
+            continue
+        place = int(np.argmax((steps < 0) | (steps > LONGEST_STEP * abs(usual))))
+        before, after = rows[first + place], rows[first + place + 1]
+        fault = "run backwards" if steps[place] < 0 else "jump"
+        where = f"from {index[before]} to {index[after]} at sample {after}"
+        return f"timestamps {fault} {where}; {JUMP_ADVICE}"
+    return ""
+
+
 def index_of(series: SeriesLike) -> pd.Index | None:
     """Return a series' labels as a pandas index, or None if it has none."""
     index = None
@@ -73,12 +103,14 @@ def index_of(series: SeriesLike) -> pd.Index | None:
         index = series.index
     elif is_instance(series, "xarray", "DataArray"):
         index = _xarray_index(series)
-    if index is not None and _is_newest_first(index):
-        warnings.warn(
-            f"the series runs newest first, so its windows are backwards; {_HOW_TO_SORT}",
-            DataWarning,
-            stacklevel=3,
-        )
+    if index is None:
+        return None
+    if _is_newest_first(index):
+        fault = f"the series runs newest first, so its windows are backwards; {_HOW_TO_SORT}"
+    else:
+        fault = _first_odd_step(index)
+    if fault:
+        warnings.warn(fault, DataWarning, stacklevel=3)
     return index
 
 

@@ -69,6 +69,8 @@ _WHOLE_TEXT_FORMS = [
         rf"(?:(?P<second>00)(?:[.,](?P<fraction>0{{1,9}}))?)?{_AFTER_A_CLOCK})?(?P<utc>z)?",
     )
 ]
+# As in +0100 [Europe/Paris], where the offset says all that is needed.
+_ZONE_AFTER_OFFSET = re.compile(r"(?:(?<=[+-]0000)|(?<=[+-]00:00)|(?<=0Z)) ?[\[(][\w/ +-]+[\])]$")
 _TOKEN = re.compile(r"0+|[年月日]|[^\W\d_]+|[^\s,./_:\[\]()-]")
 _CLOCK_COMPONENTS = ("hour", "minute", "second")
 # By the lengths of a date's runs of digits, the components that they stand for.
@@ -80,7 +82,7 @@ _DATE_FORMS = {
     "[12][12][24]": "left middle right",
 }
 _FORMS_WITH_MONTH_NAME = {"4": "year", "4[12]": "year day", "[12][24]": "day year"}
-_LONGEST_TIME = 63  # characters
+_LONGEST_TIME = 80  # characters
 
 TextRange = tuple[int, int]  # the start and the stop
 
@@ -168,6 +170,7 @@ def _date_spans(digit_runs: list[TextRange], has_month_name: bool) -> dict[str, 
 @lru_cache(maxsize=4096)
 def of_template(template: str) -> Spelling | None:
     """Return None for what is no time."""
+    template = _ZONE_AFTER_OFFSET.sub("", template)
     clock = _clock_in(template)
     around = _surroundings(template, clock)
     if around is None:

@@ -5,6 +5,7 @@ drops an order once it gives a date that does not exist.
 """
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from elb.arrays import Flags, Integers, Numbers
 from elb.spreadsheet import PLAIN_NUMBER
 from elb.times import calendar, spelling
-from elb.times.arrow_text import is_text, texts
+from elb.times.arrow_text import is_text, templates, texts
 from elb.times.spelling import Spelling
 
 # The kinds of time column, in the words that messages use.
@@ -27,7 +28,6 @@ ORDERS = {
 }
 _DIGITS_OF_A_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
-_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 class ParsedTimes(NamedTuple):
@@ -77,9 +77,7 @@ class _TextColumn:
         all_starts = np.frombuffer(offsets, np.int32)
         self._starts = all_starts[times.offset : times.offset + len(times)].astype(np.intp)
 
-        zeroed = pa.py_buffer(data.to_pybytes().translate(_ZEROS))
-        templates = pa.StringArray.from_buffers(len(times), offsets, zeroed, offset=times.offset)
-        encoded = templates.dictionary_encode()
+        encoded = templates(times)
         self.spellings = [spelling.of_template(text) for text in encoded.dictionary.to_pylist()]
         template_of_row = encoded.indices.to_numpy()
         group_stops = np.cumsum(np.bincount(template_of_row))
@@ -127,6 +125,14 @@ def _minutes_east(components: dict[str, Integers], spelt: Spelling) -> Integers 
     return spelt.sign * (60 * components["zone_hours"] + components.get("zone_minutes", 0))
 
 
+def _past_midnight(parsed: ParsedTimes) -> ParsedTimes:
+    if parsed.kind != CLOCKS or parsed.local.max() >= calendar.DAY:
+        return parsed
+    steps = np.diff(parsed.instants, prepend=parsed.instants[0])
+    midnights = -np.round(steps / calendar.DAY).astype(np.int64).cumsum()
+    return ParsedTimes(CLOCKS, parsed.instants + midnights * calendar.DAY)
+
+
 class TimeParser:
     """Parses one column, chunk by chunk. `orders` are those that no date has ruled out yet."""
 
@@ -136,14 +142,36 @@ class TimeParser:
 
     def parse(self, times: pa.Array) -> ParsedTimes:
         """Take the order in which the dates lie closest, and let a clock run on past midnight."""
-        parsed, *others = self.parse_in_each_order(times).values()
-        if any(other is not parsed for other in others):
-            parsed = min([parsed, *others], key=lambda each: np.ptp(each.local))
-        if parsed.kind != CLOCKS or parsed.local.max() >= calendar.DAY:
-            return parsed
-        steps = np.diff(parsed.instants, prepend=parsed.instants[0])
-        midnights = -np.round(steps / calendar.DAY).astype(np.int64).cumsum()
-        return ParsedTimes(CLOCKS, parsed.instants + midnights * calendar.DAY)
+        return _past_midnight(self._closest([self.parse_in_each_order(times)])[0])
+
+    def parse_pieces(self, pieces: Iterable[pa.Array], on_error: str) -> ParsedTimes | None:
+        """Do the same for a column that comes in pieces. An error's cause follows `on_error`.
+
+        The result may be changed in place. Of times with a zone, it keeps only the instants.
+        """
+        by_order = []
+        for times in pieces:
+            try:
+                by_order.append(self.parse_in_each_order(times))
+            except ValueError as error:
+                raise ValueError(f"{on_error}{error}") from None
+        if not by_order:
+            return None
+        chosen = self._closest(by_order)
+        instants = np.concatenate([piece.instants for piece in chosen])
+        utc = None if chosen[0].utc is None else instants
+        return _past_midnight(ParsedTimes(chosen[0].kind, instants, utc))
+
+    def _closest(self, pieces: list[dict[str, ParsedTimes]]) -> list[ParsedTimes]:
+        def span(order: str) -> float:
+            return max(each[order].local.max() for each in pieces) - min(
+                each[order].local.min() for each in pieces
+            )
+
+        first, *others = self.orders
+        matters = any(each[order] is not each[first] for each in pieces for order in others)
+        best = min(self.orders, key=span) if matters else first
+        return [each[best] for each in pieces]
 
     def parse_in_each_order(self, times: pa.Array) -> dict[str, ParsedTimes]:
         """Parse timestamps, none of them null, or raise `ValueError`."""

@@ -35,6 +35,7 @@ class Dataset:
     encoding: str | None = None
     blank_lines: str | None = None
     sheet: str | None = None
+    bad_lines: str | None = None
     gap: tuple[str, ...] | None = None
     where: tuple[str, ...] | None = None
     sort: bool | None = None

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 from hydra import compose
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
+from hydra.errors import HydraException, OverrideParseException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -109,6 +109,13 @@ def split_experiments(overrides: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _first_sentence(error: Exception, overrides: Sequence[str]) -> str:
+    if isinstance(error, OverrideParseException) and "=" in error.override:
+        key, _, value = error.override.partition("=")
+        if key.lstrip("+").startswith(("dataset.", "results_dir")) and not value.startswith("["):
+            typed = hydra_driver.as_typed(key, value)
+            return (
+                f"Hydra cannot read {error.override} as it stands; if {value} is text, type {typed}"
+            )
     text = str(error).split("Config search path")[0].split("To append to your config")[0]
     text = " ".join(text.split("See https://")[0].split())
     if text.startswith("Could not override"):

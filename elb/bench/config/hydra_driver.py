@@ -4,6 +4,8 @@ held to one minor version.
 
 import importlib.util
 import os
+import re
+import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -52,6 +54,21 @@ def search_path(config_dir: str | None) -> list[str]:
 def quoted(text: str) -> str:
     """Write any text as the value of an override."""
     return QuotedString(text.replace("${", "\\${"), Quote.single).with_quotes()
+
+
+def as_typed(key: str, value: str | int | list[str]) -> str:
+    """Write an override as it must be typed, so that both a shell and Hydra leave it whole."""
+
+    def in_double_quotes(text: str) -> str:
+        return QuotedString(text.replace("${", "\\${"), Quote.double).with_quotes()
+
+    if isinstance(value, list):
+        text = f"[{','.join(map(in_double_quotes, value))}]"
+    elif isinstance(value, int):
+        text = str(value).lower()
+    else:
+        text = value if re.fullmatch(r"[A-Za-z]+", value) else in_double_quotes(value)
+    return shlex.quote(f"{key}={text}")
 
 
 @contextmanager

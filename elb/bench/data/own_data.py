@@ -10,7 +10,8 @@ import numpy as np
 
 from elb.arrays import Floats
 from elb.bench.config.cell import Dataset
-from elb.files.options import USER_OPTIONS, ReadOptions
+from elb.bench.config.hydra_driver import as_typed
+from elb.files.options import USER_OPTIONS, OptionValue, ReadOptions
 from elb.files.source import open_source
 from elb.pattern import Pattern, with_thresholds
 
@@ -21,11 +22,10 @@ class Recording(NamedTuple):
     has_gaps: bool
 
 
-def _with_keys_for_flags(message: str) -> str:
-    """The readers advise the flags of `elb match`, which here are keys."""
-    for key in USER_OPTIONS:
-        message = message.replace("--" + key.replace("_", "-"), f"dataset.{key}")
-    return message
+def _as_key(option: str, value: OptionValue) -> str:
+    """Write an option of the reader as `elb-bench` takes it."""
+    key = f"dataset.{option}"
+    return key if value is None else as_typed(key, value)
 
 
 def read_recording(dataset: Dataset) -> Recording:
@@ -35,11 +35,8 @@ def read_recording(dataset: Dataset) -> Recording:
         raise ValueError("dataset.path must be a file, since it is read more than once")
     statuses = [os.stat(path), *(file.stat() for file in sorted(Path(path).rglob("*")))]
     version = tuple((status.st_mtime_ns, status.st_size) for status in statuses)
-    try:
-        options = ReadOptions(**{key: getattr(dataset, key) for key in USER_OPTIONS})
-        return _read(os.path.abspath(path), path, options, version)
-    except ValueError as error:
-        raise ValueError(_with_keys_for_flags(str(error))) from error
+    options = ReadOptions(**{key: getattr(dataset, key) for key in USER_OPTIONS}, speller=_as_key)
+    return _read(os.path.abspath(path), path, options, version)
 
 
 @lru_cache(maxsize=4)

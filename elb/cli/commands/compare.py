@@ -6,10 +6,16 @@ from pathlib import Path
 from elb.bench.results.rows import load_results
 from elb.report.compare import comparison_text
 from elb.report.compare.comparison import Comparison
+from elb.report.render import unrecorded
+from elb.report.render.output_folder import OutputFolder
 from elb.report.shared.setups import nth_setup, setups
 
 
 def run(arguments: Namespace) -> None:
+    output = None
+    if arguments.out:
+        output = OutputFolder(Path(arguments.out), "comparison", unrecorded.comparison_files)
+        output.check_room_for(["COMPARISON.md", "comparison.csv", "comparison/all.tex"])
     a = load_results(arguments.a)
     b = load_results(arguments.b)
     numbers = arguments.setups
@@ -23,7 +29,8 @@ def run(arguments: Namespace) -> None:
     print(comparison_text.as_plain_text(blocks))
     if not comparison.has_common_ground:
         raise ValueError("the folders have nothing in common to compare")
-    if arguments.out:
-        comparison_text.write_comparison(comparison, blocks, Path(arguments.out))
+    if output:
+        with output.rewritten() as scratch:
+            comparison_text.write_comparison(comparison, blocks, scratch)
     if len(comparison.unequal_counts):
         raise ValueError("counts that must be equal differ, so one of the runs is wrong")

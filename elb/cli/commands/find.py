@@ -10,7 +10,7 @@ from elb.arrays import OnDisk, evenly_spread
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, progress_bar, read_options, with_progress
 from elb.cli.output import MatchWriter
-from elb.cli.output_paths import check_output, check_plot
+from elb.cli.output_paths import check_pattern_output, check_plot
 from elb.learning.finding import Finds, find
 from elb.matching.live.recent import RecentSamples
 from elb.matching.matches import select
@@ -99,7 +99,7 @@ def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
 def run(arguments: Namespace) -> None:
     outputs = [arguments.output] if arguments.output else []
     for path in outputs:
-        check_output(path, arguments.data)
+        check_pattern_output(path, arguments.data)
     check_plot(arguments.plot, arguments.data, *outputs)
     with (
         data_file(arguments.data, read_options(arguments), several_passes=True) as data,

@@ -7,12 +7,26 @@ import numpy as np
 
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, has_time, read_options
-from elb.cli.output_paths import check_output, check_plot
+from elb.cli.output_paths import check_pattern_output, check_plot
 from elb.files import positions
 from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
 from elb.pattern import Pattern
 
 log = logging.getLogger(__name__)
+
+
+class _Example(int):
+    """The position of an example, which errors call by what the user typed."""
+
+    typed: str
+
+    def __new__(cls, position: int, typed: str) -> "_Example":
+        example = super().__new__(cls, position)
+        example.typed = typed
+        return example
+
+    def __str__(self) -> str:
+        return self.typed
 
 
 def _cut(data: DataFile, arguments: Namespace) -> Pattern:
@@ -25,6 +39,7 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
     with data.open() as source:
         stretches = positions.stretches(source, starts, length)
     # The stretches are laid end to end, so the examples follow the pattern.
+    places = range(length, length * len(stretches), length)
     return cut_pattern(
         np.concatenate(stretches),
         0,
@@ -33,7 +48,7 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
         cuts=arguments.cuts,
         threshold_ratio=arguments.threshold_ratio,
         thresholds=arguments.thresholds,
-        examples=range(length, length * len(stretches), length),
+        examples=[_Example(*pair) for pair in zip(places, arguments.example, strict=True)],
         margin=DEFAULT_MARGIN if arguments.margin is None else arguments.margin,
         p=arguments.p,
         normalize=normalization(arguments.normalize),
@@ -44,7 +59,7 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
 def run(arguments: Namespace) -> None:
     if arguments.margin is not None and not arguments.example:
         raise ValueError("--margin widens the thresholds taken from --example, so it needs one")
-    check_output(arguments.output, arguments.data)
+    check_pattern_output(arguments.output, arguments.data)
     check_plot(arguments.plot, arguments.data, arguments.output)
     several_passes = has_time([arguments.start, arguments.end, *arguments.example])
     with data_file(arguments.data, read_options(arguments), several_passes) as data:

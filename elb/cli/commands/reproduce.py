@@ -12,7 +12,7 @@ from elb.bench.data.downloads import checkout
 from elb.bench.results import provenance, store
 from elb.bench.results.rows import load_results
 from elb.bench.sweep import CellError, run_sweep
-from elb.report.build import write_report
+from elb.report.build import FILES_OF_THE_PAPERS_REPORT, report_folder, write_report
 from elb.report.compare import comparison_text
 from elb.report.compare.comparison import Comparison
 
@@ -29,6 +29,7 @@ def run(arguments: Namespace) -> None:
             overrides.append(f"scale.{key}={value}")
     if any(override.startswith(("results_dir=", "scale=")) for override in arguments.overrides):
         raise ValueError("give the folder with --out and the scale with --scale")
+    report_folder(folder).check_room_for(FILES_OF_THE_PAPERS_REPORT)
     try:
         run_sweep(f"experiment={','.join(EXPERIMENTS)}", *overrides)
     except CellError:

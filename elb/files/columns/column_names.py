@@ -12,6 +12,8 @@ _TIME_NAME = re.compile(
     r"|seconds|elapsed|elapsed[ _]time|x_value|zeit|datum|mess_datum)"
     r"([ _](s|ms|us|ns|sec|utc|start)|\s*[(\[].*[)\]])?"
 )
+_TIME_WORD = re.compile(r"time(s|stamps?)?|(up|run)time|zeit|millis|micros|epoch|elapsed")
+_TIME_UNIT = re.compile(r"[mnuµμ]?s|(milli|micro|nano|m|u)?sec(ond)?s?")
 _INDEX_NAME = re.compile(r"unnamed: 0|__index_level_\d+__|__null_dask_index__")
 
 
@@ -22,6 +24,15 @@ def plain_name(name: str) -> str:
 
 def is_time_name(name: str) -> bool:
     return _TIME_NAME.fullmatch(plain_name(name)) is not None
+
+
+def speaks_of_time(name: str, unit: str) -> bool:
+    """Tell whether a word of a name, as in TimeUS or Relative Time, or else the unit is time's."""
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
+    has_the_word = any(_TIME_WORD.fullmatch(word.lower()) for word in words)
+    in_brackets = re.findall(r"[(\[](\w+)[)\]]", name)
+    units = [each.strip("()[]") for each in (unit, *in_brackets)]
+    return has_the_word or any(_TIME_UNIT.fullmatch(each) for each in units)
 
 
 def quoted_names(names: Sequence[str], places: Sequence[int]) -> str:

@@ -2,14 +2,27 @@
 
 import math
 import re
-import shlex
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from elb.times import spelling
 
-GAP_WORDS = ("", "NA", "N/A", "NaN", "-NaN", "null", "None", "#N/A", "#NA", "<NA>", "#NV", "\\N")
+GAP_WORDS = (
+    "",
+    "NA",
+    "N/A",
+    "NaN",
+    "-NaN",
+    "null",
+    "None",
+    "#N/A",
+    "#NA",
+    "<NA>",
+    "#NV",
+    "NaT",
+    "\\N",
+)
 _FOLDED_GAP_WORDS = {gap.casefold() for gap in GAP_WORDS}
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.I | re.A)
 # A number with thousands marks. Group 2 is that mark, and group 4 the fraction.
@@ -20,7 +33,7 @@ NUMBER, TIME, EMPTY, TEXT = "number", "time", "empty", "text"
 
 
 def tidy(field: str) -> str:
-    field = field.strip()
+    field = field.removeprefix("\ufeff").strip()  # files that were joined keep their marks
     if len(field) > 1 and field[0] + field[-1] in _QUOTES:
         field = field[1:-1].strip()
     return field.replace("\N{MINUS SIGN}", "-")
@@ -41,6 +54,11 @@ def kind(field: str) -> str:
     if is_number(field):
         return NUMBER
     return TIME if spelling.of(field) else TEXT
+
+
+def is_word(field: str) -> bool:
+    """Tell whether a field is text that begins with an ASCII letter, as a status message does."""
+    return field[:1].isascii() and field[:1].isalpha() and kind(field) == TEXT
 
 
 def column_kind(column: Iterable[str]) -> str:
@@ -79,19 +97,15 @@ def to_number(field: str, decimal: str, grouping: bool) -> float:
     if is_gap(field):
         return math.nan
     if not is_number(field):
-        joint = "=" if field.startswith("-") else " "  # or it would be taken for an option
-        option = f"--gap{joint}{shlex.quote(field[:60])}"
-        raise ValueError(f"{field[:60]!r} is not a number; if it marks a gap, give {option}")
+        raise ValueError(f"{field[:60]!r} is not a number")
     other_mark = "," if decimal == "." else "."
     if _NUMBER.fullmatch(field) and other_mark not in field:
         return float(field.replace(",", "."))
 
     message = f"{field!r} has a mark other than the decimal mark {decimal!r}"
     grouped = _GROUPED.fullmatch(field)
-    if not grouped:
+    if not (grouped and grouping):
         raise ValueError(message)
-    if not grouping:
-        raise ValueError(f"{message}; if it separates thousands, confirm that with --decimal")
     thousands_mark, fraction = grouped[2], grouped[4]
     if thousands_mark == decimal or (fraction and fraction[0] != decimal):
         raise ValueError(message)

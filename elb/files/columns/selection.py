@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Series
+from elb.arrays import Numbers, Series
 from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.files.columns import fields
@@ -15,6 +15,7 @@ from elb.files.columns.several_series import warn_of_several_series
 from elb.files.columns.time_choice import guess_time_columns, named_time_columns
 from elb.files.columns.time_columns import TimeColumns
 from elb.files.columns.value_column import guess_value_column, named_value_column
+from elb.times.arrow_text import is_text
 from elb.wording import first_few
 
 _MOST_LISTED = 8  # of a column's values, when no row meets a condition
@@ -35,6 +36,19 @@ class _Condition(NamedTuple):
             return False
 
 
+def _without_gap_words(times: pa.Array) -> pa.Array:
+    """Make a missing time null, however it is written."""
+    from pyarrow import compute
+
+    if not is_text(times) or len(times) == 0:
+        return times
+    shortest = compute.min(compute.binary_length(times)).as_py() or 0
+    if shortest > max(map(len, fields.GAP_WORDS)):
+        return times
+    gap_words = pa.array([word.lower() for word in fields.GAP_WORDS])
+    return compute.if_else(compute.is_in(compute.ascii_lower(times), gap_words), None, times)
+
+
 class Selection:
     """Chooses from `account.columns`, and says so there. Readers then hand it their rows."""
 
@@ -51,7 +65,11 @@ class Selection:
         if options.time_column is None or options.time_column == "none":
             times = guess_time_columns(account.columns, value)
         else:
-            times = named_time_columns(account.columns, options.time_column, account.file)
+            times = named_time_columns(account, options.time_column)
+        for place in (value, *times.places, *self._held):
+            if place is not None and not account.columns[place].head:
+                name = account.name_of(place)
+                raise ValueError(f"{account.file}: the rows end before column {name!r}")
         if value is None:
             value = guess_value_column(account, taken=[*times.places, *self._held])
 
@@ -67,7 +85,9 @@ class Selection:
         name, _, wanted = text.partition("=")
         names = [column.name for column in self._account.columns]
         place = column_named(names, name.strip(), self._account.file)
-        return _Condition(place, fields.tidy(wanted))
+        wanted = fields.tidy(wanted)
+        decoration = self._account.columns[place].decoration
+        return _Condition(place, decoration.taken_off(wanted) if decoration else wanted)
 
     @property
     def others(self) -> list[int]:
@@ -98,9 +118,13 @@ class Selection:
         met = [self._meets(condition, row[condition.place]) for condition in self.conditions]
         return all(met)
 
-    def kept_rows(
-        self, values: Series | pa.Array, others: ArrowColumns
-    ) -> tuple[Series | pa.Array, ArrowColumns]:
+    def is_of_another_series(self, row: Sequence[str]) -> bool:
+        """Judge a damaged row, which may lack its labels."""
+        return any(
+            row[each.place] and not each.is_met_by(row[each.place]) for each in self.conditions
+        )
+
+    def kept_rows(self, values: Numbers, others: ArrowColumns) -> tuple[Numbers, ArrowColumns]:
         """Do for whole columns what `keeps` does for a row."""
         if not self.conditions:
             return values, others
@@ -113,15 +137,15 @@ class Selection:
         rows = np.flatnonzero(is_kept)
         return values.take(rows), {place: column.take(rows) for place, column in others.items()}
 
-    def chunk(self, values: Series, others: ArrowColumns, done: float | None = None) -> Chunk:
+    def chunk(self, values: Series, others: ArrowColumns) -> Chunk:
         """Make a chunk of rows that have been kept."""
         self._any_kept |= len(values) > 0
         for marker in self._account.options.gap_numbers:
             with np.errstate(over="ignore"):  # a float32 column holds it rounded
                 is_marker = (values == marker) | (values == np.float32(marker))
             values = np.where(is_marker, np.nan, values)
-        times = self.times.join([others[place] for place in self.times.places])
-        return Chunk(values, times, done)
+        times = self.times.join([_without_gap_words(others[place]) for place in self.times.places])
+        return Chunk(values, times, done=None)
 
     def finish(self) -> None:
         """Refuse conditions that no row has met."""

@@ -4,7 +4,6 @@ A *label* column names the series that each row belongs to. It gives itself away
 equal times apart or, where there are no times, by taking turns.
 """
 
-import shlex
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -36,10 +35,9 @@ def _take_turns(labels: list[_Label]) -> bool:
     return labels[period:] == labels[:-period]
 
 
-def _where_options(table: Sequence[Column], places: Sequence[int], row: int) -> str:
-    """Write the options that would take the series of this row."""
-    conditions = [f"{table[place].name or place + 1}={table[place].head[row]}" for place in places]
-    return " ".join(f"--where {shlex.quote(condition)}" for condition in conditions)
+def _conditions(table: Sequence[Column], places: Sequence[int], row: int) -> list[str]:
+    """Return the conditions that would take the series of this row."""
+    return [f"{table[place].name or place + 1}={table[place].head[row]}" for place in places]
 
 
 def warn_of_several_series(
@@ -54,7 +52,7 @@ def warn_of_several_series(
     suspects.sort(key=lambda place: table[place].kind != TEXT)
     suspects = suspects[:_MOST_LABEL_COLUMNS]
     if suspects and table[suspects[0]].kind == TEXT:
-        account.series_advice += f", as in {_where_options(table, suspects[:1], rows[0])}"
+        account.one_series = _conditions(table, suspects[:1], rows[0])
 
     for places in [*combinations(suspects, 1), *combinations(suspects, 2)]:
         labels = [tuple(table[place].head[row] for place in places) for row in rows]
@@ -65,9 +63,10 @@ def warn_of_several_series(
             are_labels = is_one_text_column and _take_turns(labels)
         if are_labels and len(set(labels)) > 1:
             named = " and ".join(repr(account.name_of(place)) for place in places)
+            option = account.options.spelt("where", _conditions(table, places, rows[0]))
             account.note(
                 f"it holds several series, told apart by {named}, which are read as one; "
-                f"take one with {_where_options(table, places, rows[0])}"
+                f"take one with {option}"
             )
-            account.series_advice = ""  # it has been given
+            account.one_series = []
             return

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
-from elb.files.account import Column
-from elb.files.columns.column_names import column_named, is_time_name, plain_name
-from elb.files.columns.fields import EMPTY, NUMBER, TIME, is_number
+from elb.files.account import Account, Column
+from elb.files.columns.column_names import column_named, is_time_name, plain_name, speaks_of_time
+from elb.files.columns.fields import EMPTY, NUMBER, TIME, is_monotonic, is_number
 from elb.files.columns.time_columns import WORDS, TimeColumns, joint_spelling, pieces_of_a_time
 
 # Each role that a column of numbers can have, and the names that such a column goes by.
@@ -108,6 +109,14 @@ def _calendar_times(table: Sequence[Column], free: list[int]) -> list[TimeColumn
     return choices or _nameless_times(table, free)
 
 
+def _counts_time(column: Column) -> bool:
+    """A name such as "response time" is no proof, so the numbers must also keep rising."""
+    if column.kind != NUMBER or not speaks_of_time(column.name, column.unit):
+        return False
+    changes = [field for field, _ in groupby(column.head)]
+    return len(changes) >= _FEWEST_ROWS_TO_JUDGE and is_monotonic(changes)
+
+
 def _could_hold_values(column: Column) -> bool:
     return column.kind in (NUMBER, EMPTY) or any(map(is_number, column.head))
 
@@ -129,6 +138,7 @@ def guess_time_columns(table: Sequence[Column], value: int | None) -> TimeColumn
     free = [place for place in range(len(table)) if place != value and table[place].head]
     by_content = _calendar_times(table, free)
     named = [i for i in free if is_time_name(table[i].name) and table[i].kind != EMPTY]
+    named = named or [place for place in free if _counts_time(table[place])]
     if not by_content and value is None and sum(map(_could_hold_values, table)) < 2:
         # The only column of numbers is the signal, whatever its name.
         named = [i for i in named if table[i].kind != NUMBER]
@@ -153,12 +163,13 @@ def _with_nameless_pieces(table: Sequence[Column], place: int) -> list[int]:
     return [place]
 
 
-def named_time_columns(table: Sequence[Column], wanted: str, file: str) -> TimeColumns:
+def named_time_columns(account: Account, wanted: str) -> TimeColumns:
     """Return a column by its name, or several whose names are joined by commas."""
+    table = account.columns
     names = [column.name for column in table]
     is_one_name = plain_name(wanted) in map(plain_name, names)
     wanted_names = [wanted] if is_one_name else wanted.split(",")
-    places = [column_named(names, name.strip(), file) for name in wanted_names]
+    places = [column_named(names, name.strip(), account.file) for name in wanted_names]
     if len(places) == 1:
         places = _with_nameless_pieces(table, places[0])
     numeric = [place for place in places if table[place].kind == NUMBER]
@@ -171,6 +182,7 @@ def named_time_columns(table: Sequence[Column], wanted: str, file: str) -> TimeC
         if numeric == places:
             roles = ["year", "month", "day", *roles]
         if len(numeric) > len(roles):
-            raise ValueError(f"{file}: --time-column {wanted} names more fields than a time has")
+            option = account.options.spelt("time_column", wanted)
+            raise ValueError(f"{account.file}: {option} names more fields than a time has")
         role_at = dict(zip(numeric, roles, strict=False))
     return TimeColumns(places, [role_at.get(place, WORDS) for place in places])

@@ -1,7 +1,6 @@
 """Which column holds the values."""
 
 import logging
-import shlex
 from collections.abc import Sequence
 
 from elb.files.account import Account, Column
@@ -14,7 +13,8 @@ def named_value_column(account: Account, wanted: str) -> int:
     place = column_names.column_named(names, wanted, account.file)
     could_be_a_number = wanted.isdecimal() and 1 <= int(wanted) <= len(names)
     if could_be_a_number and place != int(wanted) - 1:
-        account.note(f"--column {wanted} is taken as the name of column {place + 1}", logging.INFO)
+        option = account.options.spelt("column", wanted)
+        account.note(f"{option} is taken as the name of column {place + 1}", logging.INFO)
     return place
 
 
@@ -24,6 +24,10 @@ def _candidates(table: Sequence[Column], taken: Sequence[int]) -> list[int]:
         i for i, name in enumerate(names) if i not in taken and not column_names.is_index_name(name)
     ]
     candidates = [i for i in free if table[i].kind == NUMBER]
+    # What has a unit or a name beside it, such as 1A, may as well be a label.
+    bare = [i for i in candidates if not table[i].decoration]
+    if not all(fields.is_monotonic(table[i].head) for i in bare):
+        candidates = bare
     if all(column_names.is_time_name(names[i]) for i in candidates):
         # The values may begin with a long gap.
         empty = [i for i in free if table[i].kind == EMPTY and table[i].head]
@@ -35,13 +39,13 @@ def _candidates(table: Sequence[Column], taken: Sequence[int]) -> list[int]:
     return candidates
 
 
-def _gap_advice(table: Sequence[Column]) -> str:
+def _gap_advice(account: Account) -> str:
     """Suggest a marker, if some column holds nothing but numbers and one word."""
-    for column in table:
+    for column in account.columns:
         words = {field for field in column.head if fields.kind(field) == TEXT}
         if len(words) == 1 and any(map(fields.is_number, column.head)):
             (word,) = words
-            return f". If {word!r} marks a gap, give --gap={shlex.quote(word)}"
+            return f". If {word!r} marks a gap, give {account.options.spelt('gap', word)}"
     return ""
 
 
@@ -54,13 +58,15 @@ def guess_value_column(account: Account, taken: Sequence[int]) -> int:
         offered = column_names.quoted_names(names, range(len(names)))
         raise ValueError(
             f"{account.file}: no column holds mostly numbers; the columns are {offered}"
-            f"{_gap_advice(table)}"
+            f"{_gap_advice(account)}"
         )
     if len(candidates) == 1:
         return candidates[0]
 
     offered = column_names.quoted_names(names, candidates)
-    several = f"several columns hold numbers; give --column one of {offered}"
+    several = (
+        f"several columns hold numbers; give {account.options.spelt('column')} one of {offered}"
+    )
     if not account.options.any_column:
         raise ValueError(f"{account.file}: {several}")
     account.note(several)

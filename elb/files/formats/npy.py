@@ -13,13 +13,21 @@ _MOST_VALUES_AT_ONCE = 2**20
 _MOST_COLUMNS = 10_000
 
 
-def _mapped(path: str) -> np.ndarray:
+def _is_channels_first(shape: tuple[int, ...]) -> bool:
+    """Tell whether a matrix is so wide that each of its rows must be a series."""
+    return len(shape) == 2 and (shape[0] == 1 or shape[1] > 5 * shape[0])
+
+
+def _loaded(path: str) -> np.ndarray:
     try:
-        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        return np.load(path, mmap_mode="r", allow_pickle=False)
     except ValueError as error:
         raise ValueError(f"{path}: cannot be read as an array of numbers: {error}") from error
-    is_one_row = array.ndim == 2 and len(array) == 1
-    return array.T if is_one_row else array
+
+
+def _mapped(path: str) -> np.ndarray:
+    array = _loaded(path)
+    return array.T if _is_channels_first(array.shape) else array
 
 
 def _column_names(array: np.ndarray, path: str) -> list[str]:
@@ -47,6 +55,9 @@ def _as_arrow(column: np.ndarray) -> pa.Array:
 def read_npy(path: str, account: Account) -> Chunks:
     array = _mapped(path)
     names = _column_names(array, path)
+    shape = _loaded(path).shape
+    if _is_channels_first(shape) and shape[0] > 1:
+        account.note(f"its shape is {shape}, so each of its rows is read as a column")
     total_rows = len(array)
 
     def batches(places: Sequence[int], most_rows: int) -> Batches:

@@ -1,14 +1,16 @@
 """Reading a table whose columns have types, whatever its format."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Floats
+from elb.arrays import Flags, Floats, Integers
 from elb.files.account import Account, Column
-from elb.files.chunk import Chunks
+from elb.files.bad_lines import BadLines
+from elb.files.chunk import Chunk, Chunks
 from elb.files.columns import fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
 from elb.files.columns.selection import Selection
@@ -63,8 +65,8 @@ def _column(name: str, head: pa.Array, account: Account) -> Column:
         return Column(name, TEXT, texts(head))
     if not is_text(head):
         return Column(name, TEXT, [""] * len(head))
-    given = account.options.with_gaps(texts(head))
-    kind = fields.column_kind(given)
+    given = texts(head)
+    kind = fields.column_kind(account.options.as_judged(given))
     return Column(name, TEXT if kind == EMPTY else kind, given)
 
 
@@ -78,16 +80,34 @@ def _columns(table: TypedTable, account: Account) -> list[Column]:
     raise ValueError(f"{account.file} is empty")
 
 
-def _values(array: pa.Array, account: Account) -> Floats:
+def _from_text(array: pa.Array, rows: Integers, account: Account) -> tuple[Floats, Flags]:
+    """Read values that need the options. Also return which are kept. `rows` are their numbers."""
+    options = account.options
+    bad_lines = BadLines(account, "row")
+    values = np.full(len(array), math.nan)
+    is_kept = np.ones(len(array), dtype=bool)
+    for place, field in enumerate(texts(array)):
+        try:
+            values[place] = options.to_number(field, options.decimal or ".")
+        except ValueError as error:
+            bad_lines.take(int(rows[place]), error, field)
+            is_kept[place] = bad_lines.become_gaps
+    return values, is_kept
+
+
+def _chunk(
+    columns: dict[int, pa.Array], first_row: int, selection: Selection, account: Account
+) -> Chunk:
+    rows = np.arange(first_row, first_row + len(columns[selection.value]))
+    rows, kept = selection.kept_rows(rows, columns)
+    array = kept[selection.value]
     try:
-        return array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    except pa.ArrowInvalid:  # text that needs the options
-        given = account.options.with_gaps(texts(array))
-    decimal = account.options.decimal
-    try:
-        return np.array([fields.to_number(each, decimal or ".", bool(decimal)) for each in given])
-    except ValueError as error:
-        raise ValueError(f"{account.file}: {error}") from None
+        values = array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        values, is_kept = _from_text(array, rows, account)
+        values = values[is_kept]
+        kept = {place: column.filter(is_kept) for place, column in kept.items()}
+    return selection.chunk(values, kept)
 
 
 def _chunks(table: TypedTable, selection: Selection, account: Account) -> Chunks:
@@ -99,16 +119,18 @@ def _chunks(table: TypedTable, selection: Selection, account: Account) -> Chunks
                 place: _plain_array(array[start : start + _CHUNK_ROWS])
                 for place, array in zip(places, batch, strict=True)
             }
+            chunk = _chunk(columns, rows_read + 1, selection, account)
             rows_read += len(columns[selection.value])
-            values, others = selection.kept_rows(columns[selection.value], columns)
-            yield selection.chunk(_values(values, account), others, rows_read / table.rows)
+            yield chunk._replace(done=rows_read / table.rows)
     selection.finish()
 
 
 def read_table(table: TypedTable, account: Account) -> Chunks:
     """Choose the columns now, and return the chunks, which are read as they are asked for."""
     if account.options.skip_lines:
-        raise ValueError(f"{account.file} has no lines, so --skip-lines does not apply")
+        raise ValueError(
+            f"{account.file} has no lines, so {account.options.spelt('skip_lines')} does not apply"
+        )
     account.columns = _columns(table, account)
     selection = Selection(account)
     value = account.columns[selection.value]

@@ -3,14 +3,20 @@
 import csv
 import datetime
 import io
+import os
+import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks
+from elb.files.formats.sheet_extent import refuse_far_cell
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
+from elb.files.text.row_shape import FEWEST_ROWS_TO_JUDGE
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
@@ -18,12 +24,23 @@ if TYPE_CHECKING:
 _ROUNDING = datetime.timedelta(microseconds=500)
 _ZIP_ADVICE = "a zip archive, and no workbook; unpack it. From an .npz file, that gives .npy files"
 
-_Sheet = list[list[object]]
+_Sheet = list[list[Any]]  # of whatever the library makes of a cell
+
+
+def _duration_text(duration: datetime.timedelta) -> str:
+    """Write it as [h]:mm:ss does, whose hours run on past a day."""
+    sign = "-" if duration < datetime.timedelta(0) else ""
+    milliseconds = round(abs(duration.total_seconds()) * 1000)
+    minutes, milliseconds = divmod(milliseconds, 60_000)
+    text = f"{sign}{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
+    return text.removesuffix(".000")
 
 
 def _as_field(value: object) -> str:
     if isinstance(value, datetime.datetime):  # a workbook holds a float, good to a millisecond
         return (value + _ROUNDING).isoformat(" ", "milliseconds").removesuffix(".000")
+    if isinstance(value, datetime.timedelta):
+        return _duration_text(value)
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return " ".join(str(value).split())
@@ -52,24 +69,57 @@ def _sheet_named(names: list[str], wanted: str, file: str) -> str:
     raise ValueError(f"{file}: there is no sheet {wanted!r}; the sheets are {names}")
 
 
-def _count_numbers(sheet: _Sheet) -> int:
-    return sum(type(value) in (int, float) for row in sheet for value in row)
+def _rows_with_numbers(sheet: _Sheet) -> int:
+    return sum(any(type(value) in (int, float) for value in row) for row in sheet)
 
 
-def _chosen_sheet(book: "CalamineWorkbook", account: Account) -> tuple[str, _Sheet]:
-    """Return the sheet that is asked for, or else the first with a good share of the numbers."""
+@contextmanager
+def _panic_as_error(what: str) -> Iterator[None]:
+    """The library panics on a duration that is out of range, and prints its own trace."""
+    standard_error = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # which cannot be imported
+            raise
+        raise ValueError(
+            f"{what} has a cell, such as a duration, that is out of range: {error}"
+        ) from None
+    finally:
+        os.dup2(standard_error, 2)
+        os.close(standard_error)
+
+
+def _chosen_sheet(book: "CalamineWorkbook", path: str, account: Account) -> tuple[str, _Sheet]:
+    """Return the sheet that is asked for, or else the first with data.
+
+    A few numbers, as on a sheet of notes, count as data only if no sheet has more.
+    """
     names = book.sheet_names
     if account.options.sheet is not None:
         names = [_sheet_named(names, account.options.sheet, account.file)]
     sheets: dict[str, _Sheet] = {}
     for name in names:
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        sheets[name] = [list(row) for row in rows]
-    numbers = {name: _count_numbers(sheet) for name, sheet in sheets.items()}
-    chosen = next(name for name in names if 2 * numbers[name] >= max(numbers.values()))
-    if sum(count > 0 for count in numbers.values()) > 1:
-        account.note(f"sheet {chosen!r} is read; give --sheet for another of {names}")
+        what = f"{account.file}, sheet {name!r}"
+        refuse_far_cell(path, name, what)
+        with _panic_as_error(what):
+            sheets[name] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        if _rows_with_numbers(sheets[name]) >= FEWEST_ROWS_TO_JUDGE:
+            break
+    chosen = max(sheets, key=lambda name: _rows_with_numbers(sheets[name]))
+    if len(names) > 1:
+        option = account.options.spelt("sheet")
+        account.note(f"sheet {chosen!r} is read; give {option} for another of {names}")
     return chosen, sheets[chosen]
+
+
+def _is_plain_archive(path: str) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return not any(re.fullmatch(r"xl/.*|content\.xml", name) for name in archive.namelist())
 
 
 def read_workbook(path: str, account: Account) -> Chunks:
@@ -77,11 +127,11 @@ def read_workbook(path: str, account: Account) -> Chunks:
 
     try:
         with open(path, "rb") as file:
-            name, sheet = _chosen_sheet(python_calamine.load_workbook(file), account)
+            name, sheet = _chosen_sheet(python_calamine.load_workbook(file), path, account)
     except python_calamine.CalamineError as error:
-        if zipfile.is_zipfile(path):
+        if _is_plain_archive(path):
             raise ValueError(f"{account.file} is {_ZIP_ADVICE}") from None
-        raise ValueError(f"{account.file} is a damaged or locked workbook: {error}") from None
+        raise ValueError(f"{account.file} is a workbook that cannot be read: {error}") from None
     _add_midnights(sheet)
     text = io.StringIO()
     csv.writer(text, delimiter="\t").writerows(map(_as_field, row) for row in sheet)

@@ -6,14 +6,14 @@ body_start.py decides which is the first row of data.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from elb.files.columns import fields
+from elb.files.columns.decoration import Decorations, undecorated
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT
 from elb.files.options import ReadOptions
 from elb.files.text.body_start import start_of_body
-from elb.files.text.records import Record, is_comment, records_of
+from elb.files.text.records import Record, is_comment
 from elb.files.text.row_shape import FEWEST_ROWS_TO_JUDGE, Fit, RowShape, shape_of
 
 _Kinds = tuple[str, ...]  # of a row's fields
@@ -23,8 +23,10 @@ class Body(NamedTuple):
     delimiter: str
     above: list[Record]  # comments too
     rows: list[Record]  # those of full width
+    lines: list[int]  # of all that could be rows of data, whatever their width
     first_line: int
     shape: RowShape
+    decorations: Decorations
     doubt: str = ""  # about a guess that could lose samples or digits
 
 
@@ -84,29 +86,51 @@ def _agreeing_rows(rows: list[Record], gaps_count: bool) -> list[Record]:
     return _with_settings_beside(voters[:first], agreeing)
 
 
-def body_under(
-    lines: Sequence[str], first_line: int, delimiter: str, options: ReadOptions, gaps_count: bool
+def _with_early_kinds(shape: RowShape, rows: list[Record]) -> RowShape:
+    """A column that was empty in the rows that won the vote may be filled in earlier ones."""
+    kinds = [
+        fields.column_kind(row.fields[place] for row in rows) if kind == EMPTY else kind
+        for place, kind in enumerate(shape.kinds)
+    ]
+    return shape._replace(kinds=kinds)
+
+
+def body_of(
+    records: list[Record],
+    delimiter: str,
+    decorations: Decorations,
+    options: ReadOptions,
+    gaps_count: bool,
 ) -> Body | None:
-    """Return the body that the lines have with this delimiter, or None if they hold no samples.
+    """Return the body of these records, or None if they hold no samples.
 
     With `gaps_count`, a row needs no number to vote: a gap will do.
     """
-    records = list(records_of(lines, first_line, delimiter))
     rows = [
-        record._replace(fields=options.with_gaps(record.fields, "NA"))
+        record._replace(fields=undecorated(record.fields, decorations))
         for record in records
         if not is_comment(record.text) and (any(record.fields) or len(record.fields) == 1)
     ]
-    agreeing = _agreeing_rows(rows, gaps_count)
+    judged = [row._replace(fields=options.as_judged(row.fields)) for row in rows]
+    agreeing = _agreeing_rows(judged, gaps_count)
     if not agreeing:
         return None
     shape = shape_of([row.fields for row in agreeing])
-    first, doubt = start_of_body(rows, shape, is_given=options.skip_lines is not None)
+    first, doubt = start_of_body(judged, shape, options)
     start_line = rows[first].line
-    data = [
+    fitting = [
         row
-        for row in rows[first:]
+        for row in judged[first:]
         if len(row.fields) == shape.width and shape.judge(row.fields) != Fit.FOREIGN
     ]
+    data_lines = {row.line for row in fitting or agreeing}
+    data = [row for row in rows if row.line in data_lines]
     above = [record for record in records if record.line < start_line]
-    return Body(delimiter, above, data or agreeing, start_line, shape, doubt)
+    of_other_widths = [
+        row.line
+        for row in judged[first:]
+        if 1 < len(row.fields) != shape.width and shape.could_be_a_sample(row.fields)
+    ]
+    lines = sorted([*data_lines, *of_other_widths])
+    shape = _with_early_kinds(shape, fitting)
+    return Body(delimiter, above, data, lines, start_line, shape, decorations, doubt)

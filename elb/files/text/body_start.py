@@ -4,8 +4,9 @@ import re
 
 from elb.files.columns import fields
 from elb.files.columns.fields import NUMBER, TEXT, TIME
+from elb.files.options import ReadOptions
 from elb.files.text.records import Record
-from elb.files.text.row_shape import FEWEST_ROWS_TO_JUDGE, Fit, RowShape
+from elb.files.text.row_shape import FEWEST_ROWS_ALIKE, FEWEST_ROWS_TO_JUDGE, Fit, RowShape
 
 _MOST_ROWS_ABOVE_NAMES = 3
 
@@ -54,6 +55,39 @@ def _could_be_data(row: Record, fit: Fit, later: list[Record], shape: RowShape) 
     return not has_one_field or any(other.fields[0] == row.fields[0] for other in later)
 
 
+def _earlier_run(above: list[Record], shape: RowShape) -> int:
+    """Count the rows at the end of `above` that are samples, but are laid out otherwise.
+
+    A logger writes such rows before its clock is set, or before it gains a column.
+    """
+    run: list[list[str]] = []
+    for row in reversed(above):
+        if len(row.fields) != len(above[-1].fields) or not shape.could_be_a_sample(row.fields):
+            break
+        run.append(row.fields)
+    words = [row[0] for row in run if fields.kind(row[0]) == TEXT]
+    if len(run) < FEWEST_ROWS_ALIKE or len(set(words)) > 1:  # settings each have their own name
+        return 0
+    line_above = above[-len(run) - 1].fields if len(run) < len(above) else []
+    is_under_names = len(line_above) >= len(run[0]) > 1 and fields.kind(line_above[-1]) == TEXT
+    if is_under_names or len(run[0]) == shape.width or len(run) >= FEWEST_ROWS_TO_JUDGE:
+        return len(run)
+    return 0
+
+
+def _first_row_of_data(rows: list[Record], fits: list[Fit], shape: RowShape, first: int) -> int:
+    """Go up from a sound row. A damaged one will be refused, rather than lost without a word."""
+    while first > 0:
+        if _could_be_data(rows[first - 1], fits[first - 1], rows[first:], shape):
+            first -= 1
+            continue
+        run = _earlier_run(rows[:first], shape)
+        if not run:
+            break
+        first -= run
+    return first
+
+
 def _counts_from_zero(row: Record) -> bool:
     """Tell whether a row is 0, 1, 2..., as pandas names columns."""
     return row.fields == [str(number) for number in range(len(row.fields))]
@@ -76,18 +110,14 @@ def _is_written_otherwise(row: Record, others: list[Record], shape: RowShape) ->
     return False
 
 
-def start_of_body(rows: list[Record], shape: RowShape, is_given: bool) -> tuple[int, str]:
-    """Return which of these rows is the first of data, and any doubt about that.
-
-    `is_given` means that the user has skipped lines, so whatever fits from there on is data.
-    """
+def start_of_body(rows: list[Record], shape: RowShape, options: ReadOptions) -> tuple[int, str]:
+    """Return which of these rows is the first of data, and any doubt about that."""
+    is_given = options.skip_lines is not None  # then whatever fits from there on is data
     fits = [_fit_of(row, shape) for row in rows]
     first = _first_sound_row(rows, fits, shape)
     if not is_given and shape.width > 1:
         first = _below_names(first, rows, fits, shape)
-    # A damaged row will be refused, rather than lost without a word.
-    while first > 0 and _could_be_data(rows[first - 1], fits[first - 1], rows[first:], shape):
-        first -= 1
+    first = _first_row_of_data(rows, fits, shape, first)
 
     if is_given:
         return first, ""
@@ -101,10 +131,11 @@ def start_of_body(rows: list[Record], shape: RowShape, is_given: bool) -> tuple[
     others = [each for each, fit in zip(rows, fits, strict=True) if fit == Fit.SOUND][1:]
     if len(others) < FEWEST_ROWS_TO_JUDGE:
         return first, ""
-    if fits[first] == Fit.SOUND and _is_written_otherwise(row, others, shape):
-        advice = f"if it is data, give --skip-lines {row.line - 1}"
+    has_a_gap = any(map(options.is_gap_marker, row.fields)) and not _counts_from_zero(row)
+    if fits[first] == Fit.SOUND and not has_a_gap and _is_written_otherwise(row, others, shape):
+        advice = f"if it is data, give {options.spelt('skip_lines', row.line - 1)}"
         return first + 1, f"line {row.line} is taken as names; {advice}"
     if _counts_from_zero(row) and all("." in other.fields[-1] for other in others):
-        advice = f"if it is names, give --skip-lines {row.line}"
+        advice = f"if it is names, give {options.spelt('skip_lines', row.line)}"
         return first, f"line {row.line} is taken as data; {advice}"
     return first, ""

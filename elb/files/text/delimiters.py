@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 
 from elb.files.columns import fields
+from elb.files.columns.decoration import decorations_of
 from elb.files.columns.fields import TEXT
 from elb.files.options import ReadOptions
-from elb.files.text.body import Body, body_under
-from elb.files.text.records import ONE_COLUMN, SPACES, is_comment
+from elb.files.text.body import Body, body_of
+from elb.files.text.records import ONE_COLUMN, SPACES, Record, is_comment, records_of
 
 # Of equally good delimiters the first wins. Commas and spaces also occur in numbers and times.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
@@ -58,19 +59,21 @@ def _commas_or_one_column(commas: Body, one_column: Body, options: ReadOptions) 
     if len(one_column.rows) > len(commas.rows) or _has_decimal_commas(commas, options):
         has_one_name = bool(commas.above) and len(commas.above[-1].fields) == 1
         if is_a_guess and not has_one_name:
-            doubt = "the comma is taken as a decimal mark; for two columns, give --delimiter ,"
+            advice = f"for two columns, give {options.spelt('delimiter', ',')}"
+            doubt = f"the comma is taken as a decimal mark; {advice}"
             return one_column._replace(doubt=doubt)
         return one_column
     if is_a_guess and not fields.is_monotonic([row.fields[0] for row in commas.rows]):
-        doubt = "the comma is taken as a delimiter; if it is a decimal mark, give --decimal ,"
+        advice = f"if it is a decimal mark, give {options.spelt('decimal', ',')}"
+        doubt = f"the comma is taken as a delimiter; {advice}"
         return commas._replace(doubt=doubt)
     return commas
 
 
 def _weight(body: Body, last_lines: list[int]) -> float:
     """Count a body's rows, but hardly if it ends early, as a long list of settings would."""
-    share_reached = sum(row.line >= last_lines[0] for row in body.rows) / len(last_lines)
-    return len(body.rows) * (0.05 + share_reached)
+    share_reached = sum(line >= last_lines[0] for line in body.lines) / len(last_lines)
+    return len(body.lines) * (0.05 + share_reached)
 
 
 def _best_of(bodies: list[Body], last_lines: list[int], options: ReadOptions) -> Body:
@@ -91,6 +94,22 @@ def _best_of(bodies: list[Body], last_lines: list[int], options: ReadOptions) ->
     return best
 
 
+def _bodies(
+    records: dict[str, list[Record]], options: ReadOptions, gaps_count: bool, decorated: bool
+) -> list[Body]:
+    """Return a body for each delimiter that gives one. `records` are by delimiter."""
+    bodies = []
+    for delimiter, own in records.items():
+        decorations = decorations_of([record.fields for record in own]) if decorated else {}
+        if decorated and not decorations:
+            continue
+        body = body_of(own, delimiter, decorations, options, gaps_count)
+        may_be_one_column = delimiter in (ONE_COLUMN, options.delimiter)
+        if body and (body.shape.width > 1 or may_be_one_column):
+            bodies.append(body)
+    return bodies
+
+
 def best_body(lines: Sequence[str], first_line: int, options: ReadOptions) -> Body | None:
     """Return the body under the delimiter that explains most rows, or None if it has no samples."""
     if options.delimiter:
@@ -103,13 +122,19 @@ def best_body(lines: Sequence[str], first_line: int, options: ReadOptions) -> Bo
         for number, line in enumerate(lines, first_line)
         if line.strip() and not is_comment(line)
     ]
+    last_lines = filled_lines[-_LAST_LINES:]
+    records = {each: records_of(lines, first_line, each) for each in delimiters}
     for gaps_count in (False, True):
-        bodies = []
-        for delimiter in delimiters:
-            body = body_under(lines, first_line, delimiter, options, gaps_count)
-            may_be_one_column = delimiter in (ONE_COLUMN, options.delimiter)
-            if body and (body.shape.width > 1 or may_be_one_column):
-                bodies.append(body)
-        if bodies:
-            return _best_of(bodies, filled_lines[-_LAST_LINES:], options)
+        plain = _bodies(records, options, gaps_count, decorated=False)
+        best = _best_of(plain, last_lines, options) if plain else None
+        # Bare numbers choose the delimiter, unless most rows have none.
+        if best and 2 * len(best.lines) > len(filled_lines):
+            records = {best.delimiter: records[best.delimiter]}
+        decorated = _bodies(records, options, gaps_count, decorated=True)
+        if decorated:
+            rival = _best_of(decorated, last_lines, options)
+            if best is None or _weight(rival, last_lines) >= _weight(best, last_lines):
+                return rival
+        if best:
+            return best
     return None

@@ -1,18 +1,21 @@
 """Reading JSON Lines. Arrow takes each block, and Python those where it balks."""
 
 import json
+import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
 
-from elb.decoding import decode
 from elb.files.account import Account, Column
+from elb.files.bad_lines import BadLines
 from elb.files.chunk import Chunk, Chunks
 from elb.files.columns import fields
 from elb.files.columns.selection import Selection
 from elb.files.text.lines import LineBlock, for_arrow
+from elb.files.text.plain_blocks import tidied
 from elb.files.text.records import is_comment
 
 NOT_JSON_LINES = (
@@ -22,6 +25,7 @@ NOT_JSON_LINES = (
 _OPENING = re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{"]|$|-?[\d.eE+-]+\s*[,\]]\s*([\d"n-]|$)))')
 _FEWEST_BYTES_FOR_ARROW = 2**12
 _LONGEST_LIST = 16  # whose items become columns
+_ONLY_ARROW_READS = re.compile(rb"Inf\b|-NaN|(NaN|Infinity)[.eE]")
 
 
 def _has_content(line: str) -> bool:
@@ -39,6 +43,11 @@ def is_json(lines: Sequence[str]) -> bool:
     return bool(_OPENING.match(filled[0])) and not ends_in_a_row
 
 
+def _as_text(value: object) -> str:
+    """JSON can spell half of a character, which no encoding has."""
+    return str(value).encode(errors="replace").decode()
+
+
 def _flat(record: dict[str, object] | list[object], prefix: str = "") -> dict[str, str]:
     """Return a record's fields. Those within another are named as in wind.speed."""
     items = record.items() if isinstance(record, dict) else enumerate(record, start=1)
@@ -47,7 +56,7 @@ def _flat(record: dict[str, object] | list[object], prefix: str = "") -> dict[st
         if isinstance(value, dict) or (isinstance(value, list) and len(value) <= _LONGEST_LIST):
             flat |= _flat(value, f"{prefix}{key}.")
         else:
-            flat[f"{prefix}{key}"] = "" if value is None else fields.tidy(str(value))
+            flat[_as_text(f"{prefix}{key}")] = "" if value is None else fields.tidy(_as_text(value))
     return flat
 
 
@@ -65,13 +74,9 @@ def _first_records(lines: Sequence[str], file: str) -> list[dict[str, str]]:
     filled = [line.strip() for line in lines if _has_content(line)]
     records = []
     for line in filled:
-        try:
+        with suppress(ValueError):  # a bad line is named when its turn comes
             records.append(_parse_record(line))
-        except ValueError:  # a later bad line is named when its turn comes
-            break
-    if not records and not _OPENING.match(filled[0]):
-        raise ValueError(f"{file}: {filled[0][:60]!r} is no JSON; give --skip-lines N")
-    if not records or (len(filled) == 1 and "[" in filled[0]):
+    if 2 * len(records) < len(filled) or (len(filled) == 1 and "[" in filled[0]):
         raise ValueError(f"{file} is {NOT_JSON_LINES}")
     return records
 
@@ -80,15 +85,19 @@ def read_json_lines(lines: Sequence[str], blocks: Iterator[LineBlock], account: 
     """`lines` are the first of the file, and `blocks` hold all of it."""
     records = _first_records(lines, account.file)
     for name in dict.fromkeys(name for record in records for name in record):
-        head = account.options.with_gaps([record.get(name, "") for record in records])
-        account.columns.append(Column(name, fields.column_kind(head), head))
+        head = [record.get(name, "") for record in records]
+        kind = fields.column_kind(account.options.as_judged(head))
+        account.columns.append(Column(name, kind, head))
     account.facts["format"] = "JSON Lines"
     return _chunks(blocks, account, Selection(account))
 
 
 def _chunks(blocks: Iterator[LineBlock], account: Account, selection: Selection) -> Chunks:
+    parser = _LineParser(account, selection)
     for block in blocks:
-        yield _all_at_once(block, account, selection) or _line_by_line(block, account, selection)
+        chunk = None if parser.broken_line else _all_at_once(block, account, selection)
+        yield chunk or parser.chunk_of(block)
+    parser.finish()
     selection.finish()
 
 
@@ -105,8 +114,26 @@ def _arrow_type(column: Column, is_value: bool) -> pa.DataType | None:
     return None  # a float would not keep its text
 
 
+def _count_objects(data: bytes) -> int | None:
+    """Count the lines that are not empty. Return None unless each begins with { and ends with }.
+
+    Arrow also takes values across lines, and crashes on a `null` at the start of its own blocks.
+    """
+    codes = np.frombuffer(b"\n" + data, dtype=np.uint8)
+    breaks = np.flatnonzero((codes == ord("\n")) | (codes == ord("\r")))
+    is_filled = np.diff(breaks) > 1
+    firsts = codes[breaks[:-1][is_filled] + 1]
+    lasts = codes[breaks[1:][is_filled] - 1]
+    return len(firsts) if (firsts == ord("{")).all() and (lasts == ord("}")).all() else None
+
+
 def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Chunk | None:
-    if len(block.data) < _FEWEST_BYTES_FOR_ARROW:
+    data = block.data
+    if len(data) < _FEWEST_BYTES_FOR_ARROW or selection.value in selection.others:
+        return None
+    objects = _count_objects(data)
+    has_odd_numbers = (b"Inf" in data or b"NaN" in data) and _ONLY_ARROW_READS.search(data)
+    if not objects or has_odd_numbers:
         return None
     from pyarrow import json as arrow_json
 
@@ -119,36 +146,68 @@ def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Ch
         return None
     options = arrow_json.ParseOptions(pa.schema(types), unexpected_field_behavior="ignore")
     try:
-        table = arrow_json.read_json(for_arrow(block.data), parse_options=options)
+        table = arrow_json.read_json(for_arrow(data), parse_options=options)
+        table.validate(full=True)  # Arrow does not check that text is UTF-8
     except pa.ArrowException:
+        return None
+    if table.num_rows != objects:
         return None
     values = table[columns[selection.value].name].to_numpy()
     others = {
-        place: table[columns[place].name].combine_chunks().cast(pa.string())
+        place: tidied(table[columns[place].name].cast(pa.string()).fill_null(""))
         for place in selection.others
     }
     return selection.chunk(*selection.kept_rows(values, others))
 
 
-def _line_by_line(block: LineBlock, account: Account, selection: Selection) -> Chunk:
-    values = []
-    rows = []
-    for line, data in enumerate(block.data.splitlines(), start=block.first_line):
-        text = decode(data)
-        if not _has_content(text):
-            continue
+class _LineParser:
+    """A line that is no JSON is held back, since the last line may be half-written."""
+
+    def __init__(self, account: Account, selection: Selection) -> None:
+        self._account = account
+        self._selection = selection
+        self._bad_lines = BadLines(account)
+        self.broken_line: tuple[int, str, ValueError] | None = None
+
+    def _samples(self, number: int, text: str) -> Iterator[tuple[float, list[str]]]:
+        """Yield the value and the fields of each sample that this line settles."""
+        columns = self._account.columns
+        if self.broken_line:
+            broken_number, broken_text, cause = self.broken_line
+            self.broken_line = None
+            self._bad_lines.take(broken_number, cause, was_a_sample=broken_text.startswith("{"))
+            if self._bad_lines.become_gaps:
+                yield math.nan, [""] * len(columns)
         try:
             record = _parse_record(text)
-            row = [record.get(column.name, "") for column in account.columns]
-            if selection.keeps(row):
-                (field,) = account.options.with_gaps([row[selection.value]])
-                decimal = account.options.decimal or "."
-                values.append(fields.to_number(field, decimal, grouping=False))
-                rows.append(row)
         except ValueError as error:
-            raise ValueError(f"{account.file}, line {line}: {error}") from None
-    others = {
-        place: pa.array([row[place] or None for row in rows], pa.string())
-        for place in selection.others
-    }
-    return selection.chunk(np.array(values), others)
+            self.broken_line = number, text, error
+            return
+        row = [record.get(column.name, "") for column in columns]
+        if not self._selection.keeps(row):
+            return
+        field = row[self._selection.value]
+        options = self._account.options
+        try:
+            # JSON's own numbers have a point, whatever mark its texts have.
+            yield options.to_number(field, (options.decimal or ".") if "," in field else "."), row
+        except ValueError as error:
+            self._bad_lines.take(number, error, field)
+            if self._bad_lines.become_gaps:
+                yield math.nan, row
+
+    def chunk_of(self, block: LineBlock) -> Chunk:
+        samples: list[tuple[float, list[str]]] = []
+        for number, text in block.numbered_lines():
+            if _has_content(text):
+                samples += self._samples(number, text.removeprefix("\ufeff").strip())
+        others = {
+            place: pa.array([row[place] for _, row in samples], pa.string())
+            for place in self._selection.others
+        }
+        return self._selection.chunk(np.array([value for value, _ in samples]), others)
+
+    def finish(self) -> None:
+        if self.broken_line:
+            number, text, _ = self.broken_line
+            self._bad_lines.take_half_written(number, text)

@@ -7,14 +7,19 @@ from typing import NamedTuple
 
 from elb.files.account import Account, Column, SkippedLine
 from elb.files.columns import fields
+from elb.files.columns.column_names import plain_name
+from elb.files.columns.decoration import Decorations
 from elb.files.columns.selection import Selection
+from elb.files.options import ReadOptions
 from elb.files.text.body import Body
 from elb.files.text.delimiters import best_body
 from elb.files.text.header import Header, best_header, is_units
-from elb.files.text.records import ONE_COLUMN, SPACES, is_comment
+from elb.files.text.records import ONE_COLUMN, SPACES, Record, is_comment
 from elb.files.text.row_shape import RowShape
+from elb.wording import counted
 
 _DELIMITER_NAMES = {"\t": "tabs", SPACES: "spaces", ONE_COLUMN: "none: one column"}
+_TITLE = "a title"
 
 
 class Layout(NamedTuple):
@@ -24,6 +29,7 @@ class Layout(NamedTuple):
     shape: RowShape
     most_fields: int  # that may be filled in a row
     cut_numbers: int  # how many of the last columns a decimal comma has cut in two
+    decorations: Decorations
     repeatable: list[list[str]]  # the lines above the data, which a logger may write again
     selection: Selection
 
@@ -43,12 +49,33 @@ def _unnamed_columns(body: Body) -> list[Column]:
     return [Column("", kind, list(head)) for kind, head in zip(kinds, heads, strict=True)]
 
 
-def _named_columns(body: Body, header: Header | None) -> list[Column]:
+def _named_columns(body: Body, header: Header | None, options: ReadOptions) -> list[Column]:
     columns = _unnamed_columns(body)
-    if header is None:
-        return columns
-    columns += [Column("", fields.EMPTY, [])] * (len(header.names) - len(columns))
-    return [column._replace(name=name) for column, name in zip(columns, header.names, strict=True)]
+    if header:
+        columns += [Column("", fields.EMPTY, [])] * (len(header.names) - len(columns))
+        columns = [
+            each._replace(name=name) for each, name in zip(columns, header.names, strict=True)
+        ]
+        for row in body.above:
+            if row.line > header.row.line and is_units(row, body):
+                for place, unit in enumerate(row.fields[: len(columns)]):
+                    columns[place] = columns[place]._replace(unit=unit)
+                break
+    asked_for = [plain_name(name) for name in options.column_names]
+    for place, decoration in body.decorations.items():
+        if place < len(columns):
+            name = columns[place].name
+            if not name or plain_name(decoration.name) in asked_for:
+                name = decoration.name
+            columns[place] = columns[place]._replace(
+                name=name, unit=decoration.unit, decoration=decoration
+            )
+    return columns
+
+
+def _either_mark(account: Account) -> str:
+    spelt = account.options.spelt
+    return f"give {spelt('decimal', ',')} and if not, {spelt('decimal', '.')}"
 
 
 def _count_cut_numbers(body: Body, header: Header | None, account: Account) -> int:
@@ -65,7 +92,7 @@ def _count_cut_numbers(body: Body, header: Header | None, account: Account) -> i
     if account.options.decimal is None:
         raise ValueError(
             f"{account.file}, line {body.first_line}: the rows have more cells than the {names} "
-            "names. If commas also mark decimals, give --decimal , and if not, --decimal ."
+            f"names. If commas also mark decimals, {_either_mark(account)}"
         )
     return surplus if account.options.decimal == "," else 0
 
@@ -76,11 +103,15 @@ def _rejoined_body(body: Body, cut_numbers: int) -> Body:
     return body._replace(rows=rows, shape=body.shape._replace(kinds=body.shape.kinds[:width]))
 
 
-def _decimal_mark(body: Body, value: int, file: str) -> str | None:
+def _decimal_mark(body: Body, value: int, account: Account) -> str | None:
     """Look in the column of values first, and then in all."""
-    rows = [row for row in body.rows if fields.is_number(row.fields[value])]
+
+    def is_measured(field: str) -> bool:
+        return fields.is_number(field) and not account.options.is_gap_marker(field)
+
+    rows = [row for row in body.rows if is_measured(row.fields[value])]
     values = [row.fields[value] for row in rows]
-    all_numbers = [field for row in body.rows for field in row.fields if fields.is_number(field)]
+    all_numbers = [field for row in body.rows for field in row.fields if is_measured(field)]
     for number in values + all_numbers:
         marks = re.findall("[.,]", number)
         if marks and (len(set(marks)) > 1 or not fields.could_be_grouped(number)):
@@ -88,21 +119,53 @@ def _decimal_mark(body: Body, value: int, file: str) -> str | None:
     for row, number in zip(rows, values, strict=True):
         if "," in number and body.delimiter != ";":
             raise ValueError(
-                f"{file}, line {row.line}: the comma in {number!r} could mark decimals or "
-                "thousands; give --decimal , or --decimal ."
+                f"{account.file}, line {row.line}: the comma in {number!r} could mark decimals or "
+                f"thousands. If it marks decimals, {_either_mark(account)}"
             )
     return None
 
 
+def note_rows_within(row: Record, account: Account) -> None:
+    if row.rows_within:
+        account.count(
+            "lines that look like rows, but are read as part of a quoted cell",
+            f"a quoted cell from line {row.line} takes in {counted(row.rows_within, 'line')} "
+            "that could be data; if its quote is a mistake, remove it",
+            row.rows_within,
+        )
+
+
+def _note_left_out(rows: list[Record], role: str, body: Body, account: Account) -> None:
+    """Count some lines above the body. It is a warning if they could hold samples."""
+    like_data = sum(row.rows_within + _is_like_data(row, body) for row in rows)
+    first = rows[0]
+    count = counted(len(rows), "line")
+    if like_data:
+        count += f"; {like_data:,} could be data"
+    is_plain_title = role == _TITLE and not like_data
+    account.note(
+        f"from line {first.line}, which reads {first.text[:60]!r}, it is taken as {role} ({count})",
+        logging.INFO if is_plain_title else logging.WARNING,
+    )
+
+
+def _is_like_data(row: Record, body: Body) -> bool:
+    """A setting, such as Rate,100, is not."""
+    is_a_setting = fields.kind(row.fields[0]) == fields.TEXT != body.shape.kinds[0]
+    return body.shape.could_be_a_sample(row.fields) and not is_a_setting
+
+
 def _account_for_lines_above(body: Body, header: Header | None, account: Account) -> None:
     """Say which lines are not data. One between the names and the data could be a lost sample."""
-    last_title = None
+    titles = []
+    others = []
     for row in body.above:
         if not any(row.fields):
             continue
         is_below_names = header is not None and row.line > header.row.line
         if header and row is header.row:
             role = "names"
+            note_rows_within(row, account)
         elif is_comment(row.text):
             role = "comment"
         elif is_below_names and is_units(row, body):
@@ -110,14 +173,16 @@ def _account_for_lines_above(body: Body, header: Header | None, account: Account
             account.note(f"line {row.line} is taken as units, not data: {row.fields}", logging.INFO)
         elif is_below_names:
             role = "not data"
-            account.note(f"line {row.line} is taken as not data: {row.fields}")
+            others.append(row)
         else:
             role = "title"
-            last_title = row.line
+            titles.append(row)
         account.skipped.append(SkippedLine(row.line, role, row.text))
 
-    if last_title:
-        account.note(f"the lines up to {last_title} are taken as a title", logging.INFO)
+    if titles:
+        _note_left_out(titles, _TITLE, body, account)
+    if others:
+        _note_left_out(others, "not data", body, account)
     if header and header.note:
         account.note(header.note)
     if header and not body.doubt and any(map(fields.is_number, header.names)):
@@ -133,9 +198,6 @@ def _select(body: Body, account: Account) -> Selection:
         raise
     if body.doubt:
         account.note(body.doubt)
-    if selection.value >= body.shape.width:
-        name = account.name_of(selection.value)
-        raise ValueError(f"{account.file}: the rows end before column {name!r}")
     return selection
 
 
@@ -159,7 +221,8 @@ def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> La
         last = max(number for number, line in enumerate(lines) if line.strip())
         raise ValueError(
             f"{account.file}: found no numbers; line {first_line + last} reads "
-            f"{lines[last][:60]!r}. If the data begins later, give --skip-lines N"
+            f"{lines[last][:60]!r}. If the data begins later, "
+            f"give {options.spelt('skip_lines', 'N')}"
         )
     header = best_header(body, _unnamed_columns(body), options)
     cut_numbers = _count_cut_numbers(body, header, account)
@@ -167,11 +230,11 @@ def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> La
         body = _rejoined_body(body, cut_numbers)
         header = best_header(body, _unnamed_columns(body), options)
 
-    account.columns = _named_columns(body, header)
+    account.columns = _named_columns(body, header, options)
     account.facts.setdefault("delimiter", _DELIMITER_NAMES.get(body.delimiter, body.delimiter))
     _account_for_lines_above(body, header, account)
     selection = _select(body, account)
-    decimal = options.decimal or _decimal_mark(body, selection.value, account.file)
+    decimal = options.decimal or _decimal_mark(body, selection.value, account)
     account.facts["decimal mark"] = decimal or "none seen"
     account.facts["first row"] = f"line {body.first_line}"
 
@@ -185,6 +248,7 @@ def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> La
         shape=body.shape,
         most_fields=_most_fields(header, account),
         cut_numbers=cut_numbers,
+        decorations=body.decorations,
         repeatable=[row.fields for row in body.above if any(row.fields)],
         selection=selection,
     )

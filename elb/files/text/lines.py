@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.decoding import marked_encoding
+from elb.decoding import decode, marked_encoding
 
 MAX_LINE_BYTES = 2**20
 _BLOCK_BYTES = 2**22
@@ -19,9 +19,19 @@ class LineBlock(NamedTuple):
     data: bytes
     first_line: int  # from 1
     lines: int
+    is_unfinished: bool = False  # a last line without a line break, which is a block of its own
+
+    def numbered_lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(map(decode, self.data.splitlines()), start=self.first_line)
+
+    def last_filled_line(self) -> str:
+        stop = len(self.data)
+        while stop and self.data[stop - 1] in b"\r\n":
+            stop -= 1
+        return decode(self.data[_last_break(self.data, 0, stop) + 1 : stop])
 
 
-def count_lines(data: bytes) -> int:
+def _count_lines(data: bytes) -> int:
     codes = np.frombuffer(data, dtype=np.uint8)
     feeds = codes == ord("\n")
     count = np.count_nonzero(feeds)
@@ -59,7 +69,7 @@ def _recoded(read: Callable[[int], bytes], encoding: str | None, file: str) -> I
         yield decoder.decode(b"", final=True).encode()
 
 
-def last_break(data: bytes, start: int, stop: int) -> int:
+def _last_break(data: bytes, start: int, stop: int) -> int:
     """Return the position of the last line break in data[start:stop], or -1."""
     feed = data.rfind(b"\n", start, stop)
     return max(feed, data.rfind(b"\r", max(feed, start), stop))
@@ -68,10 +78,10 @@ def last_break(data: bytes, start: int, stop: int) -> int:
 def _check_line_lengths(data: bytes, first_line: int, file: str) -> None:
     start = 0
     while len(data) - start > MAX_LINE_BYTES:
-        line_end = last_break(data, start, start + MAX_LINE_BYTES + 1)
+        line_end = _last_break(data, start, start + MAX_LINE_BYTES + 1)
         if line_end < 0:
             raise ValueError(
-                f"{file}, line {first_line + count_lines(data[:start])}: "
+                f"{file}, line {first_line + _count_lines(data[:start])}: "
                 f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes"
             )
         start = line_end + 1
@@ -92,15 +102,15 @@ def line_blocks(
         after_return = piece.endswith(b"\r")
         data = unfinished + piece
         _check_line_lengths(data, line, file)
-        stop = last_break(data, 0, len(data)) + 1
+        stop = _last_break(data, 0, len(data)) + 1
         whole, unfinished = data[:stop], data[stop:]
         if whole:
-            block = LineBlock(whole, line, count_lines(whole))
+            block = LineBlock(whole, line, _count_lines(whole))
             line += block.lines
             yield block
-    unfinished = unfinished.rstrip(b"\x1a")  # the end-of-file mark of DOS
+    unfinished = unfinished.rstrip(b"\x1a\0")  # DOS ends a file with one, and a power cut the other
     if unfinished:
-        yield LineBlock(unfinished + b"\n", line, 1)
+        yield LineBlock(unfinished + b"\n", line, 1, is_unfinished=True)
 
 
 def from_line(given: Iterator[LineBlock], first: int) -> Iterator[LineBlock]:

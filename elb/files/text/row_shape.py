@@ -8,6 +8,7 @@ from elb.files.columns import fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
 
 FEWEST_ROWS_TO_JUDGE = 10  # fewer show no habit of their writer
+FEWEST_ROWS_ALIKE = 3  # fewer odd lines in a row may well be settings or totals
 
 
 class Fit(Enum):
@@ -36,8 +37,8 @@ class RowShape(NamedTuple):
         for column_kind, field in zip(self.kinds[: self.needed], row, strict=False):
             field_kind = fields.kind(field)
             if column_kind != TEXT and field_kind != EMPTY:
-                expected = NUMBER if column_kind == EMPTY else column_kind
-                agreements.append(field_kind == expected)
+                expected = (NUMBER, TIME) if column_kind == EMPTY else (column_kind,)
+                agreements.append(field_kind in expected)
         return agreements
 
     def _lacks_axis(self, row: Sequence[str]) -> bool:
@@ -52,6 +53,12 @@ class RowShape(NamedTuple):
             # before other numbers is the corner of a header.
             return not field and any(map(fields.is_number, row))
         return fields.kind(field) != axis_kind
+
+    def could_be_a_sample(self, row: Sequence[str]) -> bool:
+        """Tell whether a row would be data but for its time or its width."""
+        others = ["" if place == self.axis else field for place, field in enumerate(row)]
+        has_a_sample = any(field and fields.kind(field) in (NUMBER, EMPTY) for field in others)
+        return has_a_sample and all(self.agreements(others))
 
     def judge(self, row: Sequence[str]) -> Fit:
         if self._lacks_axis(row):

@@ -165,8 +165,5 @@ def write_tables(markdown: str, folder: Path, note: str = "") -> None:
     files["all.tex"] = _DOCUMENT % "\n".join(document)
 
     folder.mkdir(parents=True, exist_ok=True)
-    for path in folder.glob("*.tex"):
-        if path.name not in files and path.read_bytes().startswith(_MARK.encode()):
-            path.unlink()
     for name, text in files.items():
         write_text(folder / name, _MARK + text)

@@ -114,9 +114,7 @@ def picture(name: str, caption: str) -> str:
 
 
 def write_csv(rows: pd.DataFrame, path: Path) -> None:
-    """Write a table, or remove the file if there is nothing to write."""
-    if rows.empty:
-        path.unlink(missing_ok=True)
-    else:
+    """Write a table, unless it is empty."""
+    if not rows.empty:
         text = rows.map(inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
         write_text(path, text)

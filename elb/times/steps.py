@@ -1,0 +1,25 @@
+"""The steps between timestamps, judged alike for files and for pandas indexes."""
+
+import numpy as np
+
+from elb.arrays import Numbers
+from elb.times.calendar import HOUR, MINUTE
+
+LONGEST_STEP = 1.5  # times the usual step; a longer one is a jump
+STEPS_TO_LEARN_FROM = 10_000
+JUMP_ADVICE = "windows count samples, not time"
+
+
+def usual_step(steps: Numbers) -> float | None:
+    """Return the median of the first steps. It is negative if the times run newest first."""
+    moving = steps[:STEPS_TO_LEARN_FROM]
+    moving = moving[moving != 0]
+    if len(moving) == 0:
+        return None
+    mostly_backwards = 2 * np.count_nonzero(moving < 0) > len(moving)
+    return float(np.median(moving[(moving < 0) == mostly_backwards]))
+
+
+def is_clock_put_back(step: float, usual: float) -> bool:
+    """Tell whether a step backwards, in nanoseconds, is an ordinary one less an hour."""
+    return step < 0 < step + HOUR <= max(LONGEST_STEP * usual, 5 * MINUTE)
