@@ -99,7 +99,7 @@ SCALAR_METHODS = (
 )
 READING = (
     "--column --time-column --delimiter --decimal --encoding --blank-lines --gap --where --sort "
-    "--skip-lines --sheet"
+    "--skip-lines --sheet --bad-lines"
 )
 FLAGS = {
     "": "--version",
@@ -133,6 +133,7 @@ FILE_KEYS = (
     "dataset=file dataset.path=x.csv dataset.threshold_scale=2 dataset.label=x dataset.column=x "
     "dataset.time_column=t dataset.delimiter=tab dataset.decimal=. dataset.encoding=utf-8 "
     "dataset.blank_lines=gap dataset.sheet=x dataset.gap=MM dataset.where='a=b' dataset.sort=true "
+    "dataset.bad_lines=skip "
     "dataset.skip_lines=1 stream=recording stream.once=true scale.protocol=paper "
     f"methods=[{SCALAR_METHODS.replace(' ', ',')}]"
 )

@@ -32,7 +32,8 @@ BASELINES = {
     "speedup_vector": "ss-vector",
 }
 COUNTS = ["samples_read", "bounds_compared", "samples_verified"]
-_LATER_SETTINGS = ("stream.joined", "scale.limit")  # their columns follow `LaterColumns`
+# Their columns follow `LaterColumns`, so that released columns keep their places.
+_LATER_SETTINGS = ("stream.joined", "scale.limit", "dataset.bad_lines")
 
 
 class _Speedup(NamedTuple):
