@@ -1,6 +1,7 @@
 """Telling how a text file is encoded."""
 
 import codecs
+import unicodedata
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,3 +30,9 @@ def decode(raw: bytes) -> str:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
         return raw.decode("cp1252", errors="replace")
+
+
+def plain_name(name: str) -> str:
+    """Return a name without its case and spacing, to compare it with others."""
+    name = decode(name.encode(errors="surrogateescape"))  # as typed under an ASCII locale
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()

@@ -272,6 +272,42 @@ def test_no_advice_to_sort_times_that_have_come_before(match):
     assert "they are now mixed" in match("reset.csv", "--sort").err
 
 
+def test_no_advice_to_sort_a_clock_that_falls_back_to_1970(match):
+    Path("in.csv").write_text(log(changed({i: f"1970-01-01 00:00:{i},0" for i in range(30, 40)})))
+    warning = match("in.csv").err
+    assert ("run backwards" in warning, "--sort" in warning) == (True, False)
+
+
+def test_no_advice_to_give_a_zone_that_the_file_lacks(command):
+    twice = str(pd.read_csv(LOGS / "autumn.csv").iloc[:, 0].mode()[0])
+    refusal = command(
+        "elb", "pattern", LOGS / "autumn.csv", "--start", twice, "--length", 3, "-o", "p"
+    )
+    assert ("more than once" in refusal.err, "offset" in refusal.err) == (True, False)
+
+
+@pytest.mark.parametrize("mark", ["", "# "])
+def test_new_names_that_move_the_values_are_refused(any_block_size, mark):
+    before = [f"{row},55" for row in ROWS[:60]]
+    after = [f"{time},55,{value}" for time, value in zip(TIMES[60:], VALUES[60:], strict=True)]
+    content = log([*before, f"{mark}time,damp,level", *after], "time,level,damp")
+    with pytest.raises(ValueError, match="line 62: these new names move 'level' from cell 2 to"):
+        read(content, column="level", bad_lines="skip")
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ", "])
+def test_spaces_before_units_are_not_the_delimiter(delimiter):
+    content = log(f"{row} W" for row in ROWS).replace(",", delimiter)
+    values, times = read(content, column="level")
+    assert (values.tolist(), times) == (VALUES, TIMES)
+
+
+def test_a_name_that_stands_alone_is_no_column_of_gaps():
+    content = log((f"Level: {value} Damp: 55" for value in VALUES), "")
+    with pytest.raises(ValueError, match="no column 'Level'"):
+        read(content, column="Level")
+
+
 @pytest.mark.parametrize("order", ["as it is", "newest first", "the last rows first"])
 def test_sorting_keeps_the_hour_that_comes_twice(match, any_block_size, order):
     header, *rows = (LOGS / "autumn.csv").read_text().splitlines()

@@ -7,6 +7,7 @@ from elb.arrays import Integers, Numbers
 from elb.files.account import Account
 from elb.files.chunk import Chunks
 from elb.times.arrow_text import texts
+from elb.times.calendar import DAY
 from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, is_clock_put_back, usual_step
 from elb.times.time_parser import DATES, NUMBERS, ParsedTimes, TimeParser
 from elb.wording import counted
@@ -99,9 +100,11 @@ class StepWatch:
         self.step = usual_step(steps)
         if self.step is None:
             return
-        # A clock that is reset starts at about the first time, and so not in this hole.
+        # A clock that is reset starts at about the first time, or many years before it, as in
+        # 1970. Neither lies in this hole.
         edge = first_time - LONGEST_STEP * self.step
-        self._holes.append((edge, np.inf) if self._is_newest_first else (-np.inf, edge))
+        reach = max(366 * DAY, 1000 * abs(self.step)) if self.kind == DATES else np.inf
+        self._holes.append((edge, edge + reach) if self._is_newest_first else (edge - reach, edge))
         if self._is_newest_first:
             self._account.note(
                 "its timestamps run backwards, newest first, and so does every window; "
@@ -117,7 +120,7 @@ class StepWatch:
         is_local = parsed.kind == DATES and parsed.utc is None
         if is_local and is_clock_put_back(after - before, self.step or 0):
             return "that looks like the end of summer time, so the rows are read in their order"
-        advice = "these times have come before, so the rows are read in their order"
+        advice = "the clock seems to start again, so the rows are read in their order"
         if self._account.one_series:
             where = spelt("where", self._account.one_series)
             advice += f"; if another series begins there, take one as with {where}"

@@ -102,6 +102,7 @@ class _Lookup:
         self._first_text = ""
         self._last_text = ""
         self._last_position = -1
+        self._has_zones = False
         self._steps_forwards = 0  # less those backwards
         # A column that cannot be parsed is taken as labels, which must equal the wanted text.
         self._why_unreadable = ""
@@ -124,6 +125,7 @@ class _Lookup:
 
     def _take_times(self, by_order: dict[str, ParsedTimes], positions: Integers) -> None:
         parsed = next(iter(by_order.values()))
+        self._has_zones = parsed.utc is not None
         self._steps_forwards += int(np.sign(np.diff(parsed.instants)).sum())
         if not self._nearest:
             self._nearest = [self._begin(wanted, parsed) for wanted in self._wanted]
@@ -168,9 +170,10 @@ class _Lookup:
                 "write it as the data does, or give a position"
             )
         if answer.lie_apart:
+            by_zone = " or, where summer time ends, the zone's offset" if self._has_zones else ""
             raise ValueError(
                 f"{time} occurs more than once in {name}, at samples {answer.first} and "
-                f"{answer.last}. Give a position or, where summer time ends, the zone's offset; "
+                f"{answer.last}. Give a position{by_zone}; "
                 f"for one of several series, {self._phrases.how_to_take_one_series}"
             )
         return answer.position

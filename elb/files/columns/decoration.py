@@ -47,7 +47,8 @@ def decorations_of(rows: Sequence[Sequence[str]]) -> Decorations:
     counts: dict[int, Counter[Decoration]] = {}
     for row in rows:
         for place, field in enumerate(row):
-            if not fields.is_gap(field):
+            is_a_name_alone = field.endswith((":", "="))
+            if not fields.is_gap(field) and not is_a_name_alone:
                 counts.setdefault(place, Counter())[_split(field)[0]] += 1
     decorations = {}
     for place, counter in counts.items():

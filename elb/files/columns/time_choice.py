@@ -6,10 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
+from elb.decoding import plain_name
 from elb.files.account import Account, Column
-from elb.files.columns.column_names import column_named, is_time_name, plain_name, speaks_of_time
+from elb.files.columns.column_names import column_named
 from elb.files.columns.fields import EMPTY, NUMBER, TIME, is_monotonic, is_number
 from elb.files.columns.time_columns import WORDS, TimeColumns, joint_spelling, pieces_of_a_time
+from elb.times.time_names import is_time_name, speaks_of_time
 
 # Each role that a column of numbers can have, and the names that such a column goes by.
 _NAMES_OF_ROLES = {

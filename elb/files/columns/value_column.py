@@ -3,9 +3,11 @@
 import logging
 from collections.abc import Sequence
 
+from elb.decoding import plain_name
 from elb.files.account import Account, Column
 from elb.files.columns import column_names, fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT
+from elb.times.time_names import is_time_name
 
 
 def named_value_column(account: Account, wanted: str) -> int:
@@ -28,12 +30,12 @@ def _candidates(table: Sequence[Column], taken: Sequence[int]) -> list[int]:
     bare = [i for i in candidates if not table[i].decoration]
     if not all(fields.is_monotonic(table[i].head) for i in bare):
         candidates = bare
-    if all(column_names.is_time_name(names[i]) for i in candidates):
+    if all(is_time_name(names[i]) for i in candidates):
         # The values may begin with a long gap.
         empty = [i for i in free if table[i].kind == EMPTY and table[i].head]
         named_and_empty = [i for i in empty if names[i]]
         candidates = named_and_empty or candidates or empty[:1]
-    begins_with_pandas_index = any(names) and not column_names.plain_name(names[0])
+    begins_with_pandas_index = any(names) and not plain_name(names[0])
     if begins_with_pandas_index and len(candidates) > 1:
         candidates = [i for i in candidates if i != 0]
     return candidates

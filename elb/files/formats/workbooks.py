@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks
+from elb.files.columns import fields
 from elb.files.formats.sheet_extent import refuse_far_cell
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
@@ -69,8 +70,12 @@ def _sheet_named(names: list[str], wanted: str, file: str) -> str:
     raise ValueError(f"{file}: there is no sheet {wanted!r}; the sheets are {names}")
 
 
+def _is_a_number(value: object) -> bool:
+    return type(value) in (int, float) or (isinstance(value, str) and fields.is_number(value))
+
+
 def _rows_with_numbers(sheet: _Sheet) -> int:
-    return sum(any(type(value) in (int, float) for value in row) for row in sheet)
+    return sum(any(map(_is_a_number, row)) for row in sheet)
 
 
 @contextmanager

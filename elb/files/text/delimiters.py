@@ -110,6 +110,13 @@ def _bodies(
     return bodies
 
 
+def _may_be_meant(delimiter: str, best: Body) -> bool:
+    """Spaces may only part values from their units, if the names have another delimiter."""
+    names = best.above[-1].text if best.above else ""
+    is_between_names = delimiter != ONE_COLUMN and delimiter in names
+    return delimiter == best.delimiter or (best.delimiter == SPACES and is_between_names)
+
+
 def best_body(lines: Sequence[str], first_line: int, options: ReadOptions) -> Body | None:
     """Return the body under the delimiter that explains most rows, or None if it has no samples."""
     if options.delimiter:
@@ -129,7 +136,7 @@ def best_body(lines: Sequence[str], first_line: int, options: ReadOptions) -> Bo
         best = _best_of(plain, last_lines, options) if plain else None
         # Bare numbers choose the delimiter, unless most rows have none.
         if best and 2 * len(best.lines) > len(filled_lines):
-            records = {best.delimiter: records[best.delimiter]}
+            records = {each: records[each] for each in records if _may_be_meant(each, best)}
         decorated = _bodies(records, options, gaps_count, decorated=True)
         if decorated:
             rival = _best_of(decorated, last_lines, options)

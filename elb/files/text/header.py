@@ -4,14 +4,15 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from elb.decoding import plain_name
 from elb.files.account import Column
 from elb.files.columns import fields
-from elb.files.columns.column_names import is_time_name, plain_name
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
 from elb.files.columns.time_columns import pieces_of_a_time
 from elb.files.options import ReadOptions
 from elb.files.text.body import Body
 from elb.files.text.records import SPACES, Record, is_comment, split_fields
+from elb.times.time_names import is_time_name
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[^\s(\[_]*[/°%µ²³^][^(\[_]{0,9}|-+|[nukmcMGh]?(m|s|g|W|Wh|V|A|Hz|Pa|N|Nm|K|bar|VA|var)"

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from elb.decoding import plain_name
 from elb.files.account import Account, Column, SkippedLine
 from elb.files.columns import fields
-from elb.files.columns.column_names import plain_name
 from elb.files.columns.decoration import Decorations
 from elb.files.columns.selection import Selection
 from elb.files.options import ReadOptions

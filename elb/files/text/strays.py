@@ -6,6 +6,10 @@ A record that is unlike the body is held back as a *stray*, until later ones sho
 - If enough of them are alike, the logger has changed its rows, and they are data. It may have
   gained a column, or lost its clock.
 - If ordinary rows follow, each stray must give a sample, or it is a bad line.
+
+How well a record fits the body is a `Fit`, which row_shape.py explains. A row's *width* is its
+number of fields. The body allows a range of widths, from `fewest_fields` to `most_fields`. While
+the logger writes a width outside that range, `other_width` holds it.
 """
 
 import logging
@@ -16,7 +20,7 @@ from elb.files.account import Account, SkippedLine
 from elb.files.columns import fields
 from elb.files.columns.decoration import undecorated
 from elb.files.text.layout import Layout, note_rows_within, rejoined
-from elb.files.text.records import Record, is_comment
+from elb.files.text.records import SPACES, Record, is_comment, split_fields
 from elb.files.text.row_shape import FEWEST_ROWS_ALIKE, FEWEST_ROWS_TO_JUDGE, Fit
 from elb.wording import counted
 
@@ -65,6 +69,7 @@ class RowJudge:
     def data_rows(self, records: Iterable[Record]) -> Iterator[DataRow]:
         for record in records:
             if is_comment(record.text):
+                self._refuse_moved_names(record)
                 continue
             note_rows_within(record, self._account)
             row = record._replace(fields=self.cleaned(record.fields))
@@ -112,19 +117,42 @@ class RowJudge:
             message = f"line {row.line} repeats the head of the file, and is skipped"
             self._account.note_first("repeated head", message, logging.INFO)
             return
-        begins_well = fit == Fit.SOUND or (fit == Fit.DAMAGED and not self.strays)
-        is_ordinary = begins_well and self._has_known_width(row.fields)
-        self.strays.append(row)
-        if not is_ordinary:
-            has_changed = self._follow_new_width() or self._follow_unset_clock()
-            if not has_changed and len(self.strays) <= _LONGEST_FOOTER:
-                return
-        yield from [self._data_row(stray) for stray in self.strays]
-        self.strays = []
-        if is_ordinary:
+        if fit == Fit.FOREIGN:
+            self._refuse_moved_names(row)
+        # A damaged row that follows strays may still belong to a footer.
+        is_data = fit == Fit.SOUND or (fit == Fit.DAMAGED and not self.strays)
+        if is_data and self._has_known_width(row.fields):
+            yield from self._released_strays()
+            yield self._data_row(row)
             self.after_ordinary_rows()
             if self.other_width not in (None, len(row.fields)):
                 self._change_width(row)
+            return
+        self.strays.append(row)
+        has_changed = self._follow_new_width() or self._follow_unset_clock()
+        if has_changed or len(self.strays) > _LONGEST_FOOTER:
+            yield from self._released_strays()
+
+    def _released_strays(self) -> list[DataRow]:
+        rows = [self._data_row(stray) for stray in self.strays]
+        self.strays = []
+        return rows
+
+    def _refuse_moved_names(self, row: Record) -> None:
+        """Skipping new names that put the values elsewhere would read another column for them."""
+        if self._layout.delimiter == SPACES or row.fields in self._layout.repeatable:
+            return
+        names = split_fields(row.text.lstrip("#/ "), self._layout.delimiter)
+        known = {column.name for column in self._account.columns} - {""}
+        place = self._layout.selection.value
+        name = self._account.columns[place].name
+        are_names = len(known.intersection(names)) > 1
+        has_moved = name in known and name in names and name not in names[place : place + 1]
+        if are_names and has_moved:
+            raise ValueError(
+                f"{self._account.file}, line {row.line}: these new names move {name!r} from "
+                f"cell {place + 1} to cell {names.index(name) + 1}; split the file there"
+            )
 
     def _has_bodys_width(self, row: list[str]) -> bool:
         return len(row) >= self.fewest_fields and not any(row[self._layout.most_fields :])
@@ -141,6 +169,7 @@ class RowJudge:
         width = len(latest.fields)
         if self._has_known_width(latest.fields) or width <= max(self._selected):
             return False
+        # The layout has already found that narrow rows at the very top are data.
         begins_narrow = latest.line == self._layout.first_line and width < self._shape.width
         count = 1 if begins_narrow else FEWEST_ROWS_TO_JUDGE
         run = self.strays[-count:]
@@ -183,8 +212,9 @@ class RowJudge:
         if self._layout.selection.others:
             return False  # a sample would have a time
         has_fields = len(row.fields) > 1 or '"' in row.text
-        is_written_like_a_row = has_fields == (self._shape.width > 1)
-        if is_written_like_a_row and self._doubtful_line is None:
+        # A gap looks like ",," among several columns, and like a blank line in a single one.
+        could_be_either = has_fields if self._shape.width > 1 else not has_fields
+        if could_be_either and self._doubtful_line is None:
             self._doubtful_line = row.line
         return has_fields
 
@@ -196,13 +226,13 @@ class RowJudge:
         if not self._has_known_width(row.fields):
             expected = self.fewest_fields if is_short else self._layout.most_fields
             return f"expected {counted(self.other_width or expected, 'cell')}, but found {found}"
-        if row.is_unclosed:
-            message = f"line {row.line} opens a quote that is not closed, so it ends with the line"
-            self._account.note_first("stray quote", message)
         return ""
 
     def _data_row(self, row: Record) -> DataRow:
         fault = self._fault_of_layout(row) if row.text else ""
+        if row.is_unclosed and not fault:
+            message = f"line {row.line} opens a quote that is not closed, so it ends with the line"
+            self._account.note_first("stray quote", message)
         padded = row.fields + [""] * (self.fewest_fields - len(row.fields))
         if self._time is not None:
             time = padded[self._time]
