@@ -10,9 +10,10 @@ from elb.arrays import SeriesLike, as_series, stretch
 from elb.learning.segmentation import place_cuts
 from elb.matching.argument_checks import check_count
 from elb.matching.batch import match
-from elb.pattern import DEFAULT_RATIO, Pattern
+from elb.pattern import DEFAULT_RATIO, Pattern, with_step
 from elb.pattern.validation import MAX_LENGTH, checked_values
-from elb.times.indexes import index_of, positions
+from elb.times.durations import Extent
+from elb.times.indexes import in_samples, index_of, positions, step_of
 
 DEFAULT_PARTS, DEFAULT_MARGIN = 3, 0.1
 
@@ -20,7 +21,7 @@ DEFAULT_PARTS, DEFAULT_MARGIN = 3, 0.1
 def cut_pattern(
     series: SeriesLike,
     start: object,
-    length: int | None = None,
+    length: Extent | None = None,
     *,
     end: object = None,
     parts: int | None = None,
@@ -42,7 +43,8 @@ def cut_pattern(
         An integer is a position. Anything else, such as a time, is looked up in the pandas index:
         the first sample at or after it.
     length, end
-        Give one: the number of points, or the end (a position is excluded, a label included).
+        Give one. `length` is a number of points, or a duration such as "2.5s".
+        An `end` that is a position is excluded, and one that is a label is included.
         As in pandas, the end "2026-03-16" takes in that whole day.
     parts, cuts
         Give at most one: the number of subpatterns, placed from the shape (3 by default), or the
@@ -67,18 +69,21 @@ def cut_pattern(
     if length is None and end is None:
         raise ValueError("give the pattern's length or its end")
     array = as_series(series)
-    first, *places = positions([start, *marked], index_of(series), end)
-    count = length if length is not None else places.pop() - first  # the end comes last
+    index = index_of(series)
+    step = step_of(index)
+    first, *places = positions([start, *marked], index, end)
+    # The end comes last among the places.
+    count = places.pop() - first if length is None else in_samples("length", length, index)
     check_length(count)
     values = checked_values(stretch(array, first, count))
     if cuts is None:
         parts = min(DEFAULT_PARTS, count) if parts is None else check_count("parts", parts)
         cuts = place_cuts(values, parts)
     if thresholds is not None:
-        return Pattern(values, cuts, thresholds, p, normalize, names=names)
+        return Pattern(values, cuts, thresholds, p, normalize, names=names, step=step)
     if not marked:
         ratio = DEFAULT_RATIO if threshold_ratio is None else threshold_ratio
-        return Pattern.from_ratio(values, cuts, ratio, p, normalize, names=names)
+        return with_step(Pattern.from_ratio(values, cuts, ratio, p, normalize, names=names), step)
 
     if not 0 <= margin < math.inf:
         raise ValueError(f"margin must be finite and not negative, not {margin}")
@@ -91,7 +96,7 @@ def cut_pattern(
             raise ValueError(f"the example at {example} is flat or too large, so it cannot match")
         distances.append(found.distances[0])
     furthest = np.max(distances, axis=0)
-    return Pattern(values, cuts, furthest * (1 + margin), p, normalize, names=names)
+    return Pattern(values, cuts, furthest * (1 + margin), p, normalize, names=names, step=step)
 
 
 def check_length(length: int) -> None:

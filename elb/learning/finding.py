@@ -18,8 +18,9 @@ from elb.matching.argument_checks import check_count
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
 from elb.matching.pieces import sliceable
-from elb.pattern import with_thresholds
-from elb.times.indexes import index_of
+from elb.pattern import with_step, with_thresholds
+from elb.times.durations import Extent
+from elb.times.indexes import in_samples, index_of, step_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def _recipes(
 def find(
     series: SeriesLike,
     examples: object,
-    length: int,
+    length: Extent,
     unlike: object = (),
     top: int | None = None,
     *,
@@ -81,8 +82,8 @@ def find(
     series : array_like, pandas.Series or dask.array.Array
     examples : list of int or label
         Where events start, roughly: positions, or labels of a pandas index, such as times.
-    length : int
-        The samples in an event, with a little of what surrounds it.
+    length : int or duration
+        How long an event is, with a little of what surrounds it: in samples, or as "2.5s".
     unlike : list of int or label
         The starts of wrong finds.
     top : int, optional
@@ -101,10 +102,11 @@ def find(
     """
     at_most_one(parts=parts, cuts=cuts)
     at_most_one(top=top, thresholds=thresholds)
+    index = index_of(series)
+    length = in_samples("length", length, index)
     check_length(length)
     if top is not None:
         top = check_count("top", top)
-    index = index_of(series)
     series = sliceable(series)
     marked, wrong = marks.positions_of_marks(examples, unlike, index)
     _check_marks(series, marked, wrong, length)
@@ -120,6 +122,7 @@ def find(
         pattern = correction.corrected(series, survey, pattern, wrong, keep_cuts)
     if top is not None:
         pattern, _ = correction.admitting(series, pattern, top)
+    pattern = with_step(pattern, step_of(index))
     found = all_peaks(series, pattern)
 
     doubts: list[str] = []

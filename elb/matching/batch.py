@@ -8,10 +8,12 @@ from elb.matching.argument_checks import (
     checked_block_size,
 )
 from elb.matching.matches import Matches, pruning_power
+from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import END, rule_for
 from elb.matching.search import search_series
 from elb.pattern import Pattern
-from elb.times.indexes import index_of
+from elb.times.durations import Extent
+from elb.times.indexes import in_samples, index_of
 
 
 def match(
@@ -21,7 +23,7 @@ def match(
     block_size: int | None = None,
     overlap: str = "all",
     threads: int = 1,
-    spacing: int | None = None,
+    spacing: Extent | None = None,
 ) -> Matches:
     """Find the windows in which every subpattern is within its threshold.
 
@@ -41,8 +43,9 @@ def match(
         do not overlap; or the best of each overlapping cluster.
     threads : int
         How many threads share the series.
-    spacing : int, optional
-        Peaks are at least this far apart. The default is half the pattern's length.
+    spacing : int or duration, optional
+        Peaks are at least this far apart, in samples or as "2.5s".
+        The default is half the pattern's length.
 
     Examples
     --------
@@ -53,6 +56,10 @@ def match(
     check_pattern(pattern)
     check_method_name(method, pattern)
     block_size = checked_block_size(block_size, pattern)
+    index = index_of(series)
+    warn_of_other_rate(pattern, index)
+    if spacing is not None:
+        spacing = in_samples("spacing", spacing, index)
     rule = rule_for(overlap, pattern, spacing)
     threads = check_count("threads", threads)
     if is_instance(series, "dask.array", "Array"):
@@ -65,5 +72,5 @@ def match(
         size = len(array)
 
     power = pruning_power(found.verified, size - len(pattern) + 1)
-    matches = Matches(found.starts, found.distances, power, pattern, index_of(series))
+    matches = Matches(found.starts, found.distances, power, pattern, index)
     return rule.push(matches, END)

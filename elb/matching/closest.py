@@ -9,11 +9,13 @@ import numpy as np
 from elb.arrays import Numbers, SeriesLike, Sliceable
 from elb.matching.argument_checks import check_count, check_pattern
 from elb.matching.matches import Matches, followed_by, no_matches, select
+from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import END, KeepPeaks
 from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
-from elb.times.indexes import index_of
+from elb.times.durations import Extent
+from elb.times.indexes import in_samples, index_of
 
 _FIRST_STEP, _LONGEST_STEP = 2**8, 2**17  # windows
 _WORTH_PLANNING_AGAIN = 0.97
@@ -102,7 +104,7 @@ class BestPeaks:
 
 
 def nearest(
-    series: SeriesLike, pattern: Pattern, k: int = 1, spacing: int | None = None
+    series: SeriesLike, pattern: Pattern, k: int = 1, spacing: Extent | None = None
 ) -> Matches:
     """Return the `k` peaks with the lowest scores, best first, whether they match or not.
 
@@ -116,5 +118,9 @@ def nearest(
     (array([1]), array([1.5]))
     """
     check_pattern(pattern)
+    index = index_of(series)
+    warn_of_other_rate(pattern, index)
+    if spacing is not None:
+        spacing = in_samples("spacing", spacing, index)
     found = BestPeaks(pattern, k, spacing).search(sliceable(series))
-    return replace(found, _index=index_of(series))
+    return replace(found, _index=index)

@@ -1,5 +1,6 @@
 """A pattern: consecutive subpatterns, each with its own Lp threshold."""
 
+import numbers
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from os import PathLike
@@ -8,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from elb.pattern.file import PatternArguments, read_pattern_file, write_pattern_file
+from elb.pattern.resampling import checked_step, resampled_cuts, resampled_values
 from elb.pattern.validation import (
+    MAX_LENGTH,
     checked_cuts,
     checked_names,
     checked_normalize,
@@ -39,6 +42,9 @@ class Pattern:
         mean and its standard deviation. Thresholds stay in the pattern's units.
     names : sequence of str, optional
         A name for each subpattern, for tables and plots.
+    step : float, optional
+        The seconds from one sample to the next. It only serves to warn of data of another rate,
+        so patterns that differ in nothing else are equal.
 
     Examples
     --------
@@ -55,6 +61,7 @@ class Pattern:
         normalize: str | None = None,
         *,
         names: Sequence[str | None] | None = None,
+        step: float | None = None,
     ) -> None:
         self._values = checked_values(values)
         self._cuts = checked_cuts(cuts, len(self._values))
@@ -62,6 +69,7 @@ class Pattern:
         self._p = checked_p(p)
         self._normalize = checked_normalize(normalize, self._values)
         self._names = checked_names(names, len(self._cuts) + 1)
+        self._step = checked_step(step)
 
     @classmethod
     def from_ratio(
@@ -85,18 +93,46 @@ class Pattern:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Pattern":
         """Read a pattern file."""
-        values, cuts, thresholds, p, normalize, names = read_pattern_file(path)
+        values, cuts, thresholds, p, normalize, names, step = read_pattern_file(path)
         try:
-            return Pattern(values, cuts, thresholds, p, normalize, names=names)
+            return Pattern(values, cuts, thresholds, p, normalize, names=names, step=step)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from error
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a pattern file, atomically."""
         arguments = PatternArguments(
-            self.values, self.cuts, self.thresholds, self.p, self.normalize, self.names
+            self.values, self.cuts, self.thresholds, self.p, self.normalize, self.names, self.step
         )
         write_pattern_file(path, arguments)
+
+    def resampled(self, length: int) -> "Pattern":
+        """Return the same shape in `length` points, for data of another rate.
+
+        Values are interpolated along straight lines, and the cuts move with them. Each threshold
+        is scaled so that it allows the same difference at each point as before.
+
+        Examples
+        --------
+        >>> Pattern([0, 4, 4, 0], cuts=[2], thresholds=[1, 2], p=1).resampled(8)
+        Pattern(8 points, cuts=[4], thresholds=[2.0, 4.0], p=1)
+        """
+        if isinstance(length, bool) or not isinstance(length, numbers.Integral):
+            raise TypeError(f"length must be an integer, not {length!r}")
+        parts = len(self.thresholds)
+        if not parts <= length <= MAX_LENGTH:
+            raise ValueError(
+                f"the pattern can be resampled to between {parts} points, one a subpattern, "
+                f"and {MAX_LENGTH:,}, not to {length:,}"
+            )
+        cuts = resampled_cuts(self.cuts, len(self), length)
+        growth = np.diff([0, *cuts, length]) / np.diff([0, *self.cuts, len(self)])
+        thresholds = self.thresholds * growth ** (1 / self.p)
+        values = resampled_values(self.values, length)
+        step = None if self.step is None else self.step * (len(self) / length)
+        return Pattern(
+            values, cuts, thresholds, self.p, self.normalize, names=self.names, step=step
+        )
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -124,6 +160,11 @@ class Pattern:
         return self._names
 
     @property
+    def step(self) -> float | None:
+        """The seconds from one sample to the next, if that is known."""
+        return self._step
+
+    @property
     def slices(self) -> tuple[slice, ...]:
         """Where each subpattern lies in `values`, and so in a window."""
         return tuple(slice(a, b) for a, b in pairwise((0, *self._cuts, len(self))))
@@ -141,7 +182,7 @@ class Pattern:
         # Rebuilding makes the arrays read-only again.
         arguments = self._values, self._cuts, self._thresholds, self._p
         normalize = (self._normalize,) if self._normalize else ()
-        return Pattern, arguments + normalize, {"_names": self._names}
+        return Pattern, arguments + normalize, {"_names": self._names, "_step": self._step}
 
     def __repr__(self) -> str:
         normalize = f", normalize={self._normalize!r}" if self._normalize else ""
@@ -156,5 +197,14 @@ class Pattern:
 
 
 def with_thresholds(pattern: Pattern, thresholds: ArrayLike) -> Pattern:
-    values, cuts = pattern.values, pattern.cuts
-    return Pattern(values, cuts, thresholds, pattern.p, pattern.normalize, names=pattern.names)
+    return _changed(pattern, thresholds, pattern.step)
+
+
+def with_step(pattern: Pattern, step: float | None) -> Pattern:
+    return _changed(pattern, pattern.thresholds, step)
+
+
+def _changed(old: Pattern, thresholds: ArrayLike, step: float | None) -> Pattern:
+    return Pattern(
+        old.values, old.cuts, thresholds, old.p, old.normalize, names=old.names, step=step
+    )

@@ -17,11 +17,13 @@ from elb.arrays import Floats
 from elb.atomic import write_text
 from elb.decoding import decode, marked_encoding
 from elb.exceptions import DataWarning
+from elb.pattern.resampling import checked_step
 from elb.pattern.validation import MAX_LENGTH, checked_normalize, checked_p, ratio_threshold
 
 MAX_BYTES = 32 * 2**20
-FORMAT_VERSION = 2  # adds normalize. A pattern without it is written as format 1, with no version.
-_KEYS = ("format_version", "p", "normalize", "subpattern")
+# Format 2 adds normalize, and 3 adds step. A pattern is written in the earliest that can hold it.
+FORMAT_VERSION = 3
+_KEYS = ("format_version", "p", "normalize", "step", "subpattern")
 _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
@@ -38,6 +40,7 @@ class PatternArguments(NamedTuple):
     p: float
     normalize: str | None
     names: Sequence[str | None]
+    step: float | None
 
 
 def _subpattern_lines(values: Floats, threshold: float, name: str | None) -> list[str]:
@@ -54,9 +57,16 @@ def _subpattern_lines(values: Floats, threshold: float, name: str | None) -> lis
 
 
 def write_pattern_file(path: str | PathLike[str], pattern: PatternArguments) -> None:
+    version = 1
     lines = [f"p = {pattern.p!r}".removesuffix(".0")]
     if pattern.normalize:
-        lines = [f"format_version = {FORMAT_VERSION}", *lines, f'normalize = "{pattern.normalize}"']
+        version = 2
+        lines.append(f'normalize = "{pattern.normalize}"')
+    if pattern.step is not None:
+        version = 3
+        lines.append(f"step = {pattern.step!r}  # seconds from one sample to the next")
+    if version > 1:
+        lines.insert(0, f"format_version = {version}")
     pieces = np.split(pattern.values, pattern.cuts)
     parts = zip(pieces, pattern.thresholds.tolist(), pattern.names, strict=True)
     for number, (values, threshold, name) in enumerate(parts, start=1):
@@ -156,9 +166,11 @@ def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
     values = np.concatenate(pieces)
     with locator.at("normalize"):
         normalize = checked_normalize(document.get("normalize"), values)
+    with locator.at("step"):
+        step = checked_step(document.get("step"))
     cuts = list(accumulate(len(piece) for piece in pieces[:-1]))
     names = [table.get("name") for table in tables]
-    return PatternArguments(values, cuts, np.array(thresholds), p, normalize, names)
+    return PatternArguments(values, cuts, np.array(thresholds), p, normalize, names, step)
 
 
 def is_pattern_file(path: str | PathLike[str]) -> bool:

@@ -6,5 +6,6 @@ of day within a timestamp. Columns of timestamps are passed around as Arrow arra
 - spelling.py knows the ways to write a time, with the names of months and zones.
 - time_parser.py turns a column of times into numbers, by means of calendar.py.
 - lookup.py finds the sample at a user's time, which intervals.py interprets.
-- indexes.py does that for a pandas or xarray series.
+- durations.py reads a time such as 2.5s, and step_length.py tells how long a sample lasts.
+- indexes.py does all that for a pandas or xarray series.
 """

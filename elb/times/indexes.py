@@ -5,14 +5,16 @@ from __future__ import annotations
 import numbers
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, SupportsIndex, TypeGuard
+from typing import TYPE_CHECKING, SupportsIndex, TypeGuard, cast
 
 import numpy as np
 
 from elb.arrays import SeriesLike, is_instance
 from elb.exceptions import DataWarning
-from elb.times import spelling
+from elb.times import durations, spelling
+from elb.times.durations import Extent
 from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, STEPS_TO_LEARN_FROM, usual_step
+from elb.times.time_names import is_time_name, speaks_of_time
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +36,7 @@ def _xarray_index(array: SeriesLike) -> pd.Index | None:
     return along[0].to_index() if along else None
 
 
-def _as_arrow(index: pd.Index) -> pa.Array:
+def as_arrow(index: pd.Index) -> pa.Array:
     import pyarrow as pa
 
     if hasattr(index, "to_timestamp"):  # periods
@@ -62,7 +64,7 @@ def _is_newest_first(index: pd.Index) -> bool:
     from elb.times.time_parser import TimeParser
 
     try:
-        instants = TimeParser().parse(_as_arrow(index[:999]).drop_null()).instants
+        instants = TimeParser().parse(as_arrow(index[:999]).drop_null()).instants
     except ValueError:
         return False
     return bool(instants[0] > instants[-1] and (instants[1:] <= instants[:-1]).all())
@@ -114,6 +116,39 @@ def index_of(series: SeriesLike) -> pd.Index | None:
     return index
 
 
+def holds_times(index: pd.Index | None) -> TypeGuard[pd.Index]:
+    """Numbers count as times if their name says so, or if they are floats without a name."""
+    if index is None or index.nlevels > 1 or len(index) == 0:
+        return False
+    if index.dtype.kind not in "fiu":
+        return index.dtype.kind in "Mm" or spelling.of(str(index[0])) is not None
+    if index.name is None:
+        return bool(index.dtype.kind == "f")
+    return is_time_name(str(index.name)) or speaks_of_time(str(index.name), "")
+
+
+def step_of(index: pd.Index | None) -> float | None:
+    """Return the seconds from one sample to the next, if an index has a steady step."""
+    if not holds_times(index):
+        return None
+    from elb.times.step_length import seconds_a_step
+
+    return seconds_a_step(as_arrow(index[: STEPS_TO_LEARN_FROM + 1]), str(index.name or ""))
+
+
+def in_samples(name: str, extent: Extent, index: pd.Index | None) -> int:
+    """Return a count as it is, and count the samples in a duration. `name` is the argument's."""
+    if not durations.is_duration(extent):
+        return cast(int, extent)
+    step = step_of(index)
+    if step is None:
+        raise ValueError(
+            f"{name}={extent!r} needs a series whose index has times at a steady step; "
+            "give a number of samples"
+        )
+    return durations.samples_in(extent, step)
+
+
 def _is_position(mark: object) -> TypeGuard[SupportsIndex]:
     return isinstance(mark, numbers.Integral) and not isinstance(mark, np.timedelta64)
 
@@ -131,7 +166,7 @@ def positions(starts: Sequence[object], index: pd.Index | None, end: object = No
             )
         from elb.times.lookup import Phrases, WantedTime, locate
 
-        chunks = (_as_arrow(index[first : first + _ROWS]) for first in range(0, len(index), _ROWS))
+        chunks = (as_arrow(index[first : first + _ROWS]) for first in range(0, len(index), _ROWS))
         wanted = [WantedTime(time, is_end=number == len(starts)) for number, time in times.items()]
         phrases = Phrases("the series", _HOW_TO_SORT, "select its rows first")
         found.update(zip(times, locate(chunks, wanted, phrases), strict=True))

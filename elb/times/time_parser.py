@@ -138,6 +138,7 @@ class TimeParser:
 
     def __init__(self, as_dates: bool | None = None) -> None:
         self.orders = list(ORDERS)
+        self.zone_offsets: set[int] = set()  # of times in text: one if all agree, or else several
         self._as_dates = as_dates  # whether digits such as 20260314 are dates
 
     def parse(self, times: pa.Array) -> ParsedTimes:
@@ -218,6 +219,8 @@ class TimeParser:
             if has_zones:
                 zones[rows] = _minutes_east(components, spelt) * calendar.MINUTE
 
+        if has_zones:
+            self.zone_offsets |= {int(zones.min()), int(zones.max())}
         kind = DATES if has_dates else CLOCKS
         parsed = {
             order: ParsedTimes(kind, local, utc=local - zones if has_zones else None)
