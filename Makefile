@@ -5,7 +5,7 @@ OUT ?= results/$(SCALE)
 ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
-STUDIES := speed peers scaling first_call latency reading events
+STUDIES := speed peers scaling first_call latency reading recordings events
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: help install reproduce test lint benchmark avx2 steadiness notebooks publish example lock
@@ -26,7 +26,7 @@ lint: $(VENV)/has-test ## Check style and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/has-peers $(VENV)/tried-ucrdtw ## Time auto, its peers, streams and files, and score find, into results/benchmark
+benchmark: $(VENV)/has-peers $(VENV)/has-formats $(VENV)/tried-ucrdtw ## Time auto, its peers, streams and files, and score find, into results/benchmark
 	set -e; for study in $(STUDIES); do $(ONE_THREAD) $(BIN)/python -m experiments.$$study $(ARGS); done
 
 avx2: $(VENV)/has-peers ## Time auto compiled for AVX2 alone, into results/benchmark/avx2

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from elb import matches as matches
 from elb import stream as stream
 from elb.exceptions import DataWarning, DoubtWarning
+from elb.files.public_read import read
 from elb.learning.cutting import cut_pattern
 from elb.learning.finding import find
 from elb.matching.batch import match
@@ -26,6 +27,7 @@ __all__ = [
     "find",
     "match",
     "nearest",
+    "read",
 ]
 
 # These two need Hydra, pandas or matplotlib, so they are imported only when they are first used.

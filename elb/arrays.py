@@ -16,7 +16,6 @@ Numbers = NDArray[Any]  # real numbers of any type and layout, as the caller had
 SeriesLike: TypeAlias = Any
 
 _SLAB = 2**17  # samples converted at a time
-_TICKS = 5  # the times that label a picture's axis
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
 
 
@@ -166,7 +165,7 @@ def stretch(array: Numbers, first: int, length: int, offset: int = 0) -> Series:
     return values
 
 
-def evenly_spread(size: int, most: int = _TICKS) -> list[int]:
+def evenly_spread(size: int, most: int) -> list[int]:
     """Return up to `most` positions, from the first to the last."""
     return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()
 

@@ -2,12 +2,17 @@
 
 import argparse
 import logging
+import subprocess
+import sys
+import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
+import psutil
 from numpy.typing import ArrayLike
 
 import elb
@@ -119,3 +124,17 @@ def save_table(table: pd.DataFrame, name: str, options: Options) -> None:
     stamp = {"cpu": provenance.machine()["cpu"], "code_version": code_version()}
     text = table.assign(**stamp).to_csv(index=False, float_format="%.5g", lineterminator="\n")
     write_text(options.out / f"{name}.csv", text)
+
+
+def run_python(*arguments: str) -> dict[str, float]:
+    """Return the time and the peak memory of a whole process."""
+    began = time.perf_counter()
+    most_bytes = 0
+    process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            most_bytes = max(most_bytes, process.memory_info().rss)
+        time.sleep(0.02)
+    if process.wait():
+        raise RuntimeError(f"{arguments} failed")
+    return {"seconds": time.perf_counter() - began, "peak_mb": most_bytes / 1e6}

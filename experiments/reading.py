@@ -4,11 +4,7 @@ The file is temporary (set TMPDIR to move it). Both are timed as whole processes
 reads with all cores.
 """
 
-import subprocess
-import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -38,19 +34,6 @@ def _write(file: Path, size: int) -> None:
             start += len(speeds)
 
 
-def _run(*arguments: str) -> dict[str, float]:
-    began = time.perf_counter()
-    most_bytes = 0
-    process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            most_bytes = max(most_bytes, process.memory_info().rss)
-        time.sleep(0.02)
-    if process.wait():
-        raise RuntimeError(f"{arguments} failed")
-    return {"seconds": time.perf_counter() - began, "peak_mb": most_bytes / 1e6}
-
-
 def main() -> None:
     options = common.parse_options(__doc__)
     with tempfile.TemporaryDirectory() as folder:
@@ -58,14 +41,14 @@ def main() -> None:
         common.pattern_of(dataset_named("simulated_wind")).save(pattern)
         match = "-m", "elb", "match", str(pattern), str(data)
         _write(data, 1)
-        _run(*match)  # compiles
+        common.run_python(*match)  # compiles
         _write(data, options.size(FILE_BYTES))
-        rows = [{"reader": "elb match", **_run(*match)}]
+        rows = [{"reader": "elb match", **common.run_python(*match)}]
         for name, code in _PYARROW.items():
             if "read_csv" in name and psutil.virtual_memory().available < 3 * data.stat().st_size:
                 continue  # it holds the whole table
             script = f"import sys; from pyarrow import csv; {code}"
-            rows.append({"reader": name, **_run("-c", script, str(data))})
+            rows.append({"reader": name, **common.run_python("-c", script, str(data))})
         size = data.stat().st_size / 1e6
     table = pd.DataFrame(rows).assign(file_mb=size, mb_a_second=lambda rows: size / rows.seconds)
     common.save_table(table, "reading", options)

@@ -31,7 +31,12 @@ FOLDERS = {
         "grid": ["render", "shared"],
         "compare": ["render", "shared", "paper", "grid"],
     },
-    "files": {"columns": [], "text": ["columns"], "formats": ["columns", "text"]},
+    "files": {
+        "columns": [],
+        "text": ["columns"],
+        "recordings": ["columns"],
+        "formats": ["columns", "text", "recordings"],
+    },
 }
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

@@ -5,8 +5,6 @@ import json
 import math
 import re
 import sys
-import wave
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +14,6 @@ import pytest
 from conftest import ROOT
 from pyarrow import parquet
 from reading import read
-from scipy.io import savemat
 
 import elb
 from elb.files.text import lines
@@ -204,26 +201,16 @@ def test_a_guess_about_the_first_line_goes_either_way_on_request(caplog):
         (json.dumps({"x": VALUES}, indent=1), "JSON, but not"),
         (json.dumps({"x": VALUES * 9999}), "JSON, but not"),
         (json.dumps(VALUES), "JSON, but not"),
-        (b"\x89HDF\r\n\x1a\n\0", "HDF5.*h5py"),
-        (b"0".ljust(168) + b"14.03.2610.00.00512", "EDF.*pyedflib"),
+        (b"MDF     4.10    logger  \0\0", "ASAM MDF, which elb does not read"),
+        (b"000001D ANMO 00BHZIU\x07\xea\0\x49", "miniSEED, which"),
+        (b"MS\x03\0\0\0\0\0", "miniSEED, which"),
+        (b"\x0e\x20\x54\x08\x10\0\0\0.FIT\0\0", "a FIT file, which"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",
 )
 def test_what_cannot_be_read_says_what_would_help(content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
-
-
-def test_real_files_of_formats_that_are_not_read():
-    savemat("a.mat", {"x": VALUES})
-    with wave.open("a.wav", "wb") as sound:
-        sound.setparams((1, 2, 8000, 0, "NONE", ""))
-        sound.writeframes(bytes(99))
-    with zipfile.ZipFile("a.zip", "w") as archive:
-        archive.writestr("a.csv", PLAIN)
-    for path, advice in (("a.mat", "loadmat"), ("a.wav", "wavfile"), ("a.zip", "unpack it")):
-        with pytest.raises(ValueError, match=advice):
-            read(path=path)
 
 
 def test_gap_markers_as_text_and_as_numbers(any_block_size):

@@ -18,3 +18,5 @@ gap: null  # a marker, or a list of them
 where: null  # 'COLUMN=VALUE' in quotes, or a list of them
 sort: null
 skip_lines: null
+member: null
+rate: null

@@ -7,7 +7,7 @@ from dataclasses import replace
 from elb.bench.config.cell import Cell, Dataset
 from elb.bench.config.grids import Grid, dataset_named
 from elb.bench.config.method_names import is_own, is_scalar, live_names
-from elb.bench.data import datasets, downloads
+from elb.bench.data import datasets, downloads, own_data
 from elb.bench.own_methods import loading
 from elb.bench.timing.memory import check_memory
 from elb.wording import listed
@@ -108,6 +108,9 @@ def _notes(cells: Sequence[Cell]) -> Iterable[str]:
     for cell in cells:
         if not cell.dataset.is_file:
             continue
+        other_rate = own_data.other_rate_note(cell.dataset)
+        if other_rate:
+            yield f"{cell.dataset.label}: {other_rate}"
         size = len(datasets.load(cell.dataset).source)
         length = cell.scale.points
         has = f"{cell.dataset.label} has {size:,} samples"

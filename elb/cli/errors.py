@@ -73,7 +73,7 @@ def run_command(command: Callable[[], None], debug: bool = False) -> int:
     except BrokenPipeError:
         # The reader has what it wanted. Python would complain again as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (OSError, ValueError, RuntimeError, MemoryError) as error:
+    except (OSError, ValueError, RuntimeError, MemoryError, ImportError) as error:
         if debug:
             traceback.print_exc()
         log.error("%s", _cause_of(error))

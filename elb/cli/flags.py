@@ -8,11 +8,13 @@ from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
 from elb.matching.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
 from elb.pattern.validation import NORMALIZATIONS
+from elb.times.durations import seconds_in
 
 _DATA = (
-    "CSV, text or JSON Lines (plain or gzipped), Excel, Parquet or a folder of it, Feather, ORC "
-    "or .npy; - reads standard input"
+    "text, JSON Lines, Excel, Parquet, Feather, ORC, NumPy, WAV, FLAC, EDF, WFDB, HDF5, NetCDF, "
+    "MAT or TDMS; - reads standard input"
 )
+_EXTENT = "in samples, or a duration such as 2.5s or 90min"
 _DEBUG = "show the traceback of an error"
 _START = "a position from 0, a timestamp, or @ and a numeric time"
 _NORMALIZE = "move each window to the pattern's mean (offset), and also to its deviation (zscore)"
@@ -30,10 +32,23 @@ def _list_of(kind: Callable[[str], object]) -> Callable[[str], list[object]]:
     return parse
 
 
+def _extent(text: str) -> int | str:
+    """Return a count of samples, or a duration as it was typed."""
+    try:
+        return int(text)
+    except ValueError:
+        pass
+    try:
+        seconds_in(text)
+    except ValueError as error:
+        raise ArgumentTypeError(f"give a whole number of samples, or a duration. {error}") from None
+    return text
+
+
 def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading DATA (elb inspect shows what is found by default)")
     add = group.add_argument
-    add("--column", metavar="NAME", help="the column of values, by name or by number from 1")
+    add("--column", metavar="NAME", help="the column or channel, by name or by number from 1")
     add("--time-column", metavar="NAME", help="the column of timestamps, several as A,B,C, or none")
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help=". or , and allows thousands marks")
@@ -55,6 +70,8 @@ def _add_reading(parser: ArgumentParser) -> None:
     add("--sort", action="store_true", help="put the rows in order of time")
     add("--skip-lines", type=int, metavar="N", help="ignore the first N lines")
     add("--sheet", metavar="NAME", help="of a workbook, by name or by number from 1")
+    add("--member", metavar="NAME", help="the text file to read from a zip archive")
+    add("--rate", type=float, metavar="HZ", help="samples a second, for data without times")
 
 
 def _add_inspect(parser: ArgumentParser) -> None:
@@ -63,7 +80,7 @@ def _add_inspect(parser: ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="draw the series to a .png, .pdf or .svg file")
     add("--start", help=f"draw from here: {_START}")
     extent = parser.add_mutually_exclusive_group().add_argument
-    extent("--length", type=int, metavar="N")
+    extent("--length", type=_extent, metavar="N", help=_EXTENT)
     extent("--end", help="a position (excluded) or a time (included)")
     _add_reading(parser)
 
@@ -78,7 +95,13 @@ def _add_match(parser: ArgumentParser) -> None:
         help="peaks gives one match an event; all is every window (default), first the earliest "
         "without overlap, and best the best of each chain of overlaps",
     )
-    add("--spacing", type=int, metavar="N", help="between peaks (default: half the pattern)")
+    add(
+        "--spacing",
+        type=_extent,
+        metavar="N",
+        help=f"between peaks, {_EXTENT} (default: half the pattern)",
+    )
+    add("--resample", action="store_true", help="fit the pattern to the rate of the data")
     add(
         "--top",
         type=int,
@@ -120,7 +143,7 @@ def _add_find(parser: ArgumentParser) -> None:
         metavar="START",
         help=f"{_START}; repeat for more",
     )
-    add("--length", type=int, required=True, metavar="N", help="the samples in an event")
+    add("--length", type=_extent, required=True, metavar="N", help=f"of an event, {_EXTENT}")
     add(
         "--unlike",
         action="append",
@@ -153,7 +176,7 @@ def _add_pattern(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="PATTERN.toml", required=True)
     add("--start", required=True, help=_START)
     extent = parser.add_mutually_exclusive_group(required=True).add_argument
-    extent("--length", type=int, metavar="N")
+    extent("--length", type=_extent, metavar="N", help=_EXTENT)
     extent("--end", help="a position (excluded) or a time (included)")
     _add_shape(parser, f"{DEFAULT_PARTS} parts")
     limits = parser.add_mutually_exclusive_group().add_argument

@@ -2,8 +2,11 @@
 
 import logging
 from collections import Counter
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from elb.files.columns.decoration import Decoration
 from elb.files.options import ReadOptions
@@ -17,6 +20,16 @@ class Column(NamedTuple):
     head: list[str]  # its first fields, from which all guesses are made
     unit: str = ""
     decoration: Decoration | None = None  # which has been taken off its fields
+
+
+class ChannelRow(NamedTuple):
+    """What `elb inspect` says of one channel of a recording."""
+
+    name: str
+    unit: str
+    timing: str
+    size: str
+    is_clock: bool  # whether it has the times of the channel that is read
 
 
 class SkippedLine(NamedTuple):
@@ -34,16 +47,25 @@ class Account:
     facts: dict[str, str] = field(default_factory=dict)
     skipped: list[SkippedLine] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
+    channels: list[ChannelRow] = field(default_factory=list)  # of a recording
     value: int = 0  # the place of the column of values
     times: list[int] = field(default_factory=list)  # the places of the columns of times
+    time_name: str = ""  # empty if the samples have no times
+    time_unit: str = ""
+    rate: float | None = None  # in Hz, if the times are worked out from it
+    start: np.datetime64 | None = None  # of the first sample, if a recording states it
+    open_files: ExitStack = field(default_factory=ExitStack)  # closed when the reading ends
     # The conditions that would take one series, should there be several. Empty once advised.
     one_series: list[str] = field(default_factory=lambda: ["COLUMN=VALUE"])
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # the notes that the user should act on
     _noted_topics: set[str] = field(default_factory=set)
     _totals: Counter[str] = field(default_factory=Counter)
 
     def note(self, text: str, level: int = logging.WARNING) -> None:
         self.notes.append(text)
+        if level >= logging.WARNING:
+            self.warnings.append(text)
         if not self.options.quiet:
             log.log(level, "%s: %s", self.file, text)
 
@@ -64,3 +86,21 @@ class Account:
 
     def name_of(self, place: int) -> str:
         return self.columns[place].name or f"column {place + 1}"
+
+    def set_times(self, name: str, unit: str) -> None:
+        self.time_name = name or "time"
+        self.time_unit = unit
+
+    def set_rate(self, rate: float, has_start: bool) -> None:
+        self.rate = rate
+        self.set_times("time" if has_start else "seconds", "")
+
+    @property
+    def has_times(self) -> bool:
+        return bool(self.time_name)
+
+    @property
+    def time_label(self) -> str:
+        """The name of the times, with their unit."""
+        unit = self.time_unit.strip("()[]")
+        return f"{self.time_name} ({unit})" if unit else self.time_name

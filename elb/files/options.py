@@ -1,18 +1,23 @@
 """How a user asks for a file to be read."""
 
+import math
+import numbers
 import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from elb.arrays import Series
 from elb.files.columns import fields
 
 # The options that a user sets: each is a flag of the commands, and a key of `dataset=file`.
 TEXT_OPTIONS = (
     *("column", "time_column", "delimiter", "decimal", "encoding"),
-    *("blank_lines", "sheet", "bad_lines"),
+    *("blank_lines", "sheet", "bad_lines", "member"),
 )
-USER_OPTIONS = (*TEXT_OPTIONS, "gap", "where", "sort", "skip_lines")
+USER_OPTIONS = (*TEXT_OPTIONS, "gap", "where", "sort", "skip_lines", "rate")
 
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 _CHOICES = {
@@ -51,6 +56,8 @@ class ReadOptions:
     sort: bool | None = None
     skip_lines: int | None = None
     sheet: str | None = None
+    member: str | None = None  # of a zip archive
+    rate: float | None = None  # in Hz
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing
     quiet: bool = False  # notes are kept, but not logged
     speller: Speller = as_flag
@@ -70,6 +77,10 @@ class ReadOptions:
         skipped = self.skip_lines
         if skipped is not None and (type(skipped) is not int or skipped < 0):
             raise self._wrong("skip_lines", "a whole number from 0 up", skipped)
+        rate = self.rate
+        is_number = isinstance(rate, numbers.Real) and not isinstance(rate, bool)
+        if rate is not None and not (is_number and 0 < rate < math.inf):
+            raise self._wrong("rate", "the samples a second, above 0", rate)
 
     def _wrong(self, key: str, expected: str, given: object) -> ValueError:
         return ValueError(f"{self.spelt(key)} must be {expected}, not {given!r}")
@@ -105,6 +116,14 @@ class ReadOptions:
             fields.to_number(marker, decimal="," if "," in marker else ".", grouping=True)
             for marker in self._gap_markers - self._gap_words
         ]
+
+    def with_gaps(self, values: Series) -> Series:
+        """Return values with NaN in place of those markers."""
+        for marker in self.gap_numbers:
+            with np.errstate(over="ignore"):  # a float32 column holds it rounded
+                is_marker = (values == marker) | (values == np.float32(marker))
+            values = np.where(is_marker, np.nan, values)
+        return values
 
     def to_number(self, field: str, decimal: str) -> float:
         """Read a field of the column of values, or raise `ValueError` with the cause."""

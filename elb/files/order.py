@@ -42,7 +42,8 @@ class StepWatch:
         self.finish()
 
     def check(self, times: pa.Array | None, final: bool = False) -> None:
-        if times is None or not self._is_readable:
+        is_known_to_be_even = self._account.rate is not None and self.step is not None
+        if times is None or not self._is_readable or is_known_to_be_even:
             return
         self._seen += len(times)
         self._without_time += times.null_count

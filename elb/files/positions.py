@@ -1,13 +1,19 @@
-"""Finding stretches of a file, by position or by time."""
+"""Finding stretches of a file, by position or by time, and the step between its samples."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 
 from elb.arrays import Series, stretch
 from elb.files.source import Source
 from elb.times.lookup import Phrases, WantedTime, locate
+from elb.times.step_length import seconds_a_step
+from elb.times.steps import STEPS_TO_LEARN_FROM
+
+_LIVE_ROWS = 20  # that show a pipe's step well enough
 
 
 def as_position(mark: str) -> int | None:
@@ -17,7 +23,7 @@ def as_position(mark: str) -> int | None:
 
 def positions_of(source: Source, wanted: Sequence[WantedTime]) -> list[int]:
     """Look times up, in one pass over the whole file."""
-    if not source.account.times:
+    if not source.account.has_times:
         raise ValueError(
             f"{source.name} has no time column, so give {wanted[0].time!r} as a position"
         )
@@ -48,3 +54,26 @@ def stretches(source: Source, starts: Sequence[int], length: int) -> list[Series
         stretch(np.concatenate(pieces), 0, length, offset=start)
         for start, pieces in zip(starts, pieces_of_each, strict=True)
     ]
+
+
+def with_step_known(source: Source, patience: int = _LIVE_ROWS) -> tuple[Source, float | None]:
+    """Look ahead for the seconds a step. Return a source that still gives every chunk.
+
+    A pipe is held for `patience` samples at most.
+    """
+    account = source.account
+    if account.rate:
+        return source, 1 / account.rate
+    if not account.has_times:
+        return source, None
+    enough = min(patience, STEPS_TO_LEARN_FROM) if source.live else STEPS_TO_LEARN_FROM
+    seen = []
+    count = 0
+    for chunk in source.chunks:
+        seen.append(chunk)
+        count += len(chunk.values)
+        if count >= enough:
+            break
+    times = [chunk.times for chunk in seen if len(chunk.values)]
+    step = seconds_a_step(pa.concat_arrays(times), account.time_label) if times else None
+    return source._replace(chunks=itertools.chain(seen, source.chunks)), step

@@ -1,28 +1,31 @@
 """Opening a file, a folder or a pipe, and handing it to the reader of its format."""
 
-import gzip
 import io
+import lzma
 import os
 import stat
 import sys
+import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import NamedTuple, cast
 
 import pyarrow as pa
 
-from elb.files import order, sorting
+from elb.files import order, packing, sorting
 from elb.files.account import Account
 from elb.files.chunk import Chunks
+from elb.files.even_times import with_given_rate
 from elb.files.formats import known_formats
 from elb.files.formats.parquet import read_parquet_folder
+from elb.files.formats.wfdb_records import is_part_of_a_record
 from elb.files.options import ReadOptions
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
 
-_DAMAGE = (EOFError, zlib.error, pa.ArrowException, OSError)
-_GZIP_SIGNATURE = b"\x1f\x8b"
+_UNPACKING_ERRORS = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
+_DAMAGE = (EOFError, pa.ArrowException, OSError, *_UNPACKING_ERRORS)
 _HEAD_BYTES = 4096
 
 
@@ -62,53 +65,70 @@ def _guarded(chunks: Chunks, account: Account) -> Chunks:
     account.note_totals()
 
 
-def _read_file(
-    path: str, file: io.BufferedReader, account: Account, live: bool, stack: ExitStack
-) -> Chunks:
+def _read_stream(path: str, file: io.BufferedReader, account: Account, live: bool) -> Chunks:
     name = account.file
-    is_gzipped = file.peek(8).startswith(_GZIP_SIGNATURE)
-    stream = stack.enter_context(gzip.GzipFile(fileobj=file)) if is_gzipped else file
+    stream, compression = packing.unpacked(file)
+    if compression:
+        account.open_files.enter_context(stream)
     binary = known_formats.recognise(stream.peek(_HEAD_BYTES)[:_HEAD_BYTES], name)
-    if binary and (live or is_gzipped or path == "-"):
-        raise ValueError(f"{name}: a {binary.name} file must be given by name, and not be gzipped")
-    if account.options.sheet is not None and not (binary and binary.has_sheets):
+    if binary and (live or compression or path == "-"):
         raise ValueError(
-            f"{name} is no workbook, so {account.options.spelt('sheet')} does not apply"
+            f"{name}: a {binary.name} file must be given by name, and not be compressed"
         )
     if binary:
         account.facts["format"] = binary.name
         return binary.read(path, account)
 
-    read = stream.read1 if live else stream.read  # read1 does not wait for a pipe to fill up
-    chunks = read_text(line_blocks(read, account.options.encoding, name), account, live)
+    # read1 does not wait for a pipe to fill up.
+    read: packing.ReadBytes = stream.read1 if live else stream.read
     size = 0 if live else os.fstat(file.fileno()).st_size
+    if size and compression not in ("", packing.GZIP):  # gzip cannot expand much further
+        read = packing.within_limit(read, size, name)
+    chunks = read_text(line_blocks(read, account.options.encoding, name), account, live)
     if not size:
         return chunks
     return (chunk._replace(done=file.tell() / size) for chunk in chunks)
 
 
+def _read_path(path: str, account: Account) -> tuple[Chunks, bool]:
+    """Return the chunks, and whether they come from a pipe."""
+    if path == "-":
+        file = cast(io.BufferedReader, sys.stdin.buffer)
+    elif os.path.isdir(path):
+        with _naming_damage(account.file):
+            return read_parquet_folder(path, account), False
+    elif is_part_of_a_record(path):
+        account.facts["format"] = known_formats.WFDB.name
+        return known_formats.WFDB.read(path, account), False
+    else:
+        file = account.open_files.enter_context(open(path, "rb"))  # noqa: SIM115
+    live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+    with _naming_damage(account.file):
+        return _read_stream(path, file, account, live), live
+
+
+def _check_options_applied(account: Account) -> None:
+    for key, kind in (("sheet", "workbook"), ("member", "zip archive of text")):
+        if getattr(account.options, key) is not None and key not in account.facts:
+            option = account.options.spelt(key)
+            raise ValueError(f"{account.file} is no {kind}, so {option} does not apply")
+
+
 @contextmanager
 def open_source(path: str, options: ReadOptions, name: str | None = None) -> Iterator[Source]:
     """Open a file, a folder of Parquet files, or standard input for `-`."""
-    is_standard_input = path == "-"
-    name = name or ("standard input" if is_standard_input else path)
+    name = name or ("standard input" if path == "-" else path)
     account = Account(name, options)
-    with ExitStack() as stack:
-        if not is_standard_input and os.path.isdir(path):
-            live = False
-            with _naming_damage(name):
-                chunks = read_parquet_folder(path, account)
-        else:
-            file = sys.stdin.buffer if is_standard_input else stack.enter_context(open(path, "rb"))
-            live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-            with _naming_damage(name):
-                chunks = _read_file(path, cast(io.BufferedReader, file), account, live, stack)
+    with account.open_files:
+        chunks, live = _read_path(path, account)
+        _check_options_applied(account)
         if options.sort:
-            if not account.times:
+            if not account.has_times:
                 raise ValueError(
                     f"{name} has no times to {options.spelt('sort')} by; "
                     f"name them with {options.spelt('time_column')}"
                 )
             chunks = sorting.oldest_first(chunks, account)
+        chunks = with_given_rate(chunks, account)
         watch = order.StepWatch(account)
         yield Source(account, _guarded(watch.over(chunks), account), live, watch)

@@ -1,7 +1,5 @@
 """The picture that shows whether `find` has done well."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,8 +13,8 @@ from elb.matching.matches import Matches
 from elb.matching.pieces import sliceable
 from elb.plots import canvas
 from elb.plots.match_plots import MOST_WINDOWS, draw_outline, outline_of
+from elb.plots.outline import Outline
 from elb.plots.pattern_plots import draw_pattern
-from elb.times.indexes import index_of
 from elb.wording import counted
 
 _FEWEST_REJECTED = 20
@@ -52,18 +50,13 @@ def _draw_scores(axis: Axes, series: Sliceable, found: Matches) -> None:
     axis.locator_params(axis="x", integer=True)
 
 
-def finds_figure(series: Sliceable, found: Matches, name: str, times: Mapping[int, str]) -> Figure:
-    """`times` are those of some samples. Time need not run evenly, so they only label the axis."""
-    outline = outline_of(series)
+def finds_figure(series: Sliceable, found: Matches, name: str, outline: Outline) -> Figure:
     outline.mark(found.starts)
     with canvas.look():
         figure = Figure(figsize=(10, 5.8), layout="constrained")
         axes = figure.subplot_mosaic([["series", "series"], ["windows", "scores"]])
         title = f"{name}: {counted(len(found), 'find')}"
         draw_outline(axes["series"], outline, len(found.pattern), title)
-        if times:
-            axes["series"].set_xticks(list(times), map(canvas.literal, times.values()))
-            axes["series"].set_xlabel("time")
         _draw_windows(axes["windows"], series, found)
         _draw_scores(axes["scores"], series, found)
         canvas.legend(figure)
@@ -72,8 +65,4 @@ def finds_figure(series: Sliceable, found: Matches, name: str, times: Mapping[in
 
 def plot_finds(series: SeriesLike, found: Matches, name: str = "series") -> Figure:
     """Draw the finds on the series and over the pattern, and the best scores with the threshold."""
-    index = index_of(series)
-    times = {}
-    if index is not None and type(index).__name__ != "RangeIndex":
-        times = {place: str(index[place]) for place in evenly_spread(len(index))}
-    return finds_figure(sliceable(series), found, name, times)
+    return finds_figure(sliceable(series), found, name, outline_of(series))

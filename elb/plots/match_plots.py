@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from elb import palette
-from elb.arrays import Floats, Numbers, SeriesLike, Sliceable, slabs
+from elb.arrays import Floats, Numbers, SeriesLike, slabs
 from elb.learning.shapes import as_compared
 from elb.matching.matches import Matches
 from elb.matching.pieces import piece_of, pieces, sliceable
@@ -15,16 +15,22 @@ from elb.pattern import Pattern
 from elb.plots import canvas
 from elb.plots.outline import Outline
 from elb.plots.pattern_plots import MOST_PARTS, part_title
+from elb.times.indexes import as_arrow, holds_times, index_of
 from elb.wording import counted
 
 MOST_WINDOWS = 100  # drawn over the pattern
+_ROWS = 2**20  # of an index, converted at a time
 
 
-def outline_of(series: Sliceable) -> Outline:
-    outline = Outline()
-    for _, piece in pieces(series, 1):
+def outline_of(series: SeriesLike) -> Outline:
+    index = index_of(series)
+    outline = Outline("time" if index is None or index.name is None else str(index.name))
+    for _, piece in pieces(sliceable(series), 1):
         for _, values in slabs(piece, 1):
             outline.add(values)
+    if holds_times(index):
+        for first in range(0, len(index), _ROWS):
+            outline.times.add(as_arrow(index[first : first + _ROWS]))
     return outline
 
 
@@ -36,6 +42,7 @@ def draw_outline(axis: Axes, outline: Outline, n: int, title: str) -> None:
     full_height = axis.get_xaxis_transform()
     axis.broken_barh(bars, (0, 1), color=palette.ORANGE, alpha=0.5, transform=full_height)
     axis.set(title=canvas.literal(title), xlabel="sample", xlim=(0, max(outline.count, 1)))
+    outline.times.draw_above(axis)
 
 
 def _draw_part(axis: Axes, pattern: Pattern, number: int, windows: Floats, label: str) -> None:
@@ -74,9 +81,9 @@ def matches_figure(
 
 def plot_matches(series: SeriesLike, found: Matches, name: str = "series") -> Figure:
     """Draw a series with its matches, and the matches over the pattern, part by part."""
+    outline = outline_of(series)
     series = sliceable(series)
     n = len(found.pattern)
-    outline = outline_of(series)
     outline.mark(found.starts)
     windows = [piece_of(series, start, start + n) for start in found.starts[:MOST_WINDOWS]]
     return matches_figure(outline, windows, len(found), found.pattern, name)

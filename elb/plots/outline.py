@@ -1,8 +1,10 @@
 """A long series, reduced to what a picture can show."""
 
 import numpy as np
+import pyarrow as pa
 
 from elb.arrays import Floats, Integers, Series
+from elb.plots.time_axis import TimeAxis
 
 BUCKETS = 4096
 
@@ -10,7 +12,8 @@ BUCKETS = 4096
 class Outline:
     """The lowest and highest value of each *bucket* of samples. Buckets widen as samples come."""
 
-    def __init__(self) -> None:
+    def __init__(self, time_label: str = "time") -> None:
+        self.times = TimeAxis(time_label)
         self.width = 1  # samples in a bucket
         self.count = 0
         self.low = np.full(BUCKETS, np.nan)
@@ -25,9 +28,11 @@ class Outline:
         unmatched = np.zeros(BUCKETS // 2, dtype=bool)
         self.matched = np.append(self.matched[::2] | self.matched[1::2], unmatched)
 
-    def add(self, values: Series) -> None:
+    def add(self, values: Series, times: pa.Array | None = None) -> None:
         if len(values) == 0:
             return
+        if times is not None:
+            self.times.add(times)
         while self.count + len(values) > BUCKETS * self.width:
             self._double_width()
         first_bucket, already_in_it = divmod(self.count, self.width)

@@ -1,6 +1,9 @@
-"""Arrow arrays as text."""
+"""Arrow arrays as text, and NumPy's times as Arrow arrays."""
 
+import numpy as np
 import pyarrow as pa
+
+from elb.arrays import Numbers
 
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
@@ -25,3 +28,13 @@ def templates(array: pa.Array) -> pa.DictionaryArray:
     return pa.StringArray.from_buffers(
         len(array), offsets, zeroed, offset=array.offset
     ).dictionary_encode()
+
+
+def arrow_times(times: Numbers) -> pa.Array:
+    """Convert timestamps, durations or numbers. One that is missing becomes null."""
+    kind = times.dtype.kind
+    if kind in "Mm":  # Arrow knows only seconds to nanoseconds
+        unit, _ = np.datetime_data(times.dtype)
+        return pa.array(times.astype(f"{kind}8[{unit if unit in ('ms', 'us', 'ns') else 's'}]"))
+    numbers = np.ma.getdata(times).astype(times.dtype.newbyteorder("="))
+    return pa.array(numbers, mask=np.ma.getmaskarray(times) | np.isnan(numbers))

@@ -40,6 +40,8 @@ class Dataset:
     where: tuple[str, ...] | None = None
     sort: bool | None = None
     skip_lines: int | None = None
+    member: str | None = None
+    rate: float | None = None
 
     @property
     def is_ucr(self) -> bool:

@@ -12,14 +12,17 @@ from elb.arrays import Floats
 from elb.bench.config.cell import Dataset
 from elb.bench.config.hydra_driver import as_typed
 from elb.files.options import USER_OPTIONS, OptionValue, ReadOptions
+from elb.files.positions import with_step_known
 from elb.files.source import open_source
 from elb.pattern import Pattern, with_thresholds
+from elb.pattern.resampling import length_at_step, other_rate_warning
 
 
 class Recording(NamedTuple):
     values: Floats
     checksum: str
     has_gaps: bool
+    step: float | None  # in seconds
 
 
 def _as_key(option: str, value: OptionValue) -> str:
@@ -33,7 +36,8 @@ def read_recording(dataset: Dataset) -> Recording:
     path = os.path.expanduser(str(dataset.path))
     if path == "-" or Path(path).is_fifo():
         raise ValueError("dataset.path must be a file, since it is read more than once")
-    statuses = [os.stat(path), *(file.stat() for file in sorted(Path(path).rglob("*")))]
+    files = [Path(path), *sorted(Path(path).rglob("*"))]
+    statuses = [file.stat() for file in files if file.exists()]  # a WFDB record's name is no file
     version = tuple((status.st_mtime_ns, status.st_size) for status in statuses)
     options = ReadOptions(**{key: getattr(dataset, key) for key in USER_OPTIONS}, speller=_as_key)
     return _read(os.path.abspath(path), path, options, version)
@@ -42,12 +46,25 @@ def read_recording(dataset: Dataset) -> Recording:
 @lru_cache(maxsize=4)
 def _read(path: str, name: str, options: ReadOptions, _version: object) -> Recording:
     with open_source(path, options, name) as source:
+        source, step = with_step_known(source)
         values = np.concatenate([np.empty(0), *(chunk.values for chunk in source.chunks)])
     checksum = hashlib.sha256(values.data).hexdigest()
-    return Recording(values, checksum, has_gaps=not np.isfinite(values).all())
+    return Recording(values, checksum, has_gaps=not np.isfinite(values).all(), step=step)
 
 
 def scaled_pattern(dataset: Dataset) -> Pattern:
     """Return the pattern of the file, with its thresholds scaled."""
     own = Pattern.load(os.path.expanduser(str(dataset.pattern)))
     return with_thresholds(own, own.thresholds * (dataset.threshold_scale or 1))
+
+
+def other_rate_note(dataset: Dataset) -> str:
+    """Say so if the pattern was made from data of another rate, or return an empty text."""
+    pattern = scaled_pattern(dataset)
+    step = read_recording(dataset).step
+    if pattern.step is None or step is None:
+        return ""
+    length = length_at_step(len(pattern), pattern.step, step)
+    if length == len(pattern):
+        return ""
+    return other_rate_warning(pattern.step, step, f"in Python, save pattern.resampled({length})")

@@ -33,7 +33,13 @@ BASELINES = {
 }
 COUNTS = ["samples_read", "bounds_compared", "samples_verified"]
 # Their columns follow `LaterColumns`, so that released columns keep their places.
-_LATER_SETTINGS = ("stream.joined", "scale.limit", "dataset.bad_lines")
+_LATER_SETTINGS = (
+    "stream.joined",
+    "scale.limit",
+    "dataset.bad_lines",
+    "dataset.member",
+    "dataset.rate",
+)
 
 
 class _Speedup(NamedTuple):

@@ -6,21 +6,23 @@ import tempfile
 import warnings
 from argparse import Namespace
 
-from elb.arrays import OnDisk, evenly_spread
+from elb.arrays import OnDisk
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, progress_bar, read_options, with_progress
 from elb.cli.output import MatchWriter
 from elb.cli.output_paths import check_pattern_output, check_plot
+from elb.cli.rates import as_samples
+from elb.files.positions import with_step_known
 from elb.learning.finding import Finds, find
 from elb.matching.live.recent import RecentSamples
 from elb.matching.matches import select
-from elb.times.arrow_text import texts
+from elb.pattern import with_step
 from elb.wording import counted
 
 log = logging.getLogger(__name__)
 
 
-def _search(series: OnDisk, data: DataFile, arguments: Namespace) -> Finds:
+def _search(series: OnDisk, data: DataFile, length: int, arguments: Namespace) -> Finds:
     marks = data.positions([*arguments.example, *arguments.unlike])
     examples = len(arguments.example)
     # The bar goes through the series once for each pass. Doubts are logged last, to be seen.
@@ -29,7 +31,7 @@ def _search(series: OnDisk, data: DataFile, arguments: Namespace) -> Finds:
         return find(
             series,
             examples=marks[:examples],
-            length=arguments.length,
+            length=length,
             unlike=marks[examples:],
             top=arguments.top,
             normalize=normalization(arguments.normalize),
@@ -41,14 +43,11 @@ def _search(series: OnDisk, data: DataFile, arguments: Namespace) -> Finds:
         )
 
 
-def _write_with_times(
-    found: Finds, writer: MatchWriter, data: DataFile, ticks: list[int]
-) -> dict[int, str]:
-    """Read the file again for the finds' times. Also return the times at `ticks`."""
+def _write_with_times(found: Finds, writer: MatchWriter, data: DataFile) -> None:
+    """Read the file again for the finds' times."""
     recent = RecentSamples(len(found.pattern))
     ends = found.ends
     written = 0
-    tick_times = {}
     with data.open() as source:
         for chunk in with_progress(source, "writing"):
             recent.add(chunk.values, chunk.times)
@@ -56,10 +55,6 @@ def _write_with_times(
             for batch in recent.in_batches(select(found, slice(written, due))):
                 writer.write(batch.found, batch.times)
             written = due
-            for tick in ticks:
-                if recent.times is not None and recent.first <= tick < recent.seen:
-                    tick_times[tick] = texts(recent.times.slice(tick - recent.first, 1))[0]
-    return tick_times
 
 
 def _log_summary(found: Finds, samples: int, title: str) -> None:
@@ -70,30 +65,36 @@ def _log_summary(found: Finds, samples: int, title: str) -> None:
 
 
 def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
+    outline = None
     with data.open() as source:
+        source, step = with_step_known(source)
+        length = as_samples("--length", arguments.length, step, source)
+        if arguments.plot:
+            from elb.plots.outline import Outline
+
+            outline = Outline(source.account.time_label)
         for chunk in with_progress(source, "reading"):
             series.append(chunk.values)
-    found = _search(series, data, arguments)
+            if outline:
+                outline.add(chunk.values, chunk.times)
+    found = _search(series, data, length, arguments)
     if arguments.output:
-        found.pattern.save(arguments.output)
+        with_step(found.pattern, step).save(arguments.output)
 
-    has_times = bool(source.account.times)
     writer = MatchWriter(found.pattern, arguments.format)
-    tick_times = {}
     try:
-        writer.begin(has_times)
-        if has_times:
-            tick_times = _write_with_times(found, writer, data, evenly_spread(len(series)))
+        writer.begin(source.account.has_times)
+        if source.account.has_times:
+            _write_with_times(found, writer, data)
         else:
             writer.write(found)
         sys.stdout.flush()
     finally:  # also if the reader has closed the pipe, as head does
         _log_summary(found, len(series), source.title)
-    if arguments.plot:
+    if outline:
         from elb.plots import canvas, find_plots
 
-        figure = find_plots.finds_figure(series, found, source.title, tick_times)
-        canvas.save(figure, arguments.plot)
+        canvas.save(find_plots.finds_figure(series, found, source.title, outline), arguments.plot)
 
 
 def run(arguments: Namespace) -> None:

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from elb.cli.inputs import DataFile, data_file, has_time, read_options, with_progress
+from elb.cli.inputs import data_file, has_time, read_options, with_progress
 from elb.cli.output_paths import check_plot
+from elb.cli.rates import as_samples
 from elb.files.account import Account
 from elb.files.chunk import Chunk
+from elb.files.positions import with_step_known
 from elb.files.source import Source
 from elb.matching.argument_checks import check_count
 from elb.times.arrow_text import texts
@@ -71,11 +73,11 @@ def _printable(text: str) -> str:
     return text if len(text) <= _WIDEST else text[: _WIDEST - 3] + "..."
 
 
-def _print_section(title: str, rows: Iterable[Iterable[object]]) -> None:
+def _print_section(title: str, rows: Iterable[Iterable[object]], whole: bool = False) -> None:
     table = [[_printable(str(item)) for item in row] for row in rows]
     if not table:
         return
-    if len(table) > 2 * _LINES_SHOWN:
+    if len(table) > 2 * _LINES_SHOWN and not whole:
         ellipsis = ["..."] + [""] * (len(table[0]) - 1)
         table = [*table[:_LINES_SHOWN], ellipsis, *table[-_LINES_SHOWN:]]
     print(title, *aligned_lines(table), "", sep="\n")
@@ -99,6 +101,16 @@ def _column_rows(account: Account) -> Iterator[Iterable[object]]:
         yield place + 1, column.name or "(no name)", column.kind, example[:32], role
 
 
+def _channel_rows(source: Source) -> Iterator[Iterable[object]]:
+    for number, channel in enumerate(source.account.channels, start=1):
+        role = ""
+        if channel.name == source.column:
+            role = "<- values"
+        elif channel.is_clock:
+            role = "<- times"
+        yield number, channel.name, channel.unit, channel.timing, channel.size, role
+
+
 def _sample_rows(summary: _SeriesSummary) -> Iterator[Iterable[object]]:
     for position, time, value in summary.first:
         yield position, time, f"{value:.10g}"
@@ -111,8 +123,11 @@ def _sample_rows(summary: _SeriesSummary) -> Iterator[Iterable[object]]:
 
 def _step_text(source: Source) -> str:
     watch = source.watch
+    rate = source.account.rate
+    if rate:
+        return f"{1 / rate:g} s, which is {rate:.10g} Hz"
     if watch.step is None:
-        return "not known" if source.account.times else "not known: there are no times"
+        return "not known" if source.account.has_times else "not known: there are no times"
     size = abs(watch.step)
     if watch.kind == NUMBERS:
         text = f"{size:g}"
@@ -141,7 +156,10 @@ def _describe(source: Source, picture: "StretchPicture | None") -> None:
     account = source.account
     _print_section(_printable(source.name), [pair for pair in account.facts.items() if pair[1]])
     _print_section("Lines above the data", _lines_above(account))
-    _print_section("Columns", _column_rows(account))
+    if account.channels:
+        _print_section("Channels", _channel_rows(source), whole=True)
+    else:
+        _print_section("Columns", _column_rows(account))
 
     lines_above = len(account.skipped)
     summary = _SeriesSummary()
@@ -160,13 +178,12 @@ def _describe(source: Source, picture: "StretchPicture | None") -> None:
             print(f"Note: if {extreme:.10g} marks a gap, give --gap={extreme:.10g}")
 
 
-def _empty_picture(data: DataFile, arguments: Namespace) -> "StretchPicture":
+def _empty_picture(source: Source, edges: list[int], length: int | None) -> "StretchPicture":
     from elb.plots.stretch_plots import StretchPicture
 
-    edges = data.positions([arguments.start or "0"], arguments.end)
-    if arguments.length is not None:
-        edges.append(edges[0] + check_count("--length", arguments.length))
-    return StretchPicture(*edges)
+    if length is not None:
+        edges = [edges[0], edges[0] + check_count("--length", length)]
+    return StretchPicture(source.account.time_label, *edges)
 
 
 def run(arguments: Namespace) -> None:
@@ -177,8 +194,13 @@ def run(arguments: Namespace) -> None:
     options = replace(read_options(arguments), any_column=True, quiet=True)
     several_passes = has_time([arguments.start, arguments.end])
     with data_file(arguments.data, options, several_passes) as data:
-        picture = _empty_picture(data, arguments) if arguments.plot else None
+        edges = data.positions([arguments.start or "0"], arguments.end)
         with data.open() as source:
+            length = arguments.length
+            if isinstance(length, str):
+                source, step = with_step_known(source)
+                length = as_samples("--length", length, step, source)
+            picture = _empty_picture(source, edges, length) if arguments.plot else None
             _describe(source, picture)
     if picture:
         from elb.plots import canvas

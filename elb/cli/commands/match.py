@@ -10,10 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from elb.arrays import Integers, Series
+from elb.cli import rates
 from elb.cli.inputs import read_options, with_progress
 from elb.cli.output import MatchWriter, explain_miss
 from elb.cli.output_paths import check_plot
 from elb.files.chunk import Chunk
+from elb.files.positions import with_step_known
 from elb.files.source import Source, open_source
 from elb.matching.live.events import EventFinder, EventRanker
 from elb.matching.live.recent import HeldMatches, RecentSamples, TimedMatches
@@ -26,11 +28,11 @@ log = logging.getLogger(__name__)
 class _MatchPicture:
     """Gathers what `--plot` draws, in bounded memory. Only this imports matplotlib."""
 
-    def __init__(self) -> None:
+    def __init__(self, time_label: str) -> None:
         from elb.plots.match_plots import MOST_WINDOWS
         from elb.plots.outline import Outline
 
-        self.outline = Outline()
+        self.outline = Outline(time_label)
         self._most_windows = MOST_WINDOWS
         self._windows: list[Series] = []
 
@@ -62,7 +64,7 @@ class _MatchRun:
             self._finder = EventRanker(pattern, self._recent, arguments.top, arguments.spacing)
         self._nearest = EventRanker(pattern, self._recent, 1) if arguments.nearest else None
         self._writer = MatchWriter(pattern, arguments.format)
-        self._picture = _MatchPicture() if arguments.plot else None
+        self._picture = _MatchPicture(source.account.time_label) if arguments.plot else None
         self._matches = 0
         self._gaps = 0
         self._began = time.perf_counter()
@@ -71,7 +73,7 @@ class _MatchRun:
         self._writer.begin(has_times=chunk.times is not None)
         self._gaps += len(chunk.values) - int(np.count_nonzero(np.isfinite(chunk.values)))
         if self._picture:
-            self._picture.outline.add(chunk.values)
+            self._picture.outline.add(chunk.values, chunk.times)
         self._recent.add(chunk.values, chunk.times)
         self._write(self._finder.update())
         if self._nearest and not self._matches:
@@ -119,6 +121,15 @@ def run(arguments: Namespace) -> None:
     check_plot(arguments.plot, arguments.pattern, arguments.data)
     options = replace(read_options(arguments), patience=len(pattern))
     with open_source(arguments.data, options) as source:
+        step = None
+        if pattern.step or arguments.resample or isinstance(arguments.spacing, str):
+            source, step = with_step_known(source, len(pattern))
+        if arguments.resample:
+            pattern = rates.resampled_for(pattern, arguments.pattern, step, source)
+        else:
+            rates.warn_if_rates_differ(pattern, arguments.pattern, step)
+        if arguments.spacing is not None:
+            arguments.spacing = rates.as_samples("--spacing", arguments.spacing, step, source)
         matching = _MatchRun(pattern, source, arguments)
         try:
             for chunk in with_progress(source):

@@ -8,9 +8,10 @@ import numpy as np
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, has_time, read_options
 from elb.cli.output_paths import check_pattern_output, check_plot
+from elb.cli.rates import as_samples
 from elb.files import positions
 from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
-from elb.pattern import Pattern
+from elb.pattern import Pattern, with_step
 
 log = logging.getLogger(__name__)
 
@@ -35,12 +36,14 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
     if length is None:
         end = starts.pop()
         length = end - starts[0]
-    check_length(length)
     with data.open() as source:
+        source, step = positions.with_step_known(source)
+        length = as_samples("--length", length, step, source)
+        check_length(length)
         stretches = positions.stretches(source, starts, length)
     # The stretches are laid end to end, so the examples follow the pattern.
     places = range(length, length * len(stretches), length)
-    return cut_pattern(
+    pattern = cut_pattern(
         np.concatenate(stretches),
         0,
         length,
@@ -54,6 +57,7 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
         normalize=normalization(arguments.normalize),
         names=arguments.names,
     )
+    return with_step(pattern, step)
 
 
 def run(arguments: Namespace) -> None:

@@ -79,6 +79,9 @@ class Selection:
             raise ValueError(f"{account.file}: the values and the times cannot be the same column")
         account.value = self.value
         account.times = list(self.times.places)
+        if account.times:
+            columns = [account.columns[place] for place in account.times]
+            account.set_times(columns[0].name if len(columns) == 1 else "", columns[0].unit)
         self._look_for_several_series()
 
     def _parse_condition(self, text: str) -> _Condition:
@@ -140,10 +143,7 @@ class Selection:
     def chunk(self, values: Series, others: ArrowColumns) -> Chunk:
         """Make a chunk of rows that have been kept."""
         self._any_kept |= len(values) > 0
-        for marker in self._account.options.gap_numbers:
-            with np.errstate(over="ignore"):  # a float32 column holds it rounded
-                is_marker = (values == marker) | (values == np.float32(marker))
-            values = np.where(is_marker, np.nan, values)
+        values = self._account.options.with_gaps(values)
         times = self.times.join([_without_gap_words(others[place]) for place in self.times.places])
         return Chunk(values, times, done=None)
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 from elb.files.account import Account
 from elb.files.chunk import Chunks
 from elb.files.formats.typed_table import Batches, TypedTable, read_table
+from elb.times.arrow_text import arrow_times
 
 _MOST_VALUES_AT_ONCE = 2**20
 _MOST_COLUMNS = 10_000
@@ -42,11 +43,8 @@ def _as_arrow(column: np.ndarray) -> pa.Array:
     kind = column.dtype.kind
     if column.ndim > 1 or kind not in "fiubMmSU":
         return pa.nulls(len(column))
-    if kind in "Mm":  # Arrow knows only seconds to nanoseconds
-        unit, _ = np.datetime_data(column.dtype)
-        if unit not in ("ms", "us", "ns"):
-            unit = "s"
-        return pa.array(column.astype(f"{kind}8[{unit}]"))
+    if kind in "Mm":
+        return arrow_times(column)
     if kind in "SU":
         return pa.array(column.astype(str))
     return pa.array(column.astype(np.int64 if kind == "i" else np.float64))

@@ -4,8 +4,6 @@ import csv
 import datetime
 import io
 import os
-import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -23,7 +21,6 @@ if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
 _ROUNDING = datetime.timedelta(microseconds=500)
-_ZIP_ADVICE = "a zip archive, and no workbook; unpack it. From an .npz file, that gives .npy files"
 
 _Sheet = list[list[Any]]  # of whatever the library makes of a cell
 
@@ -120,13 +117,6 @@ def _chosen_sheet(book: "CalamineWorkbook", path: str, account: Account) -> tupl
     return chosen, sheets[chosen]
 
 
-def _is_plain_archive(path: str) -> bool:
-    if not zipfile.is_zipfile(path):
-        return False
-    with zipfile.ZipFile(path) as archive:
-        return not any(re.fullmatch(r"xl/.*|content\.xml", name) for name in archive.namelist())
-
-
 def read_workbook(path: str, account: Account) -> Chunks:
     import python_calamine
 
@@ -134,14 +124,13 @@ def read_workbook(path: str, account: Account) -> Chunks:
         with open(path, "rb") as file:
             name, sheet = _chosen_sheet(python_calamine.load_workbook(file), path, account)
     except python_calamine.CalamineError as error:
-        if _is_plain_archive(path):
-            raise ValueError(f"{account.file} is {_ZIP_ADVICE}") from None
         raise ValueError(f"{account.file} is a workbook that cannot be read: {error}") from None
     _add_midnights(sheet)
     text = io.StringIO()
     csv.writer(text, delimiter="\t").writerows(map(_as_field, row) for row in sheet)
 
-    account.facts["format"] = f"workbook, sheet {name!r}; its rows are the lines"
+    account.facts["format"] = "workbook, whose rows are the lines"
+    account.facts["sheet"] = name
     account.facts["delimiter"] = ""  # the tabs are ours, so `elb inspect` does not show them
     account.options = replace(account.options, delimiter="\t")
     data = io.BytesIO(text.getvalue().encode())

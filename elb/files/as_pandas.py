@@ -1,0 +1,70 @@
+"""A whole source as a pandas Series."""
+
+import datetime
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from elb.arrays import Series
+from elb.files.source import Source
+from elb.times.arrow_text import is_text
+from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser
+
+
+def _zone_of(offsets: set[int]) -> datetime.timezone:
+    """Where the offset changes, as with summer time, UTC is the only zone that is sure to fit."""
+    if len(offsets) > 1:
+        return datetime.UTC
+    return datetime.timezone(datetime.timedelta(microseconds=min(offsets) // 1000))
+
+
+def _parsed_index(times: pa.ChunkedArray) -> pd.Index:
+    """Parse the times as the commands do. Those that cannot be parsed stay labels."""
+    parser = TimeParser()
+    pieces = [piece.drop_null() for piece in times.chunks if piece.null_count < len(piece)]
+    try:
+        parsed = parser.parse_pieces(pieces, on_error="")
+    except ValueError:
+        parsed = None
+    if parsed is None:
+        return pd.Index(times.to_pandas())
+    if parsed.kind == NUMBERS:
+        if not times.null_count and (is_text(times) or pa.types.is_integer(times.type)):
+            with suppress(pa.ArrowInvalid):  # a float would round nanoseconds since 1970
+                return pd.Index(times.cast(pa.int64()).to_numpy())
+        known = parsed.instants
+        missing = np.array(np.nan, known.dtype)
+    else:
+        known = parsed.instants.view("m8[ns]" if parsed.kind == CLOCKS else "M8[ns]")
+        missing = np.array("NaT", known.dtype)
+    labels = np.full(len(times), missing)
+    labels[times.is_valid().to_numpy()] = known
+    index = pd.Index(labels)
+    if parser.zone_offsets:
+        return index.tz_localize("UTC").tz_convert(_zone_of(parser.zone_offsets))
+    return index
+
+
+def _index_of(pieces: list[pa.Array], source: Source) -> pd.Index:
+    times = pa.chunked_array([piece.cast(pieces[0].type) for piece in pieces])
+    is_ready = pa.types.is_timestamp(times.type) or pa.types.is_duration(times.type)
+    index = pd.Index(times.to_pandas()) if is_ready else _parsed_index(times)
+    account = source.account
+    return index.rename(account.time_label if index.dtype.kind in "fiu" else account.time_name)
+
+
+def whole_series(source: Source) -> pd.Series:
+    values: list[Series] = [np.empty(0)]
+    times = []
+    for chunk in source.chunks:
+        values.append(chunk.values)
+        if chunk.times is not None and len(chunk.times):
+            times.append(chunk.times)
+    index = _index_of(times, source) if times else None
+    series = pd.Series(np.concatenate(values), index, name=source.column, copy=False)
+    unit = source.account.columns[source.account.value].unit
+    if unit:
+        series.attrs["unit"] = unit
+    return series

@@ -1,0 +1,44 @@
+"""The times of samples that come at a known rate."""
+
+import math
+
+import numpy as np
+import pyarrow as pa
+
+from elb.files.account import Account
+from elb.files.chunk import Chunks
+from elb.times.calendar import SECOND
+
+
+def even_times(first: int, stop: int, rate: float, start: np.datetime64 | None) -> pa.Array:
+    """Return timestamps, or without a start the seconds from the first sample."""
+    positions = np.arange(first, stop, dtype=np.float64)
+    if start is None:
+        return pa.array(positions / rate)
+    nanoseconds = np.rint(positions * (SECOND / rate)).astype("m8[ns]")
+    return pa.array(start.astype("M8[ns]") + nanoseconds)
+
+
+def _timed(chunks: Chunks, rate: float, start: np.datetime64 | None) -> Chunks:
+    first = 0
+    for chunk in chunks:
+        stop = first + len(chunk.values)
+        yield chunk._replace(times=even_times(first, stop, rate, start))
+        first = stop
+
+
+def with_given_rate(chunks: Chunks, account: Account) -> Chunks:
+    """Use the user's rate, if the file has no times of its own."""
+    rate = account.options.rate
+    if rate is None:
+        return chunks
+    if not account.has_times:
+        account.set_rate(rate, has_start=account.start is not None)
+        return _timed(chunks, rate, account.start)
+    if not math.isclose(rate, account.rate or 0):
+        spelt = account.options.spelt
+        account.note(
+            f"it has its own times, so {spelt('rate')} is not used; "
+            f"to replace them, also give {spelt('time_column', 'none')}"
+        )
+    return chunks

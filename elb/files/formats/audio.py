@@ -1,0 +1,38 @@
+"""WAV and FLAC, through soundfile. It scales integer samples to lie within ±1."""
+
+import re
+from functools import partial
+from typing import cast
+
+import numpy as np
+
+from elb.arrays import Numbers
+from elb.files.account import Account
+from elb.files.recordings.attributes import start_from
+from elb.files.recordings.channel import Channel, Index
+
+_FRAMES = 2**15  # read at a time, since each holds every channel
+
+
+def audio_channels(path: str, account: Account) -> list[Channel]:
+    import soundfile
+
+    file = account.open_files.enter_context(soundfile.SoundFile(path))
+    sizes = re.search(r"^data : (\d+) \(should be (\d+)\)", file.extra_info, re.MULTILINE)
+    if sizes and int(sizes[1]) > int(sizes[2]):
+        account.note(f"it is shorter than its header says; its {file.frames:,} samples are read")
+
+    def read(number: int, index: Index) -> Numbers:
+        span = cast(slice, index[0])
+        file.seek(span.start)
+        pieces = [
+            file.read(min(_FRAMES, span.stop - first), always_2d=True)[:, number].copy()
+            for first in range(span.start, span.stop, _FRAMES)
+        ]
+        return np.concatenate(pieces)
+
+    start = start_from(file.date)
+    return [
+        Channel(f"channel {n + 1}", (file.frames,), partial(read, n), "", file.samplerate, start)
+        for n in range(file.channels)
+    ]

@@ -1,0 +1,56 @@
+"""NumPy's .npz files, which are zip archives of .npy files. Pickled objects are never loaded."""
+
+import math
+import os
+import shutil
+import tempfile
+import zipfile
+from functools import cache, partial
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from elb.arrays import Numbers
+from elb.files.account import Account
+from elb.files.recordings.attributes import with_clock, with_shared_timing
+from elb.files.recordings.channel import Channel, Index, channels_of_array
+
+
+def _shape_and_type(archive: zipfile.ZipFile, member: str) -> tuple[tuple[int, ...], np.dtype]:
+    with archive.open(member) as file:
+        if npy_format.read_magic(file) == (1, 0):
+            shape, _, dtype = npy_format.read_array_header_1_0(file)
+        else:
+            shape, _, dtype = npy_format.read_array_header_2_0(file)
+    return shape, dtype
+
+
+def npz_channels(path: str, account: Account) -> list[Channel]:
+    archive = account.open_files.enter_context(zipfile.ZipFile(path))
+    scratch = account.open_files.enter_context(tempfile.TemporaryDirectory())
+
+    @cache
+    def unpacked(member: str) -> str:
+        """NumPy would load a member whole, but it can map a file."""
+        copy = os.path.join(scratch, str(len(os.listdir(scratch))))
+        with archive.open(member) as packed, open(copy, "wb") as file:
+            shutil.copyfileobj(packed, file)
+        return copy
+
+    def read(member: str, index: Index) -> Numbers:
+        # Mapped anew each time, so that pages already read leave the process.
+        return np.array(np.load(unpacked(member), mmap_mode="r")[index])
+
+    channels = []
+    singles = {}
+    for member in archive.namelist():
+        name = member.removesuffix(".npy")
+        shape, dtype = _shape_and_type(archive, member)
+        if dtype.hasobject:
+            continue
+        if math.prod(shape) == 1:
+            with archive.open(member) as file:
+                single = npy_format.read_array(file)
+            singles[name] = single.astype(str) if dtype.kind == "M" else single
+        channels += channels_of_array(name, shape, dtype, partial(read, member))
+    return with_shared_timing(with_clock(channels), singles)

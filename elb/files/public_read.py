@@ -1,0 +1,73 @@
+"""`elb.read`: the commands' reader, for Python."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from elb.exceptions import DataWarning
+from elb.files.options import TEXT_OPTIONS, USER_OPTIONS, OptionValue, ReadOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _as_keyword(key: str, value: OptionValue) -> str:
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    return f"{key}=" if value is None else f"{key}={value!r}"
+
+
+def _as_texts(given: object) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        return tuple(f"{column}={value}" for column, value in given.items())
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(map(str, given))
+    return (str(given),)
+
+
+def _read_options(keywords: dict[str, Any]) -> ReadOptions:
+    for key in keywords:
+        if key not in USER_OPTIONS:
+            raise TypeError(f"read has no option {key!r}; it takes {', '.join(USER_OPTIONS)}")
+    given = {key: value for key, value in keywords.items() if value is not None}
+    if isinstance(given.get("time_column"), list | tuple):
+        given["time_column"] = ",".join(_as_texts(given["time_column"]))
+    for key in given.keys() & set(TEXT_OPTIONS):
+        given[key] = str(given[key])
+    for key in given.keys() & {"gap", "where"}:
+        given[key] = _as_texts(given[key])
+    return ReadOptions(**given, quiet=True, speller=_as_keyword)
+
+
+def read(
+    path: str | os.PathLike[str], column: str | int | None = None, **options: Any
+) -> "pd.Series":
+    """Read one series from a file of any format that the commands read.
+
+    Gaps are NaN. What the commands would warn of is given as a `DataWarning`.
+
+    Parameters
+    ----------
+    path : str or path
+    column : str or int, optional
+        A column or channel, by its name or by its number from 1. It may be left out where the
+        file has only one series.
+    **options
+        The commands' options for reading, such as `time_column="none"`, `gap=[-9999]`,
+        `where={"turbine": "T01"}`, `sort=True` or `rate=250`.
+
+    Returns
+    -------
+    pandas.Series
+        Physical values as float64. The index has the file's times, or else positions from 0.
+    """
+    from elb.files.as_pandas import whole_series
+    from elb.files.source import open_source
+
+    chosen = _read_options({"column": column, **options})
+    with open_source(os.path.expanduser(os.fsdecode(path)), chosen) as source:
+        series = whole_series(source)
+    for text in source.account.warnings:
+        warnings.warn(f"{source.name}: {text}", DataWarning, stacklevel=2)
+    return series

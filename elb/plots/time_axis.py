@@ -1,0 +1,112 @@
+"""Short, round times above an axis that counts samples.
+
+Time need not run evenly, so it cannot be the axis itself. Instead, the times of a few thousand
+samples are kept, and each round time is put between the two of those that it lies between.
+"""
+
+import numpy as np
+import pyarrow as pa
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+
+from elb.arrays import Floats
+from elb.plots import canvas
+from elb.times.calendar import DAY
+from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser
+
+_MOST_KEPT = 8000
+_MOST_TICKS = 9
+_LEAST_ROOM = 1 / 20  # of the axis, between two ticks. Those within a jump in time have none.
+
+
+def _round_times(kind: str, times: Floats) -> Floats:
+    low, high = times.min(), times.max()
+    if kind == NUMBERS:
+        numbers = ticker.MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10])
+        ticks = np.asarray(numbers.tick_values(low, high))
+    else:
+        days = dates.AutoDateLocator(minticks=3, maxticks=_MOST_TICKS)
+        ticks = np.asarray(days.tick_values(dates.num2date(low), dates.num2date(high)))
+    slack = 1e-6 * (high - low)
+    return ticks[(ticks >= low - slack) & (ticks <= high + slack)]
+
+
+def _labels(kind: str, ticks: list[float], name: str) -> tuple[list[str], str]:
+    """Return the ticks' labels, and the axis's, which has what the former leave out."""
+    if kind == NUMBERS:
+        return [f"{tick:.15g}" for tick in np.round(ticks, 12)], name
+    formatter = dates.ConciseDateFormatter(dates.AutoDateLocator())
+    if kind == CLOCKS:  # which have no date
+        formatter.formats[:3] = ["%H:%M"] * 3
+        formatter.zero_formats = ["%H:%M"] * 5 + ["%H:%M:%S"]
+        formatter.offset_formats = [""] * 5 + ["%H:%M"]
+    labels = formatter.format_ticks(ticks)
+    shared = formatter.get_offset()
+    return labels, f"{name} ({shared})" if shared else name
+
+
+class TimeAxis:
+    """Gathers times in bounded memory."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._count = 0
+        self._stride = 1  # the time of every so many samples is kept
+        self._kept: pa.Array | None = None
+        self._last: pa.Array | None = None
+
+    def add(self, times: pa.Array) -> None:
+        rows = np.arange(-self._count % self._stride, len(times), self._stride)
+        self._count += len(times)
+        kept = times.take(rows)
+        if self._kept is not None:
+            kept = pa.concat_arrays([self._kept, kept])
+        while len(kept) > _MOST_KEPT:
+            kept = kept.take(np.arange(0, len(kept), 2))
+            self._stride *= 2
+        self._kept = kept
+        self._last = times.take([len(times) - 1])
+
+    def _known(self) -> tuple[str, Floats, Floats] | None:
+        """Return the kind of times, and positions with their times as matplotlib counts them."""
+        if self._kept is None:
+            return None
+        times = pa.concat_arrays([self._kept, self._last])
+        positions = np.append(np.arange(len(self._kept)) * self._stride, self._count - 1)
+        positions = positions[np.flatnonzero(times.is_valid())]
+        if len(positions) < 2:
+            return None
+        try:
+            parsed = TimeParser().parse(times.drop_null())
+        except ValueError:
+            return None
+        if parsed.kind == NUMBERS:
+            return parsed.kind, positions, parsed.local.astype(np.float64)
+        return parsed.kind, positions, parsed.local / DAY + dates.date2num(np.datetime64(0, "s"))
+
+    def draw_above(self, axis: Axes, first: int = 0) -> None:
+        """`first` is where the first sample lies. Times that have no order are not drawn."""
+        known = self._known()
+        if known is None:
+            return
+        kind, positions, times = known
+        direction = np.sign(times[-1] - times[0])
+        rising = np.maximum.accumulate(direction * times)
+        if (
+            not np.isfinite(times).all()
+            or not direction
+            or np.mean(rising > direction * times) > 0.5
+        ):
+            return
+        places: list[float] = []
+        ticks = []
+        for tick in _round_times(kind, direction * rising)[:: int(direction)].tolist():
+            place = first + float(np.interp(direction * tick, rising, positions))
+            if not places or place - places[-1] >= _LEAST_ROOM * self._count:
+                places.append(place)
+                ticks.append(tick)
+        if ticks:
+            labels, title = _labels(kind, ticks, self._name)
+            above = axis.secondary_xaxis("top")
+            above.set_xticks(places, labels)
+            above.set_xlabel(canvas.literal(title))
