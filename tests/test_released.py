@@ -29,7 +29,9 @@ PATTERN = elb.Pattern(
 )
 
 CALLS = {
-    "elb:Pattern": "values, cuts=(), thresholds=(), p=2, normalize=None, *, names=None",
+    "elb:Pattern": "values, cuts=(), thresholds=(), p=2, normalize=None, *, names=None, step=None",
+    "elb:Pattern.resampled": "self, length",
+    "elb:read": "path, column=None, **options",
     "elb:Pattern.from_ratio": (
         "values, cuts=(), threshold_ratio=0.2, p=2, normalize=None, *, names=None"
     ),
@@ -78,7 +80,7 @@ CALLS = {
 }
 MEMBERS = {
     "elb": "__version__",
-    "elb:Pattern": "values cuts thresholds p normalize names slices __len__",
+    "elb:Pattern": "values cuts thresholds p normalize names slices __len__ step",
     "elb:Matches": "ends scores __len__",
     "elb:StreamMatcher": "samples_seen",
     "elb.methods.tolerance:Target": (
@@ -99,13 +101,13 @@ SCALAR_METHODS = (
 )
 READING = (
     "--column --time-column --delimiter --decimal --encoding --blank-lines --gap --where --sort "
-    "--skip-lines --sheet --bad-lines"
+    "--skip-lines --sheet --bad-lines --member --rate"
 )
 FLAGS = {
     "": "--version",
     "match": (
         "--overlap all first best peaks --spacing --top --format csv jsonl --plot --nearest "
-        f"{READING} skip gap"
+        f"{READING} skip gap --resample"
     ),
     "find": (
         "--example --length --unlike --top --thresholds -o --output --format --plot --normalize "
@@ -133,7 +135,7 @@ FILE_KEYS = (
     "dataset=file dataset.path=x.csv dataset.threshold_scale=2 dataset.label=x dataset.column=x "
     "dataset.time_column=t dataset.delimiter=tab dataset.decimal=. dataset.encoding=utf-8 "
     "dataset.blank_lines=gap dataset.sheet=x dataset.gap=MM dataset.where='a=b' dataset.sort=true "
-    "dataset.bad_lines=skip "
+    "dataset.bad_lines=skip dataset.member=x dataset.rate=2.5 "
     "dataset.skip_lines=1 stream=recording stream.once=true scale.protocol=paper "
     f"methods=[{SCALAR_METHODS.replace(' ', ',')}]"
 )
@@ -240,6 +242,15 @@ def test_pattern_file_2_and_pickles_2_under_offset():
 
     (doubt,) = unpickled("finds-2-doubts").doubts
     assert doubt.startswith("nothing else comes near")
+
+
+def test_pattern_file_3_and_pickles_3():
+    for pattern in (elb.Pattern.load(STORED / "pattern-3.toml"), unpickled("pattern-3")):
+        assert (pattern, pattern.step) == (
+            elb.Pattern([0, 1, 5], [2], [0.5, 2], 1, "offset"),
+            0.004,
+        )
+    assert unpickled("pattern-1").step is unpickled("pattern-2").step is None
 
 
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
