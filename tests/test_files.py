@@ -132,7 +132,7 @@ def test_an_ambiguous_blank_line_is_named(caplog):
         ("time,speed\n", "found no numbers"),
         (gzip.compress(CLEAN.encode())[:-30], "damaged"),
         (b"PAR1\x15\x04 cut short", "damaged"),
-        (b"PK\x03\x04", "workbook"),
+        (b"PK\x03\x04", "damaged.*zip"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 60 else "",
 )

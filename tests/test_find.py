@@ -155,7 +155,7 @@ def test_times_in_the_library_and_on_the_command_line(command, monkeypatch):
     found = elb.find(series, [mark], N)
     assert_found(found, starts, series)
     assert list(found.to_frame().index) == list(series.index[found.starts])
-    assert plot_finds(series, found).axes[0].get_xticklabels()[0].get_text().startswith("2026")
+    assert plot_finds(series, found).axes[0].child_axes[0].get_xlabel() == "time (2026-Jan-01)"
 
     series.to_csv("a.csv", index_label="time")
     words = "--example", mark, "--length", N

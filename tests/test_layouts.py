@@ -278,7 +278,7 @@ def test_inspect_shows_every_guess_and_draws_a_stretch(command):
     ):
         assert re.search(shown, result.out), shown
     picture = Path("a.svg").read_text()
-    assert [time in picture for time in (TIMES[4], TIMES[5], TIMES[13], TIMES[14])] == [0, 1, 1, 0]
+    assert [f" {TIMES[row][11:16]} " in picture for row in (3, 6, 12, 15)] == [0, 1, 1, 0]
 
 
 @pytest.mark.parametrize("newest_first", [False, True])

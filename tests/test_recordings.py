@@ -265,6 +265,9 @@ def test_wfdb_with_a_missing_sample_and_in_segments():
     expected = np.tile(VALUES, 2)
     expected[5] = np.nan
     assert_reads(elb.read("both.hea", "x"), expected, np.arange(1200) / 100)
+    Path("b.hea").write_text(Path("b.hea").read_text().replace("mV", "uV"))
+    with pytest.raises(ValueError, match=r"segments have the units \['mV', 'uV'\]"):
+        elb.read("both.hea", "x")
 
 
 def test_a_mat_file_takes_its_gain_from_the_header_beside_it():
@@ -293,6 +296,28 @@ def test_hdf5_gaps_records_and_what_is_not_guessed():
         elb.read("b.h5", "x")
     with pytest.warns(elb.DataWarning, match="gain.*not applied"):
         assert elb.read("b.h5", "b/x").tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("beside", "times"),
+    [
+        ({"T": 20 + SECONDS}, range(600)),
+        ({"T": 20 + SECONDS, "t": SECONDS}, SECONDS),
+        ({"t": np.arange(600), "sr": 100}, SECONDS),
+        ({"t": np.arange(600) * 10, "fs": 100, "start_time": "2026-03-14T12:00:00+02:00"}, STAMPS),
+        ({"time": SECONDS, "start_time": STAMPS[0].timestamp()}, STAMPS),
+        ({"dt": (10, "ms")}, SECONDS),
+        ({"fs": (0.1, "kHz")}, SECONDS),
+    ],
+)
+def test_times_from_what_lies_beside_an_array(beside, times):
+    with h5py.File("a.h5", "w") as file:
+        file["x"] = VALUES
+        for name, value in beside.items():
+            file[name] = value[0] if isinstance(value, tuple) else value
+            if isinstance(value, tuple):
+                file[name].attrs["units"] = value[1]
+    assert_reads(elb.read("a.h5", "x"), VALUES, times)
 
 
 def test_netcdf_with_gaps_and_several_dimensions():

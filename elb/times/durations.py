@@ -20,7 +20,7 @@ _SPELLINGS = {
 }
 _TERM = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([^\W\d_]+)\s*")
 # Times since 1970 give their unit away by their size. These are the years 2001 to 2096.
-_EARLIEST_EPOCH_SECONDS, _LATEST_EPOCH_SECONDS = 1e9, 4e9
+EPOCH_SECONDS = 1e9, 4e9
 
 
 def nanoseconds_in(unit: str) -> int | None:
@@ -44,7 +44,7 @@ def unit_of_numbers(label: str, first_time: float) -> int:
     if stated:
         return stated
     for unit in (1_000_000, 1_000, 1):
-        if _EARLIEST_EPOCH_SECONDS <= first_time * unit / SECOND < _LATEST_EPOCH_SECONDS:
+        if EPOCH_SECONDS[0] <= first_time * unit / SECOND < EPOCH_SECONDS[1]:
             return unit
     return SECOND
 

@@ -18,6 +18,7 @@ def audio_channels(path: str, account: Account) -> list[Channel]:
     import soundfile
 
     file = account.open_files.enter_context(soundfile.SoundFile(path))
+    # Only the library's log tells that the header promises more bytes than there are.
     sizes = re.search(r"^data : (\d+) \(should be (\d+)\)", file.extra_info, re.MULTILINE)
     if sizes and int(sizes[1]) > int(sizes[2]):
         account.note(f"it is shorter than its header says; its {file.frames:,} samples are read")

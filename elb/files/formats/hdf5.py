@@ -11,14 +11,15 @@ from elb.files.account import Account
 from elb.files.formats.netcdf import netcdf_channels
 from elb.files.recordings.attributes import (
     Attributes,
+    in_base_unit,
     rate_in,
     start_in,
     text_in,
-    with_clock,
     with_shared_timing,
 )
 from elb.files.recordings.cf_times import with_cf_times
 from elb.files.recordings.channel import Channel, Index, channels_of_array
+from elb.files.recordings.clocks import with_clocks
 
 if TYPE_CHECKING:
     import h5py
@@ -100,10 +101,11 @@ def _group_channels(group: "h5py.Group", seen: set[object], account: Account) ->
         if isinstance(member, h5py.Group):
             nested += _group_channels(member, seen, account)
         elif isinstance(member, h5py.Dataset) and member.size == 1:
-            attributes[name] = member[()]
+            unit = text_in(_readable_attributes(member), "units?")
+            attributes[name] = in_base_unit(member[()], unit)
         elif isinstance(member, h5py.Dataset):
             own += _dataset_channels(member.name.lstrip("/"), member, account)
-    return with_shared_timing(with_clock(own + nested), attributes)
+    return with_shared_timing(with_clocks(own + nested), attributes)
 
 
 def hdf5_channels(path: str, account: Account) -> list[Channel]:

@@ -13,8 +13,9 @@ import numpy as np
 from elb.arrays import Numbers
 from elb.files.account import Account
 from elb.files.formats.hdf5 import members_of
-from elb.files.recordings.attributes import text_in, with_clock, with_shared_timing
+from elb.files.recordings.attributes import text_in, with_shared_timing
 from elb.files.recordings.channel import Channel, Index, channels_of_array, is_series_type
+from elb.files.recordings.clocks import with_clocks
 
 if TYPE_CHECKING:
     import h5py
@@ -47,7 +48,7 @@ def _structure_channels(
     for name, value in fields.items():
         channels += _loaded_channels(prefix + name, value)
     singles = {name: value for name, value in fields.items() if np.isscalar(value)}
-    return with_shared_timing(with_clock(channels), singles)
+    return with_shared_timing(with_clocks(channels), singles)
 
 
 def mat_channels(path: str, _account: Account) -> list[Channel]:
@@ -95,7 +96,7 @@ def _group_channels(group: "h5py.Group", prefix: str, seen: set[object]) -> list
         else:
             read = partial(_read_reversed, member)
             channels += channels_of_array(prefix + name, member.shape[::-1], member.dtype, read)
-    return with_shared_timing(with_clock(channels), singles)
+    return with_shared_timing(with_clocks(channels), singles)
 
 
 def mat_73_channels(path: str, account: Account) -> list[Channel]:

@@ -11,11 +11,11 @@ from elb.files.recordings.attributes import (
     Attributes,
     rate_in,
     text_in,
-    with_clock,
     with_shared_timing,
 )
 from elb.files.recordings.cf_times import is_cf_time, with_cf_times
 from elb.files.recordings.channel import Channel, is_series_type
+from elb.files.recordings.clocks import with_clocks
 
 if TYPE_CHECKING:
     from netCDF4 import Dataset, Variable
@@ -69,7 +69,7 @@ def _group_channels(group: "Dataset", prefix: str, clocks: dict[str, Channel]) -
         channels.append(channel)
     for name, subgroup in group.groups.items():
         channels += _group_channels(subgroup, f"{prefix}{name}/", clocks)
-    return with_shared_timing(with_clock(channels), _attributes_of(group))
+    return with_shared_timing(with_clocks(channels), _attributes_of(group))
 
 
 def _fewest_bytes(file: "Dataset") -> int:

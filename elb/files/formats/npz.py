@@ -12,8 +12,9 @@ from numpy.lib import format as npy_format
 
 from elb.arrays import Numbers
 from elb.files.account import Account
-from elb.files.recordings.attributes import with_clock, with_shared_timing
+from elb.files.recordings.attributes import with_shared_timing
 from elb.files.recordings.channel import Channel, Index, channels_of_array
+from elb.files.recordings.clocks import with_clocks
 
 
 def _shape_and_type(archive: zipfile.ZipFile, member: str) -> tuple[tuple[int, ...], np.dtype]:
@@ -53,4 +54,4 @@ def npz_channels(path: str, account: Account) -> list[Channel]:
                 single = npy_format.read_array(file)
             singles[name] = single.astype(str) if dtype.kind == "M" else single
         channels += channels_of_array(name, shape, dtype, partial(read, member))
-    return with_shared_timing(with_clock(channels), singles)
+    return with_shared_timing(with_clocks(channels), singles)

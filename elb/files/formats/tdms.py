@@ -11,10 +11,10 @@ from elb.files.recordings.attributes import (
     rate_in,
     rate_of_step,
     text_in,
-    with_clock,
     with_shared_timing,
 )
 from elb.files.recordings.channel import Channel, Index, is_series_type
+from elb.files.recordings.clocks import with_clocks
 from elb.times.calendar import SECOND
 
 if TYPE_CHECKING:
@@ -66,5 +66,7 @@ def tdms_channels(path: str, account: Account) -> list[Channel]:
     channels = []
     for group in file.groups():
         series = [each for each in group.channels() if len(each) > 1 and is_series_type(each.dtype)]
-        channels += with_shared_timing(with_clock(list(map(_channel_of, series))), group.properties)
+        channels += with_shared_timing(
+            with_clocks(list(map(_channel_of, series))), group.properties
+        )
     return with_shared_timing(channels, file.properties)

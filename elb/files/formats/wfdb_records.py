@@ -45,6 +45,10 @@ def _read(name: str, number: int, per_frame: int, frames: int, index: Index) -> 
     return record.e_p_signal[0][span.start % per_frame :][: span.stop - span.start]
 
 
+def _refuse(cause: str, _index: Index) -> Floats:
+    raise ValueError(cause)
+
+
 def wfdb_channels(path: str, _account: Account) -> list[Channel]:
     import wfdb
 
@@ -63,6 +67,17 @@ def wfdb_channels(path: str, _account: Account) -> list[Channel]:
     for number in range(signals.n_sig):
         per_frame = signals.samps_per_frame[number]
         read = partial(_read, name, number, per_frame, frames)
+        units = {
+            unit
+            for segment in segments
+            if segment.sig_len
+            for own_name, unit in zip(segment.sig_name, segment.units, strict=True)
+            if own_name == signals.sig_name[number]
+        }
+        if len(segments) > 1 and len(units) > 1:  # the library would join them as they are
+            read = partial(
+                _refuse, f"its segments have the units {sorted(units)}; read them singly"
+            )
         channel = Channel(
             name=signals.sig_name[number] or f"channel {number + 1}",
             shape=(frames * per_frame,),

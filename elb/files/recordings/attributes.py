@@ -1,4 +1,4 @@
-"""Formats such as HDF5 prescribe no place for a rate or a clock. These are the usual ones."""
+"""Formats such as HDF5 prescribe no place for a rate or a start. These are the usual ones."""
 
 import math
 import re
@@ -11,17 +11,17 @@ import pyarrow as pa
 
 from elb.decoding import decode
 from elb.files.recordings.channel import Channel
-from elb.times.durations import nanoseconds_in
-from elb.times.time_names import is_time_name, speaks_of_time
+from elb.times.calendar import SECOND
+from elb.times.durations import EPOCH_SECONDS, nanoseconds_in
 from elb.times.time_parser import DATES, TimeParser
 
 Attributes = Mapping[str, object]  # the single values that are stored beside arrays, by name
 
 # Names are compared in lower case, and with nothing but their letters and digits.
-_RATE = r"(fs|srate|sfreq|rate|sampl(e|ing)(rate|freq|frequency))(hz)?"
+_RATE = r"(fs|sr|srate|sfreq|rate|sampl(e|ing)(rate|freq|frequency))(hz)?"
 _STEP = r"dt|xspacing|sampl(e|ing)(interval|period)"
+_HERTZ = {"kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _START = r"(start|recordingstart)(time|date|datetime)?|t0"
-_TIMES_TO_JUDGE = 1000
 
 
 def _value_named(attributes: Attributes, pattern: str) -> object:
@@ -47,6 +47,17 @@ def positive_number(value: object) -> float | None:
     return None
 
 
+def in_base_unit(value: object, unit: str) -> object:
+    """Return a duration in seconds and a frequency in Hz, and anything else as it is."""
+    number = positive_number(np.asarray(value).ravel()[0])
+    nanoseconds = nanoseconds_in(unit)
+    if number and nanoseconds:
+        return number * nanoseconds / SECOND
+    if number and unit in _HERTZ:
+        return number * _HERTZ[unit]
+    return value
+
+
 def rate_of_step(step: object) -> float | None:
     seconds = positive_number(step)
     return float(f"{1 / seconds:.12g}") if seconds else None  # the further digits are rounding
@@ -69,6 +80,9 @@ def start_from(text: str) -> np.datetime64 | None:
 
 
 def start_in(attributes: Attributes) -> np.datetime64 | None:
+    seconds = positive_number(_value_named(attributes, _START))
+    if seconds and EPOCH_SECONDS[0] <= seconds < EPOCH_SECONDS[1]:
+        return np.datetime64(round(seconds * 1e6), "us")
     whole = start_from(text_in(attributes, _START))
     if whole is not None:
         return whole
@@ -78,7 +92,7 @@ def start_in(attributes: Attributes) -> np.datetime64 | None:
 
 
 def with_shared_timing(channels: list[Channel], attributes: Attributes) -> list[Channel]:
-    """Give a group's rate and start to its longest channels. Shorter ones may be thinned out."""
+    """Give a group's rate and start to its longest channels. Shorter ones may be downsampled."""
     rate = rate_in(attributes)
     start = start_in(attributes)
     longest = max((channel.length for channel in channels), default=0)
@@ -90,35 +104,3 @@ def with_shared_timing(channels: list[Channel], attributes: Attributes) -> list[
             channel = replace(channel, start=start)
         timed.append(channel)
     return timed
-
-
-def _is_clock(channel: Channel) -> bool:
-    """A name is no proof, since T may be a temperature. So the numbers must also keep rising."""
-    own_name = re.split(r"[/.]", channel.name)[-1]
-    is_named = is_time_name(own_name) or speaks_of_time(own_name, "")
-    if channel.series_count > 1 or (channel.is_signal and not is_named):
-        return False
-    if channel.is_signal and channel.unit and not nanoseconds_in(channel.unit.strip("()[]")):
-        return False
-    head = channel.samples(0, _TIMES_TO_JUDGE)
-    if head.dtype.kind in "Mm":
-        return True
-    return is_named and bool((head[1:] >= head[:-1]).all() and head[-1] > head[0])
-
-
-def with_clock(channels: list[Channel]) -> list[Channel]:
-    """Find arrays of times within a group, and give each to the others of its length."""
-    for candidate in channels:
-        users = [
-            each
-            for each in channels
-            if each is not candidate and each.is_signal and each.clock is None
-            if candidate.length in each.shape
-        ]
-        if users and candidate.clock is None and _is_clock(candidate):
-            changed = {id(candidate): replace(candidate, is_signal=False, clock=candidate)}
-            for each in users:
-                axis = each.shape.index(candidate.length)
-                changed[id(each)] = replace(each, clock=candidate, time_axis=axis)
-            return with_clock([changed.get(id(each), each) for each in channels])
-    return channels

@@ -14,6 +14,7 @@ from elb.files.columns.fields import NUMBER
 from elb.files.even_times import even_times
 from elb.files.recordings.channel import Channel
 from elb.files.recordings.channel_choice import listed_channels, named_channel, only_channel
+from elb.files.recordings.clocks import with_agreed_times
 from elb.times.arrow_text import arrow_times
 
 _CHUNK_SAMPLES = 2**18
@@ -66,7 +67,8 @@ def _with_chosen_times(channel: Channel, arrays: list[Channel], account: Account
     wanted = account.options.time_column
     if wanted is None:
         is_own_clock = channel.clock is not None and channel.clock.name == channel.name
-        return replace(channel, clock=None) if is_own_clock else channel
+        with _in_our_words(account):
+            return replace(channel, clock=None) if is_own_clock else with_agreed_times(channel)
     if wanted == "none":
         return replace(channel, clock=None, rate=None)
     clock = named_channel(arrays, wanted, account.file)
