@@ -13,6 +13,7 @@ from elb.learning.finding import find
 from elb.matching.batch import match
 from elb.matching.closest import nearest
 from elb.matching.live.matcher import StreamMatcher
+from elb.matching.live.monitor import Events, Monitor
 from elb.matching.matches import Matches
 from elb.pattern import Pattern
 
@@ -20,7 +21,9 @@ __version__ = "0.1.0"
 __all__ = [
     "DataWarning",
     "DoubtWarning",
+    "Events",
     "Matches",
+    "Monitor",
     "Pattern",
     "StreamMatcher",
     "cut_pattern",

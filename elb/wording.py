@@ -29,3 +29,8 @@ def aligned_lines(rows: Sequence[Sequence[str]]) -> list[str]:
     """Write a table for a terminal, indented and with its columns lined up."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def printable(text: str) -> str:
+    """Write a user's text so that it cannot break a line or steer a terminal."""
+    return "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in text)

@@ -152,6 +152,7 @@ def test_a_mapped_file_is_matched_without_a_full_copy(dtype):
         "matching.batch",
         "matching.closest",
         "matching.live.matcher",
+        "matching.live.monitor",
         "learning.cutting",
         "learning.finding",
     ],

@@ -11,13 +11,14 @@ from cases import METHODS
 
 import elb
 from elb import arrays
+from elb.cli import output
 from elb.kernels import runs
 from elb.matching import closest, search
-from elb.matching.live import matcher as live
-from elb.matching.live import recent
+from elb.matching.live import engine
 from elb.methods import auto, msm, ss_vector, verifier
 from elb.methods import elb as blocks
 from elb.methods.auto import plans
+from elb.methods.fleet_scan import MOST_ROWS
 from elb.plots.outline import BUCKETS, Outline
 
 W = 3
@@ -86,21 +87,23 @@ def test_as_many_separate_matches_as_a_batch_or_buffer_holds(n):
 
 @pytest.mark.parametrize("parts", [1, search._BUFFERED_DISTANCES // 4])
 @pytest.mark.parametrize("dtype", [float, np.int16])
-def test_pushes_around_every_size_of_the_stream(dtype, parts):
+def test_pushes_around_every_size_of_the_stream(monkeypatch, dtype, parts):
+    monkeypatch.setattr(engine, "_LONGEST_CONVERSION", 50_000)
     pattern = elb.Pattern(np.zeros(parts + 4), range(1, parts), [1] * parts, 1)
-    sizes = [live._FEW_SAMPLES, len(pattern), len(search.match_buffers(pattern)[0])]
-    if parts == 1:
-        sizes += [live._SPARE_SAMPLES, live._LONGEST_CONVERSION]
-    pushes = [size + side for size in sizes for side in (-1, 0, 1)] * 2
-    pushes += [1] * (2 * len(pattern) + live._SPARE_SAMPLES + 2)
     matcher = elb.StreamMatcher(pattern)
+    sizes = [len(pattern), MOST_ROWS, matcher._engine.fewest_searched_rows]
+    sizes.append(len(matcher._engine._fleet.events.places))
+    if parts == 1:
+        sizes += [engine._LONGEST_COPY, engine._LONGEST_CONVERSION]
+    pushes = [size + side for size in sizes for side in (-1, 0, 1)] * 2
+    pushes += [1] * (2 * len(pattern) + MOST_ROWS + 2)
     starts = np.concatenate([matcher.push(np.zeros(size, dtype)).starts for size in pushes])
     assert np.array_equal(starts, np.arange(sum(pushes) - len(pattern) + 1))
 
 
 def test_a_lone_match_as_the_streams_buffer_wraps():
     pattern = ramp(6)
-    room = 2 * len(pattern) + live._SPARE_SAMPLES
+    room = 2 * (len(pattern) - 1) + MOST_ROWS
     for start in range(room - 7, room + 2):
         matcher = elb.StreamMatcher(pattern)
         found = [matcher.push(sample).starts for sample in planted(pattern, [start], room + 9)]
@@ -119,7 +122,7 @@ def test_the_nearest_window_at_the_end_of_each_step():
 
 @pytest.mark.parametrize("side", [-1, 0, 1])
 def test_as_many_rows_as_the_command_converts_at_once(command, side):
-    count = recent._ROWS_AT_ONCE + side
+    count = output._ROWS_AT_ONCE + side
     elb.Pattern([0], [], [math.inf]).save("p.toml")
     Path("in.csv").write_text("t,x\n" + "".join(f"{i},{i}\n" for i in range(count)))
     rows = pd.read_csv(io.StringIO(command("elb", "match", "p.toml", "in.csv").out))

@@ -192,6 +192,6 @@ def test_files_pickles_commands_and_the_harness_keep_it(command):
     assert (list(rows.method), set(rows.matches)) == ([*SCANS, "auto"], {2})
 
     Path("a.toml").write_text(
-        Path("a.toml").read_text().replace("version = 2", "version = 3\nx = 1")
+        Path("a.toml").read_text().replace("version = 2", "version = 99\nx = 1")
     )
     assert "upgrade elb" in command("elb", "match", "a.toml", "a.txt").err

@@ -14,8 +14,9 @@ import pyarrow as pa
 import pytest
 
 import elb
-from elb.cli.output import MatchWriter
-from elb.matching.live import events
+from elb.cli.output import EventRows, MatchWriter
+from elb.cli.search import series_search
+from elb.matching.live import engine
 
 PATTERN = elb.Pattern([0], [], [1])
 ODD = ["", " 1 ", "-5", "=1+1", "-x", "1,5", 'a"b', "a\nb", "a\\b", "März", "12:00\n", "1e5"]
@@ -23,9 +24,10 @@ INSTANTS = [0, 1, 1000, 10**6, 120 * 10**6, 10**9, -1, 1_774_746_000 * 10**9, -3
 
 
 def written(capsys, kind, numbers, times=()):
-    output = MatchWriter(PATTERN, kind)
+    output = MatchWriter([PATTERN], kind)
     output.begin(bool(times))
-    output.write(elb.Matches(np.arange(len(numbers)), numbers[:, None], 0, PATTERN), times)
+    found = elb.Matches(np.arange(len(numbers)), numbers[:, None], 0, PATTERN)
+    output.write(EventRows.of_matches(output.register({}, PATTERN), found, times))
     return capsys.readouterr().out
 
 
@@ -79,9 +81,10 @@ def test_times(capsys, kind):
 def test_no_match_is_lost_as_the_command_turns_from_scanning_to_auto(
     command, monkeypatch, any_block_size, normalize
 ):
-    monkeypatch.setattr(events, "_PLAIN_SAMPLES", 23 * 20)
-    monkeypatch.setattr(events, "_PLAIN_SECONDS", 10)
-    monkeypatch.setattr(events, "time", SimpleNamespace(perf_counter=itertools.count().__next__))
+    monkeypatch.setattr(engine, "_SCANNED_AT_ONCE", 23 * 84)
+    monkeypatch.setattr(engine, "_CALLING_A_SEARCH", 1)
+    monkeypatch.setattr(series_search, "_SCANNING_SECONDS", 10)
+    monkeypatch.setattr(engine, "time", SimpleNamespace(perf_counter=itertools.count().__next__))
     series = np.resize(np.arange(23.0), 3000)
     elb.Pattern(series[:20], [], [0.1], normalize=normalize).save("p.toml")
     Path("in.csv").write_text("x\n" + "\n".join(map(str, series)))

@@ -15,7 +15,7 @@ from cases import expected, random_case
 import elb
 from elb.files.text import lines
 from elb.matching import closest, pieces
-from elb.matching.overlap import END, rule_for
+from elb.matching.overlap import END, OverlapRule
 
 PATTERN = elb.Pattern([0, 0, 0], [], [2], p=1)
 
@@ -60,7 +60,7 @@ def test_arrays_dask_and_the_command_line_agree_with_the_oracle(
 
 
 def test_the_best_of_a_chain_comes_as_soon_as_it_is_certain():
-    matcher, rule = elb.StreamMatcher(PATTERN), rule_for("best", PATTERN)
+    matcher, rule = elb.StreamMatcher(PATTERN), OverlapRule([PATTERN], "best")
     answers = {}
     for seen, sample in enumerate([0, 0, 0, 1, 9, 9, 9, 9, 0, 0, 0], start=1):
         answers |= dict.fromkeys(rule.push(matcher.push(sample), seen - 2).starts.tolist(), seen)
@@ -117,3 +117,16 @@ def test_nearest_and_top_rank_the_peaks_of_all_windows(command, monkeypatch, k):
         pd.DataFrame({"t": range(2000), "x": series}).to_csv("in.csv", index=False, na_rep="NaN")
         rows = pd.read_csv(io.StringIO(command("elb", "match", "p.toml", "in.csv", "--top", k).out))
         assert rows.start.tolist() == rows.start_time.tolist() == wanted
+
+
+@pytest.mark.parametrize("size", [1, 100, 2000])
+def test_a_ring_grows_while_scores_keep_rising(size):
+    """The first peak hides the rising stretch, whose start must still beat the dip at 1500."""
+    series = np.r_[0, np.linspace(1, 2, 1499), 1.5, np.full(1100, 9), 3]
+    pattern = elb.Pattern([0], [], [5])
+    matcher = elb.StreamMatcher(pattern, overlap="peaks", spacing=1000)
+    found = [matcher.push(series[i : i + size]) for i in range(0, len(series), size)]
+    assert np.concatenate([each.starts for each in [*found, matcher.finish()]]).tolist() == [
+        0,
+        2601,
+    ]

@@ -60,7 +60,11 @@ def csv_line(fields: Sequence[object]) -> str:
     return line.getvalue()
 
 
-def _csv_field(text: str) -> str:
+def text_field(text: str, output_format: str) -> str:
+    """Write a user's text so that it stays one field, and stays text in a spreadsheet."""
+    text = text.encode(errors="backslashreplace").decode()  # a file's name may be in no encoding
+    if output_format != "csv":
+        return json.dumps(text)
     # With a second field, since an empty one alone would be quoted.
     return csv_line([inert(text), ""]).removesuffix(",\n")
 
@@ -94,5 +98,5 @@ def time_fields(times: pa.Array, output_format: str) -> pa.Array:
     if not is_odd.any():
         return column
     odd = texts(times.take(np.flatnonzero(is_odd)))
-    by_python = [_csv_field(text) if output_format == "csv" else json.dumps(text) for text in odd]
+    by_python = [text_field(text, output_format) for text in odd]
     return _replaced(column, is_odd, by_python)

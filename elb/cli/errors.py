@@ -47,7 +47,7 @@ class _StandardOutput:
             self._stream.flush()
 
 
-def _cause_of(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
     return str(error) or type(error).__name__
@@ -76,7 +76,7 @@ def run_command(command: Callable[[], None], debug: bool = False) -> int:
     except (OSError, ValueError, RuntimeError, MemoryError, ImportError) as error:
         if debug:
             traceback.print_exc()
-        log.error("%s", _cause_of(error))
+        log.error("%s", cause_of(error))
         return 1
     finally:
         logging.getLogger().removeHandler(handler)

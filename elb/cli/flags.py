@@ -12,7 +12,7 @@ from elb.times.durations import seconds_in
 
 _DATA = (
     "text, JSON Lines, Excel, Parquet, Feather, ORC, NumPy, WAV, FLAC, EDF, WFDB, HDF5, NetCDF, "
-    "MAT or TDMS; - reads standard input"
+    "MAT or TDMS; - reads standard input. Several files, or a folder, are one series"
 )
 _EXTENT = "in samples, or a duration such as 2.5s or 90min"
 _DEBUG = "show the traceback of an error"
@@ -48,7 +48,13 @@ def _extent(text: str) -> int | str:
 def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading DATA (elb inspect shows what is found by default)")
     add = group.add_argument
-    add("--column", metavar="NAME", help="the column or channel, by name or by number from 1")
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="the column or channel: a name, a number from 1, or a glob; elb match takes several",
+    )
     add("--time-column", metavar="NAME", help="the column of timestamps, several as A,B,C, or none")
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help=". or , and allows thousands marks")
@@ -76,7 +82,7 @@ def _add_reading(parser: ArgumentParser) -> None:
 
 def _add_inspect(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", metavar="DATA", help=_DATA)
+    add("data", metavar="DATA", nargs="+", help=_DATA)
     add("--plot", metavar="FILE", help="draw the series to a .png, .pdf or .svg file")
     add("--start", help=f"draw from here: {_START}")
     extent = parser.add_mutually_exclusive_group().add_argument
@@ -87,8 +93,8 @@ def _add_inspect(parser: ArgumentParser) -> None:
 
 def _add_match(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("pattern", metavar="PATTERN.toml")
-    add("data", metavar="DATA", help=_DATA)
+    add("pattern", metavar="PATTERN", help="a pattern file, a folder of them, or a watch list")
+    add("data", metavar="DATA", nargs="+", help=_DATA)
     add(
         "--overlap",
         choices=list(RULES),
@@ -101,6 +107,8 @@ def _add_match(parser: ArgumentParser) -> None:
         metavar="N",
         help=f"between peaks, {_EXTENT} (default: half the pattern)",
     )
+    add("--each", action="store_true", help="search every file alone, rather than joining them")
+    add("--by", metavar="COLUMN", help="search the rows of each label in this column apart")
     add("--resample", action="store_true", help="fit the pattern to the rate of the data")
     add(
         "--top",
@@ -135,7 +143,7 @@ def _add_shape(parser: ArgumentParser, default: str) -> None:
 
 def _add_find(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", metavar="DATA", help=_DATA)
+    add("data", metavar="DATA", nargs="+", help=_DATA)
     add(
         "--example",
         action="append",
@@ -172,7 +180,7 @@ def _add_find(parser: ArgumentParser) -> None:
 
 def _add_pattern(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", metavar="DATA", help=_DATA)
+    add("data", metavar="DATA", nargs="+", help=_DATA)
     add("-o", "--output", metavar="PATTERN.toml", required=True)
     add("--start", required=True, help=_START)
     extent = parser.add_mutually_exclusive_group(required=True).add_argument

@@ -37,7 +37,8 @@ def read_options(arguments: Namespace) -> ReadOptions:
     # argparse drops a value of two hyphens, as in --gap=--, and leaves an empty list.
     given["gap"] = tuple("--" if marker == [] else marker for marker in arguments.gap)
     given["where"] = tuple(arguments.where)
-    return ReadOptions(**given)
+    given["column"] = None
+    return ReadOptions(**given).with_columns(arguments.column)
 
 
 def has_time(marks: Sequence[str | None]) -> bool:
@@ -48,15 +49,15 @@ def has_time(marks: Sequence[str | None]) -> bool:
 class DataFile:
     """DATA, to be opened once for each pass. Its notes are logged the first time only."""
 
-    def __init__(self, path: str, options: ReadOptions, name: str | None = None) -> None:
-        self._path = path
+    def __init__(self, paths: list[str], options: ReadOptions, name: str | None = None) -> None:
+        self._paths = paths
         self._options = options
         self._name = name
 
     def open(self) -> AbstractContextManager[Source]:
         options = self._options
         self._options = replace(options, quiet=True)
-        return open_source(self._path, options, self._name)
+        return open_source(self._paths, options, self._name)
 
     def positions(self, starts: Sequence[str], end: str | None = None) -> list[int]:
         """Return positions as they are, and look times up. An `end` comes last, if given."""
@@ -75,15 +76,18 @@ class DataFile:
 
 
 @contextmanager
-def data_file(path: str, options: ReadOptions, several_passes: bool) -> Iterator[DataFile]:
+def data_file(paths: list[str], options: ReadOptions, several_passes: bool) -> Iterator[DataFile]:
     """A pipe can be read only once, so for several passes it is first copied."""
-    is_pipe = path == "-" or Path(path).is_fifo()
-    if not (is_pipe and several_passes):
-        yield DataFile(path, options)
+    pipes = [path for path in paths if path == "-" or Path(path).is_fifo()]
+    if not (pipes and several_passes):
+        yield DataFile(paths, options)
         return
+    path = pipes[0]
+    if len(paths) > 1:
+        raise ValueError(f"{path} is a pipe, which can be read only once; give it alone")
     with ExitStack() as stack:
         pipe = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
         copy = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "input")
         with open(copy, "wb") as file:
             shutil.copyfileobj(pipe, file)
-        yield DataFile(copy, options, name="standard input" if path == "-" else path)
+        yield DataFile([copy], options, name="standard input" if path == "-" else path)

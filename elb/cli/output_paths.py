@@ -13,9 +13,9 @@ def _check_apart(path: str, *inputs: str) -> None:
             raise ValueError(f"writing {path} would overwrite {other}")
 
 
-def check_pattern_output(path: str, data: str) -> None:
+def check_pattern_output(path: str, *data: str) -> None:
     """A pattern may replace only another pattern, or an empty file."""
-    _check_apart(path, data)
+    _check_apart(path, *data)
     folder = os.path.dirname(path) or "."
     if not os.path.isdir(folder):
         raise ValueError(f"{path}: the folder {folder} does not exist")

@@ -1,7 +1,9 @@
 """What the commands do with the data's step: durations, and patterns of another rate."""
 
 import logging
+from argparse import Namespace
 
+from elb.cli.search.watch_list import NamedPattern
 from elb.files.source import Source
 from elb.pattern import Pattern
 from elb.pattern.resampling import length_at_step, other_rate_warning
@@ -30,20 +32,44 @@ def as_samples(flag: str, extent: int | str, step: float | None, source: Source)
     return samples
 
 
-def resampled_for(pattern: Pattern, name: str, step: float | None, source: Source) -> Pattern:
-    """Do what --resample asks. `name` is the pattern's file."""
-    if pattern.step is None:
-        raise ValueError(
-            f"--resample needs the pattern's step, which {name} lacks; "
-            "add a line such as step = 0.01 at its top, in seconds"
-        )
-    length = length_at_step(len(pattern), pattern.step, _needed_step(step, "--resample", source))
-    if length == len(pattern):
-        return pattern
-    log.info("%s is resampled from %d to %d points", name, len(pattern), length)
-    return pattern.resampled(length)
+class RateFitter:
+    """Fits patterns and --spacing to the step of each series. It says each thing only once."""
 
+    def __init__(self, arguments: Namespace, patterns: list[NamedPattern]) -> None:
+        self._resamples = arguments.resample
+        self._spacing = arguments.spacing
+        self._spacings: dict[float | None, int] = {}  # by step
+        self._fitted: dict[tuple[str, int], Pattern] = {}  # by file and length
+        without_step = [each.file for each in patterns if each.pattern.step is None]
+        if self._resamples and without_step:
+            raise ValueError(
+                f"--resample needs the pattern's step, which {without_step[0]} lacks; "
+                "add a line such as step = 0.01 at its top, in seconds"
+            )
+        self.needs_step = len(without_step) < len(patterns) or isinstance(self._spacing, str)
 
-def warn_if_rates_differ(pattern: Pattern, name: str, step: float | None) -> None:
-    if pattern.step and step and length_at_step(len(pattern), pattern.step, step) != len(pattern):
-        log.warning("%s: %s", name, other_rate_warning(pattern.step, step, "give --resample"))
+    def spacing(self, step: float | None, source: Source) -> int | None:
+        if self._spacing is not None and step not in self._spacings:
+            self._spacings[step] = as_samples("--spacing", self._spacing, step, source)
+        return self._spacings.get(step)
+
+    def fitted(self, named: NamedPattern, step: float | None, source: Source) -> Pattern:
+        """Resample a pattern of another rate if that was asked for, and otherwise warn of it."""
+        pattern = named.pattern
+        if self._resamples:
+            step = _needed_step(step, "--resample", source)
+        if step is None or pattern.step is None:
+            return pattern
+        length = length_at_step(len(pattern), pattern.step, step)
+        if length == len(pattern):
+            return pattern
+        key = named.file, length
+        if key not in self._fitted and self._resamples:
+            log.info("%s is resampled from %d to %d points", named.file, len(pattern), length)
+            self._fitted[key] = pattern.resampled(length)
+        elif key not in self._fitted:
+            log.warning(
+                "%s: %s", named.file, other_rate_warning(pattern.step, step, "give --resample")
+            )
+            self._fitted[key] = pattern
+        return self._fitted[key]

@@ -3,13 +3,14 @@
 import logging
 from collections import Counter
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from elb.files.columns.decoration import Decoration
 from elb.files.options import ReadOptions
+from elb.wording import first_few
 
 log = logging.getLogger(__name__)
 
@@ -48,12 +49,17 @@ class Account:
     skipped: list[SkippedLine] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
     channels: list[ChannelRow] = field(default_factory=list)  # of a recording
-    value: int = 0  # the place of the column of values
+    values: list[int] = field(default_factory=list)  # the places of the columns of values
+    # For each name, number or glob that the user gave, the names of the columns that it stands for.
+    chosen: dict[str, list[str]] = field(default_factory=dict)
+    # Chosen channels whose times are not the first one's. They need a reading of their own.
+    left_out: list[str] = field(default_factory=list)
     times: list[int] = field(default_factory=list)  # the places of the columns of times
     time_name: str = ""  # empty if the samples have no times
     time_unit: str = ""
     rate: float | None = None  # in Hz, if the times are worked out from it
     start: np.datetime64 | None = None  # of the first sample, if a recording states it
+    is_joined: bool = False  # whether it is about several files
     open_files: ExitStack = field(default_factory=ExitStack)  # closed when the reading ends
     # The conditions that would take one series, should there be several. Empty once advised.
     one_series: list[str] = field(default_factory=lambda: ["COLUMN=VALUE"])
@@ -83,9 +89,34 @@ class Account:
     def note_totals(self) -> None:
         for topic, total in self._totals.items():
             self.note(f"{topic}: {total:,} in all")
+        self._totals.clear()
+
+    def for_whole(self, name: str) -> "Account":
+        """Return the account of a series that begins with this file. It has its own notes."""
+        return replace(
+            self,
+            file=name,
+            is_joined=True,
+            notes=[],
+            warnings=[],
+            _noted_topics=set(),
+            _totals=Counter(),
+        )
 
     def name_of(self, place: int) -> str:
         return self.columns[place].name or f"column {place + 1}"
+
+    @property
+    def value_names(self) -> list[str]:
+        return [self.name_of(place) for place in self.values]
+
+    def check_column_count(self) -> None:
+        names = self.value_names + self.left_out
+        if len(names) > 1 and not self.options.many_columns:
+            raise ValueError(
+                f"{self.file}: {self.options.spelt('column')} must stand for one column here, "
+                f"not for {first_few([repr(name) for name in names], 8)}"
+            )
 
     def set_times(self, name: str, unit: str) -> None:
         self.time_name = name or "time"

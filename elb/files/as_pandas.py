@@ -64,7 +64,7 @@ def whole_series(source: Source) -> pd.Series:
             times.append(chunk.times)
     index = _index_of(times, source) if times else None
     series = pd.Series(np.concatenate(values), index, name=source.column, copy=False)
-    unit = source.account.columns[source.account.value].unit
+    unit = source.account.columns[source.account.values[0]].unit
     if unit:
         series.attrs["unit"] = unit
     return series

@@ -19,7 +19,7 @@ def even_times(first: int, stop: int, rate: float, start: np.datetime64 | None) 
     return pa.array(start.astype("M8[ns]") + nanoseconds)
 
 
-def _timed(chunks: Chunks, rate: float, start: np.datetime64 | None) -> Chunks:
+def at_rate(chunks: Chunks, rate: float, start: np.datetime64 | None) -> Chunks:
     first = 0
     for chunk in chunks:
         stop = first + len(chunk.values)
@@ -34,7 +34,7 @@ def with_given_rate(chunks: Chunks, account: Account) -> Chunks:
         return chunks
     if not account.has_times:
         account.set_rate(rate, has_start=account.start is not None)
-        return _timed(chunks, rate, account.start)
+        return at_rate(chunks, rate, account.start)
     if not math.isclose(rate, account.rate or 0):
         spelt = account.options.spelt
         account.note(

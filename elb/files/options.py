@@ -3,8 +3,8 @@
 import math
 import numbers
 import shlex
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -58,6 +58,9 @@ class ReadOptions:
     sheet: str | None = None
     member: str | None = None  # of a zip archive
     rate: float | None = None  # in Hz
+    more_columns: tuple[str, ...] = ()  # beside `column`
+    by: str | None = None  # the column whose labels tell several series apart
+    many_columns: bool = False  # whether the caller can take more than one
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing
     quiet: bool = False  # notes are kept, but not logged
     speller: Speller = as_flag
@@ -132,8 +135,16 @@ class ReadOptions:
         return fields.to_number(field, decimal, grouping=self.decimal is not None)
 
     @property
+    def wanted_columns(self) -> tuple[str, ...]:
+        """The names, numbers and globs of the columns of values."""
+        return () if self.column is None else (self.column, *self.more_columns)
+
+    def with_columns(self, wanted: Sequence[str]) -> "ReadOptions":
+        return replace(self, column=wanted[0] if wanted else None, more_columns=tuple(wanted[1:]))
+
+    @property
     def column_names(self) -> list[str]:
         """The columns that are asked for by name."""
         filtered = [condition.partition("=")[0] for condition in self.where or ()]
-        asked = [self.column, self.time_column, *filtered]
+        asked = [*self.wanted_columns, self.time_column, self.by, *filtered]
         return [name for name in asked if name and name != "none" and not name.isdecimal()]

@@ -1,5 +1,7 @@
 """Watching the order of a file's rows in time."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyarrow as pa
 
@@ -22,7 +24,10 @@ _MOST_HOLES = 1000
 class StepWatch:
     """Learns the usual step between timestamps, and notes when they jump or run backwards."""
 
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: Account, note: Callable[[str], None] | None = None) -> None:
+        self._note = note or account.note
+        self._noted_faults: set[str] = set()
+        self._joints: list[tuple[int, str, str]] = []  # a sample, and the files on its two sides
         self.parser = TimeParser()
         self.kind = NUMBERS
         self.step: float | None = None  # negative if the file runs newest first
@@ -37,12 +42,15 @@ class StepWatch:
 
     def over(self, chunks: Chunks) -> Chunks:
         for chunk in chunks:
+            if chunk.joint and chunk.times is not None and self._is_readable:
+                self._joints.append((self._seen, *chunk.joint))
             self.check(chunk.times)
             yield chunk
         self.finish()
 
     def check(self, times: pa.Array | None, final: bool = False) -> None:
-        is_known_to_be_even = self._account.rate is not None and self.step is not None
+        has_one_rate = self._account.rate is not None and not self._account.is_joined
+        is_known_to_be_even = has_one_rate and self.step is not None
         if times is None or not self._is_readable or is_known_to_be_even:
             return
         self._seen += len(times)
@@ -58,7 +66,7 @@ class StepWatch:
             parsed = self.parser.parse(known)
         except ValueError as error:
             self._is_readable = False
-            self._account.note(f"the timestamps are not checked for jumps: {error}")
+            self._note(f"the timestamps are not checked for jumps: {error}")
             return
         self.kind = parsed.kind
         self._held = times[-1:]
@@ -76,22 +84,35 @@ class StepWatch:
         self.counts[REPEAT] += int(np.count_nonzero(steps == 0))
         for row in np.flatnonzero(forwards > longest)[: _MOST_HOLES - len(self._holes)]:
             self._holes.append(tuple(sorted(parsed.instants[row : row + 2])))
+        first_sample = self._seen - len(times)
+        is_within_a_file = np.ones(len(steps), dtype=bool)
+        for sample, *files in self._joints:
+            step = int(np.searchsorted(rows, sample - first_sample)) - 1
+            if 0 <= step < len(steps):
+                is_within_a_file[step] = False
+                # A clock that is coarser than the samples repeats its times within files too.
+                repeats = steps[step] == 0 and np.count_nonzero(steps == 0) <= len(self._joints)
+                if repeats or not 0 <= forwards[step] <= longest:
+                    self._note_joint(files, texts(known[step : step + 2]))
+        self._joints = []
         for fault, is_faulty in ((JUMP, forwards > longest), (BACKWARDS, forwards < 0)):
-            if is_faulty.any() and not self.counts[fault]:
-                first = int(is_faulty.argmax())
-                sample = self._seen - len(times) + rows[first + 1]
-                advice = JUMP_ADVICE if fault == JUMP else self._advice_on_order(parsed, first)
-                self._note_first(fault, texts(known[first : first + 2]), sample, advice)
             self.counts[fault] += int(np.count_nonzero(is_faulty))
+            is_faulty &= is_within_a_file
+            if is_faulty.any() and fault not in self._noted_faults:
+                self._noted_faults.add(fault)
+                first = int(is_faulty.argmax())
+                advice = JUMP_ADVICE if fault == JUMP else self._advice_on_order(parsed, first)
+                stamps = texts(known[first : first + 2])
+                self._note_first(fault, stamps, first_sample + rows[first + 1], advice)
 
     def finish(self) -> None:
         if self._held is not None and len(self._held) > 1:
             self.check(self._held[:0], final=True)
         for fault in (JUMP, BACKWARDS):
-            if self.counts[fault] > 1:
-                self._account.note(f"timestamps {fault} {self.counts[fault]} times in all")
+            if self.counts[fault] > 1 and fault in self._noted_faults:
+                self._note(f"timestamps {fault} {self.counts[fault]} times in all")
         if self._without_time and self._is_readable:
-            self._account.note(f"{counted(self._without_time, 'sample')} read without a time")
+            self._note(f"{counted(self._without_time, 'sample')} read without a time")
 
     @property
     def _is_newest_first(self) -> bool:
@@ -107,7 +128,7 @@ class StepWatch:
         reach = max(366 * DAY, 1000 * abs(self.step)) if self.kind == DATES else np.inf
         self._holes.append((edge, edge + reach) if self._is_newest_first else (edge - reach, edge))
         if self._is_newest_first:
-            self._account.note(
+            self._note(
                 "its timestamps run backwards, newest first, and so does every window; "
                 f"give {self._account.options.spelt('sort', True)}"
             )
@@ -127,8 +148,15 @@ class StepWatch:
             advice += f"; if another series begins there, take one as with {where}"
         return advice
 
+    def _note_joint(self, files: list[str], stamps: list[str]) -> None:
+        self._account.count(
+            "files whose times do not follow on",
+            f"the times of {files[1]} do not follow on from {files[0]}: {stamps[0]} is followed by "
+            f"{stamps[1]}. Windows span the files all the same",
+        )
+
     def _note_first(self, fault: str, stamps: list[str], sample: int, advice: str) -> None:
         verb = "turn round" if fault == BACKWARDS and self._is_newest_first else fault
-        self._account.note(
+        self._note(
             f"timestamps {verb} from {stamps[0]} to {stamps[1]} at sample {sample}; {advice}"
         )

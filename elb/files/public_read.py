@@ -50,6 +50,7 @@ def read(
     Parameters
     ----------
     path : str or path
+        A file, or a folder whose files are joined in the natural order of their names.
     column : str or int, optional
         A column or channel, by its name or by its number from 1. It may be left out where the
         file has only one series.

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from elb.arrays import Integers, Numbers, divide_up
 from elb.files.account import Account
-from elb.files.chunk import Chunk, Chunks
+from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.times.steps import STEPS_TO_LEARN_FROM, is_clock_put_back, usual_step
 from elb.times.time_parser import DATES, TimeParser
 
@@ -21,13 +21,22 @@ _ROWS = 2**18  # in a sorted chunk, at least
 _MOST_CHUNKS = 32  # since each may have to read the whole scratch file
 
 
+def _as_batch(chunk: Chunk) -> pa.RecordBatch:
+    arrays = {str(place): pa.array(each, pa.float64()) for place, each in enumerate(chunk.columns)}
+    if chunk.groups is not None:
+        arrays["groups"] = chunk.groups
+    return pa.record_batch({**arrays, "times": chunk.times})
+
+
+def _as_chunk(batch: pa.RecordBatch, done: float) -> Chunk:
+    names = batch.schema.names
+    columns = [batch[name].to_numpy() for name in names if name.isdecimal()]
+    return Chunk(columns, batch["times"], done, batch["groups"] if "groups" in names else None)
+
+
 def _stored_times(chunks: Chunks, path: str, sizes: list[int], file: str) -> Iterator[pa.Array]:
     """Write the chunks to a file, and yield their times. `sizes` gets the rows of each."""
-    batches = (
-        pa.record_batch([pa.array(chunk.values, pa.float64()), chunk.times], ["values", "times"])
-        for chunk in chunks
-        if len(chunk.values)
-    )
+    batches = (_as_batch(chunk) for chunk in chunks if len(chunk.values))
     first = next(batches, None)
     if first is None:
         return
@@ -102,17 +111,17 @@ def oldest_first(chunks: Chunks, account: Account) -> Chunks:
         order = _order_of(parsed.instants, is_local=parsed.kind == DATES and parsed.utc is None)
         shuffled = _count_shuffled(parsed.instants, order)
         del parsed
-        if shuffled:
+        if shuffled and account.options.by is None:
             account.note(
                 f"sorting has brought rows of equal times together in {shuffled:,} places. "
                 "If the clock was reset, or the file holds several series, they are now mixed"
             )
 
         starts = np.cumsum([0, *sizes[:-1]])
-        step = max(_ROWS, divide_up(len(order), _MOST_CHUNKS))
+        step = max(rows_a_chunk(len(account.values), _ROWS), divide_up(len(order), _MOST_CHUNKS))
         with pa.OSFile(path) as file:
             stored = pa.ipc.open_file(file)
             for first in range(0, len(order), step):
                 batch = _rows_at(order[first : first + step], stored, starts)
                 done = (first + len(batch)) / len(order)
-                yield Chunk(batch["values"].to_numpy(), batch["times"], done)
+                yield _as_chunk(batch, done)

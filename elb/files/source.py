@@ -1,4 +1,4 @@
-"""Opening a file, a folder or a pipe, and handing it to the reader of its format."""
+"""Opening files, folders or a pipe, and handing each to the reader of its format."""
 
 import io
 import lzma
@@ -7,13 +7,13 @@ import stat
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, cast
 
 import pyarrow as pa
 
-from elb.files import order, packing, sorting
+from elb.files import folders, joining, order, packing, sorting
 from elb.files.account import Account
 from elb.files.chunk import Chunks
 from elb.files.even_times import with_given_rate
@@ -43,7 +43,7 @@ class Source(NamedTuple):
 
     @property
     def column(self) -> str:
-        return self.account.name_of(self.account.value)
+        return self.account.value_names[0]
 
     @property
     def title(self) -> str:
@@ -114,21 +114,49 @@ def _check_options_applied(account: Account) -> None:
             raise ValueError(f"{account.file} is no {kind}, so {option} does not apply")
 
 
+def _open_file(path: str, account: Account) -> tuple[Chunks, bool]:
+    chunks, live = _read_path(path, account)
+    _check_options_applied(account)
+    return _guarded(chunks, account), live
+
+
+def _in_order_of_time(chunks: Chunks, account: Account) -> Chunks:
+    spelt = account.options.spelt
+    if not account.has_times:
+        raise ValueError(
+            f"{account.file} has no times to {spelt('sort')} by; "
+            f"name them with {spelt('time_column')}"
+        )
+    return sorting.oldest_first(chunks, account)
+
+
 @contextmanager
-def open_source(path: str, options: ReadOptions, name: str | None = None) -> Iterator[Source]:
-    """Open a file, a folder of Parquet files, or standard input for `-`."""
-    name = name or ("standard input" if path == "-" else path)
+def open_source(
+    paths: str | Sequence[str], options: ReadOptions, name: str | None = None
+) -> Iterator[Source]:
+    """Open a file, or standard input for `-`. Several files, or a folder, are one series.
+
+    `name` is what messages call a single file.
+    """
+    given = [paths] if isinstance(paths, str) else list(paths)
+    (path, *later_paths), warnings = folders.expanded(given)
+    if "-" in given and later_paths:
+        raise ValueError("standard input cannot be joined to other files")
+    if name is None or [path] != given:
+        name = "standard input" if path == "-" else path
     account = Account(name, options)
     with account.open_files:
-        chunks, live = _read_path(path, account)
-        _check_options_applied(account)
+        chunks, live = _open_file(path, account)
+        if later_paths:
+            account, chunks = joining.joined(
+                account, chunks, later_paths, lambda path, account: _open_file(path, account)[0]
+            )
+        for warning in warnings:
+            account.note(warning)
         if options.sort:
-            if not account.has_times:
-                raise ValueError(
-                    f"{name} has no times to {options.spelt('sort')} by; "
-                    f"name them with {options.spelt('time_column')}"
-                )
-            chunks = sorting.oldest_first(chunks, account)
+            chunks = _in_order_of_time(chunks, account)
         chunks = with_given_rate(chunks, account)
         watch = order.StepWatch(account)
-        yield Source(account, _guarded(watch.over(chunks), account), live, watch)
+        if options.by is None:  # or else each group has its own times, which groups.py watches
+            chunks = watch.over(chunks)
+        yield Source(account, _guarded(chunks, account), live, watch)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from elb.arrays import Sliceable
 from elb.matching.matches import Matches, followed_by, no_matches, pruning_power
-from elb.matching.overlap import END, KeepPeaks
+from elb.matching.overlap import END, OverlapRule
 from elb.matching.pieces import pieces
 from elb.matching.search import Search
 from elb.pattern import Pattern
@@ -14,7 +14,7 @@ def all_peaks(series: Sliceable, pattern: Pattern) -> Matches:
     """Return what `match` does with overlap="peaks", but hold only one piece at a time."""
     n = len(pattern)
     search = Search(pattern, "auto", 1)
-    rule = KeepPeaks(pattern)
+    rule = OverlapRule([pattern], "peaks")
     peaks = no_matches(pattern)
     verified = 0
     for first, piece in pieces(series, n):

@@ -9,7 +9,7 @@ from elb.matching.argument_checks import (
 )
 from elb.matching.matches import Matches, pruning_power
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.overlap import END, rule_for
+from elb.matching.overlap import END, OverlapRule
 from elb.matching.search import search_series
 from elb.pattern import Pattern
 from elb.times.durations import Extent
@@ -60,7 +60,7 @@ def match(
     warn_of_other_rate(pattern, index)
     if spacing is not None:
         spacing = in_samples("spacing", spacing, index)
-    rule = rule_for(overlap, pattern, spacing)
+    rule = OverlapRule([pattern], overlap, spacing)
     threads = check_count("threads", threads)
     if is_instance(series, "dask.array", "Array"):
         from elb.matching.dask_arrays import search_chunks

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from elb.arrays import Numbers, SeriesLike, Sliceable
+from elb.arrays import Integers, Numbers, SeriesLike, Sliceable
 from elb.matching.argument_checks import check_count, check_pattern
 from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.overlap import END, KeepPeaks
+from elb.matching.overlap import END, OverlapRule
 from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
@@ -43,7 +43,7 @@ class BestPeaks:
         tiny = 1e-12 * (float(np.abs(pattern.values).max()) or 1.0)
         positive = np.where(pattern.thresholds > 0, pattern.thresholds, tiny)
         self._scoring = with_thresholds(pattern, positive)
-        self._rule = KeepPeaks(self._scoring, spacing)
+        self._rule = OverlapRule([self._scoring], "peaks", spacing)
         self._kept = no_matches(self._scoring)
         self._step = _FIRST_STEP
         self._set_bound(math.inf)
@@ -71,7 +71,7 @@ class BestPeaks:
             self._take(Matches(starts, distances, 0.0, self._scoring), first + offset)
             self._step = min(2 * self._step, _LONGEST_STEP)
 
-    def _take(self, found: Matches, horizon: float) -> None:
+    def _take(self, found: Matches, horizon: int) -> None:
         peaks = self._rule.push(found, horizon)
         if len(peaks) == 0:
             return
@@ -86,9 +86,10 @@ class BestPeaks:
         self._kept = select(kept, rows)
 
     @property
-    def in_question(self) -> Matches:
-        """The windows so far that may yet be among the result."""
-        return replace(followed_by(self._kept, self._rule.waiting), pattern=self._pattern)
+    def starts_in_question(self) -> Integers:
+        """Of the windows so far that may yet be among the result."""
+        waiting = self._rule.waiting_starts
+        return np.append(self._kept.starts, waiting[waiting >= 0])
 
     def finish(self) -> Matches:
         """Return the peaks, best first, and the earliest on a tie."""

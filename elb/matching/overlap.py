@@ -1,118 +1,200 @@
-"""Thinning runs of neighbouring matches down to events, as they arrive.
+"""Thinning runs of neighbouring matches down to events. kernels/thinning.py has the rules.
 
 A rule takes matches in batches, each with its *horizon*: every window that starts before that has
-been judged. It returns the matches that no later window can displace, and holds the others back.
+been judged. It returns the matches that no later window can displace, and holds one back at most.
 Arrays, streams and the command line all use these rules. An array is one batch, with horizon `END`.
 """
 
-import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from elb.kernels.peaks import mark_peaks
+from elb.arrays import Floats, Integers
+from elb.kernels import thinning
+from elb.kernels.thinning import (
+    CERTAIN_AT,
+    CLEAR_FROM,
+    DUE,
+    LENGTH,
+    NOTHING,
+    OLDEST,
+    PAIR,
+    PARTS,
+    RECENT_COUNT,
+    RING_OFFSET,
+    RING_SIZE,
+    SPACING,
+    START,
+    WAITING,
+    EventBuffer,
+    Thinning,
+)
 from elb.matching.argument_checks import check_count
-from elb.matching.matches import Matches, followed_by, no_matches, select
+from elb.matching.matches import Matches, window_scores
 from elb.pattern import Pattern
 
-END = math.inf
+RULES = {
+    "all": thinning.ALL,
+    "first": thinning.FIRST,
+    "best": thinning.BEST,
+    "peaks": thinning.PEAKS,
+}
+END = 2**63 - 1
 _FURTHEST = 2**62  # beyond any start
-
-
-class KeepAll:
-    """The rule that keeps every match, and what all rules have in common."""
-
-    def __init__(self, pattern: Pattern) -> None:
-        self._length = len(pattern)
-        self.waiting = no_matches(pattern)  # those that later windows may yet displace
-        self.clear_from = 0  # the first start that overlaps no match that still counts
-        self.due = END  # the horizon that makes a waiting match certain, if nothing else matches
-
-    def push(self, found: Matches, horizon: float) -> Matches:
-        """Take the next matches, and return those that are now certain to be kept."""
-        return found
-
-
-class KeepFirst(KeepAll):
-    """Keeps the earliest windows that do not overlap."""
-
-    def push(self, found: Matches, horizon: float) -> Matches:
-        rows = []
-        row = int(found.starts.searchsorted(self.clear_from))
-        while row < len(found):
-            rows.append(row)
-            self.clear_from = int(found.starts[row]) + self._length
-            row = int(found.starts.searchsorted(self.clear_from))
-        return found if len(rows) == len(found) else select(found, rows)
-
-
-class KeepBest(KeepAll):
-    """Keeps the window with the lowest score, the earliest on a tie, of each chain of overlaps."""
-
-    def push(self, found: Matches, horizon: float) -> Matches:
-        previous_ends = np.append(self.clear_from, found.starts + self._length)[:-1]
-        opens_chain = found.starts >= previous_ends
-        if len(found):
-            self.clear_from = int(found.starts[-1]) + self._length
-        if len(self.waiting):
-            opens_chain = np.append(True, opens_chain)
-            found = followed_by(self.waiting, found)
-
-        scores = found.scores
-        chain = np.cumsum(opens_chain) - 1
-        lowest_scores = np.minimum.reduceat(scores, np.flatnonzero(opens_chain))
-        lowest = np.flatnonzero(scores == lowest_scores[chain])
-        winners = lowest[np.diff(chain[lowest], prepend=-1) > 0]  # the first of each chain
-
-        last_chain_may_grow = horizon < self.clear_from
-        certain = len(winners) - 1 if last_chain_may_grow else len(winners)
-        self.waiting = select(found, winners[certain:])
-        self.due = self.clear_from if len(self.waiting) else END
-        return select(found, winners[:certain])
-
-
-class KeepPeaks(KeepAll):
-    """Keeps the matches that none less than `spacing` away beats, by score or else by start."""
-
-    def __init__(self, pattern: Pattern, spacing: int | None = None) -> None:
-        super().__init__(pattern)
-        if spacing is None:
-            spacing = default_spacing(len(pattern))
-        self.spacing = check_count("spacing", spacing)
-        self.recent = np.empty(0, np.int64), np.empty(0)  # starts and scores that later ones meet
-
-    def push(self, found: Matches, horizon: float) -> Matches:
-        recent_starts, recent_scores = self.recent
-        starts = np.concatenate([recent_starts, found.starts])
-        scores = np.concatenate([recent_scores, found.scores])
-        spacing = min(self.spacing, _FURTHEST)
-        is_peak = np.empty(len(starts), dtype=bool)
-        mark_peaks(starts, scores, spacing, is_peak)
-        kept = select(found, is_peak[len(recent_starts) :])
-        if len(self.waiting) and is_peak[starts.searchsorted(self.waiting.starts[0])]:
-            kept = followed_by(self.waiting, kept)
-
-        last_settled = int(min(horizon - spacing, _FURTHEST))
-        first_recent = starts.searchsorted(last_settled, "right")
-        self.recent = starts[first_recent:].copy(), scores[first_recent:].copy()
-        # Of two matches so near the horizon, one beats the other, so at most one waits.
-        certain = kept.starts.searchsorted(last_settled, "right")
-        self.waiting = select(kept, slice(certain, None))
-        self.due = int(self.waiting.starts[0]) + spacing if len(self.waiting) else END
-        return select(kept, slice(certain))
-
-
-RULES = {"all": KeepAll, "first": KeepFirst, "best": KeepBest, "peaks": KeepPeaks}
+_FIRST_RING_SIZE = 256  # a ring needs as many entries as the spacing only if scores keep rising
 
 
 def default_spacing(length: int) -> int:
     return max(1, length // 2)
 
 
-def rule_for(overlap: str, pattern: Pattern, spacing: int | None = None) -> KeepAll:
+def check_overlap(overlap: str, spacing: int | None) -> None:
     if not isinstance(overlap, str) or overlap not in RULES:
         raise ValueError(f"unknown overlap {overlap!r}; choose from {', '.join(RULES)}")
-    if overlap == "peaks":
-        return KeepPeaks(pattern, spacing)
-    if spacing is not None:
+    if spacing is not None and overlap != "peaks":
         raise ValueError(f"spacing is the distance between peaks, and overlap is {overlap!r}")
-    return RULES[overlap](pattern)
+    if spacing is not None:
+        check_count("spacing", spacing)
+
+
+class KeptMatches(NamedTuple):
+    """Events of several pairs, with one entry for each."""
+
+    pairs: Integers
+    starts: Integers
+    certain_at: Integers  # the count of samples that made it certain
+    scores: Floats
+    distances: Floats  # a row is as long as the most parts need; the rest of it means nothing
+
+    @classmethod
+    def copied_from(cls, events: EventBuffer, count: int) -> "KeptMatches":
+        places = events.places[:count].T.copy()
+        numbers = events.numbers[:count]
+        distances = numbers[:, 1:].copy()
+        return cls(places[PAIR], places[START], places[CERTAIN_AT], numbers[:, 0].copy(), distances)
+
+    def rows(self, rows: Integers) -> "KeptMatches":
+        places = self.pairs[rows], self.starts[rows], self.certain_at[rows]
+        return KeptMatches(*places, self.scores[rows], self.distances[rows])
+
+
+class RuleState(NamedTuple):
+    """What a rule remembers of one pair. Pickles hold these fields."""
+
+    clear_from: int  # under "first", the first start that overlaps no match that was kept
+    recent_starts: Integers
+    recent_scores: Floats
+    waiting_starts: Integers  # one, or none
+    waiting_distances: Floats
+
+
+class OverlapRule:
+    """One rule, for each of several *pairs* of a pattern and a series."""
+
+    def __init__(
+        self, patterns: Sequence[Pattern], overlap: str, spacing: int | None = None
+    ) -> None:
+        check_overlap(overlap, spacing)
+        self._patterns = patterns
+        states = np.zeros((len(patterns), thinning.STATE_COLUMNS), dtype=np.int64)
+        states[:, WAITING] = NOTHING
+        states[:, LENGTH] = [len(pattern) for pattern in patterns]
+        states[:, PARTS] = [len(pattern.thresholds) for pattern in patterns]
+        if overlap == "peaks" and spacing is None:
+            states[:, SPACING] = [default_spacing(len(pattern)) for pattern in patterns]
+        elif spacing is not None:
+            states[:, SPACING] = min(spacing, _FURTHEST)
+        waiting = np.zeros((len(patterns), 1 + states[:, PARTS].max()))
+        self.plan = Thinning(RULES[overlap], states, waiting, np.empty(0, np.int64), np.empty(0))
+        self._room = 0  # every ring can take this many more matches
+        self._resize_rings(np.minimum(states[:, SPACING], _FIRST_RING_SIZE))
+
+    def _recent(self, pair: int) -> tuple[Integers, Floats]:
+        state = self.plan.states[pair]
+        places = (state[OLDEST] + np.arange(state[RECENT_COUNT])) % max(state[RING_SIZE], 1)
+        slots = state[RING_OFFSET] + places
+        return self.plan.ring_starts[slots], self.plan.ring_scores[slots]
+
+    def _set_recent(self, pair: int, starts: Integers, scores: Floats) -> None:
+        state = self.plan.states[pair]
+        slots = slice(state[RING_OFFSET], state[RING_OFFSET] + len(starts))
+        self.plan.ring_starts[slots] = starts
+        self.plan.ring_scores[slots] = scores
+        state[OLDEST] = 0
+        state[RECENT_COUNT] = len(starts)
+
+    def _resize_rings(self, sizes: Integers) -> None:
+        states = self.plan.states
+        recent = {pair: self._recent(pair) for pair in np.flatnonzero(states[:, RECENT_COUNT])}
+        states[:, RING_SIZE] = sizes
+        states[:, RING_OFFSET] = np.cumsum(sizes) - sizes
+        states[:, OLDEST] = 0
+        total = int(sizes.sum())
+        self.plan = self.plan._replace(
+            ring_starts=np.empty(total, np.int64), ring_scores=np.empty(total)
+        )
+        for pair, (starts, scores) in recent.items():
+            self._set_recent(pair, starts, scores)
+
+    def make_room(self, matches: int) -> None:
+        """Let every pair be offered so many matches. It may replace `plan`."""
+        if matches > self._room:
+            states = self.plan.states
+            needed = np.minimum(states[:, RECENT_COUNT] + matches, states[:, SPACING])
+            if (needed > states[:, RING_SIZE]).any():
+                ample = np.minimum(2 * needed, states[:, SPACING])
+                self._resize_rings(np.maximum(ample, states[:, RING_SIZE]))
+            can_fill_up = states[:, RING_SIZE] < states[:, SPACING]
+            free = states[:, RING_SIZE] - states[:, RECENT_COUNT]
+            self._room = int(free.min(initial=END, where=can_fill_up))
+        self._room -= matches
+
+    def event_buffer(self, size: int) -> EventBuffer:
+        return EventBuffer(
+            np.empty((size, 3), np.int64), np.zeros((size, self.plan.waiting.shape[1]))
+        )
+
+    def thin(self, pair: int, starts: Integers, distances: Floats, horizon: int) -> KeptMatches:
+        """Take a pair's next matches, and return those that are now certain to be kept."""
+        self.make_room(len(starts))
+        events = self.event_buffer(len(starts) + 1)
+        thresholds = self._patterns[pair].thresholds
+        count = thinning.thin(self.plan, pair, starts, distances, thresholds, horizon, events)
+        return KeptMatches.copied_from(events, count)
+
+    def push(self, found: Matches, horizon: int) -> Matches:
+        """Do the same for a rule of one pair."""
+        if self.plan.rule == thinning.ALL:
+            return found
+        kept = self.thin(0, found.starts, found.distances, horizon)
+        return replace(found, starts=kept.starts, distances=kept.distances)
+
+    @property
+    def waiting_starts(self) -> Integers:
+        """For each pair, the start of its waiting match, or a negative number."""
+        return self.plan.states[:, WAITING]
+
+    def state_of(self, pair: int) -> RuleState:
+        state = self.plan.states[pair]
+        rows = [] if state[WAITING] == NOTHING else [pair]
+        distances = self.plan.waiting[rows, 1 : 1 + state[PARTS]]
+        return RuleState(
+            int(state[CLEAR_FROM]), *self._recent(pair), self.waiting_starts[rows], distances
+        )
+
+    def restore(self, pair: int, saved: RuleState) -> None:
+        """Go on from a state under any rule but "best". Its recent matches may be all of them."""
+        scores = saved.recent_scores
+        best_later = np.append(np.minimum.accumulate(scores[::-1])[::-1], np.inf)[1:]
+        is_needed = scores < best_later
+        self.make_room(len(scores))
+        self._set_recent(pair, saved.recent_starts[is_needed], scores[is_needed])
+        state = self.plan.states[pair]
+        state[CLEAR_FROM] = saved.clear_from
+        if len(saved.waiting_starts):
+            state[WAITING] = saved.waiting_starts[0]
+            state[DUE] = state[WAITING] + state[SPACING]
+            score = window_scores(saved.waiting_distances, self._patterns[pair].thresholds)
+            self.plan.waiting[pair, : 1 + state[PARTS]] = np.append(score, saved.waiting_distances)

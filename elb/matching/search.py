@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from elb.arrays import Floats, Integers, Numbers, divide_up, slabs
-from elb.kernels.jit import Compiled
 from elb.kernels.runs import Filter
 from elb.kernels.target import widen
 from elb.methods import METHODS, Method
@@ -14,7 +13,7 @@ from elb.methods.verifier import verify, verify_normalized
 from elb.pattern import Pattern
 
 DEFAULT_BLOCK_RATIO = 0.05
-FEWEST_BUFFERED_MATCHES = 32
+_FEWEST_BUFFERED_MATCHES = 32
 _BUFFERED_DISTANCES = 2**13
 _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
@@ -44,12 +43,8 @@ def join(pieces: list[SearchResult], parts: int) -> SearchResult:
 def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
     """Return room for the starts and distances that one call of the verifier writes."""
     parts = len(pattern.thresholds)
-    rows = max(FEWEST_BUFFERED_MATCHES, _BUFFERED_DISTANCES // parts)
+    rows = max(_FEWEST_BUFFERED_MATCHES, _BUFFERED_DISTANCES // parts)
     return np.empty(rows, dtype=np.int64), np.empty((rows, parts))
-
-
-def verifier_for(pattern: Pattern) -> Compiled:
-    return verify_normalized if pattern.normalize else verify
 
 
 class Search:
@@ -61,7 +56,7 @@ class Search:
         plan = method.plan_normalized if pattern.normalize else method.plan
         assert plan is not None, "the caller checks that the method can normalise"
         self.candidates = plan(self._target, block_size)
-        self._verify = verifier_for(pattern)
+        self._verify = verify_normalized if pattern.normalize else verify
         self._gives_up = method.gives_up
         self._starts, self._distances = match_buffers(pattern)
 

@@ -170,6 +170,17 @@ def window_matches(
     return _matches(series, target, start, gives_up, distances, row, None)
 
 
+@inline
+def moved_window_matches(
+    series: Series, target: Target, start: int, distances: Floats, row: int
+) -> tuple[bool, int]:
+    """Do the same for a pattern that normalises. Also return the next window that could match."""
+    move, unmovable = move_of(series, start, len(target.values), target.spread)
+    if unmovable:
+        return False, start + unmovable
+    return _matches(series, target, start, int64(AT_ONCE), distances, row, move), start + 1
+
+
 @kernel
 def verify(
     series: Series, target: Target, runs: Runs, gives_up: int, starts: Integers, distances: Floats

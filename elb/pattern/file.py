@@ -137,7 +137,7 @@ def _read_subpattern(
 
 
 def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
-    text = _read(path)
+    text = toml_text(path)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -177,12 +177,12 @@ def is_pattern_file(path: str | PathLike[str]) -> bool:
     """Tell whether a file is meant as a pattern, even if it has a mistake or a later format."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            return "subpattern" in tomllib.loads(_read(path))
+            return "subpattern" in tomllib.loads(toml_text(path))
     except (ValueError, RecursionError):
         return False
 
 
-def _read(path: str | PathLike[str]) -> str:
+def toml_text(path: str | PathLike[str]) -> str:
     with open(path, "rb") as file:
         raw = file.read(MAX_BYTES + 1)
     if len(raw) > MAX_BYTES:

@@ -9,12 +9,12 @@ from argparse import Namespace
 from elb.arrays import OnDisk
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, progress_bar, read_options, with_progress
-from elb.cli.output import MatchWriter
+from elb.cli.output import EventRows, MatchWriter
 from elb.cli.output_paths import check_pattern_output, check_plot
 from elb.cli.rates import as_samples
+from elb.cli.recent_column import RecentColumn
 from elb.files.positions import with_step_known
 from elb.learning.finding import Finds, find
-from elb.matching.live.recent import RecentSamples
 from elb.matching.matches import select
 from elb.pattern import with_step
 from elb.wording import counted
@@ -43,17 +43,21 @@ def _search(series: OnDisk, data: DataFile, length: int, arguments: Namespace) -
         )
 
 
-def _write_with_times(found: Finds, writer: MatchWriter, data: DataFile) -> None:
+def _write_with_times(found: Finds, writer: MatchWriter, kind: int, data: DataFile) -> None:
     """Read the file again for the finds' times."""
-    recent = RecentSamples(len(found.pattern))
+    times = RecentColumn(len(found.pattern) - 1)
     ends = found.ends
+    seen = 0
     written = 0
     with data.open() as source:
         for chunk in with_progress(source, "writing"):
-            recent.add(chunk.values, chunk.times)
-            due = int(ends.searchsorted(recent.seen, "right"))
-            for batch in recent.in_batches(select(found, slice(written, due))):
-                writer.write(batch.found, batch.times)
+            times.add(chunk.times)
+            seen += len(chunk.values)
+            due = int(ends.searchsorted(seen, "right"))
+            batch = select(found, slice(written, due))
+            writer.write(
+                EventRows.of_matches(kind, batch, times.at_both_ends(batch.starts, batch.ends))
+            )
             written = due
 
 
@@ -81,13 +85,14 @@ def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
     if arguments.output:
         with_step(found.pattern, step).save(arguments.output)
 
-    writer = MatchWriter(found.pattern, arguments.format)
+    writer = MatchWriter([found.pattern], arguments.format)
+    kind = writer.register({}, found.pattern)
     try:
         writer.begin(source.account.has_times)
         if source.account.has_times:
-            _write_with_times(found, writer, data)
+            _write_with_times(found, writer, kind, data)
         else:
-            writer.write(found)
+            writer.write(EventRows.of_matches(kind, found))
         sys.stdout.flush()
     finally:  # also if the reader has closed the pipe, as head does
         _log_summary(found, len(series), source.title)
@@ -100,8 +105,8 @@ def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
 def run(arguments: Namespace) -> None:
     outputs = [arguments.output] if arguments.output else []
     for path in outputs:
-        check_pattern_output(path, arguments.data)
-    check_plot(arguments.plot, arguments.data, *outputs)
+        check_pattern_output(path, *arguments.data)
+    check_plot(arguments.plot, *arguments.data, *outputs)
     with (
         data_file(arguments.data, read_options(arguments), several_passes=True) as data,
         tempfile.TemporaryFile() as scratch,

@@ -19,7 +19,7 @@ from elb.files.source import Source
 from elb.matching.argument_checks import check_count
 from elb.times.arrow_text import texts
 from elb.times.time_parser import NUMBERS, ORDERS
-from elb.wording import aligned_lines, counted
+from elb.wording import aligned_lines, counted, printable
 
 if TYPE_CHECKING:
     from elb.plots.stretch_plots import StretchPicture
@@ -69,7 +69,7 @@ class _SeriesSummary:
 
 
 def _printable(text: str) -> str:
-    text = "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in text)
+    text = printable(text)
     return text if len(text) <= _WIDEST else text[: _WIDEST - 3] + "..."
 
 
@@ -93,7 +93,7 @@ def _lines_above(account: Account) -> Iterator[Iterable[object]]:
 def _column_rows(account: Account) -> Iterator[Iterable[object]]:
     for place, column in enumerate(account.columns):
         role = ""
-        if place == account.value:
+        if place in account.values:
             role = "<- values"
         elif place in account.times:
             role = "<- times"
@@ -104,7 +104,7 @@ def _column_rows(account: Account) -> Iterator[Iterable[object]]:
 def _channel_rows(source: Source) -> Iterator[Iterable[object]]:
     for number, channel in enumerate(source.account.channels, start=1):
         role = ""
-        if channel.name == source.column:
+        if channel.name in source.account.value_names + source.account.left_out:
             role = "<- values"
         elif channel.is_clock:
             role = "<- times"
@@ -190,8 +190,8 @@ def run(arguments: Namespace) -> None:
     stretch_flags = [arguments.start, arguments.end, arguments.length]
     if not arguments.plot and any(flag is not None for flag in stretch_flags):
         raise ValueError("--start, --end and --length choose the stretch to draw, so give --plot")
-    check_plot(arguments.plot, arguments.data)
-    options = replace(read_options(arguments), any_column=True, quiet=True)
+    check_plot(arguments.plot, *arguments.data)
+    options = replace(read_options(arguments), any_column=True, many_columns=True, quiet=True)
     several_passes = has_time([arguments.start, arguments.end])
     with data_file(arguments.data, options, several_passes) as data:
         edges = data.positions([arguments.start or "0"], arguments.end)

@@ -2,140 +2,121 @@
 
 import logging
 import sys
-import time
 from argparse import Namespace
-from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
-from elb.arrays import Integers, Series
-from elb.cli import rates
-from elb.cli.inputs import read_options, with_progress
-from elb.cli.output import MatchWriter, explain_miss
+from elb.cli.errors import cause_of
+from elb.cli.inputs import read_options
 from elb.cli.output_paths import check_plot
-from elb.files.chunk import Chunk
-from elb.files.positions import with_step_known
+from elb.cli.search.series_search import Job
+from elb.cli.search.source_search import SourceSearch
+from elb.cli.search.watch_list import WatchList, load_watch_list
+from elb.files import folders
+from elb.files.account import Account
+from elb.files.columns.column_names import is_glob
+from elb.files.options import ReadOptions
 from elb.files.source import Source, open_source
-from elb.matching.live.events import EventFinder, EventRanker
-from elb.matching.live.recent import HeldMatches, RecentSamples, TimedMatches
-from elb.pattern import Pattern
+from elb.matching.argument_checks import check_count
+from elb.matching.overlap import check_overlap
 from elb.wording import counted
 
 log = logging.getLogger(__name__)
 
 
-class _MatchPicture:
-    """Gathers what `--plot` draws, in bounded memory. Only this imports matplotlib."""
-
-    def __init__(self, time_label: str) -> None:
-        from elb.plots.match_plots import MOST_WINDOWS
-        from elb.plots.outline import Outline
-
-        self.outline = Outline(time_label)
-        self._most_windows = MOST_WINDOWS
-        self._windows: list[Series] = []
-
-    def add_matches(self, starts: Integers, held: HeldMatches) -> None:
-        self.outline.mark(starts)
-        room = self._most_windows - len(self._windows)
-        self._windows += [held.window(start).copy() for start in starts[:room].tolist()]
-
-    def save(self, path: str, count: int, pattern: Pattern, title: str) -> None:
-        from elb.plots import canvas, match_plots
-
-        figure = match_plots.matches_figure(self.outline, self._windows, count, pattern, title)
-        canvas.save(figure, path)
+def _options_for(watch_list: WatchList, arguments: Namespace) -> ReadOptions:
+    options = read_options(arguments)
+    if watch_list.by_column and options.wanted_columns:
+        raise ValueError(f"{arguments.pattern} names the columns, so --column does not apply")
+    if watch_list.by_column:
+        options = options.with_columns(list(watch_list.by_column))
+    shortest = min(len(each.pattern) for each in watch_list.patterns)
+    return replace(options, by=arguments.by, many_columns=True, patience=shortest)
 
 
-class _MatchRun:
-    """Takes the chunks of one source, and writes each match as soon as it is certain."""
+def _label_keys(job: Job, account: Account, files: int) -> list[str]:
+    """Return the columns that are needed to tell rows apart. `account` is the first file's."""
+    has_a_glob = any(is_glob(wanted, names) for wanted, names in account.chosen.items())
+    is_needed = {
+        "file": files > 1,
+        "group": job.arguments.by is not None,
+        # In a later file, a glob may find more.
+        "channel": len(account.values) + len(account.left_out) > 1 or (files > 1 and has_a_glob),
+        "pattern": len(job.watch_list.patterns) > 1,
+    }
+    keys = [key for key, needed in is_needed.items() if needed]
+    if keys and job.arguments.plot:
+        raise ValueError(
+            f"--plot draws one pattern on one series, but there is more than one {keys[0]}"
+        )
+    return keys
 
-    def __init__(self, pattern: Pattern, source: Source, arguments: Namespace) -> None:
-        self._pattern = pattern
-        self._source = source
-        self._arguments = arguments
-        self._recent = RecentSamples(len(pattern))
-        self._finder: EventFinder | EventRanker
-        if arguments.top is None:
-            overlap = arguments.overlap or "all"
-            self._finder = EventFinder(pattern, self._recent, overlap, arguments.spacing)
-        else:
-            self._finder = EventRanker(pattern, self._recent, arguments.top, arguments.spacing)
-        self._nearest = EventRanker(pattern, self._recent, 1) if arguments.nearest else None
-        self._writer = MatchWriter(pattern, arguments.format)
-        self._picture = _MatchPicture(source.account.time_label) if arguments.plot else None
-        self._matches = 0
-        self._gaps = 0
-        self._began = time.perf_counter()
 
-    def take(self, chunk: Chunk) -> None:
-        self._writer.begin(has_times=chunk.times is not None)
-        self._gaps += len(chunk.values) - int(np.count_nonzero(np.isfinite(chunk.values)))
-        if self._picture:
-            self._picture.outline.add(chunk.values, chunk.times)
-        self._recent.add(chunk.values, chunk.times)
-        self._write(self._finder.update())
-        if self._nearest and not self._matches:
-            self._nearest.update()
+def _report(job: Job, source: Source | None) -> None:
+    log.info("%s", job.tally.summary())
+    for text in job.misses:
+        print(text, file=sys.stderr)
+    if job.picture and source:
+        job.picture.save(job.arguments.plot, source.title)
 
-    def finish(self) -> None:
-        self._writer.begin(has_times=False)
-        self._write(self._finder.finish())
-        log.info("%s", self._summary())
-        if self._nearest and not self._matches:
-            nearest = next(self._nearest.finish(), None)
-            print(explain_miss(nearest, self._pattern), file=sys.stderr)
-        if self._picture:
-            path = self._arguments.plot
-            self._picture.save(path, self._matches, self._pattern, self._source.title)
 
-    def _write(self, batches: Iterable[TimedMatches]) -> None:
-        for batch in batches:
-            self._writer.write(batch.found, batch.times)
-            self._matches += len(batch.found)
-            if self._picture:
-                self._picture.add_matches(batch.found.starts, self._finder.held)
-        sys.stdout.flush()
+def _search(job: Job, paths: list[str], options: ReadOptions, files: int) -> Source:
+    """Search one series. The channels of a recording are read once for each rate among them."""
+    chosen = None
+    while True:
+        with open_source(paths, options) as source:
+            account = source.account
+            chosen = chosen or account.chosen
+            job.label_keys = job.label_keys or _label_keys(job, account, files)
+            try:
+                SourceSearch(job, source, paths[0], chosen).run()
+            except KeyboardInterrupt:
+                if source.live:
+                    _report(job, source)
+                raise
+        if not account.left_out:
+            return source
+        options = options.with_columns(account.left_out)
 
-    def _summary(self) -> str:
-        if self._arguments.top:
-            summary = f"the {counted(self._matches, 'best peak')}"
-        else:
-            summary = counted(self._matches, "match", "matches")
-        summary += f" in {self._recent.seen:,} samples of {self._source.column}"
-        if self._gaps:
-            summary += f", {self._gaps:,} of them gaps"
-        summary += f" ({time.perf_counter() - self._began:.2f} s)"
-        if self._recent.seen < len(self._pattern):
-            summary += f"; the pattern alone has {len(self._pattern):,}"
-        elif not (self._matches or self._nearest or self._arguments.top):
-            summary += "; --nearest shows what came closest"
-        return summary
+
+def _search_each(job: Job, options: ReadOptions) -> None:
+    """As grep does, go on after a file that cannot be read."""
+    paths, warnings = folders.expanded(job.arguments.data, keep_parquet=False)
+    for warning in warnings:
+        log.warning("%s", warning)
+    if len(paths) > 1 and job.arguments.plot:
+        raise ValueError("--plot draws one pattern on one series, but there is more than one file")
+    source = None
+    failures = 0
+    for path in paths:
+        try:
+            source = _search(job, [path], options, len(paths))
+        except BrokenPipeError:
+            raise
+        except (OSError, ValueError) as error:
+            if len(paths) == 1 or job.arguments.debug:
+                raise
+            log.error("%s", cause_of(error))
+            failures += 1
+    _report(job, source)
+    if failures:
+        raise ValueError(
+            f"{failures:,} of {counted(len(paths), 'file')} could not be searched whole"
+        )
 
 
 def run(arguments: Namespace) -> None:
     if arguments.top is not None and arguments.overlap not in (None, "peaks"):
         raise ValueError(f"--top ranks peaks, so it does not go with --overlap {arguments.overlap}")
-    pattern = Pattern.load(arguments.pattern)
-    check_plot(arguments.plot, arguments.pattern, arguments.data)
-    options = replace(read_options(arguments), patience=len(pattern))
-    with open_source(arguments.data, options) as source:
-        step = None
-        if pattern.step or arguments.resample or isinstance(arguments.spacing, str):
-            source, step = with_step_known(source, len(pattern))
-        if arguments.resample:
-            pattern = rates.resampled_for(pattern, arguments.pattern, step, source)
-        else:
-            rates.warn_if_rates_differ(pattern, arguments.pattern, step)
-        if arguments.spacing is not None:
-            arguments.spacing = rates.as_samples("--spacing", arguments.spacing, step, source)
-        matching = _MatchRun(pattern, source, arguments)
-        try:
-            for chunk in with_progress(source):
-                matching.take(chunk)
-        except KeyboardInterrupt:
-            if source.live:  # Ctrl-C is how a live run ends, so its last event and picture count
-                matching.finish()
-            raise
-        matching.finish()
+    # These would otherwise be refused only once the first rows have come.
+    overlap = "peaks" if arguments.top is not None else arguments.overlap or "all"
+    check_overlap(overlap, 1 if isinstance(arguments.spacing, str) else arguments.spacing)
+    if arguments.top is not None:
+        check_count("--top", arguments.top)
+    watch_list = load_watch_list(arguments.pattern)
+    check_plot(arguments.plot, arguments.pattern, *arguments.data)
+    options = _options_for(watch_list, arguments)
+    job = Job(arguments, watch_list)
+    if arguments.each:
+        _search_each(job, options)
+    else:
+        _report(job, _search(job, arguments.data, options, files=1))

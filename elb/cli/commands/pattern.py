@@ -63,8 +63,8 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
 def run(arguments: Namespace) -> None:
     if arguments.margin is not None and not arguments.example:
         raise ValueError("--margin widens the thresholds taken from --example, so it needs one")
-    check_pattern_output(arguments.output, arguments.data)
-    check_plot(arguments.plot, arguments.data, arguments.output)
+    check_pattern_output(arguments.output, *arguments.data)
+    check_plot(arguments.plot, *arguments.data, arguments.output)
     several_passes = has_time([arguments.start, arguments.end, *arguments.example])
     with data_file(arguments.data, read_options(arguments), several_passes) as data:
         pattern = _cut(data, arguments)

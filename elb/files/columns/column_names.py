@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 
 from elb.decoding import plain_name
 from elb.wording import first_few
@@ -32,3 +33,14 @@ def column_named(names: Sequence[str], wanted: str, file: str) -> int:
         return int(wanted) - 1
     offered = quoted_names(names, range(len(names)))
     raise ValueError(f"{file}: there is no column {wanted!r}; the columns are {offered}")
+
+
+def is_glob(wanted: str, names: Sequence[str]) -> bool:
+    """A column's very name, such as "speed [m/s]", is never taken for one."""
+    return any(sign in wanted for sign in "*?[") and plain_name(wanted) not in map(
+        plain_name, names
+    )
+
+
+def fits_glob(name: str, glob: str) -> bool:
+    return fnmatchcase(plain_name(name), plain_name(glob))

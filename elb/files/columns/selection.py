@@ -1,6 +1,6 @@
-"""What is taken from a table of any format: one column of values, its times, and some rows."""
+"""What is taken from a table of any format: columns of values, their times, and some rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +10,15 @@ from elb.arrays import Numbers, Series
 from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.files.columns import fields
-from elb.files.columns.column_names import column_named
+from elb.files.columns.column_names import column_named, is_glob
 from elb.files.columns.several_series import warn_of_several_series
 from elb.files.columns.time_choice import guess_time_columns, named_time_columns
 from elb.files.columns.time_columns import TimeColumns
-from elb.files.columns.value_column import guess_value_column, named_value_column
+from elb.files.columns.value_column import (
+    globbed_value_columns,
+    guess_value_column,
+    named_value_column,
+)
 from elb.times.arrow_text import is_text
 from elb.wording import first_few
 
@@ -55,34 +59,54 @@ class Selection:
     def __init__(self, account: Account) -> None:
         self._account = account
         options = account.options
+        names = [column.name for column in account.columns]
         self.conditions = [self._parse_condition(text) for text in options.where or ()]
         # What the columns of the conditions hold, in the order seen, for a message.
         self._held: dict[int, dict[str, None]] = {each.place: {} for each in self.conditions}
         self._any_kept = False
+        self._by = None if options.by is None else column_named(names, options.by, account.file)
+        self._labels = [*self._held] if self._by is None else [*self._held, self._by]
 
-        value = None if options.column is None else named_value_column(account, options.column)
+        named = {
+            wanted: named_value_column(account, wanted)
+            for wanted in options.wanted_columns
+            if not is_glob(wanted, names)
+        }
         # With "none" the times are still looked for, so that they are not taken for the values.
         if options.time_column is None or options.time_column == "none":
-            times = guess_time_columns(account.columns, value)
+            times = guess_time_columns(account.columns, list(named.values()))
         else:
             times = named_time_columns(account, options.time_column)
-        for place in (value, *times.places, *self._held):
-            if place is not None and not account.columns[place].head:
+        for place in (*named.values(), *times.places, *self._labels):
+            if not account.columns[place].head:
                 name = account.name_of(place)
                 raise ValueError(f"{account.file}: the rows end before column {name!r}")
-        if value is None:
-            value = guess_value_column(account, taken=[*times.places, *self._held])
-
-        self.value = value
+        self.values = self._value_columns(named, taken=[*times.places, *self._labels])
         self.times = TimeColumns() if options.time_column == "none" else times
-        if self.value in self.times.places:
+        if set(self.values) & set(self.times.places):
             raise ValueError(f"{account.file}: the values and the times cannot be the same column")
-        account.value = self.value
+
+        account.values = self.values
+        account.check_column_count()
         account.times = list(self.times.places)
         if account.times:
             columns = [account.columns[place] for place in account.times]
             account.set_times(columns[0].name if len(columns) == 1 else "", columns[0].unit)
-        self._look_for_several_series()
+        if self._by is None:
+            self._look_for_several_series()
+
+    def _value_columns(self, named: dict[str, int], taken: list[int]) -> list[int]:
+        account = self._account
+        values = []
+        for wanted in account.options.wanted_columns:
+            places = (
+                [named[wanted]]
+                if wanted in named
+                else globbed_value_columns(account, wanted, taken)
+            )
+            account.chosen[wanted] = [account.name_of(place) for place in places]
+            values += places
+        return list(dict.fromkeys(values)) or [guess_value_column(account, taken)]
 
     def _parse_condition(self, text: str) -> _Condition:
         name, _, wanted = text.partition("=")
@@ -95,19 +119,24 @@ class Selection:
     @property
     def others(self) -> list[int]:
         """The columns that are needed beside the values."""
-        return list(dict.fromkeys([*self.times.places, *self._held]))
+        return list(dict.fromkeys([*self.times.places, *self._labels]))
+
+    @property
+    def has_column_twice(self) -> bool:
+        """Whether a column is needed both as numbers and as text."""
+        return not set(self.values).isdisjoint(self.others)
 
     def _look_for_several_series(self) -> None:
         table = self._account.columns
         rows = [
             row
-            for row in range(len(table[self.value].head))
+            for row in range(len(table[self.values[0]].head))
             if all(each.is_met_by(table[each.place].head[row]) for each in self.conditions)
         ]
         stamps = self.times.stamps(table) if self.times.places else []
         if stamps:
             stamps = [stamps[row] for row in rows]
-        unused = [place for place in range(len(table)) if place not in (self.value, *self.others)]
+        unused = [place for place in range(len(table)) if place not in (*self.values, *self.others)]
         warn_of_several_series(self._account, unused, rows, stamps)
 
     def _meets(self, condition: _Condition, field: str) -> bool:
@@ -127,25 +156,37 @@ class Selection:
             row[each.place] and not each.is_met_by(row[each.place]) for each in self.conditions
         )
 
-    def kept_rows(self, values: Numbers, others: ArrowColumns) -> tuple[Numbers, ArrowColumns]:
+    def kept_rows(
+        self, values: list[Numbers], others: ArrowColumns
+    ) -> tuple[list[Numbers], ArrowColumns]:
         """Do for whole columns what `keeps` does for a row."""
         if not self.conditions:
             return values, others
-        is_kept = np.ones(len(values), dtype=bool)
+        is_kept = np.ones(len(values[0]), dtype=bool)
         for condition in self.conditions:
             encoded = others[condition.place].cast(pa.string()).fill_null("").dictionary_encode()
             distinct = encoded.dictionary.to_pylist()
             met = [self._meets(condition, fields.tidy(field)) for field in distinct]
             is_kept &= np.array(met, dtype=bool)[encoded.indices.to_numpy()]
         rows = np.flatnonzero(is_kept)
-        return values.take(rows), {place: column.take(rows) for place, column in others.items()}
+        kept_others = {place: column.take(rows) for place, column in others.items()}
+        return [column.take(rows) for column in values], kept_others
 
-    def chunk(self, values: Series, others: ArrowColumns) -> Chunk:
+    def chunk(self, values: Iterable[Series], others: ArrowColumns) -> Chunk:
         """Make a chunk of rows that have been kept."""
-        self._any_kept |= len(values) > 0
-        values = self._account.options.with_gaps(values)
+        columns = [self._account.options.with_gaps(column) for column in values]
+        self._any_kept |= len(columns[0]) > 0
         times = self.times.join([_without_gap_words(others[place]) for place in self.times.places])
-        return Chunk(values, times, done=None)
+        groups = None if self._by is None else others[self._by].cast(pa.string()).fill_null("")
+        return Chunk(columns, times, done=None, groups=groups)
+
+    def chunk_of_rows(self, samples: list[list[float]], rows: list[Sequence[str]]) -> Chunk:
+        """Do the same, given the values and the fields of each row."""
+        values = np.array(samples).reshape(len(samples), len(self.values)).T.copy()
+        others = {
+            place: pa.array([row[place] for row in rows], pa.string()) for place in self.others
+        }
+        return self.chunk(values, others)
 
     def finish(self) -> None:
         """Refuse conditions that no row has met."""

@@ -132,16 +132,16 @@ def _most_telling(choices: list[TimeColumns], table: Sequence[Column]) -> TimeCo
     return None
 
 
-def guess_time_columns(table: Sequence[Column], value: int | None) -> TimeColumns:
+def guess_time_columns(table: Sequence[Column], values: Sequence[int]) -> TimeColumns:
     """Prefer dates and clocks to a column that only has the name of a time.
 
-    `value` is the column of values, if the user has named it.
+    `values` are the columns that the user has named for another purpose.
     """
-    free = [place for place in range(len(table)) if place != value and table[place].head]
+    free = [place for place in range(len(table)) if place not in values and table[place].head]
     by_content = _calendar_times(table, free)
     named = [i for i in free if is_time_name(table[i].name) and table[i].kind != EMPTY]
     named = named or [place for place in free if _counts_time(table[place])]
-    if not by_content and value is None and sum(map(_could_hold_values, table)) < 2:
+    if not by_content and not values and sum(map(_could_hold_values, table)) < 2:
         # The only column of numbers is the signal, whatever its name.
         named = [i for i in named if table[i].kind != NUMBER]
     by_name = [TimeColumns.of_words([place]) for place in named]

@@ -20,6 +20,32 @@ def named_value_column(account: Account, wanted: str) -> int:
     return place
 
 
+def _may_hold_values(column: Column) -> bool:
+    """A sensor that is mostly out of order must be refused or given gaps, and not passed over."""
+    if column_names.is_index_name(column.name) or column.kind == fields.TIME:
+        return False
+    if column.kind == EMPTY:
+        return bool(column.name)
+    return column.kind == NUMBER or any(map(fields.is_number, column.head))
+
+
+def globbed_value_columns(account: Account, glob: str, taken: Sequence[int]) -> list[int]:
+    """Return the columns of numbers that fit a glob, and that are not `taken`."""
+    places = [
+        place
+        for place, column in enumerate(account.columns)
+        if place not in taken and column.head and column_names.fits_glob(column.name, glob)
+        if _may_hold_values(column)
+    ]
+    if not places:
+        names = [column.name for column in account.columns]
+        raise ValueError(
+            f"{account.file}: there is no column {glob!r}, and no column of numbers fits it as a "
+            f"glob; the columns are {column_names.quoted_names(names, range(len(names)))}"
+        )
+    return places
+
+
 def _candidates(table: Sequence[Column], taken: Sequence[int]) -> list[int]:
     names = [column.name for column in table]
     free = [

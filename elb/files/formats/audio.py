@@ -1,7 +1,7 @@
 """WAV and FLAC, through soundfile. It scales integer samples to lie within ±1."""
 
 import re
-from functools import partial
+from functools import lru_cache, partial
 from typing import cast
 
 import numpy as np
@@ -12,6 +12,7 @@ from elb.files.recordings.attributes import start_from
 from elb.files.recordings.channel import Channel, Index
 
 _FRAMES = 2**15  # read at a time, since each holds every channel
+_PIECES_KEPT = 8  # since the next channel needs the same frames
 
 
 def audio_channels(path: str, account: Account) -> list[Channel]:
@@ -23,11 +24,15 @@ def audio_channels(path: str, account: Account) -> list[Channel]:
     if sizes and int(sizes[1]) > int(sizes[2]):
         account.note(f"it is shorter than its header says; its {file.frames:,} samples are read")
 
+    @lru_cache(_PIECES_KEPT)
+    def frames(first: int, count: int) -> Numbers:
+        file.seek(first)
+        return file.read(count, always_2d=True)
+
     def read(number: int, index: Index) -> Numbers:
         span = cast(slice, index[0])
-        file.seek(span.start)
         pieces = [
-            file.read(min(_FRAMES, span.stop - first), always_2d=True)[:, number].copy()
+            frames(first, min(_FRAMES, span.stop - first))[:, number].copy()
             for first in range(span.start, span.stop, _FRAMES)
         ]
         return np.concatenate(pieces)

@@ -7,7 +7,7 @@ load a BDF file whole, so it is handed the header with a few records at a time.
 import os
 import re
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import IO, TYPE_CHECKING, cast
 
 import numpy as np
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _KIND, _RECORD_COUNT, _SIGNAL_COUNT = slice(192, 197), slice(236, 244), slice(252, 256)
 _BYTES_BEFORE_SAMPLE_COUNTS = 216  # for each signal
 _BYTES_AT_ONCE = 2**22
+_PIECES_KEPT = 4  # since the next channel needs the same records
 
 
 class _Records:
@@ -38,8 +39,9 @@ class _Records:
         self._signal_bytes = [sample_bytes * int(counts[8 * i : 8 * i + 8]) for i in range(signals)]
         self._size = sum(self._signal_bytes)
         self.count = (os.fstat(file.fileno()).st_size - len(self.header)) // self._size
+        self.parsed = lru_cache(_PIECES_KEPT)(self._parse)
 
-    def parsed(self, first: int, stop: int) -> "Edf | Bdf":
+    def _parse(self, first: int, stop: int) -> "Edf | Bdf":
         import edfio
 
         header = bytearray(self.header)

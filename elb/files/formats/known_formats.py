@@ -20,7 +20,7 @@ from elb.files.formats.tdms import tdms_channels
 from elb.files.formats.wfdb_records import wfdb_channels
 from elb.files.formats.workbooks import read_workbook
 from elb.files.formats.zip_archives import read_zip
-from elb.files.recordings.channel_reader import ChannelLister, read_channel
+from elb.files.recordings.channel_reader import ChannelLister, read_channels
 from elb.files.text.json_lines import NOT_JSON_LINES
 
 
@@ -31,7 +31,7 @@ class BinaryFormat(NamedTuple):
 
 
 def _recording(name: str, signature: bytes, list_channels: ChannelLister) -> BinaryFormat:
-    return BinaryFormat(name, signature, partial(read_channel, list_channels))
+    return BinaryFormat(name, signature, partial(read_channels, list_channels))
 
 
 # A header such as ORCHARD or PAR1_mean begins like a binary format, but has no control bytes.

@@ -1,7 +1,6 @@
 """Parquet files, and folders of them."""
 
 import os
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from urllib.parse import unquote
@@ -10,9 +9,8 @@ import pyarrow as pa
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks
+from elb.files.folders import PARQUET_ENDINGS, visible_files
 from elb.files.formats.typed_table import Batches, TypedTable, by_names, read_table
-
-_ENDINGS = ("parquet", "parq", "pq")
 
 
 def _file_table(path: str) -> TypedTable:
@@ -29,23 +27,6 @@ def _file_table(path: str) -> TypedTable:
 
 def read_parquet(path: str, account: Account) -> Chunks:
     return read_table(_file_table(path), account)
-
-
-def _natural_order(file: Path) -> list[int | str]:
-    """Put part2 before part10."""
-    pieces = re.split(r"(\d+)", file.as_posix())
-    return [int(piece) if number % 2 else piece for number, piece in enumerate(pieces)]
-
-
-def _is_hidden(file: Path) -> bool:
-    return any(part.startswith((".", "_")) and "=" not in part for part in file.parts)
-
-
-def _members(folder: str) -> list[Path]:
-    """Return the folder's Parquet files, relative to it."""
-    files = [file for ending in _ENDINGS for file in Path(folder).rglob(f"*.{ending}")]
-    members = [file.relative_to(folder) for file in files if file.is_file()]
-    return sorted((member for member in members if not _is_hidden(member)), key=_natural_order)
 
 
 def _labels(member: Path) -> dict[str, str]:
@@ -74,9 +55,7 @@ def _member_batches(folder: str, member: Path, wanted: list[str], rows: int) -> 
 def read_parquet_folder(folder: str, account: Account) -> Chunks:
     """Join a folder's Parquet files in the natural order of their names."""
     account.facts["format"] = "a folder of Parquet files"
-    members = _members(folder)
-    if not members:
-        raise ValueError(f"{folder} is a directory, and holds no .parquet files; name one file")
+    members = [file for file in visible_files(folder) if file.suffix in PARQUET_ENDINGS]
     stored = _file_table(os.path.join(folder, members[0])).names
     names = stored + [key for key in _labels(members[0]) if key not in stored]
     total_rows = sum(_file_table(os.path.join(folder, member)).rows for member in members)

@@ -10,7 +10,7 @@ import pyarrow as pa
 from elb.arrays import Flags, Floats, Integers
 from elb.files.account import Account, Column
 from elb.files.bad_lines import BadLines
-from elb.files.chunk import Chunk, Chunks
+from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.files.columns import fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
 from elb.files.columns.selection import Selection
@@ -98,29 +98,35 @@ def _from_text(array: pa.Array, rows: Integers, account: Account) -> tuple[Float
 def _chunk(
     columns: dict[int, pa.Array], first_row: int, selection: Selection, account: Account
 ) -> Chunk:
-    rows = np.arange(first_row, first_row + len(columns[selection.value]))
-    rows, kept = selection.kept_rows(rows, columns)
-    array = kept[selection.value]
-    try:
-        values = array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    except pa.ArrowInvalid:
-        values, is_kept = _from_text(array, rows, account)
-        values = values[is_kept]
+    numbers = np.arange(first_row, first_row + len(columns[selection.values[0]]))
+    (numbers,), kept = selection.kept_rows([numbers], columns)
+    values = []
+    is_kept = np.ones(len(numbers), dtype=bool)
+    for place in selection.values:
+        try:
+            values.append(kept[place].cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+        except pa.ArrowInvalid:
+            parsed, is_readable = _from_text(kept[place], numbers, account)
+            values.append(parsed)
+            is_kept &= is_readable
+    if not is_kept.all():
+        values = [column[is_kept] for column in values]
         kept = {place: column.filter(is_kept) for place, column in kept.items()}
     return selection.chunk(values, kept)
 
 
 def _chunks(table: TypedTable, selection: Selection, account: Account) -> Chunks:
-    places = list(dict.fromkeys([selection.value, *selection.others]))
+    places = list(dict.fromkeys([*selection.values, *selection.others]))
+    size = rows_a_chunk(len(places), _CHUNK_ROWS)
     rows_read = 0
-    for batch in table.batches(places, _CHUNK_ROWS):
-        for start in range(0, len(batch[0]), _CHUNK_ROWS):
+    for batch in table.batches(places, size):
+        for start in range(0, len(batch[0]), size):
             columns = {
-                place: _plain_array(array[start : start + _CHUNK_ROWS])
+                place: _plain_array(array[start : start + size])
                 for place, array in zip(places, batch, strict=True)
             }
             chunk = _chunk(columns, rows_read + 1, selection, account)
-            rows_read += len(columns[selection.value])
+            rows_read += len(columns[places[0]])
             yield chunk._replace(done=rows_read / table.rows)
     selection.finish()
 
@@ -133,7 +139,8 @@ def read_table(table: TypedTable, account: Account) -> Chunks:
         )
     account.columns = _columns(table, account)
     selection = Selection(account)
-    value = account.columns[selection.value]
-    if value.kind != NUMBER and not any(map(fields.is_number, value.head)):
-        raise ValueError(f"{account.file}: column {value.name!r} does not hold numbers")
+    for place in selection.values:
+        column = account.columns[place]
+        if column.kind != NUMBER and not any(map(fields.is_number, column.head)):
+            raise ValueError(f"{account.file}: column {column.name!r} does not hold numbers")
     return _chunks(table, selection, account)

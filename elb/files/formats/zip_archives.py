@@ -11,7 +11,7 @@ from elb.files.chunk import Chunks
 from elb.files.formats.npz import npz_channels
 from elb.files.formats.workbooks import read_workbook
 from elb.files.packing import check_expansion
-from elb.files.recordings.channel_reader import read_channel
+from elb.files.recordings.channel_reader import read_channels
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
 from elb.wording import first_few
@@ -96,7 +96,7 @@ def read_zip(path: str, account: Account) -> Chunks:
         return read_workbook(path, account)
     if names and all(name.endswith(".npy") for name in names):
         account.facts["format"] = "NumPy .npz"
-        return read_channel(npz_channels, path, account)
+        return read_channels(npz_channels, path, account)
 
     members = [member for member in archive.infolist() if _is_content(member)]
     if not members:

@@ -6,7 +6,7 @@ import numpy as np
 
 from elb.decoding import plain_name
 from elb.files.account import Account
-from elb.files.columns.column_names import column_named, quoted_names
+from elb.files.columns.column_names import column_named, fits_glob, quoted_names
 from elb.files.recordings.channel import Channel
 
 _MOST_SERIES_LISTED = 1000  # of one matrix
@@ -75,6 +75,20 @@ def named_channel(arrays: list[Channel], wanted: str, file: str) -> Channel:
     if channel.series_count > 1:
         raise ValueError(f"{file}: {_how_to_pick(channel)}")
     return channel
+
+
+def wanted_channels(arrays: list[Channel], wanted: str, file: str) -> list[Channel]:
+    """Take a glob too. It may leave out the groups, and its brackets are those of a series."""
+    if not any(sign in wanted for sign in "*?") or _named(arrays, wanted):
+        return [named_channel(arrays, wanted, file)]
+    glob = wanted.replace("[", "[[]")
+    fitting = [
+        each
+        for each in listed_channels(arrays)
+        if each.is_signal and each.series_count == 1
+        if fits_glob(each.name, glob) or fits_glob(each.name, f"*[/.]{glob}")
+    ]
+    return fitting or [named_channel(arrays, wanted, file)]  # which says what there is
 
 
 def only_channel(arrays: list[Channel], account: Account) -> Channel:

@@ -1,4 +1,4 @@
-"""Reading one channel of a recording in chunks, with its times."""
+"""Reading channels of a recording in chunks, with their times."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -7,13 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Floats, Numbers
+from elb.arrays import Series
 from elb.files.account import Account, ChannelRow, Column
-from elb.files.chunk import Chunk, Chunks
+from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.files.columns.fields import NUMBER
 from elb.files.even_times import even_times
 from elb.files.recordings.channel import Channel
-from elb.files.recordings.channel_choice import listed_channels, named_channel, only_channel
+from elb.files.recordings.channel_choice import (
+    listed_channels,
+    named_channel,
+    only_channel,
+    wanted_channels,
+)
 from elb.files.recordings.clocks import with_agreed_times
 from elb.times.arrow_text import arrow_times
 
@@ -41,26 +46,32 @@ def _in_our_words(account: Account) -> Iterator[None]:
         ) from error
 
 
-def _as_values(samples: Numbers, name: str, account: Account) -> Floats:
+def _samples(channel: Channel, first: int, stop: int, account: Account) -> Series:
+    with _in_our_words(account):
+        samples = channel.samples(first, stop)
+        if len(samples) != stop - first:
+            raise EOFError(f"{channel.name!r} ends before its {channel.length:,} samples")
     if samples.dtype.kind not in "fiub":
-        raise ValueError(f"{account.file}: {name!r} holds {samples.dtype}, not real numbers")
-    return np.ma.filled(samples.astype(np.float64), np.nan)
+        raise ValueError(
+            f"{account.file}: {channel.name!r} holds {samples.dtype}, not real numbers"
+        )
+    return account.options.with_gaps(np.ma.filled(samples.astype(np.float64), np.nan))
 
 
-def _chunks(channel: Channel, account: Account) -> Chunks:
-    for first in range(0, channel.length, _CHUNK_SAMPLES):
-        stop = min(first + _CHUNK_SAMPLES, channel.length)
-        with _in_our_words(account):
-            samples = channel.samples(first, stop)
-            if len(samples) != stop - first:
-                raise EOFError(f"{channel.name!r} ends before its {channel.length:,} samples")
-            times: pa.Array | None = None
-            if channel.clock:
-                times = arrow_times(channel.clock.samples(first, stop))
-            elif channel.rate:
-                times = even_times(first, stop, channel.rate, channel.start)
-        values = account.options.with_gaps(_as_values(samples, channel.name, account))
-        yield Chunk(values, times, done=stop / channel.length)
+def _chunks(channels: list[Channel], account: Account) -> Chunks:
+    """The channels have the same times."""
+    leader = channels[0]
+    size = rows_a_chunk(len(channels), _CHUNK_SAMPLES)
+    for first in range(0, leader.length, size):
+        stop = min(first + size, leader.length)
+        columns = [_samples(channel, first, stop, account) for channel in channels]
+        times: pa.Array | None = None
+        if leader.clock:
+            with _in_our_words(account):
+                times = arrow_times(leader.clock.samples(first, stop))
+        elif leader.rate:
+            times = even_times(first, stop, leader.rate, leader.start)
+        yield Chunk(columns, times, done=stop / leader.length)
 
 
 def _with_chosen_times(channel: Channel, arrays: list[Channel], account: Account) -> Channel:
@@ -91,10 +102,25 @@ def _row_of(channel: Channel, chosen: Channel) -> ChannelRow:
     return ChannelRow(channel.name, channel.unit, timing, size, is_clock)
 
 
-def read_channel(list_channels: ChannelLister, path: str, account: Account) -> Chunks:
-    """Choose the channel now, and return the chunks, which are read as they are asked for."""
+def _chosen_channels(arrays: list[Channel], account: Account) -> list[Channel]:
+    by_name: dict[str, Channel] = {}
+    for wanted in account.options.wanted_columns:
+        channels = wanted_channels(arrays, wanted, account.file)
+        account.chosen[wanted] = [channel.name for channel in channels]
+        if len(set(account.chosen[wanted])) < len(channels):
+            raise ValueError(f"{account.file}: channels that fit {wanted!r} share a name")
+        by_name |= {channel.name: channel for channel in channels}
+    return list(by_name.values()) or [only_channel(arrays, account)]
+
+
+def _timing(channel: Channel) -> tuple[object, ...]:
+    return channel.length, channel.rate, channel.start, channel.clock and channel.clock.name
+
+
+def read_channels(list_channels: ChannelLister, path: str, account: Account) -> Chunks:
+    """Choose the channels now, and return the chunks, which are read as they are asked for."""
     options = account.options
-    for key in ("where", "skip_lines"):
+    for key in ("where", "by", "skip_lines"):
         if getattr(options, key):
             raise ValueError(
                 f"{account.file} has channels and no rows, so {options.spelt(key)} does not apply"
@@ -103,17 +129,20 @@ def read_channel(list_channels: ChannelLister, path: str, account: Account) -> C
         arrays = [array for array in list_channels(path, account) if array.length]
     if not arrays:
         raise ValueError(f"{account.file} holds no series of real numbers")
-    if options.column is None:
-        channel = only_channel(arrays, account)
-    else:
-        channel = named_channel(arrays, options.column, account.file)
-    channel = _with_chosen_times(channel, arrays, account)
+    chosen = [
+        _with_chosen_times(each, arrays, account) for each in _chosen_channels(arrays, account)
+    ]
+    channel = chosen[0]
+    together = [each for each in chosen if _timing(each) == _timing(channel)]
+    account.left_out = [each.name for each in chosen if _timing(each) != _timing(channel)]
 
     account.channels = [_row_of(each, channel) for each in listed_channels(arrays)]
-    account.columns = [Column(channel.name, NUMBER, [], channel.unit)]
+    account.columns = [Column(each.name, NUMBER, [], each.unit) for each in together]
+    account.values = list(range(len(together)))
+    account.check_column_count()
     if channel.clock:
         account.set_times(channel.clock.name, channel.clock.unit)
     elif channel.rate:
         account.set_rate(channel.rate, has_start=channel.start is not None)
     account.start = channel.start
-    return _chunks(channel, account)
+    return _chunks(together, account)

@@ -6,10 +6,9 @@ is parsed here, line by line, and strays.py says which lines are data. Both ways
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-import pyarrow as pa
 
 from elb.files.account import Account
 from elb.files.bad_lines import BadLines
@@ -59,7 +58,9 @@ class DelimitedParser:
         if parsed is None:
             return None
         chunk = self._selection.chunk(*self._selection.kept_rows(*parsed))
-        if self._decimal is None and (chunk.values[np.isfinite(chunk.values)] % 1).any():
+        if self._decimal is None and any(
+            (each[np.isfinite(each)] % 1).any() for each in chunk.columns
+        ):
             self._decimal = "."
         judge.after_ordinary_rows()
         return chunk
@@ -77,39 +78,41 @@ class DelimitedParser:
         yield from judge.last_rows()
 
     def _chunk_of(self, rows: Iterable[DataRow]) -> Chunk:
-        values = []
-        others: dict[int, list[str]] = {place: [] for place in self._selection.others}
+        samples = []
+        kept_rows: list[Sequence[str]] = []
         for row in rows:
-            value = self._sample_of(row)
-            if value is not None:
-                values.append(value)
-                for place, column in others.items():
-                    column.append(row.fields[place])
-        arrays = {place: pa.array(column, pa.string()) for place, column in others.items()}
-        return self._selection.chunk(np.array(values), arrays)
+            values = self._values_of(row)
+            if values is not None:
+                samples.append(values)
+                kept_rows.append(row.fields)
+        return self._selection.chunk_of_rows(samples, kept_rows)
 
-    def _sample_of(self, row: DataRow) -> float | None:
+    def _values_of(self, row: DataRow) -> list[float] | None:
         """Return None for a row that is left out."""
+        places = self._selection.values
         if row.fault:
-            return self._sample_of_bad_line(row, row.fault)
+            return [math.nan] * len(places) if self._becomes_a_gap(row, row.fault) else None
         if not self._selection.keeps(row.fields):
             return None
-        field = row.fields[self._selection.value]
-        try:
-            return self._number_in(field)
-        except ValueError as error:
-            return self._sample_of_bad_line(row, str(error), field)
+        values = []
+        for place in places:
+            try:
+                values.append(self._number_in(row.fields[place]))
+            except ValueError as error:
+                if not self._becomes_a_gap(row, str(error), row.fields[place]):
+                    return None
+                values.append(math.nan)
+        return values
 
-    def _sample_of_bad_line(self, row: DataRow, cause: str, value: str = "") -> float | None:
+    def _becomes_a_gap(self, row: DataRow, cause: str, value: str = "") -> bool:
+        """Deal with a bad line, which is otherwise left out, or an error."""
         record = row.record
         if record.line == self._unfinished_line:
             self._bad_lines.take_half_written(record.line, record.text)
-            return None
+            return False
         was_a_sample = self._judge.fit(record.fields) != Fit.FOREIGN
         self._bad_lines.take(record.line, cause, value, was_a_sample)
-        if self._bad_lines.become_gaps and not self._selection.is_of_another_series(row.fields):
-            return math.nan
-        return None
+        return self._bad_lines.become_gaps and not self._selection.is_of_another_series(row.fields)
 
     def _number_in(self, field: str) -> float:
         """Until a value has had a fraction, either decimal mark will do."""

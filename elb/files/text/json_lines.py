@@ -129,7 +129,7 @@ def _count_objects(data: bytes) -> int | None:
 
 def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Chunk | None:
     data = block.data
-    if len(data) < _FEWEST_BYTES_FOR_ARROW or selection.value in selection.others:
+    if len(data) < _FEWEST_BYTES_FOR_ARROW or selection.has_column_twice:
         return None
     objects = _count_objects(data)
     has_odd_numbers = (b"Inf" in data or b"NaN" in data) and _ONLY_ARROW_READS.search(data)
@@ -139,8 +139,8 @@ def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Ch
 
     columns = account.columns
     types = {
-        columns[place].name: _arrow_type(columns[place], is_value=place == selection.value)
-        for place in (*selection.others, selection.value)
+        columns[place].name: _arrow_type(columns[place], is_value=place in selection.values)
+        for place in (*selection.others, *selection.values)
     }
     if any(each is None for each in types.values()):
         return None
@@ -152,7 +152,7 @@ def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Ch
         return None
     if table.num_rows != objects:
         return None
-    values = table[columns[selection.value].name].to_numpy()
+    values = [table[columns[place].name].to_numpy() for place in selection.values]
     others = {
         place: tidied(table[columns[place].name].cast(pa.string()).fill_null(""))
         for place in selection.others
@@ -169,15 +169,15 @@ class _LineParser:
         self._bad_lines = BadLines(account)
         self.broken_line: tuple[int, str, ValueError] | None = None
 
-    def _samples(self, number: int, text: str) -> Iterator[tuple[float, list[str]]]:
-        """Yield the value and the fields of each sample that this line settles."""
+    def _samples(self, number: int, text: str) -> Iterator[tuple[list[float], list[str]]]:
+        """Yield the values and the fields of each sample that this line settles."""
         columns = self._account.columns
         if self.broken_line:
             broken_number, broken_text, cause = self.broken_line
             self.broken_line = None
             self._bad_lines.take(broken_number, cause, was_a_sample=broken_text.startswith("{"))
             if self._bad_lines.become_gaps:
-                yield math.nan, [""] * len(columns)
+                yield [math.nan] * len(self._selection.values), [""] * len(columns)
         try:
             record = _parse_record(text)
         except ValueError as error:
@@ -186,26 +186,29 @@ class _LineParser:
         row = [record.get(column.name, "") for column in columns]
         if not self._selection.keeps(row):
             return
-        field = row[self._selection.value]
         options = self._account.options
-        try:
+        values = []
+        for place in self._selection.values:
+            field = row[place]
             # JSON's own numbers have a point, whatever mark its texts have.
-            yield options.to_number(field, (options.decimal or ".") if "," in field else "."), row
-        except ValueError as error:
-            self._bad_lines.take(number, error, field)
-            if self._bad_lines.become_gaps:
-                yield math.nan, row
+            decimal = (options.decimal or ".") if "," in field else "."
+            try:
+                values.append(options.to_number(field, decimal))
+            except ValueError as error:
+                self._bad_lines.take(number, error, field)
+                if not self._bad_lines.become_gaps:
+                    return
+                values.append(math.nan)
+        yield values, row
 
     def chunk_of(self, block: LineBlock) -> Chunk:
-        samples: list[tuple[float, list[str]]] = []
+        samples: list[tuple[list[float], list[str]]] = []
         for number, text in block.numbered_lines():
             if _has_content(text):
                 samples += self._samples(number, text.removeprefix("\ufeff").strip())
-        others = {
-            place: pa.array([row[place] for _, row in samples], pa.string())
-            for place in self._selection.others
-        }
-        return self._selection.chunk(np.array([value for value, _ in samples]), others)
+        return self._selection.chunk_of_rows(
+            [values for values, _ in samples], [row for _, row in samples]
+        )
 
     def finish(self) -> None:
         if self.broken_line:

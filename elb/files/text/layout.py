@@ -210,7 +210,7 @@ def _most_fields(header: Header | None, account: Account) -> int:
         for place, column in enumerate(account.columns)
         if column.name or column.kind != fields.EMPTY
     ]
-    return max([*used, account.value]) + 1
+    return max([*used, *account.values]) + 1
 
 
 def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> Layout:
@@ -234,7 +234,7 @@ def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> La
     account.facts.setdefault("delimiter", _DELIMITER_NAMES.get(body.delimiter, body.delimiter))
     _account_for_lines_above(body, header, account)
     selection = _select(body, account)
-    decimal = options.decimal or _decimal_mark(body, selection.value, account)
+    decimal = options.decimal or _decimal_mark(body, selection.values[0], account)
     account.facts["decimal mark"] = decimal or "none seen"
     account.facts["first row"] = f"line {body.first_line}"
 

@@ -40,7 +40,9 @@ def _may_have_comments(data: bytes) -> bool:
 def _may_repeat_head(data: bytes, layout: Layout, width: int) -> bool:
     """Tell whether a line from above the data recurs, that Arrow would take for a sample."""
     for row in layout.repeatable:
-        if len(row) != width or fields.kind(row[layout.selection.value]) == fields.TEXT:
+        if len(row) != width:
+            continue
+        if any(fields.kind(row[place]) == fields.TEXT for place in layout.selection.values):
             continue
         words = re.findall(r"\w+", " ".join(filter(fields.is_word, row)), re.ASCII)
         sign = max(words, key=len) if words else "\n" + layout.delimiter.join(row)
@@ -124,7 +126,7 @@ def _arrow_table(
     selection = layout.selection
     as_text = [*selection.others, *_surplus_places(layout, width)]
     types = {str(place): pa.string() for place in as_text}
-    types[str(selection.value)] = pa.float64()
+    types |= {str(place): pa.float64() for place in selection.values}
     has_quotes = quote.encode() in data
     return csv.read_csv(
         for_arrow(data),
@@ -143,12 +145,12 @@ def _arrow_table(
 
 def parse_plain_block(
     block: LineBlock, layout: Layout, options: ReadOptions, decimal: str, other_width: int | None
-) -> tuple[Floats, ArrowColumns] | None:
+) -> tuple[list[Floats], ArrowColumns] | None:
     """Return the values and the other selected columns, or None if some line is not plain."""
     selection = layout.selection
     width = other_width or layout.shape.width
-    is_decorated = layout.decorations.keys() & {selection.value, *selection.others}
-    if layout.cut_numbers or is_decorated or selection.value in selection.others:
+    is_decorated = layout.decorations.keys() & {*selection.values, *selection.others}
+    if layout.cut_numbers or is_decorated or selection.has_column_twice:
         return None
     data = _single_spaced(block.data) if layout.delimiter == SPACES else block.data
     quote = _quote_of(data, block.lines)
@@ -168,11 +170,13 @@ def parse_plain_block(
     for place in _surplus_places(layout, width):
         if compute.any(compute.not_equal(table[str(place)], "")).as_py():
             return None
-    gaps = table[str(selection.value)].null_count
-    values = table[str(selection.value)].to_numpy()
-    if np.count_nonzero(np.isnan(values)) != gaps:  # Arrow knows more spellings of NaN than we do
+    columns = [table[str(place)] for place in selection.values]
+    gaps = [column.null_count for column in columns]
+    values = [column.to_numpy() for column in columns]
+    # Arrow knows more spellings of NaN than we do.
+    if [np.count_nonzero(np.isnan(column)) for column in values] != gaps:
         return None
-    if gaps and _has_empty_row(data, layout.delimiter):
+    if all(gaps) and _has_empty_row(data, layout.delimiter):
         return None
     others = {place: tidied(table[str(place)]) for place in selection.others}
     axis = layout.shape.axis

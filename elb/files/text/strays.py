@@ -41,7 +41,7 @@ class RowJudge:
         self._shape = layout.shape
         self._account = account
         self._options = account.options
-        self._selected = [layout.selection.value, *layout.selection.others]
+        self._selected = [*layout.selection.values, *layout.selection.others]
         self._time = self._shape.axis if self._shape.axis in account.times else None
         self.fewest_fields = max(self._shape.needed, max(self._selected) + 1)
 
@@ -143,16 +143,16 @@ class RowJudge:
         if self._layout.delimiter == SPACES or row.fields in self._layout.repeatable:
             return
         names = split_fields(row.text.lstrip("#/ "), self._layout.delimiter)
-        known = {column.name for column in self._account.columns} - {""}
-        place = self._layout.selection.value
-        name = self._account.columns[place].name
-        are_names = len(known.intersection(names)) > 1
-        has_moved = name in known and name in names and name not in names[place : place + 1]
-        if are_names and has_moved:
-            raise ValueError(
-                f"{self._account.file}, line {row.line}: these new names move {name!r} from "
-                f"cell {place + 1} to cell {names.index(name) + 1}; split the file there"
-            )
+        known_names = {column.name for column in self._account.columns if column.name} & set(names)
+        if len(known_names) < 2:
+            return
+        for place in self._layout.selection.values:
+            name = self._account.columns[place].name
+            if name in known_names and name not in names[place : place + 1]:
+                raise ValueError(
+                    f"{self._account.file}, line {row.line}: these new names move {name!r} from "
+                    f"cell {place + 1} to cell {names.index(name) + 1}; split the file there"
+                )
 
     def _has_bodys_width(self, row: list[str]) -> bool:
         return len(row) >= self.fewest_fields and not any(row[self._layout.most_fields :])

@@ -1,0 +1,70 @@
+"""Checking the rows that a caller pushes to a `Monitor`, before anything changes."""
+
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+
+from elb.arrays import Numbers, SeriesLike, as_series, is_instance, is_missing
+from elb.wording import first_few
+
+Rows = Numbers | list[Numbers]  # a matrix of rows by channels, or the samples of each channel
+
+
+def _check_has_all(rows: SeriesLike, channels: Sequence[Hashable]) -> None:
+    missing = [repr(channel) for channel in channels if channel not in rows]
+    if missing:
+        raise ValueError(f"the rows lack {first_few(missing, 8)}; give NaN or None for a gap")
+
+
+def _from_sequence(rows: SeriesLike, width: int) -> Numbers:
+    try:
+        array = rows if isinstance(rows, np.ndarray) else np.asarray(rows)
+    except ValueError as error:
+        raise ValueError(f"every row must have {width} values, one a channel") from error
+    if array.ndim < 2:
+        array = array.reshape((-1, 1) if width == 1 or array.size == 0 else (1, -1))
+    if array.ndim > 2 or (array.shape[1] != width and len(array)):
+        raise ValueError(f"expected rows of {width} values, but the shape is {np.shape(rows)}")
+    if array.dtype.kind not in "fiub":
+        array = as_series(array.ravel(), "a row")
+    return (array if np.ma.isMaskedArray(array) else np.asarray(array)).reshape(-1, width)
+
+
+def _from_mapping(rows: SeriesLike, channels: Sequence[Hashable]) -> Rows:
+    _check_has_all(rows, channels)
+    given = [rows[channel] for channel in channels]
+    if all(np.isscalar(each) or is_missing(each) for each in given):
+        return as_series(np.array(given, dtype=object), "a row").reshape(1, -1)
+    columns = [
+        as_series(each if np.ndim(each) else [each], f"channel {channel!r}")
+        for channel, each in zip(channels, given, strict=True)
+    ]
+    for channel, column in zip(channels, columns, strict=True):
+        if len(column) != len(columns[0]):
+            raise ValueError(
+                f"channel {channel!r} has {len(column)} samples, "
+                f"but {channels[0]!r} has {len(columns[0])}"
+            )
+    return columns
+
+
+def _from_frame(frame: SeriesLike, channels: Sequence[Hashable]) -> Rows:
+    _check_has_all(frame, channels)
+    chosen = frame if frame.columns.tolist() == channels else frame[channels]
+    if all(isinstance(each, np.dtype) and each.kind == "f" for each in set(chosen.dtypes)):
+        return _from_sequence(chosen.to_numpy(), len(channels))  # which is faster than by column
+    return _from_mapping(chosen, channels)
+
+
+def checked_rows(rows: SeriesLike, channels: list[Hashable]) -> Rows:
+    """Return real numbers for exactly these channels, or raise an error with the cause."""
+    if type(rows) is np.ndarray:
+        return _from_sequence(rows, len(channels))
+    if is_instance(rows, "pandas", "DataFrame"):
+        return _from_frame(rows, channels)
+    if is_instance(rows, "pandas", "Series"):
+        is_a_row = len(channels) > 1 or (rows.index.dtype.kind == "O" and channels[0] in rows)
+        return _from_mapping(rows.to_dict(), channels) if is_a_row else [as_series(rows, "a chunk")]
+    if isinstance(rows, Mapping):
+        return _from_mapping(rows, channels)
+    return _from_sequence(rows, len(channels))

@@ -1,0 +1,178 @@
+"""`Monitor`: any patterns on any channels, as their rows arrive."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elb.arrays import Floats, Integers, SeriesLike
+from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
+from elb.matching.live.given_rows import checked_rows
+from elb.matching.overlap import KeptMatches, RuleState
+from elb.pattern import Pattern
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Names = NDArray[np.object_]
+# By channel, and then by the pattern's name. A name is usually text, but may be any key.
+_Watches = Mapping[Any, Mapping[Any, Pattern]]
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """What a `Monitor` has found, in the order in which it became certain.
+
+    Attributes
+    ----------
+    channels, patterns : ndarray of object
+        The names of each event's channel and pattern.
+    starts, ends : ndarray of int64
+        Its first row, counted from the first ever pushed, and one past its last.
+    scores : ndarray of float64
+        Its largest distance as a fraction of its threshold: 0 is a perfect fit.
+    """
+
+    channels: _Names
+    patterns: _Names
+    starts: Integers
+    ends: Integers
+    scores: Floats
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return one row an event: `channel`, `pattern`, `start`, `end` and `score`."""
+        import pandas as pd
+
+        names = {"channel": self.channels, "pattern": self.patterns}
+        return pd.DataFrame({**names, "start": self.starts, "end": self.ends, "score": self.scores})
+
+
+class _PickledMonitor(TypedDict):
+    patterns: _Watches
+    overlap: str
+    spacing: int | None
+    finished: bool
+    seen: int
+    held: list[Floats]
+    rules: list[tuple[Any, ...]]  # the fields of each `RuleState`
+
+
+def _checked_patterns(patterns: _Watches) -> dict[Hashable, dict[Hashable, Pattern]]:
+    form = "give {channel: {name: pattern}}"
+    if not isinstance(patterns, Mapping):
+        raise TypeError(f"patterns is a {type(patterns).__name__}; {form}")
+    for channel, named in patterns.items():
+        if not isinstance(named, Mapping):
+            raise TypeError(f"channel {channel!r} has a {type(named).__name__}; {form}")
+        for name, pattern in named.items():
+            if not isinstance(pattern, Pattern):
+                raise TypeError(f"{name!r} of channel {channel!r} is no elb.Pattern; {form}")
+    if not any(patterns.values()):
+        raise ValueError(f"there is no pattern to watch for; {form}")
+    return {channel: dict(named) for channel, named in patterns.items()}
+
+
+def _as_names(names: Iterable[Hashable]) -> _Names:
+    return np.fromiter(names, dtype=object)
+
+
+class Monitor:
+    """Watch many channels for many patterns, as their rows arrive.
+
+    However the rows are chunked, the events are those of `elb.match` on each channel. A monitor's
+    memory does not grow. It can be pickled, and serves one thread.
+
+    Parameters
+    ----------
+    patterns : dict
+        For each channel's name, its patterns by their names. They may differ in length, norm and
+        normalising, and one pattern may serve many channels.
+    overlap : {"all", "peaks", "first"}
+    spacing : int, optional
+        Both as for `StreamMatcher`.
+
+    Examples
+    --------
+    >>> spike, dip = Pattern([0, 5, 0], [], [1]), Pattern([9, 2], [], [1])
+    >>> monitor = Monitor({"speed": {"spike": spike}, "power": {"dip": dip}})
+    >>> len(monitor.push([0, 9]))
+    0
+    >>> monitor.push({"speed": [5, 0], "power": [2, 2]}).to_frame()
+      channel pattern  start  end  score
+    0   power     dip      0    2    0.0
+    1   speed   spike      0    3    0.0
+    """
+
+    def __init__(
+        self, patterns: _Watches, *, overlap: str = "all", spacing: int | None = None
+    ) -> None:
+        check_live_overlap(overlap)
+        self._patterns = _checked_patterns(patterns)
+        self._channels = list(self._patterns)
+        self._overlap = overlap
+        self._spacing = spacing
+        self._finished = False
+        by_channel = [list(named.values()) for named in self._patterns.values()]
+        self._engine = LiveEngine(by_channel, overlap, spacing)
+
+        pairs = [(channel, name) for channel, named in self._patterns.items() for name in named]
+        self._channel_of_pair = _as_names(channel for channel, _ in pairs)
+        self._name_of_pair = _as_names(name for _, name in pairs)
+        self._length_of_pair = np.array([len(pattern) for pattern in self._engine.patterns])
+        self._no_events = self._named(self._engine.nothing)
+
+    @property
+    def samples_seen(self) -> int:
+        """How many rows have been pushed."""
+        return self._engine.seen
+
+    def push(self, rows: SeriesLike) -> Events:
+        """Take the next rows, and return the events that they make certain.
+
+        `rows` is one row or a matrix of rows, with the channels in the monitor's order. A DataFrame
+        or a dict goes by the channels' names. NaN or None is a gap in that channel alone. Rows that
+        are refused change nothing.
+        """
+        if self._finished:
+            raise ValueError("this stream has been finished; make a new Monitor")
+        checked = checked_rows(rows, self._channels)
+        if isinstance(checked, list):
+            kept = self._engine.push_columns(checked)
+        else:
+            kept = self._engine.push_rows(checked)
+        return self._no_events if kept is self._engine.nothing else self._named(kept)
+
+    def finish(self) -> Events:
+        """End the stream, and return the peaks that were still waiting for later windows."""
+        self._finished = True
+        return self._named(self._engine.finish())
+
+    def _named(self, kept: KeptMatches) -> Events:
+        channels, names = self._channel_of_pair[kept.pairs], self._name_of_pair[kept.pairs]
+        ends = kept.starts + self._length_of_pair[kept.pairs]
+        return Events(channels, names, kept.starts, ends, kept.scores)
+
+    def __getstate__(self) -> _PickledMonitor:
+        seen, held, rules = self._engine.state()
+        return _PickledMonitor(
+            patterns=self._patterns,
+            overlap=self._overlap,
+            spacing=self._spacing,
+            finished=self._finished,
+            seen=seen,
+            held=held,
+            rules=[tuple(rule) for rule in rules],
+        )
+
+    def __setstate__(self, state: _PickledMonitor) -> None:
+        Monitor.__init__(
+            self, state["patterns"], overlap=state["overlap"], spacing=state["spacing"]
+        )
+        self._finished = state["finished"]
+        rules = [RuleState(*fields) for fields in state["rules"]]
+        self._engine.restore(EngineState(state["seen"], state["held"], rules))
