@@ -18,6 +18,7 @@ from cases import expected
 from conftest import ROOT
 
 import elb
+from elb.cli.search import source_search
 from elb.files import groups
 
 PATTERNS = {
@@ -39,7 +40,8 @@ def peaks(column, name, offset=0):
 
 
 @pytest.fixture
-def match(command):
+def match(command, monkeypatch):
+    monkeypatch.setattr(source_search, "_GATHERED_ROWS", 4)
     Path("patterns").mkdir()
     for name, pattern in PATTERNS.items():
         pattern.save(f"patterns/{name}.toml")
@@ -78,20 +80,10 @@ def test_every_pattern_on_every_column(match, any_block_size, file):
         for name in PATTERNS
     }
     rows = result.rows
+    times = ["start_time", "end_time"]
     parts = ["distance_rest", "distance_top", "distance_1"]
     assert starts_by(rows, ["channel", "pattern"]) == wanted
-    assert list(rows) == [
-        "channel",
-        "pattern",
-        "start",
-        "end",
-        "start_time",
-        "end_time",
-        "score",
-        "distance_rest",
-        "distance_top",
-        "distance_1",
-    ]
+    assert list(rows) == ["channel", "pattern", "start", "end", *times, "score", *parts]
     assert rows.start_time.tolist() == TABLE.time[rows.start].tolist()
     assert rows.end_time.tolist() == TABLE.time[rows.end - 1].tolist()
     assert (rows.distance_1.isna() == (rows.pattern == "bump")).all()
@@ -145,6 +137,18 @@ def test_a_bad_value_in_one_column(match, any_block_size, choice):
     assert starts_by(rows, "channel") == {
         name: peaks(left[name], "flat") for name in left.columns[1:]
     }
+
+
+def test_events_before_a_bad_line_are_written(match, monkeypatch):
+    monkeypatch.setattr(source_search, "_GATHERED_ROWS", 9999)
+    monkeypatch.setattr("elb.files.text.lines._BLOCK_BYTES", 99)
+    Path("a.csv").write_text(Path("all.csv").read_text().replace(TABLE.time[290], "oops"))
+    result = match("patterns/bump.toml", "a.csv", "--column", "*")
+    early = result.rows.query("channel == 'power' and start < 280").start.tolist()
+    assert (result.code, early) == (
+        1,
+        [start for start in peaks(TABLE.power, "bump") if start < 280],
+    )
 
 
 def days(cuts):

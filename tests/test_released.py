@@ -31,6 +31,11 @@ PATTERN = elb.Pattern(
 CALLS = {
     "elb:Pattern": "values, cuts=(), thresholds=(), p=2, normalize=None, *, names=None, step=None",
     "elb:Pattern.resampled": "self, length",
+    "elb:Monitor": "patterns, *, overlap='all', spacing=None",
+    "elb:Monitor.push": "self, rows",
+    "elb:Monitor.finish": "self",
+    "elb:Events": "channels, patterns, starts, ends, scores",
+    "elb:Events.to_frame": "self",
     "elb:read": "path, column=None, **options",
     "elb:Pattern.from_ratio": (
         "values, cuts=(), threshold_ratio=0.2, p=2, normalize=None, *, names=None"
@@ -83,6 +88,7 @@ MEMBERS = {
     "elb:Pattern": "values cuts thresholds p normalize names slices __len__ step",
     "elb:Matches": "ends scores __len__",
     "elb:StreamMatcher": "samples_seen",
+    "elb:Monitor": "samples_seen",
     "elb.methods.tolerance:Target": (
         "norm values edges thresholds reach limits slack magnitude spread"
     ),
@@ -107,7 +113,7 @@ FLAGS = {
     "": "--version",
     "match": (
         "--overlap all first best peaks --spacing --top --format csv jsonl --plot --nearest "
-        f"{READING} skip gap --resample"
+        f"{READING} skip gap --resample --each --by"
     ),
     "find": (
         "--example --length --unlike --top --thresholds -o --output --format --plot --normalize "
@@ -253,6 +259,14 @@ def test_pattern_file_3_and_pickles_3():
     assert unpickled("pattern-1").step is unpickled("pattern-2").step is None
 
 
+def test_a_pickled_monitor():
+    """On one channel a peak is waiting, and the other holds the head of a match."""
+    monitor, earlier = unpickled("monitor-1")
+    assert (type(earlier), earlier.starts.tolist()) == (elb.Events, [0])
+    events = monitor.push([[9, 0], [9, 9], [9, 9]]).to_frame()
+    assert events.to_numpy().tolist() == [["a", "p", 4, 7, 0.5], ["b", "p", 5, 8, 0]]
+
+
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_each_format_of_results_is_reported(command, version):
     shutil.copytree(STORED / f"results-{version}", "old")
@@ -317,6 +331,7 @@ def test_pickles_1():
 
 def test_new_pickles_name_only_modules_that_are_kept():
     things = PATTERN, elb.match([0], PATTERN), elb.StreamMatcher(PATTERN, overlap="first")
+    things += (elb.Monitor({"a": {"p": PATTERN}}),)
     texts = {text for _, text, _ in pickletools.genops(pickle.dumps(things)) if type(text) is str}
     named = {text for text in texts if text.startswith("elb.")}
     assert named <= {
@@ -324,4 +339,5 @@ def test_new_pickles_name_only_modules_that_are_kept():
         "elb.matches",
         "elb.matching.matches",
         "elb.matching.live.matcher",
+        "elb.matching.live.monitor",
     }

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from elb.arrays import Series
@@ -29,3 +30,35 @@ def rows_a_chunk(columns: int, most: int) -> int:
 
 
 Chunks = Iterator[Chunk]
+
+
+def as_one(chunks: list[Chunk]) -> Chunk:
+    """Join chunks that follow each other."""
+    last = chunks[-1]
+    if len(chunks) == 1:
+        return last
+    pieces_of_each = zip(*(chunk.columns for chunk in chunks), strict=True)
+    columns = [np.concatenate(pieces) for pieces in pieces_of_each]
+    times = None if last.times is None else pa.concat_arrays([each.times for each in chunks])
+    groups = None if last.groups is None else pa.concat_arrays([each.groups for each in chunks])
+    return Chunk(columns, times, last.done, groups)
+
+
+def gathered(chunks: Chunks, rows: int) -> Chunks:
+    """Join chunks until they have so many rows. Those before an error still come."""
+    waiting: list[Chunk] = []
+    count = 0
+    try:
+        for chunk in chunks:
+            if len(chunk.values):
+                waiting.append(chunk)
+                count += len(chunk.values)
+            if count >= rows:
+                whole, waiting, count = as_one(waiting), [], 0
+                yield whole
+    except ValueError:
+        if waiting:
+            yield as_one(waiting)
+        raise
+    if waiting:
+        yield as_one(waiting)

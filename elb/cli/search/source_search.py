@@ -3,26 +3,17 @@
 import sys
 
 import numpy as np
-import pyarrow as pa
 
 from elb.arrays import Integers
 from elb.cli.inputs import with_progress
 from elb.cli.output import EventRows
 from elb.cli.search.series_search import Job, SeriesSearch
-from elb.files.chunk import Chunk
+from elb.files.chunk import Chunk, as_one, gathered, rows_a_chunk
 from elb.files.groups import GroupChunk, GroupSplitter
 from elb.files.source import Source
 from elb.times.step_length import seconds_a_step
 
-
-def _as_one(chunks: list[Chunk]) -> Chunk:
-    if len(chunks) == 1:
-        return chunks[0]
-    columns = [
-        np.concatenate(each) for each in zip(*(chunk.columns for chunk in chunks), strict=True)
-    ]
-    times = None if chunks[0].times is None else pa.concat_arrays([each.times for each in chunks])
-    return Chunk(columns, times, chunks[-1].done)
+_GATHERED_ROWS = 2**17
 
 
 class SourceSearch:
@@ -54,7 +45,7 @@ class SourceSearch:
         group, rows, chunk = part
         if group not in self._searches:
             if group in self._early:
-                chunk = _as_one([self._early.pop(group), chunk])
+                chunk = as_one([self._early.pop(group), chunk])
             if len(chunk.values) < self._shortest:
                 self._early[group] = chunk
                 return None
@@ -97,10 +88,12 @@ class SourceSearch:
         sys.stdout.flush()
 
     def run(self) -> None:
+        # Every chunk costs a call for each pair, and a wide file has few rows in a chunk.
+        width = len(self._channels)
+        rows = 1 if self._source.live or width == 1 else rows_a_chunk(width, _GATHERED_ROWS)
         try:
-            for chunk in with_progress(self._source):
-                if len(chunk.values):
-                    self._take(chunk)
+            for chunk in gathered(with_progress(self._source), rows):
+                self._take(chunk)
         except KeyboardInterrupt:
             if self._source.live:  # Ctrl-C is how a live run ends, so its last events count
                 self._finish()

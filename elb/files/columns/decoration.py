@@ -5,7 +5,7 @@ taken off. So 1.2 kW among watts stays text and is refused, rather than being re
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -27,12 +27,13 @@ class Decoration(NamedTuple):
         return bare if own == self or lacks_only_the_unit else field
 
 
+_NO_DECORATION = Decoration()
 Decorations = Mapping[int, Decoration]  # by the place of their column
 
 
 def _split(field: str) -> tuple[Decoration, str]:
     if len(field) > 100 or fields.kind(field) != fields.TEXT:
-        return Decoration(), field
+        return _NO_DECORATION, field
     named = _NAME.match(field)
     name = named[1] if named else ""
     rest = field[named.end() :] if named else field
@@ -44,12 +45,12 @@ def _split(field: str) -> tuple[Decoration, str]:
 
 def decorations_of(rows: Sequence[Sequence[str]]) -> Decorations:
     """Return those that most filled fields of a column have, and at least a quarter of the rows."""
-    counts: dict[int, Counter[Decoration]] = {}
+    counts = defaultdict[int, Counter[Decoration]](Counter)
     for row in rows:
         for place, field in enumerate(row):
             is_a_name_alone = field.endswith((":", "="))
             if not fields.is_gap(field) and not is_a_name_alone:
-                counts.setdefault(place, Counter())[_split(field)[0]] += 1
+                counts[place][_split(field)[0]] += 1
     decorations = {}
     for place, counter in counts.items():
         ((commonest, count),) = counter.most_common(1)

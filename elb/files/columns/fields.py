@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from elb.times import spelling
@@ -27,6 +28,7 @@ _FOLDED_GAP_WORDS = {gap.casefold() for gap in GAP_WORDS}
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.I | re.A)
 # A number with thousands marks. Group 2 is that mark, and group 4 the fraction.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(([., '\u00a0\u202f])\d{3})(\2\d{3})*([.,]\d+)?")
+_LONGEST_NUMBER = 400  # characters
 _QUOTES = ("''", '""', "\u2018\u2019", "\u201c\u201d")
 # The kinds of field. A gap is EMPTY.
 NUMBER, TIME, EMPTY, TEXT = "number", "time", "empty", "text"
@@ -45,15 +47,22 @@ def is_gap(field: str) -> bool:
 
 def is_number(field: str) -> bool:
     """Tell whether a field is a number, with either decimal mark."""
-    return len(field) < 400 and bool(_NUMBER.fullmatch(field) or _GROUPED.fullmatch(field))
+    return len(field) < _LONGEST_NUMBER and bool(
+        _NUMBER.fullmatch(field) or _GROUPED.fullmatch(field)
+    )
 
 
-def kind(field: str) -> str:
+@lru_cache(maxsize=2**16)  # finding a layout asks about each field several times
+def _kind_of_short(field: str) -> str:
     if is_gap(field):
         return EMPTY
     if is_number(field):
         return NUMBER
     return TIME if spelling.of(field) else TEXT
+
+
+def kind(field: str) -> str:
+    return _kind_of_short(field) if len(field) < _LONGEST_NUMBER else TEXT
 
 
 def is_word(field: str) -> bool:

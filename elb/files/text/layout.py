@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from elb.decoding import plain_name
@@ -111,8 +112,8 @@ def _decimal_mark(body: Body, value: int, account: Account) -> str | None:
 
     rows = [row for row in body.rows if is_measured(row.fields[value])]
     values = [row.fields[value] for row in rows]
-    all_numbers = [field for row in body.rows for field in row.fields if is_measured(field)]
-    for number in values + all_numbers:
+    all_numbers = (field for row in body.rows for field in row.fields if is_measured(field))
+    for number in chain(values, all_numbers):
         marks = re.findall("[.,]", number)
         if marks and (len(set(marks)) > 1 or not fields.could_be_grouped(number)):
             return marks[-1]
