@@ -147,7 +147,10 @@ def as_floats(array: Numbers) -> Series:
 def slabs(array: Numbers, length: int) -> Iterator[tuple[int, Series]]:
     """Yield offsets and float arrays that together hold each window of `length` points once."""
     windows = len(array) - length + 1
-    step = max(windows, 1) if is_native(array) else max(_SLAB, 4 * length)
+    if windows > 0 and is_native(array):
+        yield 0, as_floats(array) if array.flags.writeable or type(array) is np.memmap else array
+        return
+    step = max(_SLAB, 4 * length)
     for offset in range(0, windows, step):
         yield offset, as_floats(array[offset : offset + step + length - 1])
 

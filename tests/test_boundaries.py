@@ -94,7 +94,7 @@ def test_pushes_around_every_size_of_the_stream(monkeypatch, dtype, parts):
     sizes = [len(pattern), MOST_ROWS, matcher._engine.fewest_searched_rows]
     sizes.append(len(matcher._engine._fleet.events.places))
     if parts == 1:
-        sizes += [engine._LONGEST_COPY, engine._LONGEST_CONVERSION]
+        sizes += [len(search.match_buffers(pattern)[0]), engine._LONGEST_CONVERSION]
     pushes = [size + side for size in sizes for side in (-1, 0, 1)] * 2
     pushes += [1] * (2 * len(pattern) + MOST_ROWS + 2)
     starts = np.concatenate([matcher.push(np.zeros(size, dtype)).starts for size in pushes])

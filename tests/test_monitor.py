@@ -11,7 +11,7 @@ import pytest
 from cases import expected, random_case
 
 import elb
-from elb.matching.live import engine
+from elb.matching.live import engine, pattern_set
 
 KINDS = [
     (p, normalize) for p in (1, 2, 2.5, 3, math.inf) for normalize in (None, "offset", "zscore")
@@ -54,8 +54,9 @@ def as_given(rows, channels, rng):
 @pytest.mark.parametrize("overlap", ["all", "first", "peaks"])
 @pytest.mark.parametrize("seed", range(3))
 def test_each_event_comes_in_the_push_that_makes_it_certain(monkeypatch, seed, overlap):
-    monkeypatch.setattr(engine, "_CALLING_A_SEARCH", 20_000)  # about 200 rows
-    monkeypatch.setattr(engine, "_LONGEST_COPY", 300)
+    monkeypatch.setattr(engine, "_CALLING_A_SEARCH", 10_000)  # about 100 rows
+    monkeypatch.setattr(engine, "_PLANNING_A_SEARCH", 10_000)
+    monkeypatch.setattr(pattern_set, "_MOST_SEARCHES_KEPT", 64 if seed else 0)
     monkeypatch.setattr(engine, "_EVENT_NUMBERS", 30)
     rng = np.random.default_rng(seed)
     patterns, rows = fleet(rng)
@@ -73,7 +74,7 @@ def test_each_event_comes_in_the_push_that_makes_it_certain(monkeypatch, seed, o
 
     monitor, got = elb.Monitor(patterns, overlap=overlap), []
     while (seen := monitor.samples_seen) < len(rows):
-        chunk = rows[seen : seen + rng.choice([0, 1, 1, 1, 7, 8, 60, 60, 250, 400])]
+        chunk = rows[seen : seen + rng.choice([0, 1, 1, 1, 7, 8, 60, 60, 110, 250, 400])]
         events = monitor.push(as_given(chunk, list(patterns), rng))
         got += events.to_frame().itertuples(index=False, name=None)
         assert got == [event[1:] for event in wanted if event[0] <= monitor.samples_seen]

@@ -29,15 +29,19 @@ def block_size_for(length: int, block_ratio: float = DEFAULT_BLOCK_RATIO) -> int
     return max(1, round(block_ratio * length))
 
 
-def join(pieces: list[SearchResult], parts: int) -> SearchResult:
-    """Concatenate the results of consecutive stretches."""
-    if len(pieces) == 1:
-        return pieces[0]
-    return SearchResult(
-        np.concatenate([np.empty(0, dtype=np.int64), *(piece.starts for piece in pieces)]),
-        np.concatenate([np.empty((0, parts)), *(piece.distances for piece in pieces)]),
-        sum(piece.verified for piece in pieces),
-    )
+def join(pieces: list[SearchResult], parts: int, verified: int = 0) -> SearchResult:
+    """Concatenate the results of consecutive stretches. `verified` is added to their counts."""
+    filled = []
+    for piece in pieces:
+        verified += piece.verified
+        if len(piece.starts):
+            filled.append(piece)
+    if not filled:
+        return SearchResult(np.empty(0, dtype=np.int64), np.empty((0, parts)), verified)
+    if len(filled) == 1:
+        return SearchResult(filled[0].starts, filled[0].distances, verified)
+    starts = np.concatenate([piece.starts for piece in filled])
+    return SearchResult(starts, np.concatenate([piece.distances for piece in filled]), verified)
 
 
 def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
@@ -76,7 +80,7 @@ class Search:
                     if found:
                         absolute = starts[:found] + (first + offset)
                         pieces.append(SearchResult(absolute, distances[:found].copy(), 0))
-        return join(pieces, distances.shape[1])._replace(verified=verified)
+        return join(pieces, distances.shape[1], verified)
 
 
 def search_series(

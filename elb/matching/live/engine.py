@@ -19,9 +19,9 @@ from numba import typeof
 from elb.arrays import Floats, Integers, Numbers, as_floats, is_native
 from elb.kernels.jit import Compiled
 from elb.kernels.simd import LANES
+from elb.kernels.thinning import NOTHING, WAITING
 from elb.matching.live.pattern_set import PatternSet
 from elb.matching.overlap import END, KeptMatches, OverlapRule, RuleState
-from elb.matching.search import SearchResult, join
 from elb.methods import fleet_scan
 from elb.methods.fleet_scan import FILLED_STOP, KEPT, MOST_ROWS, ROOM_START, ROOM_STOP, SEEN, Fleet
 from elb.pattern import Pattern
@@ -30,7 +30,6 @@ from elb.pattern import Pattern
 # but costs this much to call, and more to plan.
 _CALLING_A_SEARCH, _PLANNING_A_SEARCH = 1_000_000, 4_000_000
 _SCANNED_AT_ONCE = 2**25  # units, between two looks at the clock
-_LONGEST_COPY = 2**15  # samples; a longer chunk is searched where it lies
 _LONGEST_CONVERSION = 2**22
 _EVENT_NUMBERS = 2**12  # in the buffer of a scan
 
@@ -95,7 +94,7 @@ class LiveEngine:
 
     @property
     def seen(self) -> int:
-        return int(self._fleet.progress[SEEN])
+        return self._fleet.progress.item(SEEN)
 
     def push_rows(self, rows: Numbers) -> KeptMatches:
         """Take a matrix of rows by channels. Return the events that are now certain, in order."""
@@ -178,33 +177,27 @@ class LiveEngine:
         pieces = []
         pair = 0
         for channel, patterns in enumerate(self._channels):
-            if not patterns:
-                continue
             column = as_floats(columns[channel])
             held = self._held(channel)
-            kept = int(self._fleet.channels[channel, KEPT])
-            is_copied = count <= max(_LONGEST_COPY, kept)
-            # The seam holds the windows that begin in the held samples, or else all windows.
-            seam = as_floats(np.concatenate([held, column if is_copied else column[:kept]]))
+            kept = self._fleet.channels.item(channel, KEPT)
+            seam = np.concatenate([held, column[:kept]])
+            seam.setflags(write=False)
             for pattern in patterns:
                 overhang = len(pattern) - 1
                 first = max(len(held) - overhang, 0)
-                stop = len(seam) if is_copied else len(held) + overhang
-                search = self._set.search_for(pattern)
-                found = search.run(seam[first:stop], seen - len(held) + first)
-                if not is_copied:
-                    found = join([found, search.run(column, seen)], len(pattern.thresholds))
-                pieces.append(self._thin(pair, found, horizon=seen + count - overhang))
+                own_seam = seam[first : len(held) + overhang]
+                found = self._set.search_for(pattern).run(
+                    own_seam, seen - len(held) + first, column, seen
+                )
+                self.verified += found.verified
+                if len(found.starts) or self.rule.plan.states.item(pair, WAITING) != NOTHING:
+                    pieces.append(
+                        self.rule.thin(pair, found.starts, found.distances, seen + count - overhang)
+                    )
                 pair += 1
-            self._hold(channel, seam if is_copied else column)
-        self._fleet.progress[SEEN] += count
+            self._hold(channel, column if count >= kept else seam)
+        self._fleet.progress[SEEN] = seen + count
         return pieces
-
-    def _thin(self, pair: int, found: SearchResult, horizon: int) -> KeptMatches:
-        self.verified += found.verified
-        if len(found.starts) == 0 and self.rule.waiting_starts[pair] < 0:
-            return self.nothing
-        return self.rule.thin(pair, found.starts, found.distances, horizon)
 
     def state(self) -> EngineState:
         held = [self._held(channel).copy() for channel in range(len(self._channels))]

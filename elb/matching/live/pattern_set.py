@@ -7,7 +7,7 @@ import numpy as np
 from elb.kernels.norms import L1, L2, L3, LInf, screening_norm
 from elb.kernels.simd import LANES
 from elb.kernels.target import widen
-from elb.matching.search import Search
+from elb.matching.live.chunk_search import ChunkSearch
 from elb.methods.fleet_scan import PackedPatterns
 from elb.methods.quarter_means import ROW_SIZE, describe_quarters
 from elb.pattern import Pattern
@@ -64,7 +64,7 @@ class PatternSet:
         self.packed = _packed(self._patterns)
         self.scanning_seconds = scanning_seconds
         self.keeps_searches = len(self._patterns) <= _MOST_SEARCHES_KEPT
-        self._searches: dict[int, Search] = {}
+        self._searches: dict[int, ChunkSearch] = {}
 
         norms = {type(norm): norm for norm in (screening_norm(each.p) for each in self._patterns)}
         any_raw = any(not pattern.normalize for pattern in self._patterns)
@@ -76,8 +76,8 @@ class PatternSet:
     def number_of(self, pattern: Pattern) -> int:
         return self._numbers[id(pattern)]
 
-    def search_for(self, pattern: Pattern) -> Search:
-        search = self._searches.get(id(pattern)) or Search(pattern, "auto", 1)
+    def search_for(self, pattern: Pattern) -> ChunkSearch:
+        search = self._searches.get(id(pattern)) or ChunkSearch(pattern, self.keeps_searches)
         if self.keeps_searches:
             self._searches[id(pattern)] = search
         return search
