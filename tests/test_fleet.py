@@ -19,7 +19,7 @@ from conftest import ROOT
 
 import elb
 from elb.cli.search import source_search
-from elb.files import groups
+from elb.files import grouping
 
 PATTERNS = {
     "bump": elb.Pattern([0, 2, 0], [1], [1, 1.5], names=["rest", "top"]),
@@ -112,8 +112,8 @@ def test_a_watch_list_gives_patterns_to_columns(match):
 
 
 def test_a_name_that_looks_like_a_glob_is_a_name(match):
-    TABLE.set_axis(["time", "v [m]", "v m", "v*"], axis=1).to_csv("a.csv", index=False)
-    for name, column in (("v [m]", "speed_1"), ("v*", "power")):
+    TABLE.set_axis(["time", "v [m]", "v s", "v*"], axis=1).to_csv("a.csv", index=False)
+    for name, column in (("v [m]", "speed_1"), ("v [m]*", "speed_1"), ("v*", "power")):
         rows = match("patterns/bump.toml", "a.csv", "--column", name).rows
         assert (rows.columns[0], rows.start.tolist()) == ("start", peaks(TABLE[column], "bump"))
 
@@ -121,10 +121,7 @@ def test_a_name_that_looks_like_a_glob_is_a_name(match):
 def test_commands_of_one_column_refuse_several(command, match):
     result = command("elb", "find", "all.csv", "--example", 1, "--length", 9, "--column", "speed*")
     assert (result.code, "must stand for one column" in result.err) == (1, True)
-    assert (
-        "more than one pattern"
-        in match("patterns", "all.csv", "--column", 2, "--plot", "a.png").err
-    )
+    assert "no pattern column" in match("patterns", "all.csv", "--column", 2, "--plot", "a.png").err
 
 
 @pytest.mark.parametrize("choice", ["gap", "skip"])
@@ -163,7 +160,7 @@ def days(cuts):
 def test_files_are_one_series(command, match, any_block_size):
     across = peaks(TABLE.power, "flat")[0] + 2
     names = days([across, across + 1, 250])
-    TABLE[250:].iloc[:, ::-1].to_csv(names[-1], index=False)
+    TABLE[across + 1 : 250].iloc[:, ::-1].to_csv(names[2], index=False)
     whole = match("patterns", "all.csv", "--column", "*").out
     for data in (["days"], names, [*names[::-1], "--sort"]):
         result = match("patterns", *data, "--column", "*")
@@ -185,6 +182,25 @@ def test_files_whose_times_do_not_follow_on(match, any_block_size, rows):
         f"the times of {second} do not follow on from {first}: {TABLE.time[99]} is" in warnings[0]
     )
     assert not any("timestamps" in warning for warning in warnings)
+
+
+def test_nothing_is_left_out_of_joined_files_in_silence(match):
+    first, second = days([100])
+    Path("days/day0.csv").touch()
+    Path("days/day3.csv").write_text("time,speed_1,speed_2,power\n")
+    TABLE[:100].assign(speed_2="ERR").to_csv(first, index=False)
+    faster = pd.date_range(TABLE.time[100], periods=200, freq="500ms")
+    TABLE[100:].assign(time=faster, speed_3=1).to_csv(second, index=False)
+    result = match("patterns/bump.toml", "days", "--column", "speed*")
+    assert result.rows.start.tolist() == peaks(TABLE.speed_1, "bump")
+    for warning in (
+        "day0.csv is empty, so",
+        "day3.csv: found no",
+        "left out: 'speed_2'",
+        "'speed_3' is left out",
+        "a step 0.5 times",
+    ):
+        assert warning in result.err
 
 
 def test_each_file_alone(match):
@@ -248,7 +264,7 @@ def test_groups_are_searched_apart(match, any_block_size, order):
 
 
 def test_the_limit_on_groups(match, monkeypatch):
-    monkeypatch.setattr(groups, "MOST_GROUPS", 3)
+    monkeypatch.setattr(grouping, "MOST_GROUPS", 3)
     for count, code in ((3, 0), (4, 1)):
         TABLE.assign(unit=TABLE.index % count).to_csv("a.csv", index=False)
         result = match("patterns", "a.csv", "--column", "power", "--by", "unit")

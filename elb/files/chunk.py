@@ -24,6 +24,10 @@ class Chunk(NamedTuple):
         return self.columns[0]
 
 
+class NoSamplesError(ValueError):
+    """A file is empty, or has only names, as when a logger has been off for a day."""
+
+
 def rows_a_chunk(columns: int, most: int) -> int:
     """Return fewer rows for many columns, so that a chunk takes 32 MiB at most."""
     return max(min(most, 2**22 // columns), 1)

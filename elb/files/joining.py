@@ -7,14 +7,18 @@ import pyarrow as pa
 
 from elb.decoding import plain_name
 from elb.files.account import Account
-from elb.files.chunk import Chunk, Chunks
-from elb.files.columns.column_names import is_glob
+from elb.files.chunk import Chunk, Chunks, NoSamplesError
+from elb.files.columns.column_names import fits_glob, is_glob
 from elb.files.even_times import at_rate
 from elb.files.options import ReadOptions
 from elb.times.arrow_text import texts
 from elb.wording import counted
 
 Opener = Callable[[str, Account], Chunks]  # takes the path
+
+
+def passed_over(error: NoSamplesError) -> str:
+    return f"{error}, so it is passed over"
 
 
 def _options_for_the_rest(first: Account) -> ReadOptions:
@@ -38,6 +42,11 @@ def _check_alike(first: Account, later: Account) -> None:
         own, name = later.columns[own_place].name, first.columns[first_place].name
         if own and name and plain_name(own) != plain_name(name):
             later.note(f"its column {own!r} is joined to {name!r} of {first.file}")
+    globs = [given for given, names in first.chosen.items() if is_glob(given, names)]
+    known = {column.name for column in first.columns}
+    for column in later.columns:
+        if column.name not in known and any(fits_glob(column.name, glob) for glob in globs):
+            later.note(f"its column {column.name!r} is left out, since {first.file} lacks it")
 
 
 def _with_times_as(kind: pa.DataType, chunk: Chunk, file: str) -> Chunk:
@@ -80,7 +89,11 @@ class _Joiner:
         for number, path in enumerate(later_paths, start=1):
             account = Account(path, options)
             with account.open_files:
-                chunks = opener(path, account)
+                try:
+                    chunks = opener(path, account)
+                except NoSamplesError as error:
+                    self.account.note(passed_over(error))
+                    continue
                 _check_alike(self._first, account)
                 yield from self._of_file(number, chunks, account)
 

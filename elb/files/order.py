@@ -1,5 +1,6 @@
 """Watching the order of a file's rows in time."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -10,7 +11,7 @@ from elb.files.account import Account
 from elb.files.chunk import Chunks
 from elb.times.arrow_text import texts
 from elb.times.calendar import DAY
-from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, is_clock_put_back, usual_step
+from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, is_clock_put_back, steady_step, usual_step
 from elb.times.time_parser import DATES, NUMBERS, ParsedTimes, TimeParser
 from elb.wording import counted
 
@@ -94,6 +95,7 @@ class StepWatch:
                 repeats = steps[step] == 0 and np.count_nonzero(steps == 0) <= len(self._joints)
                 if repeats or not 0 <= forwards[step] <= longest:
                     self._note_joint(files, texts(known[step : step + 2]))
+                self._check_step_after(files[1], steps[step + 1 :])
         self._joints = []
         for fault, is_faulty in ((JUMP, forwards > longest), (BACKWARDS, forwards < 0)):
             self.counts[fault] += int(np.count_nonzero(is_faulty))
@@ -147,6 +149,16 @@ class StepWatch:
             where = spelt("where", self._account.one_series)
             advice += f"; if another series begins there, take one as with {where}"
         return advice
+
+    def _check_step_after(self, file: str, steps: Numbers) -> None:
+        step = steady_step(steps) if len(steps) >= _FEWEST_STEPS_TO_LEARN else None
+        # Rounded timestamps put the usual step off by up to a quarter.
+        if step and self.step and not math.isclose(step, abs(self.step), rel_tol=0.3):
+            self._account.count(
+                "files of another rate",
+                f"{file} has a step {step / abs(self.step):.3g} times that of the first file, "
+                "so the same event will not match in both; search it alone",
+            )
 
     def _note_joint(self, files: list[str], stamps: list[str]) -> None:
         self._account.count(

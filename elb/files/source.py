@@ -9,13 +9,14 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 import pyarrow as pa
 
 from elb.files import folders, joining, order, packing, sorting
 from elb.files.account import Account
-from elb.files.chunk import Chunks
+from elb.files.chunk import Chunks, NoSamplesError
 from elb.files.even_times import with_given_rate
 from elb.files.formats import known_formats
 from elb.files.formats.parquet import read_parquet_folder
@@ -130,6 +131,19 @@ def _in_order_of_time(chunks: Chunks, account: Account) -> Chunks:
     return sorting.oldest_first(chunks, account)
 
 
+def _has_no_samples(path: str, options: ReadOptions) -> str:
+    """Return a warning for such a file, and otherwise an empty text."""
+    if not os.path.isfile(path) or os.path.getsize(path) > _HEAD_BYTES:
+        return ""
+    trial = Account(path, replace(options, quiet=True))
+    with trial.open_files:
+        try:
+            _read_path(path, trial)
+        except NoSamplesError as error:
+            return joining.passed_over(error)
+    return ""
+
+
 @contextmanager
 def open_source(
     paths: str | Sequence[str], options: ReadOptions, name: str | None = None
@@ -142,6 +156,9 @@ def open_source(
     (path, *later_paths), warnings = folders.expanded(given)
     if "-" in given and later_paths:
         raise ValueError("standard input cannot be joined to other files")
+    while later_paths and _has_no_samples(path, options):  # the first file must show the columns
+        warnings.append(_has_no_samples(path, options))
+        path, *later_paths = later_paths
     if name is None or [path] != given:
         name = "standard input" if path == "-" else path
     account = Account(name, options)
@@ -157,6 +174,6 @@ def open_source(
             chunks = _in_order_of_time(chunks, account)
         chunks = with_given_rate(chunks, account)
         watch = order.StepWatch(account)
-        if options.by is None:  # or else each group has its own times, which groups.py watches
+        if options.by is None:  # or else each group has its own times, which grouping.py watches
             chunks = watch.over(chunks)
         yield Source(account, _guarded(chunks, account), live, watch)

@@ -34,6 +34,7 @@ ROOM_START, ROOM_STOP, FILLED_STOP, KEPT = range(4)
 CHANNEL, PATTERN = range(2)
 # The entries of Fleet.progress. All but the first are 0 between two pushes.
 SEEN, ROWS_TAKEN, NEW_ROWS, NEXT_PAIR, WINDOWS_DONE = range(5)
+PROGRESS_ENTRIES = 5
 
 
 @by_reference

@@ -8,7 +8,7 @@ from dataclasses import replace
 from elb.cli.errors import cause_of
 from elb.cli.inputs import read_options
 from elb.cli.output_paths import check_plot
-from elb.cli.search.series_search import Job
+from elb.cli.search.series_search import MatchJob
 from elb.cli.search.source_search import SourceSearch
 from elb.cli.search.watch_list import WatchList, load_watch_list
 from elb.files import folders
@@ -29,11 +29,12 @@ def _options_for(watch_list: WatchList, arguments: Namespace) -> ReadOptions:
         raise ValueError(f"{arguments.pattern} names the columns, so --column does not apply")
     if watch_list.by_column:
         options = options.with_columns(list(watch_list.by_column))
+    # No match can end sooner, so a pipe may be held this long while its layout is told.
     shortest = min(len(each.pattern) for each in watch_list.patterns)
     return replace(options, by=arguments.by, many_columns=True, patience=shortest)
 
 
-def _label_keys(job: Job, account: Account, files: int) -> list[str]:
+def _label_keys(job: MatchJob, account: Account, files: int) -> list[str]:
     """Return the columns that are needed to tell rows apart. `account` is the first file's."""
     has_a_glob = any(is_glob(wanted, names) for wanted, names in account.chosen.items())
     is_needed = {
@@ -46,12 +47,12 @@ def _label_keys(job: Job, account: Account, files: int) -> list[str]:
     keys = [key for key, needed in is_needed.items() if needed]
     if keys and job.arguments.plot:
         raise ValueError(
-            f"--plot draws one pattern on one series, but there is more than one {keys[0]}"
+            f"--plot draws one pattern on one series, so the output may have no {keys[0]} column"
         )
     return keys
 
 
-def _report(job: Job, source: Source | None) -> None:
+def _report(job: MatchJob, source: Source | None) -> None:
     log.info("%s", job.tally.summary())
     for text in job.misses:
         print(text, file=sys.stderr)
@@ -59,13 +60,16 @@ def _report(job: Job, source: Source | None) -> None:
         job.picture.save(job.arguments.plot, source.title)
 
 
-def _search(job: Job, paths: list[str], options: ReadOptions, files: int) -> Source:
-    """Search one series. The channels of a recording are read once for each rate among them."""
+def _search(job: MatchJob, paths: list[str], options: ReadOptions, files: int) -> Source:
+    """Search one series. The channels of a recording are read once for each rate among them.
+
+    `files` counts the series that the command searches in all: several only with --each.
+    """
     chosen = None
     while True:
         with open_source(paths, options) as source:
             account = source.account
-            chosen = chosen or account.chosen
+            chosen = chosen or account.chosen  # a later reading knows only its own channels
             job.label_keys = job.label_keys or _label_keys(job, account, files)
             try:
                 SourceSearch(job, source, paths[0], chosen).run()
@@ -73,12 +77,12 @@ def _search(job: Job, paths: list[str], options: ReadOptions, files: int) -> Sou
                 if source.live:
                     _report(job, source)
                 raise
-        if not account.left_out:
+        if not account.left_out:  # these have other times than the channels just read
             return source
         options = options.with_columns(account.left_out)
 
 
-def _search_each(job: Job, options: ReadOptions) -> None:
+def _search_each(job: MatchJob, options: ReadOptions) -> None:
     """As grep does, go on after a file that cannot be read."""
     paths, warnings = folders.expanded(job.arguments.data, keep_parquet=False)
     for warning in warnings:
@@ -115,7 +119,7 @@ def run(arguments: Namespace) -> None:
     watch_list = load_watch_list(arguments.pattern)
     check_plot(arguments.plot, arguments.pattern, *arguments.data)
     options = _options_for(watch_list, arguments)
-    job = Job(arguments, watch_list)
+    job = MatchJob(arguments, watch_list)
     if arguments.each:
         _search_each(job, options)
     else:

@@ -33,7 +33,7 @@ _SCANNING_SECONDS = 0.2
 Channels = list[tuple[str, list[NamedPattern]]]  # the name and the patterns of each
 
 
-class Job:
+class MatchJob:
     """What all series of one command share."""
 
     def __init__(self, arguments: Namespace, watch_list: WatchList) -> None:
@@ -59,7 +59,7 @@ class SeriesSearch:
 
     def __init__(
         self,
-        job: Job,
+        job: MatchJob,
         source: Source,
         channels: Channels,
         labels: dict[str, str],

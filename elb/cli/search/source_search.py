@@ -7,9 +7,9 @@ import numpy as np
 from elb.arrays import Integers
 from elb.cli.inputs import with_progress
 from elb.cli.output import EventRows
-from elb.cli.search.series_search import Job, SeriesSearch
+from elb.cli.search.series_search import MatchJob, SeriesSearch
 from elb.files.chunk import Chunk, as_one, gathered, rows_a_chunk
-from elb.files.groups import GroupChunk, GroupSplitter
+from elb.files.grouping import GroupChunk, GroupSplitter
 from elb.files.source import Source
 from elb.times.step_length import seconds_a_step
 
@@ -19,7 +19,9 @@ _GATHERED_ROWS = 2**17
 class SourceSearch:
     """`chosen` has the channels that each of the user's columns stands for."""
 
-    def __init__(self, job: Job, source: Source, file: str, chosen: dict[str, list[str]]) -> None:
+    def __init__(
+        self, job: MatchJob, source: Source, file: str, chosen: dict[str, list[str]]
+    ) -> None:
         self._job = job
         self._source = source
         self._file = file

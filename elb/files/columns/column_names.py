@@ -43,4 +43,6 @@ def is_glob(wanted: str, names: Sequence[str]) -> bool:
 
 
 def fits_glob(name: str, glob: str) -> bool:
-    return fnmatchcase(plain_name(name), plain_name(glob))
+    """Brackets may hold a choice of characters, or else be part of the name, as a unit's are."""
+    name, glob = plain_name(name), plain_name(glob)
+    return fnmatchcase(name, glob) or fnmatchcase(name, glob.replace("[", "[[]"))

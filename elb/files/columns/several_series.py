@@ -64,6 +64,9 @@ def warn_of_several_series(
         if are_labels and len(set(labels)) > 1:
             named = " and ".join(repr(account.name_of(place)) for place in places)
             option = account.options.spelt("where", _conditions(table, places, rows[0]))
+            if account.options.many_columns and len(places) == 1:
+                column = table[places[0]].name or str(places[0] + 1)
+                option += f" or search each by elb match {account.options.spelt('by', column)}"
             account.note(
                 f"it holds several series, told apart by {named}, which are read as one; "
                 f"take one with {option}"

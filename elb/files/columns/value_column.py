@@ -31,17 +31,25 @@ def _may_hold_values(column: Column) -> bool:
 
 def globbed_value_columns(account: Account, glob: str, taken: Sequence[int]) -> list[int]:
     """Return the columns of numbers that fit a glob, and that are not `taken`."""
-    places = [
+    table = account.columns
+    names = [column.name for column in table]
+    fitting = [
         place
-        for place, column in enumerate(account.columns)
+        for place, column in enumerate(table)
         if place not in taken and column.head and column_names.fits_glob(column.name, glob)
-        if _may_hold_values(column)
     ]
+    places = [place for place in fitting if _may_hold_values(table[place])]
     if not places:
-        names = [column.name for column in account.columns]
         raise ValueError(
             f"{account.file}: there is no column {glob!r}, and no column of numbers fits it as a "
             f"glob; the columns are {column_names.quoted_names(names, range(len(names)))}"
+        )
+    of_text = [place for place in fitting if place not in places and table[place].kind == TEXT]
+    if of_text:
+        account.note(
+            f"of the columns that fit {glob!r}, these begin with text and are left out: "
+            f"{column_names.quoted_names(names, of_text)}. If that text marks gaps, "
+            f"name it with {account.options.spelt('gap')}"
         )
     return places
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from elb.arrays import Flags, Floats, Integers
 from elb.files.account import Account, Column
 from elb.files.bad_lines import BadLines
-from elb.files.chunk import Chunk, Chunks, rows_a_chunk
+from elb.files.chunk import Chunk, Chunks, NoSamplesError, rows_a_chunk
 from elb.files.columns import fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
 from elb.files.columns.selection import Selection
@@ -77,7 +77,7 @@ def _columns(table: TypedTable, account: Account) -> list[Column]:
                 _column(name, _plain_array(array[:_HEAD_ROWS]), account)
                 for name, array in zip(table.names, batch, strict=True)
             ]
-    raise ValueError(f"{account.file} is empty")
+    raise NoSamplesError(f"{account.file} is empty")
 
 
 def _from_text(array: pa.Array, rows: Integers, account: Account) -> tuple[Floats, Flags]:

@@ -78,15 +78,14 @@ def named_channel(arrays: list[Channel], wanted: str, file: str) -> Channel:
 
 
 def wanted_channels(arrays: list[Channel], wanted: str, file: str) -> list[Channel]:
-    """Take a glob too. It may leave out the groups, and its brackets are those of a series."""
+    """Take a glob too. Like a name, it may leave out the groups."""
     if not any(sign in wanted for sign in "*?") or _named(arrays, wanted):
         return [named_channel(arrays, wanted, file)]
-    glob = wanted.replace("[", "[[]")
     fitting = [
         each
         for each in listed_channels(arrays)
         if each.is_signal and each.series_count == 1
-        if fits_glob(each.name, glob) or fits_glob(each.name, f"*[/.]{glob}")
+        if any(fits_glob(each.name, start + wanted) for start in ("", "*/", "*."))
     ]
     return fitting or [named_channel(arrays, wanted, file)]  # which says what there is
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from elb.decoding import plain_name
 from elb.files.account import Account, Column, SkippedLine
+from elb.files.chunk import NoSamplesError
 from elb.files.columns import fields
 from elb.files.columns.decoration import Decorations
 from elb.files.columns.selection import Selection
@@ -21,6 +22,7 @@ from elb.wording import counted
 
 _DELIMITER_NAMES = {"\t": "tabs", SPACES: "spaces", ONE_COLUMN: "none: one column"}
 _TITLE = "a title"
+_MOST_LINES_OF_NAMES = 4  # with their units
 
 
 class Layout(NamedTuple):
@@ -220,6 +222,10 @@ def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> La
     body = best_body(lines, first_line, options)
     if body is None:
         last = max(number for number, line in enumerate(lines) if line.strip())
+        if last < _MOST_LINES_OF_NAMES:
+            raise NoSamplesError(
+                f"{account.file}: found no numbers; it ends with {lines[last][:60]!r}"
+            )
         raise ValueError(
             f"{account.file}: found no numbers; line {first_line + last} reads "
             f"{lines[last][:60]!r}. If the data begins later, "

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from elb.files.account import Account
-from elb.files.chunk import Chunks
+from elb.files.chunk import Chunks, NoSamplesError
 from elb.files.columns.fields import NUMBER
 from elb.files.text.delimited import DelimitedParser
 from elb.files.text.delimiters import best_body
@@ -62,7 +62,7 @@ def read_text(blocks: Iterator[LineBlock], account: Account, live: bool) -> Chun
     taken, lines = _read_head(blocks, first_line, account, live)
     if not any(line.strip() for line in lines):
         where = f" after line {skipped}" if skipped else ""
-        raise ValueError(f"{account.file} is empty{where}")
+        raise NoSamplesError(f"{account.file} is empty{where}")
     _check_is_text(lines, first_line, account.file)
     blocks = itertools.chain(taken, blocks)
     if is_json(lines):

@@ -5,6 +5,7 @@ channel's latest samples once, and a push takes one of two ways:
 
 - A short chunk is *scanned*: one compiled call judges every new window of every pair.
 - A long chunk repays a filter, so each pair is *searched* with `auto`, as `elb.match` would.
+  The command line puts that off for a moment; see `PatternSet.scanning_seconds`.
 
 Both ways use the same verifier and the same overlap rule, and so give the same events.
 """
@@ -43,6 +44,10 @@ class EngineState(NamedTuple):
 
 
 def _channel_rooms(channels: Sequence[Sequence[Pattern]]) -> Integers:
+    """Give each channel its stretch of one array: for the samples that it keeps, and new rows.
+
+    With room for the kept ones twice, they are seldom moved back to the start.
+    """
     kept = np.array([max(map(len, patterns), default=1) - 1 for patterns in channels])
     sizes = 2 * kept + MOST_ROWS
     rooms = np.empty((len(channels), 4), dtype=np.int64)
@@ -75,15 +80,16 @@ class LiveEngine:
             for pattern in patterns
         ]
         most_parts = max(len(pattern.thresholds) for pattern in self.patterns)
+        numbers_an_event = 4 + most_parts  # three places, the score, and the distances
         self._fleet = Fleet(
             patterns=self._set.packed,
             pairs=np.array(pairs, dtype=np.int64),
             channels=rooms,
             samples=np.zeros(rooms[-1, ROOM_STOP]),
-            progress=np.zeros(5, dtype=np.int64),
+            progress=np.zeros(fleet_scan.PROGRESS_ENTRIES, dtype=np.int64),
             distances=np.empty((1, most_parts)),
             prefixes=np.zeros((2, rooms[:, KEPT].max() + MOST_ROWS + LANES + 1)),
-            events=self.rule.event_buffer(max(_EVENT_NUMBERS // (most_parts + 4), 1)),
+            events=self.rule.event_buffer(max(_EVENT_NUMBERS // numbers_an_event, 1)),
         )
         self.nothing = KeptMatches.copied_from(self._fleet.events, 0)
         self._scan_rows: Compiled = None
@@ -155,7 +161,7 @@ class LiveEngine:
         events = self._fleet.events
         pieces = []
         count = len(events.places)
-        while count == len(events.places):
+        while count == len(events.places):  # a full buffer has stopped it, and it knows where
             count = self._scan_rows(rows, self._fleet, self.rule.plan, *self._set.kinds)
             if count:
                 pieces.append(KeptMatches.copied_from(events, count))
@@ -180,6 +186,7 @@ class LiveEngine:
             column = as_floats(columns[channel])
             held = self._held(channel)
             kept = self._fleet.channels.item(channel, KEPT)
+            # The seam has the windows that begin in the held samples and end in the chunk.
             seam = np.concatenate([held, column[:kept]])
             seam.setflags(write=False)
             for pattern in patterns:

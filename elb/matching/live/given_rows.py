@@ -21,6 +21,8 @@ def _from_sequence(rows: SeriesLike, width: int) -> Numbers:
         array = rows if isinstance(rows, np.ndarray) else np.asarray(rows)
     except ValueError as error:
         raise ValueError(f"every row must have {width} values, one a channel") from error
+    if array.dtype.kind == "O" and array.size and isinstance(array.flat[0], Mapping):
+        raise TypeError("a list of dicts must be pushed one by one, or as a DataFrame")
     if array.ndim < 2:
         array = array.reshape((-1, 1) if width == 1 or array.size == 0 else (1, -1))
     if array.ndim > 2 or (array.shape[1] != width and len(array)):
