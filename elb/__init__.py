@@ -10,6 +10,7 @@ from elb.exceptions import DataWarning, DoubtWarning
 from elb.files.public_read import read
 from elb.learning.cutting import cut_pattern
 from elb.learning.finding import find
+from elb.learning.reviewing import Review
 from elb.matching.batch import match
 from elb.matching.closest import nearest
 from elb.matching.live.matcher import StreamMatcher
@@ -25,6 +26,7 @@ __all__ = [
     "Matches",
     "Monitor",
     "Pattern",
+    "Review",
     "StreamMatcher",
     "cut_pattern",
     "find",

@@ -108,6 +108,8 @@ def _notes(cells: Sequence[Cell]) -> Iterable[str]:
     for cell in cells:
         if not cell.dataset.is_file:
             continue
+        if own_data.scaled_pattern(cell.dataset).learnt:
+            yield f"{cell.dataset.pattern} has a learnt rule, but only its thresholds are timed"
         other_rate = own_data.other_rate_note(cell.dataset)
         if other_rate:
             yield f"{cell.dataset.label}: {other_rate}"

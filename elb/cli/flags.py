@@ -171,7 +171,7 @@ def _add_find(parser: ArgumentParser) -> None:
     add("--format", choices=["csv", "jsonl"], default="csv")
     add("--plot", metavar="FILE", help="draw the finds to a .png, .pdf or .svg file")
     add("--normalize", choices=["auto", "none", *NORMALIZATIONS], default="auto", help=_NORMALIZE)
-    _add_shape(parser, "one part, unless --unlike calls for more")
+    _add_shape(parser, "one part")
     add(
         "--no-align", dest="align", action="store_false", help="take the examples exactly as marked"
     )

@@ -6,13 +6,16 @@ one of them, the *waiting* match, until no later window can displace it. That is
 
 Under PEAKS, a match waits only if no recent one is as good. To tell that, each pair keeps a ring of
 its recent matches, without those that a later one equals or beats. So the oldest is the best.
+
+A pattern's learnt rule may *reject* a match. Under PEAKS, that match still beats its neighbours.
+Under the other rules, it is not offered at all.
 """
 
 from typing import NamedTuple
 
 from numba import int64
 
-from elb.arrays import Floats, Integers
+from elb.arrays import Flags, Floats, Integers
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.references import by_reference
 
@@ -30,6 +33,7 @@ PAIR, START, CERTAIN_AT = range(3)
 @by_reference
 class Thinning(NamedTuple):
     rule: int
+    keeps_rejected: bool  # whether a rejected peak is an event too, with 1 added to its score
     states: Integers  # one row a pair
     waiting: Floats  # one row a pair: the score of its waiting match, and then the distances
     ring_starts: Integers  # the rings of all pairs, end to end
@@ -88,6 +92,23 @@ def _beats_recent_matches(thinning: Thinning, pair: int, start: int, score: floa
     return beats_all
 
 
+@inline
+def score_of(distances: Floats, thresholds: Floats) -> float:
+    score = 0.0
+    for part in range(len(thresholds)):
+        if distances[part] > 0:
+            score = max(score, distances[part] / thresholds[part])
+    return score
+
+
+@inline
+def reject_waiting(thinning: Thinning, pair: int) -> None:
+    if thinning.keeps_rejected:
+        thinning.waiting[pair, 0] += 1
+    else:
+        thinning.states[pair, WAITING] = NOTHING
+
+
 @helper
 def offer(
     thinning: Thinning,
@@ -101,11 +122,7 @@ def offer(
     """Take a pair's next match. At most one event is written. Return the new count of them."""
     count = release(thinning, pair, start, events, count)
     states = thinning.states
-    score = 0.0
-    for part in range(len(thresholds)):
-        if distances[part] > 0:
-            score = max(score, distances[part] / thresholds[part])
-
+    score = score_of(distances, thresholds)
     end = start + states[pair, LENGTH]
     if thinning.rule == PEAKS:
         waits = _beats_recent_matches(thinning, pair, start, score)
@@ -134,11 +151,20 @@ def thin(
     starts: Integers,
     distances: Floats,
     thresholds: Floats,
+    is_rejected: Flags,
     horizon: int,
     events: EventBuffer,
 ) -> int:
-    """Offer many matches of one pair. `events` has room for one more. Return their count."""
+    """Offer many matches of one pair, and return the count of events. There is room for one more.
+
+    `is_rejected` is empty for a pattern that has learnt nothing.
+    """
     count = int64(0)
     for row in range(len(starts)):
+        rejected = len(is_rejected) > 0 and is_rejected[row]
+        if rejected and thinning.rule != PEAKS:
+            continue
         count = offer(thinning, pair, starts[row], distances[row], thresholds, events, count)
+        if rejected and thinning.states[pair, WAITING] == starts[row]:
+            reject_waiting(thinning, pair)
     return release(thinning, pair, horizon, events, count)

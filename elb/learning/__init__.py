@@ -1,10 +1,12 @@
-"""Making patterns from data: `cut_pattern` from one stretch, and `find` from example events.
+"""Making patterns from data: `cut_pattern` from one stretch, `find` and `Review` from examples.
 
 `find`, in finding.py, goes through these steps:
 
 1. marks.py reads the windows that the user points at, and lines them up.
 2. shapes.py makes one pattern of them, and survey.py ranks the series' peaks against it.
-3. acceptance.py chooses the threshold from those peaks' scores.
-4. correction.py changes the pattern if the user has marked wrong finds, by means of contrast.py.
-5. explanation.py says what was chosen, and what is in doubt.
+3. acceptance.py chooses the limit between events and the rest.
+4. learner.py learns from the finds that the user has marked as wrong.
+5. outcome.py makes the final pattern, and explanation.py says what is in doubt.
+
+dialogue.py repeats the last two steps after each answer, for `Review` and for the page.
 """

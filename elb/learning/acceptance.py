@@ -33,16 +33,12 @@ class ThresholdRule(NamedTuple):
     growth: float = 0.15  # a clearing adds no more than this share to the finds before it
     weight: float = 0.1  # a clearing's merit is its width times (finds before it) ** weight
 
-    def furthest(self, anchor: float) -> float:
-        """Return the highest score that `choose` looks at."""
-        return min(anchor + self.reach, LOOSEST) + MARGIN
-
     def choose(self, others: Floats, left_out: Floats) -> float:
         """Return the threshold.
 
         `others` are the sorted scores of the peaks but the examples, and `left_out` the examples'.
         """
-        limit = self.furthest(_anchor_score(others, left_out)) - MARGIN
+        limit = min(_anchor_score(others, left_out) + self.reach, LOOSEST)
         scores = np.sort(np.concatenate([others, left_out]))
         lows = scores[scores <= limit]  # a clearing begins at each
         if len(lows) == 0:
@@ -65,6 +61,9 @@ class ThresholdRule(NamedTuple):
             return False
         best_few = finds[: min(count // ANCHOR, ANCHOR + 1)]
         if (np.diff(best_few) > MARGIN).any():  # they stand out from the other finds
+            return False
+        better_half = finds[1 : count // 2 + 1]
+        if (np.diff(better_half) > 2 * MARGIN).any():  # they are two groups
             return False
         # Chance likenesses form a heap far from the best, which thins out only as peaks run out.
         is_far = count > ANCHOR and finds[count // 2] - finds[1] > 2 * MARGIN

@@ -2,14 +2,24 @@
 
 from collections.abc import Iterator
 
-from elb.learning.marks import near_any
+import numpy as np
+
+from elb.arrays import Sliceable, evenly_spread
+from elb.learning.acceptance import MARGIN
+from elb.learning.marks import near_any, windows_at
+from elb.learning.shapes import scores_against
+from elb.learning.survey import ENOUGH_WINDOWS, Survey
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
 from elb.pattern import Pattern
 from elb.wording import counted
 
+_MOST_COMPARED = 100  # finds, to tell whether they are alike
+_MOST_LISTED = 10
 
-def summary_of(pattern: Pattern, examples: int, neighbours: int, largest_shift: int) -> str:
+
+def summary_of(pattern: Pattern, survey: Survey, largest_shift: int, answers: int) -> str:
+    examples, neighbours = len(survey.examples), len(survey.neighbours)
     source = "the example" if examples == 1 else f"{examples} examples"
     if largest_shift:
         source += f" (shifted by up to {counted(largest_shift, 'sample')})"
@@ -23,30 +33,62 @@ def summary_of(pattern: Pattern, examples: int, neighbours: int, largest_shift: 
         parts = f"cuts {list(pattern.cuts)}, thresholds {thresholds}"
     else:
         parts = f"one part, threshold {thresholds}"
+    if pattern.learnt and pattern.learnt.size_weight:
+        parts += "; size counts too"
+    if pattern.learnt and answers:
+        parts += f"; it has learnt from {counted(answers, 'answer')}"
     return (
         f"the pattern is {source}: {len(pattern):,} samples, "
         f"normalize {pattern.normalize or 'none'}, p {pattern.p:g}, {parts}"
     )
 
 
-def doubts_about_threshold(found: Matches, examples: list[int], is_clear: bool) -> Iterator[str]:
-    """These apply only if `find` has chosen the threshold itself."""
-    if not is_clear:
-        yield (
-            f"no clear gap separates these {counted(len(found), 'find')} from the rest, so some "
-            "may be wrong and others missing; ask for the best few with top, or give more examples"
-        )
-    if near_any(found.starts, examples, default_spacing(len(found.pattern))).all():
+def no_clear_gap(found: Matches) -> str:
+    return (
+        f"no clear gap separates these {counted(len(found), 'find')} from the rest, so some "
+        "may be wrong and others missing; ask for the best few with top, give more examples, "
+        "or answer a few questions in a review"
+    )
+
+
+def not_settled(found: Matches) -> str:
+    return f"these {counted(len(found), 'find')} may still change; answer a few more questions"
+
+
+def doubts_about_finds(series: Sliceable, survey: Survey, found: Matches) -> Iterator[str]:
+    """These apply only if the user has not set the threshold."""
+    n = len(found.pattern)
+    others = found.starts[~near_any(found.starts, survey.examples, default_spacing(n))]
+    if len(others) == 0:
         yield "nothing else comes near the examples; see the nearest with top, or give others"
+    if len(others) < 2 * ENOUGH_WINDOWS:
+        return
+    windows = windows_at(series, others[evenly_spread(len(others), _MOST_COMPARED)], n)
+    if np.ptp(survey.recipe.mean(windows)) == 0:
+        return
+    from_pattern = np.median(scores_against(windows, survey.pattern))
+    from_own_mean = np.median(scores_against(windows, survey.recipe.pattern(windows)))
+    if from_pattern > max(2 * from_own_mean, from_own_mean + MARGIN):
+        yield (
+            "most finds are far more like each other than like the examples, so they may be "
+            "background, such as a hum; ask for the best few with top, or filter the background out"
+        )
+
+
+def _listed(marks: list[int]) -> str:
+    listed = ", ".join(map(str, marks[:_MOST_LISTED]))
+    if len(marks) > _MOST_LISTED:
+        listed += f" and {len(marks) - _MOST_LISTED:,} more"
+    return f"[{listed}]"
 
 
 def doubts_about_marks(found: Matches, examples: list[int], unlike: list[int]) -> Iterator[str]:
-    def is_found(mark: int) -> bool:
-        return bool(near_any(found.starts, [mark], default_spacing(len(found.pattern))).any())
-
-    missed = [mark for mark in examples if not is_found(mark)]
-    if missed:
+    spacing = default_spacing(len(found.pattern))
+    starts = found.starts.tolist()
+    is_found = near_any(np.array(examples), starts, spacing)
+    if not is_found.all():
+        missed = _listed(np.array(examples)[~is_found].tolist())
         yield f"the examples at {missed} are not found; do they show another kind of event?"
-    kept = [mark for mark in unlike if is_found(mark)]
-    if kept:
-        yield f"the wrong finds at {kept} are still found, since others look just like them"
+    is_found = near_any(np.array(unlike, dtype=np.int64), starts, spacing)
+    if is_found.any():
+        yield f"the wrong finds at {_listed(np.array(unlike)[is_found].tolist())} are still found"

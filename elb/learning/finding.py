@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from elb.arrays import SeriesLike, Sliceable
 from elb.exceptions import DoubtWarning
-from elb.learning import correction, explanation, marks
+from elb.learning import explanation, marks
 from elb.learning.cutting import at_most_one, check_length
-from elb.learning.shapes import AUTOMATIC_CHOICES, Recipe
+from elb.learning.learner import Answer
+from elb.learning.outcome import Outcome
+from elb.learning.shapes import Recipe
 from elb.learning.survey import take_survey
-from elb.matching.all_peaks import all_peaks
 from elb.matching.argument_checks import check_count
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
@@ -45,18 +46,54 @@ def _check_marks(series: Sliceable, examples: list[int], unlike: list[int], leng
     for start, window in zip(examples, marks.windows_at(series, examples, length), strict=True):
         if window.min() == window.max():
             raise ValueError(f"the example at {start} is flat, so there is no shape to look for")
-        if marks.near_any(np.array(unlike), [start], default_spacing(length)).any():
-            raise ValueError(f"the event at {start} is marked both as an example and as unlike")
+    is_both = marks.near_any(np.array(examples), unlike, default_spacing(length))
+    if is_both.any():
+        start = examples[is_both.argmax()]
+        raise ValueError(f"the event at {start} is marked both as an example and as unlike")
     marks.windows_at(series, unlike, length)  # refuses one with a gap, or outside the series
 
 
-def _recipes(
+def recipe_for(
     normalize: str | None, p: float, parts: int | None, cuts: Iterable[int] | None
-) -> list[Recipe]:
+) -> Recipe:
+    at_most_one(parts=parts, cuts=cuts)
     given_cuts = None if cuts is None else list(cuts)
     part_count = 1 if parts is None else check_count("parts", parts)
-    choices = AUTOMATIC_CHOICES if normalize == "auto" else [normalize]
-    return [Recipe(choice, p, given_cuts, part_count) for choice in choices]
+    weighs_size = normalize == "auto"
+    return Recipe("zscore" if weighs_size else normalize, p, given_cuts, part_count, weighs_size)
+
+
+class Inquiry:
+    """What `find` and `Review` share: the user's marks, and the survey of the series for them."""
+
+    def __init__(
+        self,
+        series: SeriesLike,
+        examples: object,
+        length: Extent,
+        unlike: object,
+        recipe: Recipe,
+        align: bool,
+    ) -> None:
+        self.index = index_of(series)
+        length = in_samples("length", length, self.index)
+        check_length(length)
+        series = sliceable(series)
+        marked, self.unlike = marks.positions_of_marks(examples, unlike, self.index)
+        _check_marks(series, marked, self.unlike, length)
+        marked = marks.one_an_event(marked, default_spacing(length))
+        starts = marks.aligned(series, marked, length) if align else marked
+        self._largest_shift = int(np.abs(np.subtract(starts, marked)).max())
+        self.outcome = Outcome(series, take_survey(series, starts, self.unlike, length, recipe))
+        self._step = step_of(self.index)
+
+    def explained(self, found: Matches, answers: int, doubts: list[str]) -> Finds:
+        survey = self.outcome.survey
+        pattern = with_step(found.pattern, self._step)
+        summary = explanation.summary_of(pattern, survey, self._largest_shift, answers)
+        all_doubts = (*doubts, *explanation.doubts_about_marks(found, survey.examples, self.unlike))
+        power = found.pruning_power
+        return Finds(found.starts, found.distances, power, pattern, self.index, summary, all_doubts)
 
 
 def find(
@@ -85,13 +122,13 @@ def find(
     length : int or duration
         How long an event is, with a little of what surrounds it: in samples, or as "2.5s".
     unlike : list of int or label
-        The starts of wrong finds.
+        The starts of wrong finds. They are left out, and so are those much like them.
     top : int, optional
         Keep the best so many, the examples included, rather than choosing a threshold.
     normalize : {"auto", "zscore", "offset", None}
-        `auto` is `zscore`, unless three or more examples stand out better under `offset`.
+        `auto` compares shapes as `zscore` does, and also weighs how large a window is.
     parts, cuts, thresholds, p
-        As for `cut_pattern`. By default there is one part, unless `unlike` calls for more.
+        As for `cut_pattern`. By default there is one part. With `thresholds`, nothing is learnt.
     align : bool
         Whether later examples may be shifted by an eighth of the length, to fit the first.
 
@@ -100,40 +137,21 @@ def find(
     >>> find([0, 1, 5, 2, 0, 0, 7, 9, 17, 11, 7, 6, 6], [0], 5).starts
     array([0, 6])
     """
-    at_most_one(parts=parts, cuts=cuts)
+    recipe = recipe_for(normalize, p, parts, cuts)
     at_most_one(top=top, thresholds=thresholds)
-    index = index_of(series)
-    length = in_samples("length", length, index)
-    check_length(length)
     if top is not None:
         top = check_count("top", top)
-    series = sliceable(series)
-    marked, wrong = marks.positions_of_marks(examples, unlike, index)
-    _check_marks(series, marked, wrong, length)
-    marked = marks.one_an_event(marked, default_spacing(length))
-    starts = marks.aligned(series, marked, length) if align else marked
+    inquiry = Inquiry(series, examples, length, unlike, recipe, align)
+    outcome = inquiry.outcome
+    rows = [outcome.row_near(start) for start in inquiry.unlike]
+    answers = [Answer(row, is_event=False, was_asked=False) for row in rows if row is not None]
 
-    survey = take_survey(series, starts, wrong, length, _recipes(normalize, p, parts, cuts))
-    pattern = with_thresholds(survey.pattern, survey.pattern.thresholds * survey.score_limit)
-    if thresholds is not None:
-        pattern = with_thresholds(pattern, thresholds)
-    elif wrong:
-        keep_cuts = parts is not None or cuts is not None
-        pattern = correction.corrected(series, survey, pattern, wrong, keep_cuts)
-    if top is not None:
-        pattern, _ = correction.admitting(series, pattern, top)
-    pattern = with_step(pattern, step_of(index))
-    found = all_peaks(series, pattern)
-
-    doubts: list[str] = []
-    if top is None and thresholds is None:
-        doubts += explanation.doubts_about_threshold(found, starts, survey.is_clear)
-    doubts += explanation.doubts_about_marks(found, starts, wrong)
-    for doubt in doubts:
+    if thresholds is None:
+        matches = outcome.finds(outcome.pattern(answers, top))
+    else:
+        matches = outcome.finds(with_thresholds(outcome.survey.pattern, thresholds))
+    doubts = outcome.doubts(matches, answers) if thresholds is None and top is None else []
+    found = inquiry.explained(matches, len(answers), doubts)
+    for doubt in found.doubts:
         warnings.warn(doubt, DoubtWarning, stacklevel=2)
-    largest_shift = int(np.abs(np.subtract(starts, marked)).max())
-    neighbours = len(survey.windows) - len(starts)
-    summary = explanation.summary_of(pattern, len(starts), neighbours, largest_shift)
-    return Finds(
-        found.starts, found.distances, found.pruning_power, pattern, index, summary, tuple(doubts)
-    )
+    return found

@@ -1,11 +1,13 @@
 """The windows that a user has marked, and lining them up. A *mark* is such a window's start."""
 
+import bisect
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from elb.arrays import Flags, Floats, Integers, Sliceable, stretch
+from elb.kernels.normalizing import centred
 from elb.learning.shapes import Recipe
 from elb.matching.closest import nearest
 from elb.matching.pieces import piece_of
@@ -43,41 +45,42 @@ def windows_at(series: Sliceable, starts: Iterable[int], n: int) -> Floats:
 
 
 def near_any(starts: Integers, marks: Sequence[int], spacing: int) -> Flags:
-    is_near = np.zeros(len(starts), dtype=bool)
-    for mark in marks:
-        is_near |= np.abs(starts - mark) < spacing
-    return is_near
+    ordered = np.sort(np.asarray(marks, dtype=np.int64))
+    return ordered.searchsorted(starts + spacing) > ordered.searchsorted(starts - spacing, "right")
 
 
 def one_an_event(marks: Iterable[int], spacing: int) -> list[int]:
     """Drop each mark that lies near an earlier one."""
     kept: list[int] = []
+    ordered: list[int] = []
     for mark in marks:
-        if all(abs(mark - other) >= spacing for other in kept):
+        place = bisect.bisect(ordered, mark)
+        if all(abs(mark - other) >= spacing for other in ordered[max(place - 1, 0) : place + 1]):
             kept.append(mark)
+            ordered.insert(place, mark)
     return kept
 
 
-def _best_fit_near(series: Sliceable, mark: int, others: Floats) -> int:
-    n = others.shape[1]
+def _best_fit_near(series: Sliceable, mark: int, shape: Floats) -> int:
+    n = len(shape)
     most_shift = n // _SHIFT_DIVISOR + 1
     first = max(mark - most_shift, 0)
     surroundings = piece_of(series, first, mark + most_shift + n)
-    return first + int(nearest(surroundings, Recipe("zscore").pattern(others)).starts[0])
+    return first + int(nearest(surroundings, Recipe("zscore").in_own_units(shape)).starts[0])
 
 
 def aligned(series: Sliceable, marks: Sequence[int], n: int) -> list[int]:
     """Shift the later marks to fit the first, and then to fit the mean of all the others."""
-    starts = list(marks)
-    windows = windows_at(series, marks, n)
 
-    def shift(number: int, others: Floats) -> None:
-        starts[number] = _best_fit_near(series, marks[number], others)
-        windows[number] = windows_at(series, [starts[number]], n)[0]
+    def shape_at(start: int) -> Floats:
+        return centred(windows_at(series, [start], n)[0], 1.0)
 
-    for number in range(1, len(marks)):
-        shift(number, windows[:1])
+    first_shape = shape_at(marks[0])
+    starts = [marks[0], *(_best_fit_near(series, mark, first_shape) for mark in marks[1:])]
     if len(marks) > 2:
+        total = np.sum([shape_at(start) for start in starts], axis=0)
         for number in range(1, len(marks)):
-            shift(number, np.delete(windows, number, axis=0))
+            others = total - shape_at(starts[number])
+            starts[number] = _best_fit_near(series, marks[number], others)
+            total = others + shape_at(starts[number])
     return starts

@@ -14,8 +14,6 @@ from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
 from elb.pattern.validation import checked_cuts
 
-AUTOMATIC_CHOICES = ("zscore", "offset")  # of normalize="auto", with the preferred one first
-
 
 def distances(windows: Floats, pattern: Pattern) -> Floats:
     """Return one row of distances for each row of `windows`, which have no gaps."""
@@ -48,6 +46,7 @@ class Recipe(NamedTuple):
     p: float = 2
     cuts: Sequence[int] | None = None
     parts: int = 1  # if no cuts are given
+    weighs_size: bool = False  # under zscore, whether a window's size counts beside its shape
 
     def in_own_units(self, values: Floats) -> Pattern:
         """Return the pattern whose scores are distances as a share of its own size.
@@ -67,11 +66,15 @@ class Recipe(NamedTuple):
         thresholds = size * (lengths / len(values)) ** (1 / self.p)
         return Pattern(values, cuts, thresholds, self.p, self.normalize)
 
-    def mean(self, windows: Floats) -> Floats:
+    def _of_equal_weight(self, windows: Floats) -> Floats:
+        """Under zscore, bring windows to one size, so that a large one does not count for more."""
         if len(windows) == 1 or self.normalize != "zscore":
-            return windows.mean(axis=0)
+            return windows
         spread = float(np.mean([deviation(window) for window in windows]))
-        return np.mean([centred(window, spread) for window in windows], axis=0) + windows.mean()
+        return np.array([centred(window, spread) for window in windows]) + windows.mean()
+
+    def mean(self, windows: Floats) -> Floats:
+        return self._of_equal_weight(windows).mean(axis=0)
 
     def pattern(self, windows: Floats) -> Pattern:
         return self.in_own_units(self.mean(windows))
@@ -80,8 +83,10 @@ class Recipe(NamedTuple):
         """Return each window's score against the mean of the others: none, if there is only one."""
         if len(windows) == 1:
             return np.empty(0)
+        alike = self._of_equal_weight(windows)
+        total = alike.sum(axis=0)
         scores = []
         for row in range(len(windows)):
-            of_the_others = self.pattern(np.delete(windows, row, axis=0))
+            of_the_others = self.in_own_units((total - alike[row]) / (len(windows) - 1))
             scores.append(scores_against(windows[[row]], of_the_others)[0])
         return np.array(scores)

@@ -1,41 +1,57 @@
-"""A first pattern from the examples, and the scores that it gives the rest of the series."""
+"""A first pattern from the examples, and how far the peaks of the series lie from it.
 
+Those peaks are the *candidates*. A candidate's *distance* is that of its shape from the pattern's,
+in the pattern's own size. Where size counts, it is sqrt(shape ** 2 + size ** 2), and `size` is the
+logarithm of how much larger the window is than a typical example, times the root of a weight.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Sliceable
+from elb.arrays import Flags, Floats, Sliceable
+from elb.kernels.normalizing import deviation
 from elb.learning import marks
-from elb.learning.acceptance import ANCHOR, LOOSEST, RULE, ThresholdRule
+from elb.learning.acceptance import LOOSEST, MARGIN, RULE, ThresholdRule
 from elb.learning.shapes import Recipe, scores_against
-from elb.matching.closest import BestPeaks
-from elb.matching.matches import select
+from elb.matching.all_peaks import all_peaks
+from elb.matching.judge import Judge
+from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
-from elb.pattern import Pattern
+from elb.pattern import Pattern, with_learnt, with_thresholds
+from elb.pattern.learnt import Learnt
 
+REACH = LOOSEST + MARGIN  # no candidate's shape is further away
 ENOUGH_WINDOWS = 5  # fewer examples are joined by their nearest neighbours, which evens out noise
-FEWEST_TO_COMPARE = 3  # examples, for them to show which normalisation suits them
-_CLEARLY_FEWER = 2
+SIZE_WEIGHT = 0.3
+_FEWEST_TO_WEIGH = 3  # examples, for them to show how much their size varies
+_SIZE_SHARE = 0.25  # among those, size may add at most this share to the squared distance
 
 
 class Survey(NamedTuple):
     recipe: Recipe
-    windows: Floats  # that the pattern is the mean of, examples first
+    examples: list[int]
+    neighbours: list[int]  # which have joined the examples in the pattern
     pattern: Pattern  # in its own units
-    starts: Integers  # of the peaks but the examples, best first
-    scores: Floats
-    left_out: Floats  # each example's score against the mean of the other examples
-    score_limit: float  # the highest score that counts as an event
+    candidates: Matches  # in order of their starts. Their pattern has thresholds of REACH.
+    is_example: Flags  # for each candidate
+    size_weight: float
+    typical_size: float
+    distances: Floats  # of each candidate
+    left_out: Floats  # each example's distance from the mean of the other examples
+    limit: float  # the largest distance that counts as an event
 
-    @property
-    def is_clear(self) -> bool:
-        return RULE.is_clear(np.sort(np.r_[self.scores, self.left_out]), self.score_limit)
+    def is_clear(self, among: Flags | bool = True) -> bool:
+        """Tell whether the limit lies in a clearing, with only some candidates if given."""
+        others = self.distances[~self.is_example & among]
+        return RULE.is_clear(np.sort(np.r_[others, self.left_out]), self.limit)
 
-    @property
-    def rivals(self) -> float:
-        """How many peaks typically beat an example that was left out of the pattern."""
-        ahead = self.scores.searchsorted(self.left_out) + len(self.left_out)
-        return float(np.exp(np.log(ahead).mean()))
+
+def descriptions_of(series: Sliceable, candidates: Matches, bins: int) -> Floats:
+    """Return for each candidate how its bins differ from the pattern, and its size's logarithm."""
+    judge = Judge(with_learnt(candidates.pattern, Learnt(REACH, REACH)), bins)
+    return judge.describe([(0, series)], candidates.starts)
 
 
 def _survey_with(
@@ -46,28 +62,51 @@ def _survey_with(
     recipe: Recipe,
     rule: ThresholdRule,
 ) -> Survey:
-    """Rank the peaks for the mean of the examples and their neighbours."""
+    """Survey the series for the mean of the examples and their neighbours."""
     windows = marks.windows_at(series, examples + neighbours, n)
-    example_windows = windows[: len(examples)]
+    count = len(examples)
     pattern = recipe.pattern(windows)
-    left_out = recipe.left_out(example_windows)
-    worst_example = min(left_out.max(initial=0), LOOSEST)
-
-    def furthest(anchor: float) -> float:
-        return max(rule.furthest(anchor), worst_example)
-
-    peaks = BestPeaks(pattern, ANCHOR + len(examples), widen=furthest).search(series)
-    spacing = default_spacing(n)
-    others = select(peaks, ~marks.near_any(peaks.starts, examples, spacing))
-
+    candidates = all_peaks(series, with_thresholds(pattern, pattern.thresholds * REACH))
+    is_example = marks.near_any(candidates.starts, examples, default_spacing(n))
     # A neighbour lies nearer to a mean that it is part of, which must not look like a clearing.
-    is_neighbour = marks.near_any(others.starts, neighbours, spacing)
-    handicap = len(windows) / max(len(windows) - 1, 1)
-    fair_scores = np.sort(others.scores * np.where(is_neighbour, handicap, 1))
-    # Most of the examples must be found, but one that is unlike the rest must not let in all else.
-    middle_example = np.sort(scores_against(example_windows, pattern))[len(examples) // 2]
-    score_limit = max(rule.choose(fair_scores, left_out), middle_example * (1 + 1e-9))
-    return Survey(recipe, windows, pattern, others.starts, others.scores, left_out, score_limit)
+    is_neighbour = marks.near_any(candidates.starts, neighbours, default_spacing(n))
+    handicaps = np.where(is_neighbour, len(windows) / max(len(windows) - 1, 1), 1)
+
+    example_shapes = scores_against(windows[:count], pattern)
+    left_out_shapes = recipe.left_out(windows[:count])
+    logs = np.log([deviation(window) for window in windows[:count]])
+    example_sizes = logs - logs.mean()
+    left_out_sizes = example_sizes * count / (count - 1) if count > 1 else np.empty(0)
+
+    def weighed(weight: float, sizes: Floats | float) -> Survey:
+        factor = math.sqrt(weight)
+        distances = np.hypot(candidates.scores * REACH, factor * sizes)
+        left_out = np.hypot(left_out_shapes, factor * left_out_sizes)
+        limit = rule.choose(np.sort((distances * handicaps)[~is_example]), left_out)
+        # Most examples must be found, but one that is unlike the rest must not let in all else.
+        middle_example = np.sort(np.hypot(example_shapes, factor * example_sizes))[count // 2]
+        return Survey(
+            recipe=recipe,
+            examples=examples,
+            neighbours=neighbours,
+            pattern=pattern,
+            candidates=candidates,
+            is_example=is_example,
+            size_weight=weight,
+            typical_size=math.exp(logs.mean()),
+            distances=distances,
+            left_out=left_out,
+            limit=max(limit, float(middle_example) * (1 + 1e-9)),
+        )
+
+    by_shape = weighed(0.0, 0.0)
+    if not recipe.weighs_size or (count < _FEWEST_TO_WEIGH and by_shape.is_clear()):
+        return by_shape
+    weight = SIZE_WEIGHT
+    if count >= _FEWEST_TO_WEIGH and left_out_sizes.any():
+        bearable = _SIZE_SHARE * np.mean(left_out_shapes**2) / np.mean(left_out_sizes**2)
+        weight = min(weight, float(bearable))
+    return weighed(weight, descriptions_of(series, candidates, 0)[:, 0] - logs.mean())
 
 
 def take_survey(
@@ -75,20 +114,13 @@ def take_survey(
     examples: list[int],
     unlike: list[int],
     n: int,
-    recipes: list[Recipe],
+    recipe: Recipe,
     rule: ThresholdRule = RULE,
 ) -> Survey:
-    """Take the first recipe, unless the examples stand out clearly better under another."""
-    best = _survey_with(series, examples, [], n, recipes[0], rule)
-    if len(examples) >= FEWEST_TO_COMPARE:
-        for recipe in recipes[1:]:
-            other = _survey_with(series, examples, [], n, recipe, rule)
-            if other.rivals * _CLEARLY_FEWER < best.rivals:
-                best = other
-
-    accepted = best.starts[best.scores <= best.score_limit]
-    accepted = accepted[~marks.near_any(accepted, unlike, default_spacing(n))]
-    neighbours = accepted[: max(ENOUGH_WINDOWS - len(examples), 0)].tolist()
-    if not neighbours:
-        return best
-    return _survey_with(series, examples, neighbours, n, best.recipe, rule)
+    first = _survey_with(series, examples, [], n, recipe, rule)
+    starts = first.candidates.starts
+    is_accepted = (first.distances <= first.limit) & ~first.is_example
+    is_accepted &= ~marks.near_any(starts, unlike, default_spacing(n))
+    best_first = starts[is_accepted][first.distances[is_accepted].argsort(kind="stable")]
+    neighbours = best_first[: max(ENOUGH_WINDOWS - len(examples), 0)].tolist()
+    return _survey_with(series, examples, neighbours, n, recipe, rule) if neighbours else first

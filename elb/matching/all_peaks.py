@@ -21,6 +21,7 @@ def all_peaks(series: Sliceable, pattern: Pattern) -> Matches:
         found = search.run(piece, first)
         verified += found.verified
         matches = Matches(found.starts, found.distances, 0, pattern)
-        peaks = followed_by(peaks, rule.push(matches, horizon=first + len(piece) - n + 1))
+        horizon = first + len(piece) - n + 1
+        peaks = followed_by(peaks, rule.push(matches, horizon, [(first, piece)]))
     peaks = followed_by(peaks, rule.push(no_matches(pattern), END))
     return replace(peaks, pruning_power=pruning_power(verified, len(series) - n + 1))

@@ -1,6 +1,6 @@
 """`match`: every window of a series that matches a pattern."""
 
-from elb.arrays import SeriesLike, as_series, is_instance
+from elb.arrays import SeriesLike, is_instance
 from elb.matching.argument_checks import (
     check_count,
     check_method_name,
@@ -10,6 +10,7 @@ from elb.matching.argument_checks import (
 from elb.matching.matches import Matches, pruning_power
 from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import END, OverlapRule
+from elb.matching.pieces import sliceable
 from elb.matching.search import search_series
 from elb.pattern import Pattern
 from elb.times.durations import Extent
@@ -62,15 +63,15 @@ def match(
         spacing = in_samples("spacing", spacing, index)
     rule = OverlapRule([pattern], overlap, spacing)
     threads = check_count("threads", threads)
+    array: SeriesLike = sliceable(series)
     if is_instance(series, "dask.array", "Array"):
         from elb.matching.dask_arrays import search_chunks
 
-        found, size = search_chunks(series, pattern, method, block_size, threads)
+        found, size = search_chunks(array, pattern, method, block_size, threads)
     else:
-        array = as_series(series)
         found = search_series(array, pattern, method, block_size, threads)
         size = len(array)
 
     power = pruning_power(found.verified, size - len(pattern) + 1)
     matches = Matches(found.starts, found.distances, power, pattern, index)
-    return rule.push(matches, END)
+    return rule.push(matches, END, [(0, array)])

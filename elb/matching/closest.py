@@ -1,13 +1,13 @@
 """The windows that come nearest to a pattern, whether they match or not."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from elb.arrays import Integers, Numbers, SeriesLike, Sliceable
+from elb.arrays import Floats, Integers, Numbers, SeriesLike, Sliceable
 from elb.matching.argument_checks import check_count, check_pattern
+from elb.matching.judge import Stretches
 from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import END, OverlapRule
@@ -24,9 +24,9 @@ _WORTH_PLANNING_AGAIN = 0.97
 class BestPeaks:
     """Ranks the peaks among all windows of a series that arrives in stretches.
 
-    It keeps the best `k`. With `widen`, it keeps all up to the score that `widen` makes of the k-th
-    best. That score is the *bound*. A window beyond it neither counts nor beats one that does, so
-    the search looks only for windows within the bound, and gets faster as the bound falls.
+    It keeps the best `k`. The score of the k-th is the *bound*. A window beyond it neither counts
+    nor beats one that does. So the search looks only for windows within the bound, and gets faster
+    as the bound falls. A peak that a learnt rule rejects has 1 added to its score here.
     """
 
     def __init__(
@@ -34,23 +34,19 @@ class BestPeaks:
         pattern: Pattern,
         k: int,
         spacing: int | None = None,
-        widen: Callable[[float], float] | None = None,
     ) -> None:
         self._pattern = pattern
         self._k = check_count("k", k)
-        self._widen = widen
         # A threshold of 0 would give every window the same infinite score.
         tiny = 1e-12 * (float(np.abs(pattern.values).max()) or 1.0)
         positive = np.where(pattern.thresholds > 0, pattern.thresholds, tiny)
         self._scoring = with_thresholds(pattern, positive)
-        self._rule = OverlapRule([self._scoring], "peaks", spacing)
+        self._rule = OverlapRule([self._scoring], "peaks", spacing, keeps_rejected=True)
         self._kept = no_matches(self._scoring)
         self._step = _FIRST_STEP
-        self._set_bound(math.inf)
+        self._kept_scores: Floats = np.empty(0)
+        self._bound = math.inf
         self._plan()
-
-    def _set_bound(self, kth_best_score: float) -> None:
-        self._bound = self._widen(kth_best_score) if self._widen else float(kth_best_score)
 
     def _plan(self) -> None:
         with np.errstate(over="ignore"):
@@ -68,22 +64,23 @@ class BestPeaks:
             piece = stretch[offset : offset + self._step + n - 1]
             starts, distances, _ = self._search.run(piece, first + offset)
             offset += len(piece) - n + 1
-            self._take(Matches(starts, distances, 0.0, self._scoring), first + offset)
+            found = Matches(starts, distances, 0.0, self._scoring)
+            self._take(found, first + offset, [(first, stretch)])
             self._step = min(2 * self._step, _LONGEST_STEP)
 
-    def _take(self, found: Matches, horizon: int) -> None:
-        peaks = self._rule.push(found, horizon)
-        if len(peaks) == 0:
+    def _take(self, found: Matches, horizon: int, series: Stretches = ()) -> None:
+        peaks = self._rule.thin(0, found.starts, found.distances, horizon, series)
+        if len(peaks.starts) == 0:
             return
-        kept = followed_by(self._kept, peaks)
-        scores = kept.scores
-        if len(kept) >= self._k:
-            self._set_bound(np.partition(scores, self._k - 1)[self._k - 1])
-        rows = np.flatnonzero(scores <= self._bound)
-        if not self._widen:  # ties at the bound could make them more than k
-            best_first = rows[scores[rows].argsort(kind="stable")]
-            rows = np.sort(best_first[: self._k])
+        kept = followed_by(
+            self._kept, replace(found, starts=peaks.starts, distances=peaks.distances)
+        )
+        scores = np.append(self._kept_scores, peaks.scores)
+        rows = np.sort(scores.argsort(kind="stable")[: self._k])
         self._kept = select(kept, rows)
+        self._kept_scores = scores[rows]
+        if len(rows) == self._k:
+            self._bound = float(self._kept_scores.max())
 
     @property
     def starts_in_question(self) -> Integers:
@@ -94,7 +91,7 @@ class BestPeaks:
     def finish(self) -> Matches:
         """Return the peaks, best first, and the earliest on a tie."""
         self._take(no_matches(self._scoring), END)
-        ranked = select(self._kept, self._kept.scores.argsort(kind="stable"))
+        ranked = select(self._kept, self._kept_scores.argsort(kind="stable"))
         return replace(ranked, pattern=self._pattern)
 
     def search(self, series: Sliceable) -> Matches:
@@ -110,7 +107,8 @@ def nearest(
     """Return the `k` peaks with the lowest scores, best first, whether they match or not.
 
     A score above 1 is the factor by which all thresholds would have to grow. There are fewer only
-    if the series has no more peaks. `spacing` is as for `match`.
+    if the series has no more peaks. `spacing` is as for `match`. If the pattern has learnt a
+    rule, the peaks that it accepts come before all others.
 
     Examples
     --------

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers
+from elb.arrays import Flags, Floats, Integers
 from elb.kernels import thinning
 from elb.kernels.thinning import (
     CERTAIN_AT,
@@ -32,6 +32,7 @@ from elb.kernels.thinning import (
     Thinning,
 )
 from elb.matching.argument_checks import check_count
+from elb.matching.judge import Judge, Stretches
 from elb.matching.matches import Matches, window_scores
 from elb.pattern import Pattern
 
@@ -94,10 +95,15 @@ class OverlapRule:
     """One rule, for each of several *pairs* of a pattern and a series."""
 
     def __init__(
-        self, patterns: Sequence[Pattern], overlap: str, spacing: int | None = None
+        self,
+        patterns: Sequence[Pattern],
+        overlap: str,
+        spacing: int | None = None,
+        keeps_rejected: bool = False,
     ) -> None:
         check_overlap(overlap, spacing)
         self._patterns = patterns
+        self._judges: dict[int, Judge] = {}  # by the identity of their pattern
         states = np.zeros((len(patterns), thinning.STATE_COLUMNS), dtype=np.int64)
         states[:, WAITING] = NOTHING
         states[:, LENGTH] = [len(pattern) for pattern in patterns]
@@ -107,7 +113,9 @@ class OverlapRule:
         elif spacing is not None:
             states[:, SPACING] = min(spacing, _FURTHEST)
         waiting = np.zeros((len(patterns), 1 + states[:, PARTS].max()))
-        self.plan = Thinning(RULES[overlap], states, waiting, np.empty(0, np.int64), np.empty(0))
+        self.plan = Thinning(
+            RULES[overlap], keeps_rejected, states, waiting, np.empty(0, np.int64), np.empty(0)
+        )
         self._room = 0  # every ring can take this many more matches
         self._resize_rings(np.minimum(states[:, SPACING], _FIRST_RING_SIZE))
 
@@ -156,19 +164,46 @@ class OverlapRule:
             np.empty((size, 3), np.int64), np.zeros((size, self.plan.waiting.shape[1]))
         )
 
-    def thin(self, pair: int, starts: Integers, distances: Floats, horizon: int) -> KeptMatches:
-        """Take a pair's next matches, and return those that are now certain to be kept."""
+    def _rejected(self, pair: int, starts: Integers, distances: Floats, series: Stretches) -> Flags:
+        pattern = self._patterns[pair]
+        if pattern.learnt is None or len(starts) == 0:
+            return np.empty(0, dtype=bool)
+        if id(pattern) not in self._judges:
+            self._judges[id(pattern)] = Judge(pattern)
+        judge = self._judges[id(pattern)]
+        scores = window_scores(distances, pattern.thresholds)
+        matters = scores <= 1
+        if self.plan.rule == thinning.PEAKS:  # one that an adjacent match beats is no peak anyway
+            is_near = np.diff(starts) < self.plan.states[pair, SPACING]
+            matters[:-1] &= ~(is_near & (scores[1:] < scores[:-1]))
+            matters[1:] &= ~(is_near & (scores[1:] >= scores[:-1]))
+        is_rejected = np.ones(len(starts), dtype=bool)
+        is_rejected[matters] = ~judge.accepts(
+            scores[matters], judge.describe(series, starts[matters])
+        )
+        return is_rejected
+
+    def thin(
+        self, pair: int, starts: Integers, distances: Floats, horizon: int, series: Stretches = ()
+    ) -> KeptMatches:
+        """Take a pair's next matches, and return those that are now certain to be kept.
+
+        `series` must hold their windows, if the pattern has learnt something.
+        """
+        is_rejected = self._rejected(pair, starts, distances, series)
         self.make_room(len(starts))
         events = self.event_buffer(len(starts) + 1)
         thresholds = self._patterns[pair].thresholds
-        count = thinning.thin(self.plan, pair, starts, distances, thresholds, horizon, events)
+        count = thinning.thin(
+            self.plan, pair, starts, distances, thresholds, is_rejected, horizon, events
+        )
         return KeptMatches.copied_from(events, count)
 
-    def push(self, found: Matches, horizon: int) -> Matches:
+    def push(self, found: Matches, horizon: int, series: Stretches = ()) -> Matches:
         """Do the same for a rule of one pair."""
-        if self.plan.rule == thinning.ALL:
+        if self.plan.rule == thinning.ALL and self._patterns[0].learnt is None:
             return found
-        kept = self.thin(0, found.starts, found.distances, horizon)
+        kept = self.thin(0, found.starts, found.distances, horizon, series)
         return replace(found, starts=kept.starts, distances=kept.distances)
 
     @property

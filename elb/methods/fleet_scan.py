@@ -4,8 +4,9 @@ A *pair* is one pattern on one channel. The rows are appended to each channel's 
 A raw window that they complete goes straight to the verifier, which gives most up at a glance. A
 normalised one must first pass the bound of quarter_means.py. Each match goes to the overlap rule.
 
-Verifying is compiled apart for each norm, and for raw and for normalised windows. So the kernel
-has an argument for each of those. One that no pattern needs is None, and its code is left out.
+Verifying is compiled apart for each norm, for raw and for normalised windows, and for learnt
+rules. So the kernel has an argument for each of those.
+One that no pattern needs is None, and its code is left out.
 """
 
 from typing import NamedTuple
@@ -13,19 +14,30 @@ from typing import NamedTuple
 from numba import int64
 
 from elb.arrays import Floats, Integers
+from elb.kernels import learnt_rule
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import L1, L2, L3, LInf, Norm
 from elb.kernels.references import by_reference
 from elb.kernels.simd import LANES, lowest_lane
 from elb.kernels.target import Target
-from elb.kernels.thinning import EventBuffer, Thinning, offer, release
+from elb.kernels.thinning import (
+    PEAKS,
+    WAITING,
+    EventBuffer,
+    Thinning,
+    offer,
+    reject_waiting,
+    release,
+    score_of,
+)
 from elb.methods.quarter_means import add_up, surviving_quarters
 from elb.methods.verifier import AT_ONCE, moved_window_matches, window_matches
 
 MOST_ROWS = 512  # that are appended before their windows are judged
 
 # The columns of PackedPatterns.places. Each says where the pattern lies in another array.
-FIRST_VALUE, POINTS, FIRST_EDGE, PART_COUNT, IS_NORMALIZED = range(5)
+FIRST_VALUE, POINTS, FIRST_EDGE, PART_COUNT, IS_NORMALIZED, RULE = range(6)
+NO_RULE = -1
 # The columns of PackedPatterns.numbers.
 P, Q, SPREAD = range(3)
 # The columns of Fleet.channels. A channel's room is a stretch of Fleet.samples.
@@ -48,6 +60,7 @@ class PackedPatterns(NamedTuple):
     thresholds: Floats  # at the places of their edges
     limits: Floats
     quarters: Floats  # one row a subpattern, likewise
+    rules: Floats  # what some of them have learnt
 
 
 @by_reference
@@ -58,6 +71,7 @@ class Fleet(NamedTuple):
     samples: Floats
     progress: Integers
     distances: Floats  # scratch: one row, for the window being verified
+    description: Floats  # scratch: of a window that a learnt rule judges
     prefixes: Floats  # scratch: the prefix sums of one channel
     events: EventBuffer
 
@@ -108,6 +122,15 @@ def _is_filtered(fleet: Fleet, pair: int) -> bool:
     return is_normalized != 0 and fleet.progress[NEW_ROWS] >= LANES
 
 
+@inline
+def _is_accepted(fleet: Fleet, series: Floats, start: int, target: Target, first_rule: int) -> bool:
+    """Apply a learnt rule to the window that has just been verified."""
+    rule = fleet.patterns.rules[first_rule:]
+    description = fleet.description[: int64(rule[learnt_rule.BINS]) + 1]
+    learnt_rule.describe(series, start, target.values, target.spread, rule, description)
+    return learnt_rule.accepts(rule, score_of(fleet.distances[0], target.thresholds), description)
+
+
 @helper
 def _scan_pair(
     fleet: Fleet,
@@ -117,6 +140,7 @@ def _scan_pair(
     norm: Norm,
     raw: bool | None,
     normalized: bool | None,
+    learnt: bool | None,
 ) -> int:
     """Judge a pair's new windows until the events are full. Return the new count of those."""
     progress, events = fleet.progress, fleet.events
@@ -124,6 +148,7 @@ def _scan_pair(
     channel = fleet.pairs[pair, CHANNEL]
     target = _target(fleet.patterns, pattern, norm)
     is_normalized = fleet.patterns.places[pattern, IS_NORMALIZED]
+    rule = fleet.patterns.places[pattern, RULE]
     is_filtered = _is_filtered(fleet, pair)
     quarters = fleet.patterns.quarters[fleet.patterns.places[pattern, FIRST_EDGE] :]
     low, high = _latest(fleet, channel)
@@ -153,11 +178,17 @@ def _scan_pair(
             matches, following = moved_window_matches(
                 series, target, start, fleet.distances, int64(0)
             )
+        if learnt is not None and matches and rule != NO_RULE and thinning.rule != PEAKS:
+            matches = _is_accepted(fleet, series, start, target, rule)
         if matches:
             distances = fleet.distances[0]
             count = offer(
                 thinning, pair, offset + start, distances, target.thresholds, events, count
             )
+            if learnt is not None and rule != NO_RULE and thinning.rule == PEAKS:
+                may_be_a_peak = thinning.states[pair, WAITING] == offset + start
+                if may_be_a_peak and not _is_accepted(fleet, series, start, target, rule):
+                    reject_waiting(thinning, pair)
             if count == len(events.places):
                 progress[WINDOWS_DONE] = following - first
                 return count
@@ -178,6 +209,7 @@ def scan_rows(
     l_inf: LInf | None,
     raw: bool | None,
     normalized: bool | None,
+    learnt: bool | None,
 ) -> int:
     """Take rows by channels, and return how many events are written.
 
@@ -202,13 +234,15 @@ def scan_rows(
             pattern = fleet.pairs[pair, PATTERN]
             p, q = fleet.patterns.numbers[pattern, P], fleet.patterns.numbers[pattern, Q]
             if l1 is not None and q == l1.q:
-                count = _scan_pair(fleet, thinning, pair, count, L1(p, q), raw, normalized)
+                count = _scan_pair(fleet, thinning, pair, count, L1(p, q), raw, normalized, learnt)
             if l2 is not None and q == l2.q:
-                count = _scan_pair(fleet, thinning, pair, count, L2(p, q), raw, normalized)
+                count = _scan_pair(fleet, thinning, pair, count, L2(p, q), raw, normalized, learnt)
             if l3 is not None and q == l3.q:
-                count = _scan_pair(fleet, thinning, pair, count, L3(p, q), raw, normalized)
+                count = _scan_pair(fleet, thinning, pair, count, L3(p, q), raw, normalized, learnt)
             if l_inf is not None and q == l_inf.q:
-                count = _scan_pair(fleet, thinning, pair, count, LInf(p, q), raw, normalized)
+                count = _scan_pair(
+                    fleet, thinning, pair, count, LInf(p, q), raw, normalized, learnt
+                )
             if count == len(fleet.events.places):
                 return count
         progress[NEW_ROWS] = 0

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from elb.pattern.file import PatternArguments, read_pattern_file, write_pattern_file
+from elb.pattern.learnt import Learnt
 from elb.pattern.resampling import checked_step, resampled_cuts, resampled_values
 from elb.pattern.validation import (
     MAX_LENGTH,
@@ -70,6 +71,7 @@ class Pattern:
         self._normalize = checked_normalize(normalize, self._values)
         self._names = checked_names(names, len(self._cuts) + 1)
         self._step = checked_step(step)
+        self._learnt: Learnt | None = None
 
     @classmethod
     def from_ratio(
@@ -93,16 +95,24 @@ class Pattern:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Pattern":
         """Read a pattern file."""
-        values, cuts, thresholds, p, normalize, names, step = read_pattern_file(path)
+        values, cuts, thresholds, p, normalize, names, step, learnt = read_pattern_file(path)
         try:
-            return Pattern(values, cuts, thresholds, p, normalize, names=names, step=step)
+            pattern = Pattern(values, cuts, thresholds, p, normalize, names=names, step=step)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from error
+        return with_learnt(pattern, learnt)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a pattern file, atomically."""
         arguments = PatternArguments(
-            self.values, self.cuts, self.thresholds, self.p, self.normalize, self.names, self.step
+            self.values,
+            self.cuts,
+            self.thresholds,
+            self.p,
+            self.normalize,
+            self.names,
+            self.step,
+            self.learnt,
         )
         write_pattern_file(path, arguments)
 
@@ -130,9 +140,10 @@ class Pattern:
         thresholds = self.thresholds * growth ** (1 / self.p)
         values = resampled_values(self.values, length)
         step = None if self.step is None else self.step * (len(self) / length)
-        return Pattern(
+        shape = Pattern(
             values, cuts, thresholds, self.p, self.normalize, names=self.names, step=step
         )
+        return with_learnt(shape, self.learnt)
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -165,6 +176,11 @@ class Pattern:
         return self._step
 
     @property
+    def learnt(self) -> Learnt | None:
+        """The rule that `find` or `Review` has learnt, if any. It may reject a match."""
+        return self._learnt
+
+    @property
     def slices(self) -> tuple[slice, ...]:
         """Where each subpattern lies in `values`, and so in a window."""
         return tuple(slice(a, b) for a, b in pairwise((0, *self._cuts, len(self))))
@@ -182,29 +198,39 @@ class Pattern:
         # Rebuilding makes the arrays read-only again.
         arguments = self._values, self._cuts, self._thresholds, self._p
         normalize = (self._normalize,) if self._normalize else ()
-        return Pattern, arguments + normalize, {"_names": self._names, "_step": self._step}
+        state = {"_names": self._names, "_step": self._step, "_learnt": self._learnt}
+        return Pattern, arguments + normalize, state
 
     def __repr__(self) -> str:
         normalize = f", normalize={self._normalize!r}" if self._normalize else ""
+        learnt = ", with a learnt rule" if self._learnt else ""
         return (
             f"Pattern({len(self)} points, cuts={list(self._cuts)}, "
-            f"thresholds={self._thresholds.tolist()}, p={self._p:g}{normalize})"
+            f"thresholds={self._thresholds.tolist()}, p={self._p:g}{normalize}{learnt})"
         )
 
     def _key(self) -> tuple[object, ...]:
         arrays = self._values.tobytes(), self._thresholds.tobytes()
-        return *arrays, self._cuts, self._p, self._normalize, self._names
+        return *arrays, self._cuts, self._p, self._normalize, self._names, self._learnt
 
 
 def with_thresholds(pattern: Pattern, thresholds: ArrayLike) -> Pattern:
-    return _changed(pattern, thresholds, pattern.step)
+    return _changed(pattern, thresholds, pattern.step, pattern.learnt)
 
 
 def with_step(pattern: Pattern, step: float | None) -> Pattern:
-    return _changed(pattern, pattern.thresholds, step)
+    return _changed(pattern, pattern.thresholds, step, pattern.learnt)
 
 
-def _changed(old: Pattern, thresholds: ArrayLike, step: float | None) -> Pattern:
-    return Pattern(
+def with_learnt(pattern: Pattern, learnt: Learnt | None) -> Pattern:
+    return _changed(pattern, pattern.thresholds, pattern.step, learnt)
+
+
+def _changed(
+    old: Pattern, thresholds: ArrayLike, step: float | None, learnt: Learnt | None
+) -> Pattern:
+    new = Pattern(
         old.values, old.cuts, thresholds, old.p, old.normalize, names=old.names, step=step
     )
+    new._learnt = learnt
+    return new

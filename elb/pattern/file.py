@@ -17,13 +17,14 @@ from elb.arrays import Floats
 from elb.atomic import write_text
 from elb.decoding import decode, marked_encoding
 from elb.exceptions import DataWarning
+from elb.pattern.learnt import Learnt, learnt_from, learnt_lines
 from elb.pattern.resampling import checked_step
 from elb.pattern.validation import MAX_LENGTH, checked_normalize, checked_p, ratio_threshold
 
 MAX_BYTES = 32 * 2**20
-# Format 2 adds normalize, and 3 adds step. A pattern is written in the earliest that can hold it.
-FORMAT_VERSION = 3
-_KEYS = ("format_version", "p", "normalize", "step", "subpattern")
+# Format 2 adds normalize, 3 step and 4 learnt. A pattern is written in the earliest that holds it.
+FORMAT_VERSION = 4
+_KEYS = ("format_version", "p", "normalize", "step", "subpattern", "learnt")
 _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
@@ -41,6 +42,7 @@ class PatternArguments(NamedTuple):
     normalize: str | None
     names: Sequence[str | None]
     step: float | None
+    learnt: Learnt | None
 
 
 def _subpattern_lines(values: Floats, threshold: float, name: str | None) -> list[str]:
@@ -65,6 +67,8 @@ def write_pattern_file(path: str | PathLike[str], pattern: PatternArguments) -> 
     if pattern.step is not None:
         version = 3
         lines.append(f"step = {pattern.step!r}  # seconds from one sample to the next")
+    if pattern.learnt:
+        version = 4
     if version > 1:
         lines.insert(0, f"format_version = {version}")
     pieces = np.split(pattern.values, pattern.cuts)
@@ -72,6 +76,8 @@ def write_pattern_file(path: str | PathLike[str], pattern: PatternArguments) -> 
     for number, (values, threshold, name) in enumerate(parts, start=1):
         has_own_name = name != str(number)
         lines += _subpattern_lines(values, threshold, name if has_own_name else None)
+    if pattern.learnt:
+        lines += learnt_lines(pattern.learnt)
     write_text(path, "\n".join(lines) + "\n")
 
 
@@ -168,9 +174,15 @@ def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
         normalize = checked_normalize(document.get("normalize"), values)
     with locator.at("step"):
         step = checked_step(document.get("step"))
+    with locator.at("learnt"):
+        learnt = learnt_from(document["learnt"]) if "learnt" in document else None
+        if learnt and values.min() == values.max():
+            raise ValueError("a flat pattern cannot have learnt anything")
+        if learnt and learnt.size_weight and normalize != "zscore":
+            raise ValueError('size_weight must be 0, unless normalize is "zscore"')
     cuts = list(accumulate(len(piece) for piece in pieces[:-1]))
     names = [table.get("name") for table in tables]
-    return PatternArguments(values, cuts, np.array(thresholds), p, normalize, names, step)
+    return PatternArguments(values, cuts, np.array(thresholds), p, normalize, names, step, learnt)
 
 
 def is_pattern_file(path: str | PathLike[str]) -> bool:

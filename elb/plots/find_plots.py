@@ -37,9 +37,11 @@ def _draw_windows(axis: Axes, series: Sliceable, found: Matches) -> None:
 
 def _draw_scores(axis: Axes, series: Sliceable, found: Matches) -> None:
     rejected = max(len(found), _FEWEST_REJECTED)
-    scores = nearest(series, found.pattern, len(found) + rejected).scores
+    peaks = nearest(series, found.pattern, len(found) + rejected)
+    best_first = peaks.scores.argsort(kind="stable")
+    scores = peaks.scores[best_first]
     ranks = np.arange(1, len(scores) + 1)
-    accepted = scores <= 1
+    accepted = np.isin(peaks.starts[best_first], found.starts)
     for rows, colour, label in (
         (accepted, palette.ORANGE, "found"),
         (~accepted, palette.BLUE, "rejected"),

@@ -1,4 +1,4 @@
-"""F1 of `elb.find` on labelled recordings, beside `stumpy.match`. It needs the `peers` extra."""
+"""F1 of `find` and `Review` on labelled recordings, beside STUMPY. It needs the `peers` extra."""
 
 import itertools
 import warnings
@@ -14,7 +14,7 @@ from elb.cli.errors import run_command
 from elb.learning import marks
 from elb.learning.shapes import Recipe
 from experiments import common
-from experiments.events import constants, parts, tasks
+from experiments.events import constants, parts, review, tasks
 from experiments.events.trials import FALSE, Trial, TrialLabels, draw, with_three_left
 
 SEEDS = range(5)
@@ -58,7 +58,7 @@ def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, object]:
         "f1": trial.f1(found.starts),
         "false_finds": len(wrong),
         "unsure": any("no clear gap" in doubt for doubt in found.doubts),
-        "normalize": found.pattern.normalize,
+        "background": any("background" in doubt for doubt in found.doubts),
         "stumpy_f1": trial.f1(theirs),
         "stumpy_false_finds": int((trial.judge(theirs) == FALSE).sum()),
     }
@@ -91,13 +91,15 @@ def main() -> None:
         groups = {"six": groups["six"][-3:]}
         seeds = seeds[:1]
         tuning = tuning[:1]
-    rows, by_parts = [], []
+    rows, by_parts, by_answers = [], [], []
     for about, trial in tqdm(trials(groups, seeds), desc="events", unit="trial"):
         is_rare = "left" in str(about["setting"])
         rows.append(about | _measure(trial, int(about["seed"]), is_rare))
+        by_answers += [about | row for row in review.curves(trial, int(about["seed"]), is_rare)]
         if about["setting"] == "five":
             by_parts += [about | row for row in parts.compare(trial)]
     _save(pd.DataFrame(rows), "events", ["setting"], options)
+    _save(pd.DataFrame(by_answers), "events_review", ["setting", "help", "count"], options)
     _save(pd.DataFrame(by_parts), "events_parts", ["thresholds", "parts"], options)
     chosen = constants.left_out(constants.measure(trials(groups, tuning)))
     _save(chosen, "events_constants", ["chosen_on", "setting"], options)

@@ -7,7 +7,7 @@ from tqdm import tqdm
 
 from elb.learning import marks
 from elb.learning.acceptance import ThresholdRule
-from elb.learning.shapes import AUTOMATIC_CHOICES, Recipe
+from elb.learning.shapes import Recipe
 from elb.learning.survey import take_survey
 from experiments.events.trials import Trial, TrialLabels
 
@@ -24,8 +24,8 @@ WEIGHTS = {"one": 1.0, "five": 1.0, "three left, one": 0.15, "three left, five":
 def f1_under(rule: ThresholdRule, trial: Trial) -> float:
     series, n = trial.task.series, trial.task.length
     examples = marks.aligned(series, trial.marks.tolist(), n)
-    survey = take_survey(series, examples, [], n, list(map(Recipe, AUTOMATIC_CHOICES)), rule)
-    return trial.f1(survey.starts[survey.scores <= survey.score_limit])
+    survey = take_survey(series, examples, [], n, Recipe("zscore", weighs_size=True), rule)
+    return trial.f1(survey.candidates.starts[survey.distances <= survey.limit])
 
 
 def measure(trials: Iterable[tuple[TrialLabels, Trial]]) -> pd.DataFrame:

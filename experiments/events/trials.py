@@ -30,6 +30,11 @@ class Trial(NamedTuple):
         verdicts[close[np.isin(event[close], self.examples)]] = EXAMPLE
         return verdicts
 
+    def event_at(self, start: int) -> int | None:
+        """Return the event that a find at `start` would hit."""
+        apart = np.abs(self.task.events - start)
+        return int(self.task.events[apart.argmin()]) if apart.min() <= self.task.tolerance else None
+
     def f1_curve(self, ranked: Integers) -> Floats:
         """Return the F1 of the best 0, 1, 2... finds."""
         verdicts = self.judge(ranked)

@@ -26,6 +26,7 @@ from elb.matching.overlap import END, KeptMatches, OverlapRule, RuleState
 from elb.methods import fleet_scan
 from elb.methods.fleet_scan import FILLED_STOP, KEPT, MOST_ROWS, ROOM_START, ROOM_STOP, SEEN, Fleet
 from elb.pattern import Pattern
+from elb.pattern.learnt import MOST_BINS
 
 # A scan costs about (length + 64) units a window. A search saves most of that,
 # but costs this much to call, and more to plan.
@@ -88,6 +89,7 @@ class LiveEngine:
             samples=np.zeros(rooms[-1, ROOM_STOP]),
             progress=np.zeros(fleet_scan.PROGRESS_ENTRIES, dtype=np.int64),
             distances=np.empty((1, most_parts)),
+            description=np.empty(MOST_BINS + 1),
             prefixes=np.zeros((2, rooms[:, KEPT].max() + MOST_ROWS + LANES + 1)),
             events=self.rule.event_buffer(max(_EVENT_NUMBERS // numbers_an_event, 1)),
         )
@@ -193,13 +195,16 @@ class LiveEngine:
                 overhang = len(pattern) - 1
                 first = max(len(held) - overhang, 0)
                 own_seam = seam[first : len(held) + overhang]
+                stretches = [(seen - len(held) + first, own_seam), (seen, column)]
                 found = self._set.search_for(pattern).run(
                     own_seam, seen - len(held) + first, column, seen
                 )
                 self.verified += found.verified
                 if len(found.starts) or self.rule.plan.states.item(pair, WAITING) != NOTHING:
                     pieces.append(
-                        self.rule.thin(pair, found.starts, found.distances, seen + count - overhang)
+                        self.rule.thin(
+                            pair, found.starts, found.distances, seen + count - overhang, stretches
+                        )
                     )
                 pair += 1
             self._hold(channel, column if count >= kept else seam)

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from elb.kernels.learnt_rule import packed_rule
 from elb.kernels.norms import L1, L2, L3, LInf, screening_norm
 from elb.kernels.simd import LANES
 from elb.kernels.target import widen
 from elb.matching.live.chunk_search import ChunkSearch
-from elb.methods.fleet_scan import PackedPatterns
+from elb.methods.fleet_scan import NO_RULE, PackedPatterns
 from elb.methods.quarter_means import ROW_SIZE, describe_quarters
 from elb.pattern import Pattern
 from elb.pattern.validation import frozen
@@ -24,11 +25,16 @@ def _packed(patterns: list[Pattern]) -> PackedPatterns:
     thresholds = []
     limits = []
     quarters = []
-    first_value = first_edge = 0
+    rules = []
+    first_value = first_edge = first_rule = 0
     for pattern in patterns:
         target = widen(pattern)
         parts = len(target.thresholds)
-        places.append((first_value, len(pattern), first_edge, parts, pattern.normalize is not None))
+        rules.append(packed_rule(pattern))
+        is_normalized = pattern.normalize is not None
+        rule = first_rule if pattern.learnt else NO_RULE
+        places.append((first_value, len(pattern), first_edge, parts, is_normalized, rule))
+        first_rule += len(rules[-1])
         numbers.append((target.norm.p, target.norm.q, target.spread))
         padding = np.zeros(-len(pattern) % LANES)  # so that each starts on a cache line
         values += [target.values, padding]
@@ -48,6 +54,7 @@ def _packed(patterns: list[Pattern]) -> PackedPatterns:
         thresholds=np.concatenate(thresholds),
         limits=np.concatenate(limits),
         quarters=np.concatenate(quarters),
+        rules=np.concatenate(rules),
     )
 
 
@@ -69,9 +76,10 @@ class PatternSet:
         norms = {type(norm): norm for norm in (screening_norm(each.p) for each in self._patterns)}
         any_raw = any(not pattern.normalize for pattern in self._patterns)
         any_normalized = any(pattern.normalize for pattern in self._patterns)
+        any_learnt = any(pattern.learnt for pattern in self._patterns)
         # The last arguments of `scan_rows`.
         used_norms = norms.get(L1), norms.get(L2), norms.get(L3), norms.get(LInf)
-        self.kinds = (*used_norms, any_raw or None, any_normalized or None)
+        self.kinds = (*used_norms, any_raw or None, any_normalized or None, any_learnt or None)
 
     def number_of(self, pattern: Pattern) -> int:
         return self._numbers[id(pattern)]

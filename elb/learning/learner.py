@@ -1,0 +1,175 @@
+"""Learning from a user's yes and no.
+
+An answer to our own question is about a candidate near the boundary, and so says where that lies.
+Such answers train a Gaussian-process classifier, one step for each. It starts from the survey: a
+candidate's *evidence* is how far it lies within the limit. docs/finding.md has the formulas.
+
+A mark that the user volunteers was picked for being right or wrong, and says nothing of how common
+that is. Trained on, a few such marks would move the whole boundary. So a mark settles only its own
+candidate and those that are much like it.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from elb.arrays import Flags, Floats, Integers, Sliceable, evenly_spread
+from elb.kernels.learnt_rule import SOFTNESS
+from elb.learning.survey import REACH, Survey, descriptions_of
+from elb.matching.judge import Judge
+from elb.pattern import with_learnt
+from elb.pattern.learnt import MOST_BINS, Learnt, Lesson, Override
+
+# The prior variances of the evidence: what all candidates share, and what like ones share.
+_SHARED, _LOCAL = 4.0, 16.0
+_SLIP = 0.05  # the chance that an answer is wrong
+_FEWEST_FOR_WIDTH = 30  # best candidates, whose spread says how far a lesson reaches
+_MOST_EXAMPLES = 20  # that become lessons
+
+# A mark settles what lies within this share of its distance from the right finds...
+_NEAR_SHARE = 0.35
+# ...or within the second share, if they form a group: the next candidate is this much further.
+_GROUP_SHARE, _GROUP_CLEARING = 0.75, 1.5
+_SMALLEST_RADIUS = 1e-9  # so that rounding cannot put a mark outside itself
+
+
+class Answer(NamedTuple):
+    row: int  # of the candidate
+    is_event: bool
+    was_asked: bool
+
+
+class _Posterior(NamedTuple):
+    """With k the prior covariances to `rows`: the evidence gains k @ weights, and its variance
+    loses k @ shrinkage @ k."""
+
+    rows: list[int]
+    weights: Floats
+    shrinkage: Floats
+
+
+class Learner:
+    def __init__(self, series: Sliceable, survey: Survey) -> None:
+        self._survey = survey
+        bins = min(len(survey.pattern), MOST_BINS)
+        self._descriptions = descriptions_of(series, survey.candidates, bins)
+        sizes = self._descriptions[:, -1] - math.log(survey.typical_size)
+        self._features = np.column_stack(
+            [self._descriptions[:, :-1], math.sqrt(survey.size_weight) * sizes]
+        )
+        self._squares = (self._features**2).sum(axis=1)
+        self._prior = (survey.limit - survey.distances) / SOFTNESS
+        self._is_found = self._prior >= 0
+
+        count = max(np.count_nonzero(self._is_found), _FEWEST_FOR_WIDTH)
+        best = self._features[survey.distances.argsort()[:count]]
+        spread = np.median(((best - best.mean(axis=0)) ** 2).sum(axis=1)) if len(best) else 0
+        self._width = max(math.sqrt(2 * spread), 1e-3)  # exact copies have no spread
+        examples = np.flatnonzero(survey.is_example)
+        self._examples: Integers = examples[evenly_spread(len(examples), _MOST_EXAMPLES)]
+
+    def _covariances(self, rows: Sequence[int] | slice, others: Sequence[int]) -> Floats:
+        products = self._features[rows] @ self._features[others].T
+        apart = np.maximum(self._squares[rows, None] + self._squares[others] - 2 * products, 0)
+        return _SHARED + _LOCAL * np.exp(-apart / (2 * self._width**2))
+
+    def _posterior(self, answers: Sequence[Answer]) -> _Posterior:
+        """Take the examples and then the answers, each by one step of assumed-density filtering."""
+        steps = [(int(row), 1.0, 0.0) for row in self._examples]
+        steps += [
+            (each.row, 1.0 if each.is_event else -1.0, _SLIP) for each in answers if each.was_asked
+        ]
+        rows = [row for row, _, _ in steps]
+        covariances = self._covariances(rows, rows)
+        weights = np.zeros(len(rows))
+        shrinkage = np.zeros((len(rows), len(rows)))
+        for number, (row, sign, slip) in enumerate(steps):
+            own = covariances[number]
+            direction = -shrinkage @ own
+            direction[number] += 1
+            deviation = math.sqrt(1 + max(own @ direction, 0))
+            agreement = max(sign * (self._prior[row] + own @ weights) / deviation, -30)
+            chance = slip + (1 - 2 * slip) * math.erfc(-agreement / math.sqrt(2)) / 2
+            density = (1 - 2 * slip) * math.exp(-(agreement**2) / 2) / math.sqrt(2 * math.pi)
+            surprise = density / chance
+            weights += direction * (sign * surprise / deviation)
+            shrinkage += np.outer(direction, direction) * (
+                surprise * (agreement + surprise) / deviation**2
+            )
+        return _Posterior(rows, weights, shrinkage)
+
+    def uncertainties(self, answers: Sequence[Answer]) -> Floats:
+        """Return for each candidate its evidence's deviation over its size: large if in doubt."""
+        posterior = self._posterior(answers)
+        covariances = self._covariances(slice(None), posterior.rows)
+        evidence = self._prior + covariances @ posterior.weights
+        explained = ((covariances @ posterior.shrinkage) * covariances).sum(axis=1)
+        return np.sqrt(np.maximum(_SHARED + _LOCAL - explained, 0)) / (np.abs(evidence) + 1e-12)
+
+    def _radius(self, row: int) -> float:
+        features = self._features
+        apart = np.linalg.norm(features - features[row], axis=1)
+        right = features[self._examples] if len(self._examples) else np.zeros_like(features[:1])
+        to_right = np.linalg.norm(
+            np.vstack([right, right.mean(axis=0)]) - features[row], axis=1
+        ).min()
+        to_finds = to_right
+        if self._is_found.any():
+            to_finds = np.linalg.norm(features[self._is_found].mean(axis=0) - features[row])
+        radius = _NEAR_SHARE * min(to_right, to_finds)
+
+        others = np.sort(apart[apart > _SMALLEST_RADIUS])
+        near = others[: others.searchsorted(_GROUP_SHARE * to_right) + 1]
+        clearings = near[1:] / near[:-1]
+        if clearings.max(initial=0) > _GROUP_CLEARING:
+            last = clearings.argmax()
+            radius = max(radius, min(near[last : last + 2].mean(), _GROUP_SHARE * to_right))
+        return max(float(radius), _SMALLEST_RADIUS)
+
+    def overrides(self, answers: Sequence[Answer]) -> tuple[Override, ...]:
+        """A mark that only confirms the survey settles nothing but itself."""
+        overrides = []
+        for row, is_event, was_asked in answers:
+            if not was_asked:
+                radius = _SMALLEST_RADIUS if is_event == self._is_found[row] else self._radius(row)
+                overrides.append(Override(is_event, radius, tuple(self._features[row].tolist())))
+        return tuple(overrides)
+
+    def is_ruled_out(self, overrides: Sequence[Override]) -> Flags:
+        """Tell which candidates the marks reject."""
+        flags = np.zeros(len(self._features), dtype=bool)
+        for is_event, radius, features in overrides:
+            flags[np.linalg.norm(self._features - features, axis=1) <= radius] = not is_event
+        return flags
+
+    def learnt(self, answers: Sequence[Answer]) -> Learnt:
+        """Return the rule for the candidates' own pattern."""
+        survey = self._survey
+        learnt = Learnt(REACH, survey.limit, survey.size_weight, survey.typical_size)
+        learnt = learnt._replace(overrides=self.overrides(answers))
+        if not any(answer.was_asked for answer in answers):
+            return learnt
+        rows, weights, _ = self._posterior(answers)
+        lessons = [
+            Lesson(_LOCAL * weight, tuple(self._features[row].tolist()))
+            for row, weight in zip(rows, weights.tolist(), strict=True)
+        ]
+        learnt = learnt._replace(
+            bias=_SHARED * float(weights.sum()), width=self._width, lessons=tuple(lessons)
+        )
+        # The classifier may take an answer for a slip. On its own window, the user is still right.
+        is_accepted = self.accepted(learnt, [answer.row for answer in answers])
+        insisted = [
+            Override(is_event, _SMALLEST_RADIUS, tuple(self._features[row].tolist()))
+            for (row, is_event, _), accepted in zip(answers, is_accepted, strict=True)
+            if is_event != accepted
+        ]
+        return learnt._replace(overrides=(*learnt.overrides, *insisted))
+
+    def accepted(self, learnt: Learnt, rows: list[int] | slice = slice(None)) -> Flags:
+        """Tell which candidates a rule for their own pattern accepts."""
+        candidates = self._survey.candidates
+        judge = Judge(with_learnt(candidates.pattern, learnt))
+        return judge.accepts(candidates.scores[rows], self._descriptions[rows])

@@ -1,0 +1,106 @@
+"""`Review`: finding events together with the user, by a few answers of yes or no."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from elb.arrays import SeriesLike
+from elb.learning.dialogue import Dialogue, Reply
+from elb.learning.finding import Finds, Inquiry, recipe_for
+from elb.times.durations import Extent
+from elb.times.indexes import positions
+
+
+class Review:
+    """Asks about the candidate that it is least sure of, and learns from the answer.
+
+    Before the first answer, its finds are those of `elb.find`. It allows for a few wrong answers.
+
+    Parameters
+    ----------
+    series, examples, length, normalize, parts, cuts, p, align
+        As for `elb.find`.
+
+    Examples
+    --------
+    >>> review = Review([0, 1, 5, 2, 0, 0, 7, 9, 17, 11, 7, 6, 6], [0], 5)
+    >>> review.ask()
+    6
+    >>> review.answer(6, False)
+    >>> review.found.starts
+    array([0])
+    """
+
+    def __init__(
+        self,
+        series: SeriesLike,
+        examples: object,
+        length: Extent,
+        *,
+        normalize: str | None = "auto",
+        parts: int | None = None,
+        cuts: Iterable[int] | None = None,
+        p: float = 2,
+        align: bool = True,
+    ) -> None:
+        recipe = recipe_for(normalize, p, parts, cuts)
+        self._inquiry = Inquiry(series, examples, length, (), recipe, align)
+        self._dialogue = Dialogue(self._inquiry)
+
+    def _add(self, reply: Reply) -> None:
+        self._dialogue = Dialogue(self._inquiry, [*self._dialogue.replies, reply])
+
+    def ask(self) -> int | None:
+        """Return the start of the candidate to judge next, or None if none is left."""
+        return self._dialogue.question
+
+    def answer(self, start: object, is_event: bool) -> None:
+        """Say whether the window at `start`, a position or a time, is an event.
+
+        An answer to `ask` may move the boundary between events and the rest. A mark on any other
+        window settles only that one, and those that are much like it.
+        """
+        if not isinstance(is_event, bool | np.bool_):
+            raise TypeError(f"the answer must be True or False, not {is_event!r}")
+        (position,) = positions([start], self._inquiry.index)
+        outcome = self._inquiry.outcome
+        if not 0 <= position <= len(outcome.series) - len(outcome.survey.pattern):
+            raise ValueError(f"the window at {start} does not lie within the series")
+        row = outcome.row_near(position)
+        if row is None:
+            if is_event:
+                raise ValueError(
+                    f"nothing near {start} is like the examples; to find it, make it an example"
+                )
+            self._add(Reply(position, False, was_asked=False))
+            return
+        if outcome.survey.is_example[row] and not is_event:
+            raise ValueError(f"the event at {start} is an example, so it cannot be a wrong find")
+        candidate = int(outcome.survey.candidates.starts[row])
+        self._add(Reply(candidate, bool(is_event), was_asked=candidate == self.ask()))
+
+    def skip(self) -> None:
+        """Leave the present question open, and go on to the next."""
+        start = self.ask()
+        if start is not None:
+            self._add(Reply(start, None))
+
+    def undo(self) -> None:
+        """Take back the last answer or skip, if there is one."""
+        self._dialogue = Dialogue(self._inquiry, self._dialogue.replies[:-1])
+
+    @property
+    def answers(self) -> dict[int, bool]:
+        """For each start that has been answered, whether it is an event."""
+        replies = self._dialogue.replies
+        return {start: is_event for start, is_event, _ in replies if is_event is not None}
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the last five answers have hardly changed the finds, or no question is left."""
+        return self._dialogue.is_settled
+
+    @property
+    def found(self) -> Finds:
+        """The finds as they now stand. Their `pattern` carries all that has been learnt."""
+        return self._dialogue.found

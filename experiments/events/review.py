@@ -1,0 +1,72 @@
+"""F1 after some answers to `elb.Review`, given from the labels, and after as many more examples."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+import elb
+from experiments.events.trials import FALSE, Trial
+
+COUNTS = (0, 5, 10, 20)
+WRONG_SHARE = 0.1
+Row = dict[str, object]
+
+
+def _row(trial: Trial, found: elb.Matches, answered: list[int]) -> Row:
+    """Answered windows count neither way, whether they are events or not."""
+    events = [event for event in map(trial.event_at, answered) if event is not None]
+    rest = trial._replace(examples=np.union1d(trial.examples, events))
+    starts = found.starts[~np.isin(found.starts, answered)]
+    is_any_left = len(rest.examples) < len(trial.task.events)
+    f1 = rest.f1(starts) if is_any_left else np.nan
+    return {"f1": f1, "false_finds": int((rest.judge(starts) == FALSE).sum())}
+
+
+def with_answers(trial: Trial, wrong_share: float, seed: int) -> Iterator[Row]:
+    """Each answer is wrong with the given chance."""
+    review = elb.Review(trial.task.series, trial.marks, trial.task.length)
+    is_wrong = (
+        np.random.default_rng([seed, len(trial.task.events)]).random(max(COUNTS)) < wrong_share
+    )
+    found = review.found
+    start = review.ask()
+    slowest = 0.0
+    for count in range(max(COUNTS) + 1):
+        if count in COUNTS:
+            row = _row(trial, found, list(review.answers))
+            yield {"count": count, **row, "settled": review.is_settled, "slowest_s": slowest}
+        if start is None or count == max(COUNTS):
+            continue
+        is_event = trial.event_at(start) is not None
+        began = time.perf_counter()
+        review.answer(start, bool(is_event != is_wrong[count]))
+        found = review.found
+        start = review.ask()
+        slowest = max(slowest, time.perf_counter() - began)
+
+
+def with_more_examples(trial: Trial, seed: int) -> Iterator[Row]:
+    """They are drawn and marked as the first ones were. At least one event is left to find."""
+    task = trial.task
+    last = len(task.series) - task.length
+    rng = np.random.default_rng([seed, 1])
+    others = rng.permutation(np.setdiff1d(task.events[task.events <= last], trial.examples))[:-1]
+    error = task.length // 20
+    marks = np.clip(others + rng.integers(-error, error + 1, len(others)), 0, last)
+    for count in COUNTS:
+        found = elb.find(task.series, [*trial.marks, *marks[:count]], task.length)
+        given = trial._replace(examples=np.r_[trial.examples, others[:count]])
+        yield {"count": count, **_row(given, found, [])}
+
+
+def curves(trial: Trial, seed: int, is_rare: bool) -> Iterator[Row]:
+    helps = {
+        "answers": with_answers(trial, 0, seed),
+        "answers, one in ten wrong": with_answers(trial, WRONG_SHARE, seed),
+    }
+    if not is_rare:
+        helps["more examples"] = with_more_examples(trial, seed)
+    for name, rows in helps.items():
+        for row in rows:
+            yield {"help": name, **row}
