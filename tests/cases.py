@@ -42,3 +42,38 @@ def assert_exact(series, pattern, block_sizes=(None,)):
 def assert_same(found, reference, note=""):
     assert np.array_equal(found.starts, reference.starts), note
     assert np.array_equal(found.distances, reference.distances), note
+
+
+BEAT_LENGTH = 96
+
+
+def bump(at, width):
+    return np.exp(-(((np.linspace(0, 1, BEAT_LENGTH) - at) / width) ** 2))
+
+
+BEAT = 3 * bump(0.3, 0.03) - bump(0.4, 0.04) + bump(0.7, 0.08)
+
+
+def recording(shapes, every=300, seed=0):
+    """Return a drifting, noisy series with these events at various sizes, and their starts."""
+    rng = np.random.default_rng(seed)
+    starts = 150 + every * np.arange(len(shapes)) + rng.integers(0, 10, len(shapes))
+    series = rng.normal(0, 0.003, starts[-1] + 300).cumsum()
+    series += rng.normal(50, 0.04, len(series))
+    for start, shape in zip(starts, shapes, strict=True):
+        series[start : start + BEAT_LENGTH] += shape * rng.uniform(0.7, 1.5)
+    return series, starts
+
+
+def beats_and_lookalikes(seed=0):
+    """Return a series, the starts of its beats, and those of others that `find` takes for beats."""
+    series, starts = recording([BEAT, BEAT + 0.8 * bump(0.88, 0.06)] * 40, 150, seed)
+    series += np.random.default_rng(seed).normal(0, 0.15, len(series))
+    return series, starts[::2], starts[1::2]
+
+
+def answer_truly(review, events, count):
+    for _ in range(count):
+        start = review.ask()
+        review.answer(start, np.abs(events - start).min() < 10)
+    return review.found

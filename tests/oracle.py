@@ -80,3 +80,25 @@ def peaks(starts, distances, thresholds, spacing):
         for near in [pairs[max(row - spacing, 0) : row + spacing]]
         if not any(other < own and abs(other[1] - own[1]) < spacing for other in near)
     ]
+
+
+def learnt_verdict(window, values, score, learnt, normalize):
+    """Apply a pattern's learnt rule to one window, by the formulas of docs/finding.md."""
+    window, values = np.asarray(window, dtype=float), np.asarray(values, dtype=float)
+    size = math.sqrt(learnt.size_weight) * math.log(window.std() / learnt.typical_size)
+    evidence = (learnt.limit - math.hypot(score * learnt.score_scale, size)) / 0.1 + learnt.bias
+    apart = differences(window, values, normalize) / values.std()
+
+    def distance_to(features):
+        bins = len(features) - 1
+        edges = [number * len(values) // bins for number in range(bins + 1)]
+        means = [apart[a : max(b, a + 1)].mean() / math.sqrt(bins) for a, b in pairwise(edges)]
+        return math.dist([*means, size], features)
+
+    for weight, features in learnt.lessons:
+        evidence += weight * math.exp(-(distance_to(features) ** 2) / (2 * learnt.width**2))
+    verdict = evidence >= 0
+    for is_event, radius, features in learnt.overrides:
+        if distance_to(features) <= radius:
+            verdict = is_event
+    return verdict

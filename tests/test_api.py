@@ -155,6 +155,7 @@ def test_a_mapped_file_is_matched_without_a_full_copy(dtype):
         "matching.live.monitor",
         "learning.cutting",
         "learning.finding",
+        "learning.reviewing",
     ],
 )
 def test_docstring_examples(module):

@@ -4,13 +4,16 @@ import io
 import pickle
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
-from cases import assert_same
+from cases import BEAT, assert_same, bump, recording
+from cases import BEAT_LENGTH as N
+from conftest import ROOT
 
 import elb
 from elb.files.text import lines
@@ -20,26 +23,6 @@ from experiments.events.tasks import Task
 from experiments.events.trials import Trial
 
 pytestmark = pytest.mark.filterwarnings("error")
-N = 96
-X = np.linspace(0, 1, N)
-
-
-def bump(at, width):
-    return np.exp(-(((X - at) / width) ** 2))
-
-
-BEAT = 3 * bump(0.3, 0.03) - bump(0.4, 0.04) + bump(0.7, 0.08)
-
-
-def recording(shapes, every=300, seed=0):
-    """Return a drifting, noisy series with these events at various sizes, and their starts."""
-    rng = np.random.default_rng(seed)
-    starts = 150 + every * np.arange(len(shapes)) + rng.integers(0, 10, len(shapes))
-    series = rng.normal(0, 0.003, starts[-1] + 300).cumsum()
-    series += rng.normal(50, 0.04, len(series))
-    for start, shape in zip(starts, shapes, strict=True):
-        series[start : start + N] += shape * rng.uniform(0.7, 1.5)
-    return series, starts
 
 
 def assert_found(found, starts, series):
@@ -75,41 +58,70 @@ def test_rough_marks_are_aligned_to_the_first():
     assert np.ptp(blurred.pattern.values) < 0.7 * np.ptp(found.pattern.values)
 
 
-def test_examples_show_when_size_matters():
-    series, starts = recording([BEAT * 8, BEAT * 0.5, BEAT] * 20, seed=1)
+def test_size_counts_unless_zscore_is_asked_for():
+    series, starts = recording([BEAT * 12, BEAT * 0.15, BEAT * 1.5] * 20, seed=1)
     for start in starts[2::3]:  # these agree in size, and are noisier than the large ones
-        series[start : start + N] = series[start] + BEAT * 2.5 + np.sin(start * X**2 * 9) * 0.3
+        noise = np.sin(start * np.linspace(0, 1, N) ** 2 * 9) * 0.3
+        series[start : start + N] = series[start] + BEAT * 1.5 + noise
     found = elb.find(series, starts[2::3][:5], N)
-    assert found.pattern.normalize == "offset"
     assert_found(found, starts[2::3], series)
+    assert "size counts too" in found.summary
+    with warnings.catch_warnings(action="ignore"):
+        by_shape = elb.find(series, starts[2::3][:5], N, normalize="zscore")
+    assert (by_shape.pattern.learnt, len(by_shape) >= 40) == (None, True)
 
 
-@pytest.mark.parametrize("choices", [{}, {"cuts": [48]}, {"p": 1}])
-def test_wrong_finds_tighten_the_part_that_tells_them_apart(choices):
+@pytest.mark.parametrize("examples", [1, 5])
+def test_size_does_not_count_against_a_drifting_gain(examples):
+    series, starts = recording([BEAT * gain for gain in np.geomspace(1, 30, 30)])
+    assert_found(elb.find(series, starts[::6][:examples], N), starts, series)
+
+
+@pytest.mark.parametrize("choices", [{}, {"cuts": [48]}, {"p": 1}, {"normalize": "zscore"}])
+def test_a_wrong_find_takes_those_like_it_along(choices):
     series, starts = recording([BEAT, BEAT + 0.45 * bump(0.9, 0.04)] * 20)
-    assert len(elb.find(series, starts[:1], N, **choices)) == 40
+    with warnings.catch_warnings(action="ignore"):
+        assert len(elb.find(series, starts[:1], N, **choices)) == 40
     found = elb.find(series, starts[:1], N, unlike=starts[1:4:2] + 3, **choices)
     assert_found(found, starts[::2], series)
-    assert found.pattern.cuts[-1] >= N // 2
 
 
-def test_the_pattern_leans_away_from_its_wrong_finds():
-    flaw = 0.45 * bump(0.9, 0.04)
-    series, starts = recording([BEAT, BEAT + flaw] * 20)
-    examples = starts[:10:2]
-    plain = elb.find(series, examples, N).pattern
-    leaning = elb.find(series, examples, N, unlike=starts[1:10:2]).pattern
-    # The wrong finds exceed the mean of all finds by half the flaw, and it leans by half of that.
-    share_of_flaw = (leaning.values - plain.values) @ flaw / (flaw @ flaw)
-    assert share_of_flaw == pytest.approx(-0.25, abs=0.07)
+def test_doubts_are_about_what_is_left_after_the_wrong_finds():
+    series, starts = recording([BEAT] * 6 + [BEAT + 1.1 * bump(0.9, 0.04)] * 14)
+    with pytest.warns(elb.DoubtWarning):
+        assert len(elb.find(series, starts[:1], N)) == 20
+    found = elb.find(series, starts[:1], N, unlike=starts[6:12])
+    assert_found(found, starts[:6], series)
+    assert found.doubts == ()
+
+
+@pytest.mark.parametrize("background", ["hum", "wander"])
+@pytest.mark.parametrize("seed", range(6))
+def test_background_that_passes_for_events_is_doubted(background, seed):
+    rng = np.random.default_rng(seed)
+    series, starts = recording([BEAT * 1.5] * 6, 600, seed)
+    period, height = (rng.uniform(5, 12), 2) if background == "hum" else (rng.uniform(500, 700), 8)
+    series += height * np.sin(2 * np.pi * np.arange(len(series)) / period)
+    with warnings.catch_warnings(action="ignore"):
+        found = elb.find(series, starts[:1], N)
+    assert found.doubts or found.starts.tolist() == pytest.approx(starts, abs=12)
+
+
+@pytest.mark.parametrize("name", ["hum", "wander"])
+def test_two_recordings_whose_background_was_once_found_without_a_doubt(name):
+    with pytest.warns(elb.DoubtWarning) as caught:
+        elb.find(elb.read(ROOT / f"tests/logs/{name}.csv"), [200], 60)
+    assert name in str(caught[-1].message)
 
 
 def test_a_wrong_find_that_looks_like_the_right_ones_costs_none_of_them():
     series, starts = recording([BEAT] * 40)
     plain = elb.find(series, starts[:5], N)
-    typical = plain.starts[5:][plain.scores[5:].argmin()]
+    typical = 5 + plain.scores[5:].argmin()
+    found = elb.find(series, starts[:5], N, unlike=[starts[typical]])
+    assert_found(found, np.delete(starts, typical), series)
     with pytest.warns(elb.DoubtWarning, match="still found"):
-        assert_found(elb.find(series, starts[:5], N, unlike=[typical]), starts, series)
+        elb.find(series, starts[:5], N, unlike=[starts[typical]], thresholds=[3])
 
 
 def test_without_a_gap_it_says_so_and_top_takes_the_best():

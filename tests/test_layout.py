@@ -13,7 +13,7 @@ from elb.kernels.jit import KERNEL_FOLDERS
 HELPERS = {"arrays", "atomic", "decoding", "exceptions", "palette", "spreadsheet", "wording"}
 PARTS = [
     *("times", "pattern", "kernels", "methods", "matching", "learning"),
-    *("files", "plots", "bench", "report", "cli"),
+    *("files", "plots", "page", "bench", "report", "cli"),
 ]
 # Within a part, each folder and the other folders of that part that it may import.
 FOLDERS = {

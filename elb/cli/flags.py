@@ -178,6 +178,33 @@ def _add_find(parser: ArgumentParser) -> None:
     _add_reading(parser)
 
 
+def _add_review(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", nargs="+", help=_DATA)
+    add(
+        "--example",
+        action="append",
+        default=[],
+        metavar="START",
+        help=f"{_START}; repeat for more, or mark them on the page",
+    )
+    add(
+        "--length",
+        type=_extent,
+        metavar="N",
+        help=f"of an event, {_EXTENT} (default: as long as the first that you mark)",
+    )
+    add(
+        "-o",
+        "--output",
+        metavar="PATTERN.toml",
+        help="where Save writes the pattern and your answers; a review saved there goes on",
+    )
+    add("--no-browser", dest="browser", action="store_false", help="only print the page's address")
+    add("--port", type=int, default=0, metavar="N", help="to listen on (default: any free one)")
+    _add_reading(parser)
+
+
 def _add_pattern(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", nargs="+", help=_DATA)
@@ -248,6 +275,7 @@ def _add_check(parser: ArgumentParser) -> None:
 _COMMANDS = {
     "inspect": (_add_inspect, "show how a file is read, and draw it"),
     "find": (_add_find, "point at an event or a few, and get the others"),
+    "review": (_add_review, "find events on a local page, by marking one and answering yes or no"),
     "match": (_add_match, "find a pattern in a file or a live pipe"),
     "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),
     "reproduce": (_add_reproduce, "run the paper's experiments and report on its claims"),

@@ -4,17 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from elb.arrays import Sliceable, evenly_spread
-from elb.learning.acceptance import MARGIN
-from elb.learning.marks import near_any, windows_at
-from elb.learning.shapes import scores_against
-from elb.learning.survey import ENOUGH_WINDOWS, Survey
+from elb.arrays import Sliceable
+from elb.learning import background
+from elb.learning.marks import near_any
+from elb.learning.survey import Survey
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
 from elb.pattern import Pattern
 from elb.wording import counted
 
-_MOST_COMPARED = 100  # finds, to tell whether they are alike
 _MOST_LISTED = 10
 
 
@@ -57,18 +55,16 @@ def not_settled(found: Matches) -> str:
 
 def doubts_about_finds(series: Sliceable, survey: Survey, found: Matches) -> Iterator[str]:
     """These apply only if the user has not set the threshold."""
-    n = len(found.pattern)
-    others = found.starts[~near_any(found.starts, survey.examples, default_spacing(n))]
+    spacing = default_spacing(len(found.pattern))
+    others = found.starts[~near_any(found.starts, survey.examples, spacing)]
     if len(others) == 0:
         yield "nothing else comes near the examples; see the nearest with top, or give others"
-    if len(others) < 2 * ENOUGH_WINDOWS:
-        return
-    windows = windows_at(series, others[evenly_spread(len(others), _MOST_COMPARED)], n)
-    if np.ptp(survey.recipe.mean(windows)) == 0:
-        return
-    from_pattern = np.median(scores_against(windows, survey.pattern))
-    from_own_mean = np.median(scores_against(windows, survey.recipe.pattern(windows)))
-    if from_pattern > max(2 * from_own_mean, from_own_mean + MARGIN):
+    if background.baseline_wanders(series, survey):
+        yield (
+            "the background wanders about as much as an event does, so slopes may be found and "
+            "events missed; subtract a moving average from the series first"
+        )
+    elif background.are_alike_but_not_the_pattern(series, survey, others):
         yield (
             "most finds are far more like each other than like the examples, so they may be "
             "background, such as a hum; ask for the best few with top, or filter the background out"

@@ -1,0 +1,9 @@
+"""The page of `elb review`. It needs Bokeh, from the extra `review`.
+
+- trace.py holds the recording, and reduces any stretch of it to what a screen can show.
+- progress.py is what the user has done, and how that is kept in a pattern file.
+- workbench.py carries out the user's actions. It knows nothing of the browser.
+- charts.py draws with Bokeh, and view.py ties the charts and the buttons to the workbench.
+- page.html, page.css and page.js are the buttons and the text around the charts.
+- serving.py listens for the browser.
+"""

@@ -8,7 +8,8 @@ from os import PathLike
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from elb.pattern.file import PatternArguments, read_pattern_file, write_pattern_file
+from elb.atomic import write_text
+from elb.pattern.file import PatternArguments, pattern_file_text, read_pattern_file
 from elb.pattern.learnt import Learnt
 from elb.pattern.resampling import checked_step, resampled_cuts, resampled_values
 from elb.pattern.validation import (
@@ -104,17 +105,7 @@ class Pattern:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a pattern file, atomically."""
-        arguments = PatternArguments(
-            self.values,
-            self.cuts,
-            self.thresholds,
-            self.p,
-            self.normalize,
-            self.names,
-            self.step,
-            self.learnt,
-        )
-        write_pattern_file(path, arguments)
+        write_text(path, as_text(self))
 
     def resampled(self, length: int) -> "Pattern":
         """Return the same shape in `length` points, for data of another rate.
@@ -212,6 +203,13 @@ class Pattern:
     def _key(self) -> tuple[object, ...]:
         arrays = self._values.tobytes(), self._thresholds.tobytes()
         return *arrays, self._cuts, self._p, self._normalize, self._names, self._learnt
+
+
+def as_text(pattern: Pattern, review_lines: Sequence[str] = ()) -> str:
+    """Return what the pattern's file holds."""
+    shape = pattern.values, pattern.cuts, pattern.thresholds, pattern.p, pattern.normalize
+    arguments = PatternArguments(*shape, pattern.names, pattern.step, pattern.learnt)
+    return pattern_file_text(arguments, review_lines)
 
 
 def with_thresholds(pattern: Pattern, thresholds: ArrayLike) -> Pattern:

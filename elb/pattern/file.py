@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elb.arrays import Floats
-from elb.atomic import write_text
 from elb.decoding import decode, marked_encoding
 from elb.exceptions import DataWarning
 from elb.pattern.learnt import Learnt, learnt_from, learnt_lines
@@ -22,9 +21,10 @@ from elb.pattern.resampling import checked_step
 from elb.pattern.validation import MAX_LENGTH, checked_normalize, checked_p, ratio_threshold
 
 MAX_BYTES = 32 * 2**20
-# Format 2 adds normalize, 3 step and 4 learnt. A pattern is written in the earliest that holds it.
+# Format 2 adds normalize, 3 step, and 4 learnt and review. The earliest that suffices is written.
+# The table `review` is no part of the pattern: only `elb review` reads it.
 FORMAT_VERSION = 4
-_KEYS = ("format_version", "p", "normalize", "step", "subpattern", "learnt")
+_KEYS = ("format_version", "p", "normalize", "step", "subpattern", "learnt", "review")
 _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
@@ -58,7 +58,7 @@ def _subpattern_lines(values: Floats, threshold: float, name: str | None) -> lis
     return [*lines, "]"]
 
 
-def write_pattern_file(path: str | PathLike[str], pattern: PatternArguments) -> None:
+def pattern_file_text(pattern: PatternArguments, review_lines: Sequence[str]) -> str:
     version = 1
     lines = [f"p = {pattern.p!r}".removesuffix(".0")]
     if pattern.normalize:
@@ -67,7 +67,7 @@ def write_pattern_file(path: str | PathLike[str], pattern: PatternArguments) -> 
     if pattern.step is not None:
         version = 3
         lines.append(f"step = {pattern.step!r}  # seconds from one sample to the next")
-    if pattern.learnt:
+    if pattern.learnt or review_lines:
         version = 4
     if version > 1:
         lines.insert(0, f"format_version = {version}")
@@ -78,7 +78,7 @@ def write_pattern_file(path: str | PathLike[str], pattern: PatternArguments) -> 
         lines += _subpattern_lines(values, threshold, name if has_own_name else None)
     if pattern.learnt:
         lines += learnt_lines(pattern.learnt)
-    write_text(path, "\n".join(lines) + "\n")
+    return "\n".join([*lines, *review_lines]) + "\n"
 
 
 class _Locator:

@@ -83,6 +83,8 @@ def learnt_from(table: Any) -> Learnt:
     """Check what a pattern file holds, as tomllib gives it."""
     if not isinstance(table, dict) or not set(_NUMBERS) <= set(table) <= set(Learnt._fields):
         raise ValueError(f"[learnt] needs the keys {', '.join(_NUMBERS)}, and has no others")
+    if not all(isinstance(table.get(key, []), list) for key in ("lessons", "overrides")):
+        raise ValueError("each of lessons and overrides must be a list of tables")
     lessons = [Lesson(*_entry(each, Lesson._fields)) for each in table.get("lessons", [])]
     overrides = [Override(*_entry(each, Override._fields)) for each in table.get("overrides", [])]
     sizes = {len(each.features) for each in lessons} | {len(each.features) for each in overrides}

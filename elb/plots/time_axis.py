@@ -4,12 +4,14 @@ Time need not run evenly, so it cannot be the axis itself. Instead, the times of
 samples are kept, and each round time is put between the two of those that it lies between.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 
-from elb.arrays import Floats
+from elb.arrays import Floats, Integers
 from elb.plots import canvas
 from elb.times.calendar import DAY
 from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser
@@ -36,13 +38,52 @@ def _labels(kind: str, ticks: list[float], name: str) -> tuple[list[str], str]:
     if kind == NUMBERS:
         return [f"{tick:.15g}" for tick in np.round(ticks, 12)], name
     formatter = dates.ConciseDateFormatter(dates.AutoDateLocator())
+    # The last entry of each list is for ticks that differ in seconds, which alone say little.
+    formatter.formats[-1] = formatter.zero_formats[-1] = "%H:%M:%S.%f"
+    formatter.offset_formats[-1] = formatter.offset_formats[-2]
     if kind == CLOCKS:  # which have no date
         formatter.formats[:3] = ["%H:%M"] * 3
-        formatter.zero_formats = ["%H:%M"] * 5 + ["%H:%M:%S"]
-        formatter.offset_formats = [""] * 5 + ["%H:%M"]
+        formatter.zero_formats[:-1] = ["%H:%M"] * 5
+        formatter.offset_formats = [""] * 6
     labels = formatter.format_ticks(ticks)
     shared = formatter.get_offset()
     return labels, f"{name} ({shared})" if shared else name
+
+
+class TimeTicks(NamedTuple):
+    places: list[float]  # in samples
+    labels: list[str]
+    title: str
+
+
+def time_ticks(positions: Integers, given: pa.Array, name: str) -> TimeTicks:
+    """Place round times among the given ones. There are none if those have no order."""
+    none = TimeTicks([], [], name)
+    least_room = _LEAST_ROOM * (positions[-1] - positions[0] + 1)
+    positions = positions[np.flatnonzero(given.is_valid())]
+    if len(positions) < 2:
+        return none
+    try:
+        parsed = TimeParser().parse(given.drop_null())
+    except ValueError:
+        return none
+    times = parsed.local.astype(np.float64)
+    if parsed.kind != NUMBERS:  # as matplotlib counts them
+        times = parsed.local / DAY + dates.date2num(np.datetime64(0, "s"))
+
+    direction = np.sign(times[-1] - times[0])
+    rising = np.maximum.accumulate(direction * times)
+    is_disordered = np.mean(rising > direction * times) > 0.5
+    if not np.isfinite(times).all() or not direction or is_disordered:
+        return none
+    places: list[float] = []
+    ticks = []
+    for tick in _round_times(parsed.kind, direction * rising)[:: int(direction)].tolist():
+        place = float(np.interp(direction * tick, rising, positions))
+        if not places or place - places[-1] >= least_room:
+            places.append(place)
+            ticks.append(tick)
+    return TimeTicks(places, *_labels(parsed.kind, ticks, name)) if ticks else none
 
 
 class TimeAxis:
@@ -67,46 +108,14 @@ class TimeAxis:
         self._kept = kept
         self._last = times.take([len(times) - 1])
 
-    def _known(self) -> tuple[str, Floats, Floats] | None:
-        """Return the kind of times, and positions with their times as matplotlib counts them."""
+    def draw_above(self, axis: Axes, first: int = 0) -> None:
+        """`first` is where the first sample lies."""
         if self._kept is None:
-            return None
+            return
         times = pa.concat_arrays([self._kept, self._last])
         positions = np.append(np.arange(len(self._kept)) * self._stride, self._count - 1)
-        positions = positions[np.flatnonzero(times.is_valid())]
-        if len(positions) < 2:
-            return None
-        try:
-            parsed = TimeParser().parse(times.drop_null())
-        except ValueError:
-            return None
-        if parsed.kind == NUMBERS:
-            return parsed.kind, positions, parsed.local.astype(np.float64)
-        return parsed.kind, positions, parsed.local / DAY + dates.date2num(np.datetime64(0, "s"))
-
-    def draw_above(self, axis: Axes, first: int = 0) -> None:
-        """`first` is where the first sample lies. Times that have no order are not drawn."""
-        known = self._known()
-        if known is None:
-            return
-        kind, positions, times = known
-        direction = np.sign(times[-1] - times[0])
-        rising = np.maximum.accumulate(direction * times)
-        if (
-            not np.isfinite(times).all()
-            or not direction
-            or np.mean(rising > direction * times) > 0.5
-        ):
-            return
-        places: list[float] = []
-        ticks = []
-        for tick in _round_times(kind, direction * rising)[:: int(direction)].tolist():
-            place = first + float(np.interp(direction * tick, rising, positions))
-            if not places or place - places[-1] >= _LEAST_ROOM * self._count:
-                places.append(place)
-                ticks.append(tick)
-        if ticks:
-            labels, title = _labels(kind, ticks, self._name)
+        ticks = time_ticks(first + positions, times, self._name)
+        if ticks.places:
             above = axis.secondary_xaxis("top")
-            above.set_xticks(places, labels)
-            above.set_xlabel(canvas.literal(title))
+            above.set_xticks(ticks.places, ticks.labels)
+            above.set_xlabel(canvas.literal(ticks.title))

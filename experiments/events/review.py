@@ -13,7 +13,7 @@ WRONG_SHARE = 0.1
 Row = dict[str, object]
 
 
-def _row(trial: Trial, found: elb.Matches, answered: list[int]) -> Row:
+def judged(trial: Trial, found: elb.Matches, answered: list[int]) -> Row:
     """Answered windows count neither way, whether they are events or not."""
     events = [event for event in map(trial.event_at, answered) if event is not None]
     rest = trial._replace(examples=np.union1d(trial.examples, events))
@@ -34,7 +34,7 @@ def with_answers(trial: Trial, wrong_share: float, seed: int) -> Iterator[Row]:
     slowest = 0.0
     for count in range(max(COUNTS) + 1):
         if count in COUNTS:
-            row = _row(trial, found, list(review.answers))
+            row = judged(trial, found, list(review.answers))
             yield {"count": count, **row, "settled": review.is_settled, "slowest_s": slowest}
         if start is None or count == max(COUNTS):
             continue
@@ -57,7 +57,7 @@ def with_more_examples(trial: Trial, seed: int) -> Iterator[Row]:
     for count in COUNTS:
         found = elb.find(task.series, [*trial.marks, *marks[:count]], task.length)
         given = trial._replace(examples=np.r_[trial.examples, others[:count]])
-        yield {"count": count, **_row(given, found, [])}
+        yield {"count": count, **judged(given, found, [])}
 
 
 def curves(trial: Trial, seed: int, is_rare: bool) -> Iterator[Row]:

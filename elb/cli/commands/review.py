@@ -1,0 +1,120 @@
+"""`elb review`. It reads the series into memory, and serves a page until it is stopped."""
+
+import importlib.util
+import io
+import logging
+import shlex
+import threading
+import webbrowser
+from argparse import Namespace
+from contextlib import redirect_stdout, suppress
+from functools import partial
+
+import pyarrow as pa
+
+from elb.cli.inputs import read_options, with_progress
+from elb.cli.output import EventRows, MatchWriter
+from elb.cli.output_paths import check_pattern_output
+from elb.cli.rates import as_samples
+from elb.files.options import USER_OPTIONS, ReadOptions, as_flag
+from elb.files.positions import as_position, positions_of, with_step_known
+from elb.files.source import open_source
+from elb.learning.cutting import check_length
+from elb.matching.matches import Matches
+from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress
+from elb.page.trace import Trace
+from elb.page.workbench import Outputs, Workbench
+from elb.times.lookup import WantedTime
+from elb.wording import counted
+
+log = logging.getLogger(__name__)
+
+
+def _as_csv(trace: Trace, found: Matches) -> str:
+    times: tuple[pa.Array, ...] = ()
+    if trace.has_times:
+        times = trace.times_at(found.starts), trace.times_at(found.ends - 1)
+    writer = MatchWriter([found.pattern], "csv")
+    with redirect_stdout(io.StringIO()) as text:
+        writer.begin(trace.has_times)
+        writer.write(EventRows.of_matches(writer.register({}, found.pattern), found, times))
+    return text.getvalue()
+
+
+def _match_command(arguments: Namespace, options: ReadOptions) -> str:
+    words = [shlex.join(["elb", "match", arguments.output or "pattern.toml", *arguments.data])]
+    for key in USER_OPTIONS:
+        value = getattr(options, key)
+        if value is not None and value is not False:
+            words.append(as_flag(key, list(value) if isinstance(value, tuple) else value))
+    return " ".join(filter(None, [*words, "--overlap peaks"]))
+
+
+def _first_progress(
+    saved: Progress | None, length: int | None, examples: list[int], path: str
+) -> Progress:
+    """Go on from what was saved, with the command line's examples added."""
+    progress = saved or Progress(length)
+    if length not in (None, progress.length):
+        raise ValueError(
+            f"{path} holds answers about events of {progress.length} samples; "
+            "leave --length out to go on with them, or give -o another name"
+        )
+    if examples and progress.length is None:
+        raise ValueError("--example needs --length")
+    new = [start for start in dict.fromkeys(examples) if start not in progress.examples]
+    return progress.after(*(Deed(start, EXAMPLE) for start in new))
+
+
+def _workbench(arguments: Namespace) -> Workbench:
+    options = read_options(arguments)
+    with open_source(arguments.data, options) as source:
+        source, step = with_step_known(source)
+        chunks = [chunk for chunk in with_progress(source, "reading") if len(chunk.values)]
+    if not chunks:
+        raise ValueError(f"{source.name} has no samples")
+    trace = Trace(chunks, source.title, source.account.time_label)
+
+    length = None
+    if arguments.length is not None:
+        length = as_samples("--length", arguments.length, step, source)
+        check_length(length)
+        if length > len(trace):
+            raise ValueError(
+                f"--length is more than the {counted(len(trace), 'sample')} of the data"
+            )
+    given = [as_position(mark) for mark in arguments.example]
+    times = [WantedTime(mark) for mark in arguments.example if as_position(mark) is None]
+    looked_up = positions_of(source._replace(chunks=iter(chunks)), times) if times else []
+    examples = [looked_up.pop(0) if position is None else position for position in given]
+
+    path = arguments.output
+    saved = saved_progress(path, trace.values) if path else None
+    progress = _first_progress(saved, length, examples, path)
+    if saved:
+        log.info("going on from what is saved in %s", path)
+    outputs = Outputs(path, step, _match_command(arguments, options), partial(_as_csv, trace))
+    return Workbench(trace, outputs, progress, saved)
+
+
+def run(arguments: Namespace) -> None:
+    if importlib.util.find_spec("bokeh") is None:
+        raise ImportError('the page needs Bokeh. In elb\'s folder, run: pip install ".[review]"')
+    if not 0 <= arguments.port < 2**16:
+        raise ValueError(f"--port must be from 0 to 65535, not {arguments.port}")
+    if arguments.output:
+        check_pattern_output(arguments.output, *arguments.data)
+    bench = _workbench(arguments)
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        log.info("the page is at that address, for this computer only; Ctrl-C stops it")
+        if arguments.browser:  # some browsers do not return until they are closed
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    from elb.page.serving import serve
+
+    with suppress(KeyboardInterrupt):
+        serve(bench, arguments.port, announce)
+    if bench.is_unsaved and arguments.output:
+        log.warning("what you did last was not saved to %s", arguments.output)

@@ -1,0 +1,197 @@
+"""The page's charts. Their x axis counts samples. No user's text is drawn as anything but text."""
+
+import math
+
+import numpy as np
+from bokeh import models
+from bokeh.plotting import figure
+
+from elb import palette
+from elb.arrays import Floats, Integers
+from elb.learning.marks import near_any
+from elb.learning.shapes import as_compared
+from elb.matching.overlap import default_spacing
+from elb.page.trace import MOST_BUCKETS, Polyline, Trace, bucket_width
+from elb.pattern import Pattern
+
+_INK, _FAINT = "#33404d", "#e3e7eb"
+_FEWEST_SHOWN = 10  # samples, at the closest zoom
+_FEW_SAMPLES = 200  # each gets a dot
+
+
+def _chart(name: str) -> figure:
+    chart = figure(
+        name=name,
+        x_range=models.Range1d(0, 1),
+        y_range=models.Range1d(0, 1),
+        tools="",
+        toolbar_location=None,
+        sizing_mode="stretch_both",
+        outline_line_color=None,
+        min_border_left=52,
+        min_border_right=36,
+        stylesheets=["* { outline: none !important; }"],
+    )
+    chart.grid.visible = False
+    chart.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
+    chart.xaxis.ticker = models.BasicTicker(min_interval=1)
+    chart.yaxis.ticker.desired_num_ticks = 4
+    _tone_down(*chart.axis)
+    return chart
+
+
+def _tone_down(*axes: models.Axis) -> None:
+    for axis in axes:
+        axis.update(axis_line_color=_FAINT, major_tick_line_color=_FAINT)
+        axis.update(minor_tick_line_color=None, axis_label_text_font_style="normal")
+        axis.update(major_label_text_color="#66727f", axis_label_text_color="#66727f")
+        axis.update(axis_label_text_font_size="11px")
+
+
+def _show(scale: models.Range, low: float, high: float) -> None:
+    scale.update(start=low, end=high)
+
+
+def _fit_height(chart: figure, values: Floats) -> None:
+    known = values[np.isfinite(values)]
+    if len(known):
+        margin = 0.08 * float(np.ptp(known)) or 1
+        _show(chart.y_range, float(known.min()) - margin, float(known.max()) + margin)
+
+
+class _Curve:
+    def __init__(self, chart: figure, colour: str, width: float) -> None:
+        self._line = models.ColumnDataSource({"x": [], "y": []})
+        self._dots = models.ColumnDataSource({"x": [], "y": []})
+        chart.line("x", "y", source=self._line, color=colour, width=width, line_join="bevel")
+        chart.scatter("x", "y", source=self._dots, color=colour, size=3.5)
+
+    def draw(self, line: Polyline, has_dots: bool = False) -> None:
+        """A sample between two gaps always gets a dot, since no line would show it."""
+        is_new = np.r_[True, (np.diff(line.x) != 0) | (np.diff(line.y) != 0)][: len(line.x)]
+        x, y = line.x[is_new], line.y[is_new]
+        is_gap = np.r_[True, np.isnan(y), True]
+        is_dot = has_dots | (is_gap[:-2] & is_gap[2:] & ~is_gap[1:-1])
+        self._line.data = {"x": x, "y": y}
+        self._dots.data = {"x": x[is_dot], "y": y[is_dot]}
+
+
+class _Bands:
+    """Shaded windows. Their edge keeps them visible, however narrow they are."""
+
+    def __init__(self, chart: figure, colour: str, alpha: float, edge: float) -> None:
+        self._source = models.ColumnDataSource({"first": [], "last": []})
+        look = {"color": colour, "fill_alpha": alpha, "line_alpha": edge, "level": "underlay"}
+        chart.vstrip("first", "last", source=self._source, **look)
+
+    def draw(self, starts: Integers | list[int], length: int, width: int = 1) -> None:
+        """Windows that would be drawn too near to be told apart become one band."""
+        firsts = np.sort(np.asarray(starts, dtype=np.float64))
+        steps = np.diff(firsts)
+        is_apart = (steps >= length + 6 * width) | (steps >= 24 * width)
+        is_first = np.r_[True, is_apart][: len(firsts)]
+        is_last = np.r_[is_apart, True][: len(firsts)]
+        self._source.data = {"first": firsts[is_first], "last": firsts[is_last] + length - 1}
+
+
+class _TraceChart:
+    def __init__(self, name: str, line_width: float) -> None:
+        self.chart = _chart(name)
+        self.finds = _Bands(self.chart, palette.ORANGE, 0.22, 0.55)
+        self.examples = _Bands(self.chart, palette.GREEN, 0.25, 1)
+        self.question = _Bands(self.chart, palette.BLUE, 0.16, 1)
+        self.curve = _Curve(self.chart, _INK, line_width)
+
+
+class Charts:
+    def __init__(self, trace: Trace) -> None:
+        self._trace = trace
+        self._starts: Integers = np.empty(0, np.int64)
+        self._length = 0
+        self._main = _TraceChart("recording", 1)
+        self._overview = _TraceChart("overview", 0.6)
+        self._surroundings = _TraceChart("surroundings", 1.4)
+        self._overlay = _chart("overlay")
+        self._pattern = _Curve(self._overlay, palette.GREEN, 2.5)
+        self._candidate = _Curve(self._overlay, palette.BLUE, 1.6)
+        self._overlay.yaxis.visible = False
+        self._overlay.min_border_left = 12
+
+        self.recording = self._main.chart
+        self.roots = [self.recording, self._overview.chart, self._surroundings.chart, self._overlay]
+        last = max(len(trace) - 1, 1)
+        self.view = models.Range1d(0, last, bounds=(0, last), min_interval=min(_FEWEST_SHOWN, last))
+        self._time_axis = models.LinearAxis(ticker=models.FixedTicker(), visible=trace.has_times)
+        self._set_up_recording()
+        self._set_up_overview(last)
+
+    def _set_up_recording(self) -> None:
+        chart = self.recording
+        chart.x_range = self.view
+        # A drag only reports where it was. It selects among no points, so that nothing fades.
+        drag = models.BoxSelectTool(dimensions="width", renderers=[chart.scatter([], [])])
+        drag.overlay.update(fill_color=palette.GREEN, fill_alpha=0.2, line_width=1)
+        zoom = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
+        chart.add_tools(drag, zoom)
+        chart.toolbar.update(active_drag=drag, active_scroll=zoom)
+        _tone_down(self._time_axis)
+        chart.add_layout(self._time_axis, "above")
+
+    def _set_up_overview(self, last: int) -> None:
+        chart = self._overview.chart
+        chart.axis.visible = False
+        chart.background_fill_color = "#f6f8fa"
+        _show(chart.x_range, 0, last)
+        line = self._trace.line(0, len(self._trace), bucket_width(len(self._trace)))
+        self._overview.curve.draw(line)
+        _fit_height(chart, line.y)
+        frame = models.RangeTool(x_range=self.view, start_gesture="pan")
+        frame.overlay.update(fill_color=_INK, fill_alpha=0.08, line_color=_INK, line_dash="solid")
+        chart.add_tools(frame)
+
+    def look_at(self, first: int, stop: int) -> None:
+        _show(self.view, max(first, 0), max(min(stop, len(self._trace)) - 1, 1))
+
+    def draw_view(self) -> None:
+        """Draw as much again on each side, so that a moving view has no blank edge."""
+        first = min(max(math.floor(self.view.start), 0), len(self._trace) - 1)
+        stop = max(min(math.ceil(self.view.end) + 1, len(self._trace)), first + 1)
+        samples = stop - first
+        width = bucket_width(samples)
+        line = self._trace.line(first - samples, stop + samples, width)
+        self._main.curve.draw(line, has_dots=samples <= _FEW_SAMPLES)
+        _fit_height(self.recording, line.y[(line.x > first - width) & (line.x < stop + width)])
+        low, high = self._starts.searchsorted([first - samples - self._length, stop + samples])
+        self._main.finds.draw(self._starts[low:high], self._length, max(samples // MOST_BUCKETS, 1))
+        if self._trace.has_times:
+            ticks = self._trace.ticks(first, stop)
+            self._time_axis.update(
+                ticker=models.FixedTicker(ticks=ticks.places),
+                major_label_overrides=dict(zip(ticks.places, ticks.labels, strict=True)),
+                axis_label=models.PlainText(ticks.title),
+            )
+
+    def draw_marks(
+        self, finds: Integers, examples: list[int], question: int | None, length: int
+    ) -> None:
+        finds = finds[~near_any(finds, examples, default_spacing(length))]  # or the colours mix
+        self._starts, self._length = finds, length
+        self._overview.finds.draw(finds, length, max(len(self._trace) // MOST_BUCKETS, 1))
+        for each in (self._main, self._overview, self._surroundings):
+            each.examples.draw(examples, length)
+            each.question.draw([] if question is None else [question], length)
+        self.draw_view()
+
+    def draw_question(self, start: int, pattern: Pattern) -> None:
+        n = len(pattern)
+        line = self._trace.line(start - n, start + 2 * n, bucket_width(3 * n))
+        self._surroundings.curve.draw(line)
+        _show(self._surroundings.chart.x_range, start - n, start + 2 * n - 1)
+        _fit_height(self._surroundings.chart, line.y)
+
+        (moved,) = as_compared(self._trace.values[None, start : start + n], pattern)
+        x = np.arange(n, dtype=np.float64)
+        self._pattern.draw(Polyline(x, pattern.values))
+        self._candidate.draw(Polyline(x, moved))
+        _show(self._overlay.x_range, 0, n - 1)
+        _fit_height(self._overlay, np.r_[pattern.values, moved])

@@ -1,0 +1,83 @@
+"""The words on the page. page.js puts each text into the element of the same name."""
+
+from typing import TypedDict
+
+import numpy as np
+
+from elb.kernels.normalizing import deviation
+from elb.learning.dialogue import SETTLING_ANSWERS, Dialogue
+from elb.page.trace import Trace
+from elb.page.workbench import Workbench
+from elb.wording import counted
+
+
+class Status(TypedDict):
+    texts: dict[str, str]
+    stage: str  # "start", "asking" or "done"
+    question: int | None
+    is_settled: bool
+    is_unsaved: bool
+
+
+def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, str]:
+    survey = dialogue.inquiry.outcome.survey
+    place = f"at sample {start:,}"
+    time = trace.times_at(np.array([start])).cast("string")[0] if trace.has_times else None
+    if time is not None and time.is_valid:
+        place += f", {trace.time_label} {time}"
+    size = deviation(trace.values[start : start + len(survey.pattern)]) / survey.typical_size
+    return {"candidate": place, "size": f"{size:,.0%}"}
+
+
+def _about_settling(dialogue: Dialogue) -> tuple[str, str]:
+    """Return a verdict, and its reason."""
+    answers = len(dialogue.answers)
+    if dialogue.question is None:
+        return "Done", "No candidate is left to ask about."
+    if not answers and dialogue.found.doubts:
+        return "Unsure", "Some finds may be wrong, and others missing. A few answers will help."
+    if not answers:
+        return "Clear", "The finds stand well apart from the rest. A few answers will check that."
+    recent = (
+        "Your answer" if answers == 1 else f"Your last {min(answers, SETTLING_ANSWERS)} answers"
+    )
+    reason = f"{recent} added or removed {counted(dialogue.recent_changes, 'other find')}."
+    if dialogue.is_settled:
+        return "Settled", f"{reason} You can stop here."
+    if answers < SETTLING_ANSWERS:
+        return "Learning", f"{reason} Give at least {SETTLING_ANSWERS}."
+    return "Still changing", f"{reason} Keep going."
+
+
+def _about_saving(bench: Workbench) -> str:
+    path = bench.outputs.pattern_path
+    if path is None:
+        return "Your browser downloads both. To go on another day, start with -o pattern.toml."
+    return f"Not yet saved to {path}." if bench.is_unsaved else f"Saved to {path}."
+
+
+def status_of(bench: Workbench) -> Status:
+    dialogue, progress = bench.dialogue, bench.progress
+    texts = {
+        "title": bench.trace.title,
+        "samples": counted(len(bench.trace), "sample"),
+        "command": bench.outputs.command,
+    }
+    if dialogue is None:
+        return Status(texts=texts, stage="start", question=None, is_settled=False, is_unsaved=False)
+    examples = counted(len(progress.examples), "example")
+    answers = counted(len(dialogue.answers), "answer")
+    texts["count"] = counted(len(dialogue.found), "find")
+    texts["basis"] = f"from {examples} and {answers}; {progress.length:,} samples each"
+    texts["verdict"], texts["reason"] = _about_settling(dialogue)
+    texts["saving"] = _about_saving(bench)
+    question = dialogue.question
+    if question is not None:
+        texts |= _about_question(bench.trace, dialogue, question)
+    return Status(
+        texts=texts,
+        stage="done" if question is None else "asking",
+        question=question,
+        is_settled=texts["verdict"] in ("Done", "Clear", "Settled"),
+        is_unsaved=bench.is_unsaved and bench.outputs.pattern_path is not None,
+    )

@@ -1,0 +1,74 @@
+"""A recording in memory, and any stretch of it at the resolution of a screen."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from elb.arrays import Floats, Integers, divide_up, evenly_spread
+from elb.files.chunk import Chunk
+from elb.plots.time_axis import TimeTicks, time_ticks
+
+MOST_BUCKETS = 3000  # across a chart
+_BLOCK = 256  # samples whose extremes are worked out once, so that wide views are quick
+_MOST_TIMES = 500  # from which a time axis is drawn
+
+
+class Polyline(NamedTuple):
+    x: Floats
+    y: Floats  # NaN in a gap
+
+
+def bucket_width(samples: int) -> int:
+    """It is a power of two, so that the line does not flicker as the view moves."""
+    return 1 << (max(samples - 1, 0) // MOST_BUCKETS).bit_length()
+
+
+def _extremes(lows: Floats, highs: Floats, width: int) -> tuple[Floats, Floats]:
+    edges = np.arange(0, len(lows), width)
+    return np.fmin.reduceat(lows, edges), np.fmax.reduceat(highs, edges)
+
+
+class Trace:
+    def __init__(self, chunks: list[Chunk], title: str, time_label: str) -> None:
+        self.title = title
+        self.time_label = time_label
+        self.values = np.concatenate([chunk.values for chunk in chunks], dtype=np.float64)
+        self.values[np.isinf(self.values)] = np.nan  # both are gaps to a search
+        self._block_extremes = _extremes(self.values, self.values, _BLOCK)
+        self._times = [chunk.times for chunk in chunks if chunk.times is not None]
+        self._time_offsets = np.cumsum([0, *map(len, self._times)])
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def has_times(self) -> bool:
+        return bool(self._times)
+
+    def times_at(self, positions: Integers) -> pa.Array:
+        """The positions must ascend."""
+        groups = np.split(positions, positions.searchsorted(self._time_offsets[1:-1]))
+        each_chunk = zip(self._times, groups, self._time_offsets, strict=False)
+        return pa.concat_arrays([times.take(group - first) for times, group, first in each_chunk])
+
+    def ticks(self, first: int, stop: int) -> TimeTicks:
+        positions = first + np.array(evenly_spread(stop - first, _MOST_TIMES))
+        with warnings.catch_warnings(action="ignore"):  # matplotlib's, on tiny spans of time
+            return time_ticks(positions, self.times_at(positions), self.time_label)
+
+    def line(self, first: int, stop: int, width: int) -> Polyline:
+        """Go through the lowest and the highest of each `width` samples, so no spike is lost."""
+        first = max(first, 0) // width * width
+        if width >= _BLOCK:
+            blocks = slice(first // _BLOCK, divide_up(stop, _BLOCK))
+            block_lows, block_highs = self._block_extremes
+            lows, highs = _extremes(block_lows[blocks], block_highs[blocks], width // _BLOCK)
+        else:
+            lows, highs = _extremes(self.values[first:stop], self.values[first:stop], width)
+        middles = first + width * np.arange(len(lows)) + (width - 1) / 2
+        if width == 1:
+            return Polyline(middles, lows)
+        middles = np.minimum(middles, len(self) - 1)
+        return Polyline(np.repeat(middles, 2), np.column_stack([lows, highs]).ravel())

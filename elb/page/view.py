@@ -1,0 +1,134 @@
+"""Ties the charts and the buttons to the workbench.
+
+The buttons and the text are plain HTML. page.js and this module talk through the tags of two
+invisible models: one carries the user's *requests*, and the other our *responses*, both as JSON.
+"""
+
+import json
+import math
+from collections.abc import Callable
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from bokeh import events, models
+from bokeh.document import Document
+
+from elb.page.charts import Charts
+from elb.page.progress import VERDICTS
+from elb.page.status import status_of
+from elb.page.workbench import Workbench
+
+_REDRAW_MS = 30  # a moving view is drawn again at most this often
+_WINDOWS_AROUND = 8  # on each side of a candidate that the view goes to
+
+_Extras = dict[str, object]  # what a response has beside the status
+
+
+def _asset(name: str) -> str:
+    return (files("elb.page") / name).read_text(encoding="utf-8")
+
+
+class PageView:
+    def __init__(self, bench: Workbench, document: Document) -> None:
+        self._bench = bench
+        self._document = document
+        self._charts = Charts(bench.trace)
+        self._is_redraw_due = False
+        self._count = 0  # of responses, since one that equals the last would not be sent
+
+        requests = models.ColumnDataSource()
+        self._responses = models.ColumnDataSource()
+        channels = {"requests": requests, "responses": self._responses}
+        document.js_on_event(
+            events.DocumentReady, models.CustomJS(args=channels, code=_asset("page.js"))
+        )
+        on_loss = models.CustomJS(code="document.body.dataset.connection = 'lost'")
+        document.js_on_event(events.ConnectionLost, on_loss)
+        announce = "document.dispatchEvent(new Event('response'))"
+        self._responses.js_on_change("tags", models.CustomJS(code=announce))
+        requests.on_change("tags", lambda attr, old, new: self._on_request(json.loads(new[0])))
+
+        self._charts.recording.on_event(events.SelectionGeometry, self._on_drag)
+        for end in ("start", "end"):
+            self._charts.view.on_change(end, lambda attr, old, new: self._on_move())
+        self._charts.recording.tags = [requests, self._responses]
+        for root in self._charts.roots:
+            document.add_root(root)
+        document.title = f"{bench.trace.title} - elb review"
+        document.template = _asset("page.html")
+        document.template_variables["style"] = _asset("page.css")
+        self._draw()
+        self._respond({})
+
+    def _respond(self, extras: _Extras) -> None:
+        self._count += 1
+        response = {**status_of(self._bench), **extras, "number": self._count}
+        self._responses.tags = [json.dumps(response)]
+
+    def _draw(self) -> None:
+        dialogue = self._bench.dialogue
+        if dialogue is None:
+            self._charts.draw_marks(np.empty(0, np.int64), [], None, 0)
+            return
+        found = dialogue.found
+        examples = dialogue.inquiry.outcome.survey.examples
+        self._charts.draw_marks(found.starts, examples, dialogue.question, len(found.pattern))
+        if dialogue.question is not None:
+            self._charts.draw_question(dialogue.question, found.pattern)
+
+    def _carry_out(self, action: Callable[[], _Extras | None]) -> None:
+        before = self._bench.progress
+        try:
+            extras = action() or {}
+        except OSError as error:
+            extras = {"problem": f"{error.filename} could not be written: {error.strerror}"}
+        except ValueError as error:
+            extras = {"problem": str(error)}
+        if self._bench.progress != before:
+            self._draw()
+        self._respond(extras)
+
+    def _after_saying_so(self, action: Callable[[], None]) -> None:
+        """A search can take seconds. The page hears of it only once this callback has returned."""
+        self._respond({"is_busy": True})
+        self._document.add_timeout_callback(lambda: self._carry_out(action), _REDRAW_MS)
+
+    def _on_drag(self, event: events.SelectionGeometry) -> None:
+        if event.final and event.geometry:
+            first, last = sorted([event.geometry["x0"], event.geometry["x1"]])
+            span = math.ceil(first), math.floor(last) + 1
+            self._after_saying_so(lambda: self._bench.add_example(*span))
+
+    def _on_move(self) -> None:
+        def redraw() -> None:
+            self._is_redraw_due = False
+            self._charts.draw_view()
+
+        if not self._is_redraw_due:
+            self._is_redraw_due = True
+            self._document.add_timeout_callback(redraw, _REDRAW_MS)
+
+    def _save(self, request_id: object) -> _Extras | None:
+        path = self._bench.outputs.pattern_path
+        if path is None:
+            return {"download": [request_id, "pattern.toml", self._bench.pattern_text()]}
+        self._bench.save(path)
+        return None
+
+    def _on_request(self, request: dict[str, Any]) -> None:
+        bench = self._bench
+        action, question = request["action"], request["question"]
+        if action in VERDICTS:
+            self._carry_out(lambda: bench.reply(question, action))
+        elif action == "undo":
+            self._after_saying_so(bench.undo)
+        elif action == "save":
+            self._carry_out(lambda: self._save(request["id"]))
+        elif action == "export":
+            self._carry_out(lambda: {"download": [request["id"], "finds.csv", bench.finds_text()]})
+        elif action == "show-all":
+            self._charts.look_at(0, len(bench.trace))
+        elif action == "show-candidate" and question is not None and bench.progress.length:
+            around = _WINDOWS_AROUND * bench.progress.length
+            self._charts.look_at(question - around, question + bench.progress.length + around)

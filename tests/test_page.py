@@ -1,0 +1,125 @@
+"""`elb review` without a browser: its actions, its saved progress and its errors."""
+
+import socket
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from cases import BEAT_LENGTH as N
+from cases import beats_and_lookalikes
+
+import elb
+from elb.files.chunk import Chunk
+from elb.page import serving
+from elb.page.trace import MOST_BUCKETS, Trace, bucket_width
+
+SERIES, BEATS, _ = beats_and_lookalikes()
+
+
+@pytest.fixture
+def start(command, monkeypatch):
+    """Run the command on a.csv, and return what it would serve."""
+    times = pd.date_range("2026-01-01", periods=len(SERIES), freq="s", name="time")
+    pd.DataFrame({"x": SERIES, "y": 0.5}, times).to_csv("a.csv")
+
+    def run(*words):
+        served = []
+        monkeypatch.setattr(serving, "serve", lambda bench, *_: served.append(bench))
+        result = command("elb", "review", "a.csv", "--column", "x", *words)
+        assert result.code == (0 if served else 1)
+        return served[0] if served else result.err
+
+    return run
+
+
+def reply(bench, *verdicts):
+    for verdict in verdicts:
+        bench.reply(bench.dialogue.question, verdict)
+
+
+@pytest.mark.parametrize("span", [(0, 10**6), (123_456, 700_001), (4_990, 9_100), (4_999, 5_020)])
+def test_no_spike_is_lost_at_any_zoom(span):
+    values = np.random.default_rng(0).normal(size=10**6)
+    spikes = [span[0], 5_000 + span[0] // 100 * 100, span[1] - 1]
+    values[spikes] = [-99, 99, 77]
+    values[spikes[0] + 2] = np.inf
+    trace = Trace([Chunk([part], None, None) for part in np.array_split(values, 7)], "", "")
+    width = bucket_width(span[1] - span[0])
+    line = trace.line(*span, width)
+    assert len(line.x) <= 2 * (MOST_BUCKETS + 2)
+    for spike in spikes[::2] if spikes[1] > span[1] or width > 1024 else spikes:
+        assert np.abs(line.x[line.y == values[spike]] - spike).min() <= width / 2
+
+
+def test_the_page_gives_what_the_library_gives(start):
+    bench = start("--example", "2026-01-01 00:02:38", "--length", f"{N}s")
+    review = elb.Review(elb.read("a.csv", "x"), 158, N)
+    for verdict in ("no", "skip", "yes"):
+        assert bench.dialogue.question == review.ask()
+        reply(bench, verdict)
+        review.skip() if verdict == "skip" else review.answer(review.ask(), verdict == "yes")
+    bench.reply(bench.progress.deeds[-1].start, "no")  # a double click
+    assert bench.dialogue.found.pattern == review.found.pattern
+
+
+def test_drags_and_undo(start):
+    bench = start()
+    for span, cause in [((5, 7), "too short"), ((-5, 10**9), "too long")]:
+        with pytest.raises(ValueError, match=cause):
+            bench.add_example(*span)
+    bench.add_example(BEATS[0], BEATS[0] + N)
+    reply(bench, "no", "yes")
+    before = bench.dialogue.found.pattern
+    with pytest.raises(ValueError, match="already an example"):
+        bench.add_example(BEATS[0] + 5, BEATS[0] + N)
+    bench.add_example(BEATS[9] - 20, BEATS[9] + N + 20)
+    assert (bench.progress.examples, len(bench.dialogue.answers)) == ([BEATS[0], BEATS[9]], 2)
+    bench.undo()
+    assert bench.dialogue.found.pattern == before
+    for _ in range(5):
+        bench.undo()
+    assert (bench.dialogue, bench.progress.length) == (None, None)
+
+
+def test_a_saved_review_goes_on_and_is_never_lost(start):
+    words = "--example", BEATS[0], "--length", N, "-o", "p.toml"
+    bench = start(*words)
+    reply(bench, "no", "skip", "yes")
+    assert (bench.is_unsaved, Path("p.toml").exists()) == (True, False)
+    bench.save("p.toml")
+    saved = elb.Pattern.load("p.toml")
+    assert (saved, saved.step) == (bench.dialogue.found.pattern, 1)
+    for again in (start(*words), start("-o", "p.toml")):
+        assert (again.progress, again.is_unsaved) == (bench.progress, False)
+        assert again.dialogue.found.pattern == saved
+
+    assert "leave --length out" in start("--length", 50, "-o", "p.toml")
+    with open("a.csv", "a") as file:  # a log that has grown is still the same recording
+        file.write("2027-01-01 00:00:00,50,0.5\n")
+    assert start("-o", "p.toml").progress == bench.progress
+    assert "about other data" in start("--skip-lines", 0, "--gap", SERIES[0], "-o", "p.toml")
+    Path("p.toml").write_text(Path("p.toml").read_text().replace('"skip"', '"maybe"'))
+    assert "[review] is damaged" in start("-o", "p.toml")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--example 5", "--example needs --length"),
+        ("--example 99999 --length 50", "past the end"),
+        ("--length 99999", "more than the"),
+        ("--length 0", "at least 1"),
+        ("-o a.csv", "would overwrite"),
+        ("--port 70000", "0 to 65535"),
+    ],
+)
+def test_bad_arguments(start, words, cause):
+    assert cause in start(*words.split())
+
+
+def test_a_port_that_is_taken(command):
+    np.save("a.npy", SERIES)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = command("elb", "review", "a.npy", "--port", taken.getsockname()[1])
+    assert (result.code, "cannot be used" in result.err) == (1, True)
