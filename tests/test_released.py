@@ -14,13 +14,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from cases import beats_and_lookalikes
 from conftest import ROOT
 
 import elb
 from elb.bench.config import grids
 from elb.bench.rows import load_results
+from elb.page.progress import saved_progress
 from elb.report.paper.studies import diagnostics
 
 STORED = ROOT / "tests/released"
@@ -49,6 +52,10 @@ CALLS = {
         "series, examples, length, unlike=(), top=None, *, normalize='auto', parts=None, "
         "cuts=None, thresholds=None, p=2, align=True"
     ),
+    "elb:Review": (
+        "series, examples, length, *, normalize='auto', parts=None, cuts=None, p=2, align=True"
+    ),
+    "elb:Review.answer": "self, start, is_event",
     "elb:StreamMatcher.finish": "self",
     "elb.plots:plot_finds": "series, found, name='series'",
     "elb:cut_pattern": (
@@ -85,7 +92,8 @@ CALLS = {
 }
 MEMBERS = {
     "elb": "__version__",
-    "elb:Pattern": "values cuts thresholds p normalize names slices __len__ step",
+    "elb:Pattern": "values cuts thresholds p normalize names slices __len__ step learnt",
+    "elb:Review": "ask skip undo found answers is_settled",
     "elb:Matches": "ends scores __len__",
     "elb:StreamMatcher": "samples_seen",
     "elb:Monitor": "samples_seen",
@@ -119,6 +127,7 @@ FLAGS = {
         "--example --length --unlike --top --thresholds -o --output --format --plot --normalize "
         f"auto none offset zscore --parts --cuts -p --p --no-align {READING}"
     ),
+    "review": f"--example --length -o --output --no-browser --port {READING}",
     "pattern": (
         "-o --output --start --length --end --parts --cuts --threshold-ratio --thresholds "
         f"--example --margin -p --p --names --plot --normalize {READING}"
@@ -259,6 +268,24 @@ def test_pattern_file_3_and_pickles_3():
     assert unpickled("pattern-1").step is unpickled("pattern-2").step is None
 
 
+def test_pattern_file_4_and_pickles_4():
+    """The rule has lessons and an override, and the file has the answers of a review."""
+    series, beats, _ = beats_and_lookalikes()
+    pattern = elb.Pattern.load(STORED / "pattern-4.toml")
+    assert pattern == unpickled("pattern-4")
+    found = elb.match(series, pattern, overlap="peaks")
+    assert found.starts.tolist() == pytest.approx(beats[1:], abs=2)
+    progress = saved_progress(STORED / "pattern-4.toml", np.arange(5.0))
+    assert progress == (96, ((158, "example"), (300, "no"), (450, "skip"), (600, "yes")))
+
+
+def test_a_pickled_review():
+    review = unpickled("review-1")
+    assert (review.answers, review.found.starts.tolist()) == ({6: False}, [0])
+    review.undo()
+    assert review.found.starts.tolist() == [0, 6]
+
+
 def test_a_pickled_monitor():
     """On one channel a peak is waiting, and the other holds the head of a match."""
     monitor, earlier = unpickled("monitor-1")
@@ -331,11 +358,14 @@ def test_pickles_1():
 
 def test_new_pickles_name_only_modules_that_are_kept():
     things = PATTERN, elb.match([0], PATTERN), elb.StreamMatcher(PATTERN, overlap="first")
-    things += (elb.Monitor({"a": {"p": PATTERN}}),)
+    things += (elb.Monitor({"a": {"p": unpickled("pattern-4")}}),)
+    things += (unpickled("review-1"),)
     texts = {text for _, text, _ in pickletools.genops(pickle.dumps(things)) if type(text) is str}
     named = {text for text in texts if text.startswith("elb.")}
     assert named <= {
         "elb.pattern",
+        "elb.pattern.learnt",
+        "elb.learning.reviewing",
         "elb.matches",
         "elb.matching.matches",
         "elb.matching.live.matcher",

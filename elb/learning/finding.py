@@ -82,6 +82,7 @@ class Inquiry:
         marked, self.unlike = marks.positions_of_marks(examples, unlike, self.index)
         _check_marks(series, marked, self.unlike, length)
         marked = marks.one_an_event(marked, default_spacing(length))
+        self.marked = marked
         starts = marks.aligned(series, marked, length) if align else marked
         self._largest_shift = int(np.abs(np.subtract(starts, marked)).max())
         self.outcome = Outcome(series, take_survey(series, starts, self.unlike, length, recipe))

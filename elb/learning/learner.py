@@ -23,7 +23,7 @@ from elb.pattern import with_learnt
 from elb.pattern.learnt import MOST_BINS, Learnt, Lesson, Override
 
 # The prior variances of the evidence: what all candidates share, and what like ones share.
-_SHARED, _LOCAL = 4.0, 16.0
+_SHARED, _LOCAL = 4.0, 36.0
 _SLIP = 0.05  # the chance that an answer is wrong
 _FEWEST_FOR_WIDTH = 30  # best candidates, whose spread says how far a lesson reaches
 _MOST_EXAMPLES = 20  # that become lessons

@@ -1,6 +1,7 @@
 """`Review`: finding events together with the user, by a few answers of yes or no."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from elb.learning.dialogue import Dialogue, Reply
 from elb.learning.finding import Finds, Inquiry, recipe_for
 from elb.times.durations import Extent
 from elb.times.indexes import positions
+
+_State = tuple[SeriesLike, list[int], Extent, dict[str, Any], list[tuple[Any, ...]]]
 
 
 class Review:
@@ -46,6 +49,17 @@ class Review:
         recipe = recipe_for(normalize, p, parts, cuts)
         self._inquiry = Inquiry(series, examples, length, (), recipe, align)
         self._dialogue = Dialogue(self._inquiry)
+        choices = {"normalize": normalize, "parts": parts, "cuts": recipe.cuts, "p": p}
+        self._arguments = series, self._inquiry.marked, length, {**choices, "align": align}
+
+    def __getstate__(self) -> _State:
+        """A pickle holds only what the user gave, so that it opens whatever the learner becomes."""
+        return *self._arguments, [tuple(reply) for reply in self._dialogue.replies]
+
+    def __setstate__(self, state: _State) -> None:
+        series, examples, length, choices, replies = state
+        Review.__init__(self, series, examples, length, **choices)
+        self._dialogue = Dialogue(self._inquiry, [Reply(*reply) for reply in replies])
 
     def _add(self, reply: Reply) -> None:
         self._dialogue = Dialogue(self._inquiry, [*self._dialogue.replies, reply])

@@ -13,6 +13,7 @@ from elb.arrays import Integers
 from elb.cli.errors import run_command
 from elb.learning import marks
 from elb.learning.shapes import Recipe
+from elb.plots import canvas
 from experiments import common
 from experiments.events import constants, parts, review, tasks
 from experiments.events.trials import FALSE, Trial, TrialLabels, draw, with_three_left
@@ -100,6 +101,8 @@ def main() -> None:
             by_parts += [about | row for row in parts.compare(trial)]
     _save(pd.DataFrame(rows), "events", ["setting"], options)
     _save(pd.DataFrame(by_answers), "events_review", ["setting", "help", "count"], options)
+    curves = review.curve_figure(pd.DataFrame(by_answers), pd.DataFrame(rows))
+    canvas.save(curves, options.out / "events_review.png")
     _save(pd.DataFrame(by_parts), "events_parts", ["thresholds", "parts"], options)
     chosen = constants.left_out(constants.measure(trials(groups, tuning)))
     _save(chosen, "events_constants", ["chosen_on", "setting"], options)

@@ -1,15 +1,21 @@
 """F1 after some answers to `elb.Review`, given from the labels, and after as many more examples."""
 
+import itertools
 import time
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
 
 import elb
+from elb import palette
+from elb.plots import canvas
 from experiments.events.trials import FALSE, Trial
 
 COUNTS = (0, 5, 10, 20)
 WRONG_SHARE = 0.1
+ANSWERS, SLIPPING, EXAMPLES = "answers", "answers, one in ten wrong", "more examples"
 Row = dict[str, object]
 
 
@@ -62,11 +68,37 @@ def with_more_examples(trial: Trial, seed: int) -> Iterator[Row]:
 
 def curves(trial: Trial, seed: int, is_rare: bool) -> Iterator[Row]:
     helps = {
-        "answers": with_answers(trial, 0, seed),
-        "answers, one in ten wrong": with_answers(trial, WRONG_SHARE, seed),
+        ANSWERS: with_answers(trial, 0, seed),
+        SLIPPING: with_answers(trial, WRONG_SHARE, seed),
     }
     if not is_rare:
-        helps["more examples"] = with_more_examples(trial, seed)
+        helps[EXAMPLES] = with_more_examples(trial, seed)
     for name, rows in helps.items():
         for row in rows:
             yield {"help": name, **row}
+
+
+def curve_figure(table: pd.DataFrame, runs: pd.DataFrame) -> Figure:
+    """`runs` has STUMPY's F1. Means are taken within each task first."""
+    looks = {
+        ANSWERS: {"color": palette.BLUE},
+        SLIPPING: {"color": palette.BLUE, "linestyle": "--"},
+        EXAMPLES: {"color": palette.ORANGE},
+    }
+    groups = {"six": "The six tasks", "further": "The three further tasks"}
+    starts = {"one": "one example", "five": "five examples"}
+    with canvas.figure(2, 2, (8, 5.6), sharex=True, sharey=True) as (figure, axes):
+        panels = itertools.product(groups, starts)
+        for axis, (group, setting) in zip(axes.flat, panels, strict=True):
+            rows = table[(table.tasks == group) & (table.setting == setting)]
+            for name, own in rows.groupby("help", sort=False):
+                means = own.groupby(["count", "task"]).f1.mean().groupby("count").mean()
+                axis.plot(means, marker="o", label=name, **looks[name])
+            theirs = runs[(runs.tasks == group) & (runs.setting == setting)]
+            level = theirs.groupby("task").stumpy_f1.mean().mean()
+            axis.plot([0, max(COUNTS)], [level] * 2, color=palette.GREY, label="STUMPY, unaided")
+            axis.set(title=f"{groups[group]}, from {starts[setting]}", xticks=COUNTS, ylim=(0.5, 1))
+            axis.set(xlabel="answers, or more examples", ylabel="mean F1")
+            axis.label_outer()
+        canvas.legend(figure)
+    return figure
