@@ -74,7 +74,7 @@ def test_drags_and_undo(start):
     with pytest.raises(ValueError, match="already an example"):
         bench.add_example(BEATS[0] + 5, BEATS[0] + N)
     bench.add_example(BEATS[9] - 20, BEATS[9] + N + 20)
-    assert (bench.progress.examples, len(bench.dialogue.answers)) == ([BEATS[0], BEATS[9]], 2)
+    assert (bench.progress.examples, bench.dialogue.answer_count) == ([BEATS[0], BEATS[9]], 2)
     bench.undo()
     assert bench.dialogue.found.pattern == before
     for _ in range(5):

@@ -283,7 +283,7 @@ def test_a_pickled_review():
     review = unpickled("review-1")
     assert (review.answers, review.found.starts.tolist()) == ({6: False}, [0])
     review.undo()
-    assert review.found.starts.tolist() == [0, 6]
+    assert (review.answers, review.found.starts.tolist()) == ({}, [0, 6])
 
 
 def test_a_pickled_monitor():

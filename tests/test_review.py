@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from cases import BEAT, answer_truly, assert_same, beats_and_lookalikes, recording
+from cases import BEAT, answer_truly, assert_same, beats_and_lookalikes, bump, recording
 from cases import BEAT_LENGTH as N
 
 import elb
@@ -44,6 +44,17 @@ def test_a_wrong_answer_holds_for_its_own_window_and_is_otherwise_borne(slip):
     assert {start: start in found.starts for start in review.answers} == review.answers
 
 
+def test_a_yes_beyond_the_limit_mends_a_poor_example():
+    series, starts = recording([BEAT + 2 * bump(0.55, 0.08)] * 5 + [BEAT] * 6)
+    review = elb.Review(series, starts[:1], N)
+    assert mistakes(review.found, starts) == 6
+    first_pattern, surprise = review.found.pattern, review.ask()
+    found = answer_truly(review, starts, 1)
+    assert (mistakes(found, starts), "2 examples" in found.summary) == (0, True)
+    review.answer(surprise, False)  # the user thinks again
+    np.testing.assert_array_equal(review.found.pattern.values, first_pattern.values)
+
+
 def test_undo_takes_back_answers_and_skips_one_at_a_time():
     series, beats, _ = beats_and_lookalikes()
     review = elb.Review(series, beats[:1], N)
@@ -67,6 +78,13 @@ def test_volunteered_marks_move_no_boundary():
         review.answer(start, np.abs(beats - start).min() < 10)
     assert mistakes(review.found, beats) <= mistakes(before, beats)
     assert review.found.pattern.learnt.lessons == before.pattern.learnt.lessons
+
+
+def test_a_no_to_a_copy_of_the_example_loses_nothing_and_is_doubted():
+    series = np.tile(np.r_[BEAT, np.zeros(50)], 6)
+    review = elb.Review(series, [0], N)
+    review.answer(N + 50, False)
+    assert (len(review.found), "still found" in review.found.doubts[-1]) == (6, True)
 
 
 def test_the_questions_run_out():

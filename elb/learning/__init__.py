@@ -6,7 +6,7 @@
 2. shapes.py makes one pattern of them, and survey.py ranks the series' peaks against it.
 3. acceptance.py chooses the limit between events and the rest.
 4. learner.py learns from the finds that the user has marked as wrong.
-5. outcome.py makes the final pattern, and explanation.py says what is in doubt.
+5. pattern_maker.py makes the final pattern, and explanation.py says what is in doubt.
    For that, background.py looks for a hum or a wandering baseline.
 
 dialogue.py repeats the last two steps after each answer, for `Review` and for the page.

@@ -1,5 +1,6 @@
 """`find`: point at one event or a few, and get the others."""
 
+import copy
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from elb.exceptions import DoubtWarning
 from elb.learning import explanation, marks
 from elb.learning.cutting import at_most_one, check_length
 from elb.learning.learner import Answer
-from elb.learning.outcome import Outcome
+from elb.learning.pattern_maker import PatternMaker
 from elb.learning.shapes import Recipe
 from elb.learning.survey import take_survey
 from elb.matching.argument_checks import check_count
@@ -85,14 +86,28 @@ class Inquiry:
         self.marked = marked
         starts = marks.aligned(series, marked, length) if align else marked
         self._largest_shift = int(np.abs(np.subtract(starts, marked)).max())
-        self.outcome = Outcome(series, take_survey(series, starts, self.unlike, length, recipe))
+        self.maker = PatternMaker(series, take_survey(series, starts, self.unlike, length, recipe))
         self._step = step_of(self.index)
+        self._successors: dict[tuple[int, tuple[int, ...]], Inquiry] = {}
 
-    def explained(self, found: Matches, answers: int, doubts: list[str]) -> Finds:
-        survey = self.outcome.survey
+    def with_example(self, start: int, unlike: tuple[int, ...]) -> "Inquiry":
+        """Survey the series again, with one more example. The result is kept, for an undo."""
+        if (start, unlike) not in self._successors:
+            series, survey = self.maker.series, self.maker.survey
+            examples, n = [*survey.examples, start], len(survey.pattern)
+            successor = copy.copy(self)
+            successor.maker = PatternMaker(
+                series, take_survey(series, examples, list(unlike), n, survey.recipe)
+            )
+            successor._successors = {}
+            self._successors[start, unlike] = successor
+        return self._successors[start, unlike]
+
+    def explained(self, found: Matches, answers: int, wrong: list[int], doubts: list[str]) -> Finds:
+        survey = self.maker.survey
         pattern = with_step(found.pattern, self._step)
         summary = explanation.summary_of(pattern, survey, self._largest_shift, answers)
-        all_doubts = (*doubts, *explanation.doubts_about_marks(found, survey.examples, self.unlike))
+        all_doubts = (*doubts, *explanation.doubts_about_marks(found, survey.examples, wrong))
         power = found.pruning_power
         return Finds(found.starts, found.distances, power, pattern, self.index, summary, all_doubts)
 
@@ -143,16 +158,16 @@ def find(
     if top is not None:
         top = check_count("top", top)
     inquiry = Inquiry(series, examples, length, unlike, recipe, align)
-    outcome = inquiry.outcome
-    rows = [outcome.row_near(start) for start in inquiry.unlike]
+    maker = inquiry.maker
+    rows = [maker.row_near(start) for start in inquiry.unlike]
     answers = [Answer(row, is_event=False, was_asked=False) for row in rows if row is not None]
 
     if thresholds is None:
-        matches = outcome.finds(outcome.pattern(answers, top))
+        matches = maker.finds(maker.pattern(answers, top))
     else:
-        matches = outcome.finds(with_thresholds(outcome.survey.pattern, thresholds))
-    doubts = outcome.doubts(matches, answers) if thresholds is None and top is None else []
-    found = inquiry.explained(matches, len(answers), doubts)
+        matches = maker.finds(with_thresholds(maker.survey.pattern, thresholds))
+    doubts = maker.doubts(matches, answers) if thresholds is None and top is None else []
+    found = inquiry.explained(matches, len(answers), inquiry.unlike, doubts)
     for doubt in found.doubts:
         warnings.warn(doubt, DoubtWarning, stacklevel=2)
     return found

@@ -128,11 +128,16 @@ class Learner:
             radius = max(radius, min(near[last : last + 2].mean(), _GROUP_SHARE * to_right))
         return max(float(radius), _SMALLEST_RADIUS)
 
+    def _is_copy_of_an_example(self, row: int) -> bool:
+        """No rule can reject such a candidate and keep the example."""
+        apart = self._features[self._survey.is_example] - self._features[row]
+        return bool((np.linalg.norm(apart, axis=1) <= 2 * _SMALLEST_RADIUS).any())
+
     def overrides(self, answers: Sequence[Answer]) -> tuple[Override, ...]:
         """A mark that only confirms the survey settles nothing but itself."""
         overrides = []
         for row, is_event, was_asked in answers:
-            if not was_asked:
+            if not was_asked and not self._is_copy_of_an_example(row):
                 radius = _SMALLEST_RADIUS if is_event == self._is_found[row] else self._radius(row)
                 overrides.append(Override(is_event, radius, tuple(self._features[row].tolist())))
         return tuple(overrides)
@@ -164,7 +169,7 @@ class Learner:
         insisted = [
             Override(is_event, _SMALLEST_RADIUS, tuple(self._features[row].tolist()))
             for (row, is_event, _), accepted in zip(answers, is_accepted, strict=True)
-            if is_event != accepted
+            if is_event != accepted and (is_event or not self._is_copy_of_an_example(row))
         ]
         return learnt._replace(overrides=(*learnt.overrides, *insisted))
 

@@ -8,6 +8,7 @@ import numpy as np
 from elb.arrays import SeriesLike
 from elb.learning.dialogue import Dialogue, Reply
 from elb.learning.finding import Finds, Inquiry, recipe_for
+from elb.matching.overlap import default_spacing
 from elb.times.durations import Extent
 from elb.times.indexes import positions
 
@@ -26,7 +27,7 @@ class Review:
 
     Examples
     --------
-    >>> review = Review([0, 1, 5, 2, 0, 0, 7, 9, 17, 11, 7, 6, 6], [0], 5)
+    >>> review = Review([0, 1, 5, 2, 0, 0, 7, 9, 17, 14, 7, 6, 6], [0], 5)
     >>> review.ask()
     6
     >>> review.answer(6, False)
@@ -77,10 +78,13 @@ class Review:
         if not isinstance(is_event, bool | np.bool_):
             raise TypeError(f"the answer must be True or False, not {is_event!r}")
         (position,) = positions([start], self._inquiry.index)
-        outcome = self._inquiry.outcome
-        if not 0 <= position <= len(outcome.series) - len(outcome.survey.pattern):
+        maker = self._dialogue.maker
+        if not 0 <= position <= len(maker.series) - len(maker.survey.pattern):
             raise ValueError(f"the window at {start} does not lie within the series")
-        row = outcome.row_near(position)
+        spacing = default_spacing(len(maker.survey.pattern))
+        if not is_event and any(abs(position - mark) < spacing for mark in self._inquiry.marked):
+            raise ValueError(f"the event at {start} is an example, so it cannot be a wrong find")
+        row = maker.row_near(position)
         if row is None:
             if is_event:
                 raise ValueError(
@@ -88,9 +92,7 @@ class Review:
                 )
             self._add(Reply(position, False, was_asked=False))
             return
-        if outcome.survey.is_example[row] and not is_event:
-            raise ValueError(f"the event at {start} is an example, so it cannot be a wrong find")
-        candidate = int(outcome.survey.candidates.starts[row])
+        candidate = int(maker.survey.candidates.starts[row])
         self._add(Reply(candidate, bool(is_event), was_asked=candidate == self.ask()))
 
     def skip(self) -> None:

@@ -20,7 +20,7 @@ class Status(TypedDict):
 
 
 def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, str]:
-    survey = dialogue.inquiry.outcome.survey
+    survey = dialogue.maker.survey
     place = f"at sample {start:,}"
     time = trace.times_at(np.array([start])).cast("string")[0] if trace.has_times else None
     if time is not None and time.is_valid:
@@ -31,7 +31,7 @@ def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, s
 
 def _about_settling(dialogue: Dialogue) -> tuple[str, str]:
     """Return a verdict, and its reason."""
-    answers = len(dialogue.answers)
+    answers = dialogue.answer_count
     if dialogue.question is None:
         return "Done", "No candidate is left to ask about."
     if not answers and dialogue.found.doubts:
@@ -66,7 +66,7 @@ def status_of(bench: Workbench) -> Status:
     if dialogue is None:
         return Status(texts=texts, stage="start", question=None, is_settled=False, is_unsaved=False)
     examples = counted(len(progress.examples), "example")
-    answers = counted(len(dialogue.answers), "answer")
+    answers = counted(dialogue.answer_count, "answer")
     texts["count"] = counted(len(dialogue.found), "find")
     texts["basis"] = f"from {examples} and {answers}; {progress.length:,} samples each"
     texts["verdict"], texts["reason"] = _about_settling(dialogue)

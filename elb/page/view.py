@@ -72,7 +72,7 @@ class PageView:
             self._charts.draw_marks(np.empty(0, np.int64), [], None, 0)
             return
         found = dialogue.found
-        examples = dialogue.inquiry.outcome.survey.examples
+        examples = dialogue.first_inquiry.maker.survey.examples
         self._charts.draw_marks(found.starts, examples, dialogue.question, len(found.pattern))
         if dialogue.question is not None:
             self._charts.draw_question(dialogue.question, found.pattern)

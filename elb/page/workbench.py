@@ -46,7 +46,7 @@ class Workbench:
             self.dialogue = None
             return
         if self.dialogue and progress.examples == self.progress.examples:
-            inquiry = self.dialogue.inquiry
+            inquiry = self.dialogue.first_inquiry
         else:
             recipe = recipe_for("auto", 2, None, None)
             inquiry = Inquiry(

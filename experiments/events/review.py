@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 import elb
 from elb import palette
+from elb.learning.marks import near_any
 from elb.plots import canvas
 from experiments.events.trials import FALSE, Trial
 
@@ -23,7 +24,7 @@ def judged(trial: Trial, found: elb.Matches, answered: list[int]) -> Row:
     """Answered windows count neither way, whether they are events or not."""
     events = [event for event in map(trial.event_at, answered) if event is not None]
     rest = trial._replace(examples=np.union1d(trial.examples, events))
-    starts = found.starts[~np.isin(found.starts, answered)]
+    starts = found.starts[~near_any(found.starts, answered, trial.task.tolerance + 1)]
     is_any_left = len(rest.examples) < len(trial.task.events)
     f1 = rest.f1(starts) if is_any_left else np.nan
     return {"f1": f1, "false_finds": int((rest.judge(starts) == FALSE).sum())}
@@ -82,7 +83,7 @@ def curve_figure(table: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     """`runs` has STUMPY's F1. Means are taken within each task first."""
     looks = {
         ANSWERS: {"color": palette.BLUE},
-        SLIPPING: {"color": palette.BLUE, "linestyle": "--"},
+        SLIPPING: {"color": palette.BLUE, "linestyle": "--", "markerfacecolor": "white"},
         EXAMPLES: {"color": palette.ORANGE},
     }
     groups = {"six": "The six tasks", "further": "The three further tasks"}

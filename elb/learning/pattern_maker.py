@@ -24,7 +24,7 @@ def _between_last_two(ascending: Floats, count: int) -> float:
     return float(last_two.mean() if len(ascending) > count else last_two[-1]) * (1 + 1e-12)
 
 
-class Outcome:
+class PatternMaker:
     """Makes patterns of one survey."""
 
     def __init__(self, series: Sliceable, survey: Survey) -> None:
