@@ -115,7 +115,7 @@ def test_from_a_drag_to_a_saved_pattern_and_on_after_a_restart(page, command):
         assert os.listdir() == ["a b.csv"]
         page.get_by_role("button", name="Save pattern").click()
         expect(page.locator("#saving")).to_have_text("Saved to p.toml.")
-        assert command(*shlex.split(page.locator("#command").inner_text())).out == exported
+        assert command(*shlex.split(page.locator("#command").text_content())).out == exported
     expect(page.locator("#lost")).to_be_visible()
     assert sorted(os.listdir()) == ["a b.csv", "p.toml"]
 
@@ -136,6 +136,14 @@ def test_a_spike_in_ten_million_samples_shows_and_can_be_zoomed_to(page):
         zoom_in(page, 7_654_321, 40)
         has_dot = "r => r.glyph.type == 'Scatter' && r.data_source.data.x.includes(7654321)"
         page.wait_for_function(f"{CHART}.model.renderers.some({has_dot})")
+
+        view = f"{CHART}.model.x_range"
+        before = page.evaluate(f"{view}.start")
+        page.keyboard.press("ArrowRight")
+        page.wait_for_function(f"{view}.start > {before}")
+        page.locator("#overview").click()
+        page.wait_for_function(f"Math.abs({view}.start - 5e6) < 2e5")
+        assert page.evaluate(f"{view}.end - {view}.start") <= 40
 
 
 def test_without_a_path_the_pattern_is_downloaded(page):

@@ -82,6 +82,22 @@ def test_drags_and_undo(start):
     assert (bench.dialogue, bench.progress.length) == (None, None)
 
 
+def test_a_clicked_find_can_be_rejected_and_that_is_saved(start):
+    bench = start("--example", BEATS[0], "--length", N, "-o", "p.toml")
+    with pytest.raises(ValueError, match="one of your examples"):
+        bench.click(BEATS[0] + 30)
+    question = bench.question
+    bench.click(BEATS[7] + 60)
+    clicked = bench.question
+    assert abs(clicked - BEATS[7]) < 3 and clicked in bench.found().starts
+    bench.reply(clicked, "no")
+    bench.reply(None, "skip")  # a key, pressed when there was no question
+    assert (bench.question, clicked in bench.found().starts) == (question, False)
+    assert bench.found().pattern.learnt.lessons == ()
+    bench.save("p.toml")
+    assert start("-o", "p.toml").found().pattern == bench.found().pattern
+
+
 def test_a_saved_review_goes_on_and_is_never_lost(start):
     words = "--example", BEATS[0], "--length", N, "-o", "p.toml"
     bench = start(*words)

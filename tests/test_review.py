@@ -87,6 +87,14 @@ def test_a_no_to_a_copy_of_the_example_loses_nothing_and_is_doubted():
     assert (len(review.found), "still found" in review.found.doubts[-1]) == (6, True)
 
 
+def test_the_example_is_found_however_many_like_it_are_denied():
+    series, starts = recording([BEAT] * 9)
+    review = elb.Review(series, starts[:1], N)
+    for _ in range(14):
+        review.answer(review.ask(), False)
+    assert review.found.starts.tolist() == [starts[0]]
+
+
 def test_the_questions_run_out():
     series, starts = recording([BEAT] * 3)
     review = elb.Review(series, starts[:1], N)

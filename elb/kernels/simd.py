@@ -235,6 +235,16 @@ def lane_sum(_: Context, vector: Type) -> Definition:
     return types.float64(VECTOR), emitter(emit_fold, ir.IRBuilder.fadd)
 
 
+@intrinsic
+def lane_least(_: Context, vector: Type) -> Definition:
+    """Return the smallest lane. None may be NaN."""
+
+    def emit_smaller(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+        return emit_extreme(builder, "<", a, b)
+
+    return types.float64(VECTOR), emitter(emit_fold, emit_smaller)
+
+
 def _emit_merge(builder: ir.IRBuilder, bit: int, a: ir.Value, b: ir.Value) -> ir.Value:
     """Add up lanes that differ in `bit`: those of `a` where it is clear, and of `b` elsewhere."""
     lanes = [LANES + lane if lane & bit else lane for lane in range(LANES)]

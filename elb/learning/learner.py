@@ -164,11 +164,14 @@ class Learner:
         learnt = learnt._replace(
             bias=_SHARED * float(weights.sum()), width=self._width, lessons=tuple(lessons)
         )
-        # The classifier may take an answer for a slip. On its own window, the user is still right.
-        is_accepted = self.accepted(learnt, [answer.row for answer in answers])
+        # The classifier may overrule an answer or an example.
+        # On its own window, the user is still right.
+        examples = np.flatnonzero(survey.is_example).tolist()
+        given = [*answers, *(Answer(row, is_event=True, was_asked=False) for row in examples)]
+        is_accepted = self.accepted(learnt, [answer.row for answer in given])
         insisted = [
             Override(is_event, _SMALLEST_RADIUS, tuple(self._features[row].tolist()))
-            for (row, is_event, _), accepted in zip(answers, is_accepted, strict=True)
+            for (row, is_event, _), accepted in zip(given, is_accepted, strict=True)
             if is_event != accepted and (is_event or not self._is_copy_of_an_example(row))
         ]
         return learnt._replace(overrides=(*learnt.overrides, *insisted))

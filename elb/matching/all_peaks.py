@@ -13,8 +13,8 @@ from elb.pattern import Pattern
 def all_peaks(series: Sliceable, pattern: Pattern) -> Matches:
     """Return what `match` does with overlap="peaks", but hold only one piece at a time."""
     n = len(pattern)
-    search = Search(pattern, "auto", 1)
     rule = OverlapRule([pattern], "peaks")
+    search = Search(pattern, "auto", 1, rule.peak_spacing())
     peaks = no_matches(pattern)
     verified = 0
     for first, piece in pieces(series, n):

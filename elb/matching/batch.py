@@ -1,5 +1,7 @@
 """`match`: every window of a series that matches a pattern."""
 
+from functools import partial
+
 from elb.arrays import SeriesLike, is_instance
 from elb.matching.argument_checks import (
     check_count,
@@ -64,12 +66,20 @@ def match(
     rule = OverlapRule([pattern], overlap, spacing)
     threads = check_count("threads", threads)
     array: SeriesLike = sliceable(series)
+    search = partial(
+        search_series,
+        pattern=pattern,
+        method=method,
+        block_size=block_size,
+        threads=threads,
+        spacing=rule.peak_spacing(),
+    )
     if is_instance(series, "dask.array", "Array"):
         from elb.matching.dask_arrays import search_chunks
 
-        found, size = search_chunks(array, pattern, method, block_size, threads)
+        found, size = search_chunks(array, pattern, search)
     else:
-        found = search_series(array, pattern, method, block_size, threads)
+        found = search(array)
         size = len(array)
 
     power = pruning_power(found.verified, size - len(pattern) + 1)

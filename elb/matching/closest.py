@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from elb.arrays import Floats, Integers, Numbers, SeriesLike, Sliceable
+from elb.kernels.target import widen
 from elb.matching.argument_checks import check_count, check_pattern
 from elb.matching.judge import Stretches
 from elb.matching.matches import Matches, followed_by, no_matches, select
@@ -13,6 +14,7 @@ from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import END, OverlapRule
 from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
+from elb.methods.peaks import PeakFilter
 from elb.pattern import Pattern, with_thresholds
 from elb.times.durations import Extent
 from elb.times.indexes import in_samples, index_of
@@ -42,6 +44,9 @@ class BestPeaks:
         positive = np.where(pattern.thresholds > 0, pattern.thresholds, tiny)
         self._scoring = with_thresholds(pattern, positive)
         self._rule = OverlapRule([self._scoring], "peaks", spacing, keeps_rejected=True)
+        self._filter = PeakFilter(
+            widen(self._scoring), pattern.normalize is not None, self._rule.peak_spacing() or 1
+        )
         self._kept = no_matches(self._scoring)
         self._step = _FIRST_STEP
         self._kept_scores: Floats = np.empty(0)
@@ -52,6 +57,7 @@ class BestPeaks:
         with np.errstate(over="ignore"):
             thresholds = self._scoring.thresholds * (self._bound * (1 + 1e-9))
         self._search = Search(with_thresholds(self._pattern, thresholds), "auto", 1)
+        self._search.candidates = self._filter.around(self._search.candidates, self._bound)
         self._planned_bound = self._bound
 
     def update(self, stretch: Numbers, first: int = 0) -> None:

@@ -1,5 +1,6 @@
 """Matching a Dask array chunk by chunk, on whatever scheduler is active."""
 
+from collections.abc import Callable
 from typing import cast
 
 import dask
@@ -8,8 +9,10 @@ import numpy as np
 
 from elb.arrays import Numbers, Series, as_floats, as_series
 from elb.matching.pieces import sliceable
-from elb.matching.search import SearchResult, join, search_series
+from elb.matching.search import SearchResult, join
 from elb.pattern import Pattern
+
+_Searcher = Callable[[Numbers], SearchResult]
 
 
 def _head(chunk: Numbers, count: int) -> Series:
@@ -21,9 +24,7 @@ def _match_chunk(
     heads: list[Series],
     first: int,
     pattern: Pattern,
-    method: str,
-    block_size: int,
-    threads: int,
+    search: _Searcher,
 ) -> SearchResult:
     """Find the matches that start in `chunk`. `heads` are the beginnings of the next chunks."""
     samples = as_series(chunk)
@@ -32,13 +33,13 @@ def _match_chunk(
     seam = np.concatenate([tail, *heads])[: len(tail) + overhang]
     pieces = []
     for stretch, offset in ((samples, first), (seam, first + len(samples) - len(tail))):
-        found = search_series(stretch, pattern, method, block_size, threads)
+        found = search(stretch)
         pieces.append(found._replace(starts=found.starts + offset))
     return join(pieces, len(pattern.thresholds))
 
 
 def search_chunks(
-    series: dask.array.Array, pattern: Pattern, method: str, block_size: int, threads: int
+    series: dask.array.Array, pattern: Pattern, search: _Searcher
 ) -> tuple[SearchResult, int]:
     """Return the matches and the length of the series. Tasks are pure, so any can be rerun."""
     series = cast(dask.array.Array, sliceable(series))
@@ -47,6 +48,7 @@ def search_chunks(
     overhang = len(pattern) - 1  # how far a chunk's last window reaches beyond it
     heads = [dask.delayed(_head)(chunk, overhang) for chunk in chunks]
     shared_pattern = dask.delayed(pattern, traverse=False)
+    shared_search = dask.delayed(search, traverse=False)
     match_chunk = dask.delayed(_match_chunk)
 
     tasks = []
@@ -58,6 +60,6 @@ def search_chunks(
             gathered += sizes[stop]
             stop += 1
         later = heads[number + 1 : stop]
-        tasks.append(match_chunk(chunk, later, first, shared_pattern, method, block_size, threads))
+        tasks.append(match_chunk(chunk, later, first, shared_pattern, shared_search))
         first += sizes[number]
     return join(list(dask.compute(*tasks)), len(pattern.thresholds)), first

@@ -164,6 +164,10 @@ class OverlapRule:
             np.empty((size, 3), np.int64), np.zeros((size, self.plan.waiting.shape[1]))
         )
 
+    def peak_spacing(self, pair: int = 0) -> int | None:
+        """Return None under any rule but peaks."""
+        return self.plan.states.item(pair, SPACING) if self.plan.rule == thinning.PEAKS else None
+
     def _rejected(self, pair: int, starts: Integers, distances: Floats, series: Stretches) -> Flags:
         pattern = self._patterns[pair]
         if pattern.learnt is None or len(starts) == 0:

@@ -9,6 +9,7 @@ from elb.arrays import Floats, Integers, Numbers, divide_up, slabs
 from elb.kernels.runs import Filter
 from elb.kernels.target import widen
 from elb.methods import METHODS, Method
+from elb.methods.peaks import PeakFilter
 from elb.methods.verifier import verify, verify_normalized
 from elb.pattern import Pattern
 
@@ -52,14 +53,22 @@ def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
 
 
 class Search:
-    """A method planned for one pattern. It owns scratch space, so it serves one thread."""
+    """A method planned for one pattern. It owns scratch space, so it serves one thread.
 
-    def __init__(self, pattern: Pattern, method: str | Method, block_size: int) -> None:
+    With `spacing`, the caller wants only peaks. `auto` may then leave out matches that change none.
+    """
+
+    def __init__(
+        self, pattern: Pattern, method: str | Method, block_size: int, spacing: int | None = None
+    ) -> None:
         method = METHODS[method] if isinstance(method, str) else method
         self._target = widen(pattern)
         plan = method.plan_normalized if pattern.normalize else method.plan
         assert plan is not None, "the caller checks that the method can normalise"
         self.candidates = plan(self._target, block_size)
+        if spacing and method is METHODS["auto"]:
+            peaks = PeakFilter(self._target, pattern.normalize is not None, spacing)
+            self.candidates = peaks.around(self.candidates)
         self._verify = verify_normalized if pattern.normalize else verify
         self._gives_up = method.gives_up
         self._starts, self._distances = match_buffers(pattern)
@@ -84,19 +93,24 @@ class Search:
 
 
 def search_series(
-    series: Numbers, pattern: Pattern, method: str, block_size: int, threads: int = 1
+    series: Numbers,
+    pattern: Pattern,
+    method: str,
+    block_size: int,
+    threads: int = 1,
+    spacing: int | None = None,
 ) -> SearchResult:
     """Plan a method and run it over the whole series."""
     windows = len(series) - len(pattern) + 1
     threads = min(threads, windows // _FEWEST_WINDOWS_A_THREAD)
     if threads <= 1:
-        return Search(pattern, method, block_size).run(series)
+        return Search(pattern, method, block_size, spacing).run(series)
     # Whole groups, so that the paper's filters prune the same windows on any number of threads.
     step = divide_up(windows, threads * _PIECES_A_THREAD * block_size) * block_size
 
     def search_from(first: int) -> SearchResult:
         stretch = series[first : first + step + len(pattern) - 1]
-        return Search(pattern, method, block_size).run(stretch, first)
+        return Search(pattern, method, block_size, spacing).run(stretch, first)
 
     with ThreadPoolExecutor(threads) as pool:
         pieces = list(pool.map(search_from, range(0, windows, step)))

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from bokeh import models
+from bokeh import events, models
 from bokeh.plotting import figure
 
 from elb import palette
@@ -30,11 +30,11 @@ def _chart(name: str) -> figure:
         outline_line_color=None,
         min_border_left=52,
         min_border_right=36,
-        stylesheets=["* { outline: none !important; }"],
+        stylesheets=[":host, * { outline: none !important; }"],
     )
     chart.grid.visible = False
     chart.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
-    chart.xaxis.ticker = models.BasicTicker(min_interval=1)
+    chart.xaxis.ticker = models.BasicTicker(min_interval=1, desired_num_ticks=4)
     chart.yaxis.ticker.desired_num_ticks = 4
     _tone_down(*chart.axis)
     return chart
@@ -130,6 +130,8 @@ class Charts:
         chart.x_range = self.view
         # A drag only reports where it was. It selects among no points, so that nothing fades.
         drag = models.BoxSelectTool(dimensions="width", renderers=[chart.scatter([], [])])
+        chart.xaxis.axis_label = "sample"
+        chart.xaxis.axis_label_standoff = 0
         drag.overlay.update(fill_color=palette.GREEN, fill_alpha=0.2, line_width=1)
         zoom = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
         chart.add_tools(drag, zoom)
@@ -145,9 +147,15 @@ class Charts:
         line = self._trace.line(0, len(self._trace), bucket_width(len(self._trace)))
         self._overview.curve.draw(line)
         _fit_height(chart, line.y)
-        frame = models.RangeTool(x_range=self.view, start_gesture="pan")
-        frame.overlay.update(fill_color=_INK, fill_alpha=0.08, line_color=_INK, line_dash="solid")
-        chart.add_tools(frame)
+        frame = models.BoxAnnotation(left=0, right=last, fill_color=_INK, fill_alpha=0.1)
+        frame.update(line_color=_INK, line_alpha=1, line_width=2)
+        chart.add_layout(frame)
+        self.view.js_link("start", frame, "left")
+        self.view.js_link("end", frame, "right")
+        # The frame may be too narrow to grab, so it goes to wherever the strip is pressed.
+        move = "document.dispatchEvent(new CustomEvent('centre-view', {detail: cb_obj.x}))"
+        for gesture in (events.Tap, events.Pan):
+            chart.js_on_event(gesture, models.CustomJS(code=move))
 
     def look_at(self, first: int, stop: int) -> None:
         _show(self.view, max(first, 0), max(min(stop, len(self._trace)) - 1, 1))

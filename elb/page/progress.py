@@ -11,12 +11,13 @@ from elb.pattern import Pattern
 from elb.pattern.file import toml_text
 
 EXAMPLE = "example"
-VERDICTS = {"yes": True, "no": False, "skip": None}
+VERDICTS = {"yes": True, "no": False, "skip": None}  # on our own question
+MARKS = {"marked yes": True, "marked no": False}  # on a window that the user has clicked
 
 
 class Deed(NamedTuple):
     start: int
-    kind: str  # EXAMPLE, or one of VERDICTS
+    kind: str  # EXAMPLE, or one of VERDICTS or MARKS
 
 
 class Progress(NamedTuple):
@@ -29,7 +30,12 @@ class Progress(NamedTuple):
 
     @property
     def replies(self) -> list[Reply]:
-        return [Reply(start, VERDICTS[kind]) for start, kind in self.deeds if kind != EXAMPLE]
+        meanings = VERDICTS | MARKS
+        return [
+            Reply(start, meanings[kind], was_asked=kind in VERDICTS)
+            for start, kind in self.deeds
+            if kind != EXAMPLE
+        ]
 
     def after(self, *deeds: Deed) -> "Progress":
         return self._replace(deeds=(*self.deeds, *deeds))
@@ -61,7 +67,7 @@ def saved_progress(path: str, values: Floats) -> Progress | None:
         deeds = tuple(Deed(*each) for each in table["deeds"])
         numbers = [samples, checksum, length, *(deed.start for deed in deeds)]
         is_sound = all(type(number) is int and number >= 0 for number in numbers)
-        is_sound &= all(deed.kind in (EXAMPLE, *VERDICTS) for deed in deeds)
+        is_sound &= all(deed.kind in (EXAMPLE, *VERDICTS, *MARKS) for deed in deeds)
     except (KeyError, TypeError):
         is_sound = False
     if not is_sound:

@@ -1,8 +1,10 @@
 """The words on the page. page.js puts each text into the element of the same name."""
 
+import os
 from typing import TypedDict
 
 import numpy as np
+import pyarrow as pa
 
 from elb.kernels.normalizing import deviation
 from elb.learning.dialogue import SETTLING_ANSWERS, Dialogue
@@ -22,37 +24,45 @@ class Status(TypedDict):
 def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, str]:
     survey = dialogue.maker.survey
     place = f"at sample {start:,}"
-    time = trace.times_at(np.array([start])).cast("string")[0] if trace.has_times else None
-    if time is not None and time.is_valid:
-        place += f", {trace.time_label} {time}"
+    times = trace.times_at(np.array([start])) if trace.has_times else None
+    if times is not None and not times.null_count:
+        time = times.cast("string")[0].as_py()
+        if pa.types.is_floating(times.type):
+            time = round(float(time), 3) or time
+        place += f" ({trace.time_label}: {time})"
     size = deviation(trace.values[start : start + len(survey.pattern)]) / survey.typical_size
     return {"candidate": place, "size": f"{size:,.0%}"}
 
 
 def _about_settling(dialogue: Dialogue) -> tuple[str, str]:
     """Return a verdict, and its reason."""
-    answers = dialogue.answer_count
+    answers = sum(reply.was_asked and reply.is_event is not None for reply in dialogue.replies)
     if dialogue.question is None:
         return "Done", "No candidate is left to ask about."
     if not answers and dialogue.found.doubts:
         return "Unsure", "Some finds may be wrong, and others missing. A few answers will help."
     if not answers:
-        return "Clear", "The finds stand well apart from the rest. A few answers will check that."
+        return (
+            "Looks good",
+            "The finds stand well apart from the rest. A few answers will check that.",
+        )
     recent = (
         "Your answer" if answers == 1 else f"Your last {min(answers, SETTLING_ANSWERS)} answers"
     )
     reason = f"{recent} added or removed {counted(dialogue.recent_changes, 'other find')}."
     if dialogue.is_settled:
-        return "Settled", f"{reason} You can stop here."
+        return "Settled", f"{reason} You can stop answering."
     if answers < SETTLING_ANSWERS:
-        return "Learning", f"{reason} Give at least {SETTLING_ANSWERS}."
+        return "Learning", f"{reason} Give at least {SETTLING_ANSWERS} answers."
     return "Still changing", f"{reason} Keep going."
 
 
 def _about_saving(bench: Workbench) -> str:
     path = bench.outputs.pattern_path
     if path is None:
-        return "Your browser downloads both. To go on another day, start with -o pattern.toml."
+        return "Your browser downloads the file. To go on from it later, give it to -o."
+    if bench.saved is None and os.path.isfile(path) and os.path.getsize(path):
+        return f"Not yet saved. Saving replaces the pattern that is in {path}."
     return f"Not yet saved to {path}." if bench.is_unsaved else f"Saved to {path}."
 
 
@@ -68,16 +78,19 @@ def status_of(bench: Workbench) -> Status:
     examples = counted(len(progress.examples), "example")
     answers = counted(dialogue.answer_count, "answer")
     texts["count"] = counted(len(dialogue.found), "find")
-    texts["basis"] = f"from {examples} and {answers}; {progress.length:,} samples each"
+    texts["basis"] = f"from {examples} and {answers}. An event is {progress.length:,} samples long."
     texts["verdict"], texts["reason"] = _about_settling(dialogue)
     texts["saving"] = _about_saving(bench)
-    question = dialogue.question
+    question = bench.question
+    texts["prompt"] = "Is this one of your events?"
+    if bench.clicked is not None:
+        texts["prompt"] = "Is the window that you clicked an event?"
     if question is not None:
         texts |= _about_question(bench.trace, dialogue, question)
     return Status(
         texts=texts,
         stage="done" if question is None else "asking",
         question=question,
-        is_settled=texts["verdict"] in ("Done", "Clear", "Settled"),
+        is_settled=texts["verdict"] in ("Done", "Looks good", "Settled"),
         is_unsaved=bench.is_unsaved and bench.outputs.pattern_path is not None,
     )

@@ -39,7 +39,7 @@ class PageView:
 
         requests = models.ColumnDataSource()
         self._responses = models.ColumnDataSource()
-        channels = {"requests": requests, "responses": self._responses}
+        channels = {"requests": requests, "responses": self._responses, "view": self._charts.view}
         document.js_on_event(
             events.DocumentReady, models.CustomJS(args=channels, code=_asset("page.js"))
         )
@@ -50,6 +50,7 @@ class PageView:
         requests.on_change("tags", lambda attr, old, new: self._on_request(json.loads(new[0])))
 
         self._charts.recording.on_event(events.SelectionGeometry, self._on_drag)
+        self._charts.recording.on_event(events.Tap, self._on_click)
         for end in ("start", "end"):
             self._charts.view.on_change(end, lambda attr, old, new: self._on_move())
         self._charts.recording.tags = [requests, self._responses]
@@ -73,23 +74,24 @@ class PageView:
             return
         found = dialogue.found
         examples = dialogue.first_inquiry.maker.survey.examples
-        self._charts.draw_marks(found.starts, examples, dialogue.question, len(found.pattern))
-        if dialogue.question is not None:
-            self._charts.draw_question(dialogue.question, found.pattern)
+        question = self._bench.question
+        self._charts.draw_marks(found.starts, examples, question, len(found.pattern))
+        if question is not None:
+            self._charts.draw_question(question, found.pattern)
 
     def _carry_out(self, action: Callable[[], _Extras | None]) -> None:
-        before = self._bench.progress
+        before = self._bench.progress, self._bench.question
         try:
             extras = action() or {}
         except OSError as error:
             extras = {"problem": f"{error.filename} could not be written: {error.strerror}"}
         except ValueError as error:
             extras = {"problem": str(error)}
-        if self._bench.progress != before:
+        if (self._bench.progress, self._bench.question) != before:
             self._draw()
         self._respond(extras)
 
-    def _after_saying_so(self, action: Callable[[], None]) -> None:
+    def _after_saying_so(self, action: Callable[[], _Extras | None]) -> None:
         """A search can take seconds. The page hears of it only once this callback has returned."""
         self._respond({"is_busy": True})
         self._document.add_timeout_callback(lambda: self._carry_out(action), _REDRAW_MS)
@@ -98,7 +100,18 @@ class PageView:
         if event.final and event.geometry:
             first, last = sorted([event.geometry["x0"], event.geometry["x1"]])
             span = math.ceil(first), math.floor(last) + 1
-            self._after_saying_so(lambda: self._bench.add_example(*span))
+            self._after_saying_so(lambda: self._add_example(*span))
+
+    def _add_example(self, first: int, stop: int) -> _Extras:
+        bench = self._bench
+        before = len(bench.found()) if bench.dialogue else 0
+        bench.add_example(first, stop)
+        change = f"The finds went from {before:,} to {len(bench.found()):,}."
+        return {"notice": f"Example added. {change} U undoes it."}
+
+    def _on_click(self, event: events.Tap) -> None:
+        if event.x is not None:
+            self._carry_out(lambda: self._bench.click(round(event.x)))
 
     def _on_move(self) -> None:
         def redraw() -> None:
@@ -129,6 +142,6 @@ class PageView:
             self._carry_out(lambda: {"download": [request["id"], "finds.csv", bench.finds_text()]})
         elif action == "show-all":
             self._charts.look_at(0, len(bench.trace))
-        elif action == "show-candidate" and question is not None and bench.progress.length:
+        elif action == "show-question" and question is not None and bench.progress.length:
             around = _WINDOWS_AROUND * bench.progress.length
             self._charts.look_at(question - around, question + bench.progress.length + around)

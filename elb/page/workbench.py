@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from elb.atomic import write_text
 from elb.learning.dialogue import Dialogue
 from elb.learning.finding import Inquiry, recipe_for
@@ -38,9 +40,11 @@ class Workbench:
         self._given_length = None if progress.examples else progress.length
         self.progress = Progress()
         self.dialogue: Dialogue | None = None
+        self.clicked: int | None = None  # the start of a window that the user wants to judge
         self._go_to(progress)
 
     def _go_to(self, progress: Progress) -> None:
+        self.clicked = None
         if not progress.examples or progress.length is None:
             self.progress = Progress(self._given_length)
             self.dialogue = None
@@ -71,27 +75,55 @@ class Workbench:
         start = min(max((first + stop - length) // 2, 0), len(self.trace) - length)
         if any(abs(start - other) < default_spacing(length) for other in self.progress.examples):
             raise ValueError("that event is already an example")
+        if np.isnan(self.trace.values[start : start + length]).any():
+            raise ValueError("samples are missing there; drag across an event that is whole")
         self._go_to(self.progress._replace(length=length).after(Deed(start, EXAMPLE)))
 
-    def reply(self, start: int, verdict: str) -> None:
+    @property
+    def question(self) -> int | None:
+        """The start of the window that the page shows for an answer."""
+        if self.clicked is None and self.dialogue:
+            return self.dialogue.question
+        return self.clicked
+
+    def click(self, sample: int) -> None:
+        """Put the candidate that lies at a sample up for an answer."""
+        if self.dialogue is None or self.progress.length is None:
+            raise ValueError("to mark an event, hold the button down and drag across it")
+        maker, length = self.dialogue.maker, self.progress.length
+        row = maker.row_near(sample - length // 2)
+        if row is None:
+            raise ValueError("nothing there is like your examples; to add one, drag across it")
+        start = int(maker.survey.candidates.starts[row])
+        if any(abs(start - other) < default_spacing(length) for other in self.progress.examples):
+            raise ValueError("that is one of your examples")
+        self.clicked = None if start == self.dialogue.question else start
+
+    def reply(self, start: int | None, verdict: str) -> None:
         """A reply to an earlier question, as from a double click, is dropped."""
-        if self.dialogue and start == self.dialogue.question:
+        if start is None or start != self.question:
+            return
+        if self.clicked is None:
             self._go_to(self.progress.after(Deed(start, verdict)))
+        elif verdict == "skip":
+            self.clicked = None
+        else:
+            self._go_to(self.progress.after(Deed(start, f"marked {verdict}")))
 
     def undo(self) -> None:
         self._go_to(self.progress._replace(deeds=self.progress.deeds[:-1]))
 
-    def _found(self) -> Matches:
+    def found(self) -> Matches:
         if self.dialogue is None:
             raise ValueError("mark an example first")
         return self.dialogue.found
 
     def pattern_text(self) -> str:
-        pattern = with_step(self._found().pattern, self.outputs.step)
+        pattern = with_step(self.found().pattern, self.outputs.step)
         return as_text(pattern, progress_lines(self.progress, self.trace.values))
 
     def finds_text(self) -> str:
-        return self.outputs.as_csv(self._found())
+        return self.outputs.as_csv(self.found())
 
     def save(self, path: str) -> None:
         write_text(path, self.pattern_text())

@@ -45,8 +45,11 @@ def _labels(kind: str, ticks: list[float], name: str) -> tuple[list[str], str]:
         formatter.formats[:3] = ["%H:%M"] * 3
         formatter.zero_formats[:-1] = ["%H:%M"] * 5
         formatter.offset_formats = [""] * 6
+    # The formatter gives what the labels leave out, but only for the last tick.
+    formatter.format_ticks(ticks[::-1])
+    of_first = formatter.get_offset()
     labels = formatter.format_ticks(ticks)
-    shared = formatter.get_offset()
+    shared = of_first if of_first == formatter.get_offset() else f"from {of_first}"
     return labels, f"{name} ({shared})" if shared else name
 
 

@@ -3,6 +3,7 @@
 import importlib.util
 import io
 import logging
+import os
 import shlex
 import threading
 import webbrowser
@@ -93,6 +94,8 @@ def _workbench(arguments: Namespace) -> Workbench:
     progress = _first_progress(saved, length, examples, path)
     if saved:
         log.info("going on from what is saved in %s", path)
+    elif path and os.path.isfile(path) and os.path.getsize(path):
+        log.warning("%s holds no review to go on from; saving will replace its pattern", path)
     outputs = Outputs(path, step, _match_command(arguments, options), partial(_as_csv, trace))
     return Workbench(trace, outputs, progress, saved)
 

@@ -14,7 +14,8 @@ from elb.pattern import Pattern
 class ChunkSearch:
     """`is_reused` says whether more chunks will come, so that a faster call pays."""
 
-    def __init__(self, pattern: Pattern, is_reused: bool) -> None:
+    def __init__(self, pattern: Pattern, is_reused: bool, spacing: int | None) -> None:
+        self._spacing = spacing
         self._pattern = pattern
         self._plan = None
         if is_reused and not pattern.normalize:
@@ -25,7 +26,7 @@ class ChunkSearch:
 
     @cached_property
     def _search(self) -> Search:
-        return Search(self._pattern, "auto", 1)
+        return Search(self._pattern, "auto", 1, self._spacing)
 
     def run(self, seam: Series, seam_first: int, chunk: Series, chunk_first: int) -> SearchResult:
         """The *seam* has the windows that begin before the chunk. Each stretch has its position."""

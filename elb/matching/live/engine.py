@@ -196,7 +196,7 @@ class LiveEngine:
                 first = max(len(held) - overhang, 0)
                 own_seam = seam[first : len(held) + overhang]
                 stretches = [(seen - len(held) + first, own_seam), (seen, column)]
-                found = self._set.search_for(pattern).run(
+                found = self._set.search_for(pattern, self.rule.peak_spacing(pair)).run(
                     own_seam, seen - len(held) + first, column, seen
                 )
                 self.verified += found.verified

@@ -71,7 +71,7 @@ class PatternSet:
         self.packed = _packed(self._patterns)
         self.scanning_seconds = scanning_seconds
         self.keeps_searches = len(self._patterns) <= _MOST_SEARCHES_KEPT
-        self._searches: dict[int, ChunkSearch] = {}
+        self._searches: dict[tuple[int, int | None], ChunkSearch] = {}
 
         norms = {type(norm): norm for norm in (screening_norm(each.p) for each in self._patterns)}
         any_raw = any(not pattern.normalize for pattern in self._patterns)
@@ -84,8 +84,10 @@ class PatternSet:
     def number_of(self, pattern: Pattern) -> int:
         return self._numbers[id(pattern)]
 
-    def search_for(self, pattern: Pattern) -> ChunkSearch:
-        search = self._searches.get(id(pattern)) or ChunkSearch(pattern, self.keeps_searches)
+    def search_for(self, pattern: Pattern, spacing: int | None) -> ChunkSearch:
+        """`spacing` is that of peaks, and None under any other rule."""
+        key = id(pattern), spacing
+        search = self._searches.get(key) or ChunkSearch(pattern, self.keeps_searches, spacing)
         if self.keeps_searches:
-            self._searches[id(pattern)] = search
+            self._searches[key] = search
         return search

@@ -1,0 +1,219 @@
+"""For each window, an interval that holds the square of its score under L2.
+
+A squared distance follows from three sums over the window: of its samples, of their squares, and
+of their products with the pattern. Prefix sums give the first two, and an FFT the third. The
+series is cut into overlapping *rows*, each of which is one transform.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from elb.arrays import Flags, Floats, Integers, Series, divide_up
+from elb.kernels.jit import inline, kernel
+from elb.kernels.references import by_reference
+from elb.kernels.simd import (
+    LANES,
+    item,
+    keep_first,
+    lane_sum,
+    larger,
+    load,
+    load_first,
+    running_sum,
+    smaller,
+    splat,
+    splat_last,
+    square_root,
+    store,
+)
+from elb.kernels.target import TINY, Target
+from elb.methods.auto.sliding import LARGEST, SMALLEST
+
+_SHORTEST_ROW = 2**10
+_SAMPLES_AT_ONCE = 2**14  # in the rows that are transformed together, so that they stay cached
+_MOST_PRODUCTS = 2**23
+
+
+@by_reference
+class _RowPlan(NamedTuple):
+    length: int  # of the pattern
+    row_size: int
+    row_windows: int
+    is_normalized: bool
+    unit: float  # under zscore, the root of the pattern's sum of squares, or else 0
+    level: float  # which is taken off raw samples and off the pattern
+    rounding: float  # a squared distance is right within this share of the sums behind it
+    edges: Integers
+    parts: Floats  # three a part: its sum, its sum of squares, and 1 / threshold ** 2
+    energy: float  # the whole pattern's sum of squares
+    rows: Floats
+    has_gap: Flags  # for each row
+    products: Floats  # for each part, as many as `rows`
+    sums: Floats  # scratch: prefix sums of one row
+    squares: Floats
+
+
+def _row_size(n: int) -> int:
+    return max(_SHORTEST_ROW, 1 << (5 * n).bit_length())
+
+
+def can_estimate(target: Target) -> bool:
+    """Sizes and thresholds must be far from where their squares would overflow or underflow."""
+    finite = target.thresholds[np.isfinite(target.thresholds)]
+    sizes = np.append(finite, target.spread or 1)
+    is_in_range = target.magnitude < LARGEST and ((sizes > SMALLEST) & (sizes < LARGEST)).all()
+    return (
+        bool(is_in_range)
+        and len(target.thresholds) * _row_size(len(target.values)) <= _MOST_PRODUCTS
+    )
+
+
+class ScoreIntervals:
+    def __init__(self, target: Target, is_normalized: bool, most_windows: int) -> None:
+        n = len(target.values)
+        size = _row_size(n)
+        count = max(_SAMPLES_AT_ONCE // size, 2)
+        level = 0.0 if is_normalized else float(target.values[0])
+        values = target.values - level
+        padded = np.zeros((len(target.thresholds), size))
+        for row, first, stop in zip(padded, target.edges, target.edges[1:], strict=False):
+            row[first:stop] = values[first:stop]
+        parts = [padded.sum(axis=1), (padded**2).sum(axis=1), target.thresholds**-2.0]
+        self._part_spectra = np.fft.rfft(padded).conj()
+        self._rows = np.empty((count, size))
+        self._spectra = np.empty((2, count, size // 2 + 1), dtype=complex)
+        self._products = np.empty((len(padded), count, size))
+        self._plan = _RowPlan(
+            length=n,
+            row_size=size,
+            row_windows=(size - n + 1) & -LANES,
+            is_normalized=is_normalized,
+            unit=target.spread * math.sqrt(n),
+            level=level,
+            rounding=2.0**-49 * (32 * size * math.sqrt(size / n) + 8 * n**2),
+            edges=target.edges,
+            parts=np.column_stack(parts).ravel(),
+            energy=float(values @ values),
+            rows=self._rows.ravel(),
+            has_gap=np.empty(count, dtype=bool),
+            products=self._products.ravel(),
+            sums=np.zeros(size + 1),
+            squares=np.zeros(size + 1),
+        )
+        self._lows, self._highs = np.empty((2, most_windows + size))
+
+    @np.errstate(all="ignore")  # a row that overflows gets intervals from 0 to infinity
+    def of(self, series: Series) -> tuple[Floats, Floats]:
+        """Return the lower and the upper ends. Both are infinite for a window with a gap."""
+        plan = self._plan
+        windows = len(series) - plan.length + 1
+        for first in range(0, windows, len(self._rows) * plan.row_windows):
+            count = min(len(self._rows), divide_up(windows - first, plan.row_windows))
+            _fill_rows(series, plan, first, count)
+            spectra, multiplied = self._spectra[:, :count]
+            np.fft.rfft(self._rows[:count], out=spectra)
+            for part_spectrum, products in zip(self._part_spectra, self._products, strict=True):
+                np.multiply(spectra, part_spectrum, out=multiplied)
+                np.fft.irfft(multiplied, out=products[:count])
+            _write_intervals(series, plan, first, count, self._lows, self._highs)
+        return self._lows[:windows], self._highs[:windows]
+
+
+@inline
+def _fill_around_gaps(series: Series, plan: _RowPlan, start: int, row: int) -> None:
+    """A gap would spoil the whole transform, so it counts as 0."""
+    level = plan.level
+    needs_level = plan.is_normalized
+    for i in range(min(plan.row_size, len(series) - start)):
+        sample = float(item(series, start + i))
+        is_known = abs(sample) < math.inf
+        if is_known and needs_level:
+            level = sample
+            needs_level = False
+        plan.rows[row * plan.row_size + i] = sample - level if is_known else 0.0
+
+
+@kernel
+def _fill_rows(series: Series, plan: _RowPlan, first: int, count: int) -> None:
+    for row in range(count):
+        start = first + row * plan.row_windows
+        level = splat(float(item(series, start)) if plan.is_normalized else plan.level)
+        total = splat(0.0)
+        for i in range(0, plan.row_size, LANES):
+            left = len(series) - start - i
+            samples = keep_first(load_first(series, start + i, left) - level, left)
+            store(plan.rows, row * plan.row_size + i, samples)
+            total = total + samples
+        plan.has_gap[row] = not abs(lane_sum(total)) < math.inf
+        if plan.has_gap[row]:
+            _fill_around_gaps(series, plan, start, row)
+
+
+@inline
+def _add_up(plan: _RowPlan, row: int) -> float:
+    """Write a row's prefix sums. Return the sum of squares that their rounding depends on."""
+    sums = squares = splat(0.0)
+    for i in range(0, plan.row_size, LANES):
+        samples = load(plan.rows, row * plan.row_size + i)
+        sums = splat_last(sums) + running_sum(samples)
+        squares = splat_last(squares) + running_sum(samples * samples)
+        store(plan.sums, i + 1, sums)
+        store(plan.squares, i + 1, squares)
+    loudness = item(plan.squares, plan.row_size)
+    return loudness + SMALLEST**2 if loudness < LARGEST**2 else math.inf
+
+
+@inline
+def _write_row(plan: _RowPlan, row: int, start: int, lows: Floats, highs: Floats) -> None:
+    """A NaN anywhere in here gives the interval from 0 to infinity."""
+    loudness = splat(_add_up(plan, row))
+    per_sample = splat(1 / plan.length)
+    for i in range(0, plan.row_windows, LANES):
+        mean, scale = splat(0.0), splat(1.0)
+        if plan.is_normalized:
+            total = load(plan.sums, i + plan.length) - load(plan.sums, i)
+            mean = total * per_sample
+            if plan.unit:
+                scatter = load(plan.squares, i + plan.length) - load(plan.squares, i) - total * mean
+                scale = splat(plan.unit) / square_root(scatter)
+        error = splat(plan.rounding) * (scale * scale * loudness + splat(plan.energy))
+        low = high = splat(0.0)
+        for part in range(len(plan.edges) - 1):
+            left, right = item(plan.edges, part), item(plan.edges, part + 1)
+            sums = load(plan.sums, i + right) - load(plan.sums, i + left)
+            squares = load(plan.squares, i + right) - load(plan.squares, i + left)
+            products = load(plan.products, part * len(plan.rows) + row * plan.row_size + i)
+            own = squares - mean * (sums + sums - mean * splat(float(right - left)))
+            shared = products - mean * splat(item(plan.parts, 3 * part))
+            squared = scale * (scale * own - shared - shared) + splat(
+                item(plan.parts, 3 * part + 1)
+            )
+            weight = splat(item(plan.parts, 3 * part + 2))
+            low = larger((squared - error) * weight, low)
+            high = larger(smaller((squared + error) * weight, splat(math.inf)), high)
+        store(lows, start + i, low - splat(TINY))
+        store(highs, start + i, high + splat(TINY))
+
+
+@inline
+def _rule_out_gaps(series: Series, plan: _RowPlan, start: int, lows: Floats, highs: Floats) -> None:
+    stop = start + plan.row_windows
+    done = start
+    for sample in range(start, min(stop + plan.length - 1, len(series))):
+        if not abs(item(series, sample)) < math.inf:
+            for window in range(max(done, sample - plan.length + 1), min(sample + 1, stop)):
+                lows[window] = highs[window] = math.inf
+            done = sample + 1
+
+
+@kernel
+def _write_intervals(
+    series: Series, plan: _RowPlan, first: int, count: int, lows: Floats, highs: Floats
+) -> None:
+    for row in range(count):
+        start = first + row * plan.row_windows
+        _write_row(plan, row, start, lows, highs)
+        if plan.has_gap[row]:
+            _rule_out_gaps(series, plan, start, lows, highs)
