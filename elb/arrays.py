@@ -168,6 +168,12 @@ def stretch(array: Numbers, first: int, length: int, offset: int = 0) -> Series:
     return values
 
 
+def aligned_zeros(size: int, entry: int = 0) -> Floats:
+    """Return an array in which a given entry begins a cache line. Vectors are faster there."""
+    room = np.zeros(size + 8)
+    return room[-(room.ctypes.data // 8 + entry) % 8 :][:size]
+
+
 def evenly_spread(size: int, most: int) -> list[int]:
     """Return up to `most` positions, from the first to the last."""
     return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()

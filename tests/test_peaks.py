@@ -78,7 +78,8 @@ def test_the_leaders_give_the_peaks_of_all_windows_however_wide_the_intervals(se
     lows, highs = (scores**2 + sign * rng.exponential(0.01 * (seed % 4), 900) for sign in (-1, 1))
     proposed = []
     for first, stop in ((0, 401), (401, 410), (410, 900)):
-        runs, _ = propose_leaders(lows[first:stop], highs[first:stop], spacing, 1.0)
+        ends = np.pad(lows[first:], (0, 8)), np.pad(highs[first:], (0, 8))
+        runs, _ = propose_leaders(*ends, stop - first, spacing, 1.0)
         proposed += [first + start for run in runs for start in range(*run)]
 
     def peaks_of(starts):

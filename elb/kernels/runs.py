@@ -43,6 +43,17 @@ def first_disorder(runs: Runs, first: int, windows: int) -> int:
     return -1
 
 
+@kernel
+def shift_runs(runs: Runs, offset: int) -> int:
+    """Move the runs in place, and return how many windows they hold."""
+    windows = 0
+    for run in range(len(runs)):
+        windows += runs[run, 1] - runs[run, 0]
+        runs[run, 0] += offset
+        runs[run, 1] += offset
+    return windows
+
+
 @inline
 def add_run(runs: Runs, count: int, first: int, stop: int) -> int:
     """Append windows [first, stop), joined to the last run if they touch. Return the new count."""

@@ -19,8 +19,8 @@ from elb.pattern import Pattern, with_thresholds
 from elb.times.durations import Extent
 from elb.times.indexes import in_samples, index_of
 
-_FIRST_STEP, _LONGEST_STEP = 2**8, 2**17  # windows
-_WORTH_PLANNING_AGAIN = 0.97
+_FIRST_STEP, _LONGEST_STEP = 2**11, 2**18  # windows
+_WORTH_PLANNING_AGAIN = 0.8
 
 
 class BestPeaks:
@@ -72,21 +72,21 @@ class BestPeaks:
             offset += len(piece) - n + 1
             found = Matches(starts, distances, 0.0, self._scoring)
             self._take(found, first + offset, [(first, stretch)])
-            self._step = min(2 * self._step, _LONGEST_STEP)
+            self._step = min(4 * self._step, _LONGEST_STEP)
 
     def _take(self, found: Matches, horizon: int, series: Stretches = ()) -> None:
         peaks = self._rule.thin(0, found.starts, found.distances, horizon, series)
         if len(peaks.starts) == 0:
             return
-        kept = followed_by(
-            self._kept, replace(found, starts=peaks.starts, distances=peaks.distances)
-        )
+        kept = followed_by(self._kept, Matches(peaks.starts, peaks.distances, 0.0, self._scoring))
         scores = np.append(self._kept_scores, peaks.scores)
-        rows = np.sort(scores.argsort(kind="stable")[: self._k])
-        self._kept = select(kept, rows)
-        self._kept_scores = scores[rows]
-        if len(rows) == self._k:
-            self._bound = float(self._kept_scores.max())
+        if len(scores) >= self._k:
+            self._bound = float(np.partition(scores, self._k - 1)[self._k - 1])
+            is_kept = scores < self._bound
+            ties = np.flatnonzero(scores == self._bound)
+            is_kept[ties[: self._k - np.count_nonzero(is_kept)]] = True
+            kept, scores = select(kept, is_kept), scores[is_kept]
+        self._kept, self._kept_scores = kept, scores
 
     @property
     def starts_in_question(self) -> Integers:

@@ -66,7 +66,7 @@ class Search:
         plan = method.plan_normalized if pattern.normalize else method.plan
         assert plan is not None, "the caller checks that the method can normalise"
         self.candidates = plan(self._target, block_size)
-        if spacing and method is METHODS["auto"]:
+        if spacing:
             peaks = PeakFilter(self._target, pattern.normalize is not None, spacing)
             self.candidates = peaks.around(self.candidates)
         self._verify = verify_normalized if pattern.normalize else verify

@@ -30,7 +30,7 @@ def _chart(name: str) -> figure:
         outline_line_color=None,
         min_border_left=52,
         min_border_right=36,
-        stylesheets=[":host, * { outline: none !important; }"],
+        css_variables={"--outline-width": "0"},
     )
     chart.grid.visible = False
     chart.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
@@ -95,12 +95,12 @@ class _Bands:
 
 
 class _TraceChart:
-    def __init__(self, name: str, line_width: float) -> None:
+    def __init__(self, name: str, line_width: float, colour: str = _INK) -> None:
         self.chart = _chart(name)
         self.finds = _Bands(self.chart, palette.ORANGE, 0.22, 0.55)
         self.examples = _Bands(self.chart, palette.GREEN, 0.25, 1)
         self.question = _Bands(self.chart, palette.BLUE, 0.16, 1)
-        self.curve = _Curve(self.chart, _INK, line_width)
+        self.curve = _Curve(self.chart, colour, line_width)
 
 
 class Charts:
@@ -109,7 +109,7 @@ class Charts:
         self._starts: Integers = np.empty(0, np.int64)
         self._length = 0
         self._main = _TraceChart("recording", 1)
-        self._overview = _TraceChart("overview", 0.6)
+        self._overview = _TraceChart("overview", 0.6, "#97a3af")
         self._surroundings = _TraceChart("surroundings", 1.4)
         self._overlay = _chart("overlay")
         self._pattern = _Curve(self._overlay, palette.GREEN, 2.5)

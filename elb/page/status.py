@@ -78,7 +78,7 @@ def status_of(bench: Workbench) -> Status:
     examples = counted(len(progress.examples), "example")
     answers = counted(dialogue.answer_count, "answer")
     texts["count"] = counted(len(dialogue.found), "find")
-    texts["basis"] = f"from {examples} and {answers}. An event is {progress.length:,} samples long."
+    texts["basis"] = f"of {progress.length:,} samples, from {examples} and {answers}"
     texts["verdict"], texts["reason"] = _about_settling(dialogue)
     texts["saving"] = _about_saving(bench)
     question = bench.question

@@ -16,16 +16,17 @@ normalized.py for patterns that normalise. Both use the bounds in bounds.py. doc
 stages' sizes, and docs/exactness.md says why each is safe.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
+from functools import cached_property
 
-from elb.arrays import Series
+from elb.arrays import Integers, Series
 from elb.kernels.runs import Filter, Runs, batched, run_buffer
 from elb.kernels.target import Target
 from elb.methods import ss
 from elb.methods.auto import normalized
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.planning import build_cascade
+from elb.methods.auto.plans import WORK
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000
@@ -36,34 +37,46 @@ def output_buffer() -> Runs:
     return run_buffer(_SPARE_RUNS)
 
 
-def _when_worthwhile(target: Target, make: Callable[[], Filter | None], least: int) -> Filter:
-    """Return a filter that makes the cascade only once a series is long enough to repay that."""
-    n = len(target.values)
-    no_filter = ss.plan(target, 1)
-    made_once = cache(make)
+class CascadeFilter:
+    """It plans the cascade only once a series is long enough to repay that."""
 
-    def candidates(series: Series) -> Iterator[Runs]:
-        windows = len(series) - n + 1
-        cascade = made_once() if windows * (n + 64) >= least else None
-        return (cascade or no_filter)(series)
+    def __init__(self, target: Target, is_normalized: bool) -> None:
+        self._target = target
+        self._is_normalized = is_normalized
+        self._stages: Integers | None = None
 
-    return candidates
+    @cached_property
+    def _planned(self) -> Filter:
+        target, n = self._target, len(self._target.values)
+        if not self._is_normalized:
+            cascade = build_cascade(target)
+            self._stages = cascade.stages
+            return batched(scan, cascade, n, output_buffer())
+        planned = normalized.make_plan(target)
+        if planned is None:
+            return ss.plan(target, 1)
+        self._stages = planned.cascade.stages
+        return batched(normalized.scan_normalized, planned, n, output_buffer())
+
+    @property
+    def work(self) -> int:
+        """The terms spent on single windows so far. Each takes about a nanosecond."""
+        stages = self._stages
+        return 0 if stages is None else stages.item(-1, WORK) + stages.item(-2, WORK)
+
+    def __call__(self, series: Series) -> Iterator[Runs]:
+        n = len(self._target.values)
+        # To normalise a window, the verifier must read all of it.
+        least = _WORTH_PLANNING // 4 if self._is_normalized else _WORTH_PLANNING
+        if (len(series) - n + 1) * (n + 64) < least:
+            return ss.plan(self._target, 1)(series)
+        return self._planned(series)
 
 
 def plan(target: Target, block_size: int) -> Filter:
     """Return the cascade. It chooses its own block sizes."""
-
-    def make() -> Filter:
-        return batched(scan, build_cascade(target), len(target.values), output_buffer())
-
-    return _when_worthwhile(target, make, _WORTH_PLANNING)
+    return CascadeFilter(target, is_normalized=False)
 
 
 def plan_normalized(target: Target, block_size: int) -> Filter:
-    def make() -> Filter | None:
-        planned = normalized.make_plan(target)
-        if planned is None:
-            return None
-        return batched(normalized.scan_normalized, planned, len(target.values), output_buffer())
-
-    return _when_worthwhile(target, make, _WORTH_PLANNING // 4)  # verifying reads whole windows
+    return CascadeFilter(target, is_normalized=True)

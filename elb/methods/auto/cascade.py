@@ -28,7 +28,7 @@ from elb.methods.auto.bounds import (
     surviving_windows,
 )
 from elb.methods.auto.groups import LaneSpan, first_block, pass_on, pass_on_groups
-from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WIDTH, Cascade
+from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WIDTH, WORK, Cascade
 
 _MOST_CREDIT = 2**12
 _WORTH = 3  # a coarse level pays while it prunes one in this many groups
@@ -97,6 +97,7 @@ def by_samples(
     saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + reading + used // 8)
     wasted = 2 * _VERIFIER_OVERHEAD if alive == entered else 0
     _earn(cascade, stage, saved - used - wasted)
+    cascade.stages[stage, WORK] += used + LANES
     return alive
 
 
@@ -109,6 +110,7 @@ def by_windows(cascade: Cascade, group: int, entered: int, move: LaneMoves | Non
     alive, used = surviving_windows(cascade, stage, group, entered, move)
     saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + used)
     _earn(cascade, stage, saved - used - LANES)
+    cascade.stages[stage, WORK] += used + LANES
     return alive
 
 

@@ -54,7 +54,7 @@ def build_cascade(target: Target, normalized: bool = False) -> Cascade:
     if normalized:  # a window must be read whole to be normalised, so no level can skip
         levels = levels[-1:]
     rows = [*levels, (1, LANES), (1, 1)]
-    stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT) for row in rows], dtype=np.int64)
+    stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT, 0) for row in rows], dtype=np.int64)
     tests = len(rows) * (parts + 1)
     terms = segments.MOST_TERMS + 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
     most_runs = TILE // max(n, 2 * LANES - 1) + 2  # runs lie at least n windows apart

@@ -12,8 +12,8 @@ from elb.kernels.norms import Norm
 from elb.kernels.references import by_reference
 from elb.methods.auto.sliding import Tile
 
-# The columns of Cascade.stages.
-STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT = range(6)
+# The columns of Cascade.stages. WORK counts the terms that the last two stages have used.
+STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT, WORK = range(7)
 # The entries of Means.state.
 SEGMENTS, MEANS_CREDIT = range(2)
 

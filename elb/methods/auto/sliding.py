@@ -6,10 +6,9 @@ its *hull*. Line 0 of a tile precedes the first group's core. Sums are taken les
 
 from typing import NamedTuple
 
-import numpy as np
 from numba import int64
 
-from elb.arrays import Floats, Series
+from elb.arrays import Floats, Series, aligned_zeros
 from elb.kernels.jit import inline
 from elb.kernels.references import by_reference
 from elb.kernels.simd import (
@@ -45,8 +44,7 @@ class Tile(NamedTuple):
 
 def _prefix(lines: int) -> Floats:
     """Return room for prefix sums, so placed that those from the second on fill cache lines."""
-    room = np.zeros(lines + 3 * LANES)
-    return room[-(room.ctypes.data // room.itemsize + 1) % LANES :]
+    return aligned_zeros(lines + 3 * LANES, entry=1)
 
 
 def make_tile(n: int, slack: float) -> Tile:

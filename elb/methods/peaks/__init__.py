@@ -1,6 +1,6 @@
-"""Under L2, a faster way for `auto` to find peaks where many windows match.
+"""Under L2, a faster way for `auto` to find peaks where many windows match, or nearly do.
 
-There the cascade prunes little, and the verifier measures many matches that a neighbour beats.
+There the cascade prunes slowly, and the verifier measures many matches that a neighbour beats.
 So for such a stretch, two other steps take the cascade's place:
 
 1. score_intervals.py gives every window a narrow interval that holds its score, by an FFT.
@@ -13,39 +13,44 @@ docs/exactness.md has the argument.
 from collections.abc import Generator, Iterator
 from functools import cached_property, partial
 
-import numpy as np
-
 from elb.arrays import Series
-from elb.kernels.runs import Filter, Runs
+from elb.kernels.runs import Filter, Runs, shift_runs
 from elb.kernels.target import Target
+from elb.methods.auto import CascadeFilter
 from elb.methods.peaks.leaders import propose_leaders
 from elb.methods.peaks.score_intervals import ScoreIntervals, can_estimate
 
 _FEWEST_WINDOWS = 2**11  # that repay an FFT
-_FIRST_SLICE, _LONGEST_SLICE = 2**13, 2**22  # windows that the cascade is given at a time
+# Windows that the cascade is given at a time.
+_FIRST_SLICE, _CAUTIOUS_SLICE, _LONGEST_SLICE = 2**13, 2**16, 2**22
 _SPACINGS_A_STRETCH = 512  # all matches near a stretch's ends are verified, so it must be long
 _SHORTEST_STRETCH, _LONGEST_STRETCH = 2**15, 2**20
+_MOST_PATIENCE = 16  # stretches
 
 
 class PeakFilter:
-    """Chooses between a cascade and the FFT as it goes. It remembers its choice between calls."""
+    """Takes whichever of the cascade and the FFT costs less. It remembers that between calls.
+
+    Costs are rough nanoseconds. They are counted rather than timed, so that a run can be repeated.
+    """
 
     def __init__(self, target: Target, is_normalized: bool, spacing: int) -> None:
-        self._is_normalized = is_normalized
         self._target = target
+        self._is_normalized = is_normalized
         self._spacing = spacing
         self._stretch = min(max(_SPACINGS_A_STRETCH * spacing, _SHORTEST_STRETCH), _LONGEST_STRETCH)
-        self._is_dense = False
-        # Rough costs in nanoseconds. A match also keeps the cascade busy with its near misses.
-        for_each_window = 4 + 3 * len(target.thresholds)
-        for_each_match = 30 + len(target.values) * (0.8 if is_normalized else 0.5)
-        self._dense_share = for_each_window / for_each_match
+        n = len(target.values)
+        self._fft_cost = 10 + 5 * len(target.thresholds)  # for each window
+        self._match_cost = 70 + 0.42 * n if is_normalized else 45 + 0.17 * n
+        self._stretches_left = 0  # for the FFT, before the cascade gets another try
+        self._patience = 1  # it doubles each time that the cascade fails such a try
 
     def around(self, cascade: Filter, limit: float = 1.0) -> Filter:
         """Return the filter for peaks whose score is at most `limit`. `cascade` must keep those."""
-        if self._target.norm.p != 2 or not 4 <= self._spacing <= self._stretch // 8:
-            return cascade
-        return partial(self._candidates, cascade, limit)
+        is_suited = self._target.norm.p == 2 and 4 <= self._spacing <= self._stretch // 8
+        if is_suited and isinstance(cascade, CascadeFilter):
+            return partial(self._candidates, cascade, limit)
+        return cascade
 
     @cached_property
     def _intervals(self) -> ScoreIntervals | None:
@@ -53,36 +58,48 @@ class PeakFilter:
             return None
         return ScoreIntervals(self._target, self._is_normalized, self._stretch)
 
-    def _candidates(self, cascade: Filter, limit: float, series: Series) -> Iterator[Runs]:
+    def _candidates(self, cascade: CascadeFilter, limit: float, series: Series) -> Iterator[Runs]:
         n = len(self._target.values)
         windows = len(series) - n + 1
         first = 0
         size = _FIRST_SLICE
         while first < windows:
-            if self._is_dense and self._intervals and windows - first >= _FEWEST_WINDOWS:
-                stretch = series[first : first + self._stretch + n - 1]
-                lows, highs = self._intervals.of(stretch)
-                runs, matches = propose_leaders(lows, highs, self._spacing, limit)
-                self._is_dense = matches > self._dense_share / 2 * len(lows)
-                yield runs + first
-                first += len(lows)
+            if self._stretches_left and windows - first >= _FEWEST_WINDOWS and self._intervals:
+                count = min(self._stretch, windows - first)
+                lows, highs = self._intervals.of(series[first : first + count + n - 1])
+                runs, matches = propose_leaders(lows, highs, count, self._spacing, limit)
+                if matches * self._match_cost < count * self._fft_cost:
+                    self._stretches_left -= 1
+                shift_runs(runs, first)
+                yield runs
+                first += count
                 size = _FIRST_SLICE
+                continue
+            done, cost = yield from self._by_cascade(cascade, series, first, size)
+            first += done
+            if cost > self._fft_cost:
+                self._stretches_left = self._patience
+                self._patience = min(2 * self._patience, _MOST_PATIENCE)
             else:
-                first += yield from self._while_sparse(cascade, series, first, size)
-                size = min(8 * size, _LONGEST_SLICE)
+                self._patience = 1
+                # A long slice saves calls, but the data may turn costly within it.
+                size = min(16 * size, _LONGEST_SLICE if cost < 0.5 else _CAUTIOUS_SLICE)
 
-    def _while_sparse(
-        self, cascade: Filter, series: Series, first: int, size: int
-    ) -> Generator[Runs, None, int]:
-        """Yield the cascade's runs for up to `size` windows. Return how many windows are done."""
+    def _by_cascade(
+        self, cascade: CascadeFilter, series: Series, first: int, size: int
+    ) -> Generator[Runs, None, tuple[int, float]]:
+        """Yield runs for up to `size` windows. Return how many are done, and their mean cost."""
         n = len(self._target.values)
-        left = len(series) - n + 1 - first
+        windows = len(series) - n + 1
+        size = min(size, windows - first)
+        work_before = cascade.work
+        proposed = 0
         for runs in cascade(series[first : first + size + n - 1]):
-            start, stop = int(runs[0, 0]), int(runs[-1, 1])
-            span = max(stop - start, _FIRST_SLICE)
-            is_dense = int(np.sum(runs[:, 1] - runs[:, 0])) > self._dense_share * span
-            if is_dense and left - start >= _FEWEST_WINDOWS and self._intervals:
-                self._is_dense = True
-                return start
-            yield runs + first
-        return min(size, left)
+            count = shift_runs(runs, first)
+            start, stop = runs.item(0, 0), runs.item(-1, 1)
+            cost = count * self._match_cost / max(stop - start, _FIRST_SLICE)
+            if cost > self._fft_cost and windows - start >= _FEWEST_WINDOWS and self._intervals:
+                return start - first, cost  # rather than verify all of these
+            proposed += count
+            yield runs
+        return size, (cascade.work - work_before + proposed * self._match_cost) / size

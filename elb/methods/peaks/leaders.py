@@ -3,14 +3,17 @@
 The windows are cut into *blocks* of `spacing`, so that all in a block are neighbours. A *leader* is
 a window that may be the best of its block. Only a leader can be a peak, and whether it is one
 depends only on the best window in its neighbourhood.
+
+`marks` has one bit for each window, eight to a byte. Loads may reach a vector beyond the windows.
 """
 
 import numpy as np
 from numba import int64
+from numpy.typing import NDArray
 
-from elb.arrays import Flags, Floats
-from elb.kernels.jit import helper, inline, kernel
-from elb.kernels.runs import Runs, add_run
+from elb.arrays import Floats, divide_up
+from elb.kernels.jit import inline, kernel
+from elb.kernels.runs import Runs, add_lanes
 from elb.kernels.simd import (
     LANES,
     count_lanes,
@@ -18,51 +21,52 @@ from elb.kernels.simd import (
     item,
     lane_least,
     load,
-    load_first,
     lowest_lane,
+    rolled,
     smaller,
     splat,
 )
 
+_Marks = NDArray[np.uint8]
 
-@helper
-def _least(highs: Floats, first: int, stop: int, limit: float) -> float:
+
+@inline
+def _least(highs: Floats, first: int, stop: int, ceiling: float) -> float:
     """Return what the best match of windows [first, stop) cannot exceed."""
     if stop - first < LANES:
         for window in range(first, stop):
-            limit = min(limit, item(highs, window))
-        return limit
-    least = smaller(load(highs, stop - LANES), splat(limit))
-    for window in range(first, stop - LANES, LANES):
-        least = smaller(load(highs, window), least)
+            ceiling = min(ceiling, item(highs, window))
+        return ceiling
+    least = smaller(load(highs, stop - LANES), splat(ceiling))
+    while first + LANES < stop:
+        least = smaller(load(highs, first), least)
+        first = rolled(first + LANES)
     return lane_least(least)
 
 
 @inline
-def _lanes_within(lows: Floats, window: int, stop: int, ceiling: float) -> int:
-    return (load_first(lows, window, stop - window) <= splat(ceiling)) & first_lanes(stop - window)
-
-
-@helper
-def _mark(lows: Floats, first: int, stop: int, ceiling: float, marks: Flags) -> tuple[int, int]:
+def _mark(lows: Floats, first: int, stop: int, ceiling: float, marks: _Marks) -> tuple[int, int]:
     """Mark the windows that may be within `ceiling`. Return the first and the last, or -1 twice."""
     earliest = latest = int64(-1)
-    for window in range(first, stop, LANES):
-        lanes = _lanes_within(lows, window, stop, ceiling)
-        while lanes:
-            latest = window + lowest_lane(lanes)
-            lanes &= lanes - 1
-            marks[latest] = True
-            if earliest < 0:
-                earliest = latest
+    base = first & -LANES
+    while base < stop:
+        lanes = load(lows, base) <= splat(ceiling)
+        if lanes:
+            lanes &= first_lanes(stop - base) & ~first_lanes(max(first - base, 0))
+            marks[base // LANES] |= lanes
+            while lanes:
+                latest = base + lowest_lane(lanes)
+                earliest = latest if earliest < 0 else earliest
+                lanes &= lanes - 1
+        base = rolled(base + LANES)
     return earliest, latest
 
 
 @kernel
-def _propose(
-    lows: Floats, highs: Floats, spacing: int, ceiling: float, marks: Flags, runs: Runs
+def _mark_all(
+    lows: Floats, highs: Floats, windows: int, spacing: int, ceiling: float, marks: _Marks
 ) -> tuple[int, int]:
-    windows = len(lows)
+    """Return how many windows may match, and how many of them are marked."""
     # Windows beyond the ends are not known here, so every match that may beat one is kept.
     _mark(lows, int64(0), min(spacing, windows), ceiling, marks)
     _mark(lows, max(windows - spacing, 0), windows, ceiling, marks)
@@ -71,25 +75,31 @@ def _propose(
         earliest, latest = _mark(lows, first, stop, _least(highs, first, stop, ceiling), marks)
         if earliest >= 0:
             # These windows are neighbours of every leader of the block.
-            best = _least(
-                highs, max(latest - spacing + 1, 0), min(earliest + spacing, windows), ceiling
-            )
+            shared = max(latest - spacing + 1, 0), min(earliest + spacing, windows)
+            best = _least(highs, shared[0], shared[1], ceiling)
             _mark(lows, max(earliest - spacing + 1, 0), min(latest + spacing, windows), best, marks)
 
-    count = matches = int64(0)
-    for first in range(0, windows, LANES):
-        lanes = _lanes_within(lows, first, windows, ceiling)
-        matches += count_lanes(lanes)
-        if lanes:
-            for window in range(first, min(first + LANES, windows)):
-                if marks[window]:
-                    count = add_run(runs, count, window, window + 1)
-    return count, matches
+    matches = marked = int64(0)
+    for group in range(len(marks)):
+        matches += count_lanes(load(lows, group * LANES) <= splat(ceiling))
+        marked += count_lanes(int64(item(marks, group)))
+    return matches, marked
 
 
-def propose_leaders(lows: Floats, highs: Floats, spacing: int, limit: float) -> tuple[Runs, int]:
+@kernel
+def _as_runs(marks: _Marks, runs: Runs) -> int:
+    count = int64(0)
+    for group in range(len(marks)):
+        base = group * LANES
+        count = add_lanes(runs, count, int64(marks[group]), base, int64(1), base, base + LANES)
+    return count
+
+
+def propose_leaders(
+    lows: Floats, highs: Floats, windows: int, spacing: int, limit: float
+) -> tuple[Runs, int]:
     """Return the runs to verify, and about how many windows have a score within `limit`."""
-    ceiling = limit * limit * (1 + 1e-9)
-    runs = np.empty((len(lows) // 2 + 1, 2), dtype=np.int64)
-    count, matches = _propose(lows, highs, spacing, ceiling, np.zeros(len(lows), dtype=bool), runs)
-    return runs[:count], matches
+    marks = np.zeros(divide_up(windows, LANES), dtype=np.uint8)
+    matches, marked = _mark_all(lows, highs, windows, spacing, limit * limit * (1 + 1e-9), marks)
+    runs = np.empty((marked, 2), dtype=np.int64)
+    return runs[: _as_runs(marks, runs)], matches

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Integers, Series, divide_up
+from elb.arrays import Flags, Floats, Integers, Series, aligned_zeros, divide_up
 from elb.kernels.jit import inline, kernel
 from elb.kernels.references import by_reference
 from elb.kernels.simd import (
@@ -21,6 +21,7 @@ from elb.kernels.simd import (
     larger,
     load,
     load_first,
+    multiply_add,
     running_sum,
     smaller,
     splat,
@@ -32,7 +33,7 @@ from elb.kernels.target import TINY, Target
 from elb.methods.auto.sliding import LARGEST, SMALLEST
 
 _SHORTEST_ROW = 2**10
-_SAMPLES_AT_ONCE = 2**14  # in the rows that are transformed together, so that they stay cached
+_SAMPLES_AT_ONCE = 2**15  # in the rows that are transformed together, so that they stay cached
 _MOST_PRODUCTS = 2**23
 
 
@@ -56,7 +57,7 @@ class _RowPlan(NamedTuple):
 
 
 def _row_size(n: int) -> int:
-    return max(_SHORTEST_ROW, 1 << (5 * n).bit_length())
+    return max(_SHORTEST_ROW, 1 << (4 * n).bit_length())
 
 
 def can_estimate(target: Target) -> bool:
@@ -81,10 +82,10 @@ class ScoreIntervals:
         for row, first, stop in zip(padded, target.edges, target.edges[1:], strict=False):
             row[first:stop] = values[first:stop]
         parts = [padded.sum(axis=1), (padded**2).sum(axis=1), target.thresholds**-2.0]
-        self._part_spectra = np.fft.rfft(padded).conj()
-        self._rows = np.empty((count, size))
-        self._spectra = np.empty((2, count, size // 2 + 1), dtype=complex)
-        self._products = np.empty((len(padded), count, size))
+        self._part_spectra = np.fft.rfft(padded).conj() / size
+        self._rows = aligned_zeros(count * size).reshape(count, size)
+        self._spectra = np.empty((count, size // 2 + 1), dtype=complex)
+        self._products = aligned_zeros(len(padded) * count * size).reshape(-1, count, size)
         self._plan = _RowPlan(
             length=n,
             row_size=size,
@@ -99,26 +100,28 @@ class ScoreIntervals:
             rows=self._rows.ravel(),
             has_gap=np.empty(count, dtype=bool),
             products=self._products.ravel(),
-            sums=np.zeros(size + 1),
-            squares=np.zeros(size + 1),
+            sums=aligned_zeros(size + 1, entry=1),
+            squares=aligned_zeros(size + 1, entry=1),
         )
-        self._lows, self._highs = np.empty((2, most_windows + size))
+        self._lows = aligned_zeros(most_windows + size)
+        self._highs = aligned_zeros(most_windows + size)
 
     @np.errstate(all="ignore")  # a row that overflows gets intervals from 0 to infinity
     def of(self, series: Series) -> tuple[Floats, Floats]:
-        """Return the lower and the upper ends. Both are infinite for a window with a gap."""
+        """Return the lower and the upper ends, with room to spare. A gap makes both infinite."""
         plan = self._plan
         windows = len(series) - plan.length + 1
         for first in range(0, windows, len(self._rows) * plan.row_windows):
             count = min(len(self._rows), divide_up(windows - first, plan.row_windows))
             _fill_rows(series, plan, first, count)
-            spectra, multiplied = self._spectra[:, :count]
-            np.fft.rfft(self._rows[:count], out=spectra)
-            for part_spectrum, products in zip(self._part_spectra, self._products, strict=True):
-                np.multiply(spectra, part_spectrum, out=multiplied)
-                np.fft.irfft(multiplied, out=products[:count])
+            spectra = np.fft.rfft(self._rows[:count], out=self._spectra[:count])
+            for part, products in enumerate(self._products):
+                is_last = part == len(self._products) - 1
+                multiplied = spectra if is_last else spectra.copy()
+                multiplied *= self._part_spectra[part]
+                np.fft.irfft(multiplied, norm="forward", out=products[:count])
             _write_intervals(series, plan, first, count, self._lows, self._highs)
-        return self._lows[:windows], self._highs[:windows]
+        return self._lows, self._highs
 
 
 @inline
@@ -157,10 +160,11 @@ def _add_up(plan: _RowPlan, row: int) -> float:
     sums = squares = splat(0.0)
     for i in range(0, plan.row_size, LANES):
         samples = load(plan.rows, row * plan.row_size + i)
-        sums = splat_last(sums) + running_sum(samples)
         squares = splat_last(squares) + running_sum(samples * samples)
-        store(plan.sums, i + 1, sums)
         store(plan.squares, i + 1, squares)
+        if plan.is_normalized:
+            sums = splat_last(sums) + running_sum(samples)
+            store(plan.sums, i + 1, sums)
     loudness = item(plan.squares, plan.row_size)
     return loudness + SMALLEST**2 if loudness < LARGEST**2 else math.inf
 
@@ -168,33 +172,40 @@ def _add_up(plan: _RowPlan, row: int) -> float:
 @inline
 def _write_row(plan: _RowPlan, row: int, start: int, lows: Floats, highs: Floats) -> None:
     """A NaN anywhere in here gives the interval from 0 to infinity."""
-    loudness = splat(_add_up(plan, row))
-    per_sample = splat(1 / plan.length)
-    for i in range(0, plan.row_windows, LANES):
-        mean, scale = splat(0.0), splat(1.0)
-        if plan.is_normalized:
-            total = load(plan.sums, i + plan.length) - load(plan.sums, i)
-            mean = total * per_sample
-            if plan.unit:
-                scatter = load(plan.squares, i + plan.length) - load(plan.squares, i) - total * mean
-                scale = splat(plan.unit) / square_root(scatter)
-        error = splat(plan.rounding) * (scale * scale * loudness + splat(plan.energy))
-        low = high = splat(0.0)
-        for part in range(len(plan.edges) - 1):
-            left, right = item(plan.edges, part), item(plan.edges, part + 1)
-            sums = load(plan.sums, i + right) - load(plan.sums, i + left)
-            squares = load(plan.squares, i + right) - load(plan.squares, i + left)
-            products = load(plan.products, part * len(plan.rows) + row * plan.row_size + i)
-            own = squares - mean * (sums + sums - mean * splat(float(right - left)))
-            shared = products - mean * splat(item(plan.parts, 3 * part))
-            squared = scale * (scale * own - shared - shared) + splat(
-                item(plan.parts, 3 * part + 1)
-            )
-            weight = splat(item(plan.parts, 3 * part + 2))
-            low = larger((squared - error) * weight, low)
-            high = larger(smaller((squared + error) * weight, splat(math.inf)), high)
-        store(lows, start + i, low - splat(TINY))
-        store(highs, start + i, high + splat(TINY))
+    loudness = _add_up(plan, row)
+    prefix_sums, prefix_squares, all_products = plan.sums, plan.squares, plan.products
+    n, unit, is_normalized = plan.length, plan.unit, plan.is_normalized
+    per_sample = splat(1 / n)
+    own_error, shared_error = splat(plan.rounding * loudness), splat(plan.rounding * plan.energy)
+    for part in range(len(plan.edges) - 1):
+        left, right = item(plan.edges, part), item(plan.edges, part + 1)
+        count = splat(float(right - left))
+        part_sum = splat(item(plan.parts, 3 * part))
+        part_energy = splat(item(plan.parts, 3 * part + 1))
+        weight = splat(item(plan.parts, 3 * part + 2))
+        first_product = part * len(plan.rows) + row * plan.row_size
+        for i in range(0, plan.row_windows, LANES):
+            own = load(prefix_squares, i + right) - load(prefix_squares, i + left)
+            shared = load(all_products, first_product + i)
+            scale = splat(1.0)
+            if is_normalized:
+                total = load(prefix_sums, i + n) - load(prefix_sums, i)
+                mean = total * per_sample
+                sums = load(prefix_sums, i + right) - load(prefix_sums, i + left)
+                own = own - mean * (sums + sums - mean * count)
+                shared = shared - mean * part_sum
+                if unit:
+                    scatter = load(prefix_squares, i + n) - load(prefix_squares, i) - total * mean
+                    scale = splat(unit) / square_root(scatter)
+            squared = multiply_add(scale, scale * own - shared - shared, part_energy)
+            error = multiply_add(scale * scale, own_error, shared_error)
+            low = larger((squared - error) * weight, splat(0.0)) - splat(TINY)
+            high = smaller((squared + error) * weight, splat(math.inf)) + splat(TINY)
+            if part:
+                low = larger(low, load(lows, start + i))
+                high = larger(high, load(highs, start + i))
+            store(lows, start + i, low)
+            store(highs, start + i, high)
 
 
 @inline
