@@ -60,7 +60,7 @@ class CascadeFilter:
 
     @property
     def work(self) -> int:
-        """The terms spent on single windows so far. Each takes about a nanosecond."""
+        """The terms spent on single windows so far."""
         stages = self._stages
         return 0 if stages is None else stages.item(-1, WORK) + stages.item(-2, WORK)
 

@@ -41,6 +41,7 @@ class PeakFilter:
         self._stretch = min(max(_SPACINGS_A_STRETCH * spacing, _SHORTEST_STRETCH), _LONGEST_STRETCH)
         n = len(target.values)
         self._fft_cost = 10 + 5 * len(target.thresholds)  # for each window
+        self._term_cost = 2.2 if is_normalized else 1.3
         self._match_cost = 70 + 0.42 * n if is_normalized else 45 + 0.17 * n
         self._stretches_left = 0  # for the FFT, before the cascade gets another try
         self._patience = 1  # it doubles each time that the cascade fails such a try
@@ -49,6 +50,7 @@ class PeakFilter:
         """Return the filter for peaks whose score is at most `limit`. `cascade` must keep those."""
         is_suited = self._target.norm.p == 2 and 4 <= self._spacing <= self._stretch // 8
         if is_suited and isinstance(cascade, CascadeFilter):
+            self._stretches_left, self._patience = 0, 1  # a new cascade gets a try
             return partial(self._candidates, cascade, limit)
         return cascade
 
@@ -102,4 +104,5 @@ class PeakFilter:
                 return start - first, cost  # rather than verify all of these
             proposed += count
             yield runs
-        return size, (cascade.work - work_before + proposed * self._match_cost) / size
+        terms = cascade.work - work_before
+        return size, (terms * self._term_cost + proposed * self._match_cost) / size
