@@ -1,22 +1,7 @@
 """Exact matching of consecutive subpatterns in long or live time series."""
 
 import importlib
-from types import ModuleType
 from typing import TYPE_CHECKING
-
-from elb import matches as matches
-from elb import stream as stream
-from elb.exceptions import DataWarning, DoubtWarning
-from elb.files.public_read import read
-from elb.learning.cutting import cut_pattern
-from elb.learning.finding import find
-from elb.learning.reviewing import Review
-from elb.matching.batch import match
-from elb.matching.closest import nearest
-from elb.matching.live.matcher import StreamMatcher
-from elb.matching.live.monitor import Events, Monitor
-from elb.matching.matches import Matches
-from elb.pattern import Pattern
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,13 +20,48 @@ __all__ = [
     "read",
 ]
 
-# These two need Hydra, pandas or matplotlib, so they are imported only when they are first used.
+# Nothing is imported until it is first used, so that a command loads only what it needs.
 if TYPE_CHECKING:
     from elb import bench as bench
     from elb import plots as plots
+    from elb.exceptions import DataWarning, DoubtWarning
+    from elb.files.public_read import read
+    from elb.learning.cutting import cut_pattern
+    from elb.learning.finding import find
+    from elb.learning.reviewing import Review
+    from elb.matching.batch import match
+    from elb.matching.closest import nearest
+    from elb.matching.live.matcher import StreamMatcher
+    from elb.matching.live.monitor import Events, Monitor
+    from elb.matching.matches import Matches
+    from elb.pattern import Pattern
 else:
+    _HOMES = {
+        "DataWarning": "exceptions",
+        "DoubtWarning": "exceptions",
+        "read": "files.public_read",
+        "cut_pattern": "learning.cutting",
+        "find": "learning.finding",
+        "Review": "learning.reviewing",
+        "match": "matching.batch",
+        "nearest": "matching.closest",
+        "StreamMatcher": "matching.live.matcher",
+        "Events": "matching.live.monitor",
+        "Monitor": "matching.live.monitor",
+        "Matches": "matching.matches",
+        "Pattern": "pattern",
+    }
+    _PARTS = ("bench", "plots", "matches", "stream", "pattern", "methods", "matching", "learning")
 
-    def __getattr__(name: str) -> ModuleType:
-        if name in ("bench", "plots"):
+    def __getattr__(name: str) -> object:
+        if name in _PARTS:
+            for public_name in _HOMES:  # a program may go on to a module within that part
+                __getattr__(public_name)
             return importlib.import_module(f"elb.{name}")
-        raise AttributeError(f"module 'elb' has no attribute {name!r}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'elb' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"elb.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

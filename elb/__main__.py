@@ -1,3 +1,3 @@
-from elb.cli.main import main
+from elb.cli.process import main
 
 raise SystemExit(main())

@@ -25,6 +25,7 @@ from elb.bench.data import datasets, streams
 from elb.bench.results import provenance
 from elb.bench.results.code_version import code_version
 from elb.bench.timing.stopwatch import time_interleaved
+from elb.matching.first_calls import BUDGET
 
 UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")
@@ -47,6 +48,7 @@ class Options(NamedTuple):
 
 def parse_options(description: str | None) -> Options:
     logging.basicConfig(format="%(message)s")
+    BUDGET.left = 0  # so that a short warm-up compiles what is then timed
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--out", type=Path, default=Path("results/benchmark"))
     parser.add_argument("--smoke", action="store_true", help="only show that the study runs")

@@ -31,8 +31,10 @@ def _calls(folder: Path, options: Options) -> dict[str, list[str]]:
         "elb match, 6,000 rows": [*match, "one.toml", "short.csv"],
         "elb match, a million rows": [*match, "one.toml", "long.csv"],
         "elb match, a million rows that all match": [*match, "all.toml", "long.csv"],
-        "elb.match": ["-c", _SETUP + "elb.match(x, P)"],
-        "StreamMatcher.push": ["-c", _SETUP + "elb.StreamMatcher(P).push(x)"],
+        "elb.match, 6,000 samples": ["-c", _SETUP + "elb.match(x[:6000], P)"],
+        "elb.match, a million samples": ["-c", _SETUP + "elb.match(x, P)"],
+        "StreamMatcher.push, 6,000 samples": ["-c", _SETUP + "elb.StreamMatcher(P).push(x[:6000])"],
+        "StreamMatcher.push, a million samples": ["-c", _SETUP + "elb.StreamMatcher(P).push(x)"],
     }
 
 

@@ -8,7 +8,9 @@ import pytest
 
 from elb.cli import bench, main
 from elb.files.text import lines
+from elb.matching.first_calls import BUDGET
 
+BUDGET.left = 0  # so that a test of auto runs auto, whatever has been compiled
 ROOT = Path(__file__).parents[1]
 
 

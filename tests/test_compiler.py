@@ -1,6 +1,7 @@
 """The way that kernels are compiled."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -13,6 +14,7 @@ import elb
 from elb.kernels.jit import kernel
 from elb.kernels.runs import add_lanes
 from elb.kernels.target import widen
+from elb.matching import first_calls
 
 
 @pytest.mark.parametrize("decorate", [kernel, numba.njit])
@@ -45,3 +47,60 @@ def test_with_numba_switched_off_a_command_says_so_once(words):
     )
     assert result.returncode == 1 and "Traceback" not in result.stderr
     assert result.stderr.count("unset NUMBA_DISABLE_JIT") == 1
+
+
+def run(script, folder=ROOT, **environment):
+    command = [sys.executable, "-c", script]
+    result = subprocess.run(
+        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+def test_a_small_first_job_is_scanned_and_a_copy_of_the_package_shares_the_cache(tmp_path):
+    script = (
+        "import elb, numpy as np\n"
+        "from elb.methods.auto.cascade import scan\n"
+        "from elb.methods.verifier import verify\n"
+        "x = np.arange(6000.)\n"
+        "found = elb.match(x, elb.Pattern(x[9:99], [], [1]))\n"
+        "print(*found.starts, len(scan.signatures), len(verify.stats.cache_hits), elb.__file__)"
+    )
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert run(script, **cache).stdout.startswith("9 0 0 ")
+    shutil.copytree(ROOT / "elb", tmp_path / "elb", copy_function=shutil.copyfile)
+    assert run(script, tmp_path, **cache).stdout.startswith(f"9 0 1 {tmp_path}")
+
+
+def test_scanning_ends_with_its_budget_a_long_series_or_a_compiled_cascade(monkeypatch):
+    pattern = elb.Pattern(np.arange(36), [], [1])
+    elb.match(np.arange(9999.0), pattern)
+    assert first_calls.ScanningBudget().method_for(pattern, 100) == "auto"
+    monkeypatch.setattr(first_calls, "is_ready", lambda *_: False)
+    budget = first_calls.ScanningBudget()
+    assert budget.method_for(pattern, 10**6) == "auto"
+    budget.left = 25_000
+    assert [budget.method_for(pattern, 100) for _ in range(3)] == ["ss-early", "ss-early", "auto"]
+
+
+def test_an_unknown_numba_is_used_without_its_internals(tmp_path):
+    script = (
+        "import numba, sys; numba.__version__ = '0.99.0'\n"
+        "import elb\n"
+        "print(*elb.match([1, 0, 4, 0], elb.Pattern([0, 5, 0], [], [2])).starts)\n"
+        "assert not [name for name in sys.modules if 'numba_internals.' in name]"
+    )
+    result = run(script, NUMBA_CACHE_DIR=str(tmp_path))
+    assert (result.stdout, "not tested with numba 0.99.0" in result.stderr) == ("1\n", True)
+
+
+def test_a_search_of_text_loads_no_pandas_and_writes_the_same(command):
+    data = ROOT / "data/example/simulated_wind.csv"
+    words = ["match", str(data.with_name("gust.toml")), str(data), "--nearest"]
+    script = (
+        f"import sys; from elb.cli.process import main; sys.argv[1:] = {words}\n"
+        "assert (main(), 'pandas' in sys.modules) == (0, False)\n"
+        "import pyarrow; assert pyarrow.array([1]).to_pandas().sum() == 1"
+    )
+    assert run(script).stdout == command("elb", *words).out

@@ -3,20 +3,17 @@
 import hashlib
 import os
 import tempfile
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
 import numba
-from llvmlite.binding import get_host_cpu_name
-from numba.core.caching import FunctionCache
-from numba.core.codegen import get_host_cpu_features
-from numba.core.compiler import Compiler
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 from platformdirs import user_cache_path
 
-from elb.kernels.compiler import HelperCompiler, KernelCompiler
+from elb.kernels.numba_internals import KNOWN_VERSIONS
 
 # No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
 # written out in simd.py instead.
@@ -26,6 +23,22 @@ KERNEL_FOLDERS = ("kernels", "methods")
 
 # What numba makes of a function. numba has no types for it.
 Compiled: TypeAlias = Any
+
+_IS_KNOWN_NUMBA = numba.__version__.startswith(KNOWN_VERSIONS)
+_KERNEL_PIPELINE: dict[str, type] = {}
+_HELPER_PIPELINE: dict[str, type] = {}
+if _IS_KNOWN_NUMBA:
+    from elb.kernels.numba_internals import disk_cache, pipeline
+
+    _KERNEL_PIPELINE["pipeline_class"] = pipeline.KernelCompiler
+    _HELPER_PIPELINE["pipeline_class"] = pipeline.HelperCompiler
+else:
+    warnings.warn(
+        f"elb was not tested with numba {numba.__version__}, and so compiles more slowly; "
+        f"numba {KNOWN_VERSIONS[-1]}* avoids that",
+        RuntimeWarning,
+        stacklevel=1,
+    )
 
 
 @cache
@@ -42,7 +55,12 @@ def source_digest() -> str:
 def processor() -> tuple[str, str]:
     """Return the processor that kernels are compiled for, and its instruction sets."""
     name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
-    return name or get_host_cpu_name(), get_host_cpu_features() if features is None else features
+    if features is None:
+        try:
+            features = get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot tell on some systems
+            features = ""
+    return name or get_host_cpu_name(), features
 
 
 @cache
@@ -50,7 +68,7 @@ def _cache_folder() -> str | None:
     # numba misses a changed callee in another file, so each state of the source gets a folder.
     # So does each processor: two that save at once could file one's code under the other's name.
     name, features = processor()
-    target = f"{name}-{hashlib.sha256(features.encode()).hexdigest()[:8]}"
+    target = f"{name}-{hashlib.sha256(features.encode()).hexdigest()[:8]}-{numba.__version__}"
     try:
         root = Path(numba.config.CACHE_DIR or user_cache_path("elb") / "kernels")
         folder = root / source_digest() / target
@@ -61,24 +79,6 @@ def _cache_folder() -> str | None:
     return os.fspath(folder)
 
 
-class _ForgivingCache(FunctionCache):
-    """A cache whose troubles cost a compilation, and never a result."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            loaded = super().load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-        # Processes that compile at the same moment can file one's code under the other's types.
-        return loaded if loaded and tuple(loaded.signature.args) == tuple(signature) else None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, result)
-
-
 def check_enabled() -> None:
     if numba.config.DISABLE_JIT:
         raise RuntimeError(_DISABLED)
@@ -87,45 +87,60 @@ def check_enabled() -> None:
 class _Disabled:
     """Stands in for a kernel when numba is switched off, so that importing elb still works."""
 
+    signatures = ()
+
     def __call__(self, *_: object) -> NoReturn:
         raise RuntimeError(_DISABLED)
 
     compile = __call__
 
 
-def _cached(function: Callable[..., object], pipeline: type) -> Compiled:
+def _with_stock_cache(function: Callable[..., object], folder: str) -> Compiled:
+    # numba reads this setting as a cache is made; other libraries' kernels keep their own.
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder
+    try:
+        return numba.njit(cache=True, **_FLAGS)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def _cached(function: Callable[..., object], options: dict[str, type]) -> Compiled:
     if numba.config.DISABLE_JIT:
         return _Disabled()
-    compiled = numba.njit(pipeline_class=pipeline, **_FLAGS)(function)
     folder = _cache_folder()
+    if folder and not _IS_KNOWN_NUMBA:
+        return _with_stock_cache(function, folder)
+    compiled = numba.njit(**options, **_FLAGS)(function)
     if folder:
-        # numba reads this setting as a cache is made; other libraries' kernels keep their own.
-        previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = folder
-        try:
-            compiled._cache = _ForgivingCache(function)
-        finally:
-            numba.config.CACHE_DIR = previous
+        disk_cache.keep_in(folder, compiled)
     return compiled
+
+
+def is_ready(compiled: Compiled, argument: object) -> bool:
+    """Tell whether a kernel has been compiled, now or earlier, for a type such as a norm."""
+    wanted = str(numba.typeof(argument))
+    if any(wanted in str(signature) for signature in compiled.signatures):
+        return True
+    return _IS_KNOWN_NUMBA and wanted in str(disk_cache.saved_signatures(compiled))
 
 
 def kernel(function: Callable[..., object]) -> Compiled:
     """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
-    return _cached(function, KernelCompiler)
+    return _cached(function, _KERNEL_PIPELINE)
 
 
 def scalar_kernel(function: Callable[..., object]) -> Compiled:
     """Compile plain loops with all of numba's passes, which lift tests of the norm out of them."""
-    return _cached(function, Compiler)
+    return _cached(function, {})
 
 
 def helper(function: Callable[..., object]) -> Compiled:
     """Compile a function that only kernels call."""
-    return numba.njit(pipeline_class=HelperCompiler, no_cpython_wrapper=True, **_FLAGS)(function)
+    return numba.njit(no_cpython_wrapper=True, **_HELPER_PIPELINE, **_FLAGS)(function)
 
 
 def inline(function: Callable[..., object]) -> Compiled:
     """Compile a function that is pasted into the kernels that call it."""
-    return numba.njit(
-        pipeline_class=HelperCompiler, no_cpython_wrapper=True, forceinline=True, **_FLAGS
-    )(function)
+    options = {"no_cpython_wrapper": True, "forceinline": True}
+    return numba.njit(**options, **_HELPER_PIPELINE, **_FLAGS)(function)

@@ -5,14 +5,13 @@ slow to compile, and crowds the registers.
 """
 
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba import typeof
 from numba.core import cgutils, types
 from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
-from numba.core.pythonapi import _UnboxContext
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -44,7 +43,7 @@ class _ReferenceModel(models.PrimitiveModel):
 
 
 @unbox(_Reference)
-def _unbox(reference: _Reference, value: ir.Value, context: _UnboxContext) -> NativeValue:
+def _unbox(reference: _Reference, value: ir.Value, context: Any) -> NativeValue:
     native = context.unbox(reference.plan, value)
     pointer = cgutils.alloca_once_value(context.builder, native.value)
     return NativeValue(pointer, native.is_error, native.cleanup)

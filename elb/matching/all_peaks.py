@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from elb.arrays import Sliceable
+from elb.matching.first_calls import BUDGET
 from elb.matching.matches import Matches, followed_by, no_matches, pruning_power
 from elb.matching.overlap import END, OverlapRule
 from elb.matching.pieces import pieces
@@ -14,7 +15,7 @@ def all_peaks(series: Sliceable, pattern: Pattern) -> Matches:
     """Return what `match` does with overlap="peaks", but hold only one piece at a time."""
     n = len(pattern)
     rule = OverlapRule([pattern], "peaks")
-    search = Search(pattern, "auto", 1, rule.peak_spacing())
+    search = Search(pattern, BUDGET.method_for(pattern, len(series)), 1, rule.peak_spacing())
     peaks = no_matches(pattern)
     verified = 0
     for first, piece in pieces(series, n):

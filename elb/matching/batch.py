@@ -9,6 +9,7 @@ from elb.matching.argument_checks import (
     check_pattern,
     checked_block_size,
 )
+from elb.matching.first_calls import BUDGET
 from elb.matching.matches import Matches, pruning_power
 from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import END, OverlapRule
@@ -66,6 +67,8 @@ def match(
     rule = OverlapRule([pattern], overlap, spacing)
     threads = check_count("threads", threads)
     array: SeriesLike = sliceable(series)
+    if method == "auto":
+        method = BUDGET.method_for(pattern, len(array))
     search = partial(
         search_series,
         pattern=pattern,

@@ -8,6 +8,7 @@ import numpy as np
 from elb.arrays import Floats, Integers, Numbers, SeriesLike, Sliceable
 from elb.kernels.target import widen
 from elb.matching.argument_checks import check_count, check_pattern
+from elb.matching.first_calls import BUDGET
 from elb.matching.judge import Stretches
 from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.other_rates import warn_of_other_rate
@@ -36,7 +37,9 @@ class BestPeaks:
         pattern: Pattern,
         k: int,
         spacing: int | None = None,
+        method: str = "auto",
     ) -> None:
+        self._method = method
         self._pattern = pattern
         self._k = check_count("k", k)
         # A threshold of 0 would give every window the same infinite score.
@@ -56,7 +59,7 @@ class BestPeaks:
     def _plan(self) -> None:
         with np.errstate(over="ignore"):
             thresholds = self._scoring.thresholds * (self._bound * (1 + 1e-9))
-        self._search = Search(with_thresholds(self._pattern, thresholds), "auto", 1)
+        self._search = Search(with_thresholds(self._pattern, thresholds), self._method, 1)
         self._search.candidates = self._filter.around(self._search.candidates, self._bound)
         self._planned_bound = self._bound
 
@@ -127,5 +130,7 @@ def nearest(
     warn_of_other_rate(pattern, index)
     if spacing is not None:
         spacing = in_samples("spacing", spacing, index)
-    found = BestPeaks(pattern, k, spacing).search(sliceable(series))
+    series = sliceable(series)
+    method = BUDGET.method_for(pattern, len(series))
+    found = BestPeaks(pattern, k, spacing, method).search(series)
     return replace(found, _index=index)

@@ -21,6 +21,7 @@ from elb.arrays import Floats, Integers, Numbers, as_floats, is_native
 from elb.kernels.jit import Compiled
 from elb.kernels.simd import LANES
 from elb.kernels.thinning import NOTHING, WAITING
+from elb.matching.first_calls import BUDGET
 from elb.matching.live.pattern_set import PatternSet
 from elb.matching.overlap import END, KeptMatches, OverlapRule, RuleState
 from elb.methods import fleet_scan
@@ -115,7 +116,7 @@ class LiveEngine:
     def push_columns(self, columns: Sequence[Numbers]) -> KeptMatches:
         """Do the same, given equally many samples of each channel."""
         count = len(columns[0])
-        if count < self.fewest_searched_rows:
+        if count < self.fewest_searched_rows or self._is_better_scanned(count):
             return self.scan(_as_rows(columns, 0, count))
         pieces = []
         done = 0
@@ -130,6 +131,12 @@ class LiveEngine:
         for first in range(done, count, step):
             pieces += self._search([column[first : first + step] for column in columns])
         return self._in_order(pieces)
+
+    def _is_better_scanned(self, rows: int) -> bool:
+        """A small job should not wait for `auto` to compile. The command has its own budget."""
+        if self._set.scanning_seconds > 0:
+            return False
+        return BUDGET.method_for(self.patterns[0], rows * len(self.patterns)) != "auto"
 
     def finish(self) -> KeptMatches:
         """Return the matches that were still waiting for later windows."""
