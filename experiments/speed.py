@@ -1,4 +1,4 @@
-"""`auto` against one read of the stream, the paper's methods, and a scalar scan."""
+"""`auto` against one read of the stream, the paper's methods, and our scans."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -60,9 +60,9 @@ def _affordable(case: Case) -> Case:
 
 
 def _rivals(pattern: elb.Pattern) -> dict[str, in_rounds.PassMaker]:
-    if pattern.normalize:
-        return {"scalar scan": partial(scalar_scan.plan, pattern)}
-    return {name: in_rounds.method(name, pattern) for name in RIVALS}
+    names = ["ss-early"] if pattern.normalize else RIVALS
+    rivals = {name: in_rounds.method(name, pattern) for name in names}
+    return rivals | {"scalar scan": partial(scalar_scan.plan, pattern)}
 
 
 def _measure(case: Case, read: in_rounds.Pass, options: Options) -> dict[str, object]:
@@ -125,7 +125,7 @@ def draw(cells: pd.DataFrame, options: Options) -> None:
     rows = list(labels.unique())
     measures = {
         "reads": "auto's time, in reads of the stream",
-        "lead": "times faster than the best of the paper's\nmethods (raw), or a scalar scan",
+        "lead": "times faster than the best\nother method or scan",
     }
     looks = (workloads.TUNED_ON, palette.BLUE, -0.15), (workloads.HELD_OUT, palette.ORANGE, 0.15)
     with style.figure(1, 2, size=(9, 4.4)) as (figure, axes):

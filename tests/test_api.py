@@ -1,4 +1,5 @@
 import doctest
+import importlib
 import math
 import os
 import pickle
@@ -159,7 +160,7 @@ def test_a_mapped_file_is_matched_without_a_full_copy(dtype):
     ],
 )
 def test_docstring_examples(module):
-    result = doctest.testmod(sys.modules[f"elb.{module}"])
+    result = doctest.testmod(importlib.import_module(f"elb.{module}"))
     assert result.attempted
     assert not result.failed
 

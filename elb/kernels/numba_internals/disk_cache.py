@@ -18,7 +18,7 @@ def _file_digest(path: str) -> str:
     return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
 
-class _Locator:
+class _CacheLocator:
     """numba's own go by a file's path and date, so a copy of the package would compile again."""
 
     def __init__(self, function: Callable[..., object], folder: str) -> None:
@@ -41,7 +41,7 @@ class _Locator:
 class _Storage(CompileResultCacheImpl):
     def __init__(self, function: Callable[..., object], folder: str) -> None:
         self._lineno = function.__code__.co_firstlineno
-        self._locator = _Locator(function, folder)
+        self._locator = _CacheLocator(function, folder)
         self._filename_base = self.get_filename_base(
             f"{function.__module__}.{function.__qualname__}", ""
         )
