@@ -20,7 +20,7 @@ from elb.kernels.simd import (
     rolled,
     store,
 )
-from elb.methods.auto import means
+from elb.methods.auto import glance, means
 from elb.methods.auto.bounds import (
     LaneMoves,
     surviving_groups,
@@ -243,6 +243,21 @@ def _run_finest(
     return count, int64(0)
 
 
+@inline
+def _run_samples(
+    series: Series, cascade: Cascade, runs: Runs, size: int, out: Runs, count: int
+) -> tuple[int, int]:
+    """Stand in for `_run_finest`, for a pattern that has no blocks."""
+    for run in range(size):
+        low, high = runs[run, 0], runs[run, 1]
+        for first in range(low, high, LANES):
+            alive = by_samples(series, cascade, first, first_lanes(high - first), None)
+            count = add_lanes(out, count, alive, first, int64(1), low, high)
+            if count + LANES > len(out):
+                return count, min(first + LANES, high)
+    return count, int64(0)
+
+
 @kernel
 def scan(series: Series, cascade: Cascade, start: int, runs: Runs) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
@@ -258,13 +273,11 @@ def scan(series: Series, cascade: Cascade, start: int, runs: Runs) -> tuple[int,
             source, spare = spare, source
         if levels:
             size = means.run_level(series, cascade.means, source, size, spare, None)
+            source, spare = spare, source
+        size = glance.run_level(series, cascade, source, size, spare, None)
+        if levels:
             count, resume = _run_finest(series, cascade, spare, size, runs, count)
-            stop = resume if resume else stop
         else:
-            # Too short for blocks. At worst every other window opens a run.
-            stop = min(stop, start + 2 * (len(runs) - count - 1))
-            for first in range(start, stop, LANES):
-                alive = by_samples(series, cascade, first, first_lanes(stop - first), None)
-                count = add_lanes(runs, count, alive, first, int64(1), start, stop)
-        start = stop
+            count, resume = _run_samples(series, cascade, spare, size, runs, count)
+        start = resume if resume else stop
     return count, start

@@ -32,7 +32,7 @@ from elb.kernels.simd import (
 )
 from elb.kernels.target import Target, sum_limits
 from elb.kernels.vector_type import Vector
-from elb.methods.auto import means, sliding
+from elb.methods.auto import glance, means, sliding
 from elb.methods.auto.bounds import LaneMoves, surviving_extremes, surviving_groups
 from elb.methods.auto.cascade import by_samples, by_windows
 from elb.methods.auto.groups import first_block
@@ -273,11 +273,15 @@ def scan_normalized(
     """Write the candidates from window `start` on. Return their count, and where to go on."""
     windows = len(series) - plan.cascade.length + 1
     count = int64(0)
-    whole, left = plan.cascade.survivors[0], plan.cascade.survivors[1]
+    whole, spare = plan.cascade.survivors[0], plan.cascade.survivors[1]
     while start < windows and count < BATCH:
         stop = min(start + max(STRETCH, 16 * plan.cascade.length), start + TILE, windows)
         size = add_run(whole, int64(0), start, stop)
-        size = means.run_level(series, plan.cascade.means, whole, size, left, plan.scaled)
+        size = means.run_level(series, plan.cascade.means, whole, size, spare, plan.scaled)
+        left = spare
+        if plan.scaled is None:  # single samples say nothing while the scale is unknown
+            size = glance.run_level(series, plan.cascade, spare, size, whole, True)
+            left = whole
         for run in range(size):
             count, resume = _scan_run(series, plan, left[run, 0], left[run, 1], runs, count)
             if resume < left[run, 1]:

@@ -11,22 +11,26 @@ from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import AnyNorm
 from elb.kernels.simd import LANES
 from elb.kernels.target import HUGE, TINY, Target
-from elb.methods.auto import segments
+from elb.methods.auto import glance, segments
 from elb.methods.auto.plans import (
     FIRST_TEST,
+    GLANCED,
     NEXT_TEST,
+    SHORTEST_BLOCKED,
     STOP_TEST,
     STRIDE,
     TILE,
     UNROLL,
     WIDTH,
     Cascade,
+    Glance,
 )
 from elb.methods.auto.terms import close_test, pad, put_extremes_first
 
 _FIRST_CREDIT = 256
 _SORTED_TERMS = 16
 _SHORTEST_STRIDE = 24  # below it, skipping cache lines is no faster than reading them
+_MEMORY_PERIOD = 4 * LANES  # probes a multiple of this apart can crowd one channel of the memory
 _NARROWEST_WIDE_BLOCK = 64  # below it, the level of means does better
 
 
@@ -35,13 +39,15 @@ def choose_levels(n: int) -> list[tuple[int, int]]:
     levels = []
     for probes in (1, 4, 16):
         stride = (n - LANES + 1) // probes & -LANES
+        if stride > _MEMORY_PERIOD and stride % _MEMORY_PERIOD == 0:
+            stride -= LANES
         if stride >= _SHORTEST_STRIDE:
             levels.append((stride, LANES))
     width = n // 24 & -LANES
     while width >= _NARROWEST_WIDE_BLOCK:
         levels.append((width, width))
         width = width // 6 & -LANES
-    if n >= 2 * LANES - 1:
+    if n >= SHORTEST_BLOCKED:
         levels.append((LANES, LANES))
     return levels
 
@@ -57,7 +63,7 @@ def build_cascade(target: Target, normalized: bool = False) -> Cascade:
     stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT, 0) for row in rows], dtype=np.int64)
     tests = len(rows) * (parts + 1)
     terms = segments.MOST_TERMS + 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
-    most_runs = TILE // max(n, 2 * LANES - 1) + 2  # runs lie at least n windows apart
+    most_runs = TILE // max(n, SHORTEST_BLOCKED) + 2  # runs lie at least n windows apart
     cascade = Cascade(
         norm=target.norm,
         length=n,
@@ -70,6 +76,12 @@ def build_cascade(target: Target, normalized: bool = False) -> Cascade:
         features=np.empty(1024 + n + LANES),
         survivors=np.empty((2, most_runs, 2), dtype=np.int64),
         means=segments.empty_plan(target, normalized),
+        glance=Glance(
+            np.empty(GLANCED, dtype=np.int64),
+            np.empty(GLANCED),
+            np.empty(GLANCED),
+            np.zeros(1, dtype=np.int64),
+        ),
     )
     sums = prefix_sums(target.values) if summable else np.zeros(1)
     norm = AnyNorm(*target.norm)  # so that planning is compiled once for all norms
@@ -221,6 +233,7 @@ def _fill(target: Target, cascade: Cascade, sums: Floats, radii: Floats, gains: 
     stages = cascade.stages
     levels = len(cascade.stages) - 2
     test = term = int64(0)
+    glance.fill(target, cascade)
     if levels:
         segments.fill(target, cascade, sums)
     for stage in range(len(stages)):

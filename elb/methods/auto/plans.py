@@ -17,6 +17,8 @@ STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT, WORK = range(7)
 # The entries of Means.state.
 SEGMENTS, MEANS_CREDIT = range(2)
 
+GLANCED = 4  # samples of a window that the glance looks at
+SHORTEST_BLOCKED = 15  # the windows of a group share a whole line from this length on
 UNROLL = 4  # a test's terms are padded to a multiple of this
 SEGMENT_UNROLL = 3
 TILE = 2**19  # windows that go through one level before the next level starts
@@ -40,6 +42,14 @@ class Means(NamedTuple):
 
 
 @by_reference
+class Glance(NamedTuple):
+    positions: Integers  # in a window
+    lows: Floats
+    highs: Floats
+    credit: Integers  # one number, counted in windows
+
+
+@by_reference
 class Cascade(NamedTuple):
     norm: Norm
     length: int
@@ -52,3 +62,4 @@ class Cascade(NamedTuple):
     features: Floats  # scratch: the sums of the blocks that have been read
     survivors: Integers  # two buffers of runs, which the levels read and write in turn
     means: Means
+    glance: Glance
