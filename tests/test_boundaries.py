@@ -45,7 +45,7 @@ def planted(pattern, starts, size, dtype=float):
     return series
 
 
-@pytest.mark.parametrize("n", [6, 20, 250])  # auto has no levels, one, and several
+@pytest.mark.parametrize("n", [6, 50, 250])  # auto has no probes, one level of them, and two
 @pytest.mark.parametrize("side", [-1, 0, 1])
 @pytest.mark.parametrize("name", SIZES)
 def test_a_lone_match_at_a_boundary(name, side, n):
@@ -57,7 +57,7 @@ def test_a_lone_match_at_a_boundary(name, side, n):
         assert elb.match(series, pattern, method, W).starts.tolist() == starts, method
 
 
-@pytest.mark.parametrize("n", [6, 20, 250])
+@pytest.mark.parametrize("n", [6, 50, 250])
 @pytest.mark.parametrize(("dtype", "threads"), [(float, 1), (np.int16, 1), (float, 3)])
 def test_no_window_is_skipped_or_repeated_when_all_match(n, dtype, threads):
     """This holds wherever the boundaries fall."""
@@ -74,7 +74,7 @@ def counts(pattern):
     return [size + side for size in sizes for side in (-1, 0, 1)]
 
 
-@pytest.mark.parametrize("n", [6, 20, 60])
+@pytest.mark.parametrize("n", [6, 50])
 def test_as_many_separate_matches_as_a_batch_or_buffer_holds(n):
     pattern = ramp(n)
     for count in counts(pattern):
@@ -89,7 +89,7 @@ def test_as_many_separate_matches_as_a_batch_or_buffer_holds(n):
 @pytest.mark.parametrize("dtype", [float, np.int16])
 def test_pushes_around_every_size_of_the_stream(monkeypatch, dtype, parts):
     monkeypatch.setattr(engine, "_LONGEST_CONVERSION", 50_000)
-    pattern = elb.Pattern(np.zeros(parts + 4), range(1, parts), [1] * parts, 1)
+    pattern = elb.Pattern(np.zeros(parts + 48), range(1, parts), [1] * parts, 1)
     matcher = elb.StreamMatcher(pattern)
     sizes = [len(pattern), MOST_ROWS, matcher._engine.fewest_searched_rows]
     sizes.append(len(matcher._engine._fleet.events.places))

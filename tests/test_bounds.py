@@ -105,7 +105,7 @@ def test_a_block_that_touches_a_loose_subpattern_by_one_point(p):
 
 def test_auto_prunes_on_short_subpatterns_and_survives_scattered_candidates():
     series = np.random.default_rng(0).integers(0, 2, 300_000).astype(float)
-    for length in (3, 20):
+    for length in (3, 50):
         pattern = elb.Pattern(np.r_[1.0, 0, np.zeros(length - 2)], [2], [0, 99])
         assert_same(elb.match(series, pattern), elb.match(series, pattern, "ss"))
         assert elb.match(series, pattern).pruning_power > 50
@@ -119,7 +119,7 @@ def test_nothing_is_read_outside_the_series(dtype):
     for guard in (memory[:page], memory[-page:]):
         assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(guard.ctypes.data), page, 0) == 0
     room = memory[page:-page].view(dtype)
-    for n in (5, 15, 37, 333, 1601):
+    for n in (5, 15, 37, 49, 333, 1601):
         pattern = elb.Pattern(np.zeros(n), [n // 2], [1, 1])
         moved = elb.Pattern(np.zeros(n), [n // 2], [1, 1], normalize="offset")
         stairs = np.arange(n) // (n // 2) + 9  # everything is pruned, so no level rests

@@ -20,7 +20,7 @@ def test_random_problems(p):
     rng = np.random.default_rng(1)
     matches = 0
     for _ in range(60):
-        n = int(rng.choice([1, 2, 7, 15, 16, 23, 31, 40, 77, 130, 200]))
+        n = int(rng.choice([1, 2, 7, 15, 16, 23, 40, 48, 55, 77, 130, 200]))
         series, pattern = random_case(rng, p, n, n + int(rng.integers(0, 1500)))
         sizes = {1, n // 2 + 1, n, int(rng.integers(1, n + 1)), max(1, n // 7)}
         matches += len(assert_exact(series, pattern, sizes))
@@ -42,7 +42,7 @@ def test_every_series_length_around_the_block_boundaries(p):
 
 
 @pytest.mark.parametrize("p", [1, 2, 3, math.inf])
-@pytest.mark.parametrize("n", [3, 20, 250, 700])
+@pytest.mark.parametrize("n", [3, 50, 250, 700])
 def test_long_series_with_many_near_matches_on_one_thread_and_several(p, n):
     rng = np.random.default_rng(n)
     series, pattern = random_case(rng, p, n, 200_000)

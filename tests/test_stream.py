@@ -32,7 +32,7 @@ def push_randomly(matcher, series, rng, sizes):
 @pytest.mark.parametrize("overlap", ["all", "first"])
 def test_any_chunking_gives_the_batch_answer(p, overlap):
     rng = np.random.default_rng(0)
-    for n in [1, 2, 17, 18, 40, 300] * 3:
+    for n in [1, 2, 17, 47, 48, 300] * 3:
         series, pattern = random_case(rng, p, n, 9000)
         series[rng.integers(0, len(series), 3)] = math.nan
         sizes = [0, 1, 1, 2, 16, 17, max(n - 1, 1), n, n + 1, int(rng.choice([30, 3000]))]
@@ -44,11 +44,11 @@ def test_any_chunking_gives_the_batch_answer(p, overlap):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.int32])
-@pytest.mark.parametrize("threshold", [4, 100])
+@pytest.mark.parametrize("threshold", [6.5, 100])
 def test_long_chunks_of_other_types_and_with_many_matches(dtype, threshold):
     rng = np.random.default_rng(1)
     series = rng.integers(0, 3, 700_000).astype(dtype)
-    pattern = elb.Pattern(series[:20], [], [threshold])
+    pattern = elb.Pattern(series[:50], [], [threshold])
     live = push_randomly(elb.StreamMatcher(pattern), series, rng, [1, 19, 50_000, 300_000])
     assert_same(live, elb.match(series, pattern, "ss"))
 

@@ -32,7 +32,7 @@ class _ScanPlan(NamedTuple):
 
 def plan(target: Target, block_size: int) -> Filter:
     scan_plan = _ScanPlan(target.norm, target.values, target.edges, target.limits)
-    return batched(_scan, scan_plan, len(target.values), run_buffer(_STEP))
+    return batched(scan, scan_plan, len(target.values), run_buffer(_STEP))
 
 
 @inline
@@ -81,7 +81,7 @@ def _surviving_windows(series: Series, plan: _ScanPlan, start: int) -> int:
 
 
 @kernel
-def _scan(series: Series, plan: _ScanPlan, start: int, runs: Runs) -> tuple[int, int]:
+def scan(series: Series, plan: _ScanPlan, start: int, runs: Runs) -> tuple[int, int]:
     windows = len(series) - len(plan.values) + 1
     first_value = splat(item(plan.values, 0))
     first_limit = splat(item(plan.limits, 0))

@@ -5,7 +5,7 @@ from functools import cached_property
 from elb.arrays import Series
 from elb.kernels.target import widen
 from elb.matching.search import Search, SearchResult, join, match_buffers
-from elb.methods.auto import output_buffer
+from elb.methods.auto import output_buffer, suits_cascade
 from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.auto.planning import build_cascade
 from elb.pattern import Pattern
@@ -18,8 +18,8 @@ class ChunkSearch:
         self._spacing = spacing
         self._pattern = pattern
         self._plan = None
-        if is_reused and not pattern.normalize:
-            target = widen(pattern)
+        target = widen(pattern)
+        if is_reused and not pattern.normalize and suits_cascade(target):
             self._plan = ChunkPlan(
                 target, build_cascade(target), output_buffer(), *match_buffers(pattern)
             )

@@ -17,13 +17,13 @@ normalized.py for patterns that normalise. Both use the bounds in bounds.py. doc
 stages' sizes, and docs/exactness.md says why each is safe.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from elb.arrays import Integers, Series
 from elb.kernels.runs import Filter, Runs, batched, run_buffer
-from elb.kernels.target import Target
-from elb.methods import ss
+from elb.kernels.target import HUGE, Target
+from elb.methods import ss, ss_vector
 from elb.methods.auto import normalized
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.planning import build_cascade
@@ -31,11 +31,24 @@ from elb.methods.auto.plans import WORK
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000
+_SHORTEST_PATTERN = 48  # for a shorter raw one, the vector scan costs less than the stages save
 _SPARE_RUNS = 4096  # small, since fresh pages cost a short call more than its planning
 
 
 def output_buffer() -> Runs:
     return run_buffer(_SPARE_RUNS)
+
+
+def suits_cascade(target: Target) -> bool:
+    """Tell whether a raw pattern is long enough, and small enough that no sum overflows."""
+    return len(target.values) >= _SHORTEST_PATTERN and target.magnitude < HUGE
+
+
+def kernel_for(n: int, is_normalized: bool) -> Callable[..., object]:
+    """Return the kernel that a search for a pattern of n points waits for."""
+    if is_normalized:
+        return normalized.scan_normalized
+    return ss_vector.scan if n < _SHORTEST_PATTERN else scan
 
 
 class CascadeFilter:
@@ -50,6 +63,8 @@ class CascadeFilter:
     def _planned(self) -> Filter:
         target, n = self._target, len(self._target.values)
         if not self._is_normalized:
+            if not suits_cascade(target):
+                return ss_vector.plan(target, 1)
             cascade = build_cascade(target)
             self._stages = cascade.stages
             return batched(scan, cascade, n, output_buffer())

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
-from elb.kernels.norms import Norm, accumulate, power
+from elb.kernels.norms import Norm, accumulate, combine, power
 from elb.kernels.simd import ALL_LANES, LANES, clamp, count_lanes, item, load, multiply_add, splat
 from elb.kernels.vector_type import Vector
 from elb.methods.auto.plans import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Cascade
@@ -60,10 +60,10 @@ def _test_count(cascade: Cascade, stage: int) -> int:
 
 @inline
 def _add_four(norm: Norm, bound: Vector, a: Vector, b: Vector, c: Vector, d: Vector) -> Vector:
-    bound = accumulate(norm, bound, a)
-    bound = accumulate(norm, bound, b)
-    bound = accumulate(norm, bound, c)
-    return accumulate(norm, bound, d)
+    """Added in pairs, so that no addition waits long for another."""
+    first = accumulate(norm, power(norm, a), b)
+    second = accumulate(norm, power(norm, c), d)
+    return combine(norm, bound, combine(norm, first, second))
 
 
 @inline

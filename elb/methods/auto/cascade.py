@@ -243,21 +243,6 @@ def _run_finest(
     return count, int64(0)
 
 
-@inline
-def _run_samples(
-    series: Series, cascade: Cascade, runs: Runs, size: int, out: Runs, count: int
-) -> tuple[int, int]:
-    """Stand in for `_run_finest`, for a pattern that has no blocks."""
-    for run in range(size):
-        low, high = runs[run, 0], runs[run, 1]
-        for first in range(low, high, LANES):
-            alive = by_samples(series, cascade, first, first_lanes(high - first), None)
-            count = add_lanes(out, count, alive, first, int64(1), low, high)
-            if count + LANES > len(out):
-                return count, min(first + LANES, high)
-    return count, int64(0)
-
-
 @kernel
 def scan(series: Series, cascade: Cascade, start: int, runs: Runs) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
@@ -271,13 +256,8 @@ def scan(series: Series, cascade: Cascade, start: int, runs: Runs) -> tuple[int,
         for level in range(levels - 1):
             size = _run_level(series, cascade, level, source, size, spare)
             source, spare = spare, source
-        if levels:
-            size = means.run_level(series, cascade.means, source, size, spare, None)
-            source, spare = spare, source
-        size = glance.run_level(series, cascade, source, size, spare, None)
-        if levels:
-            count, resume = _run_finest(series, cascade, spare, size, runs, count)
-        else:
-            count, resume = _run_samples(series, cascade, spare, size, runs, count)
+        size = means.run_level(series, cascade.means, source, size, spare, None)
+        size = glance.run_level(series, cascade, spare, size, source, None)
+        count, resume = _run_finest(series, cascade, source, size, runs, count)
         start = resume if resume else stop
     return count, start

@@ -53,10 +53,9 @@ def choose_levels(n: int) -> list[tuple[int, int]]:
 
 
 def build_cascade(target: Target, normalized: bool = False) -> Cascade:
-    """Plan the cascade for one pattern."""
+    """Plan the cascade for one pattern. A raw one must pass `suits_cascade`."""
     n, parts = len(target.values), len(target.reach)
-    summable = target.magnitude < HUGE
-    levels = choose_levels(n) if summable else []
+    levels = choose_levels(n)
     if normalized:  # a window must be read whole to be normalised, so no level can skip
         levels = levels[-1:]
     rows = [*levels, (1, LANES), (1, 1)]
@@ -83,7 +82,7 @@ def build_cascade(target: Target, normalized: bool = False) -> Cascade:
             np.zeros(1, dtype=np.int64),
         ),
     )
-    sums = prefix_sums(target.values) if summable else np.zeros(1)
+    sums = prefix_sums(target.values)
     norm = AnyNorm(*target.norm)  # so that planning is compiled once for all norms
     _fill(
         target._replace(norm=norm), cascade._replace(norm=norm), sums, np.empty(n), np.empty(n + 1)
