@@ -83,7 +83,7 @@ def peaks(starts, distances, thresholds, spacing):
 
 
 def learnt_verdict(window, values, score, learnt, normalize):
-    """Apply a pattern's learnt rule to one window, by the formulas of docs/finding.md."""
+    """Apply a pattern's learnt rule to one window, by the formulas of docs/review.md."""
     window, values = np.asarray(window, dtype=float), np.asarray(values, dtype=float)
     size = math.sqrt(learnt.size_weight) * math.log(window.std() / learnt.typical_size)
     evidence = (learnt.limit - math.hypot(score * learnt.score_scale, size)) / 0.1 + learnt.bias

@@ -16,6 +16,8 @@ from cases import BEAT_LENGTH as N
 from cases import answer_truly, assert_same, beats_and_lookalikes
 
 import elb
+from elb.pattern import with_learnt
+from elb.pattern.learnt import Learnt, Override
 
 KINDS = ["size", "unlike", "answers", "offset", "raw"]
 
@@ -151,3 +153,18 @@ def test_a_damaged_rule_is_refused(old, new, cause):
     Path("a.toml").write_text(re.sub(old, new, Path("a.toml").read_text(), count=1))
     with pytest.raises(ValueError, match=f"a.toml, line .*{cause}"):
         elb.Pattern.load("a.toml")
+
+
+def test_an_override_has_the_last_word_and_a_later_one_wins():
+    shape = elb.Pattern([0, 4, 0, 0], [], [9], normalize="zscore")
+    series = np.array([0, 4, 0, 0, np.nan, 0, 0, 0, 4])
+    copy = (0.0,) * 5  # the features of the first window
+    no, yes = Override(False, 0.1, copy), Override(True, 0.1, copy)
+
+    def starts(bias, *overrides):
+        rule = Learnt(1, 99, bias=bias, overrides=overrides)
+        return elb.match(series, with_learnt(shape, rule)).starts.tolist()
+
+    assert starts(0) == starts(0, no, yes) == [0, 5]
+    assert starts(0, no) == starts(0, yes, no) == [5]
+    assert starts(-1e6, yes) == [0]

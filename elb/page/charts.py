@@ -30,7 +30,7 @@ def _chart(name: str) -> figure:
         outline_line_color=None,
         min_border_left=52,
         min_border_right=36,
-        css_variables={"--outline-width": "0"},
+        stylesheets=[".bk-Canvas { --outline-width: 0; }"],  # no dotted frame after a drag
     )
     chart.grid.visible = False
     chart.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
