@@ -28,17 +28,16 @@ from elb.methods.auto.bounds import (
     surviving_windows,
 )
 from elb.methods.auto.groups import LaneSpan, first_block, pass_on, pass_on_groups
-from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WIDTH, WORK, Cascade
+from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WORK, Cascade
 
 _MOST_CREDIT = 2**12
 _WORTH = 3  # a coarse level pays while it prunes one in this many groups
 _REST = 4  # in debt, it sits out this many vectors for each group that it failed on
-_WIDE_ENOUGH = 56  # narrower blocks save less on a short run than reading it twice costs
 _READ_AHEAD = 3 * LANES  # blocks; keeps the loads of a bound clear of stores still in flight
 _VERIFIER_OVERHEAD = 4  # what starting on a window costs the verifier, in terms
 
-# A level's stride, the step between the lines that it reads, and how far they reach past a run.
-_ReadShape = tuple[int, int, int]
+# A level's stride, and how far the lines that it reads reach past a run.
+_ReadShape = tuple[int, int]
 # Where prefetching has got to: the next run, and the next sample and the stop within this one.
 _Cursor = tuple[int, int, int]
 
@@ -62,7 +61,7 @@ def _prefetch(
     series: Series, runs: Runs, size: int, shape: _ReadShape, cursor: _Cursor, lines: int
 ) -> _Cursor:
     """Ask for the next `lines` cache lines that a level will read, from run to run."""
-    stride, step, overhang = shape
+    stride, overhang = shape
     run, sample, stop = cursor
     for _ in range(0, lines, LANES):
         if sample >= stop:
@@ -71,13 +70,13 @@ def _prefetch(
             sample = first_block(series, runs[run, 0], stride)
             stop = runs[run, 1] + overhang
             run += 1
-        if sample + (LANES - 1) * step < stop:
+        if sample + (LANES - 1) * stride < stop:
             for k in range(LANES):
-                prefetch(series, sample + k * step)
+                prefetch(series, sample + k * stride)
         else:
             for k in range(LANES):
-                prefetch(series, sample + k * step if sample + k * step < stop else sample)
-        sample += LANES * step
+                prefetch(series, sample + k * stride if sample + k * stride < stop else sample)
+        sample += LANES * stride
     return run, sample, stop
 
 
@@ -154,10 +153,9 @@ def _run_level(
 ) -> int:
     """Write what one coarse level leaves of the first `size` runs, and return how many that is."""
     stride = cascade.stages[level, STRIDE]
-    width = cascade.stages[level, WIDTH]
-    blocks = (cascade.length - width + 1) // stride
+    blocks = (cascade.length - LANES + 1) // stride
     room = len(cascade.features) - blocks - 5 * LANES
-    shape = stride, stride if width == LANES else LANES, cascade.length - LANES
+    shape = stride, cascade.length - LANES
     cursor = (int64(0), int64(0), int64(0))
     owed = int64(LINES_AHEAD)
     count = int64(0)
@@ -165,9 +163,6 @@ def _run_level(
         low, high = runs[run, 0], runs[run, 1]
         first, groups, needed = _grid(series, low, high, stride, blocks)
         last = first + (needed - 1) * stride
-        if LANES < width < _WIDE_ENOUGH and groups <= LANES:
-            count = pass_on(out, count, low, high, cascade.length)
-            continue
         origin = read = 0  # features[i] belongs to block origin + i, up to block `read`
         for group in range(0, groups, LANES):
             start = first + (group - 1) * stride + 1
@@ -181,15 +176,9 @@ def _run_level(
                 origin = read = group
             while read < min(group + blocks + _READ_AHEAD, needed):
                 block = first + read * stride
-                if width == LANES:
-                    cursor = _prefetch(series, runs, size, shape, cursor, owed + LANES)
-                    owed = 0
-                    sums = block_sums(series, block, stride, int64(LANES), last, int64(0))
-                else:
-                    if read == 0:  # block_sums looks ahead within a run, but not into the next
-                        cursor = (run + 1 if run > 0 else run), int64(0), int64(0)
-                        _prefetch(series, runs, size, shape, cursor, int64(LINES_AHEAD))
-                    sums = block_sums(series, block, stride, width, last, last)
+                cursor = _prefetch(series, runs, size, shape, cursor, owed + LANES)
+                owed = 0
+                sums = block_sums(series, block, stride, int64(LANES), last, int64(0))
                 store(cascade.features, read - origin, sums)
                 read += LANES
             entered = first_lanes(groups - group)
@@ -214,7 +203,7 @@ def _run_finest(
     line_size = int64(LANES)
     blocks = (cascade.length - LANES + 1) // LANES
     room = len(cascade.features) - blocks - 5 * LANES
-    shape = line_size, line_size, cascade.length - LANES
+    shape = line_size, cascade.length - LANES
     cursor = int64(0), int64(0), int64(0)
     cursor = _prefetch(series, runs, size, shape, cursor, int64(LINES_AHEAD))
     for run in range(size):

@@ -21,7 +21,6 @@ from elb.methods.auto.plans import (
     STRIDE,
     TILE,
     UNROLL,
-    WIDTH,
     Cascade,
     Glance,
 )
@@ -31,36 +30,31 @@ _FIRST_CREDIT = 256
 _SORTED_TERMS = 16
 _SHORTEST_STRIDE = 24  # below it, skipping cache lines is no faster than reading them
 _MEMORY_PERIOD = 4 * LANES  # probes a multiple of this apart can crowd one channel of the memory
-_NARROWEST_WIDE_BLOCK = 64  # below it, the level of means does better
 
 
-def choose_levels(n: int) -> list[tuple[int, int]]:
-    """Return the stride and width of each level, coarsest first."""
-    levels = []
+def choose_strides(n: int) -> list[int]:
+    """Return the stride of each level, coarsest first."""
+    strides = []
     for probes in (1, 4, 16):
         stride = (n - LANES + 1) // probes & -LANES
         if stride > _MEMORY_PERIOD and stride % _MEMORY_PERIOD == 0:
             stride -= LANES
         if stride >= _SHORTEST_STRIDE:
-            levels.append((stride, LANES))
-    width = n // 24 & -LANES
-    while width >= _NARROWEST_WIDE_BLOCK:
-        levels.append((width, width))
-        width = width // 6 & -LANES
+            strides.append(stride)
     if n >= SHORTEST_BLOCKED:
-        levels.append((LANES, LANES))
-    return levels
+        strides.append(LANES)
+    return strides
 
 
 def build_cascade(target: Target, normalized: bool = False) -> Cascade:
     """Plan the cascade for one pattern. A raw one must pass `suits_cascade`."""
     n, parts = len(target.values), len(target.reach)
-    levels = choose_levels(n)
+    strides = choose_strides(n)
     if normalized:  # a window must be read whole to be normalised, so no level can skip
-        levels = levels[-1:]
-    rows = [*levels, (1, LANES), (1, 1)]
-    stages = np.array([(*row, 0, 0, 0, _FIRST_CREDIT, 0) for row in rows], dtype=np.int64)
-    tests = len(rows) * (parts + 1)
+        strides = strides[-1:]
+    strides += [1, 1]  # the two stages for single windows
+    stages = np.array([(stride, 0, 0, 0, _FIRST_CREDIT, 0) for stride in strides], dtype=np.int64)
+    tests = len(stages) * (parts + 1)
     terms = segments.MOST_TERMS + 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
     most_runs = TILE // max(n, SHORTEST_BLOCKED) + 2  # runs lie at least n windows apart
     cascade = Cascade(
@@ -85,26 +79,30 @@ def build_cascade(target: Target, normalized: bool = False) -> Cascade:
     sums = prefix_sums(target.values)
     norm = AnyNorm(*target.norm)  # so that planning is compiled once for all norms
     _fill(
-        target._replace(norm=norm), cascade._replace(norm=norm), sums, np.empty(n), np.empty(n + 1)
+        target._replace(norm=norm),
+        cascade._replace(norm=norm),
+        sums,
+        np.empty(n),
+        np.empty(LANES + 1),
     )
     return cascade
 
 
 @helper
-def _block_radii(target: Target, width: int, radii: Floats, gains: Floats) -> None:
+def _block_radii(target: Target, radii: Floats, gains: Floats) -> None:
     """Write how far the sum of the block at each position can be from the pattern's in a match."""
     edges = target.edges
-    for count in range(1, width + 1):
+    for count in range(1, LANES + 1):
         gains[count] = float(count) ** (1 - 1 / target.norm.p)
     first_part = 0
-    for i in range(len(target.values) - width + 1):
+    for i in range(len(target.values) - LANES + 1):
         if edges[first_part + 1] <= i:
             first_part += 1
         radius = 0.0
         part = first_part
         covered = i
-        while covered < i + width:
-            stop = min(edges[part + 1], i + width)
+        while covered < i + LANES:
+            stop = min(edges[part + 1], i + LANES)
             radius += gains[stop - covered] * target.reach[part]
             part = part + 1
             covered = stop
@@ -112,8 +110,8 @@ def _block_radii(target: Target, width: int, radii: Floats, gains: Floats) -> No
 
 
 @inline
-def _margin(target: Target, width: int, radius: float) -> float:
-    return target.slack * (width * target.magnitude + radius) + TINY
+def _margin(target: Target, radius: float) -> float:
+    return target.slack * (LANES * target.magnitude + radius) + TINY
 
 
 @inline
@@ -126,9 +124,9 @@ def _spreading_step(count: int) -> int:
 
 
 @inline
-def _block_limit(target: Target, part: int, width: int) -> float:
+def _block_limit(target: Target, part: int) -> float:
     q = target.norm.q
-    return target.limits[part] * (width if q == math.inf else float(width) ** (q - 1))
+    return target.limits[part] * (LANES if q == math.inf else float(LANES) ** (q - 1))
 
 
 @helper
@@ -137,7 +135,6 @@ def _add_level(
 ) -> tuple[int, int]:
     """Add one test for each subpattern's own blocks, and one for the blocks across the cuts."""
     stride = cascade.stages[level, STRIDE]
-    width = cascade.stages[level, WIDTH]
     edges = target.edges
     parts = len(target.reach)
     # Under L-inf nothing adds up, so all blocks stand alone and compete for the lead of one test.
@@ -146,7 +143,7 @@ def _add_level(
         across = part == parts
         left, right = (0, edges[parts]) if across else (edges[part], edges[part + 1])
         first_block = (left + stride - 1) // stride
-        count = max((right - width + 1) // stride - first_block, 0)
+        count = max((right - LANES + 1) // stride - first_block, 0)
         first_term = term
         owner = 0
         for block in range(first_block, first_block + count):
@@ -154,26 +151,26 @@ def _add_level(
             if across and not alone:
                 while edges[owner + 1] <= first:
                     owner += 1
-                if first + stride + width - 1 <= edges[owner + 1]:
+                if first + stride + LANES - 1 <= edges[owner + 1]:
                     continue
             low = math.inf
             high = -math.inf
             widest = 0.0
             for i in range(first, first + stride):
-                middle = sums[i + width] - sums[i]
+                middle = sums[i + LANES] - sums[i]
                 allowed = radii[i] if across else 0.0
                 low = min(low, middle - allowed)
                 high = max(high, middle + allowed)
                 widest = max(widest, radii[i])
             if widest < HUGE:
                 cascade.positions[term] = block
-                margin = _margin(target, width, widest)
+                margin = _margin(target, widest)
                 cascade.lows[term] = low - margin
                 cascade.highs[term] = high + margin
                 term += 1
         put_extremes_first(cascade, first_term, term, int64(_SORTED_TERMS))
         term = pad(cascade, first_term, term, int64(UNROLL))
-        limit = 0.0 if across else _block_limit(target, part, width)
+        limit = 0.0 if across else _block_limit(target, part)
         test = close_test(cascade, test, first_term, term, limit)
     return test, term
 
@@ -184,7 +181,6 @@ def _add_windows(
 ) -> tuple[int, int]:
     """Add the finest level's blocks again, as each of a group's eight windows meets them."""
     blocks = (len(target.values) - LANES + 1) // LANES
-    width = int64(LANES)
     for part in range(len(target.reach)):
         left = target.edges[part]
         right = target.edges[part + 1]
@@ -196,7 +192,7 @@ def _add_windows(
                 inside = left <= i <= right - LANES
                 cascade.positions[term + lane] = block
                 middle = sums[i + LANES] - sums[i]
-                margin = _margin(target, width, radii[i]) if inside else math.inf
+                margin = _margin(target, radii[i]) if inside else math.inf
                 cascade.lows[term + lane] = middle - margin
                 cascade.highs[term + lane] = middle + margin
                 widest = max(widest, radii[i])
@@ -204,7 +200,7 @@ def _add_windows(
             if used and widest < HUGE:
                 term += LANES
         term = pad(cascade, first_term, term, int64(UNROLL * LANES))
-        test = close_test(cascade, test, first_term, term, _block_limit(target, part, width))
+        test = close_test(cascade, test, first_term, term, _block_limit(target, part))
     return test, term
 
 
@@ -235,11 +231,10 @@ def _fill(target: Target, cascade: Cascade, sums: Floats, radii: Floats, gains: 
     glance.fill(target, cascade)
     if levels:
         segments.fill(target, cascade, sums)
+        _block_radii(target, radii, gains)
     for stage in range(len(stages)):
         stages[stage, FIRST_TEST] = stages[stage, NEXT_TEST] = test
         if stage < levels:
-            if stage == 0 or stages[stage, WIDTH] != stages[stage - 1, WIDTH]:
-                _block_radii(target, stages[stage, WIDTH], radii, gains)
             test, term = _add_level(target, cascade, stage, sums, radii, test, term)
         elif stage > levels:
             test, term = _add_samples(target, cascade, test, term)

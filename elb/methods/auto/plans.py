@@ -1,6 +1,6 @@
 """The plan of the cascade, as its kernels read it.
 
-A *level* reads one block of `width` samples every `stride` samples, and judges groups of
+A *level* reads one block of eight samples every `stride` samples, and judges groups of
 `stride` windows. A *term* is one block of a group with the interval that its sum should lie in.
 A *test* combines the amounts by which its terms miss, and compares that with a limit.
 """
@@ -13,7 +13,7 @@ from elb.kernels.references import by_reference
 from elb.methods.auto.sliding import Tile
 
 # The columns of Cascade.stages. WORK counts the terms that the last two stages have used.
-STRIDE, WIDTH, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT, WORK = range(7)
+STRIDE, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT, WORK = range(6)
 # The entries of Means.state.
 SEGMENTS, MEANS_CREDIT = range(2)
 
