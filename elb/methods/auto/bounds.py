@@ -162,7 +162,7 @@ def _add_samples(
 
 @inline
 def surviving_extremes(series: Series, cascade: Cascade, start: int, move: LaneMoves | None) -> int:
-    """Glance at one subpattern's extremes, which a line's sum would blur."""
+    """Test one subpattern's extremes, which a line's sum would blur."""
     test = cascade.stages[len(cascade.stages) - 1, NEXT_TEST]
     term = item(cascade.tests, 2 * test)
     if cascade.norm.q == 1 or term + UNROLL > item(cascade.tests, 2 * test + 1):

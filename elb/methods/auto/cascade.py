@@ -23,6 +23,7 @@ from elb.kernels.simd import (
 from elb.methods.auto import glance, means
 from elb.methods.auto.bounds import (
     LaneMoves,
+    surviving_extremes,
     surviving_groups,
     surviving_samples,
     surviving_windows,
@@ -81,18 +82,23 @@ def _prefetch(
 
 
 @inline
+def _is_inside(series: Series, cascade: Cascade, start: int) -> bool:
+    """Tell whether all eight windows from `start` can be read."""
+    return start >= 0 and start + LANES + cascade.length - 1 <= len(series)
+
+
+@inline
 def by_samples(
     series: Series, cascade: Cascade, start: int, entered: int, move: LaneMoves | None
 ) -> int:
     """Apply the bound on samples. It spends a credit a term, and earns the verifier's savings."""
     stage = len(cascade.stages) - 1
-    inside = start >= 0 and start + LANES + cascade.length - 1 <= len(series)
-    if not inside or _is_resting(cascade, stage, 1 + cascade.length // 256):
+    repayment = 1 + cascade.length // 256
+    if not _is_inside(series, cascade, start) or _is_resting(cascade, stage, repayment):
         return entered
     alive, used = surviving_samples(series, cascade, stage, start, entered, move)
-    reading = (
-        cascade.length // 32 if move is None else cascade.length // 4
-    )  # to normalise, all of it
+    # To normalise a window, the verifier must read all of it.
+    reading = cascade.length // 32 if move is None else cascade.length // 4
     saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + reading + used // 8)
     wasted = 2 * _VERIFIER_OVERHEAD if alive == entered else 0
     _earn(cascade, stage, saved - used - wasted)
@@ -124,7 +130,10 @@ def _refine(
         alive &= alive - 1
         start = base + lane * LANES
         windows = first_lanes(high - start) & ~first_lanes(max(low - start, 0))
-        windows = by_windows(cascade, group + lane, windows, None)
+        if _is_inside(series, cascade, start):
+            windows &= surviving_extremes(series, cascade, start, None)
+        if windows:
+            windows = by_windows(cascade, group + lane, windows, None)
         if windows:
             windows = by_samples(series, cascade, start, windows, None)
             count = add_lanes(out, count, windows, start, int64(1), low, high)
