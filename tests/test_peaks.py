@@ -12,7 +12,7 @@ import elb
 from elb.arrays import as_floats
 from elb.kernels.target import widen
 from elb.methods import peaks
-from elb.methods.peaks.leaders import propose_leaders
+from elb.methods.peaks.leaders import propose_contenders
 from elb.methods.peaks.score_intervals import ScoreIntervals
 from elb.pattern import with_thresholds
 
@@ -79,7 +79,7 @@ def test_the_leaders_give_the_peaks_of_all_windows_however_wide_the_intervals(se
     proposed = []
     for first, stop in ((0, 401), (401, 410), (410, 900)):
         ends = np.pad(lows[first:], (0, 8)), np.pad(highs[first:], (0, 8))
-        runs, _ = propose_leaders(*ends, stop - first, spacing, 1.0)
+        runs, _ = propose_contenders(*ends, stop - first, spacing, 1.0)
         proposed += [first + start for run in runs for start in range(*run)]
 
     def peaks_of(starts):

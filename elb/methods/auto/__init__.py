@@ -3,12 +3,13 @@
 Each *stage* sees only the windows that the one before it has left. The first read little and judge
 many windows at once, and the last read much and judge single windows:
 
-1. Coarse *levels* read one block of samples every so often, and judge all windows in between
-   as one *group*.
+1. Coarse *levels* read one *probe* of eight samples every so often, and judge all windows in
+   between as one *group*.
 2. The level of means judges groups of eight windows by the means of whole subpatterns (means.py).
 3. The *glance* judges single windows by four of their samples (glance.py).
 4. The finest level judges groups by the sums of *lines*, which are blocks of eight samples.
-5. The windows of a surviving group are judged one by one, by those sums and then by samples.
+5. The windows of a surviving group are judged one by one, by those sums.
+6. Those that are left are judged by their samples.
 
 A stage keeps a *credit*: what it has saved, less what it has cost. In debt, it rests for a while.
 

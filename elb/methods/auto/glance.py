@@ -1,11 +1,12 @@
 """The *glance*: a level that looks at only four samples of each window.
 
-No sample of a match is further from the pattern than its subpattern's reach. So each has an
-interval, and the glance takes the four that a steady signal is least likely to meet. Raw samples
-must lie within their intervals. Under `offset`, one shift must take them all there.
+No sample of a match is further from the pattern than its subpattern's *reach*, which is the
+threshold with a margin for rounding. So each sample has an interval, and the glance takes the four
+that a steady signal is least likely to meet. Raw samples must lie within their intervals. Under
+`offset`, one shift must take them all there.
 
-This sees what sums blur: a spike under L-inf, and subpatterns that are shorter than a line.
-`shifts` is None for raw values, which so compile without that.
+This sees what sums blur, such as a spike under L-inf.
+`shifts` is True under `offset`. For raw values it is None, so that numba leaves that code out.
 """
 
 from numba import int64
@@ -21,7 +22,7 @@ from elb.methods.auto.terms import put_extremes_first
 
 _STEP = 2 * LANES  # windows that are kept or dropped together
 _STINT = 1024  # windows between two looks at the credit
-_SHORTEST_RUN = 256  # windows; a shorter run has usually come for a near match
+_SHORTEST_RUN = 256  # windows; a shorter run usually surrounds a near match, so it is passed on
 _WORTH = 3  # it pays while it leaves less than one window in this many to be read again
 _REST = 8  # in debt, it sits out this many windows for each that it cost
 _MOST_CREDIT = 2**17
@@ -48,7 +49,8 @@ def fill(target: Target, cascade: Cascade) -> None:
     put_extremes_first(cascade, int64(0), count, int64(GLANCED))
 
     glance = cascade.glance
-    if not cascade.means.freedom:  # raw samples are compared as they are, with no rounding
+    is_raw = cascade.means.freedom == 0
+    if is_raw:  # raw samples are compared as they are, with no rounding
         margin = 0.0
     for k in range(GLANCED):
         term = min(k, count - 1)
@@ -59,7 +61,10 @@ def fill(target: Target, cascade: Cascade) -> None:
 
 @inline
 def _surviving(series: Series, glance: Glance, start: int, shifts: bool | None) -> int:
-    """Narrow the range of shifts that take every sample into its interval. Raw ones have only 0."""
+    """Return the mask of those of eight windows that some shift takes into all four intervals.
+
+    The only shift that raw samples may have is 0.
+    """
     least = most = origin = splat(0.0)
     if shifts is not None:
         origin = load(series, start + item(glance.positions, 0))

@@ -3,11 +3,13 @@
 There the cascade prunes slowly, and the verifier measures many matches that a neighbour beats.
 So for such a stretch, two other steps take the cascade's place:
 
-1. score_intervals.py gives every window a narrow interval that holds its score, by an FFT.
+1. score_intervals.py gives every window a narrow interval that holds its squared score, by an FFT.
 2. leaders.py proposes only the windows that may be peaks, and those that may beat them.
 
 The verifier and the overlap rule then give the same peaks as they would from all matches.
 docs/exactness.md has the argument.
+
+A *stretch* is the windows that the FFT is given at a time, and a *slice* those of the cascade.
 """
 
 from collections.abc import Generator, Iterator
@@ -17,19 +19,19 @@ from elb.arrays import Series
 from elb.kernels.runs import Filter, Runs, shift_runs
 from elb.kernels.target import Target
 from elb.methods.auto import CascadeFilter
-from elb.methods.peaks.leaders import propose_leaders
+from elb.methods.peaks.leaders import propose_contenders
 from elb.methods.peaks.score_intervals import ScoreIntervals, can_estimate
 
 _FEWEST_WINDOWS = 2**11  # that repay an FFT
-# Windows that the cascade is given at a time.
 _FIRST_SLICE, _CAUTIOUS_SLICE, _LONGEST_SLICE = 2**13, 2**16, 2**22
 _SPACINGS_A_STRETCH = 512  # all matches near a stretch's ends are verified, so it must be long
 _SHORTEST_STRETCH, _LONGEST_STRETCH = 2**15, 2**20
 _MOST_PATIENCE = 16  # stretches
+_NEGLIGIBLE_COST = 0.5  # for each window
 
 
 class PeakFilter:
-    """Takes whichever of the cascade and the FFT costs less. It remembers that between calls.
+    """Takes whichever of the cascade and the FFT costs less. The choice lasts between calls.
 
     Costs are rough nanoseconds. They are counted rather than timed, so that a run can be repeated.
     """
@@ -40,11 +42,11 @@ class PeakFilter:
         self._spacing = spacing
         self._stretch = min(max(_SPACINGS_A_STRETCH * spacing, _SHORTEST_STRETCH), _LONGEST_STRETCH)
         n = len(target.values)
-        self._fft_cost = 10 + 5 * len(target.thresholds)  # for each window
-        self._term_cost = 2.2 if is_normalized else 1.3
+        self._fft_cost = 10 + 5 * len(target.thresholds)  # a window; more makes the FFT rarer
+        self._term_cost = 2.2 if is_normalized else 1.3  # auto/plans.py says what a term is
         self._match_cost = 70 + 0.42 * n if is_normalized else 45 + 0.17 * n
         self._stretches_left = 0  # for the FFT, before the cascade gets another try
-        self._patience = 1  # it doubles each time that the cascade fails such a try
+        self._patience = 1  # the stretches that the FFT gets when such a try next fails
 
     def around(self, cascade: Filter, limit: float = 1.0) -> Filter:
         """Return the filter for peaks whose score is at most `limit`. `cascade` must keep those."""
@@ -69,7 +71,8 @@ class PeakFilter:
             if self._stretches_left and windows - first >= _FEWEST_WINDOWS and self._intervals:
                 count = min(self._stretch, windows - first)
                 lows, highs = self._intervals.of(series[first : first + count + n - 1])
-                runs, matches = propose_leaders(lows, highs, count, self._spacing, limit)
+                runs, matches = propose_contenders(lows, highs, count, self._spacing, limit)
+                # Only a stretch with few matches brings the cascade's next try nearer.
                 if matches * self._match_cost < count * self._fft_cost:
                     self._stretches_left -= 1
                 shift_runs(runs, first)
@@ -85,7 +88,9 @@ class PeakFilter:
             else:
                 self._patience = 1
                 # A long slice saves calls, but the data may turn costly within it.
-                size = min(16 * size, _LONGEST_SLICE if cost < 0.5 else _CAUTIOUS_SLICE)
+                size = min(
+                    16 * size, _LONGEST_SLICE if cost < _NEGLIGIBLE_COST else _CAUTIOUS_SLICE
+                )
 
     def _by_cascade(
         self, cascade: CascadeFilter, series: Series, first: int, size: int

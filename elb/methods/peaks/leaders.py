@@ -1,7 +1,7 @@
 """Choosing the few windows that settle the peaks, from intervals that hold the squared scores.
 
-The windows are cut into *blocks* of `spacing`, so that all in a block are neighbours. A *leader* is
-a window that may be the best of its block. Only a leader can be a peak, and whether it is one
+The windows are cut into *spans* of `spacing`, so that all in a span are neighbours. A *leader* is
+a window that may be the best of its span. Only a leader can be a peak, and whether it is one
 depends only on the best window in its neighbourhood.
 
 `marks` has one bit for each window, eight to a byte. Loads may reach a vector beyond the windows.
@@ -32,7 +32,7 @@ _Marks = NDArray[np.uint8]
 
 @inline
 def _least(highs: Floats, first: int, stop: int, ceiling: float) -> float:
-    """Return what the best match of windows [first, stop) cannot exceed."""
+    """Return the least upper end among windows [first, stop), or `ceiling` if that is less."""
     if stop - first < LANES:
         for window in range(first, stop):
             ceiling = min(ceiling, item(highs, window))
@@ -74,7 +74,7 @@ def _mark_all(
         stop = min(first + spacing, windows)
         earliest, latest = _mark(lows, first, stop, _least(highs, first, stop, ceiling), marks)
         if earliest >= 0:
-            # These windows are neighbours of every leader of the block.
+            # These windows are neighbours of every leader of the span.
             shared = max(latest - spacing + 1, 0), min(earliest + spacing, windows)
             best = _least(highs, shared[0], shared[1], ceiling)
             _mark(lows, max(earliest - spacing + 1, 0), min(latest + spacing, windows), best, marks)
@@ -95,10 +95,10 @@ def _as_runs(marks: _Marks, runs: Runs) -> int:
     return count
 
 
-def propose_leaders(
+def propose_contenders(
     lows: Floats, highs: Floats, windows: int, spacing: int, limit: float
 ) -> tuple[Runs, int]:
-    """Return the runs to verify, and about how many windows have a score within `limit`."""
+    """Return the leaders and those that may beat them, and about how many are within `limit`."""
     marks = np.zeros(divide_up(windows, LANES), dtype=np.uint8)
     matches, marked = _mark_all(lows, highs, windows, spacing, limit * limit * (1 + 1e-9), marks)
     runs = np.empty((marked, 2), dtype=np.int64)
