@@ -1,9 +1,12 @@
 """The comparison with the oracle."""
 
+import math
+
 import numpy as np
 import oracle
 
 import elb
+from elb.arrays import as_floats
 from elb.bench.own_methods.problems import NORMS as NORMS
 from elb.bench.own_methods.problems import random_case as random_case
 
@@ -77,3 +80,21 @@ def answer_truly(review, events, count):
         start = review.ask()
         review.answer(start, np.abs(events - start).min() < 10)
     return review.found
+
+
+def just_matching(window, values, cuts, p, normalize):
+    """Return the pattern whose thresholds are exactly this window's distances."""
+    loose = [math.inf] * (len(cuts) + 1)
+    distances = oracle.matches(window, values, cuts, loose, p, normalize)[1][0]
+    return elb.Pattern(values, cuts, distances, p, normalize)
+
+
+def left_by_level(run_level, series, plan, n, option):
+    """Give all windows to one level of `auto`, and return for each whether it is left."""
+    windows = len(series) - n + 1
+    out, alive = np.empty((windows, 2), dtype=np.int64), np.zeros(windows, dtype=bool)
+    count = run_level(as_floats(series), plan, np.array([[0, windows]]), out, option)
+    assert (np.diff(out[:count].ravel()) > 0).all()
+    for first, stop in out[:count]:
+        alive[first:stop] = True
+    return alive

@@ -5,10 +5,9 @@ import math
 import numpy as np
 import oracle
 import pytest
-from test_means import just_matching
+from cases import just_matching, left_by_level
 
 import elb
-from elb.arrays import as_floats
 from elb.kernels.jit import kernel
 from elb.kernels.target import widen
 from elb.methods.auto import glance, planning
@@ -25,13 +24,7 @@ def survivors(series, pattern):
     """Planned without the cascade's own tolerance, so that only the glance's margin is left."""
     shifts = pattern.normalize == "offset"
     cascade = planning.build_cascade(widen(pattern), normalized=shifts)
-    windows = len(series) - len(pattern) + 1
-    out, alive = np.empty((windows, 2), dtype=np.int64), np.zeros(windows, dtype=bool)
-    count = _run(as_floats(series), cascade, np.array([[0, windows]]), out, shifts or None)
-    assert (np.diff(out[:count].ravel()) > 0).all()
-    for first, stop in out[:count]:
-        alive[first:stop] = True
-    return alive
+    return left_by_level(_run, series, cascade, len(pattern), shifts or None)
 
 
 @BOTH_KINDS
@@ -69,7 +62,7 @@ def test_a_gap_or_spike_beside_a_match_costs_nothing(poison, normalize):
 
 
 @BOTH_KINDS
-@pytest.mark.parametrize("n", [6, 40])
+@pytest.mark.parametrize("n", [6, 40, 60])
 def test_matches_are_kept_while_it_works_and_while_it_rests(n, normalize):
     """Dense matches put it in debt. They shift by a sample at a time, past each step and stint."""
     values = np.zeros(n)

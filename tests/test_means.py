@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-import oracle
 import pytest
+from cases import just_matching, left_by_level
 
 import elb
-from elb.arrays import as_floats
 from elb.kernels.jit import kernel
 from elb.kernels.target import widen
 from elb.methods.auto import means, normalized, planning
@@ -21,25 +20,14 @@ def _run(series, plan, runs, out, scaled):
 
 
 def survivors(series, pattern):
-    target, windows = widen(pattern), len(series) - len(pattern) + 1
+    target = widen(pattern)
     tables = (
         normalized.make_plan(target).cascade
         if pattern.normalize
         else planning.build_cascade(target)
     )
-    out, alive = np.empty((windows, 2), dtype=np.int64), np.zeros(windows, dtype=bool)
     scaled = pattern.normalize == "zscore" or None
-    count = _run(as_floats(series), tables.means, np.array([[0, windows]]), out, scaled)
-    assert (np.diff(out[:count].ravel()) > 0).all()
-    for first, stop in out[:count]:
-        alive[first:stop] = True
-    return alive
-
-
-def just_matching(window, values, cuts, p, normalize):
-    loose = [math.inf] * (len(cuts) + 1)
-    distances = oracle.matches(window, values, cuts, loose, p, normalize)[1][0]
-    return elb.Pattern(values, cuts, distances, p, normalize)
+    return left_by_level(_run, series, tables.means, len(pattern), scaled)
 
 
 @EVERY_KIND

@@ -14,10 +14,12 @@ from numba.core.types import Type
 from numba.core.typing import Context
 from numba.extending import intrinsic
 
+from elb.kernels.jit import inline
 from elb.kernels.vector_type import (
     MAY_FUSE,
     VECTOR,
     Definition,
+    Vector,
     emit_abs,
     emit_extreme,
     emit_fold,
@@ -112,6 +114,16 @@ def accumulate(_: Context, norm: Type, powers: Type, difference: Type) -> Defini
         return builder.fadd(powers, builder.fmul(factor, size, flags=MAY_FUSE), flags=MAY_FUSE)
 
     return VECTOR(norm, VECTOR, VECTOR), emitter(emit)
+
+
+@inline
+def accumulate_four(
+    norm: Norm, powers: Vector, a: Vector, b: Vector, c: Vector, d: Vector
+) -> Vector:
+    """Accumulate four differences in pairs, so that no addition waits long for another."""
+    first = accumulate(norm, power(norm, a), b)
+    second = accumulate(norm, power(norm, c), d)
+    return combine(norm, powers, combine(norm, first, second))
 
 
 @intrinsic

@@ -12,7 +12,7 @@ from numba import int64
 
 from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import inline, kernel
-from elb.kernels.norms import Norm, accumulate, combine, power
+from elb.kernels.norms import Norm, accumulate, accumulate_four, power
 from elb.kernels.references import by_reference
 from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, add_run, batched, run_buffer
 from elb.kernels.simd import LANES, LINES_AHEAD, item, load, prefetch, rolled, splat
@@ -41,17 +41,13 @@ def _difference(series: Series, plan: _ScanPlan, start: int, i: int) -> Vector:
 
 
 @inline
-def _two_powers(series: Series, plan: _ScanPlan, start: int, i: int) -> Vector:
-    first = power(plan.norm, _difference(series, plan, start, i))
-    return accumulate(plan.norm, first, _difference(series, plan, start, i + 1))
-
-
-@inline
-def _four_powers(series: Series, plan: _ScanPlan, start: int, i: int) -> Vector:
-    """Added in pairs, so that no addition waits long for another."""
-    return combine(
-        plan.norm, _two_powers(series, plan, start, i), _two_powers(series, plan, start, i + 2)
-    )
+def _add_samples(series: Series, plan: _ScanPlan, start: int, i: int, sums: Vector) -> Vector:
+    """Add the four samples from position `i` on to the sums of eight windows."""
+    a = _difference(series, plan, start, i)
+    b = _difference(series, plan, start, i + 1)
+    c = _difference(series, plan, start, i + 2)
+    d = _difference(series, plan, start, i + 3)
+    return accumulate_four(plan.norm, sums, a, b, c, d)
 
 
 @inline
@@ -65,8 +61,8 @@ def _surviving_windows(series: Series, plan: _ScanPlan, start: int) -> int:
         i = item(plan.edges, part)
         stop = item(plan.edges, part + 1)
         while i + 4 <= stop:
-            low = combine(norm, low, _four_powers(series, plan, start, i))
-            high = combine(norm, high, _four_powers(series, plan, start + LANES, i))
+            low = _add_samples(series, plan, start, i, low)
+            high = _add_samples(series, plan, start + LANES, i, high)
             if not alive & ((low <= limit) | (high <= limit) << LANES):
                 return int64(0)
             i = rolled(i + 4)

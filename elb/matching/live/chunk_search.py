@@ -11,18 +11,21 @@ from elb.methods.auto.planning import build_cascade
 from elb.pattern import Pattern
 
 
+def _chunk_plan(pattern: Pattern) -> ChunkPlan | None:
+    """Return None for a raw pattern that the cascade cannot search."""
+    target = widen(pattern)
+    if not suits_cascade(target):
+        return None
+    return ChunkPlan(target, build_cascade(target), output_buffer(), *match_buffers(pattern))
+
+
 class ChunkSearch:
     """`is_reused` says whether more chunks will come, so that a faster call pays."""
 
     def __init__(self, pattern: Pattern, is_reused: bool, spacing: int | None) -> None:
         self._spacing = spacing
         self._pattern = pattern
-        self._plan = None
-        target = widen(pattern)
-        if is_reused and not pattern.normalize and suits_cascade(target):
-            self._plan = ChunkPlan(
-                target, build_cascade(target), output_buffer(), *match_buffers(pattern)
-            )
+        self._plan = _chunk_plan(pattern) if is_reused and not pattern.normalize else None
 
     @cached_property
     def _search(self) -> Search:

@@ -32,7 +32,7 @@ from elb.methods.auto.plans import WORK
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000
-_SHORTEST_PATTERN = 48  # for a shorter raw one, the vector scan costs less than the stages save
+_SHORTEST_PATTERN = 48  # a shorter raw pattern gets ss-vector instead of the cascade
 _SPARE_RUNS = 4096  # small, since fresh pages cost a short call more than its planning
 
 

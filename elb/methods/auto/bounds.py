@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
-from elb.kernels.norms import Norm, accumulate, combine, power
+from elb.kernels.norms import accumulate, accumulate_four, power
 from elb.kernels.simd import ALL_LANES, LANES, clamp, count_lanes, item, load, multiply_add, splat
 from elb.kernels.vector_type import Vector
 from elb.methods.auto.plans import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Cascade
@@ -59,14 +59,6 @@ def _test_count(cascade: Cascade, stage: int) -> int:
 
 
 @inline
-def _add_four(norm: Norm, bound: Vector, a: Vector, b: Vector, c: Vector, d: Vector) -> Vector:
-    """Added in pairs, so that no addition waits long for another."""
-    first = accumulate(norm, power(norm, a), b)
-    second = accumulate(norm, power(norm, c), d)
-    return combine(norm, bound, combine(norm, first, second))
-
-
-@inline
 def _group_miss(cascade: Cascade, group: int, term: int, move: LaneMoves | None) -> Vector:
     sums = _moved_sums(load(cascade.features, group + item(cascade.positions, term)), move)
     return sums - clamp(sums, splat(item(cascade.lows, term)), splat(item(cascade.highs, term)))
@@ -88,7 +80,7 @@ def surviving_groups(
             b = _group_miss(cascade, group, term + 1, move)
             c = _group_miss(cascade, group, term + 2, move)
             d = _group_miss(cascade, group, term + 3, move)
-            bound = _add_four(cascade.norm, bound, a, b, c, d)
+            bound = accumulate_four(cascade.norm, bound, a, b, c, d)
             alive &= bound <= limit
             if not alive:
                 cascade.stages[level, NEXT_TEST] = test
@@ -124,7 +116,7 @@ def surviving_windows(
             b = _window_miss(cascade, group, term + LANES, move)
             c = _window_miss(cascade, group, term + 2 * LANES, move)
             d = _window_miss(cascade, group, term + 3 * LANES, move)
-            bound = _add_four(cascade.norm, bound, a, b, c, d)
+            bound = accumulate_four(cascade.norm, bound, a, b, c, d)
             alive &= bound <= limit
             used += UNROLL
             if not alive:
@@ -157,7 +149,7 @@ def _add_samples(
     b = _sample_miss(series, cascade, start, term + 1, move)
     c = _sample_miss(series, cascade, start, term + 2, move)
     d = _sample_miss(series, cascade, start, term + 3, move)
-    return _add_four(cascade.norm, bound, a, b, c, d)
+    return accumulate_four(cascade.norm, bound, a, b, c, d)
 
 
 @inline

@@ -76,6 +76,12 @@ def _surviving(series: Series, glance: Glance, start: int, shifts: bool | None) 
     return least <= most
 
 
+@inline
+def _least_gap(cascade: Cascade) -> int:
+    """Runs that lie closer than this are joined, since the buffers have room for no more."""
+    return max(cascade.length, SHORTEST_BLOCKED)
+
+
 @helper
 def _run_stint(
     series: Series,
@@ -87,14 +93,16 @@ def _run_stint(
 ) -> tuple[int, int]:
     """Judge whole steps. Return the new count, and how many samples the next level must read."""
     glance = cascade.glance
-    n = max(cascade.length, SHORTEST_BLOCKED)
+    n = _least_gap(cascade)
     covered = int64(0)
     for start in range(run[0], run[1], _STEP):
         prefetch(series, start + n + LINES_AHEAD * LANES)
         prefetch(series, start + n + (LINES_AHEAD + 1) * LANES)
         first_alive = _surviving(series, glance, start, shifts)
         if first_alive | _surviving(series, glance, start + LANES, shifts):
-            covered += _STEP + (min(start - out[count - 1, 1], n) if count else n)
+            # The next level reads n samples more than a run's windows, or on from the last run.
+            gap = start - out[count - 1, 1] if count else n
+            covered += _STEP + min(gap, n)
             count = pass_on(out, count, start, start + _STEP, n)
     return count, covered
 
@@ -105,7 +113,7 @@ def run_level(
 ) -> int:
     """Write what is left of the first `size` runs, and return how many runs that is."""
     credit = cascade.glance.credit
-    n = max(cascade.length, SHORTEST_BLOCKED)
+    n = _least_gap(cascade)
     count = int64(0)
     for run in range(size):
         low, high = runs[run, 0], runs[run, 1]

@@ -29,7 +29,9 @@ from elb.methods.auto.terms import close_test, pad, put_extremes_first
 _FIRST_CREDIT = 256
 _SORTED_TERMS = 16
 _SHORTEST_STRIDE = 24  # below it, skipping cache lines is no faster than reading them
-_MEMORY_PERIOD = 4 * LANES  # probes a multiple of this apart can crowd one channel of the memory
+# Probes that lie a multiple of this apart all fall at one place within 256 bytes. At some
+# addresses of the series, that made a pass take 1.7 times as long.
+_MEMORY_PERIOD = 4 * LANES
 
 
 def choose_strides(n: int) -> list[int]:
@@ -47,7 +49,7 @@ def choose_strides(n: int) -> list[int]:
 
 
 def build_cascade(target: Target, normalized: bool = False) -> Cascade:
-    """Plan the cascade for one pattern. A raw one must pass `suits_cascade`."""
+    """Plan the cascade for one pattern. `scan` may run a raw one only if it `suits_cascade`."""
     n, parts = len(target.values), len(target.reach)
     strides = choose_strides(n)
     if normalized:  # a window must be read whole to be normalised, so no level can skip

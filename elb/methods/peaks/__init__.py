@@ -42,7 +42,8 @@ class PeakFilter:
         self._spacing = spacing
         self._stretch = min(max(_SPACINGS_A_STRETCH * spacing, _SHORTEST_STRETCH), _LONGEST_STRETCH)
         n = len(target.values)
-        self._fft_cost = 10 + 5 * len(target.thresholds)  # a window; more makes the FFT rarer
+        # The FFT's cost for each window. Raise it to choose the FFT less often.
+        self._fft_cost = 10 + 5 * len(target.thresholds)
         self._term_cost = 2.2 if is_normalized else 1.3  # auto/plans.py says what a term is
         self._match_cost = 70 + 0.42 * n if is_normalized else 45 + 0.17 * n
         self._stretches_left = 0  # for the FFT, before the cascade gets another try
@@ -88,9 +89,8 @@ class PeakFilter:
             else:
                 self._patience = 1
                 # A long slice saves calls, but the data may turn costly within it.
-                size = min(
-                    16 * size, _LONGEST_SLICE if cost < _NEGLIGIBLE_COST else _CAUTIOUS_SLICE
-                )
+                longest = _LONGEST_SLICE if cost < _NEGLIGIBLE_COST else _CAUTIOUS_SLICE
+                size = min(16 * size, longest)
 
     def _by_cascade(
         self, cascade: CascadeFilter, series: Series, first: int, size: int
