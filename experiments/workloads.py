@@ -112,5 +112,7 @@ def noise(out: Floats) -> Iterator[Case]:
         typical = parts ** (1 / p) * np.linalg.norm(values - series[:240], p) / 240 ** (1 / p)
         tight = elb.Pattern(values, [80, 160], typical * [2, 2, 0.7], p)
         loose = elb.Pattern(values, [80, 160], parts ** (1 / p), p)
+        usual = elb.Pattern.from_ratio(values, [80, 160], p=p)
+        yield Case("noise, every part fails", TUNED_ON, "uniform noise", series, usual)
         yield Case("noise, last part fails", TUNED_ON, "uniform noise", series, tight)
         yield Case("noise, all match", TUNED_ON, "uniform noise", series[: len(series) // 4], loose)
