@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 STUDIES := speed peers loose scaling first_call latency fleet wide_table reading recordings events
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: help install reproduce test lint benchmark avx2 steadiness notebooks publish example lock
+.PHONY: help install reproduce test lint docs benchmark avx2 steadiness notebooks publish example lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z0-9]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' Makefile
@@ -18,13 +18,18 @@ install: $(VENV)/has-elb ## Set up .venv with the elb and elb-bench commands
 reproduce: install ## Run the paper's experiments and judge its claims (SCALE=smoke|quick|paper)
 	$(BIN)/elb reproduce --scale $(SCALE) --out "$(OUT)" $(ARGS)
 
-test: $(VENV)/has-test ## Run the tests and the notebooks
+test: $(VENV)/has-test ## Run the tests, with the manual's examples and tutorials
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-test ## Check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/has-docs ## Build the manual as a site in build/site; a broken link is an error
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site \
+		--doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
 
 benchmark: $(VENV)/has-peers $(VENV)/has-formats $(VENV)/tried-ucrdtw ## Time auto, its peers, streams and files, and score find, into results/benchmark
 	set -e; for study in $(STUDIES); do $(ONE_THREAD) $(BIN)/python -m experiments.$$study $(ARGS); done
@@ -41,7 +46,7 @@ steadiness: install ## Compare two quick runs, and the two timing protocols, int
 		results_dir=results/protocol-$$protocol; done
 	$(BIN)/python -m experiments.steadiness results/protocol-steady results/protocol-paper results/benchmark/protocols
 
-notebooks: $(VENV)/has-notebooks ## Open the notebooks in JupyterLab
+notebooks: $(VENV)/has-notebooks ## Open the tutorials in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
 publish: install ## Measure at full length and replace results/published (about two hours)
@@ -51,9 +56,10 @@ publish: install ## Measure at full length and replace results/published (about 
 	$(BIN)/python -m experiments.publish results/paper results/benchmark results/published
 	$(MAKE) example
 
-example: $(VENV)/has-test ## Make the simulated example, its picture and the notebooks' output again
+example: $(VENV)/has-test ## Make the simulated examples, their pictures and the tutorials' output again
 	$(BIN)/python -m experiments.example data/example
-	$(BIN)/elb find data/example/simulated_wind.csv --example 700 --length 52 --plot docs/example.png
+	$(BIN)/elb find data/example/simulated_wind.csv --example 700 --length 52 --plot docs/pictures/finds.png
+	$(BIN)/python -m experiments.problem_picture data/example docs/pictures/problem.png
 	$(BIN)/python -m experiments.notebooks
 
 lock: ## Pin every dependency again (needs uv)

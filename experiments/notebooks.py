@@ -14,7 +14,7 @@ from PIL import Image
 from elb.atomic import write_text
 
 ROOT = Path(__file__).parents[1]
-_INPUTS = ("data/example", "results/published")  # all that a notebook may show
+_INPUTS = ("data/example", "results/published")  # all that a notebook may read from the checkout
 
 
 def _smaller(png: str) -> str:

@@ -28,23 +28,6 @@ def spike():
     elb.Pattern([0, 5, 0], [1, 2], [0.5, 2, 0.5]).save("p.toml")
 
 
-def test_the_readme_shows_the_real_output(command):
-    shutil.copytree(ROOT / "data/example", "data/example")
-    shown = re.findall(r"\n\$ (.*?)\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
-    (inspect, summary), (find, rows), (pipe, lines) = shown
-    assert command(*shlex.split(inspect)).out == summary
-    found = pd.read_csv(io.StringIO(command(*shlex.split(find)).out))
-    pd.testing.assert_frame_equal(found, pd.read_csv(io.StringIO(rows)))
-    assert Path(find.split()[-1]).read_bytes().startswith(b"\x89PNG")
-    feed, match = map(shlex.split, pipe.split("|"))
-    live = subprocess.check_output(
-        [sys.executable, "-m", *match], input=Path(feed[-1]).read_bytes()
-    )
-    events = list(map(json.loads, live.splitlines()))
-    assert events[0] == pytest.approx(json.loads(lines.splitlines()[0]))
-    assert [event["start"] for event in events] == found.start.tolist()
-
-
 @pytest.mark.parametrize("overlap", ["all", "first", "best"])
 @pytest.mark.parametrize("block", [100, 3000])
 def test_a_file_in_chunks_gives_the_batch_answer(command, monkeypatch, overlap, block):

@@ -4,7 +4,6 @@ import string
 import subprocess
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
 from conftest import ROOT
@@ -12,7 +11,6 @@ from conftest import ROOT
 from elb.methods import METHODS
 from elb.report.paper.studies import paper_figures
 from elb.report.render import latex, markup
-from experiments import notebooks
 
 SMALL = "scale=smoke", "results_dir=out", "methods=[elb-seq]"
 
@@ -117,16 +115,3 @@ def test_latex_compiles_whatever_the_names():
     words = ["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"]
     result = subprocess.run(words, capture_output=True, stdin=subprocess.DEVNULL, check=False)
     assert result.returncode == 0, result.stdout[-999:]
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_runs_and_is_committed_with_its_figures(path, tmp_path):
-    def figures(notebook):
-        outputs = [cell.get("outputs", []) for cell in notebook.cells]
-        return [sum("image/png" in each.get("data", {}) for each in cell) for cell in outputs]
-
-    fresh = notebooks.executed(path, tmp_path)
-    assert figures(nbformat.read(path, as_version=4)) == figures(fresh)
-    assert any(figures(fresh))
-    assert not any(str(folder) in nbformat.writes(fresh) for folder in (tmp_path, ROOT))
-    assert path.stat().st_size < 400_000

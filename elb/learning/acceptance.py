@@ -4,7 +4,7 @@ The pattern's thresholds are here its own size. So a score of 0 is a copy, and a
 1.4 has nothing in common with it. Events have low scores, and are followed by a *clearing*: a range
 of scores in which few peaks lie. The threshold goes into the middle of the widest clearing.
 
-docs/finding.md says how the constants were chosen.
+docs/finding.md has the rule in words, and its limits.
 """
 
 from typing import NamedTuple

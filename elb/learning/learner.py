@@ -2,7 +2,7 @@
 
 An answer to our own question is about a candidate near the boundary, and so says where that lies.
 Such answers train a Gaussian-process classifier, one step for each. It starts from the survey: a
-candidate's *evidence* is how far it lies within the limit. docs/finding.md has the formulas.
+candidate's *evidence* is how far it lies within the limit. docs/review.md has the formulas.
 
 A mark that the user volunteers was picked for being right or wrong, and says nothing of how common
 that is. Trained on, a few such marks would move the whole boundary. So a mark settles only its own

@@ -1,6 +1,6 @@
 """What `find` and `Review` learn beyond a shape and its thresholds. It is plain data.
 
-It can only reject windows that the thresholds accept. docs/finding.md has the formula, and
+It can only reject windows that the thresholds accept. docs/review.md has the formula, and
 kernels/learnt_rule.py computes it. A window's *features* are a few dozen numbers that sum it up.
 """
 

@@ -1,4 +1,4 @@
-"""The columns of results.csv. docs/harness.md explains them to its users."""
+"""The columns of results.csv. docs/results.md explains them to its users."""
 
 from typing import TypedDict
 
