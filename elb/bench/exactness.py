@@ -22,7 +22,7 @@ def _method(given: str | Method | Planner) -> Method:
 
 
 def check_method(plan: str | Method | Planner, norms: Iterable[float] = NORMS) -> int:
-    """Hold a method to a full scan on seeded problems, and return how many searches that took.
+    """Compare a method with a full scan on seeded problems, and return the number of searches.
 
     Raises `RuntimeError` for the first match that it loses. `plan` is a function, or its name.
     """

@@ -39,15 +39,16 @@ def cut_pattern(
     Parameters
     ----------
     series : array_like or pandas.Series
+        The samples to cut the pattern from.
     start : int or label
         An integer is a position. Anything else, such as a time, is looked up in the pandas index:
         the first sample at or after it.
     length, end
-        Give one. `length` is a number of points, or a duration such as "2.5s".
+        Give one. `length` is a number of samples, or a duration such as "2.5s".
         An `end` that is a position is excluded, and one that is a label is included.
         As in pandas, the end "2026-03-16" takes in that whole day.
     parts, cuts
-        Give at most one: the number of subpatterns, placed from the shape (3 by default), or the
+        Give at most one: the number of parts, placed from the shape (3 by default), or the
         cuts themselves, counted from `start`.
     threshold_ratio, thresholds, examples
         Give at most one: the paper's ratio (0.2 by default), the thresholds themselves, or the

@@ -133,6 +133,7 @@ def find(
     Parameters
     ----------
     series : array_like, pandas.Series or dask.array.Array
+        The samples to search.
     examples : list of int or label
         Where events start, roughly: positions, or labels of a pandas index, such as times.
     length : int or duration
@@ -147,6 +148,11 @@ def find(
         As for `cut_pattern`. By default there is one part. With `thresholds`, nothing is learnt.
     align : bool
         Whether later examples may be shifted by an eighth of the length, to fit the first.
+
+    Returns
+    -------
+    Finds
+        The events, with the pattern that finds them again.
 
     Examples
     --------

@@ -16,8 +16,9 @@ _State = tuple[SeriesLike, list[int], Extent, dict[str, Any], list[tuple[Any, ..
 
 
 class Review:
-    """Asks about the candidate that it is least sure of, and learns from the answer.
+    """Improve the finds of `elb.find` by answering questions with yes or no.
 
+    A review asks about the window that it is least sure of, and learns from the answer.
     Before the first answer, its finds are those of `elb.find`. It allows for a few wrong answers.
 
     Parameters

@@ -29,13 +29,14 @@ def match(
     threads: int = 1,
     spacing: Extent | None = None,
 ) -> Matches:
-    """Find the windows in which every subpattern is within its threshold.
+    """Find the windows in which every part is within its threshold.
 
     Parameters
     ----------
     series : array_like, pandas.Series, xarray.DataArray or dask.array.Array
         One column of real numbers. A window that holds NaN or an infinity never matches.
     pattern : Pattern
+        What to look for.
     method : str
         `auto`, a scan (`ss`, `ss-parts`, `ss-early`, `ss-vector`), or one of the paper's filters
         (`msm-1`, `msm-2`, `msm-max`, `msm-eager`, `elb-ele`, `elb-seq`). All give the same starts
@@ -43,13 +44,19 @@ def match(
     block_size : int, optional
         The paper's w, for the MSM and ELB methods. The default is 5% of the pattern's length.
     overlap : {"all", "peaks", "first", "best"}
-        Keep every match; one an event, which is a match that no neighbour beats; the earliest that
-        do not overlap; or the best of each overlapping cluster.
+        Which of several overlapping matches to keep. `all` keeps every one. `peaks` keeps one for
+        each event: a match that no neighbour beats. `first` keeps the earliest that do not
+        overlap. `best` keeps the best of each chain of overlapping matches.
     threads : int
         How many threads share the series.
     spacing : int or duration, optional
         Peaks are at least this far apart, in samples or as "2.5s".
         The default is half the pattern's length.
+
+    Returns
+    -------
+    Matches
+        The matching windows, in the order of their starts.
 
     Examples
     --------

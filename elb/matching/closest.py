@@ -115,9 +115,11 @@ def nearest(
 ) -> Matches:
     """Return the `k` peaks with the lowest scores, best first, whether they match or not.
 
-    A score above 1 is the factor by which all thresholds would have to grow. There are fewer only
-    if the series has no more peaks. `spacing` is as for `match`. If the pattern has learnt a
-    rule, the peaks that it accepts come before all others.
+    There are fewer than `k` only if the series has no more peaks. A score above 1 is the factor
+    by which all thresholds would have to grow for that window to match. If the pattern has a
+    learnt rule, the peaks that it accepts come before all others.
+
+    `series`, `pattern` and `spacing` are as for `match`, and the result is a `Matches`.
 
     Examples
     --------

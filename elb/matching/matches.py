@@ -21,9 +21,9 @@ class Matches:
     starts : ndarray of int64
         The 0-based position of each window's first sample.
     distances : ndarray of float64
-        One row a match, one column a subpattern.
+        One row for each match, and one column for each part.
     pruning_power : float
-        The percentage of windows that never reached the verifier.
+        The percentage of windows that were ruled out without being measured.
     pattern : Pattern
         What was looked for.
     """
@@ -48,7 +48,7 @@ class Matches:
         return len(self.starts)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return one row a match: `start`, `end`, `score` and `distance_<name>` for each part.
+        """Return a row for each match: `start`, `end`, `score` and each part's `distance_<name>`.
 
         For a pandas series, the frame's index holds the label of each window's first sample, and
         `start_time` and `end_time` those of its first and last.

@@ -27,23 +27,25 @@ DEFAULT_RATIO = 0.2
 
 
 class Pattern:
-    """An immutable pattern, cut into subpatterns.
+    """A shape to look for, cut into parts that each have their own threshold.
+
+    The paper calls a part a *subpattern*. A pattern cannot be changed once it is made.
 
     Parameters
     ----------
     values : array_like
         The finite values of the whole pattern.
     cuts : sequence of int
-        The 0-based positions at which a new subpattern starts, ascending.
+        The 0-based positions at which a new part starts, ascending.
     thresholds : sequence of float
-        The largest distance that each subpattern accepts. `inf` accepts any finite values.
+        The largest distance that each part accepts. `inf` accepts any finite values.
     p : float
         The norm: any real number from 1 up, or `inf`.
     normalize : {None, "offset", "zscore"}
         Move each window onto the pattern before it is compared: to the pattern's mean, or to its
         mean and its standard deviation. Thresholds stay in the pattern's units.
     names : sequence of str, optional
-        A name for each subpattern, for tables and plots.
+        A name for each part, for tables and plots.
     step : float, optional
         The seconds from one sample to the next. It only serves to warn of data of another rate,
         so patterns that differ in nothing else are equal.
@@ -108,10 +110,10 @@ class Pattern:
         write_text(path, as_text(self))
 
     def resampled(self, length: int) -> "Pattern":
-        """Return the same shape in `length` points, for data of another rate.
+        """Return the same shape in `length` samples, for data of another rate.
 
         Values are interpolated along straight lines, and the cuts move with them. Each threshold
-        is scaled so that it allows the same difference at each point as before.
+        is scaled so that it allows the same difference at each sample as before.
 
         Examples
         --------
@@ -138,27 +140,32 @@ class Pattern:
 
     @property
     def values(self) -> NDArray[np.float64]:
+        """The values of the whole pattern."""
         return self._values
 
     @property
     def cuts(self) -> tuple[int, ...]:
+        """The positions, from 0, at which a new part starts."""
         return self._cuts
 
     @property
     def thresholds(self) -> NDArray[np.float64]:
+        """The largest distance that each part accepts."""
         return self._thresholds
 
     @property
     def p(self) -> float:
+        """The norm in which distances are measured."""
         return self._p
 
     @property
     def normalize(self) -> str | None:
+        """How a window is moved onto the pattern: "offset", "zscore" or None."""
         return self._normalize
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The subpatterns' names. One that was given none is called by its number, from 1."""
+        """The parts' names. One that was given none is called by its number, from 1."""
         return self._names
 
     @property
@@ -173,7 +180,7 @@ class Pattern:
 
     @property
     def slices(self) -> tuple[slice, ...]:
-        """Where each subpattern lies in `values`, and so in a window."""
+        """Where each part lies in `values`, and so in a window."""
         return tuple(slice(a, b) for a, b in pairwise((0, *self._cuts, len(self))))
 
     def __len__(self) -> int:

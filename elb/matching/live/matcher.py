@@ -38,14 +38,16 @@ class StreamMatcher:
     """Match a pattern against a stream that arrives in chunks, or one sample at a time.
 
     However the stream is chunked, the matches are those of `elb.match` on the whole of it. A
-    matcher keeps only the last `len(pattern) - 1` samples, can be pickled, and serves one thread.
+    matcher keeps only the last `len(pattern) - 1` samples, and can be pickled.
+    Use it from one thread at a time.
 
     Parameters
     ----------
     pattern : Pattern
+        What to look for.
     overlap : {"all", "peaks", "first"}
-        Report every match, one an event, or the earliest that do not overlap. A peak is reported
-        once the `spacing - 1` windows after it have been seen, or by `finish`.
+        As for `elb.match`. A peak is reported once the `spacing - 1` windows after it have been
+        seen, or by `finish`.
     spacing : int, optional
         As for `elb.match`.
 

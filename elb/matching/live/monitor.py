@@ -45,7 +45,7 @@ class Events:
         return len(self.starts)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return one row an event: `channel`, `pattern`, `start`, `end` and `score`."""
+        """Return a row for each event: `channel`, `pattern`, `start`, `end` and `score`."""
         import pandas as pd
 
         names = {"channel": self.channels, "pattern": self.patterns}
@@ -85,7 +85,7 @@ class Monitor:
     """Watch many channels for many patterns, as their rows arrive.
 
     However the rows are chunked, the events are those of `elb.match` on each channel. A monitor's
-    memory does not grow. It can be pickled, and serves one thread.
+    memory does not grow. It can be pickled. Use it from one thread at a time.
 
     Parameters
     ----------
@@ -93,8 +93,9 @@ class Monitor:
         For each channel's name, its patterns by their names. They may differ in length, norm and
         normalising, and one pattern may serve many channels.
     overlap : {"all", "peaks", "first"}
+        As for `StreamMatcher`.
     spacing : int, optional
-        Both as for `StreamMatcher`.
+        As for `StreamMatcher`.
 
     Examples
     --------

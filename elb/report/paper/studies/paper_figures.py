@@ -82,7 +82,7 @@ def norm_panels(
 
 
 def norm_figure(rows: pd.DataFrame) -> Figure | None:
-    """Speed-up against the Lp norm."""
+    """Draw the paper's Figure 5: speed-up against the Lp norm."""
 
     def draw(axis: Axes, panel: pd.DataFrame) -> None:
         draw_speedups(axis, panel, side_by_side(axis, panel[panel.method != "ss"]), joined=False)
@@ -143,17 +143,17 @@ def _label_sweep(axis: Axes, key: str) -> None:
 
 
 def threshold_figure(rows: pd.DataFrame) -> Figure | None:
-    """Speed-up against the threshold ratio."""
+    """Draw the paper's Figure 6: speed-up against the threshold ratio."""
     return _sweep_figure(rows, "threshold_ratio")
 
 
 def probability_figure(rows: pd.DataFrame) -> Figure | None:
-    """Speed-up against the occurrence probability."""
+    """Draw the paper's Figure 7: speed-up against the occurrence probability."""
     return _sweep_figure(rows, "occurrence_probability")
 
 
 def block_figure(rows: pd.DataFrame) -> Figure | None:
-    """Speed-up against the block ratio. The paper's four panels come first."""
+    """Draw the paper's Figure 8: speed-up against the block ratio. Its four panels come first."""
     return _sweep_figure(rows, "block_ratio", _PAPER_BLOCK_PANELS)
 
 
