@@ -51,6 +51,9 @@ def readers_files():
     wind.resample("100ms").interpolate().to_csv("faster.csv")
     Path("logs").mkdir()
     pd.DataFrame({"turbine": "T01", "speed": wind, "power": wind**3}).to_csv("logs/day1.csv")
+    Path("machines").mkdir()
+    for name in ("T01", "T02"):
+        wind.to_csv(f"machines/{name}.csv")
     Path("patterns").mkdir()
     for name in ("gust", "ramp", "trip"):
         shutil.copy("data/example/gust.toml", f"patterns/{name}.toml")
@@ -78,11 +81,13 @@ def run_line(line, command):
         result = command(program, *arguments)
         assert result.code == 0, f"{line}\n{result.err}"
         return result.out
-    if program == "tail":
-        pipe = arguments.index("|")
-        fed = Path(arguments[pipe - 1]).read_bytes()
-        rows = subprocess.check_output([sys.executable, "-m", *arguments[pipe + 1 :]], input=fed)
-        assert rows.count(b"\n") > 1, line
+    if "tail" in (program, *arguments):
+        if not shutil.which("bash"):
+            pytest.skip("needs bash")
+        ending = re.sub(r"(tail -n \S+) -[fF]", r"\1", line)
+        script = ending.replace("elb match", f"{shlex.quote(sys.executable)} -m elb match")
+        rows = subprocess.check_output(["bash", "-c", script], text=True)
+        assert "2026-01-01 12:07:1" in rows, line  # the second gust
     elif program == "make":
         assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text(), line
     elif program == "pip":
