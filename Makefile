@@ -49,7 +49,7 @@ steadiness: install ## Compare two quick runs, and the two timing protocols, int
 notebooks: $(VENV)/has-notebooks ## Open the tutorials in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
-publish: install ## Measure at full length and replace results/published (about two hours)
+publish: install ## Measure at full length and replace results/published (about 90 minutes)
 	$(BIN)/elb reproduce --scale paper --out results/paper
 	$(BIN)/elb-bench experiment=archive scale=paper results_dir=results/paper
 	$(MAKE) benchmark avx2 steadiness

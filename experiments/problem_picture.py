@@ -30,8 +30,8 @@ def _draw_pattern(axis: Axes, pattern: elb.Pattern, windows: list[Floats]) -> No
     for cut in pattern.cuts:
         axis.axvline(seconds[cut], color=palette.GREY, linestyle=":")
     for window in windows:
-        axis.plot(seconds, window, color=palette.GREY, linewidth=0.6, label="a match")
-    axis.plot(seconds, pattern.values, color=palette.BLACK, linewidth=1.8, label="the pattern")
+        axis.plot(seconds, window, color=palette.GREY, linewidth=0.6)
+    axis.plot(seconds, pattern.values, color=palette.BLACK, linewidth=1.8)
     axis.set(xlabel="seconds", ylabel="wind speed (m/s)", ylim=(9.8, 17.8))
     axis.set_title("A gust in three parts", fontweight="bold")
 

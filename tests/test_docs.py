@@ -145,5 +145,7 @@ def test_a_notebook_runs_and_is_committed_with_its_figures(path, tmp_path):
 
 
 def test_the_reference_has_every_public_name():
-    listed = re.findall(r"\.\. auto\w+:: elb\.(\w+)$", (ROOT / "docs/reference.md").read_text(), re.M)
+    listed = re.findall(
+        r"\.\. auto\w+:: elb\.(\w+)(?:\(\))?$", (ROOT / "docs/reference.md").read_text(), re.M
+    )
     assert set(listed) == {*elb.__all__, "plots", "bench"}

@@ -27,6 +27,7 @@ default_role = "code"  # what backticks mean in a docstring
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "none"  # the docstrings give the types in words
 napoleon_use_ivar = True
+napoleon_use_param = False  # so that parameters which share a description stay together
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 

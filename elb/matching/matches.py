@@ -36,12 +36,12 @@ class Matches:
 
     @property
     def ends(self) -> Integers:
-        """One past each window's last sample, so that `series[start:end]` is the window."""
+        """One past each window's last sample, as in a slice of the series."""
         return self.starts + len(self.pattern)
 
     @property
     def scores(self) -> Floats:
-        """Each window's largest distance as a fraction of its threshold: 0 is a perfect fit."""
+        """Each window's largest distance as a fraction of its threshold. 0 is a perfect fit."""
         return window_scores(self.distances, self.pattern.thresholds)
 
     def __len__(self) -> int:

@@ -160,7 +160,7 @@ class Pattern:
 
     @property
     def normalize(self) -> str | None:
-        """How a window is moved onto the pattern: "offset", "zscore" or None."""
+        """How a window is moved onto the pattern. It is "offset", "zscore" or None."""
         return self._normalize
 
     @property

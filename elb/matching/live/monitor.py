@@ -27,12 +27,16 @@ class Events:
 
     Attributes
     ----------
-    channels, patterns : ndarray of object
-        The names of each event's channel and pattern.
-    starts, ends : ndarray of int64
-        Its first row, counted from the first ever pushed, and one past its last.
+    channels : ndarray of object
+        The name of each event's channel.
+    patterns : ndarray of object
+        The name of its pattern.
+    starts : ndarray of int64
+        Its first row, counted from the first ever pushed.
+    ends : ndarray of int64
+        One past its last row.
     scores : ndarray of float64
-        Its largest distance as a fraction of its threshold: 0 is a perfect fit.
+        Its largest distance as a fraction of its threshold. 0 is a perfect fit.
     """
 
     channels: _Names
