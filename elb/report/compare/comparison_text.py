@@ -127,7 +127,8 @@ def _verdict_summary(comparison: Comparison) -> str:
     text += f", and {opposite or 'none'} opposite." if same < len(pairs) else "."
     others = len(CLAIMS) - len(pairs)
     if others:
-        text += f" The other {others} were not judged on whole sweeps of the same data in both."
+        the_others = "The other one was" if others == 1 else f"The other {others} were"
+        text += f" {the_others} not judged on whole sweeps of the same data in both."
     lengths = [f"{study.rows.stream_length.iloc[0]:,}" for study in comparison.studies]
     if lengths[0] != lengths[1]:
         text += " The streams have {} and {} points, which can move a verdict.".format(*lengths)
