@@ -81,7 +81,7 @@ def run_line(line, command):
         result = command(program, *arguments)
         assert result.code == 0, f"{line}\n{result.err}"
         return result.out
-    if "tail" in (program, *arguments):
+    if "tail -n" in line:
         if not shutil.which("bash"):
             pytest.skip("needs bash")
         ending = re.sub(r"(tail -n \S+) -[fF]", r"\1", line)

@@ -44,7 +44,8 @@ def _on_walks(study: Study) -> Iterator[str]:
     )
     yield (
         "**ELB's speed-up depends on the baseline.** On random walks with "
-        f"{datasets_text(leads)} embedded, under L2, it is a median {scans}."
+        f"{datasets_text(leads)} embedded, under L2, it is a median {scans}. These are the "
+        "searches of Figures 6 and 7, so the numbers differ from those of the first figure."
     )
     for method, own in leads.groupby("method", sort=False):
         yield (

@@ -124,6 +124,7 @@ def _lead(content: Content, panels: dict[str, LeadPanel]) -> Iterator[str]:
     if panels:
         yield "![ELB's lead over each rival](figures/lead.png)"
         yield (
+            "The figure shows the searches of the paper's Figure 5: each dataset under each norm. "
             "A mark is a median, and its line runs from the worst search to the best. Left of 1, "
             "the rival wins. The title and the answer above give the median of both variants "
             f"together. The dashed line is the {PAPERS_SPEEDUP:.0f} times by which ELB-SEQ beats "

@@ -127,6 +127,7 @@ def _prediction_lines(study: Study) -> Iterator[list[str]]:
                     _cut_off_text(cut_off),
                     f"{cut_off.right:.0%}",
                     f"{cut_off.right_by_majority:.0%}",
+                    f"{leads.value.min():.2g}",
                 ]
 
 
@@ -225,7 +226,14 @@ def archive_section(study: Study, pictures: list[str]) -> Iterator[str]:
     if predictions:
         yield "### Telling the winner beforehand"
         yield text_file("elb.report.paper.studies", "archive_advice.md")
-        header = ["Question", "Cases won", "It wins at a width", "Right", "Right by guessing"]
+        header = [
+            "Question",
+            "Cases won",
+            "It wins at a width",
+            "Right",
+            "Right by guessing",
+            "Worst lead",
+        ]
         yield table(header, predictions)
     yield from pictures
     yield "### Datasets that are left out"
