@@ -41,7 +41,7 @@ def test_only_a_change_beyond_the_intervals_is_significant():
 
 
 def test_other_data_or_another_length_is_not_compared():
-    rows = published().query("stream == 'bounded'")
+    rows = published().query("stream == 'bounded' and experiment == 'stress'")
     other = rows.assign(data_checksum=rows.data_checksum.where(rows.dataset != "meat", "x"))
     other = other.assign(windows=other.windows - (other.dataset == "ecg"))
     comparison = Comparison(rows, other)

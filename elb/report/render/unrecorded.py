@@ -21,6 +21,7 @@ _REPORT = {
     "table1.csv": rb"label,p,method,total_ns,pruning_ns,pruning_power,",
     "wind.csv": rb"dataset,label,p,seed,event_offset,lowest_threshold,",
     "stress.csv": rb"stream,p,method,seeds,datasets,speedup,",
+    "archive_winners.csv": rb"dataset,stream,p,.*least_work,fastest,",
     "verdicts.csv": rb"number,claim,verdict,rule,result,numbers",
     "grid.csv": rb"label,.*method,matches,pruning_power,total_ns,",
     "tables/*.tex": _LATEX,
