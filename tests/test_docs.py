@@ -11,6 +11,7 @@ A sweep stops once its settings have been checked, since it would take minutes.
 
 import datetime
 import doctest
+import io
 import re
 import shlex
 import shutil
@@ -36,7 +37,8 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:save this as `([^`]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.S | re.M)
 NOT_EXAMPLES = {"text", "{eval-rst}"}
 # These set up an environment, or need a broker. tests/test_fleet.py runs the line for MQTT.
-NOT_RUN = {"python", "source", ".venvScriptsactivate", ".ci/run", "mosquitto_sub"}
+NOT_RUN = ("python -m venv", "source ", r".venv\Scripts\activate", ".ci/run", "mosquitto_sub ")
+GUST_STARTS = [700, 2150, 3900, 5200]
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
 
 
@@ -74,26 +76,39 @@ def nothing_waits(monkeypatch):
     sys.modules.pop("my_module", None)
 
 
+def check_live_pipe(line):
+    """Run a pipe that follows the example's wind, but let it stop at the end of its files."""
+    if not shutil.which("bash"):
+        pytest.skip("needs bash")
+    script = re.sub(r"(tail -n \S+) -[fF]", r"\1", line)
+    script = script.replace("elb match", f"{shlex.quote(sys.executable)} -m elb match")
+    output = io.StringIO(subprocess.check_output(["bash", "-c", script], text=True))
+    events = pd.read_json(output, lines=True) if "jsonl" in line else pd.read_csv(output)
+    if "--by" in line:
+        starts = events.groupby("group").start.agg(list).tolist()
+        assert starts == [GUST_STARTS, GUST_STARTS], line
+    else:
+        assert events.start.tolist() == GUST_STARTS, line
+
+
 def run_line(line, command):
     """Run one line of a shell, and return what it prints."""
     program, *arguments = shlex.split(line, comments=True)
     if program in ("elb", "elb-bench"):
         result = command(program, *arguments)
         assert result.code == 0, f"{line}\n{result.err}"
+        if "--plot" in arguments:
+            picture = Path(arguments[arguments.index("--plot") + 1])
+            assert picture.read_bytes().startswith(b"\x89PNG"), line
         return result.out
     if "tail -n" in line:
-        if not shutil.which("bash"):
-            pytest.skip("needs bash")
-        ending = re.sub(r"(tail -n \S+) -[fF]", r"\1", line)
-        script = ending.replace("elb match", f"{shlex.quote(sys.executable)} -m elb match")
-        rows = subprocess.check_output(["bash", "-c", script], text=True)
-        assert "2026-01-01 12:07:1" in rows, line  # the second gust
+        check_live_pipe(line)
     elif program == "make":
         assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text(), line
     elif program == "pip":
         assert set(re.findall(r"\.\[(\w+)\]", line)) <= EXTRAS.keys(), line
     else:
-        assert program in NOT_RUN, line
+        assert line.startswith(NOT_RUN), line
     return ""
 
 
