@@ -13,7 +13,6 @@ from elb.bench.data import simulated_wind
 
 RATE = 5
 SAMPLES = 6000
-_TIMES = pd.date_range("2026-01-01 12:00", periods=SAMPLES, freq=f"{1000 // RATE}ms")
 _GUSTS = (700, 2150, 3900, 5200)
 
 # The farm is harder: it also has swells, which rise like a gust but have no dips beside the peak.
@@ -31,10 +30,14 @@ _LOST_SAMPLES = slice(3600, 3625)
 _GAP_MARK = -9999
 
 
+def _timestamps() -> pd.Index:
+    times = pd.date_range("2026-01-01 12:00", periods=SAMPLES, freq=f"{1000 // RATE}ms")
+    return times.strftime("%Y-%m-%d %H:%M:%S.%f").str[:-5]  # keeps the tenths of a second
+
+
 def _write_one_turbine(folder: Path) -> None:
     speeds = simulated_wind.simulate(SAMPLES, _GUSTS, seed=1, rate=RATE).round(2)
-    times = _TIMES.strftime("%Y-%m-%d %H:%M:%S.%f").str[:-5]
-    table = pd.DataFrame({"time": times, "speed": speeds})
+    table = pd.DataFrame({"time": _timestamps(), "speed": speeds})
     title = "# Simulated wind speed (m/s) with four IEC 61400-1 extreme operating gusts\n"
     write_text(
         folder / "simulated_wind.csv", title + table.to_csv(index=False, lineterminator="\n")
@@ -48,6 +51,7 @@ def _write_pattern(folder: Path) -> None:
 
 
 def _farm_channel(name: str, seed: int) -> Floats:
+    """A swell is simulated as a gust, whose dips are then taken out again."""
     swells = _FARM_SWELLS[name]
     speeds = simulated_wind.simulate(SAMPLES, _FARM_GUSTS[name] + swells, seed, RATE)
     dips = np.minimum(simulated_wind.gust(RATE), 0)
@@ -58,7 +62,7 @@ def _farm_channel(name: str, seed: int) -> Floats:
 
 def _write_farm(folder: Path) -> None:
     """Write as a logger might: with a preamble, decimal commas and a mark for lost samples."""
-    table = pd.DataFrame({"time": _TIMES.strftime("%Y-%m-%d %H:%M:%S.%f").str[:-5]})
+    table = pd.DataFrame({"time": _timestamps()})
     for seed, name in enumerate(_FARM_GUSTS, start=2):
         speeds = _farm_channel(name, seed).round(2)
         speeds[_LOST_SAMPLES] = np.nan

@@ -10,6 +10,7 @@ import elb
 from elb import palette
 from elb.arrays import Floats
 from elb.plots import canvas
+from elb.plots.pattern_plots import steady_offset
 from experiments.example import RATE
 
 _PART_COLOURS = (palette.BLUE, palette.ORANGE, palette.GREEN)
@@ -17,15 +18,13 @@ _PART_COLOURS = (palette.BLUE, palette.ORANGE, palette.GREEN)
 
 def _draw_pattern(axis: Axes, pattern: elb.Pattern, windows: list[Floats]) -> None:
     seconds = np.arange(len(pattern)) / RATE
-    parts = zip(pattern.slices, pattern.names, pattern.thresholds, _PART_COLOURS, strict=True)
-    for part, name, threshold, colour in parts:
-        # A threshold limits a sum over the part. This is the steady offset that uses it up.
-        offset = threshold / (part.stop - part.start) ** (1 / pattern.p)
+    for number, (part, colour) in enumerate(zip(pattern.slices, _PART_COLOURS, strict=True)):
+        offset = steady_offset(pattern, number)
         drawn = slice(part.start, part.stop + 1)  # so that the bands touch
         values = pattern.values[drawn]
         band = values - offset, values + offset
         axis.fill_between(seconds[drawn], *band, color=colour, alpha=0.35, linewidth=0)
-        label = f"{name}\nthreshold {threshold:g}"
+        label = f"{pattern.names[number]}\nthreshold {pattern.thresholds[number]:g}"
         axis.text(seconds[part].mean(), 16.5, label, ha="center", va="bottom")
     for cut in pattern.cuts:
         axis.axvline(seconds[cut], color=palette.GREY, linestyle=":")

@@ -22,6 +22,12 @@ def part_title(pattern: Pattern, part: int) -> str:
     return f"{canvas.literal(pattern.names[part])}: threshold {pattern.thresholds[part]:.3g}"
 
 
+def steady_offset(pattern: Pattern, part: int) -> float:
+    """Return the difference that, at every sample of a part, just reaches its threshold."""
+    length = len(pattern.values[pattern.slices[part]])
+    return pattern.thresholds[part] / length ** (1 / pattern.p)
+
+
 def plot_pattern(pattern: Pattern) -> Figure:
     """Draw a pattern with its cuts. The band is the steady offset that each threshold allows."""
     colours = [palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.SKY]
@@ -31,7 +37,7 @@ def plot_pattern(pattern: Pattern) -> Figure:
         bands: list[tuple[str, Artist]] = []
         for number, part in enumerate(pattern.slices):
             values = pattern.values[part]
-            offset = pattern.thresholds[number] / len(values) ** (1 / pattern.p)
+            offset = steady_offset(pattern, number)
             look = {"color": colours[number % len(colours)], "alpha": 0.3, "lw": 0}
             x = range(part.start, part.stop)
             band = axis.fill_between(x, values - offset, values + offset, **look)
