@@ -11,13 +11,13 @@ import pytest
 from conftest import ROOT
 
 import elb
-from elb.kernels.jit import kernel
+from elb.kernels import jit
 from elb.kernels.runs import add_lanes
 from elb.kernels.target import widen
 from elb.matching import first_calls
 
 
-@pytest.mark.parametrize("decorate", [kernel, numba.njit])
+@pytest.mark.parametrize("decorate", [jit.kernel, numba.njit])
 def test_a_users_kernel_may_call_our_helpers_and_read_a_target(decorate):
     @decorate
     def own(target, runs):
@@ -58,6 +58,7 @@ def run(script, folder=ROOT, **environment):
     return result
 
 
+@pytest.mark.skipif(not jit._IS_KNOWN_NUMBA, reason="numba's own cache goes by a file's path")
 def test_a_small_first_job_is_scanned_and_a_copy_of_the_package_shares_the_cache(tmp_path):
     script = (
         "import elb, numpy as np\n"
@@ -84,15 +85,17 @@ def test_scanning_ends_with_its_budget_a_long_series_or_a_compiled_cascade(monke
     assert [budget.method_for(pattern, 100) for _ in range(3)] == ["ss-early", "ss-early", "auto"]
 
 
-def test_an_unknown_numba_is_used_without_its_internals(tmp_path):
+def test_an_unknown_numba_is_used_as_it_is_and_in_silence(tmp_path):
     script = (
-        "import numba, sys; numba.__version__ = '0.99.0'\n"
+        "import numba, sys; numba.version_info = numba.version_info._replace(short=(0, 99))\n"
         "import elb\n"
-        "print(*elb.match([1, 0, 4, 0], elb.Pattern([0, 5, 0], [], [2])).starts)\n"
-        "assert not [name for name in sys.modules if 'numba_internals.' in name]"
+        "from elb.methods.verifier import verify\n"
+        "found = elb.match([1, 0, 4, 0], elb.Pattern([0, 5, 0], [], [2]))\n"
+        "print(*found.starts, len(verify.stats.cache_hits))\n"
+        "assert 'elb.kernels.disk_cache' not in sys.modules"
     )
-    result = run(script, NUMBA_CACHE_DIR=str(tmp_path))
-    assert (result.stdout, "not tested with numba 0.99.0" in result.stderr) == ("1\n", True)
+    runs = [run(script, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)]
+    assert [(each.stdout, each.stderr) for each in runs] == [("1 0\n", ""), ("1 1\n", "")]
 
 
 def test_a_search_of_text_loads_no_pandas_and_writes_the_same(command):

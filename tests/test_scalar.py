@@ -13,7 +13,6 @@ from elb.arrays import as_floats
 from elb.bench.timing import counting
 from elb.bench.timing.counting import ScalarSearch
 from elb.kernels import jit
-from elb.kernels.numba_internals.pipeline import KernelCompiler
 from elb.matching.search import Search
 from elb.methods import METHODS
 from elb.methods.entry import Twin
@@ -100,7 +99,7 @@ def test_the_compiler_leaves_it_scalar(kernel):
     for method in ("elb-seq", "msm-2"):
         ScalarSearch(elb.Pattern([0, 0], [], [1]), method, 1).run(np.zeros(9))
     # Cached code cannot be inspected.
-    fresh = numba.njit(pipeline_class=KernelCompiler, **jit._FLAGS)(kernel.py_func)
+    fresh = numba.njit(**jit._FLAGS)(kernel.py_func)
     fresh.compile(kernel.signatures[0])
     code = fresh.inspect_llvm(kernel.signatures[0])
     assert "fadd double" in code

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import tempfile
-import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,8 +11,6 @@ from typing import Any, NoReturn, TypeAlias
 import numba
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 from platformdirs import user_cache_path
-
-from elb.kernels.numba_internals import KNOWN_VERSIONS
 
 # No fastmath: it would delete NaN tests and let the compiler reorder sums. Vector code is
 # written out in simd.py instead.
@@ -24,21 +21,10 @@ KERNEL_FOLDERS = ("kernels", "methods")
 # What numba makes of a function. numba has no types for it.
 Compiled: TypeAlias = Any
 
-_IS_KNOWN_NUMBA = numba.__version__.startswith(KNOWN_VERSIONS)
-_KERNEL_PIPELINE: dict[str, type] = {}
-_HELPER_PIPELINE: dict[str, type] = {}
+# disk_cache.py leans on numba's inner workings, so it is used only where it has been checked.
+_IS_KNOWN_NUMBA = (0, 62) <= numba.version_info.short <= (0, 68)
 if _IS_KNOWN_NUMBA:
-    from elb.kernels.numba_internals import disk_cache, pipeline
-
-    _KERNEL_PIPELINE["pipeline_class"] = pipeline.KernelCompiler
-    _HELPER_PIPELINE["pipeline_class"] = pipeline.HelperCompiler
-else:
-    warnings.warn(
-        f"elb was not tested with numba {numba.__version__}, and so compiles more slowly; "
-        f"numba {KNOWN_VERSIONS[-1]}* avoids that",
-        RuntimeWarning,
-        stacklevel=1,
-    )
+    from elb.kernels import disk_cache
 
 
 @cache
@@ -105,13 +91,14 @@ def _with_stock_cache(function: Callable[..., object], folder: str) -> Compiled:
         numba.config.CACHE_DIR = previous
 
 
-def _cached(function: Callable[..., object], options: dict[str, type]) -> Compiled:
+def kernel(function: Callable[..., object]) -> Compiled:
+    """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
     if numba.config.DISABLE_JIT:
         return _Disabled()
     folder = _cache_folder()
     if folder and not _IS_KNOWN_NUMBA:
         return _with_stock_cache(function, folder)
-    compiled = numba.njit(**options, **_FLAGS)(function)
+    compiled = numba.njit(**_FLAGS)(function)
     if folder:
         disk_cache.keep_in(folder, compiled)
     return compiled
@@ -125,22 +112,11 @@ def is_ready(compiled: Compiled, argument: object) -> bool:
     return _IS_KNOWN_NUMBA and wanted in str(disk_cache.saved_signatures(compiled))
 
 
-def kernel(function: Callable[..., object]) -> Compiled:
-    """Compile a hot loop that Python calls. It cannot allocate, so it counts no references."""
-    return _cached(function, _KERNEL_PIPELINE)
-
-
-def scalar_kernel(function: Callable[..., object]) -> Compiled:
-    """Compile plain loops with all of numba's passes, which lift tests of the norm out of them."""
-    return _cached(function, {})
-
-
 def helper(function: Callable[..., object]) -> Compiled:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_HELPER_PIPELINE, **_FLAGS)(function)
+    return numba.njit(no_cpython_wrapper=True, **_FLAGS)(function)
 
 
 def inline(function: Callable[..., object]) -> Compiled:
     """Compile a function that is pasted into the kernels that call it."""
-    options = {"no_cpython_wrapper": True, "forceinline": True}
-    return numba.njit(**options, **_HELPER_PIPELINE, **_FLAGS)(function)
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)

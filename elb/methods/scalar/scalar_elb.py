@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from elb.arrays import Floats, Integers, Series
-from elb.kernels.jit import scalar_kernel
+from elb.kernels.jit import kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import COMPARED, READ, TILE, limit_of, tiled
 from elb.pattern import Pattern
@@ -50,7 +50,7 @@ def _plan(U: list[float], L: list[float], w: int, seq: bool, counts: Integers) -
     return tiled(lambda S, out: _prune(S, n, w, seq, lower, upper, features, out, counts), n, w)
 
 
-@scalar_kernel
+@kernel
 def _feature(block: Series, seq: bool) -> float:
     if not seq:
         return block[-1]  # equation 4
@@ -60,7 +60,7 @@ def _feature(block: Series, seq: bool) -> float:
     return total / len(block)  # equation 12
 
 
-@scalar_kernel
+@kernel
 def _prune(
     S: Series,
     n: int,

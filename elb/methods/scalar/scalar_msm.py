@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elb.arrays import Floats, Integers, Series
-from elb.kernels.jit import scalar_kernel
+from elb.kernels.jit import kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import COMPARED, READ, TILE, add_power, limit_of, tiled
 from elb.pattern import Pattern
@@ -59,7 +59,7 @@ def plan(
     return tiled(lambda S, out: _prune(S, n, pattern.p, eager, tests, out, counts), n)
 
 
-@scalar_kernel
+@kernel
 def _rebuild(W: Series, levels: ScalarLevels) -> None:
     """Sum every segment of a window: the finest from its samples, the others from their halves."""
     for s in range(len(levels.segments) - 1, -1, -1):
@@ -74,7 +74,7 @@ def _rebuild(W: Series, levels: ScalarLevels) -> None:
             levels.sums[s] = total
 
 
-@scalar_kernel
+@kernel
 def _prune(
     S: Series,
     n: int,

@@ -1,7 +1,7 @@
 """Sequential scanning, whose test of a window is also every filter's verifier (section 3)."""
 
 from elb.arrays import Floats, Integers, Series
-from elb.kernels.jit import scalar_kernel
+from elb.kernels.jit import kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import VERIFIED, add_power, tiled
 from elb.methods.verifier import AT_ONCE, NEVER
@@ -16,7 +16,7 @@ def plan(pattern: Pattern, w: int, counts: Integers) -> Filter:
     return tiled(everything, len(pattern))
 
 
-@scalar_kernel
+@kernel
 def verify(
     S: Series,
     P: Floats,

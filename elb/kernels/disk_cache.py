@@ -1,4 +1,7 @@
-"""Keeping compiled kernels on disk, wherever the package lies, and loading them quickly."""
+"""Keeping compiled kernels on disk, wherever the package lies, and loading them quickly.
+
+This alone leans on numba's inner workings. The other kernel modules keep to what numba documents.
+"""
 
 import hashlib
 import inspect
