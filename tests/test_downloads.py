@@ -5,11 +5,14 @@ import http.server
 import io
 import json
 import os
+import re
 import socket
+import ssl
 import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from email.utils import formatdate
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,8 +20,10 @@ from types import SimpleNamespace
 import numpy as np
 import pyarrow as pa
 import pytest
+import trustme
 from pyarrow import orc
 
+import elb
 from elb.bench import preflight
 from elb.bench.config.cell import Dataset
 from elb.bench.config.grids import dataset_named, default_cell
@@ -30,16 +35,19 @@ TS = (
     b"@data\n1,2,3:1\n9,9,9:2\n"
 )
 NAMES = "Meat_TRAIN.ts", "Meat_TEST.ts"
+DRIPS = object()  # a body that never ends
+WIND = [dataset_named(name) for name in ("wind_speed", "rotor_speed", "active_power")]
 
 
 @pytest.fixture
 def server(monkeypatch):
     """Serve `files`, after the `faults`: each a status, headers and a body."""
-    state = SimpleNamespace(files={}, faults=[], asked=[], pauses=[])
+    state = SimpleNamespace(files={}, faults=[], asked=[], pauses=[], agents=set())
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             state.asked.append(self.path)
+            state.agents.add(self.headers["User-Agent"])
             body = state.files.get("record" if "/records/" in self.path else Path(self.path).name)
             usual = 404 if body is None else 200, {}, body
             status, headers, body = state.faults.pop(0) if state.faults else usual
@@ -50,21 +58,43 @@ def server(monkeypatch):
             for header in headers.items():
                 self.send_header(*header)
             self.end_headers()
-            self.wfile.write(body or b"")
+            with suppress(ConnectionError):
+                while body is DRIPS:
+                    self.wfile.write(b".")
+                    time.sleep(0.01)
+                self.wfile.write(body or b"")
 
         def log_message(self, *_):
             pass
 
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as mock:
         threading.Thread(target=mock.serve_forever, args=[0.01], daemon=True).start()
-        state.url = f"http://127.0.0.1:{mock.server_port}/"
+        state.mock, state.url = mock, f"http://127.0.0.1:{mock.server_port}/"
         monkeypatch.setattr(downloads, "TURBINE_URL", state.url)
-        monkeypatch.setattr(ucr, "ZENODO_URL", f"{state.url}records/")
+        monkeypatch.setattr(ucr, "ZENODO_URL", f"{state.url}api/records/")
         monkeypatch.setattr(fetching, "time", SimpleNamespace(sleep=state.pauses.append))
         monkeypatch.setenv("no_proxy", "*")
         monkeypatch.delenv("ELB_OFFLINE")
+        fetching.forget_servers()
         yield state
         mock.shutdown()
+
+
+@pytest.fixture
+def authority(server, monkeypatch):
+    """Turn the server to HTTPS, with a certificate that this computer does not trust."""
+    issuer, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    issuer.issue_cert("127.0.0.1").configure_cert(context)
+    accept = server.mock.get_request
+
+    def accept_securely():
+        connection, address = accept()
+        return context.wrap_socket(connection, server_side=True), address
+
+    server.mock.get_request = accept_securely
+    monkeypatch.setattr(downloads, "TURBINE_URL", server.url.replace("http:", "https:"))
+    issuer.cert_pem.write_to_path("authority.pem")
+    return "authority.pem"
 
 
 @pytest.fixture
@@ -123,12 +153,12 @@ def test_passing_faults_are_waited_out(server, channel, monkeypatch):
     server.faults += [
         (503, {"Retry-After": "7"}, b""),
         (200, {"Content-Length": str(len(body))}, body[:9]),
-        (429, {"Retry-After": formatdate(time.time() + 200, usegmt=True)}, b""),
+        (429, {"Retry-After": formatdate(time.time() + 100, usegmt=True)}, b""),
         (None, {}, b""),
         (500, {"Retry-After": "soon"}, b""),
     ]
     assert downloads.turbine_file("wind_speed").read_bytes() == body
-    assert server.pauses == [7, 2, pytest.approx(200, abs=30), 8, 16]
+    assert server.pauses == [7, 2, pytest.approx(100, abs=30), 8, 16]
 
 
 @pytest.mark.parametrize(
@@ -154,6 +184,89 @@ def test_a_server_out_of_reach_is_tried_for_one_file_only(server, monkeypatch, c
         replaced = preflight.fetch_or_replace(map(dataset_named, ["wind_speed", "rotor_speed"]))
     assert (len(replaced), server.pauses) == (2, [1])
     assert "Wind speed, Rotor speed: cannot reach 127.0.0.1" in caplog.text
+
+
+@pytest.mark.parametrize("store", ["certifi", "the system"])
+def test_a_certificate_is_checked_as_pip_does(server, channel, authority, monkeypatch, store):
+    if store == "certifi":
+        monkeypatch.setattr(fetching.certifi, "where", lambda: authority)
+    elif sys.platform == "linux":
+        monkeypatch.setenv("SSL_CERT_FILE", authority)
+    else:
+        pytest.skip("only Linux has a setting for the system's certificates")
+    body = channel("wind_speed", [1, 2])
+    assert downloads.turbine_file("wind_speed").read_bytes() == body
+
+
+def test_a_certificate_that_cannot_be_checked_is_named(server, authority, caplog):
+    assert len(preflight.fetch_or_replace(WIND)) == 3
+    assert "the certificate of 127.0.0.1 cannot be checked (unable to get local" in caplog.text
+    assert (server.asked, server.pauses, "with a network" in caplog.text) == ([], [], False)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [((None, {}, b""), "stalled"), ((200, {}, DRIPS), "stalled"), ((429, {}, b""), "HTTP 429")],
+    ids=["silent", "dripping", "busy"],
+)
+def test_a_failing_server_gets_one_round_for_all_its_files(
+    server, monkeypatch, caplog, fault, cause
+):
+    assert 6 * fetching.TIMEOUT + sum(fetching.PAUSES) < 180
+    monkeypatch.setattr(fetching, "TIMEOUT", 0.2)
+    server.faults += [fault] * 99
+    assert len(preflight.fetch_or_replace(WIND)) == 3
+    assert server.pauses == [1, 2, 4, 8, 16]
+    assert len(server.asked) <= 6
+    assert cause in caplog.records[-1].message.partition("Active power: 127.0.0.1")[2]
+
+
+def test_a_round_ends_within_three_minutes_and_the_next_sweep_tries_again(server):
+    server.faults += [(429, {"Retry-After": "60"}, b"")] * 99
+    preflight.fetch_or_replace(WIND)
+    assert server.pauses == [60, 60]
+    preflight.fetch_or_replace(WIND)
+    assert len(server.asked) == 6
+
+
+def test_after_a_round_of_wrong_files_the_others_get_one_try(server, channel):
+    channel("rotor_speed", np.arange(5))
+    server.files |= dict.fromkeys(["wind_speed.orc", "active_power.orc"], b"<html>Sign in")
+    with pytest.raises(downloads.UnavailableError) as refusal:
+        downloads.turbine_files(["wind_speed", "active_power", "rotor_speed"])
+    assert [path.stem for path in refusal.value.addresses] == ["wind_speed", "active_power"]
+    assert len(server.asked) == 6 + 1 + 1
+
+
+def test_a_server_that_has_answered_may_refuse_connections(server, channel, monkeypatch):
+    body = channel("wind_speed", [1, 2])
+    server.faults += [(503, {}, b"")]
+    connect = socket.create_connection
+
+    def refuse_three_times(*arguments):
+        if 1 <= len(server.pauses) <= 3:
+            raise ConnectionRefusedError
+        return connect(*arguments)
+
+    monkeypatch.setattr(socket, "create_connection", refuse_three_times)
+    assert downloads.turbine_file("wind_speed").read_bytes() == body
+    assert server.pauses == [1, 2, 4, 8]
+
+
+def test_refused_files_can_be_fetched_by_hand(server, meat, caplog):
+    ucr.splits("Meat", wanted=["TRAIN"])
+    server.faults += [(403, {}, b"")] * 99
+    preflight.fetch_or_replace(map(dataset_named, ["meat", "wind_deviation"]))
+    assert server.agents == {f"elb/{elb.__version__}"}
+    assert ("HTTP 403" in caplog.text, "with a network" in caplog.text) == (True, False)
+    listed = dict(re.findall(r"(?m)^ +(\S+) +(http\S+)$", caplog.text))
+    assert (
+        listed["wind/wtm/cor._nacelle_direction.orc"] == f"{server.url}cor._nacelle_direction.orc"
+    )
+    assert re.fullmatch(r".*\d/records/\d+/files/Meat_TEST.ts", listed["ucr/Meat/Meat_TEST.ts"])
+    assert len(listed) == 4
+    Path("data/ucr/Meat/Meat_TEST.ts").write_bytes(TS)
+    assert len(ucr.splits("Meat", download=False)) == 2
 
 
 def test_ucr_is_fetched_once_and_again_when_damaged(server, meat, caplog):

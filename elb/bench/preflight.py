@@ -7,30 +7,23 @@ from dataclasses import replace
 from elb.bench.config.cell import Cell, Dataset
 from elb.bench.config.grids import Grid, dataset_named
 from elb.bench.config.method_names import is_own, is_scalar, live_names
-from elb.bench.data import datasets, downloads, own_data
+from elb.bench.data import datasets, downloads, fetching, own_data
 from elb.bench.own_methods import loading
 from elb.bench.timing.memory import check_memory
-from elb.wording import listed
-
-_HOW_TO_GET_DATA = (
-    "For the real data, run again with a network and without ELB_OFFLINE, or put it into that "
-    "folder or ELB_DATA as data/README.md describes."
-)
+from elb.wording import aligned_lines, listed
 
 log = logging.getLogger(__name__)
 
 
-def _fetch(wanted: Iterable[Dataset]) -> dict[Dataset, str]:
+def _fetch(wanted: Iterable[Dataset]) -> dict[Dataset, downloads.UnavailableError]:
     """Download what is not at hand. Return the datasets that cannot be had, each with the cause."""
-    missing: dict[Dataset, str] = {}
-    unreachable: dict[str, str] = {}  # each source has one server
+    fetching.forget_servers()
+    missing = {}
     for dataset in wanted:
         try:
-            data = datasets.load(dataset, download=dataset.source not in unreachable)
+            data = datasets.load(dataset)
         except downloads.UnavailableError as error:
-            missing[dataset] = unreachable.get(dataset.source, error.cause)
-            if error.unreachable:
-                unreachable[dataset.source] = error.cause
+            missing[dataset] = error
         else:
             if data.difference:
                 log.warning("%s differs from the paper's data: %s", dataset.label, data.difference)
@@ -44,6 +37,18 @@ def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
     return {key: ", ".join(names) for key, names in groups.items()}
 
 
+def _what_is_missing(missing: dict[Dataset, downloads.UnavailableError]) -> list[str]:
+    folder = downloads.data_folder()
+    causes = _grouped((error.cause, dataset.label) for dataset, error in missing.items())
+    addresses = {path: url for error in missing.values() for path, url in error.addresses.items()}
+    return [
+        f"real data is missing from {folder}.",
+        *(f"{names}: {cause}." for cause, names in causes.items()),
+        "To get it by hand, download each file in a browser, and put it there under this name:",
+        *aligned_lines([(str(path.relative_to(folder)), url) for path, url in addresses.items()]),
+    ]
+
+
 def fetch_or_replace(
     wanted: Iterable[Dataset], real: Set[Dataset] = frozenset()
 ) -> dict[Dataset, Dataset]:
@@ -54,18 +59,16 @@ def fetch_or_replace(
     missing = _fetch(dict.fromkeys(wanted))
     if not missing:
         return {}
-    causes = _grouped((cause, dataset.label) for dataset, cause in missing.items())
-    lines = [f"real data is missing from {downloads.data_folder()}."]
-    lines += [f"{names}: {cause}." for cause, names in causes.items()]
+    lines = _what_is_missing(missing)
     if not all(dataset.stand_in for dataset in missing):
-        raise OSError("\n  ".join([*lines, _HOW_TO_GET_DATA]))
+        raise OSError("\n  ".join(lines))
     if real & missing.keys():
         refusal = "Stand-ins were not asked for: add stand_ins=true to run on them."
-        raise OSError("\n  ".join([*lines, _HOW_TO_GET_DATA, refusal]))
+        raise OSError("\n  ".join([*lines, refusal]))
     stand_ins = {dataset: dataset_named(dataset.stand_in) for dataset in missing}
     pairs = _grouped((new.label, old.label) for old, new in stand_ins.items())
     swaps = "; ".join(f"{new} for {old}" for new, old in pairs.items())
-    log.warning("\n  ".join([*lines, f"Stand-ins run instead: {swaps}.", _HOW_TO_GET_DATA]))
+    log.warning("\n  ".join([*lines, f"Stand-ins run instead: {swaps}."]))
     return stand_ins
 
 

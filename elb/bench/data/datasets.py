@@ -128,7 +128,7 @@ def _channel(dataset: Dataset, download: bool) -> Floats:
         return simulated_wind.simulate(_SIMULATED_LENGTH, gusts)
     if dataset.channel not in _CHANNELS:
         raise ValueError(f"unknown channel {dataset.channel!r}; choose from {', '.join(_CHANNELS)}")
-    files = [downloads.turbine_file(name, download) for name in _CHANNELS[dataset.channel]]
+    files = downloads.turbine_files(_CHANNELS[dataset.channel], download)
     # The times are left unread, since they need a time-zone database.
     columns = (orc.ORCFile(file).read(columns=[1]).column(0) for file in files)
     first, *others = (column.to_numpy().astype(np.float64) for column in columns)

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -30,10 +30,11 @@ log = logging.getLogger(__name__)
 class UnavailableError(OSError):
     """Data is not in the data folder, and was not downloaded."""
 
-    def __init__(self, path: Path, cause: str, unreachable: bool = False) -> None:
-        super().__init__(f"no usable {path}: {cause}")
+    def __init__(self, cause: str, addresses: Mapping[Path, str]) -> None:
+        by_hand = "; ".join(f"download {url} as {path}" for path, url in addresses.items())
+        super().__init__(f"data is missing: {cause}. To get it by hand, {by_hand}")
         self.cause = cause
-        self.unreachable = unreachable
+        self.addresses = addresses  # of each missing file
 
 
 def checkout() -> Path | None:
@@ -57,20 +58,19 @@ def file_digest(path: Path, kind: str = "sha256") -> str:
 
 
 @contextmanager
-def downloading(path: Path, allowed: bool) -> Iterator[None]:
-    """Make room for `path`, and raise `UnavailableError` for whatever keeps it from arriving."""
+def downloading(addresses: Mapping[Path, str], allowed: bool) -> Iterator[None]:
+    """Raise `UnavailableError` for whatever keeps the files from arriving at their paths."""
     if os.environ.get("ELB_OFFLINE", "") not in ("", "0"):
-        raise UnavailableError(path, "ELB_OFFLINE forbids downloads")
+        raise UnavailableError("ELB_OFFLINE forbids downloads", addresses)
     if not allowed:
-        raise UnavailableError(path, "it was not downloaded")
+        raise UnavailableError("it was not downloaded", addresses)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
-        cause = f"cannot write to {path.parent}: {error.strerror}" if error.errno else str(error)
-        unreachable = isinstance(error, fetching.UnreachableError)
-        raise UnavailableError(path, cause, unreachable) from error
-    log.info("downloaded %s", path)
+        cause = f"cannot write to {data_folder()}: {error.strerror}" if error.errno else str(error)
+        raise UnavailableError(cause, addresses) from error
+    for path in addresses:
+        log.info("downloaded %s", path)
 
 
 def pinned_file(name: str, url: str, sha256: str, download: bool = True) -> Path:
@@ -85,8 +85,10 @@ def pinned_file(name: str, url: str, sha256: str, download: bool = True) -> Path
         if file_digest(arrived) != sha256:
             raise ValueError("what arrived differs from the pinned checksum")
 
-    with downloading(path, download), replacing(path) as temporary:
-        fetching.fetch(url, temporary, path.name, check)
+    with downloading({path: url}, download):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as temporary:
+            fetching.fetch(url, temporary, path.name, check)
     return path
 
 
@@ -94,3 +96,18 @@ def turbine_file(name: str, download: bool = True) -> Path:
     """Return one channel's ORC file."""
     file = f"{name}.orc"
     return pinned_file(f"wind/wtm/{file}", TURBINE_URL + file, TURBINE_FILES[name], download)
+
+
+def turbine_files(names: Iterable[str], download: bool = True) -> list[Path]:
+    """Return several channels' files, or name all of those that are missing."""
+    files: list[Path] = []
+    missing: dict[Path, str] = {}
+    for name in names:
+        try:
+            files.append(turbine_file(name, download))
+        except UnavailableError as error:
+            cause = error.cause
+            missing.update(error.addresses)
+    if missing:
+        raise UnavailableError(cause, missing)
+    return files

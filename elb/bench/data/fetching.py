@@ -1,25 +1,38 @@
-"""Downloading one file, with progress, and again after a failure that may pass."""
+"""Downloading one file, with progress, and again after a failure that may pass.
+
+A file gets one round of tries. If a round ends because of the server, that server is given up,
+so that its other files do not cost a round each.
+"""
 
 import http.client
 import logging
+import ssl
 import time
 import urllib.parse
 import urllib.request
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
-from ssl import SSLError
+from time import monotonic
 from urllib.error import HTTPError, URLError
 
+import certifi
+import truststore
 from tqdm import tqdm
 
+from elb.version import VERSION
+
 PAUSES = (1, 2, 4, 8, 16)  # seconds before each further try
-TIMEOUT = 30  # seconds of silence
-LONGEST_PAUSE = 300
-_TRIES_TO_CONNECT = 2  # without a network, waiting does not help
-_PASSING = (408, 425, 429, 500, 502, 503, 504)
+TIMEOUT = 20  # seconds without progress
+LONGEST_ROUND = 180  # seconds of pauses and of tries without progress
+_TRIES_WITHOUT_AN_ANSWER = 2  # without a network, waiting does not help
+_PASSING_STATUSES = (408, 425, 429, 500, 502, 503, 504)
+_NETWORK_FAULTS = URLError, http.client.HTTPException, ConnectionError, TimeoutError, ssl.SSLError
 _BLOCK = 2**16
+_LEAST_PROGRESS = 2**12  # bytes; a server that only drips has stalled too
 
 log = logging.getLogger(__name__)
 
@@ -28,20 +41,26 @@ class DownloadError(OSError):
     """A file did not arrive whole."""
 
 
-class UnreachableError(DownloadError):
-    """The server could not be reached at all, so its other files need not be tried."""
+@dataclass
+class _Server:
+    has_answered: bool = False
+    has_sent_wrong_files: bool = False  # for a whole round, as a hotel's sign-in page would
+    given_up: str = ""  # the cause
 
 
-def _receive(url: str, path: Path, title: str) -> None:
-    request = urllib.request.Request(url, headers={"User-Agent": "elb"})
-    with urllib.request.urlopen(request, timeout=TIMEOUT) as response, path.open("wb") as file:
-        promised = response.length
-        look = {"unit": "B", "unit_scale": True, "delay": 0.5, "leave": False}
-        with tqdm(total=promised, desc=title, **look) as bar:
-            for block in iter(lambda: response.read1(_BLOCK), b""):
-                bar.update(file.write(block))
-        if promised is not None and file.tell() != promised:
-            raise DownloadError(f"it was cut after {file.tell():,} of {promised:,} bytes")
+_SERVERS: defaultdict[str, _Server] = defaultdict(_Server)
+
+
+def forget_servers() -> None:
+    """Give every server a new chance."""
+    _SERVERS.clear()
+
+
+def _trusted_certificates() -> ssl.SSLContext:
+    """Trust what pip trusts: the system's certificates, and certifi's in case it has none."""
+    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.load_verify_locations(certifi.where())
+    return context
 
 
 def _asked_pause(error: HTTPError) -> float:
@@ -56,40 +75,106 @@ def _asked_pause(error: HTTPError) -> float:
     return (when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
 
 
-def _pause_after(error: Exception, tries: int, host: str) -> tuple[float, str]:
-    """Return how long to wait and why, or raise the error that ends the download."""
-    asked = 0.0
-    cause = str(error) or type(error).__name__
-    if isinstance(error, HTTPError):
-        asked = _asked_pause(error)
-        cause = f"{host} answered HTTP {error.code} {error.reason}"
-        if error.code not in _PASSING:
-            raise DownloadError(cause) from error
-        if asked > LONGEST_PAUSE:
-            raise DownloadError(f"{cause}, and asks to wait {asked:,.0f} s") from error
-    elif isinstance(error, URLError):
-        cause = f"cannot reach {host} ({getattr(error.reason, 'strerror', None) or error.reason})"
-        if tries >= _TRIES_TO_CONNECT:
-            raise UnreachableError(cause) from error
-        return PAUSES[0], ""
-    if tries > len(PAUSES):
-        raise DownloadError(f"{cause}, in the last of {tries} tries") from error
-    return max(asked, PAUSES[tries - 1]), cause
+class _Round:
+    """The tries for one file."""
+
+    def __init__(self, url: str, title: str) -> None:
+        self._url, self._title = url, title
+        address = urllib.parse.urlsplit(url)
+        self._host = address.hostname
+        self.server = _SERVERS[address.netloc]
+        self._tries = 0
+        self._seconds_lost = 0.0
+        self._last_progress = monotonic()
+
+    def receive(self, path: Path) -> None:
+        self._tries += 1
+        self._last_progress = monotonic()
+        request = urllib.request.Request(self._url, headers={"User-Agent": f"elb/{VERSION}"})
+        response = urllib.request.urlopen(request, timeout=TIMEOUT, context=_trusted_certificates())
+        self.server.has_answered = True
+        promised = response.length
+        look = {"unit": "B", "unit_scale": True, "delay": 0.5, "leave": False}
+        with (
+            response,
+            path.open("wb") as file,
+            tqdm(total=promised, desc=self._title, **look) as bar,
+        ):
+            size_at_last_progress = 0
+            for block in iter(lambda: response.read1(_BLOCK), b""):
+                bar.update(file.write(block))
+                if file.tell() - size_at_last_progress >= _LEAST_PROGRESS:
+                    size_at_last_progress, self._last_progress = file.tell(), monotonic()
+                elif monotonic() - self._last_progress > TIMEOUT:
+                    raise TimeoutError
+            if promised is not None and file.tell() != promised:
+                raise ConnectionError(f"it was cut after {file.tell():,} of {promised:,} bytes")
+
+    def wait_after_fault(self, error: Exception) -> None:
+        """Pause before the next try, or raise `DownloadError` if there should be none."""
+        if isinstance(error, HTTPError):
+            self.server.has_answered = True
+            error.close()
+            cause = f"{self._host} answered HTTP {error.code} {error.reason}"
+            if error.code not in _PASSING_STATUSES:
+                raise DownloadError(cause)
+            self._wait(cause, _asked_pause(error))
+        elif isinstance(error, URLError):
+            self._wait(self._why_not_connected(error))
+        elif isinstance(error, TimeoutError):
+            self._wait(f"{self._host} stalled for {TIMEOUT} s")
+        else:
+            self._wait(f"the download from {self._host} broke off ({error})")
+
+    def wait_after_wrong_file(self, error: ValueError) -> None:
+        """The fault may lie with this file alone, so the server's other files still get one try."""
+        if self._tries > len(PAUSES) or self.server.has_sent_wrong_files:
+            self.server.has_sent_wrong_files = True
+            raise DownloadError(str(error))
+        self._wait(str(error))
+
+    def _why_not_connected(self, error: URLError) -> str:
+        reason = error.reason
+        if isinstance(reason, ssl.SSLCertVerificationError):
+            raise self._give_up(
+                f"the certificate of {self._host} cannot be checked ({reason.verify_message}). "
+                "Check this computer's date. If a proxy inspects your traffic, add the proxy's "
+                "certificate to those that this computer trusts"
+            )
+        cause = f"cannot reach {self._host} ({getattr(reason, 'strerror', None) or reason})"
+        if not self.server.has_answered and self._tries >= _TRIES_WITHOUT_AN_ANSWER:
+            raise self._give_up(f"{cause}. Run again with a network")
+        return cause
+
+    def _wait(self, cause: str, asked_pause: float = 0) -> None:
+        if self._tries > len(PAUSES):
+            raise self._give_up(f"{cause}, in the last of {self._tries} tries. Run again later")
+        pause = max(asked_pause, PAUSES[self._tries - 1])
+        stalled = monotonic() - self._last_progress
+        self._seconds_lost += stalled + pause
+        next_try_may_take = max(stalled, TIMEOUT)
+        if self._seconds_lost + next_try_may_take > LONGEST_ROUND:
+            wish = f", and asks to wait {asked_pause:,.0f} s" if asked_pause > 0 else ""
+            raise self._give_up(f"{cause}{wish}. Run again later")
+        log.info("%s: %s; trying again in %.0f s", self._title, cause, pause)
+        time.sleep(pause)
+
+    def _give_up(self, cause: str) -> DownloadError:
+        self.server.given_up = cause
+        return DownloadError(cause)
 
 
 def fetch(url: str, path: Path, title: str, check: Callable[[Path], object]) -> None:
     """Write `url` to `path`. `check` raises `ValueError` if what arrived is wrong."""
-    host = str(urllib.parse.urlsplit(url).hostname)
-    tries = 0
-    passing = URLError, http.client.HTTPException, ConnectionError, TimeoutError, SSLError
+    tries = _Round(url, title)
+    if tries.server.given_up:
+        raise DownloadError(tries.server.given_up)
     while True:
-        tries += 1
         try:
-            _receive(url, path, title)
+            tries.receive(path)
             check(path)
             return
-        except (*passing, DownloadError, ValueError) as error:
-            pause, cause = _pause_after(error, tries, host)
-        if cause:
-            log.info("%s: %s; trying again in %.0f s", title, cause, pause)
-        time.sleep(pause)
+        except _NETWORK_FAULTS as error:
+            tries.wait_after_fault(error)
+        except ValueError as error:
+            tries.wait_after_wrong_file(error)

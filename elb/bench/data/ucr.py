@@ -3,15 +3,17 @@
 import importlib.util
 import json
 import logging
+import runpy
 import tempfile
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from elb.atomic import write_text
 from elb.bench.data import downloads, fetching
 from elb.bench.data.ucr_files import PINNED, Split, read_split
+from elb.packages import missing_package
 
 ZENODO_URL = "https://zenodo.org/api/records/"
 BOTH_SPLITS = ("TRAIN", "TEST")
@@ -24,10 +26,21 @@ def _files(folder: Path, archive: str, wanted: Sequence[str], suffix: str = ".ts
     return [folder / f"{archive}_{split}{suffix}" for split in wanted]
 
 
-def bundled(archive: str) -> list[Split]:
+def _aeons_datasets() -> Path:
+    """Return the folder of `aeon.datasets`, which would take seconds to import."""
     spec = importlib.util.find_spec("aeon")
-    assert spec is not None and spec.origin is not None
-    folder = Path(spec.origin).parent / "datasets" / "data" / archive
+    if spec is None or spec.origin is None:
+        raise missing_package("aeon", needed_by="the UCR archive")
+    return Path(spec.origin).parent / "datasets"
+
+
+@cache
+def _zenodo_records() -> dict[str, int]:
+    return dict(runpy.run_path(str(_aeons_datasets() / "tsc_datasets.py"))["tsc_zenodo"])
+
+
+def bundled(archive: str) -> list[Split]:
+    folder = _aeons_datasets() / "data" / archive
     if not folder.is_dir():
         raise ValueError(f"aeon does not bundle {archive}; use `source: ucr` to download it")
     return [read_split(file) for file in _files(folder, archive, BOTH_SPLITS)]
@@ -42,7 +55,8 @@ def _stored_checksums(folder: Path) -> dict[str, str]:
 
 def _changed_files(files: list[Path]) -> list[Path]:
     sums = _stored_checksums(files[0].parent)
-    return [file for file in files if downloads.file_digest(file) != sums.get(file.name)]
+    downloaded = [file for file in files if file.name in sums]
+    return [file for file in downloaded if downloads.file_digest(file) != sums[file.name]]
 
 
 def _earlier_download(files: list[Path]) -> list[Split] | None:
@@ -71,8 +85,13 @@ def splits(archive: str, download: bool = True, wanted: Sequence[str] = BOTH_SPL
             found = _earlier_download(files)
             if found:
                 return found
-    with downloads.downloading(folder, download):
-        return [read_split(file) for file in _download(archive, folder, wanted)]
+    if archive not in _zenodo_records():
+        raise ValueError(f"the UCR archive has no dataset {archive!r}")
+    record = f"{ZENODO_URL}{_zenodo_records()[archive]}"
+    page = record.replace("/api/", "/")  # the same record, for a browser
+    files = _files(folder, archive, wanted)
+    with downloads.downloading({file: f"{page}/files/{file.name}" for file in files}, download):
+        return [read_split(file) for file in _download(record, folder, wanted)]
 
 
 class _ListedFile(NamedTuple):
@@ -104,15 +123,13 @@ def _check_arrival(listed: _ListedFile, path: Path) -> None:
         raise ValueError("what arrived differs from the checksum that Zenodo lists")
 
 
-def _download(archive: str, folder: Path, wanted: Sequence[str]) -> list[Path]:
-    from aeon.datasets.tsc_datasets import tsc_zenodo
-
-    if archive not in tsc_zenodo:
-        raise ValueError(f"the UCR archive has no dataset {archive!r}")
+def _download(record_url: str, folder: Path, wanted: Sequence[str]) -> list[Path]:
+    archive = folder.name
+    folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".download-", dir=folder.parent) as scratch:
         record = Path(scratch) / "record"
         arrived = _files(Path(scratch), archive, wanted)
-        fetching.fetch(f"{ZENODO_URL}{tsc_zenodo[archive]}", record, archive, _listing)
+        fetching.fetch(record_url, record, archive, _listing)
         listing = _listing(record)
         for file in arrived:
             listed = listing.get(file.name)

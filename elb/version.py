@@ -1,0 +1,3 @@
+"""The version of elb."""
+
+VERSION = "0.1.0"
