@@ -3,7 +3,10 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from elb.packages import naming_missing_package
+from elb.version import VERSION
+
+__version__ = VERSION
 __all__ = [
     "DataWarning",
     "DoubtWarning",
@@ -57,10 +60,12 @@ else:
         if name in _PARTS:
             for public_name in _HOMES:  # a program may go on to a module within that part
                 __getattr__(public_name)
-            return importlib.import_module(f"elb.{name}")
+            with naming_missing_package(f"elb.{name}"):
+                return importlib.import_module(f"elb.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'elb' has no attribute {name!r}")
-        globals()[name] = getattr(importlib.import_module(f"elb.{_HOMES[name]}"), name)
+        with naming_missing_package(f"elb.{name}"):
+            globals()[name] = getattr(importlib.import_module(f"elb.{_HOMES[name]}"), name)
         return globals()[name]
 
     def __dir__() -> list[str]:

@@ -17,6 +17,7 @@ import pytest
 from cases import BEAT_LENGTH as N
 from cases import beats_and_lookalikes
 from playwright.sync_api import expect, sync_playwright
+from processes import running
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 NAME = "<img src=x onerror=alert(1)>$$a$$ {{ 1 }}"
@@ -29,9 +30,7 @@ expect.set_options(timeout=90_000)  # a first search compiles
 @contextmanager
 def served(*words):
     line = [sys.executable, "-m", "elb", "review", *map(str, words), "--no-browser"]
-    with subprocess.Popen(
-        line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as server:
+    with running(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
         try:
             yield server.stdout.readline().strip()
         finally:

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from cases import random_case
 from conftest import ROOT
+from processes import running
 
 import elb
 from elb.cli.errors import run_command
@@ -95,20 +96,12 @@ def test_a_pattern_by_time_and_from_examples(command):
     assert "<svg" in Path("p.svg").read_text()
 
 
-def _interruptible_and_mortal():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job would ignore it
-    signal.alarm(120)  # a command that withholds its output must not hang the tests
-
-
 @pytest.mark.usefixtures("spike")
 @pytest.mark.parametrize("ending", ["interrupt", "closed pipe"])
 def test_a_live_pipe_is_answered_at_once_and_ends_quietly(ending):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen(
-        [sys.executable, "-m", "elb", "match", "p.toml", "-"],
-        bufsize=0,
-        preexec_fn=_interruptible_and_mortal,
-        **pipes,
+    with running(
+        [sys.executable, "-m", "elb", "match", "p.toml", "-"], bufsize=0, **pipes
     ) as process:
         process.stdin.write(b"0\n5\n0\n")
         assert process.stdout.readline().startswith(b"start,end")

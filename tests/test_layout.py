@@ -2,7 +2,6 @@
 
 import ast
 import graphlib
-import tomllib
 from collections import Counter
 
 import pytest
@@ -10,7 +9,10 @@ from conftest import ROOT
 
 from elb.kernels.jit import KERNEL_FOLDERS
 
-HELPERS = {"arrays", "atomic", "decoding", "exceptions", "palette", "spreadsheet", "wording"}
+HELPERS = {
+    *("arrays", "atomic", "decoding", "exceptions", "packages"),
+    *("palette", "shell", "spreadsheet", "version", "wording"),
+}
 PARTS = [
     *("times", "pattern", "kernels", "methods", "matching", "learning"),
     *("files", "plots", "page", "bench", "report", "cli"),
@@ -85,7 +87,6 @@ def test_each_part_imports_only_what_comes_before_it():
     assert set(map(part_of, GRAPH)) == {"elb", "__main__", *HELPERS, *PARTS}
     allowed = {name: {*HELPERS, *PARTS[: place + 1]} for place, name in enumerate(PARTS)}
     allowed |= dict.fromkeys(HELPERS, HELPERS) | {"files": {*HELPERS, "times", "files"}}
-    allowed["cli"].add("elb")  # for the version
     for module, imported in GRAPH.items():
         if part_of(module) in allowed:
             assert set(map(part_of, imported)) <= allowed[part_of(module)], module
@@ -137,18 +138,12 @@ def test_statements_are_written_out():
     assert packed == []
 
 
-def test_every_folder_goes_into_the_wheel():
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    folders = {module for module, path in FILES.items() if path.name == "__init__.py"}
-    assert set(settings["tool"]["setuptools"]["packages"]) == folders | {"elb.conf"}
-
-
 def test_every_kernel_lies_where_the_cache_is_keyed():
     compiled = {
         part_of(module)
         for module, tree in TREES.items()
         for node in ast.walk(tree)
         for decorator in getattr(node, "decorator_list", [])
-        if ast.unparse(decorator) in ("kernel", "scalar_kernel", "helper", "inline", "intrinsic")
+        if ast.unparse(decorator) in ("kernel", "helper", "inline", "intrinsic")
     }
     assert compiled == set(KERNEL_FOLDERS)

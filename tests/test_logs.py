@@ -229,7 +229,7 @@ ADVISED = {
         json.dumps({"level": v})[: 5 if i == 50 else 99] for i, v in enumerate(VALUES)
     ),
 }
-VALUE = r"(?:'[^']*'|[^\s;]+)"
+VALUE = r'(?:"[^"]*"|[^\s;]+)'
 
 
 @pytest.mark.parametrize("name", ADVISED)
@@ -250,7 +250,7 @@ def test_the_harness_advises_its_own_keys(command, name):
     words += ["scale=smoke", "methods=[ss]"]
     first = command("elb-bench", *words, "results_dir=first").err
     assert " --" not in first
-    (advice,) = set(re.findall(rf"(?:give|with) ((?='?dataset\.){VALUE})", first))
+    (advice,) = set(re.findall(rf'(?:give|with) ((?="?dataset\.){VALUE})', first))
     second = command("elb-bench", *words, *shlex.split(advice))
     assert (second.code, "warning: in.csv: its" in second.err) == (0, False)
     assert " dataset." not in second.err

@@ -226,7 +226,7 @@ def test_a_missing_library_comes_with_its_install_command(command, monkeypatch, 
     path, _ = FORMATS[name][0]()
     monkeypatch.setitem(sys.modules, library, None)
     result = command("elb", "inspect", path)
-    assert (result.code, 'pip install ".[formats]"' in result.err) == (1, True)
+    assert (result.code, f"pip install {library}" in result.err) == (1, True)
 
 
 @pytest.mark.parametrize("name", ["EDF", "WFDB"])

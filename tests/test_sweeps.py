@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
+from processes import running
 
 from elb.bench import sweep
 from elb.bench.config import grids, hydra_driver
@@ -268,7 +269,7 @@ def test_a_newer_format_is_refused_and_kept(command):
 def test_a_killed_sweep_resumes_without_loss_or_repetition():
     words, kept = [*ELB_BENCH, "-m", *SMALL, "seed=range(16)"], {}
     for delay in random.Random(0).sample(range(150), 3):
-        with subprocess.Popen(words, stderr=subprocess.DEVNULL) as process:
+        with running(words, stderr=subprocess.DEVNULL) as process:
             while len(cells()) == len(kept) and process.poll() is None:
                 time.sleep(0.01)
             time.sleep(delay / 1000)

@@ -3,8 +3,11 @@
 A *cell* is one stream and one pattern, with every method timed on it.
 """
 
-from elb.bench.exactness import check_method
-from elb.bench.results.rows import load_results
-from elb.bench.sweep import run_sweep
+from elb.packages import naming_missing_package
+
+with naming_missing_package("the harness"):
+    from elb.bench.exactness import check_method
+    from elb.bench.results.rows import load_results
+    from elb.bench.sweep import run_sweep
 
 __all__ = ["check_method", "load_results", "run_sweep"]

@@ -11,6 +11,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import TextIO
 
+from elb.cli import interrupts
+from elb.packages import naming_missing_package
+
 log = logging.getLogger("elb")
 
 
@@ -62,14 +65,19 @@ def run_command(command: Callable[[], None], debug: bool = False) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not stop the output in a poor locale
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(), redirect_stdout(_StandardOutput(sys.stdout)):
+        with (
+            interrupts.as_keyboard_interrupt(),
+            naming_missing_package(),
+            warnings.catch_warnings(),
+            redirect_stdout(_StandardOutput(sys.stdout)),
+        ):
             warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
             command()
             sys.stdout.flush()
     except KeyboardInterrupt:
         if debug:
             traceback.print_exc()
-        return 130
+        return interrupts.EXIT_CODE
     except BrokenPipeError:
         # The reader has what it wanted. Python would complain again as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -3,12 +3,12 @@
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 
-from elb import __version__
 from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
 from elb.matching.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
 from elb.pattern.validation import NORMALIZATIONS
 from elb.times.durations import seconds_in
+from elb.version import VERSION
 
 _DATA = (
     "text, JSON Lines, Excel, Parquet, Feather, ORC, NumPy, WAV, FLAC, EDF, WFDB, HDF5, NetCDF, "
@@ -287,7 +287,7 @@ _COMMANDS = {
 
 def make_parser() -> ArgumentParser:
     parser = ArgumentParser(prog="elb", description="Exact matching of consecutive subpatterns.")
-    parser.add_argument("--version", action="version", version=f"elb {__version__}")
+    parser.add_argument("--version", action="version", version=f"elb {VERSION}")
     parser.add_argument("--debug", action="store_true", help=_DEBUG)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, (add_arguments, summary) in _COMMANDS.items():

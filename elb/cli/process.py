@@ -7,7 +7,11 @@ process still ends in the ordinary way, so every file is flushed and closed.
 import gc
 import sys
 from argparse import Namespace
+from functools import partial
 from importlib import import_module
+
+from elb.cli.errors import run_command
+from elb.cli.interrupts import leaving_at_once
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 
@@ -41,17 +45,27 @@ def _only_searches_text(arguments: Namespace) -> bool:
     return all(path == "-" or path.lower().endswith(_TEXT_ENDINGS) for path in arguments.data)
 
 
+def _start_up(arguments: Namespace) -> None:
+    """Read the command line into `arguments`, and import what the command needs."""
+    with leaving_at_once():
+        from elb.cli.flags import make_parser
+
+        make_parser().parse_args(namespace=arguments)
+        if _only_searches_text(arguments):
+            _spare_pandas()
+        import_module("elb.cli.main")
+        import_module(f"elb.cli.commands.{arguments.command}")
+
+
 def main() -> int:
     gc.disable()  # what is imported stays, so looking for garbage among it is wasted
-    from elb.cli.flags import make_parser
-    from elb.cli.main import run_parsed
-
-    arguments = make_parser().parse_args()
-    if _only_searches_text(arguments):
-        _spare_pandas()
-        import_module("elb.cli.commands.match")
+    arguments = Namespace()
+    code = run_command(partial(_start_up, arguments), debug="--debug" in sys.argv)
     gc.freeze()
     gc.enable()
-    code = run_parsed(arguments)
+    if code == 0:
+        from elb.cli.main import run_parsed
+
+        code = run_parsed(arguments)
     gc.freeze()
     return code

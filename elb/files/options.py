@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +10,7 @@ import numpy as np
 
 from elb.arrays import Series
 from elb.files.columns import fields
+from elb.shell import typed_word
 
 # The options that a user sets: each is a flag of the commands, and a key of `dataset=file`.
 TEXT_OPTIONS = (
@@ -38,7 +38,7 @@ def as_flag(key: str, value: OptionValue) -> str:
     if isinstance(value, list):
         return " ".join(as_flag(key, each) for each in value)
     joint = "=" if str(value).startswith("-") else " "  # or the value would be taken for a flag
-    return f"{flag}{joint}{shlex.quote(str(value))}"
+    return f"{flag}{joint}{typed_word(str(value))}"
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def _stop_of(start: int, spelt: Spelling) -> int:
     for component, duration in _DURATIONS.items():
         if component in spelt.spans:
             return start + duration
-    next_month = np.datetime64(start, "ns").astype("datetime64[M]") + 1
+    next_month = np.datetime64(start, "ns").astype("datetime64[M]") + np.timedelta64(1, "M")
     return int(next_month.astype("datetime64[ns]").astype(np.int64))
 
 

@@ -1,14 +1,12 @@
-"""Driving Hydra from Python. All that leans on its inner workings is here, and is why Hydra is
-held to one minor version.
-"""
+"""Driving Hydra from Python. All that leans on its inner workings is here."""
 
+import argparse
 import importlib.util
 import os
 import re
-import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -24,14 +22,18 @@ from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.sweeper import Sweeper
 from omegaconf import DictConfig
 
-MODULE, NAME, _VERSION = "elb.conf", "config", "1.3"
+from elb.shell import typed_word
+
+MODULE, NAME = "elb.conf", "config"
+# Hydra 1.3 warns if this argument is left out, and later versions warn if it is given.
+_VERSION_BASE = {"version_base": "1.3"} if hydra.__version__.startswith("1.3.") else {}
 HydraTask = Callable[[DictConfig], None]
 
 
 @contextmanager
 def session() -> Iterator[Hydra]:
     """Initialise Hydra with the shipped configuration, and yield its application object."""
-    with hydra.initialize_config_module(MODULE, version_base=_VERSION):
+    with hydra.initialize_config_module(MODULE, **_VERSION_BASE):
         yield cast(Hydra, GlobalHydra.instance().hydra)
 
 
@@ -58,17 +60,13 @@ def quoted(text: str) -> str:
 
 def as_typed(key: str, value: str | int | list[str]) -> str:
     """Write an override as it must be typed, so that both a shell and Hydra leave it whole."""
-
-    def in_double_quotes(text: str) -> str:
-        return QuotedString(text.replace("${", "\\${"), Quote.double).with_quotes()
-
     if isinstance(value, list):
-        text = f"[{','.join(map(in_double_quotes, value))}]"
+        text = f"[{','.join(map(quoted, value))}]"
     elif isinstance(value, int):
         text = str(value).lower()
     else:
-        text = value if re.fullmatch(r"[A-Za-z]+", value) else in_double_quotes(value)
-    return shlex.quote(f"{key}={text}")
+        text = value if re.fullmatch(r"[A-Za-z]+", value) else quoted(value)
+    return typed_word(f"{key}={text}")
 
 
 @contextmanager
@@ -118,14 +116,21 @@ def outliving_lost_jobs(describe: Callable[[str, Exception], Exception]) -> Iter
         yield
 
 
+def _unchecked_help() -> AbstractContextManager[None]:
+    """From Python 3.14, argparse refuses one of Hydra's help texts, which is not a string."""
+    if sys.version_info < (3, 14):
+        return nullcontext()
+    return _swapped(argparse.ArgumentParser, "_check_help", lambda *_: None)
+
+
 def run_command_line(task: HydraTask, arguments: Sequence[str]) -> None:
     """Leave a command line with flags such as `--help` or `--cfg` to Hydra's own parser."""
     # That parser reads nothing but sys.argv, and prints tracebacks unless told to raise errors.
     added = "HYDRA_FULL_ERROR" not in os.environ
     os.environ.setdefault("HYDRA_FULL_ERROR", "1")
     try:
-        with _swapped(sys, "argv", ["elb-bench", *arguments]):
-            hydra.main(f"pkg://{MODULE}", NAME, version_base=_VERSION)(task)()
+        with _swapped(sys, "argv", ["elb-bench", *arguments]), _unchecked_help():
+            hydra.main(f"pkg://{MODULE}", NAME, **_VERSION_BASE)(task)()
     finally:
         if added:
             del os.environ["HYDRA_FULL_ERROR"]

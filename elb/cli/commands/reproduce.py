@@ -1,7 +1,6 @@
 """`elb reproduce`."""
 
 import os
-import shlex
 from argparse import Namespace
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from elb.bench.sweep import CellError, run_sweep
 from elb.report.build import FILES_OF_THE_PAPERS_REPORT, report_folder, write_report
 from elb.report.compare import comparison_text
 from elb.report.compare.comparison import Comparison
+from elb.shell import typed_command
 
 
 def run(arguments: Namespace) -> None:
@@ -43,9 +43,8 @@ def run(arguments: Namespace) -> None:
 def _compare_with_published(folder: Path, scale: str) -> None:
     published = (checkout() or Path()) / "results" / "published"
     if not (published / "cells").is_dir():
-        print(
-            "To set this beside the published run: elb compare REPOSITORY/results/published", folder
-        )
+        command = typed_command(["elb", "compare", "REPOSITORY/results/published", folder])
+        print("To set this beside the published run:", command)
         return
     rows = load_results(folder)
     rows = rows[(rows.scale == scale) & (rows.machine == machine_kind(provenance.machine()))]
@@ -54,4 +53,4 @@ def _compare_with_published(folder: Path, scale: str) -> None:
     comparison = Comparison(load_results(published), rows)
     print(f"\n{comparison_text.as_plain_text(comparison_text.against_published(comparison))}")
     if comparison.has_common_ground:
-        print("In full:", shlex.join(["elb", "compare", os.path.relpath(published), str(folder)]))
+        print("In full:", typed_command(["elb", "compare", os.path.relpath(published), folder]))

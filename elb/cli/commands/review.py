@@ -4,7 +4,6 @@ import importlib.util
 import io
 import logging
 import os
-import shlex
 import threading
 import webbrowser
 from argparse import Namespace
@@ -22,9 +21,11 @@ from elb.files.positions import as_position, positions_of, with_step_known
 from elb.files.source import open_source
 from elb.learning.cutting import check_length
 from elb.matching.matches import Matches
+from elb.packages import missing_package
 from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress
 from elb.page.trace import Trace
 from elb.page.workbench import Outputs, Workbench
+from elb.shell import typed_command
 from elb.times.lookup import WantedTime
 from elb.wording import counted
 
@@ -43,7 +44,7 @@ def _as_csv(trace: Trace, found: Matches) -> str:
 
 
 def _match_command(arguments: Namespace, options: ReadOptions) -> str:
-    words = [shlex.join(["elb", "match", arguments.output or "pattern.toml", *arguments.data])]
+    words = [typed_command(["elb", "match", arguments.output or "pattern.toml", *arguments.data])]
     for key in USER_OPTIONS:
         value = getattr(options, key)
         if value is not None and value is not False:
@@ -102,7 +103,7 @@ def _workbench(arguments: Namespace) -> Workbench:
 
 def run(arguments: Namespace) -> None:
     if importlib.util.find_spec("bokeh") is None:
-        raise ImportError('the page needs Bokeh. In elb\'s folder, run: pip install ".[review]"')
+        raise missing_package("bokeh", needed_by="the page")
     if not 0 <= arguments.port < 2**16:
         raise ValueError(f"--port must be from 0 to 65535, not {arguments.port}")
     if arguments.output:

@@ -20,6 +20,7 @@ from elb.files.recordings.channel_choice import (
     wanted_channels,
 )
 from elb.files.recordings.clocks import with_agreed_times
+from elb.packages import naming_missing_package
 from elb.times.arrow_text import arrow_times
 
 _CHUNK_SAMPLES = 2**18
@@ -31,13 +32,9 @@ ChannelLister = Callable[[str, Account], list[Channel]]  # takes the path
 def _in_our_words(account: Account) -> Iterator[None]:
     """A format's library may be missing, and on a damaged file it may raise anything."""
     try:
-        yield
-    except ImportError as error:
-        raise ImportError(
-            f"{account.file}: reading {account.facts['format']} needs a library that is "
-            f'missing ({error}). In elb\'s folder, run: pip install ".[formats]"'
-        ) from error
-    except MemoryError:
+        with naming_missing_package(f"{account.file}: reading {account.facts['format']}"):
+            yield
+    except (ImportError, MemoryError):
         raise
     except Exception as error:
         cause = str(error) or type(error).__name__
