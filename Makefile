@@ -31,7 +31,7 @@ docs: $(VENV)/has-docs ## Build the manual as a site in build/site; a broken lin
 		--doctree-dir build/doctrees . build/site
 	@echo "Open build/site/index.html"
 
-benchmark: $(VENV)/has-peers $(VENV)/has-formats $(VENV)/tried-ucrdtw ## Time auto, its peers, streams and files, and score find, into results/benchmark
+benchmark: $(VENV)/has-peers $(VENV)/tried-ucrdtw ## Time auto, its peers, streams and files, and score find, into results/benchmark
 	set -e; for study in $(STUDIES); do $(ONE_THREAD) $(BIN)/python -m experiments.$$study $(ARGS); done
 
 avx2: $(VENV)/has-peers ## Time auto compiled for AVX2 alone, into results/benchmark/avx2
@@ -67,12 +67,12 @@ lock: ## Pin every dependency again (needs uv)
 		--no-header --no-annotate --quiet --output-file requirements.lock
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("elb needs Python 3.11 to 3.13: try make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("elb needs Python 3.11 or newer: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/has-elb: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing elb into $(VENV); this takes a minute or two."
-	$(INSTALL) --editable .
+	$(INSTALL) --editable ".[formats,review]"
 	@touch $@
 
 # It builds from source with numpy.distutils, so only on Python 3.11; the study goes on without it.
