@@ -11,16 +11,22 @@ _PIP_NAMES = {
     "python_calamine": "python-calamine",
     "tornado": "bokeh",
 }
+# Added one by one, these would end with aeon, which moves other packages.
+_OF_THE_HARNESS = ("aeon", "certifi", "hydra-core", "markdown-it-py", "psutil", "truststore")
+_FULL_INSTALL = (
+    'It comes with the full install: "pip install ." in elb\'s folder. That may move NumPy, '
+    "pandas, SciPy and numba to older versions, so give it an environment of its own"
+)
 
 
 class MissingPackageError(ModuleNotFoundError):
-    """Its message has the command that installs the package."""
+    """Its message says how to install the package."""
 
 
 def missing_package(module: str, needed_by: str = "this") -> MissingPackageError:
     package = _PIP_NAMES.get(module, module)
-    message = f"{needed_by} needs the package {package}. To install it: pip install {package}"
-    return MissingPackageError(message, name=module)
+    advice = _FULL_INSTALL if package in _OF_THE_HARNESS else f"To add it: pip install {package}"
+    return MissingPackageError(f"{needed_by} needs the package {package}. {advice}", name=module)
 
 
 @contextmanager

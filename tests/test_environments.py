@@ -48,7 +48,9 @@ def test_a_missing_package_comes_with_its_install_command(module, package, words
     )
     code, errors = run_after(hide, words)
     assert (code, "Traceback" in errors) == (1, False), errors
-    assert errors.endswith(f"pip install {package}\n")
+    is_harness = package in ("hydra-core", "aeon")
+    assert f"needs the package {package}." in errors
+    assert ("the full install" if is_harness else f"pip install {package}") in errors
 
 
 CTRL_C_IN_AN_IMPORT = """
