@@ -15,10 +15,10 @@ from elb.report.paper.pages import findings as findings_page
 from elb.report.paper.pages.advice import advice_section
 from elb.report.paper.pages.first_page import answer, claims_table, tally
 from elb.report.paper.studies import wind
-from elb.report.paper.studies.diagnostics import pruning_height
 from elb.report.paper.studies.leads import lead_figure
-from elb.report.paper.studies.summaries import interval
 from elb.report.paper.study import Study
+from elb.report.shared.sweep_panel import pruning_height
+from elb.report.tables import interval
 
 NUMBERS = range(1, 22)
 

@@ -264,7 +264,7 @@ def test_refused_files_can_be_fetched_by_hand(server, meat, caplog):
         listed["wind/wtm/cor._nacelle_direction.orc"] == f"{server.url}cor._nacelle_direction.orc"
     )
     assert re.fullmatch(r".*\d/records/\d+/files/Meat_TEST.ts", listed["ucr/Meat/Meat_TEST.ts"])
-    assert len(listed) == 4
+    assert len(listed) == 3
     Path("data/ucr/Meat/Meat_TEST.ts").write_bytes(TS)
     assert len(ucr.splits("Meat", download=False)) == 2
 

@@ -9,8 +9,8 @@ import pytest
 from conftest import ROOT
 
 import elb
+from elb.bench.results import output_folder
 from elb.report import build
-from elb.report.render import output_folder
 
 MINE = "time,speed\n" + "".join(f"{i},{i * 7 % 11}\n" for i in range(50))
 

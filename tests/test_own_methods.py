@@ -5,9 +5,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import oracle
 import pytest
 from conftest import ROOT
 
+from elb.bench import workload
 from elb.bench.exactness import check_method
 from elb.bench.own_methods import loading
 from elb.bench.results.rows import load_results
@@ -34,7 +36,7 @@ def test_it_is_timed_like_ours_and_again_when_its_source_changes(command):
         return load_results("out").set_index("method").loc["mine.plan"]
 
     Path("helper.py").write_text("WIDER = 1\n")
-    source = RECIPE.replace("target.reach[0]", "target.reach[0] * WIDER")
+    source = RECIPE.replace("target.reach[part]", "target.reach[part] * WIDER")
     Path("mine.py").write_text(source + "from helper import WIDER\n")
     first = measure()
     assert (first.same_as_ss, first.matches > 0, 0 < first.pruning_power < 100) == (True,) * 3
@@ -78,9 +80,38 @@ def test_a_stored_name_is_never_imported_and_its_results_are_kept(command):
 )
 def test_a_faulty_method_is_named_and_not_stored(command, source, cause):
     Path("mine.py").write_text(source)
-    result = command("elb-bench", *SMALL, "methods=[mine.plan]")
-    assert (result.code, list(Path().glob("out/cells/*"))) == (1, [])
+    result = command("elb-bench", *SMALL, "methods=[elb-seq,mine.plan]")
+    assert (result.code, "Traceback" in result.err) == (1, False)
     assert re.search(cause, result.err)
+    if re.match("cannot be loaded|must be a function", cause):
+        assert not Path("out/cells").exists()
+    else:
+        assert list(load_results("out").method) == ["ss", "elb-seq"]
+
+
+def test_a_wrong_method_is_shown_a_window_that_it_lost(command, monkeypatch):
+    Path("mine.py").write_text(yielding("[]"))
+    Path("other.py").write_text(RECIPE)
+    words = "elb-bench", *SMALL, "methods=[mine.plan,other.plan]", "+method_options.k=3"
+    message = command(*words).err
+    stream, pattern = workload(*SMALL)
+    lost = int(re.search(r"loses the match at window (\d+)", message)[1])
+    starts, _ = oracle.matches(stream, pattern.values, pattern.cuts, pattern.thresholds, 2)
+    assert lost in starts
+    assert "elb check mine.plan\n" in message
+
+    Path("mine.py").write_text(yielding("1 / 0"))
+    monkeypatch.setenv("HYDRA_FULL_ERROR", "1")
+    assert 'mine.py", line 2' in command(*words).err
+
+
+def test_options_reach_the_method_and_can_be_swept(command):
+    Path("mine.py").write_text(RECIPE)
+    words = "elb-bench", "-m", *SMALL, "methods=[mine.plan]"
+    assert command(*words, "+method_options.k=0,70").code == 0
+    rows = load_results("out").query("method == 'mine.plan'").set_index("method_options.k")
+    assert rows.pruning_power[0] != rows.pruning_power[70]
+    assert "j is not a keyword of mine.plan" in command(*words, "+method_options.j=1").err
 
 
 def test_the_recipe_passes_the_exactness_tests(command):

@@ -12,6 +12,7 @@ import elb
 from elb.bench.config.cell import Scale
 from elb.bench.config.method_names import shipped_names
 from elb.bench.data.streams import Workload
+from elb.bench.faults import MethodError
 from elb.bench.results.estimates import estimate, ratio_margin
 from elb.bench.timing import answers, cell_round, schedule, stopwatch
 from elb.bench.timing.cell_round import CellRound
@@ -76,7 +77,7 @@ def test_a_lost_match_is_caught_even_outside_a_sample(long_case, monkeypatch, me
     monkeypatch.setitem(
         METHODS, method, METHODS[method]._replace(plan=lambda *_: lambda _: iter([]))
     )
-    with pytest.raises(answers.WrongAnswerError, match=f"{method} disagrees"):
+    with pytest.raises(MethodError, match=f"{method} disagrees"):
         measure(series, pattern, ["ss", method])
 
 

@@ -8,6 +8,7 @@ from elb.packages import naming_missing_package
 with naming_missing_package("the harness"):
     from elb.bench.exactness import check_method
     from elb.bench.results.rows import load_results
-    from elb.bench.sweep import run_sweep
+    from elb.bench.results.summary import summary
+    from elb.bench.sweep import run_sweep, workload
 
-__all__ = ["check_method", "load_results", "run_sweep"]
+__all__ = ["check_method", "load_results", "run_sweep", "summary", "workload"]

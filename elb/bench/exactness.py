@@ -1,32 +1,43 @@
 """Putting a user's method through the exactness tests."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from elb.bench.config.method_names import is_own
+from elb.bench.faults import MethodError
 from elb.bench.own_methods import loading
 from elb.bench.own_methods.problems import NORMS, problems
-from elb.bench.timing.answers import WrongAnswerError
 from elb.matching.search import Search, block_size_for
 from elb.methods import METHODS, Method
 from elb.methods.entry import Planner
 
 
-def _method(given: str | Method | Planner) -> Method:
+def _method(given: str | Method | Planner, options: Mapping[str, object]) -> tuple[str, Method]:
     if not isinstance(given, str):
-        return loading.guarded(getattr(given, "__name__", "the method"), given)
-    if given not in METHODS and not is_own(given):
+        loaded = loading.as_loaded(getattr(given, "__name__", "the method"), given)
+    elif is_own(given):
+        loaded = loading.load_method(given)
+    elif given in METHODS:
+        loading.check_options(options, [])
+        return given, METHODS[given]
+    else:
         raise ValueError(f"unknown method {given!r}; name your own as my_module.plan")
-    return METHODS.get(given) or loading.load_method(given).method
+    loading.check_options(options, [loaded])
+    return loaded.name, loaded.method(options)
 
 
-def check_method(plan: str | Method | Planner, norms: Iterable[float] = NORMS) -> int:
+def check_method(
+    plan: str | Method | Planner,
+    norms: Iterable[float] = NORMS,
+    options: Mapping[str, object] | None = None,
+) -> int:
     """Compare a method with a full scan on seeded problems, and return the number of searches.
 
     Raises `RuntimeError` for the first match that it loses. `plan` is a function, or its name.
+    It gets `options` as keywords.
     """
-    method = _method(plan)
+    name, method = _method(plan, options or {})
     searches = 0
     for p in norms:
         for kind, series, pattern in problems(p):
@@ -37,10 +48,10 @@ def check_method(plan: str | Method | Planner, norms: Iterable[float] = NORMS) -
                 try:
                     with np.errstate(all="ignore"):
                         found = Search(pattern, method, block_size).run(series).starts
-                except loading.OwnMethodError as error:
-                    raise loading.OwnMethodError(f"{error}, on {where}") from error
+                except MethodError as error:
+                    raise MethodError(name, f"{error.problem}, on {where}") from error
                 if not np.array_equal(found, owed):
                     lost = np.setdiff1d(owed, found)[:3].tolist()
-                    raise WrongAnswerError(f"the method loses the matches at {lost}, on {where}")
+                    raise MethodError(name, f"loses the matches at {lost}, on {where}")
                 searches += 1
     return searches

@@ -10,6 +10,7 @@ from elb.bench.config import settings
 from elb.bench.config.cell import Cell
 from elb.bench.config.method_names import is_own, parse_methods, shipped_names
 from elb.bench.data import datasets
+from elb.bench.faults import MethodError, StorageError
 from elb.bench.own_methods import loading
 from elb.bench.results import provenance, store, stored_cell
 from elb.bench.results.code_version import code_version
@@ -37,8 +38,12 @@ class Outcome(StrEnum):
     FAILED = "failed"
 
 
-class StorageError(OSError):
-    """A cell could not be written, so the following ones are not worth measuring."""
+class Circumstances(NamedTuple):
+    """What a cell records of the run that measured it."""
+
+    experiment: str | None = None
+    shared_machine: bool = False
+    slurm_nodes: str = ""
 
 
 class _Inheritance(NamedTuple):
@@ -86,23 +91,30 @@ def _has_all(stored: StoredCell, methods: list[str], versions: dict[str, str]) -
 class Job:
     """A cell in a results folder. It is stored after every round, so a kill loses only one."""
 
-    _stored: StoredCell  # from `begin` on
+    _asked: list[str]  # from `begin` on
+    _stored: StoredCell
     _methods: dict[str, Method | None]
 
     def __init__(
-        self, cell: Cell, folder: Path, stage: Stage, shared_machine: bool, experiment: str | None
+        self,
+        cell: Cell,
+        folder: Path,
+        stage: Stage,
+        circumstances: Circumstances | None = None,
+        machine: provenance.Machine | None = None,
     ) -> None:
+        """Another `machine` than this one serves only to ask whether the cell is finished there."""
         self.cell = cell
+        self.faults: list[MethodError] = []  # of a user's methods, which it has gone on without
         self._folder = folder
         self._stage = stage
-        self._shared_machine = shared_machine
-        self._experiment = experiment
+        self._circumstances = circumstances or Circumstances()
 
-        self._data = datasets.load(cell.dataset, download=False)
+        self._data = datasets.data_of(cell)
         self._origin = datasets.event_offset(cell, self._data)
         self._pattern = datasets.pattern_of(cell, self._data)
 
-        name = settings.cell_name(cell.to_config(), provenance.machine())
+        name = settings.cell_name(cell.to_config(), machine or provenance.machine())
         self.path = store.finished_path(folder, name)
         self._unfinished_path = store.unfinished_path(folder, name)
 
@@ -114,13 +126,35 @@ class Job:
     def share_left(self) -> float:
         return self.rounds_left / self.cell.scale.min_repetitions
 
+    def is_finished(self, asked: list[str]) -> bool:
+        versions = {name: loading.load_method(name).version for name in asked if is_own(name)}
+        stored = self._inheritance(asked, versions).usable
+        return stored is not None and not stored_cell.rounds_left(stored)
+
     def begin(self, asked: list[str]) -> Outcome:
         """Measure the first round, unless that has been done."""
-        own = {name: loading.load_method(name) for name in asked if is_own(name)}
+        self._asked = asked
+        try:
+            return self._begin()
+        except MethodError as fault:
+            return self._begin_without(fault)
+
+    def add_round(self) -> Outcome:
+        try:
+            self._time(CellRound(self._contest()), self._stored["methods"])
+        except MethodError as fault:
+            self._unfinished_path.unlink(missing_ok=True)  # it holds times of the faulty method
+            return self._begin_without(fault)
+        self._stored["finished"] = _now()
+        return self._save()
+
+    def _begin(self) -> Outcome:
+        own = {name: loading.load_method(name) for name in self._asked if is_own(name)}
         versions = {name: loaded.version for name, loaded in own.items()}
-        inherited = self._inheritance(asked, versions)
+        inherited = self._inheritance(self._asked, versions)
         self._methods = {
-            name: own[name].method if name in own else None for name in inherited.methods
+            name: own[name].method(self.cell.method_options) if name in own else None
+            for name in inherited.methods
         }
         if self.cell.is_live:
             self._methods[FLOOR] = None
@@ -130,15 +164,12 @@ class Job:
         self._stored = self._measure_afresh(versions, inherited.earlier)
         return self._save()
 
-    def add_round(self) -> Outcome:
-        contest = self._contest()
-        try:
-            self._time(CellRound(contest), self._stored["methods"])
-        except Exception:
-            self._unfinished_path.unlink(missing_ok=True)  # a failed cell is not kept, even in part
-            raise
-        self._stored["finished"] = _now()
-        return self._save()
+    def _begin_without(self, fault: MethodError) -> Outcome:
+        """Go on without a user's method. A fault in one of ours fails the whole cell."""
+        if not is_own(fault.method):
+            raise fault
+        self.faults.append(fault)
+        return self.begin([name for name in self._asked if name != fault.method])
 
     def _data_checksum(self) -> str:
         digest = hashlib.sha256(self._data.checksum.encode())
@@ -207,9 +238,10 @@ class Job:
             data_checksum=self._data_checksum(),
             code_version=code_version(),
             machine=provenance.machine(),
-            shared_machine=self._shared_machine,
+            shared_machine=self._circumstances.shared_machine,
+            slurm_nodes=self._circumstances.slurm_nodes,
             libraries=provenance.libraries(),
-            experiment=self._experiment,
+            experiment=self._circumstances.experiment,
             data_difference=self._data.difference,
             pattern_length=len(contest.pattern),
             block_size=contest.block_size,

@@ -10,7 +10,7 @@ from elb.bench.config.method_names import is_own, is_scalar, live_names
 from elb.bench.data import datasets, downloads, fetching, own_data
 from elb.bench.own_methods import loading
 from elb.bench.timing.memory import check_memory
-from elb.wording import aligned_lines, listed
+from elb.wording import aligned_lines, first_few, listed
 
 log = logging.getLogger(__name__)
 
@@ -86,7 +86,7 @@ def with_available_data(cell: Cell, stand_ins: bool) -> Cell:
 def _check_pattern(cell: Cell, methods: set[str]) -> None:
     dataset = cell.dataset
     try:
-        data = datasets.load(dataset)
+        data = datasets.data_of(cell)
         length = len(datasets.pattern_of(cell, data))
     except (TypeError, ValueError) as error:
         raise ValueError(f"dataset {dataset.name}: {error}") from error
@@ -141,13 +141,21 @@ def _check_live_forms(grids: Sequence[Grid]) -> None:
     log.info("%s. The live cells run without the others.", message)
 
 
+def _warn_of_idle_keys(grids: Sequence[Grid]) -> None:
+    labels: dict[tuple[str, str], dict[str, None]] = {}
+    for key, reason, label in (each for grid in grids for each in grid.idle_keys):
+        labels.setdefault((key, reason), {})[label] = None
+    for (key, reason), names in labels.items():
+        log.warning("%s has no effect on %s: %s", key, first_few(list(names), most=5), reason)
+
+
 def prepare(grids: Sequence[Grid]) -> bool:
     """Refuse grids that cannot run, and fetch their data. Return whether stand-ins are needed."""
     _check_live_forms(grids)
     for grid in grids:
-        for name in filter(is_own, grid.methods):
-            loading.load_method(name)
-        if "Slurm" not in grid.launcher:  # there the node's memory counts, and the job checks it
+        own = [loading.load_method(name) for name in sorted(grid.methods) if is_own(name)]
+        loading.check_options({name for cell in grid.cells for name in cell.method_options}, own)
+        if not grid.slurm_nodes:  # there the node's memory counts, and the job checks it
             check_memory(max(cell.scale.points for cell in grid.cells))
     wanted = (cell.dataset for grid in grids for cell in grid.cells)
     stand_ins = fetch_or_replace(wanted, {each for grid in grids for each in grid.no_stand_in})
@@ -155,6 +163,7 @@ def prepare(grids: Sequence[Grid]) -> bool:
         for cell in grid.cells:
             dataset = stand_ins.get(cell.dataset, cell.dataset)
             _check_pattern(replace(cell, dataset=dataset), grid.methods)
+    _warn_of_idle_keys(grids)
     for note in dict.fromkeys(note for grid in grids for note in _notes(grid.cells)):
         log.info("%s", note)
     return bool(stand_ins)

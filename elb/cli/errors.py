@@ -58,6 +58,7 @@ def cause_of(error: Exception) -> str:
 
 def run_command(command: Callable[[], None], debug: bool = False) -> int:
     """Run a command, and return its exit code."""
+    debug = debug or os.environ.get("HYDRA_FULL_ERROR") == "1"  # Hydra's users know this one
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter())
     logging.getLogger().addHandler(handler)

@@ -270,6 +270,9 @@ def _add_check(parser: ArgumentParser) -> None:
     parser.add_argument(
         "method", metavar="MODULE.PLAN", help="your function, or one of our methods"
     )
+    parser.add_argument(
+        "options", nargs="*", metavar="NAME=VALUE", help="keywords for your function"
+    )
 
 
 _COMMANDS = {

@@ -31,6 +31,15 @@ _LOOK: dict[Any, Any] = {
 }
 
 
+class _FigureForPrint(Figure):
+    def savefig(self, fname: Any, **options: Any) -> None:  # type: ignore[override]
+        """Embed real fonts, which publishers ask for, where matplotlib would use Type 3."""
+        # A PdfPages writes its fonts later, and they must be of the type that was drawn with.
+        is_a_page = type(fname).__name__ == "PdfPages"
+        with mpl.rc_context({} if is_a_page else {"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(fname, **options)
+
+
 @contextmanager
 def look() -> Iterator[None]:
     with mpl.rc_context(_LOOK):
@@ -43,7 +52,7 @@ def figure(
 ) -> Iterator[tuple[Figure, AxesGrid]]:
     """Yield a figure and its grid of axes. It needs no screen, and pyplot does not hold it."""
     with look():
-        made = Figure(figsize=size, layout="constrained")
+        made = _FigureForPrint(figsize=size, layout="constrained")
         yield made, made.subplots(rows, columns, squeeze=False, **sharing)
 
 
@@ -88,6 +97,5 @@ def image_format(path: str | os.PathLike[str]) -> str:
 def save(made: Figure, path: str | os.PathLike[str], dpi: int = 150) -> None:
     kind = image_format(path)
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
-    # Type 42 embeds real fonts, which publishers ask for.
-    with mpl.rc_context({"pdf.fonttype": 42}), look(), replacing(path) as temporary:
+    with look(), replacing(path) as temporary:
         made.savefig(temporary, format=kind, dpi=dpi, metadata=undated)

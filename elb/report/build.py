@@ -10,8 +10,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from elb.atomic import write_text
+from elb.bench.results.output_folder import report_folder
 from elb.bench.results.rows import read_cells, to_rows
 from elb.bench.results.stored_cell import StoredCell, name_of
+from elb.bench.results.varying import typed
 from elb.report import style
 from elb.report.grid import grid_figures, own_grid
 from elb.report.paper.judging.claims import judge_all
@@ -29,22 +31,22 @@ from elb.report.paper.studies import (
     wind,
 )
 from elb.report.paper.study import Study
-from elb.report.render import latex, unrecorded
-from elb.report.render.markup import block_quotes, escape, picture, to_html, write_csv
-from elb.report.render.output_folder import OutputFolder
+from elb.report.render import latex
+from elb.report.render.markup import block_quotes, escape, picture, to_html
 from elb.report.shared import conditions
 from elb.report.shared.pattern_pictures import draw_patterns
 from elb.report.shared.setups import cell_count, nth_setup, setups
 from elb.report.shared.variants import with_variants_named
+from elb.spreadsheet import write_csv
 from elb.wording import counted
 
 _Drawing = Callable[[pd.DataFrame], Figure | None]
 # Each is drawn twice: with the paper's methods, and as "..._further" with the others.
-_SWEEP_FIGURES: dict[str, _Drawing] = {
-    "norm": paper_figures.norm_figure,
-    "threshold": paper_figures.threshold_figure,
-    "probability": paper_figures.probability_figure,
-    "block": paper_figures.block_figure,
+_SWEEP_FIGURES = {
+    "norm": "p",
+    "threshold": "threshold_ratio",
+    "probability": "occurrence_probability",
+    "block": "block_ratio",
 }
 _OTHER_FIGURES: dict[str, _Drawing] = {
     "lead": leads.lead_figure,
@@ -159,7 +161,7 @@ def _of_own_cells(
 
     size = counted(len(grid.cells), "cell")
     if grid.keys:
-        size += f" over {', '.join(map(own_grid.typed, grid.keys))}"
+        size += f" over {', '.join(map(typed, grid.keys))}"
     summary = [f"{size}.", "Verdicts need the paper's sweeps, which `elb reproduce` runs."]
     return _ReportText(blocks, summary, cautions, rows)
 
@@ -174,9 +176,11 @@ def _of_the_paper(
     files.tables["wind"] = wind.wind_summary(study)
     files.tables["archive_winners"] = archive_study.archive_winners(study)
     files.tables["verdicts"] = _verdict_table(verdicts, cautions)
-    for name, draw in _SWEEP_FIGURES.items():
-        files.draw(name, draw(paper_figures.with_papers_methods(study.rows)))
-        files.draw(f"{name}_further", draw(paper_figures.with_further_methods(study.rows)))
+    papers = paper_figures.with_papers_methods(study.rows)
+    further = paper_figures.with_further_methods(study.rows)
+    for name, key in _SWEEP_FIGURES.items():
+        files.draw(name, paper_figures.of_the_report(papers, key))
+        files.draw(f"{name}_further", paper_figures.of_the_report(further, key))
     for name, draw in _OTHER_FIGURES.items():
         files.draw(name, draw(study.rows))
 
@@ -209,10 +213,6 @@ def _of_the_paper(
     ]
     summary += ["", *content.answer]
     return _ReportText(document.report_blocks(content), summary, cautions, study.rows)
-
-
-def report_folder(folder: Path) -> OutputFolder:
-    return OutputFolder(folder, "report", unrecorded.report_files)
 
 
 def write_report(folder: Path, setup: int | None = None) -> str:

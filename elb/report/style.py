@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from elb import palette
 from elb.methods import METHODS
@@ -16,16 +16,17 @@ from elb.plots.canvas import LineStyle, figure, legend
 
 __all__ = ["figure", "label", "legend", "line", "norm_label", "plain_log_ticks", "save"]
 
-# The label, colour and marker of each of our methods.
+# The label, colour and marker of each method. A user may change them, or add a method's.
 LOOKS = {name: method.look[:3] for name, method in METHODS.items() if method.look}
 _SPARE_COLOURS = (palette.BLACK, "#7F3B08", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
 _SPARE_MARKERS = "HhX<>p"
 
 
 def _look_of(method: str) -> Look:
-    entry = METHODS.get(method)
-    if entry and entry.look:
-        return entry.look
+    if method in LOOKS:
+        entry = METHODS.get(method)
+        stands_out = bool(entry and entry.look and entry.look.stands_out)
+        return Look(*LOOKS[method][:3], stands_out)
     number = zlib.crc32(method.encode())  # by the name alone, so that all figures agree
     colour = _SPARE_COLOURS[number % len(_SPARE_COLOURS)]
     return Look(method, colour, _SPARE_MARKERS[number % len(_SPARE_MARKERS)])
@@ -53,9 +54,12 @@ def norm_label(p: float) -> str:
 def plain_log_ticks(axis: Axes) -> None:
     """Label a logarithmic y axis, once it is drawn, with plain numbers."""
     low, high = axis.get_ylim()
-    axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    if high < 5 * low:
+        axis.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    else:
+        axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axis.yaxis.set_major_formatter("{x:g}")
-    axis.yaxis.set_minor_formatter(NullFormatter())
+    axis.yaxis.set_minor_locator(NullLocator())
 
 
 def save(made: Figure, stem: Path) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 from elb.bench.config import settings
 from elb.bench.config.settings import BATCH_MODE, LIVE_MODE, PARAMETERS, PlainConfig, Settings
@@ -84,11 +84,15 @@ class Cell:
     stream: Stream
     scale: Scale
     p: float
-    threshold_ratio: float | None  # a pattern file has thresholds instead
+    # One for all parts, or one for each. A pattern file has thresholds instead.
+    threshold_ratio: float | tuple[float, ...] | None
     occurrence_probability: float
     block_ratio: float
     seed: int
     mode: str = BATCH_MODE
+    parts: int | None = None  # equal ones, in the place of the dataset's cuts
+    pattern_length: int | None = None  # that the data is resampled for
+    method_options: PlainConfig = field(default_factory=dict, hash=False)
 
     @property
     def is_live(self) -> bool:
@@ -108,7 +112,12 @@ class Cell:
     def stream_key(self) -> str:
         """What decides the samples of the stream."""
         walk = (self.seed, self.occurrence_probability) if self.dataset.is_ucr else ()
-        return repr((self.dataset, self.stream, walk, self.scale.points))
+        return repr((self.dataset, self.stream, walk, self.scale.points, self.pattern_length))
+
+    @property
+    def option_texts(self) -> dict[str, str]:
+        """The options of a user's methods, as they would be typed."""
+        return {name: settings.as_typed_value(value) for name, value in self.method_options.items()}
 
     def to_config(self) -> PlainConfig:
         """Return plain JSON values, which have no infinity."""
@@ -117,7 +126,10 @@ class Cell:
         return {**config, "dataset": dataset, "p": "inf" if self.p == math.inf else self.p}
 
     def __str__(self) -> str:
-        given = {key: getattr(self, key) for key in PARAMETERS}
-        values = " ".join(f"{key}={x:g}" for key, x in given.items() if x is not None)
-        text = f"dataset={self.dataset.name} stream={self.stream.name} {values} seed={self.seed}"
-        return f"{text} mode={self.mode}" if self.is_live else text
+        keys = [*PARAMETERS, "parts", "pattern_length", "seed"]
+        given = {"dataset": self.dataset.name, "stream": self.stream.name}
+        given |= {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+        if self.is_live:
+            given["mode"] = self.mode
+        given |= {settings.OPTION + name: value for name, value in self.method_options.items()}
+        return " ".join(f"{key}={settings.as_typed_value(value)}" for key, value in given.items())

@@ -8,13 +8,23 @@ from dataclasses import MISSING, fields, replace
 from typing import TypeVar
 
 from elb.bench.config.cell import REPLAY, Cell, Dataset, Scale, Stream
-from elb.bench.config.settings import BATCH_MODE, LIVE_MODE, SOURCES, PlainConfig, Settings
+from elb.bench.config.settings import (
+    BATCH_MODE,
+    LIVE_MODE,
+    SOURCES,
+    PlainConfig,
+    Settings,
+    as_typed_value,
+    part_count,
+)
 from elb.files.options import TEXT_OPTIONS
 from elb.pattern import DEFAULT_RATIO, Pattern
+from elb.wording import counted
 
 _Group = TypeVar("_Group", Dataset, Stream, Scale)
 PROTOCOLS = ("steady", "paper")
 RUN_KEYS = ("methods", "results_dir", "stand_ins")  # these describe no cell
+OPTIONAL_KEYS = ("parts", "pattern_length", "method_options")
 _DEFAULT_P = 2
 _NEEDS = {
     "ucr": ("archive", "cuts"),
@@ -30,6 +40,8 @@ _RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
     "occurrence_probability": (lambda x: 0 <= x <= 1, "from 0 to 1"),
     "block_ratio": (lambda x: 0 < x <= 1, "above 0 and at most 1"),
     "seed": (lambda x: x >= 0 and x.is_integer(), "a whole number, not negative"),
+    "parts": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
+    "pattern_length": (lambda x: x >= 2 and x.is_integer(), "a whole number, at least 2"),
     "scale.length": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
     "scale.limit": (lambda x: x >= 1 and x.is_integer(), "a whole number, at least 1"),
     "scale.min_seconds": (lambda x: 0 <= x < math.inf, "finite and not negative"),
@@ -145,15 +157,49 @@ def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
     return filled, pattern.p
 
 
+def _ratios(given: float | list[float]) -> float | tuple[float, ...]:
+    if isinstance(given, list):
+        return tuple(checked_number("threshold_ratio", ratio) for ratio in given)
+    return checked_number("threshold_ratio", given)
+
+
+def _with_a_ratio_a_part(cell: Cell) -> Cell:
+    """Check a list of ratios. If they are all equal, the cell is that of the single ratio."""
+    ratios = cell.threshold_ratio
+    if not isinstance(ratios, tuple):
+        return cell
+    parts = part_count(cell.to_config())
+    if len(ratios) != parts:
+        raise ValueError(
+            f"threshold_ratio={as_typed_value(ratios)} has {counted(len(ratios), 'ratio')}, but "
+            f"the pattern of {cell.dataset.name} has {counted(parts, 'part')}; give one ratio a "
+            f"part, or parts={len(ratios)}"
+        )
+    return replace(cell, threshold_ratio=ratios[0]) if len(set(ratios)) == 1 else cell
+
+
+def _whole_or_none(key: str, value: float | None) -> int | None:
+    return None if value is None else int(checked_number(key, value))
+
+
+def _method_options(given: object) -> PlainConfig:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"give options as +method_options.NAME=VALUE, not as {given!r}")
+    return dict(sorted(given.items()))
+
+
 def _what_is_sought(
     config: PlainConfig, overridden_keys: Collection[str]
-) -> tuple[Dataset, float, float | None]:
+) -> tuple[Dataset, float, float | tuple[float, ...] | None]:
     """Return the dataset, the norm and the threshold ratio."""
     dataset = parse_dataset(config["dataset"])
-    p, ratio = (checked_number(key, config[key]) for key in ("p", "threshold_ratio"))
+    p, ratio = checked_number("p", config["p"]), _ratios(config["threshold_ratio"])
     if not dataset.is_file:
         return dataset, p, ratio
     dataset, own_p = _with_pattern_file(dataset)
+    for key in ("parts", "pattern_length"):
+        if config.get(key) is not None:
+            raise ValueError(f"{key} cannot be set, since the pattern comes from {dataset.pattern}")
     if "threshold_ratio" in overridden_keys or ratio != DEFAULT_RATIO:
         raise ValueError(
             f"threshold_ratio cannot be set, since {dataset.pattern} has its own thresholds; "
@@ -185,7 +231,7 @@ def _parse_scale(values: PlainConfig) -> Scale:
         int(checked_number("scale.min_repetitions", scale.min_repetitions)),
         _truth("scale.cold_caches", scale.cold_caches),
         scale.protocol,
-        None if scale.limit is None else int(checked_number("scale.limit", scale.limit)),
+        _whole_or_none("scale.limit", scale.limit),
     )
 
 
@@ -206,7 +252,7 @@ def parse_cell(config: PlainConfig, overridden_keys: Collection[str] = ()) -> Ce
         if key not in cell_keys and key not in RUN_KEYS:
             raise ValueError(f"unknown key {key}")
     for key in cell_keys:
-        if key not in config:
+        if key not in config and key not in OPTIONAL_KEYS:
             raise ValueError(f"{key} is missing")
     dataset, p, ratio = _what_is_sought(config, overridden_keys)
     stream = parse_stream(config["stream"])
@@ -214,7 +260,7 @@ def parse_cell(config: PlainConfig, overridden_keys: Collection[str] = ()) -> Ce
         raise ValueError(f"stream={stream.name} needs a recording, and {dataset.name} has none")
     if not dataset.is_ucr:
         stream = replace(stream, bound=None, joined=False) if stream.once else REPLAY
-    return Cell(
+    cell = Cell(
         dataset,
         stream,
         _parse_scale(config["scale"]),
@@ -224,7 +270,11 @@ def parse_cell(config: PlainConfig, overridden_keys: Collection[str] = ()) -> Ce
         checked_number("block_ratio", config["block_ratio"]),
         int(checked_number("seed", config["seed"])),
         _parse_mode(config["mode"], dataset),
+        _whole_or_none("parts", config.get("parts")),
+        _whole_or_none("pattern_length", config.get("pattern_length")),
+        _method_options(config.get("method_options", {})),
     )
+    return _with_a_ratio_a_part(cell)
 
 
 def allows_stand_ins(config: PlainConfig) -> bool:

@@ -18,6 +18,9 @@ Settings: TypeAlias = dict[str, Any]  # by key; None for one that does not apply
 # A method is handed the whole stream, or one point at a time.
 BATCH_MODE, LIVE_MODE = "batch", "live"
 PARAMETERS = ("p", "threshold_ratio", "occurrence_probability", "block_ratio")
+OPTION = "method_options."  # before the name of an option of a user's method
+AUTOMATIC_PARTS = 6  # of a pattern from the archive, unless cuts are given
+EQUAL_CUTS = "equal"  # stands for the cuts where `parts` is given
 # What each source of data makes use of. A label or a stand-in changes no measurement.
 SOURCES = {
     "ucr": ("archive", "class_label", "cuts"),
@@ -54,6 +57,22 @@ def _as_column(value: object) -> object:
     return f"[{','.join(map(str, value))}]" if isinstance(value, list | tuple) else value
 
 
+def as_typed_value(value: object) -> str:
+    """Write a value as Hydra reads it."""
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(as_typed_value, value))}]"
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _of_options(options: PlainConfig) -> Settings:
+    return {
+        OPTION + name: value if isinstance(value, int | float | str) else as_typed_value(value)
+        for name, value in options.items()
+    }
+
+
 def of_dataset(dataset: PlainConfig) -> Settings:
     used = SOURCES[dataset["source"]]
     details = {
@@ -75,10 +94,22 @@ def of_stream(stream: PlainConfig) -> Settings:
 def of_cell(config: PlainConfig) -> Settings:
     """Return a cell's settings. One that does not apply is None."""
     scale = config["scale"]
+    dataset = config["dataset"]
+    if config["parts"]:
+        dataset = {**dataset, "cuts": EQUAL_CUTS}
+    numbers = {key: config[key] for key in PARAMETERS}
+    part_ratios = None
+    if isinstance(config["threshold_ratio"], list):  # kept apart, so that its column stays numeric
+        numbers["threshold_ratio"] = None
+        part_ratios = as_typed_value(config["threshold_ratio"])
     return {
-        **of_dataset(config["dataset"]),
+        **of_dataset(dataset),
         **of_stream(config["stream"]),
-        **{key: None if config[key] is None else float(config[key]) for key in PARAMETERS},
+        **{key: None if value is None else float(value) for key, value in numbers.items()},
+        "part_ratios": part_ratios,
+        "parts": config["parts"],
+        "pattern_length": config["pattern_length"],
+        **_of_options(config["method_options"]),
         "seed": config["seed"],
         "scale": scale["name"],
         "stream_length": scale["length"],
@@ -89,6 +120,16 @@ def of_cell(config: PlainConfig) -> Settings:
         "protocol": scale["protocol"],
         "mode": config["mode"],
     }
+
+
+def part_count(config: PlainConfig) -> int:
+    """Return how many parts a cell's pattern has."""
+    dataset = config["dataset"]
+    if config["parts"]:
+        return int(config["parts"])
+    if dataset["source"] == "archive" and not dataset["cuts"]:
+        return AUTOMATIC_PARTS
+    return len(dataset["cuts"]) + 1
 
 
 def machine_kind(machine: Mapping[str, object]) -> str:

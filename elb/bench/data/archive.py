@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from elb.arrays import Floats
+from elb.bench.config.settings import AUTOMATIC_PARTS
 from elb.bench.data.ucr_files import Split
 from elb.learning.segmentation import place_cuts
 
-PARTS = 6
 SHORTEST_SERIES = 60  # in a shorter one, 5% of the length is a block of under three points
 
 
@@ -27,7 +27,7 @@ def prepare_split(split: Split) -> Prepared:
     if not deviations.all():
         raise ValueError("it has a flat series, which cannot be z-normalised")
     all_series = (split.rows - split.rows.mean(axis=1, keepdims=True)) / deviations
-    cuts = place_cuts(all_series[0], PARTS)
+    cuts = place_cuts(all_series[0], AUTOMATIC_PARTS)
     if any(np.ptp(part) == 0 for part in np.split(all_series[0], cuts)):
         raise ValueError("its pattern has a flat part, which a ratio would give the threshold 0")
     of_its_class = split._replace(rows=all_series).of_class(split.labels[0])

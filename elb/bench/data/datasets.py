@@ -13,7 +13,8 @@ from elb.bench.config.cell import Cell, Dataset
 from elb.bench.data import downloads, own_data, simulated_wind, streams, ucr
 from elb.bench.data.archive import prepare_split
 from elb.pattern import Pattern
-from elb.pattern.validation import checked_cuts
+from elb.pattern.resampling import resampled_cuts, resampled_values
+from elb.pattern.validation import checked_cuts, ratio_threshold
 
 _CHANNELS = {
     "wind_speed": ["wind_speed"],
@@ -32,7 +33,8 @@ class Data(NamedTuple):
     difference: str = ""  # from the pinned values
     has_gaps: bool = False
     all_series: Floats = np.empty(0)  # UCR: those of every class
-    cuts: Sequence[int] = ()  # for a dataset that names none
+    cuts: Sequence[int] = ()  # `load` gives only automatic ones, and `data_of` a cell's
+    offset: int = 0  # of the pattern in a recording, from `data_of`
 
 
 _LOADED: dict[tuple[Dataset, Path], Data] = {}
@@ -91,24 +93,71 @@ def _from_channel(dataset: Dataset, download: bool) -> Data:
     return Data(values, source, _checksum(source), has_gaps=not np.isfinite(source).all())
 
 
+def _resampled_recording(data: Data, offset: int, length: int) -> Data:
+    """Resample the whole recording, so that it still holds its event."""
+    step = len(data.values) / length
+    new_offset = int(offset / step)
+    size = new_offset + int((len(data.source) - offset) / step)
+    places = offset + (np.arange(size) - new_offset) * step
+    source = np.interp(places, np.arange(len(data.source)), data.source)
+    return data._replace(values=source[new_offset:][:length], source=source, offset=new_offset)
+
+
+def _resampled(dataset: Dataset, data: Data, length: int) -> Data:
+    cuts = checked_cuts(dataset.cuts or data.cuts, len(data.values))
+    data = data._replace(cuts=resampled_cuts(cuts, len(data.values), length))
+    if not dataset.is_ucr:
+        return _resampled_recording(data, dataset.offset, length)
+    source, all_series = (
+        np.array([resampled_values(row, length) for row in rows])
+        for rows in (data.source, data.all_series)
+    )
+    return data._replace(values=source[0], source=source, all_series=all_series)
+
+
+def data_of(cell: Cell) -> Data:
+    """Return a cell's data at its pattern's length, with its cuts. Nothing is downloaded."""
+    dataset = cell.dataset
+    data = load(dataset, download=False)
+    length = cell.pattern_length or len(data.values)
+    parts = cell.parts or len(dataset.cuts or data.cuts) + 1
+    if parts > length and (cell.parts or cell.pattern_length):
+        raise ValueError(f"a pattern of {length} points cannot have {parts} parts")
+    if length == len(data.values):
+        data = data._replace(cuts=dataset.cuts or data.cuts, offset=dataset.offset)
+    else:
+        data = _resampled(dataset, data, length)
+    if cell.parts:
+        return data._replace(cuts=[part * length // parts for part in range(1, parts)])
+    return data
+
+
 def event_offset(cell: Cell, data: Data) -> int | None:
     """Return where in its recording a cell's pattern is cut."""
     dataset = cell.dataset
     if dataset.is_ucr or dataset.is_file:
         return None
     if cell.stream.once and cell.seed:
-        cuts = checked_cuts(dataset.cuts, dataset.length)
-        return streams.draw_event(data.source, dataset.length, cuts, dataset.name, cell.seed)
-    return dataset.offset
+        length = len(data.values)
+        cuts = checked_cuts(data.cuts, length)
+        return streams.draw_event(data.source, length, cuts, dataset.name, cell.seed)
+    return data.offset
 
 
 def pattern_of(cell: Cell, data: Data) -> Pattern:
-    if cell.threshold_ratio is None:
+    ratio = cell.threshold_ratio
+    if ratio is None:
         return own_data.scaled_pattern(cell.dataset)
     offset = event_offset(cell, data)
     values = data.values if offset is None else data.source[offset : offset + len(data.values)]
-    cuts = cell.dataset.cuts or data.cuts
-    return Pattern.from_ratio(values, cuts, cell.threshold_ratio, cell.p)
+    if not isinstance(ratio, tuple):
+        return Pattern.from_ratio(values, data.cuts, ratio, cell.p)
+    parts = np.split(values, checked_cuts(data.cuts, len(values)))
+    thresholds = [
+        ratio_threshold(part, own_ratio, cell.p, number)
+        for number, (part, own_ratio) in enumerate(zip(parts, ratio, strict=True), start=1)
+    ]
+    return Pattern(values, data.cuts, thresholds, cell.p)
 
 
 def workload_of(cell: Cell, data: Data, out: Floats) -> streams.Workload:

@@ -7,6 +7,7 @@ import runpy
 import tempfile
 from collections.abc import Sequence
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,8 +23,8 @@ _CHECKSUMS = "checksums.json"  # taken on arrival. A user's own files have none.
 log = logging.getLogger(__name__)
 
 
-def _files(folder: Path, archive: str, wanted: Sequence[str], suffix: str = ".ts") -> list[Path]:
-    return [folder / f"{archive}_{split}{suffix}" for split in wanted]
+def _files(folder: Path, archive: str, wanted: Sequence[str]) -> list[Path]:
+    return [folder / f"{archive}_{split}.ts" for split in wanted]
 
 
 def _aeons_datasets() -> Path:
@@ -53,45 +54,45 @@ def _stored_checksums(folder: Path) -> dict[str, str]:
         return {}
 
 
-def _changed_files(files: list[Path]) -> list[Path]:
-    sums = _stored_checksums(files[0].parent)
-    downloaded = [file for file in files if file.name in sums]
-    return [file for file in downloaded if downloads.file_digest(file) != sums[file.name]]
-
-
-def _earlier_download(files: list[Path]) -> list[Split] | None:
-    """Read what was downloaded, or say why it cannot be trusted."""
-    faults = dict.fromkeys(_changed_files(files), "it has changed since it arrived")
-    if not faults:
-        found = {file: read_split(file) for file in files}
-        faults = {file: split.wrong_shape for file, split in found.items() if split.wrong_shape}
-        if not faults:
-            return list(found.values())
-    for file, fault in faults.items():
+def _at_hand(name: str, places: Sequence[Path]) -> Split | None:
+    """Read a file such as Meat_TRAIN. A download that cannot be trusted is named, and left out."""
+    for place, suffix in product(places, (".tsv", ".ts")):
+        file = place / f"{name}{suffix}"
+        if not file.is_file():
+            continue
+        checksum = _stored_checksums(place).get(file.name)
+        if checksum is None:
+            return read_split(file)
+        fault = "it has changed since it arrived"
+        if downloads.file_digest(file) == checksum:
+            split = read_split(file)
+            fault = split.wrong_shape
+            if not fault:
+                return split
         log.warning("%s is damaged: %s, so it must be fetched again", file, fault)
     return None
 
 
 def splits(archive: str, download: bool = True, wanted: Sequence[str] = BOTH_SPLITS) -> list[Split]:
-    """Return the wanted files from the data folder, downloading them if need be."""
+    """Return the wanted files from the data folder, downloading those that it lacks."""
     folder = downloads.data_folder() / "ucr" / archive
-    for place in (folder, downloads.data_folder() / archive):
-        for suffix in (".tsv", ".ts"):
-            files = _files(place, archive, wanted, suffix)
-            if not all(file.is_file() for file in files):
-                continue
-            if suffix == ".tsv" or not (place / _CHECKSUMS).exists():
-                return [read_split(file) for file in files]
-            found = _earlier_download(files)
-            if found:
-                return found
-    if archive not in _zenodo_records():
-        raise ValueError(f"the UCR archive has no dataset {archive!r}")
-    record = f"{ZENODO_URL}{_zenodo_records()[archive]}"
-    page = record.replace("/api/", "/")  # the same record, for a browser
-    files = _files(folder, archive, wanted)
-    with downloads.downloading({file: f"{page}/files/{file.name}" for file in files}, download):
-        return [read_split(file) for file in _download(record, folder, wanted)]
+    places = folder, downloads.data_folder() / archive
+    found = {split: _at_hand(f"{archive}_{split}", places) for split in wanted}
+    missing = [split for split in wanted if found[split] is None]
+    if missing:
+        if archive not in _zenodo_records():
+            names = " and ".join(f"{archive}_{split}" for split in missing)
+            raise ValueError(
+                f"the UCR archive has no dataset {archive!r}, and {folder} lacks {names}"
+            )
+        record = f"{ZENODO_URL}{_zenodo_records()[archive]}"
+        page = record.replace("/api/", "/")  # the same record, for a browser
+        files = _files(folder, archive, missing)
+        with downloads.downloading({file: f"{page}/files/{file.name}" for file in files}, download):
+            found.update(
+                zip(missing, map(read_split, _download(record, folder, missing)), strict=True)
+            )
+    return [split for split in found.values() if split is not None]
 
 
 class _ListedFile(NamedTuple):

@@ -1,19 +1,22 @@
 """A user's own method, named as `my_module.plan`. Only a sweep that is given the name loads it."""
 
 import importlib
+import inspect
 import os
 import pkgutil
 import sys
 import traceback
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from elb.arrays import Series
+from elb.bench.faults import MethodError
 from elb.bench.own_methods import source_files
 from elb.kernels.runs import Filter, Runs, first_disorder
 from elb.kernels.target import Target
@@ -21,13 +24,25 @@ from elb.methods import Method
 from elb.methods.entry import Planner
 
 
-class OwnMethodError(RuntimeError):
-    """A user's method raised an error, or broke the rules of a filter."""
-
-
 class Loaded(NamedTuple):
-    method: Method
+    name: str
+    unguarded: Method
     version: str  # changes with its source
+
+    def takes(self, option: str) -> bool:
+        """Tell whether its plan has a keyword of this name, beside the target and block size."""
+        try:
+            inspect.signature(self.unguarded.plan).bind_partial(None, None, **{option: None})
+        except TypeError:
+            return False
+        return True
+
+    def method(self, options: Mapping[str, object]) -> Method:
+        """Return it with the options that it takes, and guarded against crashing the process."""
+        # Copies, since a plan that changed an option would change the cell.
+        own = {name: deepcopy(value) for name, value in options.items() if self.takes(name)}
+        plan = partial(self.unguarded.plan, **own)
+        return self.unguarded._replace(plan=partial(_guarded_plan, self.name, plan))
 
 
 _LOADED: dict[str, tuple[Loaded, source_files.Sources]] = {}
@@ -37,13 +52,13 @@ _LOADED: dict[str, tuple[Loaded, source_files.Sources]] = {}
 def _blaming(name: str, action: str = "failed") -> Iterator[None]:
     try:
         yield
-    except OwnMethodError:
+    except MethodError:
         raise
     except (Exception, SystemExit) as error:
         raise _blamed(name, action, error) from error
 
 
-def _blamed(name: str, action: str, error: BaseException) -> OwnMethodError:
+def _blamed(name: str, action: str, error: BaseException) -> MethodError:
     top = name.partition(".")[0]
     frames = traceback.walk_tb(error.__traceback__)
     lines = [
@@ -51,7 +66,7 @@ def _blamed(name: str, action: str, error: BaseException) -> OwnMethodError:
         for frame, line in frames
         if frame.f_globals.get("__name__", "").partition(".")[0] == top
     ]
-    return OwnMethodError(f"{name} {action}: {type(error).__name__}: {error}{''.join(lines[-1:])}")
+    return MethodError(name, f"{action}: {type(error).__name__}: {error}{''.join(lines[-1:])}")
 
 
 def _checked(name: str, given: object, first: int, windows: int) -> Runs:
@@ -60,16 +75,18 @@ def _checked(name: str, given: object, first: int, windows: int) -> Runs:
     if runs.size == 0:
         return np.empty((0, 2), dtype=np.int64)
     if runs.ndim != 2 or runs.shape[1] != 2 or runs.dtype.kind not in "iu":
-        raise OwnMethodError(
-            f"{name} must yield integers in rows of first and stop, "
-            f"not {runs.dtype} of shape {runs.shape}"
+        raise MethodError(
+            name,
+            "must yield integers in rows of first and stop, "
+            f"not {runs.dtype} of shape {runs.shape}",
         )
     runs = np.array(runs, dtype=np.int64, order="C")
     row = first_disorder(runs, first, windows)
     if row >= 0:
-        raise OwnMethodError(
-            f"{name} yielded the run {runs[row].tolist()}, but runs must ascend "
-            f"without overlap, within the {windows} windows of the series"
+        raise MethodError(
+            name,
+            f"yielded the run {runs[row].tolist()}, but runs must ascend "
+            f"without overlap, within the {windows} windows of the series",
         )
     return runs
 
@@ -91,12 +108,20 @@ def _guarded_plan(name: str, plan: Planner, target: Target, block_size: int) -> 
     return candidates
 
 
-def guarded(name: str, own: Method | Planner) -> Method:
-    """Make a method of a `plan` function or a `Method`, whose faults cannot crash the process."""
+def as_loaded(name: str, own: Method | Planner, version: str = "") -> Loaded:
     method = own if isinstance(own, Method) else Method(own)
     if not callable(method.plan):
-        raise OwnMethodError(f"{name} must be a function plan(target, block_size)")
-    return method._replace(plan=partial(_guarded_plan, name, method.plan))
+        raise MethodError(name, "must be a function plan(target, block_size)")
+    return Loaded(name, method, version)
+
+
+def check_options(options: Iterable[str], methods: Sequence[Loaded]) -> None:
+    for option in options:
+        if not methods:
+            raise ValueError(f"the option {option} is for a method of your own, but none is named")
+        if not any(method.takes(option) for method in methods):
+            names = " or ".join(method.name for method in methods)
+            raise ValueError(f"the option {option} is not a keyword of {names}")
 
 
 def load_method(name: str) -> Loaded:
@@ -114,6 +139,6 @@ def load_method(name: str) -> Loaded:
         own = pkgutil.resolve_name(name)
         found = source_files.sources_of(name)
     # One that has no file, as in a notebook, may have changed at any time.
-    loaded = Loaded(guarded(name, own), found.digest if found.files else uuid.uuid4().hex[:12])
+    loaded = as_loaded(name, own, found.digest if found.files else uuid.uuid4().hex[:12])
     _LOADED[name] = loaded, found
     return loaded

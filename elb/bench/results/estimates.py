@@ -10,6 +10,7 @@ All of this is done on the logarithms of the times, so an interval is a factor a
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -77,16 +78,21 @@ def _variance_of_mean(values: Floats) -> float:
     return values.var(ddof=1) / len(values)
 
 
+@cache
+def student_factor(count: int) -> float:
+    """Return the standard errors that the 95% interval of a mean of so many values reaches."""
+    return float(stats.t.ppf((1 + _CONFIDENCE) / 2, count - 1))
+
+
 def _margin(standard_error: float, count: int, drift: float) -> float:
-    half_width = stats.t.ppf((1 + _CONFIDENCE) / 2, count - 1) * standard_error
-    return math.exp(math.hypot(half_width, drift))
+    return math.exp(math.hypot(student_factor(count) * standard_error, drift))
 
 
 def _time_margin(passes: Floats) -> float:
     """Take the times as measured: unlike a ratio, a time moves with the machine's pace."""
     if len(passes) < 2:
         return math.nan
-    return _margin(stats.sem(np.log(passes)), len(passes), TIME_DRIFT)
+    return _margin(math.sqrt(_variance_of_mean(np.log(passes))), len(passes), TIME_DRIFT)
 
 
 def _from_passes(measurement: Measurement, protocol: str) -> Estimate:

@@ -5,7 +5,7 @@ from typing import Any, cast
 from elb.bench.config import settings
 from elb.bench.results.stored_cell import StoredCell
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 _Json = dict[str, Any]
 
@@ -19,6 +19,8 @@ def upgraded(content: _Json) -> StoredCell:
         _upgrade_2_to_3(content)
     if version in (1, 2, 3):
         _upgrade_3_to_4(content)
+    if version in (1, 2, 3, 4):
+        _upgrade_4_to_5(content)
     return cast(StoredCell, content)
 
 
@@ -54,6 +56,12 @@ def _upgrade_3_to_4(content: _Json) -> None:
     config["stream"]["joined"] = False
     config["scale"]["limit"] = None
     content["facts"] = {"share_in_range": None, "bound_widths": {}}
+
+
+def _upgrade_4_to_5(content: _Json) -> None:
+    """Format 4 knew only a dataset's own parts and length, and no options of methods."""
+    content["config"].update(parts=None, pattern_length=None, method_options={})
+    content["slurm_nodes"] = ""
 
 
 def name_in_format_2(cell: StoredCell) -> str:

@@ -74,7 +74,7 @@ class Row(TypedDict):
 
 
 class LaterColumns(TypedDict):
-    """New columns go at the end of these, since people's scripts may count the others."""
+    """Some more settings with a dot follow, and then `LatestColumns`."""
 
     mode: str
     speedup_vector: float
@@ -87,3 +87,15 @@ class LaterColumns(TypedDict):
     filter_bytes: float
     share_in_range: float
     bound_width: float
+
+
+class LatestColumns(TypedDict):
+    """New columns go at the end of these, since people's scripts may count the others.
+
+    A column for each option of a user's method follows, such as `method_options.k`.
+    """
+
+    searched_length: int
+    parts: int
+    part_ratios: str | None
+    resampled: bool

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from elb.bench.config import settings
-from elb.bench.config.settings import LIVE_MODE, PARAMETERS
+from elb.bench.config.settings import LIVE_MODE, OPTION, PARAMETERS
 from elb.bench.results import store
 from elb.bench.results.estimates import Estimate, estimate, ratio_margin
-from elb.bench.results.row import LaterColumns, Row
+from elb.bench.results.row import LaterColumns, LatestColumns, Row
 from elb.bench.results.stored_cell import Race, StoredCell, name_of, rounds_left
 from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import WorkCounts
@@ -180,6 +180,13 @@ def _rows_of(cell: StoredCell) -> Iterator[dict[str, object]]:
     given = settings.of_cell(cell["config"])
     details = {key: value for key, value in given.items() if "." in key}
     later_details = {key: details.pop(key) for key in _LATER_SETTINGS}
+    options = {key: details.pop(key) for key in given if key.startswith(OPTION)}
+    latest = LatestColumns(
+        searched_length=cell["windows"] + cell["pattern_length"] - 1,
+        parts=settings.part_count(cell["config"]),
+        part_ratios=given["part_ratios"],
+        resampled=given["pattern_length"] is not None,
+    )
     for race in (cell, *cell["earlier"]):
         estimates = estimate(race["methods"], given["protocol"])
         # An earlier race is kept only for some of a user's own methods.
@@ -188,13 +195,14 @@ def _rows_of(cell: StoredCell) -> Iterator[dict[str, object]]:
             if method != FLOOR:  # that is a column of the others
                 row = _row(cell, race, method, estimates)
                 later = _later_columns(cell, race, method, estimates)
-                yield {**row, **details, **later, **later_details}
+                yield {**row, **details, **later, **later_details, **latest, **options}
 
 
 def to_rows(cells: Iterable[StoredCell]) -> pd.DataFrame:
     rows = pd.DataFrame([row for cell in cells for row in _rows_of(cell)])
     details = [key for key in rows if "." in key and key not in SETUP]
-    return rows.sort_values([*SETUP, *PLACE, *details], kind="stable", ignore_index=True)
+    order = [*SETUP, *PLACE, *details, "parts", "pattern_length", "part_ratios"]
+    return rows.sort_values(order, kind="stable", ignore_index=True)
 
 
 def read_cells(folder: Path) -> list[StoredCell]:

@@ -26,6 +26,7 @@ class StoredCell(Race):
     experiment: str | None  # that asked for the cell
     machine: Machine
     shared_machine: bool  # whether other jobs ran on it meanwhile
+    slurm_nodes: str  # the nodes that Slurm was asked for; empty without Slurm
     libraries: dict[str, str]
     pattern_length: int
     block_size: int

@@ -10,15 +10,12 @@ import numpy as np
 
 from elb.arrays import Integers
 from elb.bench.data.streams import Workload
+from elb.bench.faults import MethodError
 from elb.bench.timing.measurements import MatchCounts
 from elb.kernels.runs import Runs
 from elb.matching.search import SearchResult
 
 BEYOND_ANY_START = 2**62
-
-
-class WrongAnswerError(RuntimeError):
-    """A method's matches differ from the brute-force answer."""
 
 
 def hash_of(found: SearchResult) -> str:
@@ -40,12 +37,16 @@ def within(found: SearchResult, first: int, stop: int, subset: Runs | None) -> S
     return SearchResult(starts[inside], found.distances[inside], 0)
 
 
-def check_same(method: str, found: SearchResult, scanned: SearchResult) -> None:
-    if hash_of(found) != hash_of(scanned):
-        raise WrongAnswerError(
-            f"{method} disagrees with ss: {len(found.starts)} matches "
-            f"against {len(scanned.starts)}, or other starts or distances"
+def check_same(method: str, found: SearchResult, scanned: SearchResult, first: int = 0) -> None:
+    """`first` is the window of the stream that both count their starts from."""
+    if hash_of(found) == hash_of(scanned):
+        return
+    lost = np.setdiff1d(scanned.starts, found.starts)
+    if len(lost):
+        raise MethodError(
+            method, f"disagrees with ss: it loses the match at window {first + lost[0]}"
         )
+    raise MethodError(method, "disagrees with ss: it has further matches, or other distances")
 
 
 def count_matches(starts: Integers, workload: Workload, n: int) -> MatchCounts:

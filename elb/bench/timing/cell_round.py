@@ -3,11 +3,13 @@
 import time
 from collections.abc import Sequence
 from copy import copy
+from typing import NoReturn
 
 import numpy as np
 
 from elb.arrays import Floats, Series
 from elb.bench.config.cell import Scale
+from elb.bench.faults import MethodError
 from elb.bench.timing import answers, rounds, schedule
 from elb.bench.timing.contenders import Contender, Contest, LiveContender, as_runs, contender_for
 from elb.bench.timing.live_search import FLOOR
@@ -31,6 +33,7 @@ class _MethodRunner(Runner[SearchResult]):
 
         super().__init__(_stints_of(self.contender, contest, slices), len(contest.pattern))
         self.name = name
+        self._contest = contest
         self._spare = spare
         self._filter_ns = 0
         self._hashes: dict[Place, str] = {}
@@ -51,15 +54,24 @@ class _MethodRunner(Runner[SearchResult]):
             self._hashes[place] = hashed
             self._verified[place] = answer.verified
         elif self._hashes[place] != hashed:
-            raise answers.WrongAnswerError(f"{self.name} gave two answers for one slice")
+            self._name_the_fault({place: answer})
+
+    def _name_the_fault(self, seen: dict[Place, SearchResult]) -> NoReturn:
+        """Only hashes of the answers are kept, so the others are found again, beside a scan's."""
+        series = self._contest.workload.series
+        scan = Search(self._contest.pattern, "ss-early", 1)
+        for place, stint in self.stints.items():
+            stretch = series[stint.first : stint.stop + self._length - 1]
+            owed = answers.within(scan.run(stretch), 0, stint.windows, stint.subset)
+            found = seen[place] if place in seen else self.run(stretch, stint)
+            answers.check_same(self.name, found, owed, stint.first)
+        raise MethodError(self.name, "disagrees with ss, but not every time that it runs")
 
     def add_to(self, measurement: Measurement) -> None:
         """Check this round's answers, and append its times to those of the earlier rounds."""
         hashed = answers.hash_of_all(self._hashes[place] for place in self.stints)
         if hashed != measurement["timed_answer"]:
-            raise answers.WrongAnswerError(
-                f"{self.name} disagrees with ss, in its matches or in their distances"
-            )
+            self._name_the_fault({})
         filter_share = round(self._filter_ns / self.spent_ns, 4)
         measurement["timed_windows"] = sum(stint.timed_windows for stint in self.stints.values())
         measurement["verified"] = sum(self._verified.values())

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from pathlib import Path
 
+from elb.bench.results import unrecorded
+from elb.bench.results.output_folder import OutputFolder
 from elb.bench.results.rows import load_results
 from elb.report.compare import comparison_text
 from elb.report.compare.comparison import Comparison
-from elb.report.render import unrecorded
-from elb.report.render.output_folder import OutputFolder
 from elb.report.shared.setups import nth_setup, setups
 
 

@@ -8,10 +8,12 @@ from elb.bench.config.grids import EXPERIMENTS
 from elb.bench.config.hydra_driver import quoted
 from elb.bench.config.settings import machine_kind
 from elb.bench.data.downloads import checkout
+from elb.bench.faults import CellError
 from elb.bench.results import provenance, store
+from elb.bench.results.output_folder import report_folder
 from elb.bench.results.rows import load_results
-from elb.bench.sweep import CellError, run_sweep
-from elb.report.build import FILES_OF_THE_PAPERS_REPORT, report_folder, write_report
+from elb.bench.sweep import run_sweep
+from elb.report.build import FILES_OF_THE_PAPERS_REPORT, write_report
 from elb.report.compare import comparison_text
 from elb.report.compare.comparison import Comparison
 from elb.shell import typed_command

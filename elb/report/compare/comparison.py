@@ -8,21 +8,21 @@ import numpy as np
 import pandas as pd
 
 from elb.bench.config.method_names import family_of, is_own
-from elb.bench.config.settings import DETAILS
+from elb.bench.config.settings import DETAILS, OPTION
 from elb.bench.results.estimates import DRIFT, TIME_DRIFT
 from elb.bench.results.rows import COUNTS
+from elb.bench.results.varying import setting_text
 from elb.methods import Family
 from elb.report.paper.judging.claims import judge_all
 from elb.report.paper.judging.verdicts import NOT_MEASURED, Verdict
 from elb.report.paper.study import Study
 from elb.report.shared.setups import setups
-from elb.report.shared.variants import setting_text
 
 # Cells that agree in these searched the same samples for the same pattern, wherever they ran.
 _WORK = [
     *("dataset", "dataset.cuts", "stream.bound", "stream.once", "p", "threshold_ratio"),
     *("occurrence_probability", "block_ratio", "seed", "windows", "data_checksum"),
-    *("stream.joined", "mode"),
+    *("stream.joined", "mode", "parts", "options"),
 ]
 _MEASURES = {"time": ("total_ns", TIME_DRIFT), "speedup": ("speedup", DRIFT)}
 HIGHER, LOWER, NOT_SIGNIFICANT, NO_INTERVAL = "higher", "lower", "not significant", "no interval"
@@ -42,6 +42,10 @@ def _one_cell_a_work(rows: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
 
     Avoid a cell that was copied from the `other` run, and then prefer the set-up with most cells.
     """
+    given = rows[sorted(column for column in rows if column.startswith(OPTION))]
+    rows = rows.assign(
+        options=[str(each.dropna().map(setting_text).to_dict()) for _, each in given.iterrows()]
+    )
     ordered = pd.concat(each.assign(place=i) for i, each in enumerate(setups(rows)))
     stamps = set(zip(other.cell, other.finished, strict=True))
     ordered["copy"] = [pair in stamps for pair in zip(ordered.cell, ordered.finished, strict=True)]

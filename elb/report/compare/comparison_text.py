@@ -14,9 +14,10 @@ from elb.report.grid.own_grid import OwnGrid
 from elb.report.paper.judging.claims import CLAIMS
 from elb.report.paper.judging.verdicts import FAILS, HOLDS
 from elb.report.render import latex, markup
-from elb.report.render.markup import escape, interval_text, write_csv
+from elb.report.render.markup import escape, interval_text
 from elb.report.shared import conditions
 from elb.report.shared.setups import cell_count, describe_setup, setups
+from elb.spreadsheet import write_csv
 from elb.wording import aligned_lines, listed
 
 _LISTED = 20

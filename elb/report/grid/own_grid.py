@@ -1,47 +1,29 @@
 """A user's own grid: which keys vary in it, and its tables."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import pandas as pd
 
 from elb.bench.config.method_names import has_filter
 from elb.bench.config.settings import DETAILS, LIVE_MODE, PARAMETERS
 from elb.bench.results.rows import BASELINES
+from elb.bench.results.summary import dataset_label, summary
+from elb.bench.results.varying import (
+    setting_text,
+    settings_of,
+    typed,
+    varying_settings,
+    with_ratios_merged,
+)
 from elb.report import style
 from elb.report.render.markup import escape, number_text, percent_text, table
-from elb.report.shared.dataset_rows import dataset_label
-from elb.report.shared.variants import setting_text
 from elb.wording import counted, listed
 
-KEYS = [
-    *("dataset", *DETAILS["dataset"], "stream", *DETAILS["stream"], *PARAMETERS, "seed"),
-    *("mode", "scale", "protocol", *DETAILS["scale"], "machine"),
-]
-# A detail that only follows from these is no key of its own: each dataset has its own cuts.
-_OWNERS = {
-    **dict.fromkeys(DETAILS["dataset"], ("dataset",)),
-    **dict.fromkeys(DETAILS["stream"], ("stream",)),
-    **dict.fromkeys(DETAILS["scale"], ("scale", "protocol")),
-    **dict.fromkeys(
-        ["dataset.cuts", "dataset.thresholds", "dataset.normalize"], ("dataset", "dataset.pattern")
-    ),
-}
-_TYPED = {
-    "source": "dataset.source",
-    "stream_length": "scale.length",
-    "min_seconds": "scale.min_seconds",
-}
 _ALWAYS_SHOWN = ("dataset", "stream", *PARAMETERS, "seed", "scale", "stream_length")
 _MEASURES = [
     *("method", "matches", "pruning_power", "total_ns", "total_ns_low", "total_ns_high"),
     *(f"{column}{side}" for column in BASELINES for side in ("", "_low", "_high")),
 ]
-
-
-def typed(key: str) -> str:
-    """Return a column's name as a key of the command line."""
-    return _TYPED.get(key, key)
 
 
 def _dataset_names(cells: pd.DataFrame) -> pd.Series:
@@ -56,24 +38,15 @@ class OwnGrid:
 
     def __init__(self, rows: pd.DataFrame) -> None:
         self.rows = rows
-        cells = rows.drop_duplicates("cell").set_index("cell").sort_values(KEYS, kind="stable")
+        cells = rows.drop_duplicates("cell").set_index("cell")
+        cells = with_ratios_merged(cells.sort_values(settings_of(rows), kind="stable"))
         self.cells = cells
-        self.texts = cells[KEYS].map(setting_text)
+        self.texts = cells[settings_of(rows)].map(setting_text)
         self.texts["dataset"] = _dataset_names(cells)
+        self.keys = varying_settings(self.labelled(cells.index))  # they tell all cells apart
+        self.keys_but_seed = [key for key in self.keys if key != "seed"]
         # These change nothing in a recording.
         self._idle = {"occurrence_probability"} if cells.recording_length.notna().all() else set()
-
-    @cached_property
-    def keys(self) -> list[str]:
-        """The settings that vary. Together they tell all cells apart."""
-
-        def varies(key: str) -> bool:
-            owners = [self.texts[owner] for owner in _OWNERS.get(key, ())]
-            values = self.texts[key]
-            distinct = values.groupby(owners).nunique().max() if owners else values.nunique()
-            return bool(distinct > 1)
-
-        return [key for key in KEYS if varies(key)]
 
     def describe(self, cell: str, keys: list[str]) -> list[str]:
         """Return these settings of a cell, as far as they apply to it."""
@@ -98,34 +71,46 @@ class OwnGrid:
         places = self.rows.cell.map({cell: place for place, cell in enumerate(cells)}).dropna()
         return self.rows.loc[places.sort_values(kind="stable").index]
 
+    def labelled(self, cells: pd.Index) -> pd.DataFrame:
+        """Do the same, with each dataset named by its label. A user's files have no other name."""
+        rows = self.part(cells)
+        return rows.assign(dataset=rows.cell.map(self.texts.dataset))
+
     def long_table(self) -> pd.DataFrame:
-        return self.part(self.cells.index)[list(dict.fromkeys(["label", *self.keys, *_MEASURES]))]
+        rows = with_ratios_merged(self.part(self.cells.index))
+        return rows[list(dict.fromkeys(["label", *self.keys, *_MEASURES]))]
 
 
 def completed(own: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Add the cells that lie within a user's grid, but were measured for the paper's."""
-    cells = rows.drop_duplicates("cell").set_index("cell")[KEYS].map(setting_text)
+    keys = settings_of(rows)
+    cells = rows.drop_duplicates("cell").set_index("cell")[keys].map(setting_text)
     values = cells.loc[own.cell.unique()]
-    inside = cells.isin({key: set(values[key]) for key in KEYS}).all(axis=1)
+    inside = cells.isin({key: set(values[key]) for key in keys}).all(axis=1)
     return rows[rows.cell.isin(cells.index[inside])]
 
 
-def _speedup_text(row: pd.Series) -> str:
-    spread = row.speedup_high / row.speedup - 1
-    return f"{number_text(row.speedup)} times" + (f" ±{spread:.0%}" if spread > 0 else "")
+def _summary(grid: OwnGrid, rows: pd.DataFrame, y: str) -> pd.DataFrame:
+    """Pool the seeds. Each line is called `cell` after the first of its cells."""
+    lines = grid.texts.groupby(grid.keys_but_seed or ["dataset"], sort=False).ngroup()
+    first_cells = lines.index.to_series().groupby(lines).transform("first")
+    return summary(
+        rows.assign(cell=rows.cell.map(first_cells)), "cell", y=y, pool=settings_of(rows)
+    )
+
+
+def _by_method(means: pd.DataFrame, texts: pd.Series) -> pd.DataFrame:
+    wide = means.assign(text=texts).pivot(index="cell", columns="method", values="text")
+    return wide[list(means.method.unique())]
 
 
 def _wide(grid: OwnGrid, columns: pd.DataFrame) -> str:
-    """Write one line a cell: its keys, then these columns."""
-    keys = grid.keys or ["dataset"]
-    lines = pd.concat([grid.texts[keys], columns.reindex(grid.cells.index)], axis=1).fillna("")
+    """Write one line for each setting of the keys, with these columns."""
+    keys = grid.keys_but_seed or ["dataset"]
+    names = grid.texts[keys].drop_duplicates()
+    lines = pd.concat([names, columns.reindex(names.index)], axis=1).fillna("")
     header = [*map(typed, keys), *map(style.label, columns)]
     return table([escape(name) for name in header], lines.map(lambda t: escape(t or "-")).values)
-
-
-def _by_method(rows: pd.DataFrame, texts: pd.Series) -> pd.DataFrame:
-    wide = rows.assign(text=texts).pivot(index="cell", columns="method", values="text")
-    return wide[list(rows.method.unique())]
 
 
 def _live_table(grid: OwnGrid, rows: pd.DataFrame) -> str:
@@ -144,10 +129,16 @@ def _live_table(grid: OwnGrid, rows: pd.DataFrame) -> str:
 def _data_table(grid: OwnGrid) -> str:
     details = [key for key in DETAILS["dataset"] if key not in ("source", "dataset.cuts")]
     lines = []
-    for cell, texts in grid.texts.drop_duplicates(["dataset", *DETAILS["dataset"]]).iterrows():
+    for cell, texts in grid.texts.drop_duplicates(
+        ["dataset", *DETAILS["dataset"], "pattern_length"]
+    ).iterrows():
         others = ", ".join(text.removeprefix("dataset.") for text in grid.describe(cell, details))
         points = grid.cells.pattern_length[cell]
-        cuts = "automatic" if texts.source == "archive" else texts["dataset.cuts"]
+        cuts = (
+            "automatic"
+            if (texts.source, texts["dataset.cuts"]) == ("archive", "[]")
+            else texts["dataset.cuts"]
+        )
         line = [texts.dataset, texts.source, points, cuts, others]
         lines.append([escape(text) for text in line])
     return table(["Dataset", "Source", "Points", "Cuts", "Settings"], lines)
@@ -166,24 +157,35 @@ def introduction(grid: OwnGrid) -> str:
 
 
 def grid_tables(grid: OwnGrid) -> Iterator[str]:
-    """Yield the tables. Every cell has a line in them."""
+    """Yield the tables. Cells that differ only in their seeds share a line."""
     rows = grid.rows
-    scans = rows[rows.method == "ss"].set_index("cell")
+    scans, others = rows[rows.method == "ss"], rows[rows.method != "ss"]
+    matches = _summary(grid, scans, "matches").set_index("cell")
+    times = _summary(grid, scans, "total_ns").set_index("cell")
     columns = [
-        scans.matches.map("{:,}".format).rename("Matches"),
-        scans.total_ns.map(number_text).rename("SS, ns a window"),
+        matches.matches.map("{:,.0f}".format).rename("Matches"),
+        times.total_ns.map(number_text).rename("SS, ns a window"),
     ]
-    others = rows[rows.method != "ss"]
-    if len(others):
-        columns.append(_by_method(others, others.apply(_speedup_text, axis=1)))
+    if "seed" in grid.keys:
+        columns.insert(0, times.seeds.astype(str).rename("Seeds"))
     yield "### Speed-up over SS"
-    yield "Every method gave the answer of a full scan. Any ± is a 95% interval."
-    yield _wide(grid, pd.concat(columns, axis=1))
+    yield "Every method gave the answer of a full scan. With several seeds, a number is their mean."
+    if others.empty:
+        yield _wide(grid, pd.concat(columns, axis=1))
+    else:
+        means = _summary(grid, others, "speedup")
+        columns.append(_by_method(means, means.speedup.map(number_text)))
+        yield _wide(grid, pd.concat(columns, axis=1))
+        spreads = (100 * (means.high / means.speedup - 1)).dropna()
+        if len(spreads):
+            yield "### The 95% interval of each speed-up, ±%"
+            yield _wide(grid, _by_method(means, spreads.map("{:.0f}".format)))
 
     filters = rows[rows.method.map(has_filter)]
     if len(filters):
+        means = _summary(grid, filters, "pruning_power")
         yield "### Windows pruned, %"
-        yield _wide(grid, _by_method(filters, filters.pruning_power.map(percent_text)))
+        yield _wide(grid, _by_method(means, means.pruning_power.map(percent_text)))
     live = rows[rows["mode"] == LIVE_MODE]
     if len(live):
         yield "### One point at a time"

@@ -24,17 +24,31 @@ OPTIONAL_EXPERIMENTS = ("live", "archive")
 _Place = tuple[object, ...]  # a cell's mode and coordinates
 
 
-def along(
+def departures(
     rows: pd.DataFrame, key: str, scalar: bool = False, mode: str = BATCH_MODE
-) -> pd.DataFrame:
-    """Return the rows that differ from the paper's defaults in `key` alone, in the grids' order."""
-    chosen = (rows.seed == 0) & rows.stream.isin(["walk", "replay"])
-    chosen &= (rows.get("mode", BATCH_MODE) == mode) & (rows.source != "archive")
+) -> dict[str, pd.Series]:
+    """For each way to depart from the paper's sweep of `key`, tell which rows do."""
+    ways = {
+        f"do not have mode={mode}": rows["mode"] != mode,
+        "are not on the paper's stream": ~rows.stream.isin(["walk", "replay"]),
+        "are from the wider archive": rows.source == "archive",
+    }
     if not scalar:
-        chosen &= ~rows.method.str.startswith(SCALAR)
+        ways["are of the scalar code"] = rows.method.str.startswith(SCALAR)
     for other, value in defaults().items():
-        if other != key:
-            chosen &= rows[other] == value
+        if other == key:
+            ways[f"have no single {key}"] = rows[key].isna()
+        else:
+            ways[f"do not have the paper's {other}={value:g}"] = rows[other] != value
+    return ways
+
+
+def along(rows: pd.DataFrame, key: str, scalar: bool = False) -> pd.DataFrame:
+    """Return the rows that differ from the paper's defaults in `key` alone, in the grids' order."""
+    rows = rows.assign(mode=rows.get("mode", BATCH_MODE))
+    chosen = rows.seed == 0
+    for departs in departures(rows, key, scalar).values():
+        chosen &= ~departs
     return in_papers_order(rows[chosen])
 
 

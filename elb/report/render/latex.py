@@ -118,10 +118,10 @@ def _tables(markdown: str) -> Iterator[tuple[str, list[list[str]]]]:
             rows = []
 
 
-def _tabulars(rows: list[list[str]]) -> list[str]:
+def tabulars(rows: list[list[str]]) -> list[str]:
     """Write a table in pieces that fit a page. Columns of numbers stand to the right."""
     header, *body = rows
-    numbers = (all(re.match(r"[-\d]", row[i]) for row in body) for i in range(len(header)))
+    numbers = (all(re.match(r"[-\d∞]", row[i]) for row in body) for i in range(len(header)))
     columns = "".join("r" if is_number else "l" for is_number in numbers)
     head, *lines = (" & ".join(map(latex_escape, row)) + " \\\\\n" for row in rows)
     return [
@@ -158,10 +158,10 @@ def write_tables(markdown: str, folder: Path, note: str = "") -> None:
     files: dict[str, str] = {}
     document = [latex_escape(note)]
     for title, rows in _tables(markdown):
-        tabulars = _tabulars(rows)
-        files[_file_name(title, files)] = comment + "\n\n".join(tabulars) + "\n"
+        pieces = tabulars(rows)
+        files[_file_name(title, files)] = comment + "\n\n".join(pieces) + "\n"
         document.append(f"\\section*{{{latex_escape(title)}}}")
-        document += [f"\\fitted{{{tabular}}}" for tabular in tabulars]
+        document += [f"\\fitted{{{tabular}}}" for tabular in pieces]
     files["all.tex"] = _DOCUMENT % "\n".join(document)
 
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Writing Markdown and CSV, and turning Markdown into one self-contained page."""
+"""Writing Markdown, and turning Markdown into one self-contained page."""
 
 import base64
 import html
@@ -11,9 +11,6 @@ from pathlib import Path
 
 import pandas as pd
 from markdown_it import MarkdownIt
-
-from elb.atomic import write_text
-from elb.spreadsheet import inert
 
 _NARROW_PIXELS = 900  # a picture up to this wide can be read at the width of a phone
 
@@ -111,10 +108,3 @@ def interval_text(value: float, error: float) -> str:
 
 def picture(name: str, caption: str) -> str:
     return f"**{caption}.**\n\n![{caption}](figures/{name}.png)"
-
-
-def write_csv(rows: pd.DataFrame, path: Path) -> None:
-    """Write a table, unless it is empty."""
-    if not rows.empty:
-        text = rows.map(inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
-        write_text(path, text)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from elb.bench.config.grids import default_cell, experiment_cells
 from elb.bench.config.settings import PARAMETERS
+from elb.bench.results.summary import dataset_label
 from elb.report.render.markup import escape
 from elb.wording import listed
 
@@ -13,12 +14,6 @@ STAND_IN_SOURCES = ("bundled", "simulated")
 def defaults() -> dict[str, float]:
     """Return the paper's default for each parameter that it sweeps."""
     return {key: getattr(default_cell(), key) for key in PARAMETERS}
-
-
-def dataset_label(rows: pd.DataFrame) -> str:
-    """Return the label of the first row's dataset."""
-    first = rows.iloc[0]
-    return f"{first.label} (stand-in)" if first.source == "bundled" else str(first.label)
 
 
 def dataset_labels(rows: pd.DataFrame) -> list[str]:

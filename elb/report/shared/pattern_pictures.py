@@ -1,40 +1,46 @@
 """The report's pictures of patterns, which alone need the source data."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from elb.bench.config import settings
-from elb.bench.config.grids import shipped_settings
+from elb.bench.config.grids import default_cell, shipped_settings
 from elb.bench.config.parsing import parse_dataset
 from elb.bench.data import datasets
 from elb.bench.results.stored_cell import StoredCell
+from elb.bench.results.summary import dataset_label
 from elb.matching.search import block_size_for
-from elb.pattern import Pattern
 from elb.plots import canvas
 from elb.report.explain import envelope_figure
 from elb.report.render.markup import escape
-from elb.report.shared.dataset_rows import dataset_label, defaults, in_papers_order
+from elb.report.shared.dataset_rows import in_papers_order
 
 _MOST_PICTURES = 24
 
 
 def _file_name(config: settings.PlainConfig) -> str:
-    given = settings.of_dataset(config)
-    name = str(config["name"])
+    given = settings.of_dataset(config["dataset"])
+    given |= {key: config[key] for key in ("parts", "pattern_length") if config[key]}
+    name = str(config["dataset"]["name"])
     if given == shipped_settings("dataset", name):
         return f"figures/pattern_{name}.png"
     return f"figures/pattern_{name}_{hashlib.sha256(repr(given).encode()).hexdigest()[:6]}.png"
 
 
 def _draw_if_at_hand(config: settings.PlainConfig, label: str, path: Path) -> None:
-    dataset = parse_dataset(config)
+    cell = replace(
+        default_cell(),
+        dataset=parse_dataset(config["dataset"]),
+        parts=config["parts"],
+        pattern_length=config["pattern_length"],
+    )
     try:
-        values = datasets.load(dataset, download=False).values
+        pattern = datasets.pattern_of(cell, datasets.data_of(cell))
     except (OSError, ValueError):
         return  # any earlier picture is kept as drawn
-    pattern = Pattern.from_ratio(values, dataset.cuts, defaults()["threshold_ratio"])
     path.parent.mkdir(exist_ok=True)
     canvas.save(envelope_figure(pattern, block_size_for(len(pattern)), label), path, dpi=110)
 
@@ -48,7 +54,7 @@ def draw_patterns(rows: pd.DataFrame, cells: dict[str, StoredCell], folder: Path
     rows = rows[~rows.source.isin(["file", "archive"])]
     groups = list(in_papers_order(rows).groupby("dataset", sort=False))
     for _, group in groups[:_MOST_PICTURES]:
-        config = cells[group.cell.iloc[0]]["config"]["dataset"]
+        config = cells[group.cell.iloc[0]]["config"]
         label = dataset_label(group)
         picture = _file_name(config)
         _draw_if_at_hand(config, label, folder / picture)

@@ -1,30 +1,33 @@
 """Telling a changed dataset or stream from the one whose name it bears."""
 
-import numpy as np
 import pandas as pd
 
 from elb.bench.config.grids import shipped_settings
-from elb.bench.config.settings import BATCH_MODE, DETAILS
+from elb.bench.config.settings import BATCH_MODE, DETAILS, EQUAL_CUTS, OPTION
 from elb.bench.results.rows import PLACE
+from elb.bench.results.varying import setting_text
 
 
-def setting_text(value: object) -> str:
-    """Write a setting as it would be typed. One that does not apply is empty."""
-    if pd.isna(value):
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    return value if isinstance(value, str) else f"{value:.15g}"
+def _texts(cells: pd.DataFrame, group: str) -> pd.DataFrame:
+    """Return a group's settings. The dataset's include what changes its pattern or its methods."""
+    texts = cells[DETAILS[group]].map(setting_text)
+    if group == "dataset" and "resampled" in cells:
+        has_equal_parts = texts["dataset.cuts"] == EQUAL_CUTS
+        texts["parts"] = cells.parts.where(has_equal_parts).map(setting_text)
+        texts["pattern_length"] = cells.pattern_length.where(cells.resampled).map(setting_text)
+        for option in (column for column in cells if column.startswith(OPTION)):
+            texts[option] = cells[option].map(setting_text)
+    return texts
 
 
 def _changes(cells: pd.DataFrame, group: str) -> dict[str, str]:
     """Return, by cell, how a group's settings differ from the shipped or from its namesakes'."""
     changes = {}
     for name, namesakes in cells.groupby(group):
-        texts = namesakes[DETAILS[group]].map(setting_text)
+        texts = _texts(namesakes, group)
         shipped = shipped_settings(group, str(name))
         if shipped:
-            differs = texts != pd.Series({key: setting_text(shipped[key]) for key in texts})
+            differs = texts != pd.Series({key: setting_text(shipped.get(key)) for key in texts})
         else:  # none is the usual one, so each says all that sets them apart
             differs = texts != texts.iloc[0]
             differs.loc[:, differs.any()] = True

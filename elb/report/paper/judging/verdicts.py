@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from elb.bench.config.method_names import family_of
+from elb.bench.results.summary import dataset_label
 from elb.methods import Family
 from elb.report import style
 from elb.report.paper.judging import bars
@@ -15,7 +16,6 @@ from elb.report.paper.judging.checks import CheckedCases
 from elb.report.paper.ratios import NothingToCheckError, some
 from elb.report.paper.study import Study
 from elb.report.render.markup import interval_text, number_text
-from elb.report.shared.dataset_rows import dataset_label
 from elb.wording import listed
 
 PARTLY, NOT_MEASURED = "partly", "not measured"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from elb.bench.config.grids import experiment_cells
+from elb.bench.results.summary import dataset_label
 from elb.bench.timing.counting import MOST_WINDOWS
 from elb.report.paper.pages.findings import findings
 from elb.report.paper.pages.first_page import Content, claims_table, first_page
@@ -17,7 +18,7 @@ from elb.report.render.markup import (
     table,
     text_file,
 )
-from elb.report.shared.dataset_rows import dataset_label, defaults
+from elb.report.shared.dataset_rows import defaults
 
 TITLE = 'Reproducing "Matching Consecutive Subpatterns Over Streaming Time Series"'
 _PAPER_FIGURES = {
@@ -35,7 +36,7 @@ _FURTHER_FIGURES = {
 }
 _STRESS_FIGURES = {
     "stress": "Speed-up on both walks",
-    "stress_pruning": "Pruning power on both walks, one mark a seed",
+    "stress_pruning": "Pruning power on both walks, as a mean over the seeds",
     "time_split": "Filtering and verifying; above each bar, the mean time a window",
 }
 _WIND_CAPTION = (

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from elb.bench.results.estimates import DRIFT
+from elb.bench.results.summary import dataset_label
 from elb.methods import Family, names_in
 from elb.report.paper.judging.bars import INCONCLUSIVE
 from elb.report.paper.judging.verdicts import Rule, RuleOutcome, Scope, Verdict
 from elb.report.paper.study import Study
 from elb.report.render.markup import block_quotes, escape, span_text, table, text_file
-from elb.report.shared.dataset_rows import dataset_label
 
 
 def rule_text(rule: Rule) -> str:

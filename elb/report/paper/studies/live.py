@@ -3,38 +3,34 @@
 from collections.abc import Iterator
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elb import palette
 from elb.bench.config.settings import LIVE_MODE
 from elb.report import style
 from elb.report.paper.ratios import lead_over_strongest
-from elb.report.paper.studies.paper_figures import norm_panels, side_by_side
+from elb.report.paper.studies.paper_figures import norm_panels, rows_of_figure
 from elb.report.paper.study import Study
 from elb.report.render.markup import escape, number_text, table
 from elb.report.shared.dataset_rows import datasets_text
 from elb.wording import listed
 
 _STREAMS = {"walk": "walks", "replay": "wind"}
-
-
-def _draw_times(axis: Axes, rows: pd.DataFrame) -> None:
-    place = side_by_side(axis, rows)
-    for method, own in rows.groupby("method", sort=False):
-        axis.plot(place(own), own.total_ns, **style.line(str(method), linestyle=""))
-    floors = rows.drop_duplicates("dataset").floor_ns
-    middles = pd.RangeIndex(len(floors))
-    label = "only storing the point"
-    axis.hlines(floors, middles - 0.42, middles + 0.42, color=palette.GREEN, label=label)
-    axis.set_yscale("log")
+_FLOOR = "only storing the point"
 
 
 def live_figure(rows: pd.DataFrame) -> Figure | None:
     """Each method's time for a point, above the cost of only storing it."""
-    figure = norm_panels(Study(rows).sweep("live"), _draw_times, "ns a point", LIVE_MODE)
-    if figure is not None:
-        style.plain_log_ticks(figure.axes[0])
+    rows, _ = rows_of_figure(Study(rows).sweep("live"), "p", LIVE_MODE)
+    if rows.empty:
+        return None
+    scans = rows[rows.method == "ss"]
+    floors = scans.assign(
+        method=_FLOOR, total_ns=scans.floor_ns, total_ns_low=None, total_ns_high=None
+    )
+    figure = norm_panels(pd.concat([rows, floors]), "total_ns")
+    for axis in figure.axes:
+        if axis.get_ylabel():
+            axis.set_ylabel("time per point (ns)")
     return figure
 
 

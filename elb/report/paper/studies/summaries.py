@@ -2,13 +2,13 @@
 
 import math
 
-import numpy as np
 import pandas as pd
-from scipy import stats
 
 from elb.bench.config.method_names import family_of, has_filter, is_scalar
 from elb.bench.results.rows import BASELINES
+from elb.bench.results.summary import summary
 from elb.methods import Family
+from elb.report.paper.studies.paper_figures import not_drawn
 from elb.report.paper.study import along
 from elb.report.shared.dataset_rows import dataset_labels
 from elb.report.shared.setups import cell_count
@@ -51,13 +51,6 @@ def table_1(rows: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values(["p", "order"], kind="stable").drop(columns="order")
 
 
-def interval(values: pd.Series) -> tuple[float, float, float]:
-    """Return the geometric mean with its 95% Student interval, which needs two values."""
-    logs = np.log(values.to_numpy(dtype=float))
-    half = stats.t.ppf(0.975, len(logs) - 1) * stats.sem(logs) if len(logs) > 1 else math.nan
-    return math.exp(logs.mean()), math.exp(logs.mean() - half), math.exp(logs.mean() + half)
-
-
 def stressed_methods(stress: pd.DataFrame) -> pd.DataFrame:
     """Leave out the methods of ours that only the cells which other sweeps share have."""
     cells = cell_count(stress)
@@ -65,24 +58,32 @@ def stressed_methods(stress: pd.DataFrame) -> pd.DataFrame:
     return stress[in_all_cells | (stress.method.map(family_of) == Family.OWN)]
 
 
+def with_all_seeds(stress: pd.DataFrame) -> pd.DataFrame:
+    """A seed that lacks a dataset would move the mean, so only those that all seeds have count."""
+    line = ["stream", "p", "method"]
+    seeds = stress.groupby(line).seed.transform("nunique")
+    return stress[stress.groupby([*line, "dataset"]).seed.transform("nunique") == seeds]
+
+
 def _over_seeds(rows: pd.DataFrame, column: str) -> dict[str, float]:
-    seeds = np.exp(np.log(rows[column]).groupby(rows.seed).mean())
-    mean, low, high = interval(seeds)
+    if rows[column].isna().all():  # the sweep ran without that scan
+        return dict.fromkeys([column, f"{column}_low", f"{column}_high"], math.nan)
+    (line,) = summary(rows, y=column, pool=["dataset", *not_drawn(rows)]).itertuples(index=False)
+    _, mean, low, high, seeds = line
+    if seeds == 1:  # the interval would be that of the timing, and not over seeds
+        low = high = math.nan
     return {column: mean, f"{column}_low": low, f"{column}_high": high}
 
 
 def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
     """Average each seed over the datasets, then give the interval over the seeds."""
-    summary = []
+    lines = []
     stress = stressed_methods(stress)
     filters = stress[[has_filter(name) and not is_scalar(name) for name in stress.method]]
     if filters.empty:
         return pd.DataFrame()
+    filters = with_all_seeds(filters)
     for (stream, p, method), group in filters.groupby(["stream", "p", "method"], sort=False):
-        # A seed that lacks a dataset would move the mean, so only those that all seeds have count.
-        group = group[group.groupby("dataset").seed.transform("nunique") == group.seed.nunique()]
-        if group.empty:
-            continue
         row = {"stream": stream, "p": p, "method": method, "seeds": group.seed.nunique()}
         row["datasets"] = ", ".join(dataset_labels(group))
         row |= _over_seeds(group, "speedup") | _over_seeds(group, "speedup_early")
@@ -90,8 +91,8 @@ def stress_summary(stress: pd.DataFrame) -> pd.DataFrame:
         row["pruning_power_max"] = group.pruning_power.max()
         if "speedup_vector" in group and group.speedup_vector.notna().all():
             row |= _over_seeds(group, "speedup_vector")
-        summary.append(row)
-    if not summary:
+        lines.append(row)
+    if not lines:
         return pd.DataFrame()
-    table = pd.DataFrame(summary)
+    table = pd.DataFrame(lines)
     return table.sort_values(["stream", "p"], ascending=[False, True], kind="stable")

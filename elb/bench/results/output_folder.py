@@ -16,6 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from elb.atomic import replacing, write_text
+from elb.bench.results import unrecorded
 from elb.wording import first_few
 
 # By a file's path within the folder. While it is being replaced, a file has two checksums.
@@ -39,16 +40,16 @@ def _stays_within(name: str) -> bool:
 class OutputFolder:
     """The files of one kind of output, such as "report", in a folder.
 
-    Earlier releases kept no record. `unrecorded` finds their files in a folder without one.
+    Earlier releases kept no record. `recognise` finds their files in a folder without one.
     """
 
-    def __init__(self, path: Path, kind: str, unrecorded: Callable[[Path], Iterable[Path]]) -> None:
+    def __init__(self, path: Path, kind: str, recognise: Callable[[Path], Iterable[Path]]) -> None:
         self._path = path
         self._record = path / f".elb-{kind}.json"
         if os.path.lexists(self._record):
             self._ours = self._unchanged_files()
         else:
-            self._ours = _checksums(path, unrecorded(path))
+            self._ours = _checksums(path, recognise(path))
 
     def _unchanged_files(self) -> _Checksums:
         try:
@@ -81,14 +82,17 @@ class OutputFolder:
             )
 
     @contextmanager
-    def rewritten(self) -> Iterator[Path]:
-        """Yield an empty scratch folder. What is written there replaces elb's earlier files."""
+    def rewritten(self, keep_others: bool = False) -> Iterator[Path]:
+        """Yield an empty scratch folder. What is written there replaces elb's earlier files.
+
+        Those that are not written again are deleted, unless `keep_others` is set.
+        """
         with tempfile.TemporaryDirectory() as name:
             scratch = Path(name)
             yield scratch
-            self._take_from(scratch)
+            self._take_from(scratch, keep_others)
 
-    def _take_from(self, scratch: Path) -> None:
+    def _take_from(self, scratch: Path, keep_others: bool) -> None:
         new = _checksums(scratch, filter(Path.is_file, scratch.rglob("*")))
         self.check_room_for(new)
         # Both versions are recorded first, so that an interruption leaves no file unknown.
@@ -98,6 +102,8 @@ class OutputFolder:
             (self._path / name).parent.mkdir(exist_ok=True)
             with replacing(self._path / name) as temporary:
                 shutil.copyfile(scratch / name, temporary)
+        if keep_others:
+            new = old | new
         for name in old.keys() - new.keys():
             (self._path / name).unlink(missing_ok=True)
         self._write_record(new)
@@ -107,3 +113,7 @@ class OutputFolder:
         self._path.mkdir(parents=True, exist_ok=True)
         text = json.dumps({"sha256": checksums}, indent=1, sort_keys=True)
         write_text(self._record, text + "\n")
+
+
+def report_folder(folder: Path) -> OutputFolder:
+    return OutputFolder(folder, "report", unrecorded.report_files)
