@@ -31,6 +31,7 @@ import elb
 from elb.bench import preflight
 from elb.bench.own_methods import loading
 from elb.page import serving
+from elb.report.style import LOOKS
 from experiments import notebooks
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -43,11 +44,13 @@ EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["option
 
 
 @pytest.fixture
-def readers_files():
+def readers_files(page):
     """Make the files that the manual supposes its reader to have."""
     shutil.copytree(ROOT / "data/example", "data/example")
     for name in ("published", "quick", "mine"):
         shutil.copytree(ROOT / "tests/released/results-4", f"results/{name}")
+    if page.stem == "figures":  # it needs a whole sweep
+        shutil.copytree(ROOT / "results/published", "results/published", dirs_exist_ok=True)
 
     wind = elb.read("data/example/simulated_wind.csv")
     wind.resample("100ms").interpolate().to_csv("faster.csv")
@@ -74,6 +77,7 @@ def nothing_waits(monkeypatch):
     monkeypatch.setattr(loading, "_LOADED", {})
     yield
     sys.modules.pop("my_module", None)
+    LOOKS.pop("my_module.plan", None)
 
 
 def check_live_pipe(line):
