@@ -1,11 +1,15 @@
 """The array types, and turning what a caller passes into arrays that the kernels can read."""
 
 import sys
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from elb.exceptions import DataWarning
+from elb.scratch import writing_scratch
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -17,6 +21,11 @@ SeriesLike: TypeAlias = Any
 
 _SLAB = 2**17  # samples converted at a time
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
+EXACT_INTEGERS = 2**53  # float64 holds every integer up to this
+LOST_DIGITS = (
+    "holds integers beyond 2**53, whose last digits are lost in float64; "
+    "if those matter, subtract an offset first"
+)
 
 
 class Sliceable(Protocol):
@@ -36,7 +45,9 @@ class OnDisk:
         self.on_read: Callable[[int], object] = lambda stop: None
 
     def append(self, values: NDArray[np.floating]) -> None:
-        self._file.write(np.ascontiguousarray(values, dtype=np.float64).data)
+        with writing_scratch():
+            self._file.write(np.ascontiguousarray(values, dtype=np.float64).data)
+            self._file.flush()
         self._count += len(values)
 
     def __len__(self) -> int:
@@ -69,7 +80,24 @@ def _refuse_if_no_array(data: SeriesLike, what: str) -> None:
         raise TypeError(f"{what} is a Dataset: pass one of its variables, {list(data.data_vars)}")
 
 
-def _as_numpy(data: SeriesLike, what: str) -> Numbers:
+def loses_digits(array: Numbers) -> bool:
+    """Tell whether an array has integers that float64 cannot hold."""
+    if array.dtype.kind not in "iu" or array.itemsize < 8 or array.size == 0:
+        return False
+    stored = np.asarray(array)
+    if max(-int(stored.min()), int(stored.max())) <= EXACT_INTEGERS:
+        return False
+    known = np.ma.compressed(array)
+    with np.errstate(invalid="ignore"):
+        return bool((known.astype(np.float64).astype(known.dtype) != known).any())
+
+
+def _warn_of_lost_digits(what: str) -> None:
+    warnings.warn(f"{what} {LOST_DIGITS}", DataWarning, stacklevel=5)
+
+
+def as_numpy(data: SeriesLike, what: str) -> Numbers:
+    """Return an array of any shape. Whatever holds a mask keeps it."""
     if type(data) is np.ndarray or isinstance(data, np.ma.MaskedArray):
         return data
     _refuse_if_no_array(data, what)
@@ -78,27 +106,43 @@ def _as_numpy(data: SeriesLike, what: str) -> Numbers:
             raise ValueError(
                 f"{what} must be one-dimensional (1-D): pass one of the columns {list(data)[:40]}"
             )
-        return _as_numpy(data.iloc[:, 0], what)
+        return as_numpy(data.iloc[:, 0], what)
     is_pandas_column = hasattr(data, "isna") and getattr(data, "ndim", 0) == 1
     if is_pandas_column and data.dtype.kind in "fiub":
         if isinstance(data.dtype, np.dtype):
             return data.to_numpy()
-        return data.to_numpy(np.float64, na_value=np.nan)  # a type that can hold pd.NA
+        if data.dtype.kind in "iu":  # of a type that can hold pd.NA
+            integers = data.to_numpy(f"{data.dtype.kind}8", na_value=0)
+            return np.ma.array(integers, mask=np.asarray(data.isna()))
+        return data.to_numpy(np.float64, na_value=np.nan)
+    if is_instance(data, "xarray", "DataArray"):
+        data = data.data
+    if is_instance(data, "dask.array", "Array"):
+        data = data.compute()
     try:
-        return np.asarray(data)
+        if isinstance(data, list | tuple) and _has_masks(data):
+            return np.ma.stack([np.ma.asarray(item) for item in data])
+        array = np.asanyarray(data)
     except ValueError as error:
         raise ValueError(f"{what} must be a one-dimensional sequence of numbers") from error
+    return array if isinstance(array, np.ma.MaskedArray) else np.asarray(array)
+
+
+def _has_masks(items: Sequence[object]) -> bool:
+    return any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, items)))
 
 
 def as_series(data: SeriesLike, what: str = "the series") -> Numbers:
     """Return a one-dimensional array of real numbers, without a copy if `data` is one."""
-    array = flattened(_as_numpy(data, what))
+    array = flattened(as_numpy(data, what))
     if array.dtype.kind == "O" and array.ndim == 1:
         array = _from_objects(array, what)
     if array.dtype.kind not in "fiub":
         raise TypeError(f"{what} must hold real numbers, not values of type {array.dtype}")
     if array.ndim != 1:
         raise ValueError(f"{what} must be one-dimensional (1-D), but has shape {array.shape}")
+    if loses_digits(array):
+        _warn_of_lost_digits(what)
     return array
 
 
@@ -121,11 +165,15 @@ def _from_objects(array: Numbers, what: str) -> Floats:
     if any(isinstance(item, str | bytes) for item in array):
         raise TypeError(f"{what} must hold real numbers, not text")
     try:
-        return np.fromiter(
+        values = np.fromiter(
             (np.nan if is_missing(item) else item for item in array), np.float64, len(array)
         )
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{what} must hold real numbers: {error}") from error
+    large = array[np.abs(values) >= EXACT_INTEGERS]
+    if any(isinstance(item, int | np.integer) and float(item) != int(item) for item in large):
+        _warn_of_lost_digits(what)
+    return values
 
 
 def is_native(array: Numbers) -> bool:

@@ -11,7 +11,7 @@ from elb.kernels.jit import KERNEL_FOLDERS
 
 HELPERS = {
     *("arrays", "atomic", "decoding", "exceptions", "packages"),
-    *("palette", "shell", "spreadsheet", "version", "wording"),
+    *("palette", "scratch", "shell", "spreadsheet", "version", "wording"),
 }
 PARTS = [
     *("times", "pattern", "kernels", "methods", "matching", "learning"),

@@ -20,8 +20,8 @@ import wfdb
 from scipy.io import savemat
 
 import elb
-from elb.files import packing
-from elb.files.formats import audio, edf
+from elb.files import limits
+from elb.files.formats.instruments import audio, edf
 from elb.files.recordings import channel_reader
 
 START = datetime.datetime(2026, 3, 14, 10, 0, 0)
@@ -399,7 +399,7 @@ def test_an_archive_may_expand_only_so_far(monkeypatch, name):
     Path("a.bz2").write_bytes(bz2.compress(text))
     Path("a.xz").write_bytes(lzma.compress(text))
     assert len(elb.read(name)) == 200_000
-    monkeypatch.setattr(packing, "_ALWAYS_ALLOWED_BYTES", 100_000)
+    monkeypatch.setattr(limits, "_ALWAYS_ALLOWED_BYTES", 100_000)
     with pytest.raises(ValueError, match="expands past the limit of 200 times its size"):
         elb.read(name)
 

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import elb
-from elb.times import indexes, spelling
+from elb.times import index_marks, spelling
 from elb.times.time_parser import TimeParser
 
 HOURS = pd.Series(np.arange(96.0) ** 2, pd.date_range("2026-03-15", periods=96, freq="h"))
@@ -100,7 +100,7 @@ def cut(series, start, **extent):
     ],
 )
 def test_a_time_means_what_it_does_in_pandas(monkeypatch, relabel, rows):
-    monkeypatch.setattr(indexes, "_ROWS", rows)
+    monkeypatch.setattr(index_marks, "_ROWS", rows)
     series = HOURS.set_axis(relabel(HOURS.index))
     for start, end in (
         ("2026-03-15", "2026-03-16"),

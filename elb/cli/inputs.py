@@ -3,7 +3,6 @@
 import os
 import shutil
 import sys
-import tempfile
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -16,6 +15,7 @@ from elb.files.chunk import Chunks
 from elb.files.options import USER_OPTIONS, ReadOptions
 from elb.files.positions import as_position, positions_of
 from elb.files.source import Source, open_source
+from elb.scratch import scratch_folder, writing_scratch
 from elb.times.lookup import WantedTime
 
 
@@ -87,7 +87,7 @@ def data_file(paths: list[str], options: ReadOptions, several_passes: bool) -> I
         raise ValueError(f"{path} is a pipe, which can be read only once; give it alone")
     with ExitStack() as stack:
         pipe = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
-        copy = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "input")
-        with open(copy, "wb") as file:
+        copy = os.path.join(stack.enter_context(scratch_folder()), "input")
+        with writing_scratch(), open(copy, "wb") as file:
             shutil.copyfileobj(pipe, file)
         yield DataFile([copy], options, name="standard input" if path == "-" else path)

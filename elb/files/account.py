@@ -45,6 +45,10 @@ class Account:
 
     file: str  # what messages call it
     options: ReadOptions
+    size: int = 0  # in bytes on the disk, from which the limits follow
+    applied: set[str] = field(
+        default_factory=set
+    )  # those of the FORMAT_OPTIONS that it has a use for
     facts: dict[str, str] = field(default_factory=dict)
     skipped: list[SkippedLine] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)

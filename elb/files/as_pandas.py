@@ -1,6 +1,7 @@
 """A whole source as a pandas Series."""
 
 import datetime
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from elb.arrays import Series
+from elb.files.account import Account
 from elb.files.source import Source
 from elb.times.arrow_text import is_text
 from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser
@@ -20,7 +22,17 @@ def _zone_of(offsets: set[int]) -> datetime.timezone:
     return datetime.timezone(datetime.timedelta(microseconds=min(offsets) // 1000))
 
 
-def _parsed_index(times: pa.ChunkedArray) -> pd.Index:
+def _note_tied_orders(orders: list[str], first_time: str, account: Account) -> None:
+    """The commands write a time as the file has it, so only here does the order show."""
+    if "month first" in orders[1:] and not re.search(r"\d\.\d\d?\.\d", first_time):
+        option = account.options.spelt("time_column", "none")
+        account.note(
+            f"its dates, such as {first_time!r}, are read with the {orders[0]}, but could as well "
+            f"have the month first; to leave them out, give {option}"
+        )
+
+
+def _parsed_index(times: pa.ChunkedArray, account: Account) -> pd.Index:
     """Parse the times as the commands do. Those that cannot be parsed stay labels."""
     parser = TimeParser()
     pieces = [piece.drop_null() for piece in times.chunks if piece.null_count < len(piece)]
@@ -30,6 +42,7 @@ def _parsed_index(times: pa.ChunkedArray) -> pd.Index:
         parsed = None
     if parsed is None:
         return pd.Index(times.to_pandas())
+    _note_tied_orders(parser.tied_orders, str(pieces[0][0]), account)
     if parsed.kind == NUMBERS:
         if not times.null_count and (is_text(times) or pa.types.is_integer(times.type)):
             with suppress(pa.ArrowInvalid):  # a float would round nanoseconds since 1970
@@ -47,11 +60,10 @@ def _parsed_index(times: pa.ChunkedArray) -> pd.Index:
     return index
 
 
-def _index_of(pieces: list[pa.Array], source: Source) -> pd.Index:
+def _index_of(pieces: list[pa.Array], account: Account) -> pd.Index:
     times = pa.chunked_array([piece.cast(pieces[0].type) for piece in pieces])
     is_ready = pa.types.is_timestamp(times.type) or pa.types.is_duration(times.type)
-    index = pd.Index(times.to_pandas()) if is_ready else _parsed_index(times)
-    account = source.account
+    index = pd.Index(times.to_pandas()) if is_ready else _parsed_index(times, account)
     return index.rename(account.time_label if index.dtype.kind in "fiu" else account.time_name)
 
 
@@ -62,7 +74,7 @@ def whole_series(source: Source) -> pd.Series:
         values.append(chunk.values)
         if chunk.times is not None and len(chunk.times):
             times.append(chunk.times)
-    index = _index_of(times, source) if times else None
+    index = _index_of(times, source.account) if times else None
     series = pd.Series(np.concatenate(values), index, name=source.column, copy=False)
     unit = source.account.columns[source.account.values[0]].unit
     if unit:

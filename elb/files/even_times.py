@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks
-from elb.times.calendar import SECOND
+from elb.times import calendar
 
 
 def even_times(first: int, stop: int, rate: float, start: np.datetime64 | None) -> pa.Array:
@@ -15,8 +15,8 @@ def even_times(first: int, stop: int, rate: float, start: np.datetime64 | None) 
     positions = np.arange(first, stop, dtype=np.float64)
     if start is None:
         return pa.array(positions / rate)
-    nanoseconds = np.rint(positions * (SECOND / rate)).astype("m8[ns]")
-    return pa.array(start.astype("M8[ns]") + nanoseconds)
+    nanoseconds = np.rint(positions * (calendar.SECOND / rate))
+    return pa.array(calendar.timestamps(calendar.since_1970(start), nanoseconds, unit=1))
 
 
 def at_rate(chunks: Chunks, rate: float, start: np.datetime64 | None) -> Chunks:

@@ -95,7 +95,10 @@ class _Joiner:
                     self.account.note(passed_over(error))
                     continue
                 _check_alike(self._first, account)
+                self.account.applied |= account.applied
                 yield from self._of_file(number, chunks, account)
+        for warning in options.unused(self.account.applied):
+            self.account.note(warning)
 
 
 def joined(

@@ -2,13 +2,13 @@
 
 import math
 import numbers
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from elb.arrays import Series
+from elb.arrays import Numbers, Series
 from elb.files.columns import fields
 from elb.shell import typed_word
 
@@ -18,6 +18,17 @@ TEXT_OPTIONS = (
     *("blank_lines", "sheet", "bad_lines", "member"),
 )
 USER_OPTIONS = (*TEXT_OPTIONS, "gap", "where", "sort", "skip_lines", "rate")
+# Those that only some files have a use for, and which files.
+FORMAT_OPTIONS = {
+    "delimiter": "delimited text, such as CSV",
+    "encoding": "text files",
+    "blank_lines": "delimited text and workbooks",
+    "skip_lines": "text files and workbooks",
+    "decimal": "numbers that are stored as text",
+    "bad_lines": "numbers that are stored as text",
+    "sheet": "workbooks",
+    "member": "zip archives of text",
+}
 
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 _CHOICES = {
@@ -62,6 +73,7 @@ class ReadOptions:
     by: str | None = None  # the column whose labels tell several series apart
     many_columns: bool = False  # whether the caller can take more than one
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing
+    is_one_of_several: bool = False  # then the caller warns of options that no file has a use for
     quiet: bool = False  # notes are kept, but not logged
     speller: Speller = as_flag
 
@@ -120,13 +132,30 @@ class ReadOptions:
             for marker in self._gap_markers - self._gap_words
         ]
 
-    def with_gaps(self, values: Series) -> Series:
-        """Return values with NaN in place of those markers."""
+    def with_gaps(self, samples: Numbers, rounding: float = 0) -> Series:
+        """Return floats, with NaN in place of those markers and of what is masked.
+
+        `rounding` is the share of itself by which a marker may be off.
+        """
+        values = samples
+        if samples.dtype != np.float64 or np.ma.isMaskedArray(samples):
+            values = np.ma.filled(samples.astype(np.float64), np.nan)
+        narrow_type = np.float16 if samples.dtype == np.float16 else np.float32
         for marker in self.gap_numbers:
-            with np.errstate(over="ignore"):  # a float32 column holds it rounded
-                is_marker = (values == marker) | (values == np.float32(marker))
+            with np.errstate(over="ignore"):  # a column of a narrow type holds it rounded
+                is_marker = (values == marker) | (values == narrow_type(marker))
+            if rounding and samples.dtype.kind == "f":
+                is_marker |= np.isclose(values, marker, rtol=rounding, atol=0)
             values = np.where(is_marker, np.nan, values)
         return values
+
+    def unused(self, applied: Collection[str]) -> list[str]:
+        """Return a warning for each given option that is not among those `applied` to some file."""
+        return [
+            f"{self.spelt(key)} has no effect here: it is for {files}"
+            for key, files in FORMAT_OPTIONS.items()
+            if getattr(self, key) is not None and key not in applied
+        ]
 
     def to_number(self, field: str, decimal: str) -> float:
         """Read a field of the column of values, or raise `ValueError` with the cause."""

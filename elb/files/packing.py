@@ -1,4 +1,4 @@
-"""Compressed streams, and the limit on how far a file may expand."""
+"""Compressed streams."""
 
 import bz2
 import gzip
@@ -8,13 +8,10 @@ import re
 from collections.abc import Callable
 from typing import cast
 
-# Measured data packs about tenfold. A file that is built to fill memory or disk does far better.
-_MOST_EXPANSION = 200
-_ALWAYS_ALLOWED_BYTES = 2**26
+from elb.files.limits import check_expansion
 
-GZIP = "gzip"
 _PACKINGS: dict[str, tuple[bytes, Callable[[io.BufferedReader], object]]] = {
-    GZIP: (rb"\x1f\x8b", gzip.open),
+    "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
     "xz": (rb"\xfd7zXZ", lzma.open),
 }
@@ -28,14 +25,6 @@ def unpacked(file: io.BufferedReader) -> tuple[io.BufferedReader, str]:
         if re.match(signature, file.peek(10)):
             return cast(io.BufferedReader, unpack(file)), name
     return file, ""
-
-
-def check_expansion(size: int, packed_size: int, file: str) -> None:
-    if size > max(_ALWAYS_ALLOWED_BYTES, _MOST_EXPANSION * packed_size):
-        raise ValueError(
-            f"{file} expands past the limit of {_MOST_EXPANSION} times its size, or "
-            f"{_ALWAYS_ALLOWED_BYTES >> 20} MiB if that is more; if you trust it, unpack it first"
-        )
 
 
 def within_limit(read: ReadBytes, packed_size: int, file: str) -> ReadBytes:

@@ -4,7 +4,6 @@ The rows wait in a scratch file. Memory holds only a number for each row's time,
 """
 
 import os
-import tempfile
 from collections.abc import Iterator
 from itertools import chain
 
@@ -14,6 +13,7 @@ import pyarrow as pa
 from elb.arrays import Integers, Numbers, divide_up
 from elb.files.account import Account
 from elb.files.chunk import Chunk, Chunks, rows_a_chunk
+from elb.scratch import scratch_folder, writing_scratch
 from elb.times.steps import STEPS_TO_LEARN_FROM, is_clock_put_back, usual_step
 from elb.times.time_parser import DATES, TimeParser
 
@@ -40,7 +40,7 @@ def _stored_times(chunks: Chunks, path: str, sizes: list[int], file: str) -> Ite
     first = next(batches, None)
     if first is None:
         return
-    with pa.ipc.new_file(path, first.schema) as writer:
+    with writing_scratch(), pa.ipc.new_file(path, first.schema) as writer:
         for batch in chain([first], batches):
             times = batch["times"]
             if times.null_count:
@@ -101,7 +101,7 @@ def _rows_at(rows: Integers, stored: pa.RecordBatchFileReader, starts: Integers)
 
 
 def oldest_first(chunks: Chunks, account: Account) -> Chunks:
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = os.path.join(folder, "rows")
         sizes: list[int] = []
         pieces = _stored_times(chunks, path, sizes, account.file)

@@ -19,14 +19,14 @@ from elb.files.account import Account
 from elb.files.chunk import Chunks, NoSamplesError
 from elb.files.even_times import with_given_rate
 from elb.files.formats import known_formats
-from elb.files.formats.parquet import read_parquet_folder
-from elb.files.formats.wfdb_records import is_part_of_a_record
+from elb.files.formats.instruments.wfdb_records import is_part_of_a_record
+from elb.files.formats.tables.parquet import read_parquet_folder
 from elb.files.options import ReadOptions
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
 
 _UNPACKING_ERRORS = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
-_DAMAGE = (EOFError, pa.ArrowException, OSError, *_UNPACKING_ERRORS)
+_DAMAGE = (EOFError, UnicodeDecodeError, pa.ArrowException, OSError, *_UNPACKING_ERRORS)
 _HEAD_BYTES = 4096
 
 
@@ -68,6 +68,8 @@ def _guarded(chunks: Chunks, account: Account) -> Chunks:
 
 def _read_stream(path: str, file: io.BufferedReader, account: Account, live: bool) -> Chunks:
     name = account.file
+    size = 0 if live else os.fstat(file.fileno()).st_size
+    account.size = size
     stream, compression = packing.unpacked(file)
     if compression:
         account.open_files.enter_context(stream)
@@ -82,8 +84,7 @@ def _read_stream(path: str, file: io.BufferedReader, account: Account, live: boo
 
     # read1 does not wait for a pipe to fill up.
     read: packing.ReadBytes = stream.read1 if live else stream.read
-    size = 0 if live else os.fstat(file.fileno()).st_size
-    if size and compression not in ("", packing.GZIP):  # gzip cannot expand much further
+    if size and compression:
         read = packing.within_limit(read, size, name)
     chunks = read_text(line_blocks(read, account.options.encoding, name), account, live)
     if not size:
@@ -108,16 +109,8 @@ def _read_path(path: str, account: Account) -> tuple[Chunks, bool]:
         return _read_stream(path, file, account, live), live
 
 
-def _check_options_applied(account: Account) -> None:
-    for key, kind in (("sheet", "workbook"), ("member", "zip archive of text")):
-        if getattr(account.options, key) is not None and key not in account.facts:
-            option = account.options.spelt(key)
-            raise ValueError(f"{account.file} is no {kind}, so {option} does not apply")
-
-
 def _open_file(path: str, account: Account) -> tuple[Chunks, bool]:
     chunks, live = _read_path(path, account)
-    _check_options_applied(account)
     return _guarded(chunks, account), live
 
 
@@ -168,6 +161,8 @@ def open_source(
             account, chunks = joining.joined(
                 account, chunks, later_paths, lambda path, account: _open_file(path, account)[0]
             )
+        elif not options.is_one_of_several:
+            warnings += options.unused(account.applied)
         for warning in warnings:
             account.note(warning)
         if options.sort:

@@ -13,7 +13,9 @@ from elb.matching.batch import match
 from elb.pattern import DEFAULT_RATIO, Pattern, with_step
 from elb.pattern.validation import MAX_LENGTH, checked_values
 from elb.times.durations import Extent
-from elb.times.indexes import in_samples, index_of, positions, step_of
+from elb.times.index_marks import positions
+from elb.times.index_watch import index_of
+from elb.times.indexes import in_samples, step_of
 
 DEFAULT_PARTS, DEFAULT_MARGIN = 3, 0.1
 

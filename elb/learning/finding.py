@@ -22,7 +22,8 @@ from elb.matching.overlap import default_spacing
 from elb.matching.pieces import sliceable
 from elb.pattern import with_step, with_thresholds
 from elb.times.durations import Extent
-from elb.times.indexes import in_samples, index_of, step_of
+from elb.times.index_watch import index_of
+from elb.times.indexes import in_samples, step_of
 
 
 @dataclass(frozen=True, eq=False)

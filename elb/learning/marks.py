@@ -11,7 +11,7 @@ from elb.kernels.normalizing import centred
 from elb.learning.shapes import Recipe
 from elb.matching.closest import nearest
 from elb.matching.pieces import piece_of
-from elb.times import indexes
+from elb.times import index_marks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +30,7 @@ def positions_of_marks(
 ) -> tuple[list[int], list[int]]:
     """Each argument is one mark or several: positions, or labels of the index."""
     example_marks = _as_list(examples)
-    positions = indexes.positions(example_marks + _as_list(unlike), index)
+    positions = index_marks.positions(example_marks + _as_list(unlike), index)
     return positions[: len(example_marks)], positions[len(example_marks) :]
 
 

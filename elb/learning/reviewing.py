@@ -10,7 +10,7 @@ from elb.learning.dialogue import Dialogue, Reply
 from elb.learning.finding import Finds, Inquiry, recipe_for
 from elb.matching.overlap import default_spacing
 from elb.times.durations import Extent
-from elb.times.indexes import positions
+from elb.times.index_marks import is_position, positions
 
 _State = tuple[SeriesLike, list[int], Extent, dict[str, Any], list[tuple[Any, ...]]]
 
@@ -78,7 +78,11 @@ class Review:
         """
         if not isinstance(is_event, bool | np.bool_):
             raise TypeError(f"the answer must be True or False, not {is_event!r}")
-        (position,) = positions([start], self._inquiry.index)
+        # A start that this review has given out is surely meant as a position.
+        is_ours = is_position(start) and (
+            start == self.ask() or start in self.answers or start in self.found.starts
+        )
+        (position,) = positions([start], None if is_ours else self._inquiry.index)
         maker = self._dialogue.maker
         if not 0 <= position <= len(maker.series) - len(maker.survey.pattern):
             raise ValueError(f"the window at {start} does not lie within the series")

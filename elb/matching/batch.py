@@ -17,7 +17,8 @@ from elb.matching.pieces import sliceable
 from elb.matching.search import search_series
 from elb.pattern import Pattern
 from elb.times.durations import Extent
-from elb.times.indexes import in_samples, index_of
+from elb.times.index_watch import index_of
+from elb.times.indexes import in_samples
 
 
 def match(

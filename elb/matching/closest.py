@@ -18,7 +18,8 @@ from elb.matching.search import Search
 from elb.methods.peaks import PeakFilter
 from elb.pattern import Pattern, with_thresholds
 from elb.times.durations import Extent
-from elb.times.indexes import in_samples, index_of
+from elb.times.index_watch import index_of
+from elb.times.indexes import in_samples
 
 _FIRST_STEP, _LONGEST_STEP = 2**11, 2**18  # windows
 _WORTH_PLANNING_AGAIN = 0.8

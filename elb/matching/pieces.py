@@ -28,4 +28,4 @@ def pieces(series: Sliceable, n: int) -> Iterator[tuple[int, Numbers]]:
 
 def piece_of(series: Sliceable, first: int, stop: int) -> Numbers:
     piece = series[first:stop]
-    return as_series(piece.compute() if hasattr(piece, "compute") else piece)
+    return piece if isinstance(piece, np.ndarray) else as_series(piece)

@@ -1,14 +1,13 @@
 """What the user has done on the page. It is saved as the table `review` of the pattern file."""
 
 import os
-import tomllib
 import zlib
 from typing import NamedTuple
 
 from elb.arrays import Floats
 from elb.learning.dialogue import Reply
 from elb.pattern import Pattern
-from elb.pattern.file import toml_text
+from elb.pattern.toml_files import read_toml
 
 EXAMPLE = "example"
 VERDICTS = {"yes": True, "no": False, "skip": None}  # on our own question
@@ -58,7 +57,7 @@ def saved_progress(path: str, values: Floats) -> Progress | None:
     """Return what a pattern file holds, if anything. The recording may have grown since."""
     if not os.path.isfile(path):
         return None
-    table = tomllib.loads(toml_text(path)).get("review")
+    table = read_toml(path).parsed().get("review")
     if table is None:
         return None
     Pattern.load(path)  # refuses a later format

@@ -3,24 +3,22 @@
 import json
 import math
 import re
-import tomllib
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from elb.arrays import Floats
-from elb.decoding import decode, marked_encoding
 from elb.exceptions import DataWarning
 from elb.pattern.learnt import Learnt, learnt_from, learnt_lines
 from elb.pattern.resampling import checked_step
-from elb.pattern.validation import MAX_LENGTH, checked_normalize, checked_p, ratio_threshold
+from elb.pattern.toml_files import TomlTable, read_toml
+from elb.pattern.validation import checked_normalize, checked_p, ratio_threshold
 
-MAX_BYTES = 32 * 2**20
 # Format 2 adds normalize, 3 step, and 4 learnt and review. The earliest that suffices is written.
 # The table `review` is no part of the pattern: only `elb review` reads it.
 FORMAT_VERSION = 4
@@ -28,8 +26,6 @@ _KEYS = ("format_version", "p", "normalize", "step", "subpattern", "learnt", "re
 _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
-
-_TomlTable = dict[str, Any]  # as tomllib gives it, still unchecked
 
 
 class PatternArguments(NamedTuple):
@@ -127,7 +123,7 @@ def _check_version(version: object) -> None:
 
 
 def _read_subpattern(
-    table: _TomlTable, number: int, p: float, locator: _Locator
+    table: TomlTable, number: int, p: float, locator: _Locator
 ) -> tuple[Floats, float]:
     """Return its values and its threshold."""
     for key in table:
@@ -143,13 +139,13 @@ def _read_subpattern(
 
 
 def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
-    text = toml_text(path)
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path} is not valid TOML: {error}") from error
-
-    locator = _Locator(path, text)
+    toml = read_toml(path)
+    if toml.is_encoding_guessed:
+        warnings.warn(
+            f"{path} is not UTF-8, so its names are read as Windows-1252", DataWarning, stacklevel=3
+        )
+    document = toml.parsed()
+    locator = _Locator(path, toml.text)
     with locator.at("format_version"):
         _check_version(document.get("format_version", 1))
     for key in document:
@@ -188,26 +184,9 @@ def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
 def is_pattern_file(path: str | PathLike[str]) -> bool:
     """Tell whether a file is meant as a pattern, even if it has a mistake or a later format."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return "subpattern" in tomllib.loads(toml_text(path))
-    except (ValueError, RecursionError):
+        return "subpattern" in read_toml(path).parsed()
+    except ValueError:
         return False
-
-
-def toml_text(path: str | PathLike[str]) -> str:
-    with open(path, "rb") as file:
-        raw = file.read(MAX_BYTES + 1)
-    if len(raw) > MAX_BYTES:
-        raise ValueError(f"{path} exceeds the limit of {MAX_BYTES >> 20} MiB for a pattern file")
-    if raw.count(b",") > MAX_LENGTH + raw.count(b"#") * 100:  # parsing so many takes seconds
-        raise ValueError(f"{path} exceeds the limit of {MAX_LENGTH:,} points for a pattern")
-    encoding = marked_encoding(raw)
-    text = raw.decode(encoding, errors="replace") if encoding else decode(raw)
-    if not encoding and text.encode() != raw:
-        warnings.warn(
-            f"{path} is not UTF-8, so its names are read as Windows-1252", DataWarning, stacklevel=4
-        )
-    return re.sub(r"\r+\n|\r", "\n", text)
 
 
 def _check_key(key: str, known: tuple[str, ...]) -> None:
@@ -224,7 +203,7 @@ def _values(values: object) -> Floats:
     return np.array(values, dtype=np.float64)
 
 
-def _threshold(part: _TomlTable, values: Floats, p: float, number: int) -> float:
+def _threshold(part: TomlTable, values: Floats, p: float, number: int) -> float:
     if ("threshold" in part) == ("threshold_ratio" in part):
         raise ValueError("give exactly one of threshold and threshold_ratio")
     if "threshold_ratio" in part:

@@ -9,6 +9,7 @@ import numpy as np
 from elb.arrays import Floats
 
 _STEP_TOLERANCE = 0.03  # a clock that runs this far off is not another rate
+_BEYOND_ANY_LENGTH = 2**62
 
 
 def checked_step(step: object) -> float | None:
@@ -25,7 +26,13 @@ def length_at_step(length: int, own_step: float, data_step: float) -> int:
     """Return how many samples of the data last as long as a pattern does."""
     if math.isclose(own_step, data_step, rel_tol=_STEP_TOLERANCE):
         return length
-    return max(round(length * own_step / data_step), 1)
+    samples = length * own_step / data_step
+    if samples > _BEYOND_ANY_LENGTH:
+        raise ValueError(
+            f"the pattern's step of {own_step:g} s makes it longer than any series, "
+            f"at the data's step of {data_step:g} s; correct it, or take it out"
+        )
+    return max(round(samples), 1)
 
 
 def other_rate_warning(own_step: float, data_step: float, way_out: str) -> str:

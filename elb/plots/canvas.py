@@ -1,6 +1,7 @@
 """What every picture shares: its look, and saving it whole."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,15 +9,17 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.artist import Artist
-from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.backend_bases import FigureCanvasBase, RendererBase
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from elb.atomic import replacing
+from elb.plots.fonts import add_missing_fonts
 
 AxesGrid = NDArray[Any]  # of Axes in rows and columns, which NumPy has no type for
 LineStyle = dict[str, Any]  # matplotlib's keyword arguments
 
+_NOT_IN_XML = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LOOK: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -32,6 +35,10 @@ _LOOK: dict[Any, Any] = {
 
 
 class _FigureForPrint(Figure):
+    def draw(self, renderer: RendererBase) -> None:
+        add_missing_fonts(self)
+        super().draw(renderer)
+
     def savefig(self, fname: Any, **options: Any) -> None:  # type: ignore[override]
         """Embed real fonts, which publishers ask for, where matplotlib would use Type 3."""
         # A PdfPages writes its fonts later, and they must be of the type that was drawn with.
@@ -57,8 +64,8 @@ def figure(
 
 
 def literal(text: str) -> str:
-    """Keep matplotlib from reading a user's text as mathematics."""
-    return text.replace("$", r"\$")
+    """Keep a user's text from being read as mathematics, and from spoiling an SVG file."""
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text.replace("\t", " ")).replace("$", r"\$")
 
 
 def legend(made: Figure, columns: int = 8, entries: list[tuple[str, Artist]] | None = None) -> None:
@@ -79,6 +86,7 @@ def legend(made: Figure, columns: int = 8, entries: list[tuple[str, Artist]] | N
         drawn = made.legend(artists, ["-"] * len(artists), loc="outside lower center", ncols=count)
         for text, (label, _) in zip(drawn.get_texts(), entries, strict=True):
             text.set_text(label)
+        add_missing_fonts(made)
         # Its empty margin may stick out.
         if count == 1 or drawn.get_window_extent().width <= 1.02 * made.bbox.width:
             return

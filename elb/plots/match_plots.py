@@ -15,7 +15,8 @@ from elb.pattern import Pattern
 from elb.plots import canvas
 from elb.plots.outline import Outline
 from elb.plots.pattern_plots import MOST_PARTS, part_title
-from elb.times.indexes import as_arrow, holds_times, index_of
+from elb.times.index_watch import index_of
+from elb.times.indexes import as_arrow, holds_times
 from elb.wording import counted
 
 MOST_WINDOWS = 100  # drawn over the pattern

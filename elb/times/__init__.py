@@ -7,5 +7,5 @@ of day within a timestamp. Columns of timestamps are passed around as Arrow arra
 - time_parser.py turns a column of times into numbers, by means of calendar.py.
 - lookup.py finds the sample at a user's time, which intervals.py interprets.
 - durations.py reads a time such as 2.5s, and step_length.py tells how long a sample lasts.
-- indexes.py does all that for a pandas or xarray series.
+- indexes.py, index_watch.py and index_marks.py do all that for a pandas or xarray series.
 """

@@ -1,11 +1,16 @@
 """Arrow arrays as text, and NumPy's times as Arrow arrays."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 
 from elb.arrays import Numbers
 
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+_FINEST_UNITS = ("ns", "ps", "fs", "as")
+# What files of pandas before 2.2 call a period's length.
+_OLD_FREQUENCIES = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
 
 
 def texts(array: pa.Array) -> list[str]:
@@ -35,6 +40,18 @@ def arrow_times(times: Numbers) -> pa.Array:
     kind = times.dtype.kind
     if kind in "Mm":  # Arrow knows only seconds to nanoseconds
         unit, _ = np.datetime_data(times.dtype)
-        return pa.array(times.astype(f"{kind}8[{unit if unit in ('ms', 'us', 'ns') else 's'}]"))
+        known_unit = {"ms": "ms", "us": "us"}.get(unit, "ns" if unit in _FINEST_UNITS else "s")
+        return pa.array(np.ma.getdata(times).astype(f"{kind}8[{known_unit}]"))
     numbers = np.ma.getdata(times).astype(times.dtype.newbyteorder("="))
     return pa.array(numbers, mask=np.ma.getmaskarray(times) | np.isnan(numbers))
+
+
+def period_starts(ordinals: Numbers, frequency: str) -> Numbers:
+    """Return the first instant of each of pandas' periods, which it stores by their numbers."""
+    import pandas as pd
+
+    frequency = re.sub(
+        r"(?<![A-Za-z-])[AHTSLUN]\b", lambda old: _OLD_FREQUENCIES[old[0]], frequency
+    )
+    periods = pd.arrays.PeriodArray(ordinals.astype(np.int64), dtype=pd.PeriodDtype(frequency))
+    return periods.to_timestamp().to_numpy()

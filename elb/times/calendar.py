@@ -1,10 +1,10 @@
-"""From the components of many timestamps to nanoseconds since 1970."""
+"""From the components of many timestamps, or from counts of a unit, to nanoseconds since 1970."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from elb.arrays import Flags, Integers
+from elb.arrays import Flags, Integers, Numbers
 
 SECOND = 10**9
 MINUTE = 60 * SECOND
@@ -12,6 +12,7 @@ HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 
 _FIRST_YEAR, _LAST_YEAR = 1678, 2261  # what nanoseconds in 64 bits span
+YEARS = f"the years {_FIRST_YEAR} to {_LAST_YEAR}"
 _PIVOT = 70  # a year of two digits lies in the 1900s from this on, and in the 2000s below it
 _MONTHS = np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="datetime64[M]")
 _FIRST_DAYS = _MONTHS.astype("datetime64[D]").astype(np.int64)  # of each month, since 1970
@@ -57,3 +58,44 @@ def nanoseconds(components: Components) -> tuple[Integers, Flags]:
         return clock, exists
     days, date_exists = _days(components)
     return days * DAY + clock, exists & date_exists & (hour <= 24) & (clock >= 0)
+
+
+def since_1970(time: np.datetime64) -> int:
+    """Return the nanoseconds as one of Python's integers, which no year can make wrap round."""
+    if np.datetime_data(time.dtype)[0] == "ns":
+        return int(time.astype(np.int64))
+    return 1000 * int(time.astype("M8[us]").astype(np.int64))
+
+
+def as_datetime(since: int) -> np.datetime64:
+    """Undo `since_1970`. A far year is held in microseconds."""
+    return np.datetime64(since, "ns") if abs(since) < 2**63 else np.datetime64(since // 1000, "us")
+
+
+def _are_held(origin: int, counts: Numbers, unit: int) -> Flags:
+    earliest, latest = ((int(days) * DAY - origin) / unit for days in _FIRST_DAYS[[0, -1]])
+    numbers = np.ma.filled(counts.astype(np.float64), np.nan)
+    return (numbers >= earliest) & (numbers < latest)
+
+
+def can_hold(origin: int, counts: Numbers, unit: int) -> bool:
+    """Tell whether `timestamps` would lose none of these, but for those that are missing."""
+    return bool(_are_held(origin, np.ma.masked_invalid(counts).compressed(), unit).all())
+
+
+def timestamps(origin: int, counts: Numbers, unit: int, decimals: int = 0) -> Numbers:
+    """Return the times that lie `counts` units after an origin. Both are in nanoseconds.
+
+    A time that is missing, or outside the years that NumPy can hold, becomes NaT. A fraction of
+    the unit is rounded to `decimals` of a nanosecond.
+    """
+    are_held = _are_held(origin, counts, unit)
+    counts = np.where(are_held, np.ma.getdata(counts), 0)
+    whole = np.floor(counts) if counts.dtype.kind == "f" else counts
+    fractions = np.round((counts - whole).astype(np.float64) * unit, decimals).astype(np.int64)
+    # The origin and the product may each overflow. Their sum cannot, so it still comes out right.
+    wrapped_origin = (origin + 2**63) % 2**64 - 2**63
+    if whole.dtype.kind == "f":
+        whole = np.where(np.abs(whole) < 2.0**63, whole, (whole + 2.0**63) % 2.0**64 - 2.0**63)
+    times = whole.astype(np.int64) * unit + wrapped_origin + fractions
+    return np.where(are_held, times.view("M8[ns]"), np.datetime64("NaT", "ns"))

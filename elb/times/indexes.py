@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import numbers
-import warnings
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, SupportsIndex, TypeGuard, cast
-
-import numpy as np
+from typing import TYPE_CHECKING, TypeGuard, cast
 
 from elb.arrays import SeriesLike, is_instance
-from elb.exceptions import DataWarning
 from elb.times import durations, spelling
 from elb.times.durations import Extent
-from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, STEPS_TO_LEARN_FROM, usual_step
+from elb.times.steps import STEPS_TO_LEARN_FROM
 from elb.times.time_names import is_time_name, speaks_of_time
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
-_ROWS = 2**20  # converted at a time
-_STEPS = 2**15  # looked at a time, so that they stay in the cache
-_HOW_TO_SORT = "sort it first, as with series.sort_index()"
+HOW_TO_SORT = "sort it first, as with series.sort_index()"
 
 
 def _xarray_index(array: SeriesLike) -> pd.Index | None:
@@ -54,66 +46,11 @@ def as_arrow(index: pd.Index) -> pa.Array:
     return times
 
 
-def _is_newest_first(index: pd.Index) -> bool:
-    if len(index) < 2:
-        return False
-    if index.dtype.kind in "Mm":
-        return bool(index[0] > index[-1] and index.is_monotonic_decreasing)
-    if index.dtype.kind != "O" or not spelling.of(str(index[0])):
-        return False
-    from elb.times.time_parser import TimeParser
-
-    try:
-        instants = TimeParser().parse(as_arrow(index[:999]).drop_null()).instants
-    except ValueError:
-        return False
-    return bool(instants[0] > instants[-1] and (instants[1:] <= instants[:-1]).all())
-
-
-def _has_even_steps(index: pd.Index) -> bool:
-    """A frequency such as business days has jumps, but one such as seconds cannot."""
-    return is_instance(index.freq, "pandas.tseries.offsets", "Tick")
-
-
-def _first_odd_step(index: pd.Index) -> str:
-    """Say where an index of times first jumps or runs backwards, or return an empty text."""
-    if not hasattr(index, "asi8") or index.dtype.kind not in "Mm" or _has_even_steps(index):
-        return ""
-    rows = np.flatnonzero(index.notna()) if index.hasnans else range(len(index))
-    instants = index.asi8[rows] if index.hasnans else index.asi8
-    usual = usual_step(np.diff(instants[:STEPS_TO_LEARN_FROM]))
-    if usual is None:
-        return ""
-    for first in range(0, len(instants) - 1, _STEPS):
-        steps = np.diff(instants[first : first + _STEPS + 1])
-        if index.hasnans:
-            steps = steps / np.diff(rows[first : first + _STEPS + 1])
-        if steps.min() >= 0 and steps.max() <= LONGEST_STEP * abs(usual):
-            continue
-        place = int(np.argmax((steps < 0) | (steps > LONGEST_STEP * abs(usual))))
-        before, after = rows[first + place], rows[first + place + 1]
-        fault = "run backwards" if steps[place] < 0 else "jump"
-        where = f"from {index[before]} to {index[after]} at sample {after}"
-        return f"timestamps {fault} {where}; {JUMP_ADVICE}"
-    return ""
-
-
-def index_of(series: SeriesLike) -> pd.Index | None:
+def labels_of(series: SeriesLike) -> pd.Index | None:
     """Return a series' labels as a pandas index, or None if it has none."""
-    index = None
     if is_instance(series, "pandas", "Series") or is_instance(series, "pandas", "DataFrame"):
-        index = series.index
-    elif is_instance(series, "xarray", "DataArray"):
-        index = _xarray_index(series)
-    if index is None:
-        return None
-    if _is_newest_first(index):
-        fault = f"the series runs newest first, so its windows are backwards; {_HOW_TO_SORT}"
-    else:
-        fault = _first_odd_step(index)
-    if fault:
-        warnings.warn(fault, DataWarning, stacklevel=3)
-    return index
+        return series.index
+    return _xarray_index(series) if is_instance(series, "xarray", "DataArray") else None
 
 
 def holds_times(index: pd.Index | None) -> TypeGuard[pd.Index]:
@@ -121,7 +58,8 @@ def holds_times(index: pd.Index | None) -> TypeGuard[pd.Index]:
     if index is None or index.nlevels > 1 or len(index) == 0:
         return False
     if index.dtype.kind not in "fiu":
-        return index.dtype.kind in "Mm" or spelling.of(str(index[0])) is not None
+        is_typed = index.dtype.kind in "Mm" or hasattr(index, "to_timestamp")  # which periods have
+        return is_typed or spelling.of(str(index[0])) is not None
     if index.name is None:
         return bool(index.dtype.kind == "f")
     return is_time_name(str(index.name)) or speaks_of_time(str(index.name), "")
@@ -147,27 +85,3 @@ def in_samples(name: str, extent: Extent, index: pd.Index | None) -> int:
             "give a number of samples"
         )
     return durations.samples_in(extent, step)
-
-
-def _is_position(mark: object) -> TypeGuard[SupportsIndex]:
-    return isinstance(mark, numbers.Integral) and not isinstance(mark, np.timedelta64)
-
-
-def positions(starts: Sequence[object], index: pd.Index | None, end: object = None) -> list[int]:
-    """Return integers as they are, and look anything else up. An `end` comes last, if given."""
-    marks = [*starts] if end is None else [*starts, end]
-    found = {number: int(mark) for number, mark in enumerate(marks) if _is_position(mark)}
-    times = {number: mark for number, mark in enumerate(marks) if number not in found}
-    if times:
-        if index is None:
-            raise TypeError(
-                f"{marks[min(times)]!r} is not a position, "
-                "and the series has no index to look it up in"
-            )
-        from elb.times.lookup import Phrases, WantedTime, locate
-
-        chunks = (as_arrow(index[first : first + _ROWS]) for first in range(0, len(index), _ROWS))
-        wanted = [WantedTime(time, is_end=number == len(starts)) for number, time in times.items()]
-        phrases = Phrases("the series", _HOW_TO_SORT, "select its rows first")
-        found.update(zip(times, locate(chunks, wanted, phrases), strict=True))
-    return [found[number] for number in range(len(marks))]

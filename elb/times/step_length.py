@@ -1,5 +1,7 @@
 """The step of a column of times, in seconds."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 
@@ -20,7 +22,8 @@ def seconds_a_step(times: pa.Array, label: str) -> float | None:
     except ValueError:
         return None
     step = steady_step(np.diff(parsed.instants) / np.diff(rows))
-    if step is None:
+    has_unknown_unit = re.search(r"(?i)(?<![a-z])(week|month|year)s?(?![a-z])", label)
+    if step is None or (parsed.kind == NUMBERS and has_unknown_unit):
         return None
     unit = unit_of_numbers(label, float(parsed.instants[0])) if parsed.kind == NUMBERS else 1
     return float(f"{step * unit / SECOND:.9g}")  # the further digits are rounding

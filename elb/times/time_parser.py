@@ -139,6 +139,7 @@ class TimeParser:
     def __init__(self, as_dates: bool | None = None) -> None:
         self.orders = list(ORDERS)
         self.zone_offsets: set[int] = set()  # of times in text: one if all agree, or else several
+        self.tied_orders: list[str] = []  # that fit the last column as well, the one taken first
         self._as_dates = as_dates  # whether digits such as 20260314 are dates
 
     def parse(self, times: pa.Array) -> ParsedTimes:
@@ -172,6 +173,12 @@ class TimeParser:
         first, *others = self.orders
         matters = any(each[order] is not each[first] for each in pieces for order in others)
         best = min(self.orders, key=span) if matters else first
+        self.tied_orders = [best] + [
+            order
+            for order in self.orders
+            if matters and span(order) == span(best)
+            if pieces[0][order].local[0] != pieces[0][best].local[0]
+        ]
         return [each[best] for each in pieces]
 
     def parse_in_each_order(self, times: pa.Array) -> dict[str, ParsedTimes]:

@@ -10,13 +10,13 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from elb.atomic import replacing, write_text
 from elb.bench.results import unrecorded
+from elb.scratch import scratch_folder, writing_scratch
 from elb.wording import first_few
 
 # By a file's path within the folder. While it is being replaced, a file has two checksums.
@@ -87,9 +87,10 @@ class OutputFolder:
 
         Those that are not written again are deleted, unless `keep_others` is set.
         """
-        with tempfile.TemporaryDirectory() as name:
+        with scratch_folder() as name:
             scratch = Path(name)
-            yield scratch
+            with writing_scratch():
+                yield scratch
             self._take_from(scratch, keep_others)
 
     def _take_from(self, scratch: Path, keep_others: bool) -> None:

@@ -2,7 +2,6 @@
 
 import logging
 import sys
-import tempfile
 import warnings
 from argparse import Namespace
 
@@ -17,6 +16,7 @@ from elb.files.positions import with_step_known
 from elb.learning.finding import Finds, find
 from elb.matching.matches import select
 from elb.pattern import with_step
+from elb.scratch import scratch_file
 from elb.wording import counted
 
 log = logging.getLogger(__name__)
@@ -109,6 +109,6 @@ def run(arguments: Namespace) -> None:
     check_plot(arguments.plot, *arguments.data, *outputs)
     with (
         data_file(arguments.data, read_options(arguments), several_passes=True) as data,
-        tempfile.TemporaryFile() as scratch,
+        scratch_file() as scratch,
     ):
         _find_in(data, OnDisk(scratch), arguments)

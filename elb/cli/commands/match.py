@@ -91,9 +91,12 @@ def _search_each(job: MatchJob, options: ReadOptions) -> None:
         raise ValueError("--plot draws one pattern on one series, but there is more than one file")
     source = None
     failures = 0
+    applied: set[str] = set()
+    options = replace(options, is_one_of_several=True)
     for path in paths:
         try:
             source = _search(job, [path], options, len(paths))
+            applied |= source.account.applied
         except BrokenPipeError:
             raise
         except (OSError, ValueError) as error:
@@ -101,6 +104,9 @@ def _search_each(job: MatchJob, options: ReadOptions) -> None:
                 raise
             log.error("%s", cause_of(error))
             failures += 1
+    if not failures:
+        for warning in options.unused(applied):
+            log.warning("%s", warning)
     _report(job, source)
     if failures:
         raise ValueError(

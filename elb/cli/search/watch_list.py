@@ -1,16 +1,13 @@
 """PATTERN: a pattern file, a folder of them, or a *watch list* that gives patterns to columns."""
 
 import os
-import re
-import tomllib
-import warnings
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 from elb.files.folders import visible_files
 from elb.pattern import Pattern
-from elb.pattern.file import toml_text
+from elb.pattern.toml_files import read_toml
 
 _FORM = 'under [columns], each line is such as speed = ["gust.toml", "ramp.toml"]'
 
@@ -37,14 +34,13 @@ class WatchList(NamedTuple):
 def _table_of_columns(path: str) -> object:
     """Return None for a file that is no watch list. A pattern's mistakes are told elsewhere."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            text = toml_text(path)
-        if not re.search(r"(?m)^\s*\[?\s*columns\b", text):
+        toml = read_toml(path)
+        if "columns" not in toml.text:  # a long pattern takes seconds to parse
             return None
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError):
+        document = toml.parsed()
+    except ValueError:
         return None
-    if "subpattern" in document:
+    if "subpattern" in document or "columns" not in document:
         return None
     if set(document) != {"columns"}:
         raise ValueError(f"{path}: a watch list has nothing but [columns]")

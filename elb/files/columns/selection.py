@@ -1,12 +1,13 @@
 """What is taken from a table of any format: columns of values, their times, and some rows."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Numbers, Series
+from elb.arrays import LOST_DIGITS, Numbers
 from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.files.columns import fields
@@ -23,6 +24,7 @@ from elb.times.arrow_text import is_text
 from elb.wording import first_few
 
 _MOST_LISTED = 8  # of a column's values, when no row meets a condition
+_LONG_INTEGER = re.compile(r"[+-]?[0-9]{16,20}")
 
 ArrowColumns = Mapping[int, pa.Array]  # by their place in the table
 
@@ -74,7 +76,7 @@ class Selection:
         }
         # With "none" the times are still looked for, so that they are not taken for the values.
         if options.time_column is None or options.time_column == "none":
-            times = guess_time_columns(account.columns, list(named.values()))
+            times = guess_time_columns(account, list(named.values()))
         else:
             times = named_time_columns(account, options.time_column)
         for place in (*named.values(), *times.places, *self._labels):
@@ -92,6 +94,7 @@ class Selection:
         if account.times:
             columns = [account.columns[place] for place in account.times]
             account.set_times(columns[0].name if len(columns) == 1 else "", columns[0].unit)
+        self._look_for_lost_digits()
         if self._by is None:
             self._look_for_several_series()
 
@@ -125,6 +128,14 @@ class Selection:
     def has_column_twice(self) -> bool:
         """Whether a column is needed both as numbers and as text."""
         return not set(self.values).isdisjoint(self.others)
+
+    def _look_for_lost_digits(self) -> None:
+        for place in self.values:
+            head = self._account.columns[place].head
+            integers = [int(field) for field in head if _LONG_INTEGER.fullmatch(field)]
+            if any(float(integer) != integer for integer in integers):
+                name = self._account.name_of(place)
+                self._account.note_first(f"digits of {name}", f"{name!r} {LOST_DIGITS}")
 
     def _look_for_several_series(self) -> None:
         table = self._account.columns
@@ -172,7 +183,7 @@ class Selection:
         kept_others = {place: column.take(rows) for place, column in others.items()}
         return [column.take(rows) for column in values], kept_others
 
-    def chunk(self, values: Iterable[Series], others: ArrowColumns) -> Chunk:
+    def chunk(self, values: Iterable[Numbers], others: ArrowColumns) -> Chunk:
         """Make a chunk of rows that have been kept."""
         columns = [self._account.options.with_gaps(column) for column in values]
         self._any_kept |= len(columns[0]) > 0

@@ -4,13 +4,22 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-import numpy as np
-
 from elb.decoding import plain_name
 from elb.files.account import Account, Column
 from elb.files.columns.column_names import column_named
 from elb.files.columns.fields import EMPTY, NUMBER, TIME, is_monotonic, is_number
-from elb.files.columns.time_columns import WORDS, TimeColumns, joint_spelling, pieces_of_a_time
+from elb.files.columns.nameless_times import (
+    FEWEST_ROWS_TO_JUDGE,
+    guess_nameless_times,
+    roles_by_order,
+)
+from elb.files.columns.time_columns import (
+    SPARE,
+    WORDS,
+    TimeColumns,
+    joint_spelling,
+    pieces_of_a_time,
+)
 from elb.times.time_names import is_time_name, speaks_of_time
 
 # Each role that a column of numbers can have, and the names that such a column goes by.
@@ -18,19 +27,12 @@ _NAMES_OF_ROLES = {
     "year": "yy|yyyy|yr|year|jahr",
     "month": "mm|mo|mon|month|monat",
     "day": "dd|dy|day|tag",
-    "yearday": "doy|jday|julian[ _]?day|day[ _]?of[ _]?year",
+    "yearday": "doy|[jy]day|jul(ian)?[ _]?day|year[ _]?day|day[ _]?of[ _]?(the )?year",
     "hour": "hh|hr|hour|stunde",
     "minute": "mm|mi|mn|min|minute",
     "second": "ss|sec|second|sekunde",
     "hhmm": "hhmm|hrmn|hour[ _]?minute",
 }
-# How a file without names may begin its rows. The first that gives a steady time is taken.
-_NAMELESS_ROLES = [
-    f"year {day} {clock}".split()
-    for clock in ("", "hour", "hour minute", "hhmm", "hour minute second")
-    for day in ("month day", "yearday")
-]
-_FEWEST_ROWS_TO_JUDGE = 3
 
 
 def _roles_by_name(table: Sequence[Column], places: Sequence[int]) -> dict[str, int]:
@@ -48,7 +50,8 @@ def _roles_by_name(table: Sequence[Column], places: Sequence[int]) -> dict[str, 
     if "day" in roles and "month" not in roles:
         roles.setdefault("yearday", roles["day"])
     if "month" in roles and "day" in roles:
-        roles.pop("yearday", None)
+        if "yearday" in roles:
+            roles[SPARE] = roles.pop("yearday")
     elif "yearday" in roles:
         roles.pop("day", None)
         roles.pop("month", None)
@@ -57,31 +60,10 @@ def _roles_by_name(table: Sequence[Column], places: Sequence[int]) -> dict[str, 
     return roles
 
 
-def _is_steady(times: TimeColumns, table: Sequence[Column]) -> bool:
-    stamps = times.stamps(table)
-    if len(stamps) < _FEWEST_ROWS_TO_JUDGE or not all(stamps):
-        return False
-    steps = np.diff([int(stamp) for stamp in stamps])
-    goes_one_way = (steps > 0).all() or (steps < 0).all()
-    return bool(goes_one_way and np.mean(steps == np.median(steps)) > 0.5)
-
-
 def _is_date_in_digits(table: Sequence[Column], place: int) -> bool:
     column = table[place]
     has_the_name = plain_name(column.name) in ("yyyymmdd", "date", "datum")
     return has_the_name and column.kind == NUMBER and bool(joint_spelling(table, [place]))
-
-
-def _nameless_times(table: Sequence[Column], free: list[int]) -> list[TimeColumns]:
-    """Try the usual layouts on a file that has no names, and begins with a year."""
-    if any(column.name for column in table) or not re.fullmatch(r"(19|20)\d\d", table[0].head[0]):
-        return []
-    for roles in _NAMELESS_ROLES:
-        times = TimeColumns(range(len(roles)), roles)
-        fits = set(times.places) <= set(free) and len(roles) < len(table)
-        if fits and _is_steady(times, table):
-            return [times]
-    return []
 
 
 def _calendar_times(table: Sequence[Column], free: list[int]) -> list[TimeColumns]:
@@ -108,7 +90,7 @@ def _calendar_times(table: Sequence[Column], free: list[int]) -> list[TimeColumn
         choices.append(TimeColumns(places, [WORDS] * len(dates[0]) + clock_roles))
     if "year" in roles and ("month" in roles or "yearday" in roles):
         choices.append(TimeColumns(list(roles.values()), list(roles)))
-    return choices or _nameless_times(table, free)
+    return choices
 
 
 def _counts_time(column: Column) -> bool:
@@ -116,7 +98,7 @@ def _counts_time(column: Column) -> bool:
     if column.kind != NUMBER or not speaks_of_time(column.name, column.unit):
         return False
     changes = [field for field, _ in groupby(column.head)]
-    return len(changes) >= _FEWEST_ROWS_TO_JUDGE and is_monotonic(changes)
+    return len(changes) >= FEWEST_ROWS_TO_JUDGE and is_monotonic(changes)
 
 
 def _could_hold_values(column: Column) -> bool:
@@ -132,13 +114,14 @@ def _most_telling(choices: list[TimeColumns], table: Sequence[Column]) -> TimeCo
     return None
 
 
-def guess_time_columns(table: Sequence[Column], values: Sequence[int]) -> TimeColumns:
+def guess_time_columns(account: Account, values: Sequence[int]) -> TimeColumns:
     """Prefer dates and clocks to a column that only has the name of a time.
 
     `values` are the columns that the user has named for another purpose.
     """
+    table = account.columns
     free = [place for place in range(len(table)) if place not in values and table[place].head]
-    by_content = _calendar_times(table, free)
+    by_content = _calendar_times(table, free) or guess_nameless_times(account, free)
     named = [i for i in free if is_time_name(table[i].name) and table[i].kind != EMPTY]
     named = named or [place for place in free if _counts_time(table[place])]
     if not by_content and not values and sum(map(_could_hold_values, table)) < 2:
@@ -182,7 +165,7 @@ def named_time_columns(account: Account, wanted: str) -> TimeColumns:
     if len(role_at) < len(numeric):  # the names do not tell, so the order must
         roles = ["hour", "minute", "second"]
         if numeric == places:
-            roles = ["year", "month", "day", *roles]
+            roles = roles_by_order(account, places)
         if len(numeric) > len(roles):
             option = account.options.spelt("time_column", wanted)
             raise ValueError(f"{account.file}: {option} names more fields than a time has")

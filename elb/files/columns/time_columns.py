@@ -14,6 +14,7 @@ from elb.times import calendar, spelling
 from elb.times.arrow_text import is_text, texts
 
 WORDS = "words"  # the role of a column whose text is put beside the others'
+SPARE = "spare"  # that of one which repeats what the others say
 _MOST_PIECES = 6  # neighbouring columns that spell one time
 _CLOCK_UNITS = {"second": calendar.SECOND, "minute": calendar.MINUTE, "hour": calendar.HOUR}
 
@@ -42,7 +43,7 @@ class TimeColumns(NamedTuple):
         for array, role in zip(arrays, self.roles, strict=True):
             if role == WORDS:
                 words.append(_as_words(array))
-            else:
+            elif role != SPARE:
                 components[role] = _as_numbers(array)
         if "hhmm" in components:
             components["hour"], components["minute"] = np.divmod(components.pop("hhmm"), 100)

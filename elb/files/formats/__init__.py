@@ -1,1 +1,1 @@
-"""Files that are not text, with one module a format. `known_formats.py` is their table."""
+"""Files that are not text, in `tables/` and `instruments/`. `known_formats.py` is their table."""

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks
-from elb.files.formats.audio import audio_channels
-from elb.files.formats.edf import edf_channels
-from elb.files.formats.feather import read_feather
-from elb.files.formats.hdf5 import hdf5_channels
-from elb.files.formats.matlab import mat_73_channels, mat_channels
-from elb.files.formats.netcdf import netcdf_channels
-from elb.files.formats.npy import read_npy
-from elb.files.formats.orc import read_orc
-from elb.files.formats.parquet import read_parquet
-from elb.files.formats.tdms import tdms_channels
-from elb.files.formats.wfdb_records import wfdb_channels
-from elb.files.formats.workbooks import read_workbook
+from elb.files.formats.instruments.audio import audio_channels
+from elb.files.formats.instruments.edf import edf_channels
+from elb.files.formats.instruments.hdf5 import hdf5_channels
+from elb.files.formats.instruments.matlab import mat_73_channels, mat_channels
+from elb.files.formats.instruments.netcdf import netcdf_channels
+from elb.files.formats.instruments.tdms import tdms_channels
+from elb.files.formats.instruments.wfdb_records import wfdb_channels
+from elb.files.formats.tables.feather import read_feather
+from elb.files.formats.tables.npy import read_npy
+from elb.files.formats.tables.orc import read_orc
+from elb.files.formats.tables.parquet import read_parquet
+from elb.files.formats.tables.workbooks import read_workbook
 from elb.files.formats.zip_archives import read_zip
 from elb.files.recordings.channel_reader import ChannelLister, read_channels
 from elb.files.text.json_lines import NOT_JSON_LINES
@@ -36,7 +36,11 @@ def _recording(name: str, signature: bytes, list_channels: ChannelLister) -> Bin
 
 # A header such as ORCHARD or PAR1_mean begins like a binary format, but has no control bytes.
 _NO_TEXT = rb"(?=.{0,63}[\x00-\x08\x0e-\x1f])"
-_EDF = rb"(0 {7}|\xffBIOSEMI)[^\r\n]{160}\d\d\D\d\d\D(\d\d|yy)\d\d\D\d\d\D\d\d"
+# The version and the names are followed by the start. If that is odd, the sizes after it must tell.
+_EDF = (
+    rb"(0[ \0]{7}|\xffBIOSEMI)[^\r\n]{160}(\d\d\D\d\d\D(\d\d|yy)\d\d\D\d\d\D\d\d"
+    rb"|[^\r\n]{16}\d{3}[\d \0]{5}[A-Z \0][^\r\n]{43}[\d \0.,eE+-]{20})"
+)
 # It has no signature, but begins with five integers, in either byte order, and a variable's name.
 _MAT_4 = (
     rb"([\x00-\x34]\0{3}.{8}[\0\1]\0{3}[\x02-\x40]\0{3}"
@@ -54,7 +58,9 @@ _FORMATS = (
     _recording("FLAC", _NO_TEXT + rb"fLaC", audio_channels),
     _recording("EDF or BDF", _EDF, edf_channels),
     _recording("MAT 7.3", rb"MATLAB 7\.3 MAT-file", mat_73_channels),
-    _recording("MAT 5", rb"MATLAB 5\.0 MAT-file", mat_channels),
+    _recording(
+        "MAT 5", rb"MATLAB 5\.0 MAT-file|[ -~]{4}.{120}(\x00\x01IM|\x01\x00MI)", mat_channels
+    ),
     _recording("MAT 4", _MAT_4, mat_channels),
     _recording("HDF5", rb"(.{512}|.{1024}|.{2048})?\x89HDF\r\n", hdf5_channels),
     _recording("NetCDF 3", rb"CDF[\x01\x02\x05]", netcdf_channels),

@@ -1,6 +1,5 @@
 """Zip archives. One may be a workbook or an .npz file, or else hold text files."""
 
-import os
 import re
 import zipfile
 from dataclasses import replace
@@ -8,9 +7,9 @@ from dataclasses import replace
 from elb.decoding import marked_encoding
 from elb.files.account import Account
 from elb.files.chunk import Chunks
-from elb.files.formats.npz import npz_channels
-from elb.files.formats.workbooks import read_workbook
-from elb.files.packing import check_expansion
+from elb.files.formats.instruments.npz import npz_channels
+from elb.files.formats.tables.workbooks import read_workbook
+from elb.files.limits import check_expansion
 from elb.files.recordings.channel_reader import read_channels
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
@@ -90,7 +89,7 @@ def _is_content(member: zipfile.ZipInfo) -> bool:
 def read_zip(path: str, account: Account) -> Chunks:
     archive = account.open_files.enter_context(zipfile.ZipFile(path))
     size = sum(member.file_size for member in archive.infolist())  # no more is ever unpacked
-    check_expansion(size, os.path.getsize(path), account.file)
+    check_expansion(size, account.size, account.file)
     names = archive.namelist()
     if any(re.fullmatch(r"xl/.*|content\.xml", name) for name in names):
         return read_workbook(path, account)
@@ -106,4 +105,5 @@ def read_zip(path: str, account: Account) -> Chunks:
     else:
         member = members[0] if len(members) == 1 else _largest_table(archive, members, account)
     account.facts["member"] = member.filename
+    account.applied.add("member")
     return _read_member(archive, member, account)

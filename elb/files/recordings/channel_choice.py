@@ -36,7 +36,7 @@ def _how_to_pick(array: Channel) -> str:
     )
 
 
-def _named(channels: list[Channel], wanted: str) -> list[Channel]:
+def channels_named(channels: list[Channel], wanted: str) -> list[Channel]:
     """A name may go without the groups before it."""
     plain = plain_name(wanted).removeprefix("/")
     exact = [each for each in channels if each.name == wanted]
@@ -62,10 +62,12 @@ def named_channel(arrays: list[Channel], wanted: str, file: str) -> Channel:
     listed = listed_channels(arrays)
     names = [channel.name for channel in listed]
     is_a_number = wanted.isdecimal() and wanted not in names
-    found = [] if is_a_number else _named(arrays, wanted)
+    found = [] if is_a_number else channels_named(arrays, wanted)
     with_places = _WITH_PLACES.fullmatch(wanted)
     if not found and with_places:
-        found = [_picked(each, with_places[2], file) for each in _named(arrays, with_places[1])]
+        found = [
+            _picked(each, with_places[2], file) for each in channels_named(arrays, with_places[1])
+        ]
     if len({each.name for each in found}) > 1:
         offered = quoted_names([each.name for each in found], range(len(found)))
         raise ValueError(f"{file}: {wanted!r} could be any of {offered}")
@@ -79,7 +81,7 @@ def named_channel(arrays: list[Channel], wanted: str, file: str) -> Channel:
 
 def wanted_channels(arrays: list[Channel], wanted: str, file: str) -> list[Channel]:
     """Take a glob too. Like a name, it may leave out the groups."""
-    if not any(sign in wanted for sign in "*?") or _named(arrays, wanted):
+    if not any(sign in wanted for sign in "*?") or channels_named(arrays, wanted):
         return [named_channel(arrays, wanted, file)]
     fitting = [
         each

@@ -1,50 +1,35 @@
 """Reading channels of a recording in chunks, with their times."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+import logging
+from collections.abc import Callable
 
-import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Series
+from elb.arrays import LOST_DIGITS, Series, loses_digits
 from elb.files.account import Account, ChannelRow, Column
 from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.files.columns.fields import NUMBER
 from elb.files.even_times import even_times
+from elb.files.limits import check_sample_count
 from elb.files.recordings.channel import Channel
 from elb.files.recordings.channel_choice import (
+    channels_named,
     listed_channels,
-    named_channel,
     only_channel,
     wanted_channels,
 )
-from elb.files.recordings.clocks import with_agreed_times
-from elb.packages import naming_missing_package
+from elb.files.recordings.channel_times import with_settled_times
+from elb.files.recordings.libraries import library_call, opening_call
 from elb.times.arrow_text import arrow_times
+from elb.times.time_names import is_time_name
 
 _CHUNK_SAMPLES = 2**18
 
 ChannelLister = Callable[[str, Account], list[Channel]]  # takes the path
 
 
-@contextmanager
-def _in_our_words(account: Account) -> Iterator[None]:
-    """A format's library may be missing, and on a damaged file it may raise anything."""
-    try:
-        with naming_missing_package(f"{account.file}: reading {account.facts['format']}"):
-            yield
-    except (ImportError, MemoryError):
-        raise
-    except Exception as error:
-        cause = str(error) or type(error).__name__
-        raise ValueError(
-            f"{account.file} cannot be read as {account.facts['format']}: {cause}"
-        ) from error
-
-
 def _samples(channel: Channel, first: int, stop: int, account: Account) -> Series:
-    with _in_our_words(account):
+    with library_call(account):
         samples = channel.samples(first, stop)
         if len(samples) != stop - first:
             raise EOFError(f"{channel.name!r} ends before its {channel.length:,} samples")
@@ -52,7 +37,9 @@ def _samples(channel: Channel, first: int, stop: int, account: Account) -> Serie
         raise ValueError(
             f"{account.file}: {channel.name!r} holds {samples.dtype}, not real numbers"
         )
-    return account.options.with_gaps(np.ma.filled(samples.astype(np.float64), np.nan))
+    if loses_digits(samples):
+        account.note_first(f"digits of {channel.name}", f"{channel.name!r} {LOST_DIGITS}")
+    return account.options.with_gaps(samples, channel.rounding)
 
 
 def _chunks(channels: list[Channel], account: Account) -> Chunks:
@@ -64,28 +51,11 @@ def _chunks(channels: list[Channel], account: Account) -> Chunks:
         columns = [_samples(channel, first, stop, account) for channel in channels]
         times: pa.Array | None = None
         if leader.clock:
-            with _in_our_words(account):
+            with library_call(account):
                 times = arrow_times(leader.clock.samples(first, stop))
         elif leader.rate:
             times = even_times(first, stop, leader.rate, leader.start)
         yield Chunk(columns, times, done=stop / leader.length)
-
-
-def _with_chosen_times(channel: Channel, arrays: list[Channel], account: Account) -> Channel:
-    wanted = account.options.time_column
-    if wanted is None:
-        is_own_clock = channel.clock is not None and channel.clock.name == channel.name
-        with _in_our_words(account):
-            return replace(channel, clock=None) if is_own_clock else with_agreed_times(channel)
-    if wanted == "none":
-        return replace(channel, clock=None, rate=None)
-    clock = named_channel(arrays, wanted, account.file)
-    if clock.length != channel.length:
-        raise ValueError(
-            f"{account.file}: {clock.name!r} has {clock.length:,} times, "
-            f"but {channel.name!r} has {channel.length:,} samples"
-        )
-    return replace(channel, clock=clock)
 
 
 def _row_of(channel: Channel, chosen: Channel) -> ChannelRow:
@@ -114,21 +84,48 @@ def _timing(channel: Channel) -> tuple[object, ...]:
     return channel.length, channel.rate, channel.start, channel.clock and channel.clock.name
 
 
+def _readable(listed: list[Channel], account: Account) -> list[Channel]:
+    """A variable that cannot be read is an error only if it is needed."""
+    arrays = [array for array in listed if array.length]
+    faulty = [array for array in listed if array.fault]
+    wanted_names = [*account.options.wanted_columns, account.options.time_column or ""]
+    needed = [
+        array
+        for wanted in wanted_names
+        if not channels_named(arrays, wanted)
+        for array in channels_named(faulty, wanted)
+    ]
+    if needed or (faulty and not arrays):
+        array = (needed or faulty)[0]
+        raise ValueError(f"{account.file}: {array.name!r} cannot be read: {array.fault}")
+    if not arrays:
+        raise ValueError(f"{account.file} holds no series of real numbers")
+    are_all_named = all(channels_named(arrays, wanted) for wanted in wanted_names[:-1])
+    could_be_meant = not account.options.wanted_columns or not are_all_named
+    for array in faulty:
+        matters = array.is_signal and (could_be_meant or is_time_name(array.own_name))
+        level = logging.WARNING if matters else logging.INFO
+        account.note(f"{array.name!r} is left out: {array.fault}", level)
+    return arrays
+
+
 def read_channels(list_channels: ChannelLister, path: str, account: Account) -> Chunks:
     """Choose the channels now, and return the chunks, which are read as they are asked for."""
     options = account.options
-    for key in ("where", "by", "skip_lines"):
+    for key in ("where", "by"):  # without these, other rows would be searched than the user means
         if getattr(options, key):
             raise ValueError(
                 f"{account.file} has channels and no rows, so {options.spelt(key)} does not apply"
             )
-    with _in_our_words(account):
-        arrays = [array for array in list_channels(path, account) if array.length]
-    if not arrays:
-        raise ValueError(f"{account.file} holds no series of real numbers")
-    chosen = [
-        _with_chosen_times(each, arrays, account) for each in _chosen_channels(arrays, account)
-    ]
+    with opening_call(account):
+        listed = list_channels(path, account)
+    arrays = _readable(listed, account)
+    chosen = []
+    for each in _chosen_channels(arrays, account):
+        check_sample_count(each.length, account.size, f"{account.file}: {each.name!r}")
+        chosen.append(with_settled_times(each, arrays, account))
+        for note in each.notes:
+            account.note_first(note, note)
     channel = chosen[0]
     together = [each for each in chosen if _timing(each) == _timing(channel)]
     account.left_out = [each.name for each in chosen if _timing(each) != _timing(channel)]

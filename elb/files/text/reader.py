@@ -65,9 +65,11 @@ def read_text(blocks: Iterator[LineBlock], account: Account, live: bool) -> Chun
         raise NoSamplesError(f"{account.file} is empty{where}")
     _check_is_text(lines, first_line, account.file)
     blocks = itertools.chain(taken, blocks)
+    account.applied |= {"encoding", "skip_lines", "decimal", "bad_lines"}
     if is_json(lines):
         return read_json_lines(lines, blocks, account)
 
+    account.applied |= {"delimiter", "blank_lines"}
     account.facts.setdefault("format", "text")
     layout = detect_layout(lines, first_line, account)
     return DelimitedParser(layout, account).chunks(from_line(blocks, layout.first_line))

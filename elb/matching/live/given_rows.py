@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
-from elb.arrays import Numbers, SeriesLike, as_series, is_instance, is_missing
+from elb.arrays import Numbers, SeriesLike, as_numpy, as_series, is_instance, is_missing
 from elb.wording import first_few
 
 Rows = Numbers | list[Numbers]  # a matrix of rows by channels, or the samples of each channel
@@ -18,7 +18,7 @@ def _check_has_all(rows: SeriesLike, channels: Sequence[Hashable]) -> None:
 
 def _from_sequence(rows: SeriesLike, width: int) -> Numbers:
     try:
-        array = rows if isinstance(rows, np.ndarray) else np.asarray(rows)
+        array = as_numpy(rows, "a row")
     except ValueError as error:
         raise ValueError(f"every row must have {width} values, one a channel") from error
     if array.dtype.kind == "O" and array.size and isinstance(array.flat[0], Mapping):
@@ -27,9 +27,13 @@ def _from_sequence(rows: SeriesLike, width: int) -> Numbers:
         array = array.reshape((-1, 1) if width == 1 or array.size == 0 else (1, -1))
     if array.ndim > 2 or (array.shape[1] != width and len(array)):
         raise ValueError(f"expected rows of {width} values, but the shape is {np.shape(rows)}")
-    if array.dtype.kind not in "fiub":
+    if array.dtype.kind != "f":
         array = as_series(array.ravel(), "a row")
-    return (array if np.ma.isMaskedArray(array) else np.asarray(array)).reshape(-1, width)
+    return array.reshape(-1, width)
+
+
+def _is_one_sample(given: object) -> bool:
+    return np.isscalar(given) or is_missing(given) or getattr(given, "ndim", None) == 0
 
 
 def _from_mapping(rows: SeriesLike, channels: Sequence[Hashable]) -> Rows:
@@ -38,7 +42,7 @@ def _from_mapping(rows: SeriesLike, channels: Sequence[Hashable]) -> Rows:
     if all(np.isscalar(each) or is_missing(each) for each in given):
         return as_series(np.array(given, dtype=object), "a row").reshape(1, -1)
     columns = [
-        as_series(each if np.ndim(each) else [each], f"channel {channel!r}")
+        as_series([each] if _is_one_sample(each) else each, f"channel {channel!r}")
         for channel, each in zip(channels, given, strict=True)
     ]
     for channel, column in zip(channels, columns, strict=True):

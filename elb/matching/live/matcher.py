@@ -5,6 +5,7 @@ from typing import NotRequired, TypedDict
 import numpy as np
 
 from elb.arrays import (
+    EXACT_INTEGERS,
     Floats,
     Integers,
     SeriesLike,
@@ -16,8 +17,10 @@ from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
 from elb.matching.matches import Matches, no_matches, pruning_power
 from elb.matching.overlap import KeptMatches, RuleState, default_spacing
 from elb.pattern import Pattern
+from elb.times.index_watch import IndexWatch
 
-_NUMBERS = (float, np.float32, np.int64, np.int32, np.int16)
+_NUMBERS = (float, np.float32, np.int32, np.int16)
+_LONG_INTEGERS = (int, np.int64)
 
 
 class _Pickled(TypedDict):
@@ -70,6 +73,7 @@ class StreamMatcher:
         self._overlap = overlap
         self._spacing = spacing
         self._finished = False
+        self._index_watch = IndexWatch()
         self._one_sample = np.empty((1, 1))
         self._none = no_matches(pattern)
 
@@ -85,12 +89,15 @@ class StreamMatcher:
         """
         if self._finished:
             raise ValueError("this stream has been finished; make a new StreamMatcher")
-        if isinstance(chunk, _NUMBERS) or (type(chunk) is int and abs(chunk) < 2**63):
+        if isinstance(chunk, _NUMBERS) or (
+            type(chunk) in _LONG_INTEGERS and -EXACT_INTEGERS <= chunk <= EXACT_INTEGERS
+        ):
             self._one_sample[0, 0] = chunk
             kept = self._engine.scan(self._one_sample)
             return self._none if kept is self._engine.nothing else self._as_matches(kept, 0.0)
         single = isinstance(chunk, int) or is_missing(chunk) or getattr(chunk, "ndim", None) == 0
         samples = as_series(np.atleast_1d(chunk) if single else chunk, "a chunk")
+        self._index_watch.check(chunk, self._engine.seen)
         verified_before = self._engine.verified
         kept = self._engine.push_columns([samples])
         windows = min(len(samples), self._engine.seen - len(self._pattern) + 1)

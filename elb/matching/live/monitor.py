@@ -12,6 +12,7 @@ from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
 from elb.matching.live.given_rows import checked_rows
 from elb.matching.overlap import KeptMatches, RuleState
 from elb.pattern import Pattern
+from elb.times.index_watch import IndexWatch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -122,6 +123,7 @@ class Monitor:
         self._overlap = overlap
         self._spacing = spacing
         self._finished = False
+        self._index_watch = IndexWatch()
         by_channel = [list(named.values()) for named in self._patterns.values()]
         self._engine = LiveEngine(by_channel, overlap, spacing)
 
@@ -146,6 +148,9 @@ class Monitor:
         if self._finished:
             raise ValueError("this stream has been finished; make a new Monitor")
         checked = checked_rows(rows, self._channels)
+        if type(rows) is not np.ndarray:
+            timed = rows[self._channels[0]] if isinstance(rows, Mapping) else rows
+            self._index_watch.check(timed, self._engine.seen)
         if isinstance(checked, list):
             kept = self._engine.push_columns(checked)
         else:

@@ -1,0 +1,1 @@
+"""Formats whose files are recordings. Each module lists a file's channels."""

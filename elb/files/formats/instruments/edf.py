@@ -1,0 +1,139 @@
+"""EDF and BDF, through edfio.
+
+Such a file is a header and then *records*, each with a few seconds of every signal. edfio would
+load a BDF file whole, so it is handed the header with a few records at a time.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import IO, TYPE_CHECKING, cast
+
+import numpy as np
+
+from elb.arrays import Floats, Numbers, divide_up
+from elb.decoding import decode
+from elb.files.account import Account
+from elb.files.formats.instruments.edf_header import EdfHeader
+from elb.files.recordings.channel import Channel, Index
+
+if TYPE_CHECKING:
+    from edfio import Bdf, Edf
+
+_BYTES_AT_ONCE = 2**22
+_PIECES_KEPT = 4  # since the next channel needs the same records
+
+
+class _Records:
+    def __init__(self, file: IO[bytes], file_size: int) -> None:
+        self._file = file
+        self.header = header = EdfHeader(file)
+        sample_bytes = 3 if header.is_bdf else 2
+        self._signal_bytes = [sample_bytes * int(each["samples"]) for each in header.signals]
+        self._size = sum(self._signal_bytes)
+        if self._size == 0 or min(self._signal_bytes) < 0:
+            raise ValueError("its header gives its records no size")
+        annotations = b"BDF Annotations" if header.is_bdf else b"EDF Annotations"
+        self.is_annotation = [each["label"] == annotations for each in header.signals]
+
+        self._first_byte = header.size
+        is_padded = header.size < header.stated_size < file_size
+        if is_padded and (file_size - header.stated_size) % self._size == 0:
+            self._first_byte = int(header.stated_size)
+        self.count, self.spare_bytes = divmod(file_size - self._first_byte, self._size)
+        self.parsed = lru_cache(_PIECES_KEPT)(self._parse)
+
+    def _parse(self, first: int, stop: int) -> "Edf | Bdf":
+        import edfio
+
+        self._file.seek(self._first_byte + first * self._size)
+        data = self.header.for_records(stop - first) + self._file.read((stop - first) * self._size)
+        return edfio.read_bdf(data) if self.header.is_bdf else edfio.read_edf(data)
+
+    def samples(self, signal: int, per_record: int, index: Index) -> Floats:
+        """`signal` does not count the annotations."""
+        span = cast(slice, index[0])
+        first, stop = span.start // per_record, divide_up(span.stop, per_record)
+        step = max(_BYTES_AT_ONCE // self._size, 1)
+        pieces = [
+            self.parsed(start, min(start + step, stop)).signals[signal].data
+            for start in range(first, stop, step)
+        ]
+        return np.concatenate(pieces)[span.start % per_record :][: span.stop - span.start]
+
+    def onset(self, record: int) -> float:
+        """Return the seconds at which a record begins. Its first annotation says so."""
+        annotations = self.is_annotation.index(True)
+        before = sum(self._signal_bytes[:annotations])
+        self._file.seek(self._first_byte + record * self._size + before)
+        text = re.split(rb"[\x14\x15]", self._file.read(self._signal_bytes[annotations]))[0]
+        return float(text.replace(b",", b"."))
+
+
+def _has_pauses(records: _Records, duration: float) -> bool:
+    """EDF+D may pause between two records. Some files do so without saying it."""
+    with suppress(ValueError):  # it has no annotations
+        length = records.onset(records.count - 1) - records.onset(0)
+        if length > (records.count - 0.5) * duration:
+            return True
+    return records.header.has_pauses
+
+
+def _interrupted_clock(records: _Records, per_record: int, channel: Channel) -> Channel:
+    def read(index: Index) -> Numbers:
+        span = cast(slice, index[0])
+        record, within = np.divmod(np.arange(span.start, span.stop), per_record)
+        onsets = np.array([records.onset(number) for number in range(record[0], record[-1] + 1)])
+        return onsets[record - record[0]] - records.onset(0) + within / channel.rate
+
+    return Channel("seconds" if channel.start is None else "time", channel.shape, read)
+
+
+def _note_size(records: _Records, account: Account) -> None:
+    stated = records.header.stated_records
+    if stated not in (records.count, -1):
+        account.note(
+            f"its header says {stated:,.0f} records, but {records.count:,} are there and read"
+        )
+    if records.spare_bytes:
+        account.note(
+            f"its last {records.spare_bytes:,} bytes are no whole record, and are left out"
+        )
+
+
+def edf_channels(path: str, account: Account) -> list[Channel]:
+    records = _Records(account.open_files.enter_context(open(path, "rb")), account.size)  # noqa: SIM115
+    if records.count < 1:
+        return []
+    records.parsed(0, 1)  # which shows now if the library is missing, or refuses the header
+    _note_size(records, account)
+    header = records.header
+    start, start_doubt = header.start()
+    with suppress(ValueError, OverflowError):  # the first annotation has the fraction of a second
+        if start is not None and abs(records.onset(0)) < 1e7:
+            start += np.timedelta64(round(records.onset(0) * 1e6), "us")
+    has_pauses = header.duration is not None and _has_pauses(records, header.duration)
+
+    channels: list[Channel] = []
+    for signal, warning, is_annotation in zip(
+        header.signals, header.warnings, records.is_annotation, strict=True
+    ):
+        if is_annotation:
+            continue
+        per_record = int(signal["samples"])
+        channel = Channel(
+            name=decode(signal["label"]),
+            shape=(records.count * per_record,),
+            read=partial(records.samples, len(channels), per_record),
+            unit=decode(signal["unit"]),
+            rate=per_record / header.duration if header.duration else None,
+            start=start,
+            notes=(warning,) if warning else (),
+            rate_doubt="" if header.duration else "its header gives its records no duration",
+            start_doubt=start_doubt,
+        )
+        if has_pauses:
+            channel = replace(channel, clock=_interrupted_clock(records, per_record, channel))
+        channels.append(channel)
+    return channels

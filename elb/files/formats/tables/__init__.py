@@ -1,0 +1,1 @@
+"""Formats whose files have rows and columns."""
