@@ -18,7 +18,7 @@ __all__ = ["figure", "label", "legend", "line", "norm_label", "plain_log_ticks",
 
 # The label, colour and marker of each method. A user may change them, or add a method's.
 LOOKS = {name: method.look[:3] for name, method in METHODS.items() if method.look}
-_SPARE_COLOURS = (palette.BLACK, "#7F3B08", "#542788", "#01665E", "#808000", "#E7298A", "#003F7F")
+_SPARE_COLOURS = (palette.BLACK, "#7F3B08", "#542788", "#01665E", "#808000", "#E7298A", "#8B0000")
 _SPARE_MARKERS = "HhX<>p"
 
 

@@ -118,7 +118,10 @@ def as_loaded(name: str, own: Method | Planner, version: str = "") -> Loaded:
 def check_options(options: Iterable[str], methods: Sequence[Loaded]) -> None:
     for option in options:
         if not methods:
-            raise ValueError(f"the option {option} is for a method of your own, but none is named")
+            raise ValueError(
+                f"the option {option} is for a method of your own, but none is named; "
+                "add yours to methods=[...], or leave the option out"
+            )
         if not any(method.takes(option) for method in methods):
             names = " or ".join(method.name for method in methods)
             raise ValueError(f"the option {option} is not a keyword of {names}")

@@ -111,7 +111,8 @@ def _check(rows: pd.DataFrame, by: list[str], y: str, pool: list[str]) -> None:
         ]
         raise ValueError(
             f"the rows differ in {' and in '.join(differences)}. Select the rows of one value, "
-            "or name the setting among those to show (by, x or panels) or to average over (pool)"
+            "or name the setting among those to show (by, x or panels) or to average over (pool). "
+            "If they come from several sweeps, give each sweep a results_dir of its own"
         )
     for column in ("code_version", "method_version"):
         if column in rows and (rows.groupby("method")[column].nunique() > 1).any():

@@ -103,7 +103,6 @@ def mixed_settings(rows: pd.DataFrame, shown: Collection[str]) -> dict[str, list
         # From one line of a table to the next, a setting may cease to apply.
         applies = ~texts[key].isin(["", "replay"] if key == "stream" else [""])
         within_a_line = _values_beside(texts, key, list(shown))
-        values = within_a_line or _values_beside(texts[applies], key, causes)
-        if values:
-            mixed[key] = values
+        if within_a_line or _values_beside(texts[applies], key, causes):
+            mixed[key] = list(texts[key].unique())
     return mixed

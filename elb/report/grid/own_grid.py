@@ -169,7 +169,10 @@ def grid_tables(grid: OwnGrid) -> Iterator[str]:
     if "seed" in grid.keys:
         columns.insert(0, times.seeds.astype(str).rename("Seeds"))
     yield "### Speed-up over SS"
-    yield "Every method gave the answer of a full scan. With several seeds, a number is their mean."
+    yield (
+        "A method's column says how many times as fast as SS it is. Every method gave the answer "
+        "of a full scan. With several seeds, a number is their mean."
+    )
     if others.empty:
         yield _wide(grid, pd.concat(columns, axis=1))
     else:

@@ -49,6 +49,8 @@ def value_words(column: str, value: object, labels: Mapping[str, str]) -> str:
     text = setting_text(value)
     if column == "dataset":
         return labels.get(text, text)
+    if column in ("threshold_ratio", "part_ratios") and text.startswith("["):
+        return "/".join(f"{100 * float(each):.4g}" for each in text.strip("[]").split(",")) + "%"
     if not text or isinstance(value, str) or text in ("true", "false"):
         return text or "none"
     number = float(text)

@@ -52,11 +52,12 @@ def draw_patterns(rows: pd.DataFrame, cells: dict[str, StoredCell], folder: Path
     """
     blocks = []
     rows = rows[~rows.source.isin(["file", "archive"])]
-    groups = list(in_papers_order(rows).groupby("dataset", sort=False))
-    for _, group in groups[:_MOST_PICTURES]:
+    groups: dict[str, pd.DataFrame] = {}  # by their picture, which several variants may share
+    for _, group in in_papers_order(rows).groupby("dataset", sort=False):
+        groups.setdefault(_file_name(cells[group.cell.iloc[0]]["config"]), group)
+    for picture, group in list(groups.items())[:_MOST_PICTURES]:
         config = cells[group.cell.iloc[0]]["config"]
         label = dataset_label(group)
-        picture = _file_name(config)
         _draw_if_at_hand(config, label, folder / picture)
         if (folder / picture).exists():
             blocks.append(f"![{escape(label)}]({picture})")

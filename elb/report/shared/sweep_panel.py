@@ -150,8 +150,7 @@ def lay_out_y(axes: list[Axes], table: pd.DataFrame, y: str) -> None:
         _lay_out_pruning(first, table[y].min(), table[y].max())
     elif is_geometric(y) and (table[y] > 0).all():
         first.set_yscale("log")
-        is_near = table[y].min() < _NEAR_THE_BASELINE and table[y].max() > 1 / _NEAR_THE_BASELINE
-        if "speedup" in y and is_near:
+        if "speedup" in y and table[y].min() < _NEAR_THE_BASELINE:
             for axis in axes:
                 axis.axhline(1, color="black", linewidth=0.8)
         style.plain_log_ticks(first)
