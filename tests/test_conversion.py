@@ -139,3 +139,14 @@ def test_a_review_knows_its_own_positions():
     review = elb.Review(series, [200.0], 40)
     assert review.ask() % 2 == 0
     assert warned(review.answer, review.ask(), True)[1] == ""
+
+
+def test_units_stacks_and_rates_are_seen_everywhere():
+    in_ms = xr.DataArray(NOISE, {"time": ("time", np.arange(2000), {"units": "ms"})})
+    pattern = elb.cut_pattern(in_ms, 0, "20ms")
+    assert (len(pattern), pattern.step) == (20, 0.001)
+    by_minutes = pd.Series(NOISE[:200], minutes(0))
+    for push in (elb.StreamMatcher(pattern).push, elb.Monitor({"x": {"p": pattern}}).push):
+        assert_warning(warned(push, by_minutes)[1], "one every 60 s")
+    stacked = pd.concat({"a": by_minutes, "b": by_minutes})
+    assert_warning(warned(elb.match, stacked, SPIKE)[1], "backwards .* sample 200")

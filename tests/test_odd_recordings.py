@@ -313,6 +313,13 @@ def write_beside(kind, beside):
         ({"fs": 500, "time_s": seconds(250)}, seconds(250), "step of 0.004.* 500 Hz"),
         ({"fs": 500, "t": seconds(250)}, seconds(500), "step of 0.004.* 500 Hz"),
         ({"fs": 1, "start": 1773482400_000.0}, stamps("s"), ""),
+        (
+            {"fs": 1, "t0": 3856327200.0},
+            stamps("s", "2092-03-14 10:00"),
+            "2026-03-14 10:00:00 as LabVIEW",
+        ),
+        ({"a_time": seconds(2), "x_time": seconds(4)}, seconds(4), ""),
+        ({"a_time": seconds(2), "b_time": seconds(4)}, seconds(2), "time_column='b_time'"),
         ({"fs": 1, "start": "20260314T100000"}, stamps("s"), ""),
         ({"fs": 1, "start": 740055.4}, seconds(1), "740055.4, is not used"),
         ({"fs": 1, "start": "2704-03-14 10:00:00"}, seconds(1), "2704"),
@@ -331,6 +338,15 @@ def test_the_rate_option_decides_a_doubt():
     check("a.mat", seconds(1000), "1000 Hz.* 25 Hz")
     days = 740055 + seconds(24)
     check(write_beside("mat", {"t": days}), days, "could be days")
+
+
+def test_a_unit_beside_the_times_and_a_scale_on_the_group():
+    series = elb.read(write_beside("npz", {"time": seconds(1), "time_unit": "ms"}))
+    assert elb.cut_pattern(series, 8, 10, parts=1).step == 0.001
+    with h5py.File("a.h5", "w") as file:
+        file["rig/x"] = BUMPS
+        file["rig"].attrs["scale_factor"] = 0.01
+    check("a.h5", range(120), "scale_factor.* not applied")
 
 
 def test_months_give_no_step():

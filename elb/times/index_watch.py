@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _STEPS = 2**15  # looked at a time, so that they stay in the cache
+_LABELS_FOR_A_STEP = 6
 _LABELS_KEPT = 32  # of a stream, to tell its usual step from
 
 
@@ -73,10 +74,18 @@ def _fault_of(index: pd.Index, first_sample: int) -> str:
     return f"timestamps {fault} {where}; {JUMP_ADVICE}"
 
 
+def _times_in(index: pd.Index | None) -> pd.Index | None:
+    """Series that are stacked under several levels have their times in the last."""
+    if index is not None and index.nlevels > 1:
+        index = index.get_level_values(-1)
+    return index if holds_times(index) else None
+
+
 def index_of(series: SeriesLike) -> pd.Index | None:
     """Return a series' labels, or None if it has none, and warn if they are faulty times."""
     index = labels_of(series)
-    fault = _fault_of(index, 0) if holds_times(index) else ""
+    times = _times_in(index)
+    fault = "" if times is None else _fault_of(times, 0)
     if fault:
         warnings.warn(fault, DataWarning, stacklevel=3)
     return index
@@ -89,11 +98,13 @@ class IndexWatch:
         self._recent: pd.Index | None = None
         self._expected: tuple[int, object] | None = None  # the next chunk's first sample and type
         self._has_warned = False
+        self._has_shown_step = False
 
-    def check(self, chunk: SeriesLike, first_sample: int) -> None:
-        own = None if self._has_warned else labels_of(chunk)
-        if not holds_times(own):
-            return
+    def check(self, chunk: SeriesLike, first_sample: int) -> pd.Index | None:
+        """Return the stream's times once, as soon as they are enough to tell its step."""
+        own = None if self._has_warned else _times_in(labels_of(chunk))
+        if own is None:
+            return None
         end = first_sample + len(own)
         follows_on = self._expected == (first_sample, own.dtype)
         index = self._recent.append(own) if self._recent is not None and follows_on else own
@@ -101,5 +112,8 @@ class IndexWatch:
         if fault:
             warnings.warn(fault, DataWarning, stacklevel=3)
         self._has_warned = bool(fault)
+        shows_step = len(index) >= _LABELS_FOR_A_STEP and not self._has_shown_step
+        self._has_shown_step |= shows_step
         self._recent = index[-_LABELS_KEPT:].copy(deep=True)
         self._expected = end, own.dtype
+        return index if shows_step else None

@@ -25,7 +25,11 @@ def _xarray_index(array: SeriesLike) -> pd.Index | None:
     along = [each for each in array.coords.values() if each.dims == (dimensions[0],)]
     # Times come first, and then the coordinate that is named after the dimension.
     along.sort(key=lambda each: (each.dtype.kind not in "Mm", each.name != dimensions[0]))
-    return along[0].to_index() if along else None
+    if not along:
+        return None
+    index, unit = along[0].to_index(), along[0].attrs.get("units")
+    states_unit = isinstance(unit, str) and index.dtype.kind in "fiu" and holds_times(index)
+    return index.rename(f"{index.name} ({unit})") if states_unit else index
 
 
 def as_arrow(index: pd.Index) -> pa.Array:

@@ -16,7 +16,7 @@ from elb.files.recordings.channel import Channel, Index
 # Some programs multiply by these and some divide, so they cannot be applied unseen.
 _UNCLEAR_SCALES = (
     *("gain", "scale", "offset", "conversion", "slope", "intercept", "sensitivity"),
-    *("scalefactor", "scalingfactor", "addoffset"),
+    *("scalefactor", "scalingfactor", "addoffset", "yinc", "yorg"),
 )
 _SCALES = ("scale_factor", "add_offset")
 _FLOAT32_ROUNDING = 2.4e-7  # of a product and a sum
@@ -99,12 +99,24 @@ class _Packing:
         return outside
 
 
+def scales_in(attributes: Attributes) -> dict[str, str]:
+    """Return the attributes that sound like a scale or an offset."""
+    return {
+        key: str(value)
+        for key, value in attributes.items()
+        if bare_name(str(key)) in _UNCLEAR_SCALES
+    }
+
+
 def with_cf_values(
-    channel: Channel, attributes: Attributes, account: Account, *, masks_range: bool
+    channel: Channel, attributes: Attributes, account: Account, *, is_netcdf: bool
 ) -> Channel:
-    """Make a channel of stored numbers read as physical values."""
+    """Make a channel of stored numbers read as physical values.
+
+    NetCDF asks for the precision of its scale, and for gaps outside the valid range.
+    """
     topic = f"values of {channel.name!r} outside its valid range"
-    fate = "they are read as gaps" if masks_range else "they are read as they are"
+    fate = "they are read as gaps" if is_netcdf else "they are read as they are"
 
     def read(index: Index) -> Numbers:
         stored = np.asarray(channel.read(index))
@@ -114,6 +126,8 @@ def with_cf_values(
         counts = packing.as_meant(stored)
         is_gap = packing.is_marked(counts)
         is_outside = packing.is_outside(counts) & ~is_gap
+        if not is_netcdf and any(name in attributes for name in _SCALES):
+            counts = counts.astype(np.float64)
         if is_outside.any():
             limits = [*packing.lowest[:1], -np.inf][0], [*packing.highest[:1], np.inf][0]
             text = (
@@ -122,14 +136,10 @@ def with_cf_values(
             )
             account.count(topic, text, int(is_outside.sum()))
         return np.ma.array(
-            packing.physical(counts), mask=is_gap | is_outside if masks_range else is_gap
+            packing.physical(counts), mask=is_gap | is_outside if is_netcdf else is_gap
         )
 
-    unclear = {
-        key: str(value)
-        for key, value in attributes.items()
-        if key not in _SCALES and bare_name(str(key)) in _UNCLEAR_SCALES
-    }
+    unclear = {key: value for key, value in scales_in(attributes).items() if key not in _SCALES}
     unpacked = replace(channel, read=read)
     if any(np.asarray(attributes.get(name, 1.0)).dtype == np.float32 for name in _SCALES):
         unpacked = replace(unpacked, rounding=_FLOAT32_ROUNDING)

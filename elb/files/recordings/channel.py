@@ -32,6 +32,7 @@ class Channel:
     rounding: float = 1e-12  # the share by which scaling may have moved a value, or a gap's marker
     stated_rates: tuple[StatedRate, ...] = ()  # from which the rate was chosen
     # These become warnings, if the channel is chosen.
+    rival_clocks: tuple["Channel", ...] = ()  # which fit it as well as its own
     notes: tuple[str, ...] = ()
     rate_doubt: str = ""
     start_doubt: str = ""

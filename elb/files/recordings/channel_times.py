@@ -1,13 +1,14 @@
 """Settling the times of a channel, from its clock, its rate, its start and the user's options."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from elb.arrays import Numbers
 from elb.files.account import Account
-from elb.files.recordings.attributes import Attributes
+from elb.files.recordings.attributes import Attributes, bare_name, text_in
 from elb.files.recordings.cf_times import is_cf_time
 from elb.files.recordings.channel import Channel, Index
 from elb.files.recordings.channel_choice import named_channel
@@ -29,6 +30,9 @@ def with_stated_timing(channel: Channel, attributes: Attributes) -> Channel:
         if stated:
             rate, doubt = likeliest_rate(stated)
             channel = replace(channel, rate=rate, rate_doubt=doubt, stated_rates=tuple(stated))
+    if channel.clock and not channel.clock.unit:
+        unit = text_in(attributes, f"({re.escape(bare_name(channel.clock.own_name))}|time)units?")
+        channel = replace(channel, clock=replace(channel.clock, unit=unit))
     if channel.start is None:
         start, doubt = start_in(attributes)
         if start is not None or doubt:
@@ -62,7 +66,12 @@ def _with_unit_agreed(channel: Channel, clock: Channel, head: Numbers) -> Channe
     disagree = f"{clock.name!r} has a step of {step:g}, but the rate is {channel.rate:g} Hz"
     if unit:
         return replace(channel, rate_doubt=f"{disagree}; the times are those of {clock.name!r}")
-    doubt = "" if step == 1 else f"{disagree}; the rate is used"  # with 1, it counts the samples
+    # With a step of 1, it only counts the samples.
+    doubt = (
+        ""
+        if step == 1
+        else f"{disagree}; the rate is used, unless you name that as the time column"
+    )
     return replace(channel, clock=None, rate_doubt=doubt or channel.rate_doubt)
 
 
@@ -102,12 +111,33 @@ def _with_clock_agreed(channel: Channel, clock: Channel) -> Channel:
     return _with_start_added(channel, channel.clock, channel.start)
 
 
+def _note_rivals(channel: Channel, clock: Channel, account: Account) -> None:
+    """Timestamps beside numbers are usually the same times, written another way."""
+    head = clock.head()
+    for rival in channel.rival_clocks:
+        other = rival.head()
+        has_same_unit = stated_unit(rival.own_name + rival.unit) == stated_unit(
+            clock.own_name + clock.unit
+        )
+        if (
+            has_same_unit
+            and (other.dtype.kind == "M") == (head.dtype.kind == "M")
+            and (other != head).any()
+        ):
+            text = (
+                f"{channel.name!r} is read with the times in {clock.name!r}; for those in "
+                f"{rival.name!r}, give {account.options.spelt('time_column', rival.name)}"
+            )
+            account.note_first(text, text)
+
+
 def _with_own_times(channel: Channel, account: Account) -> Channel:
     clock = channel.clock
     if clock is None or clock.name == channel.name:
         return replace(channel, clock=None)
     try:
         with library_call(account):
+            _note_rivals(channel, clock, account)
             return _with_clock_agreed(channel, clock)
     except ValueError as error:
         doubt = f"the times in {clock.name!r} cannot be read, and are left out: {error.__cause__}"

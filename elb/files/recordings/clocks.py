@@ -1,5 +1,6 @@
 """Finding *clocks*: arrays that hold the time of each sample of other arrays."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -28,24 +29,49 @@ def _is_clock(channel: Channel) -> bool:
     return is_named and bool(rises)
 
 
+def _words(channel: Channel) -> set[str]:
+    return set(
+        re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", channel.own_name).lower())
+    )
+
+
+def _with_best_clock(signal: Channel, clocks: list[Channel]) -> Channel:
+    """Of several clocks, take that which shares most of its name, as gyro_time does with gyro."""
+    fitting = [each for each in clocks if each.length in signal.shape and each.name != signal.name]
+    if not fitting:
+        return signal
+    shared = [len(_words(signal) & _words(clock)) for clock in fitting]
+    clock, *rivals = (
+        each for each, count in zip(fitting, shared, strict=True) if count == max(shared)
+    )
+    rivals = [each for each in rivals if each.length == clock.length]
+    axis = signal.shape.index(clock.length)
+    return replace(signal, clock=clock, time_axis=axis, rival_clocks=tuple(rivals))
+
+
 def with_clocks(channels: list[Channel]) -> list[Channel]:
-    """Give each clock of a group to the signals of its length that have none yet."""
-    channels = list(channels)
-    for place in range(len(channels)):
-        candidate = channels[place]
-        users = [
-            other
-            for other, each in enumerate(channels)
-            if other != place
-            and each.is_signal
-            and not each.clock
-            and candidate.length in each.shape
-        ]
-        if not users or candidate.clock or candidate.fault or not _is_clock(candidate):
-            continue
-        # As its own clock, it is not given again to the arrays of another group.
-        channels[place] = replace(candidate, is_signal=False, clock=candidate)
-        for other in users:
-            axis = channels[other].shape.index(candidate.length)
-            channels[other] = replace(channels[other], clock=candidate, time_axis=axis)
-    return channels
+    """Give the clocks of a group to the signals of their length that have none yet."""
+    signals = [each for each in channels if each.is_signal and not each.clock]
+    clocks = [
+        each
+        for each in channels
+        if not each.clock and not each.fault
+        if any(other is not each and each.length in other.shape for other in signals)
+        if _is_clock(each)
+    ]
+    names = {clock.name for clock in clocks}
+    timed = [
+        _with_best_clock(each, clocks)
+        if each.is_signal and not each.clock and each.name not in names
+        else each
+        for each in channels
+    ]
+    used = {each.clock.name for each in timed if each.clock} & names
+    result = []
+    for each in timed:
+        if each.name in used:  # as its own clock, it is not given again in another group
+            each = replace(each, is_signal=False, clock=each)
+        elif each.name in names and each.is_signal:
+            each = _with_best_clock(each, [clock for clock in clocks if clock.name in used])
+        result.append(each)
+    return result

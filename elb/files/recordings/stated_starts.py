@@ -14,6 +14,7 @@ from elb.times.durations import EPOCH_SECONDS, unit_of_numbers
 from elb.times.time_parser import TimeParser
 
 _START = r"(start|recordingstart)(time|date|datetime)?|t0"
+_LIKELIER_FROM_1904 = np.datetime64("2061")
 MATLAB_DAYS = 693_962, 767_012  # the years 1900 to 2100, as MATLAB's datenum counts
 
 
@@ -33,7 +34,12 @@ def _from_number(text: str) -> StatedStart:
         return StatedStart()
     unit = unit_of_numbers("", number)
     if EPOCH_SECONDS[0] <= number * unit / SECOND < EPOCH_SECONDS[1]:
-        return StatedStart(np.datetime64(round(number * unit / 1000), "us"))
+        start = np.datetime64(round(number * unit / 1000), "us")
+        if start < _LIKELIER_FROM_1904:
+            return StatedStart(start)
+        other = _shown(np.datetime64("1904") + (start - np.datetime64("1970")))
+        readings = f"{_shown(start)}, but would be {other} as LabVIEW counts"
+        return StatedStart(start, f"its start, {text}, is taken as {readings}")
     return StatedStart(None, f"its start, {text}, is not used, since it is unclear what it counts")
 
 

@@ -15,6 +15,7 @@ from elb.arrays import (
 from elb.matching.argument_checks import check_pattern
 from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
 from elb.matching.matches import Matches, no_matches, pruning_power
+from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import KeptMatches, RuleState, default_spacing
 from elb.pattern import Pattern
 from elb.times.index_watch import IndexWatch
@@ -97,7 +98,9 @@ class StreamMatcher:
             return self._none if kept is self._engine.nothing else self._as_matches(kept, 0.0)
         single = isinstance(chunk, int) or is_missing(chunk) or getattr(chunk, "ndim", None) == 0
         samples = as_series(np.atleast_1d(chunk) if single else chunk, "a chunk")
-        self._index_watch.check(chunk, self._engine.seen)
+        times = self._index_watch.check(chunk, self._engine.seen)
+        if times is not None:
+            warn_of_other_rate(self._pattern, times)
         verified_before = self._engine.verified
         kept = self._engine.push_columns([samples])
         windows = min(len(samples), self._engine.seen - len(self._pattern) + 1)

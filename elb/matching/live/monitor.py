@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from elb.arrays import Floats, Integers, SeriesLike
 from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
 from elb.matching.live.given_rows import checked_rows
+from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import KeptMatches, RuleState
 from elb.pattern import Pattern
 from elb.times.index_watch import IndexWatch
@@ -150,7 +151,10 @@ class Monitor:
         checked = checked_rows(rows, self._channels)
         if type(rows) is not np.ndarray:
             timed = rows[self._channels[0]] if isinstance(rows, Mapping) else rows
-            self._index_watch.check(timed, self._engine.seen)
+            times = self._index_watch.check(timed, self._engine.seen)
+            if times is not None:
+                for pattern in {each.step: each for each in self._engine.patterns}.values():
+                    warn_of_other_rate(pattern, times)
         if isinstance(checked, list):
             kept = self._engine.push_columns(checked)
         else:

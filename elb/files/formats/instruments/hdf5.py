@@ -18,7 +18,7 @@ from elb.files.formats.instruments.netcdf import netcdf_channels
 from elb.files.formats.instruments.pandas_stores import is_pandas_store, pandas_channels
 from elb.files.recordings.attributes import Attributes, bare_name, text_in
 from elb.files.recordings.cf_times import with_cf_times
-from elb.files.recordings.cf_values import with_cf_values
+from elb.files.recordings.cf_values import scales_in, with_cf_values
 from elb.files.recordings.channel import Channel, Index, channels_of_array, or_unreadable
 from elb.files.recordings.channel_times import with_shared_timing, with_stated_timing
 from elb.files.recordings.clocks import with_clocks
@@ -67,7 +67,7 @@ def _dataset_channels(dataset: "h5py.Dataset", account: Account) -> list[Channel
     channels = []
     for stored in channels_of_array(name, dataset.shape or (), dataset.dtype, read):
         channel = replace(stored, unit=text_in(attributes, "units?"))
-        channel = with_cf_values(channel, attributes, account, masks_range=False)
+        channel = with_cf_values(channel, attributes, account, is_netcdf=False)
         channel = with_stated_timing(channel, attributes)
         channels.append(with_cf_times(channel, text_in(attributes, "calendar")))
     return channels
@@ -77,6 +77,8 @@ def _group_channels(group: "h5py.Group", seen: set[object], account: Account) ->
     import h5py
 
     attributes = readable_attributes(group)
+    scales = scales_in(attributes)
+    unapplied = f"is read as it is stored; its group has {scales}, which are not applied"
 
     def channels_of(name: str, member: "h5py.HLObject") -> list[Channel]:
         own_attributes = readable_attributes(member)
@@ -85,7 +87,10 @@ def _group_channels(group: "h5py.Group", seen: set[object], account: Account) ->
         if isinstance(member, h5py.Group):
             return _group_channels(member, seen, account)
         if member.size != 1:
-            return _dataset_channels(member, account)
+            own = _dataset_channels(member, account)
+            return [each.with_note(f"{each.name!r} {unapplied}") for each in own] if scales else own
+        if name == "starting_time":  # where NWB keeps the rate
+            attributes["rate"] = own_attributes.get("rate", "")
         attributes[name] = guarded_reader(member, account.size)(())
         attributes[f"{bare_name(name)} unit"] = text_in(own_attributes, "units?")
         return []

@@ -46,7 +46,7 @@ def _channels_of(variable: "Variable", prefix: str, account: Account) -> list[Ch
         unit=text_in(attributes, "units") or text_in(attributes, "unit"),
         is_signal=variable.name not in variable.dimensions,
     )
-    channel = with_cf_values(channel, attributes, account, masks_range=True)
+    channel = with_cf_values(channel, attributes, account, is_netcdf=True)
     channel = with_stated_timing(channel, attributes)
     return [with_cf_times(channel, text_in(attributes, "calendar"))]
 

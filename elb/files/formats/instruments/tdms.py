@@ -46,7 +46,10 @@ def _taking_over_warnings(account: Account) -> Iterator[None]:
     from nptdms.log import log_manager
 
     def note(record: logging.LogRecord) -> bool:
-        account.note_first(str(record.msg), record.getMessage())
+        text = record.getMessage()
+        if "scale type" in text:
+            text += "; the values are read as they are stored"
+        account.note_first(str(record.msg), text)
         return False
 
     with ExitStack() as filters:
