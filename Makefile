@@ -5,7 +5,7 @@ OUT ?= results/$(SCALE)
 ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
-STUDIES := speed peers loose scaling first_call latency fleet wide_table reading recordings events
+STUDIES := speed peers loose scaling first_call latency fleet wide_table reading recordings events events.settling
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: help install reproduce test lint docs benchmark avx2 steadiness notebooks publish example lock

@@ -15,9 +15,10 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.fixture(autouse=True)
-def no_data_and_no_network(monkeypatch, tmp_path):
+def no_data_and_no_network(monkeypatch, tmp_path, tmp_path_factory):
     monkeypatch.setenv("ELB_OFFLINE", "1")
     monkeypatch.setenv("ELB_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))  # loading a user's method adds its folder
 

@@ -4,11 +4,13 @@ import os
 import shlex
 import shutil
 import signal
+import socket
 import subprocess
 import sys
+import threading
 import urllib.error
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,7 @@ import pandas as pd
 import pytest
 from cases import BEAT_LENGTH as N
 from cases import beats_and_lookalikes
+from conftest import ROOT
 from playwright.sync_api import expect, sync_playwright
 from processes import running
 
@@ -28,8 +31,8 @@ expect.set_options(timeout=90_000)  # a first search compiles
 
 
 @contextmanager
-def served(*words):
-    line = [sys.executable, "-m", "elb", "review", *map(str, words), "--no-browser"]
+def served(*words, program=("-m", "elb")):
+    line = [sys.executable, *program, "review", *map(str, words), "--no-browser"]
     with running(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
         try:
             yield server.stdout.readline().strip()
@@ -44,7 +47,7 @@ def page():
     if CHROMIUM is None:
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_context().new_page()
         faults = []
         page.on("pageerror", faults.append)
         page.on("dialog", faults.append)
@@ -58,7 +61,9 @@ def point_at(page, sample):
         const chart = {CHART}, box = chart.el.getBoundingClientRect();
         return [box.left + chart.frame.x_scale.compute(sample), box.top + box.height / 2];
     }}"""
-    page.mouse.move(*page.evaluate(script, float(sample)), steps=3)
+    point = page.evaluate(script, float(sample))
+    page.mouse.move(*point, steps=3)
+    return point
 
 
 def zoom_in(page, sample, samples):
@@ -91,7 +96,7 @@ def test_from_a_drag_to_a_saved_pattern_and_on_after_a_restart(page, command):
         page.mouse.up()
         expect(basis).to_contain_text("1 example and 0 answers")
 
-        for count in range(1, 21):
+        for count in range(1, 26):
             start = int(candidate.inner_text().split()[2].replace(",", ""))
             answer = "Yes" if np.abs(BEATS - start).min() < 10 else "No"
             if count % 2:
@@ -101,12 +106,13 @@ def test_from_a_drag_to_a_saved_pattern_and_on_after_a_restart(page, command):
             expect(basis).to_contain_text(f"and {count} answer")
         expect(page.locator("#count")).to_have_text(f"{len(BEATS)} finds")
         expect(page.locator("#verdict")).to_have_text("Settled")
+        expect(page.locator("#reason")).to_contain_text("7 of 7 random finds were right")
 
         question = candidate.inner_text()
         page.keyboard.press("s")
         expect(candidate).not_to_have_text(question)
         page.reload()
-        expect(basis).to_contain_text("20 answers")
+        expect(basis).to_contain_text("25 answers")
         page.keyboard.press("u")
         expect(candidate).to_have_text(question)
 
@@ -161,5 +167,160 @@ def test_only_the_printed_address_is_admitted():
         assert opener.open(address).status == 200
         bare = address.partition("?")[0]
         for other in (bare, address[:-3], f"{bare}?bokeh-session-id=a", f"{bare}autoload.js"):
-            with pytest.raises(urllib.error.HTTPError, match="403"):
+            with pytest.raises(urllib.error.HTTPError, match="403") as refusal:
                 opener.open(other)
+            assert b"Open the whole address" in refusal.value.read()
+
+
+GUSTS = ROOT / "data/example/simulated_wind.csv", "--example", 700, "--length", 52
+# Bokeh's own tokens last three seconds here, rather than five minutes.
+HASTY = """
+from bokeh.server.tornado import BokehTornado
+BokehTornado.session_token_expiration = 3
+from elb.cli.process import main
+main()
+"""
+
+
+def answers(page, count):
+    expect(page.locator("#basis")).to_contain_text(f"1 example and {count} answer")
+
+
+def test_a_reload_and_a_second_tab_work_after_a_long_time(page):
+    with served(*GUSTS, program=("-c", HASTY)) as address:
+        page.goto(address)
+        answers(page, 0)
+        page.keyboard.press("n")
+        page.wait_for_timeout(4000)
+        page.reload()
+        answers(page, 1)
+        second = page.context.new_page()
+        second.goto(address)
+        answers(second, 1)
+        second.keyboard.press("n")
+        answers(page, 2)
+
+
+def test_answers_outlive_a_kill(page):
+    line = [sys.executable, "-m", "elb", "review", *map(str, GUSTS), "--no-browser"]
+    with running(line, stdout=subprocess.PIPE, text=True) as server:
+        page.goto(server.stdout.readline())
+        answers(page, 0)
+        page.keyboard.press("n")
+        answers(page, 1)
+    with served(*GUSTS) as address:
+        page.goto(address)
+        answers(page, 1)
+
+
+class Tunnel:
+    """Forwards another port of this computer to the page's, as SSH would."""
+
+    def __init__(self, address):
+        self._target = int(address.split(":")[2].partition("/")[0])
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.address = address.replace(str(self._target), str(self._listener.getsockname()[1]), 1)
+        self.is_up = True
+        self._ends = []
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near, _ = self._listener.accept()
+                if not self.is_up:
+                    near.close()
+                    continue
+                far = socket.create_connection(("127.0.0.1", self._target))
+                self._ends += [near, far]
+                for pair in ((near, far), (far, near)):
+                    threading.Thread(target=self._forward, args=pair, daemon=True).start()
+
+    def _forward(self, source, target):
+        with suppress(OSError):
+            for data in iter(lambda: source.recv(2**16), b""):
+                target.sendall(data)
+
+    def drop(self):
+        self.is_up = False
+        for end in self._ends:
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+
+def test_through_a_tunnel_that_drops(page):
+    with served(*GUSTS) as address:
+        tunnel = Tunnel(address)
+        page.goto(tunnel.address)
+        answers(page, 0)
+        zoom_in(page, 3900, 2000)
+        tunnel.drop()
+        expect(page.locator("#lost")).to_be_visible()
+        page.keyboard.press("n")
+        assert page.get_by_text("onnection").locator("visible=true").count() == 1
+        tunnel.is_up = True
+        expect(page.locator("#lost")).to_be_hidden()
+        answers(page, 0)
+        page.keyboard.press("n")
+        answers(page, 1)
+        assert page.evaluate(f"{CHART}.model.x_range.start") > 1000
+
+
+def test_clicks_slips_and_undo_in_a_low_window(page):
+    page.set_viewport_size({"width": 1366, "height": 620})
+    candidate, message = page.locator("#candidate"), page.locator("#message")
+    with served(*GUSTS) as address:
+        page.goto(address)
+        answers(page, 0)
+        page.get_by_role("button", name="No").dblclick(delay=100)
+        answers(page, 1)
+        for name in ("Yes", "Undo", "Save pattern"):
+            expect(page.get_by_role("button", name=name)).to_be_in_viewport(ratio=1)
+        question = candidate.inner_text()
+        zoom_in(page, 3906, 600)
+        x, y = point_at(page, 3906)
+        page.mouse.down()
+        page.mouse.move(x + 7, y, steps=3)
+        page.mouse.up()
+        expect(page.locator("#prompt")).to_contain_text("that you clicked")
+        assert abs(int(candidate.inner_text().split()[2].replace(",", "")) - 3900) <= 3
+        page.keyboard.press("u")
+        expect(message).to_contain_text("Undone: your click")
+        expect(candidate).to_have_text(question)
+        answers(page, 1)
+        page.keyboard.press("u")
+        expect(message).to_contain_text('Undone: your "no" at sample')
+
+
+def shown(page, name):
+    return page.evaluate(f"{CHART}.model.renderers.find(r => r.name == '{name}').data_source.data")
+
+
+def test_breaks_the_autumn_clock_change_and_the_closest_zoom(page):
+    times = pd.date_range("2026-10-24", periods=100_000, freq="5s", tz="Europe/Berlin")
+    times = times.tz_localize(None).delete(range(50_000, 73_760))
+    values = np.sin(np.arange(len(times)) / 99)
+    values[30_000] = np.nan
+    pd.DataFrame({"time": times, "x": values}).to_csv("a.csv", index=False)
+    labels = f"[...{CHART}.model.above[0].major_label_overrides.values()].map(label => label.text)"
+    with served("a.csv") as address:
+        page.goto(address)
+        expect(page.locator("#samples")).to_have_text("76,240 samples")
+        text = shown(page, "jump names")["text"][0]
+        assert text.split() == f"from {times[49_999]} to {times[50_000]}".split()
+        assert (
+            page.evaluate(
+                f"{CHART}.model.renderers.find(r => r.name == 'gaps').data_source.data.first[0]"
+            )
+            == 29_999.5
+        )
+
+        put_back = int(np.argmin(np.diff(times))) + 1
+        zoom_in(page, put_back, 400)
+        page.wait_for_function(f"{labels}.filter(text => / 02:\\d\\d:/.test(text)).length >= 3")
+        for _ in range(90):
+            page.mouse.wheel(0, -200)
+        page.wait_for_timeout(500)
+        span = page.evaluate(f"{CHART}.model.x_range.end - {CHART}.model.x_range.start")
+        assert 9 < span < 30
+        assert abs(page.evaluate(f"{CHART}.model.x_range.start") - put_back) < 99

@@ -1,10 +1,12 @@
 """`elb review` without a browser: its actions, its saved progress and its errors."""
 
+import os
 import socket
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from cases import BEAT_LENGTH as N
 from cases import beats_and_lookalikes
@@ -35,7 +37,7 @@ def start(command, monkeypatch):
 
 def reply(bench, *verdicts):
     for verdict in verdicts:
-        bench.reply(bench.dialogue.question, verdict)
+        bench.reply(bench.question, verdict)
 
 
 @pytest.mark.parametrize("span", [(0, 10**6), (123_456, 700_001), (4_990, 9_100), (4_999, 5_020)])
@@ -56,7 +58,7 @@ def test_the_page_gives_what_the_library_gives(start):
     bench = start("--example", "2026-01-01 00:02:38", "--length", f"{N}s")
     review = elb.Review(elb.read("a.csv", "x"), 158, N)
     for verdict in ("no", "skip", "yes"):
-        assert bench.dialogue.question == review.ask()
+        assert bench.question == review.ask()
         reply(bench, verdict)
         review.skip() if verdict == "skip" else review.answer(review.ask(), verdict == "yes")
     bench.reply(bench.progress.deeds[-1].start, "no")  # a double click
@@ -74,7 +76,7 @@ def test_drags_and_undo(start):
     with pytest.raises(ValueError, match="already an example"):
         bench.add_example(BEATS[0] + 5, BEATS[0] + N)
     bench.add_example(BEATS[9] - 20, BEATS[9] + N + 20)
-    assert (bench.progress.examples, bench.dialogue.answer_count) == ([BEATS[0], BEATS[9]], 2)
+    assert (bench.progress.examples, len(bench.dialogue.answered)) == ([BEATS[0], BEATS[9]], 2)
     bench.undo()
     assert bench.dialogue.found.pattern == before
     for _ in range(5):
@@ -139,3 +141,69 @@ def test_a_port_that_is_taken(command):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = command("elb", "review", "a.npy", "--port", taken.getsockname()[1])
     assert (result.code, "cannot be used" in result.err) == (1, True)
+
+
+def drafts():
+    return sorted(Path(os.environ["XDG_STATE_HOME"]).rglob("*.toml"))
+
+
+@pytest.mark.parametrize("output", [(), ("-o", "p.toml")])
+def test_every_answer_is_in_a_draft_at_once(start, command, output):
+    words = "--example", BEATS[0], "--length", N, *output
+    bench = start(*words)
+    reply(bench, "no", "yes", "skip")
+    assert (start(*words).progress, os.listdir()) == (bench.progress, ["a.csv"])
+    assert (
+        "a draft with 3 answers" in command("elb", "review", "a.csv", "--column", "x", *words).err
+    )
+    assert len(start("--example", BEATS[1], *words[2:]).progress.deeds) == 1
+
+    twin = start(*words)  # two at once keep a draft each
+    reply(bench, "no")
+    reply(twin, "yes")
+    assert sorted(each.read_text().count('"yes"') for each in drafts()) == [1, 2]
+    if output:
+        twin.save("p.toml")
+        assert len(drafts()) == 1
+
+
+def test_a_draft_that_cannot_be_used_is_left_alone(start, monkeypatch):
+    words = "--example", BEATS[0], "--length", N
+    reply(start(*words), "no")
+    (draft,) = drafts()
+    draft.write_text(draft.read_text()[:-30])
+    damaged = draft.read_text()
+    reply(start(*words), "yes")
+    assert (draft.read_text(), len(drafts())) == (damaged, 2)
+    monkeypatch.setenv("XDG_STATE_HOME", str(draft))
+    bench = start(*words)
+    reply(bench, "yes")
+    assert (len(bench.progress.deeds), "No draft" in bench.draft_problem) == (2, True)
+
+
+def test_answers_that_would_be_replaced_go_to_a_backup(start, command):
+    first, second = (start("--example", BEATS[n], "--length", N, "-o", "p.toml") for n in (0, 1))
+    reply(first, "no", "yes")
+    reply(second, "no")
+    assert first.save("p.toml") == ""
+    first.undo()
+    assert first.save("p.toml") == ""
+    assert "p.toml.backup-1" in second.save("p.toml")
+    assert (first.is_unsaved, second.is_unsaved) == (True, False)
+    assert start("-o", "p.toml.backup-1").progress == first.progress
+
+    words = "a.csv", "--column", "x", "--example", BEATS[0], "--length", N, "-o", "p.toml"
+    assert "p.toml.backup-2" in command("elb", "find", *words).err
+    assert start("-o", "p.toml.backup-2").progress == second.progress
+    assert "backup" not in command("elb", "find", *words).err
+
+
+def test_no_time_is_shown_that_the_data_lacks():
+    times = pd.date_range("2026-03-14", periods=2000, freq="min")
+    times = times.where(np.arange(2000) < 1000, times + pd.Timedelta("33h"))
+    trace = Trace([Chunk([np.ones(2000)], pa.array(times), None)], "", "time")
+    assert trace.jumps.samples.tolist() == [1000]
+    for span in ((0, 2000), (900, 1100), (995, 1005)):
+        ticks = trace.ticks(*span)
+        assert len(ticks.places) >= 2
+        assert not [place for place in ticks.places if 999.01 < place < 999.99]

@@ -1,6 +1,8 @@
 """`Review`, on simulated beats among lookalikes."""
 
 import pickle
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,13 @@ from cases import BEAT, answer_truly, assert_same, beats_and_lookalikes, bump, r
 from cases import BEAT_LENGTH as N
 
 import elb
+from elb.files.chunk import Chunk
+from elb.learning.answered import Reply
+from elb.learning.dialogue import Dialogue
+from elb.page.drafts import Draft
+from elb.page.progress import EXAMPLE, Deed, Progress
+from elb.page.trace import Trace
+from elb.page.workbench import Outputs, Workbench
 from experiments.events import review as study
 from experiments.events.tasks import Task
 from experiments.events.trials import Trial
@@ -129,3 +138,102 @@ def test_the_study_counts_answered_windows_neither_way():
     starts = np.array([100, 203, 300, 500, 600])
     found = elb.Matches(starts, np.zeros((5, 1)), 0, elb.Pattern([0, 1], [], [1]))
     assert study.judged(trial, found, [203, 500]) == {"f1": 0.5, "false_finds": 1}
+
+
+def assert_word_stands(dialogue, series):
+    found = dialogue.found
+    for start, is_event, *_ in dialogue.answered:
+        nearest = np.abs(found.starts - start).min(initial=N)
+        assert nearest <= N // 4 if is_event else nearest >= N // 2, (start, is_event)
+    assert_same(found, elb.match(series, found.pattern, overlap="peaks"))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_users_word_stands_whatever_comes_later(seed):
+    rng = np.random.default_rng(seed)
+    series, beats, _ = beats_and_lookalikes(seed % 3)
+    series = series[:6000]
+    trace = Trace([Chunk([series], None, None)], "", "")
+    first = Progress(N).after(Deed(int(rng.choice(beats[:9])), EXAMPLE))
+    bench = Workbench(trace, Outputs(None, None, "", str, Draft("")), first, None)
+    for deed in rng.choice(["answer", "click", "example", "undo"], 25, p=[0.4, 0.4, 0.1, 0.1]):
+        place = int(rng.integers(len(series) - N))
+        with suppress(ValueError):  # on an example
+            if deed == "example":
+                bench.add_example(place, place + N)
+            elif deed == "undo" and len(bench.progress.deeds) > 1:
+                bench.undo()
+            else:
+                bench.click(place) if deed == "click" else None
+                bench.reply(bench.question, str(rng.choice(["yes", "no", "skip"])))
+        assert_word_stands(bench.dialogue, series)
+
+
+def test_any_window_can_be_confirmed_and_every_way_of_matching_finds_it(command):
+    series, beats, _ = beats_and_lookalikes()
+    series = series[:6000]
+    review = elb.Review(series, beats[:1], N)
+    for start in range(beats[0] + N, 5800, 331):
+        review.answer(start, True)
+        assert_word_stands(review._dialogue, series)
+    found = review.found
+    assert len(found.pattern.learnt.pins) > 2
+    found.pattern.save("p.toml")
+    pattern = pickle.loads(pickle.dumps(elb.Pattern.load("p.toml")))
+    assert "format_version = 5" in Path("p.toml").read_text()
+    for size in (1, 700, 6000):
+        matcher = elb.StreamMatcher(pattern, overlap="peaks")
+        starts = []
+        for first in range(0, len(series), size):
+            starts += matcher.push(series[first : first + size]).starts.tolist()
+            matcher = pickle.loads(pickle.dumps(matcher)) if first % 100 == 0 else matcher
+        assert starts + matcher.finish().starts.tolist() == found.starts.tolist()
+    assert sorted(elb.nearest(series, pattern, len(found)).starts) == found.starts.tolist()
+
+
+def test_a_clicked_no_reaches_finds_that_the_answers_let_in():
+    """The survey rejects two further kinds, but a yes to one of them lets both in."""
+    kinds = [BEAT + height * bump(0.55, 0.08) for height in (0, 1.2, 0.9)]
+    series, starts = recording([kinds[0]] * 30 + [kinds[1]] * 2 + [kinds[2]] * 28)
+    inquiry = elb.Review(series, starts[:5], N)._inquiry
+    dialogue = Dialogue(inquiry, [Reply(starts[30], True), Reply(starts[31], True)])
+    assert (len(Dialogue(inquiry).found), len(dialogue.found)) == (30, 60)
+    clicked = dialogue.after(dialogue.reply_about(dialogue.window_for(starts[45], False), False))
+    assert len(clicked.found) == 32
+
+
+def test_it_settles_only_after_its_checks_and_a_surprise_opens_it_again():
+    series, beats, _ = beats_and_lookalikes()
+    review = elb.Review(series, beats[:1], N)
+    while not review.is_settled:
+        assert review.ask() not in review.answers
+        answer_truly(review, beats, 1)
+    believed = [reply.believed for reply in review._dialogue.replies]
+    assert (believed.count("find"), believed.count("rejected")) == (7, 4)
+    assert pickle.loads(pickle.dumps(review)).is_settled
+
+    review.answer(max(set(review.found.starts) - set(review.answers)), False)
+    assert not review.is_settled
+    review.undo()
+    while review._dialogue.question.believed != "find":
+        review.undo()
+    review.answer(review.ask(), False)
+    assert (review.is_settled, review._dialogue.checks.finds) == (False, 0)
+
+
+def test_a_pattern_that_tells_nothing_apart_does_not_settle():
+    review = elb.Review(np.random.default_rng(0).normal(size=50_000), [500], 400)
+    for _ in range(30):
+        review.answer(review.ask(), False)
+    assert (review.is_settled, "hardly better" in review.found.doubts[0]) == (False, True)
+
+
+def test_finds_that_came_and_went_are_all_counted():
+    series, beats, _ = beats_and_lookalikes()
+    review = elb.Review(series, beats[:5], N)
+    first, moves = set(review.found.starts), 0
+    for is_event in (False, False, False, True, True):
+        before = set(review.found.starts)
+        review.answer(review.ask(), is_event)
+        moves += len((before ^ set(review.found.starts)) - set(review.answers))
+    assert review._dialogue.recent_changes == moves > len(first ^ set(review.found.starts))

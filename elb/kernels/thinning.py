@@ -8,7 +8,8 @@ Under PEAKS, a match waits only if no recent one is as good. To tell that, each 
 its recent matches, without those that a later one equals or beats. So the oldest is the best.
 
 A pattern's learnt rule may *reject* a match. Under PEAKS, that match still beats its neighbours.
-Under the other rules, it is not offered at all.
+Under the other rules, it is not offered at all. The rule may also *pin* a match, which it knows by
+its score. That one beats all its neighbours.
 """
 
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from elb.kernels.references import by_reference
 
 ALL, FIRST, BEST, PEAKS = range(4)
 NOTHING = -1  # in place of the start of a waiting match
+PIN_ROUNDING = 1e-12  # another processor may round a score another way
 
 # The columns of Thinning.states.
 WAITING, DUE, CLEAR_FROM, LENGTH, SPACING, PARTS = range(6)
@@ -38,6 +40,7 @@ class Thinning(NamedTuple):
     waiting: Floats  # one row a pair: the score of its waiting match, and then the distances
     ring_starts: Integers  # the rings of all pairs, end to end
     ring_scores: Floats
+    pins: Floats  # one row a pair: the scores of its pinned matches, filled up with NaN
 
 
 @by_reference
@@ -102,6 +105,14 @@ def score_of(distances: Floats, thresholds: Floats) -> float:
 
 
 @inline
+def _rank_of(thinning: Thinning, pair: int, score: float) -> float:
+    for column in range(thinning.pins.shape[1]):
+        if abs(score - thinning.pins[pair, column]) <= PIN_ROUNDING * score:
+            return -1.0
+    return score
+
+
+@inline
 def reject_waiting(thinning: Thinning, pair: int) -> None:
     if thinning.keeps_rejected:
         thinning.waiting[pair, 0] += 1
@@ -125,7 +136,7 @@ def offer(
     score = score_of(distances, thresholds)
     end = start + states[pair, LENGTH]
     if thinning.rule == PEAKS:
-        waits = _beats_recent_matches(thinning, pair, start, score)
+        waits = _beats_recent_matches(thinning, pair, start, _rank_of(thinning, pair, score))
         if waits:
             states[pair, DUE] = start + states[pair, SPACING]
     elif thinning.rule == BEST:

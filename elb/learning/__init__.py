@@ -10,4 +10,5 @@
    For that, background.py looks for a hum or a wandering baseline.
 
 dialogue.py repeats the last two steps after each answer, for `Review` and for the page.
+answered.py ties each answer to a candidate, and self_checks.py chooses the questions that check.
 """

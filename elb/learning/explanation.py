@@ -53,6 +53,13 @@ def not_settled(found: Matches) -> str:
     return f"these {counted(len(found), 'find')} may still change; answer a few more questions"
 
 
+def not_apart(found: Matches) -> str:
+    return (
+        f"these {counted(len(found), 'find')} fit hardly better than the rejected windows, so many "
+        "events may be missing; give more examples, or another length"
+    )
+
+
 def doubts_about_finds(series: Sliceable, survey: Survey, found: Matches) -> Iterator[str]:
     """These apply only if the user has not set the threshold."""
     spacing = default_spacing(len(found.pattern))

@@ -17,7 +17,7 @@ import numpy as np
 
 from elb.arrays import Flags, Floats, Integers, Sliceable, evenly_spread
 from elb.kernels.learnt_rule import SOFTNESS
-from elb.learning.survey import REACH, Survey, descriptions_of
+from elb.learning.survey import Survey, descriptions_of
 from elb.matching.judge import Judge
 from elb.pattern import with_learnt
 from elb.pattern.learnt import MOST_BINS, Learnt, Lesson, Override
@@ -32,6 +32,7 @@ _MOST_EXAMPLES = 20  # that become lessons
 _NEAR_SHARE = 0.35
 # ...or within the second share, if they form a group: the next candidate is this much further.
 _GROUP_SHARE, _GROUP_CLEARING = 0.75, 1.5
+_ANSWERED_SHARE = 0.6  # of a "no"'s distance from the nearest window that is known to be right
 _SMALLEST_RADIUS = 1e-9  # so that rounding cannot put a mark outside itself
 
 
@@ -56,22 +57,22 @@ class Learner:
         bins = min(len(survey.pattern), MOST_BINS)
         self._descriptions = descriptions_of(series, survey.candidates, bins)
         sizes = self._descriptions[:, -1] - math.log(survey.typical_size)
-        self._features = np.column_stack(
+        self.features = np.column_stack(
             [self._descriptions[:, :-1], math.sqrt(survey.size_weight) * sizes]
         )
-        self._squares = (self._features**2).sum(axis=1)
+        self._squares = (self.features**2).sum(axis=1)
         self._prior = (survey.limit - survey.distances) / SOFTNESS
         self._is_found = self._prior >= 0
 
         count = max(np.count_nonzero(self._is_found), _FEWEST_FOR_WIDTH)
-        best = self._features[survey.distances.argsort()[:count]]
+        best = self.features[survey.distances.argsort()[:count]]
         spread = np.median(((best - best.mean(axis=0)) ** 2).sum(axis=1)) if len(best) else 0
         self._width = max(math.sqrt(2 * spread), 1e-3)  # exact copies have no spread
         examples = np.flatnonzero(survey.is_example)
         self._examples: Integers = examples[evenly_spread(len(examples), _MOST_EXAMPLES)]
 
     def _covariances(self, rows: Sequence[int] | slice, others: Sequence[int]) -> Floats:
-        products = self._features[rows] @ self._features[others].T
+        products = self.features[rows] @ self.features[others].T
         apart = np.maximum(self._squares[rows, None] + self._squares[others] - 2 * products, 0)
         return _SHARED + _LOCAL * np.exp(-apart / (2 * self._width**2))
 
@@ -100,16 +101,16 @@ class Learner:
             )
         return _Posterior(rows, weights, shrinkage)
 
-    def uncertainties(self, answers: Sequence[Answer]) -> Floats:
-        """Return for each candidate its evidence's deviation over its size: large if in doubt."""
+    def evidence(self, answers: Sequence[Answer]) -> tuple[Floats, Floats]:
+        """Return each candidate's evidence, and the standard deviation of that."""
         posterior = self._posterior(answers)
         covariances = self._covariances(slice(None), posterior.rows)
-        evidence = self._prior + covariances @ posterior.weights
+        means = self._prior + covariances @ posterior.weights
         explained = ((covariances @ posterior.shrinkage) * covariances).sum(axis=1)
-        return np.sqrt(np.maximum(_SHARED + _LOCAL - explained, 0)) / (np.abs(evidence) + 1e-12)
+        return means, np.sqrt(np.maximum(_SHARED + _LOCAL - explained, 0))
 
     def _radius(self, row: int) -> float:
-        features = self._features
+        features = self.features
         apart = np.linalg.norm(features - features[row], axis=1)
         right = features[self._examples] if len(self._examples) else np.zeros_like(features[:1])
         to_right = np.linalg.norm(
@@ -128,50 +129,68 @@ class Learner:
             radius = max(radius, min(near[last : last + 2].mean(), _GROUP_SHARE * to_right))
         return max(float(radius), _SMALLEST_RADIUS)
 
+    def _room_among(self, answers: Sequence[Answer], row: int, is_event: bool) -> float:
+        """Once questions have shown where the events lie, a "no" may reach well towards them."""
+        confirmed = [each.row for each in answers if each.is_event]
+        if is_event or not any(each.was_asked for each in answers):
+            return 0.0
+        right = self.features[[*self._examples, *confirmed]]
+        right = (
+            np.vstack([right, right.mean(axis=0)])
+            if len(right)
+            else np.zeros_like(self.features[:1])
+        )
+        return _ANSWERED_SHARE * float(np.linalg.norm(right - self.features[row], axis=1).min())
+
     def _is_copy_of_an_example(self, row: int) -> bool:
         """No rule can reject such a candidate and keep the example."""
-        apart = self._features[self._survey.is_example] - self._features[row]
+        starts = self._survey.candidates.starts
+        own_rows = [np.abs(starts - example).argmin() for example in self._survey.examples]
+        others = [own for own in own_rows if own != row and self._survey.is_example[own]]
+        apart = self.features[others] - self.features[row]
         return bool((np.linalg.norm(apart, axis=1) <= 2 * _SMALLEST_RADIUS).any())
 
     def overrides(self, answers: Sequence[Answer]) -> tuple[Override, ...]:
-        """A mark that only confirms the survey settles nothing but itself."""
+        """A mark that only confirms the classifier settles nothing but itself."""
+        is_found = self._is_found
+        if any(each.was_asked for each in answers) and not all(each.was_asked for each in answers):
+            is_found = self.evidence(answers)[0] >= 0
         overrides = []
         for row, is_event, was_asked in answers:
             if not was_asked and not self._is_copy_of_an_example(row):
-                radius = _SMALLEST_RADIUS if is_event == self._is_found[row] else self._radius(row)
-                overrides.append(Override(is_event, radius, tuple(self._features[row].tolist())))
+                radius = _SMALLEST_RADIUS
+                if is_event != is_found[row]:
+                    radius = max(self._radius(row), self._room_among(answers, row, is_event))
+                overrides.append(Override(is_event, radius, tuple(self.features[row].tolist())))
         return tuple(overrides)
 
     def is_ruled_out(self, overrides: Sequence[Override]) -> Flags:
         """Tell which candidates the marks reject."""
-        flags = np.zeros(len(self._features), dtype=bool)
+        flags = np.zeros(len(self.features), dtype=bool)
         for is_event, radius, features in overrides:
-            flags[np.linalg.norm(self._features - features, axis=1) <= radius] = not is_event
+            flags[np.linalg.norm(self.features - features, axis=1) <= radius] = not is_event
         return flags
 
     def learnt(self, answers: Sequence[Answer]) -> Learnt:
         """Return the rule for the candidates' own pattern."""
-        survey = self._survey
-        learnt = Learnt(REACH, survey.limit, survey.size_weight, survey.typical_size)
-        learnt = learnt._replace(overrides=self.overrides(answers))
-        if not any(answer.was_asked for answer in answers):
-            return learnt
-        rows, weights, _ = self._posterior(answers)
-        lessons = [
-            Lesson(_LOCAL * weight, tuple(self._features[row].tolist()))
-            for row, weight in zip(rows, weights.tolist(), strict=True)
-        ]
-        learnt = learnt._replace(
-            bias=_SHARED * float(weights.sum()), width=self._width, lessons=tuple(lessons)
-        )
-        # The classifier may overrule an answer or an example.
+        learnt = self._survey.rule._replace(overrides=self.overrides(answers))
+        given = {answer.row: answer.is_event for answer in answers}
+        if any(answer.was_asked for answer in answers):
+            rows, weights, _ = self._posterior(answers)
+            lessons = [
+                Lesson(_LOCAL * weight, tuple(self.features[row].tolist()))
+                for row, weight in zip(rows, weights.tolist(), strict=True)
+            ]
+            learnt = learnt._replace(
+                bias=_SHARED * float(weights.sum()), width=self._width, lessons=tuple(lessons)
+            )
+            given = dict.fromkeys(np.flatnonzero(self._survey.is_example).tolist(), True) | given
+        # The classifier or a wide mark may overrule an answer or an example.
         # On its own window, the user is still right.
-        examples = np.flatnonzero(survey.is_example).tolist()
-        given = [*answers, *(Answer(row, is_event=True, was_asked=False) for row in examples)]
-        is_accepted = self.accepted(learnt, [answer.row for answer in given])
+        is_accepted = self.accepted(learnt, list(given))
         insisted = [
-            Override(is_event, _SMALLEST_RADIUS, tuple(self._features[row].tolist()))
-            for (row, is_event, _), accepted in zip(given, is_accepted, strict=True)
+            Override(is_event, _SMALLEST_RADIUS, tuple(self.features[row].tolist()))
+            for (row, is_event), accepted in zip(given.items(), is_accepted, strict=True)
             if is_event != accepted and (is_event or not self._is_copy_of_an_example(row))
         ]
         return learnt._replace(overrides=(*learnt.overrides, *insisted))

@@ -44,7 +44,7 @@ def windows_at(series: Sliceable, starts: Iterable[int], n: int) -> Floats:
     return np.array(rows, dtype=np.float64).reshape(-1, n)
 
 
-def near_any(starts: Integers, marks: Sequence[int], spacing: int) -> Flags:
+def near_any(starts: Integers, marks: Sequence[int] | Integers, spacing: int) -> Flags:
     ordered = np.sort(np.asarray(marks, dtype=np.int64))
     return ordered.searchsorted(starts + spacing) > ordered.searchsorted(starts - spacing, "right")
 

@@ -9,13 +9,15 @@ import numpy as np
 from elb.arrays import Flags, Floats, Sliceable
 from elb.learning import explanation
 from elb.learning.learner import Answer, Learner
-from elb.learning.survey import REACH, Survey
+from elb.learning.survey import POOR_CONTRAST, REACH, Survey, wider_survey
 from elb.matching.all_peaks import all_peaks
 from elb.matching.closest import BestPeaks
 from elb.matching.matches import Matches, select
 from elb.matching.overlap import default_spacing
 from elb.pattern import Pattern, with_learnt, with_thresholds
-from elb.pattern.learnt import Learnt
+
+_FEWEST_TO_ASK_ABOUT = 60  # candidates
+_FURTHEST_REACH = 2.0  # that of the pattern turned upside down
 
 
 def _between_last_two(ascending: Floats, count: int) -> float:
@@ -30,6 +32,25 @@ class PatternMaker:
     def __init__(self, series: Sliceable, survey: Survey) -> None:
         self.series = series
         self.survey = survey
+        self._pinned: dict[tuple[int, ...], PatternMaker] = {}
+
+    @cached_property
+    def for_review(self) -> "PatternMaker":
+        """If nothing is much like the examples, a review must not just run out of questions."""
+        survey = self.survey
+        is_poor = survey.contrast(survey.distances <= survey.limit) > POOR_CONTRAST
+        if len(survey.candidates) >= _FEWEST_TO_ASK_ABOUT or not is_poor:
+            return self
+        return PatternMaker(self.series, wider_survey(self.series, survey, _FURTHEST_REACH, ()))
+
+    def with_pins(self, starts: Sequence[int]) -> "PatternMaker":
+        """Return a maker that has these windows among its candidates."""
+        key = tuple(sorted(starts))
+        if key and key not in self._pinned:
+            self._pinned[key] = PatternMaker(
+                self.series, wider_survey(self.series, self.survey, self.survey.reach, key)
+            )
+        return self._pinned[key] if key else self
 
     @cached_property
     def learner(self) -> Learner:
@@ -49,10 +70,8 @@ class PatternMaker:
 
     def pattern(self, answers: Sequence[Answer], top: int | None = None) -> Pattern:
         survey = self.survey
-        learnt = Learnt(REACH, survey.limit, survey.size_weight, survey.typical_size)
-        if answers:
-            learnt = self.learner.learnt(answers)
-        if any(answer.was_asked or answer.is_event for answer in answers):
+        learnt = self.learner.learnt(answers) if answers else survey.rule
+        if survey.pins or any(answer.was_asked or answer.is_event for answer in answers):
             return with_learnt(survey.candidates.pattern, learnt)
 
         # No window beyond the limit can be an event, so the thresholds may be as tight as that.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from elb.arrays import SeriesLike
-from elb.learning.dialogue import Dialogue, Reply
+from elb.learning.answered import Reply
+from elb.learning.dialogue import Dialogue
 from elb.learning.finding import Finds, Inquiry, recipe_for
-from elb.matching.overlap import default_spacing
 from elb.times.durations import Extent
 from elb.times.index_marks import is_position, positions
 
@@ -20,6 +20,7 @@ class Review:
 
     A review asks about the window that it is least sure of, and learns from the answer.
     Before the first answer, its finds are those of `elb.find`. It allows for a few wrong answers.
+    Before it settles, it checks itself on windows that it feels sure of.
 
     Parameters
     ----------
@@ -63,12 +64,10 @@ class Review:
         Review.__init__(self, series, examples, length, **choices)
         self._dialogue = Dialogue(self._inquiry, [Reply(*reply) for reply in replies])
 
-    def _add(self, reply: Reply) -> None:
-        self._dialogue = Dialogue(self._inquiry, [*self._dialogue.replies, reply])
-
     def ask(self) -> int | None:
-        """Return the start of the candidate to judge next, or None if none is left."""
-        return self._dialogue.question
+        """Return the start of the window to judge next, or None if none is left."""
+        question = self._dialogue.question
+        return question.start if question else None
 
     def answer(self, start: object, is_event: bool) -> None:
         """Say whether the window at `start`, a position or a time, is an event.
@@ -83,42 +82,30 @@ class Review:
             start == self.ask() or start in self.answers or start in self.found.starts
         )
         (position,) = positions([start], None if is_ours else self._inquiry.index)
-        maker = self._dialogue.maker
-        if not 0 <= position <= len(maker.series) - len(maker.survey.pattern):
+        dialogue = self._dialogue
+        if not 0 <= position <= len(dialogue.maker.series) - dialogue.length:
             raise ValueError(f"the window at {start} does not lie within the series")
-        spacing = default_spacing(len(maker.survey.pattern))
-        if not is_event and any(abs(position - mark) < spacing for mark in self._inquiry.marked):
-            raise ValueError(f"the event at {start} is an example, so it cannot be a wrong find")
-        row = maker.row_near(position)
-        if row is None:
-            if is_event:
-                raise ValueError(
-                    f"nothing near {start} is like the examples; to find it, make it an example"
-                )
-            self._add(Reply(position, False, was_asked=False))
-            return
-        candidate = int(maker.survey.candidates.starts[row])
-        self._add(Reply(candidate, bool(is_event), was_asked=candidate == self.ask()))
+        window = dialogue.window_for(position, bool(is_event))
+        self._dialogue = dialogue.after(dialogue.reply_about(window, bool(is_event)))
 
     def skip(self) -> None:
         """Leave the present question open, and go on to the next."""
         start = self.ask()
         if start is not None:
-            self._add(Reply(start, None))
+            self._dialogue = self._dialogue.after(Reply(start, None))
 
     def undo(self) -> None:
         """Take back the last answer or skip, if there is one."""
-        self._dialogue = Dialogue(self._inquiry, self._dialogue.replies[:-1])
+        self._dialogue = self._dialogue.before_last_reply()
 
     @property
     def answers(self) -> dict[int, bool]:
         """For each start that has been answered, whether it is an event."""
-        replies = self._dialogue.replies
-        return {start: is_event for start, is_event, _ in replies if is_event is not None}
+        return {each.start: bool(each.is_event) for each in self._dialogue.answered}
 
     @property
     def is_settled(self) -> bool:
-        """Whether the last five answers have hardly changed the finds, or no question is left."""
+        """Whether the finds are steady and have passed their checks, or no question is left."""
         return self._dialogue.is_settled
 
     @property

@@ -6,6 +6,8 @@ logarithm of how much larger the window is than a typical example, times the roo
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +27,7 @@ from elb.pattern.learnt import Learnt
 REACH = LOOSEST + MARGIN  # no candidate's shape is further away
 ENOUGH_WINDOWS = 5  # fewer examples are joined by their nearest neighbours, which evens out noise
 SIZE_WEIGHT = 0.3
+POOR_CONTRAST = 0.7  # from here on, finds fit hardly better than the rest
 _FEWEST_TO_WEIGH = 3  # examples, for them to show how much their size varies
 _SIZE_SHARE = 0.25  # among those, size may add at most this share to the squared distance
 
@@ -34,13 +37,29 @@ class Survey(NamedTuple):
     examples: list[int]
     neighbours: list[int]  # which have joined the examples in the pattern
     pattern: Pattern  # in its own units
-    candidates: Matches  # in order of their starts. Their pattern has thresholds of REACH.
+    candidates: Matches  # in order of their starts. Their pattern has thresholds of `reach`.
     is_example: Flags  # for each candidate
     size_weight: float
     typical_size: float
     distances: Floats  # of each candidate
     left_out: Floats  # each example's distance from the mean of the other examples
     limit: float  # the largest distance that counts as an event
+    reach: float = REACH
+    pins: tuple[float, ...] = ()  # as in `Learnt`
+
+    @property
+    def rule(self) -> Learnt:
+        """The rule that accepts the candidates within the limit."""
+        return Learnt(self.reach, self.limit, self.size_weight, self.typical_size, pins=self.pins)
+
+    def contrast(self, is_found: Flags) -> float:
+        """Return the typical distance of the finds, over that of as many of the best others."""
+        own = np.r_[self.distances[is_found & ~self.is_example], self.left_out]
+        others = np.sort(self.distances[~is_found])
+        if len(own) == 0:
+            return math.inf
+        following = others[len(own) // 2 :][:1] if len(others) > len(own) // 2 else [self.reach]
+        return float(np.median(own) / max(following[0], 1e-12))
 
     def is_clear(self, among: Flags | bool = True) -> bool:
         """Tell whether the limit lies in a clearing, with only some candidates if given."""
@@ -107,6 +126,27 @@ def _survey_with(
         bearable = _SIZE_SHARE * np.mean(left_out_shapes**2) / np.mean(left_out_sizes**2)
         weight = min(weight, float(bearable))
     return weighed(weight, descriptions_of(series, candidates, 0)[:, 0] - logs.mean())
+
+
+def wider_survey(series: Sliceable, survey: Survey, reach: float, pinned: Sequence[int]) -> Survey:
+    """Survey the series again. The `pinned` windows become candidates, however they fit."""
+    pattern = survey.pattern
+    windows = marks.windows_at(series, pinned, len(pattern))
+    reach = max([reach, *(scores_against(windows, pattern) + MARGIN).tolist()]) if pinned else reach
+    wide = with_thresholds(pattern, pattern.thresholds * reach)
+    pins = tuple(score for window in windows for score in all_peaks(window, wide).scores.tolist())
+    accepting_all = Learnt(reach, 2 * reach, pins=pins)
+    candidates = replace(all_peaks(series, with_learnt(wide, accepting_all)), pattern=wide)
+    sizes = descriptions_of(series, candidates, 0)[:, 0] - math.log(survey.typical_size)
+    return survey._replace(
+        candidates=candidates,
+        is_example=marks.near_any(
+            candidates.starts, survey.examples, default_spacing(len(pattern))
+        ),
+        distances=np.hypot(candidates.scores * reach, math.sqrt(survey.size_weight) * sizes),
+        reach=reach,
+        pins=pins,
+    )
 
 
 def take_survey(

@@ -12,7 +12,7 @@ from elb.matching.first_calls import BUDGET
 from elb.matching.judge import Stretches
 from elb.matching.matches import Matches, followed_by, no_matches, select
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.overlap import END, OverlapRule
+from elb.matching.overlap import END, OverlapRule, pins_of
 from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
 from elb.methods.peaks import PeakFilter
@@ -59,9 +59,11 @@ class BestPeaks:
 
     def _plan(self) -> None:
         with np.errstate(over="ignore"):
-            thresholds = self._scoring.thresholds * (self._bound * (1 + 1e-9))
+            reach = max(self._bound, *pins_of(self._pattern), 0)  # a pin beats better windows
+            thresholds = self._scoring.thresholds * (reach * (1 + 1e-9))
         self._search = Search(with_thresholds(self._pattern, thresholds), self._method, 1)
-        self._search.candidates = self._filter.around(self._search.candidates, self._bound)
+        if self._rule.peak_spacing():
+            self._search.candidates = self._filter.around(self._search.candidates, self._bound)
         self._planned_bound = self._bound
 
     def update(self, stretch: Numbers, first: int = 0) -> None:

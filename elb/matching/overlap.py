@@ -51,6 +51,10 @@ def default_spacing(length: int) -> int:
     return max(1, length // 2)
 
 
+def pins_of(pattern: Pattern) -> tuple[float, ...]:
+    return pattern.learnt.pins if pattern.learnt else ()
+
+
 def check_overlap(overlap: str, spacing: int | None) -> None:
     if not isinstance(overlap, str) or overlap not in RULES:
         raise ValueError(f"unknown overlap {overlap!r}; choose from {', '.join(RULES)}")
@@ -113,9 +117,11 @@ class OverlapRule:
         elif spacing is not None:
             states[:, SPACING] = min(spacing, _FURTHEST)
         waiting = np.zeros((len(patterns), 1 + states[:, PARTS].max()))
-        self.plan = Thinning(
-            RULES[overlap], keeps_rejected, states, waiting, np.empty(0, np.int64), np.empty(0)
-        )
+        pins = np.full((len(patterns), max(len(pins_of(each)) for each in patterns)), np.nan)
+        for row, pattern in zip(pins, patterns, strict=True):
+            row[: len(pins_of(pattern))] = pins_of(pattern)
+        rings = np.empty(0, np.int64), np.empty(0)
+        self.plan = Thinning(RULES[overlap], keeps_rejected, states, waiting, *rings, pins)
         self._room = 0  # every ring can take this many more matches
         self._resize_rings(np.minimum(states[:, SPACING], _FIRST_RING_SIZE))
 
@@ -165,8 +171,9 @@ class OverlapRule:
         )
 
     def peak_spacing(self, pair: int = 0) -> int | None:
-        """Return None under any rule but peaks."""
-        return self.plan.states.item(pair, SPACING) if self.plan.rule == thinning.PEAKS else None
+        """Return the spacing, if a search may leave out the matches that a neighbour beats."""
+        are_beaten_by_score = self.plan.rule == thinning.PEAKS and not pins_of(self._patterns[pair])
+        return self.plan.states.item(pair, SPACING) if are_beaten_by_score else None
 
     def _rejected(self, pair: int, starts: Integers, distances: Floats, series: Stretches) -> Flags:
         pattern = self._patterns[pair]
@@ -177,7 +184,7 @@ class OverlapRule:
         judge = self._judges[id(pattern)]
         scores = window_scores(distances, pattern.thresholds)
         matters = scores <= 1
-        if self.plan.rule == thinning.PEAKS:  # one that an adjacent match beats is no peak anyway
+        if self.peak_spacing(pair):  # one that an adjacent match beats is no peak anyway
             is_near = np.diff(starts) < self.plan.states[pair, SPACING]
             matters[:-1] &= ~(is_near & (scores[1:] < scores[:-1]))
             matters[1:] &= ~(is_near & (scores[1:] >= scores[:-1]))

@@ -1,7 +1,8 @@
 """The page of `elb review`. It needs Bokeh, from the extra `review`.
 
 - trace.py holds the recording, and reduces any stretch of it to what a screen can show.
-- progress.py is what the user has done, and how that is kept in a pattern file.
+- breaks.py finds where the recording is interrupted.
+- progress.py is what the user has done, and how that is stored. drafts.py stores it at once.
 - workbench.py carries out the user's actions. It knows nothing of the browser.
 - charts.py draws with Bokeh, and view.py ties the charts and the buttons to the workbench.
 - page.html, page.css and page.js are the buttons and the text around the charts.

@@ -7,7 +7,7 @@ from bokeh import events, models
 from bokeh.plotting import figure
 
 from elb import palette
-from elb.arrays import Floats, Integers
+from elb.arrays import Floats, Integers, Numbers
 from elb.learning.marks import near_any
 from elb.learning.shapes import as_compared
 from elb.matching.overlap import default_spacing
@@ -16,6 +16,8 @@ from elb.pattern import Pattern
 
 _INK, _FAINT = "#33404d", "#e3e7eb"
 _FEWEST_SHOWN = 10  # samples, at the closest zoom
+_BREAK = "#7a5195"
+_MOST_JUMPS = 40  # that are marked in one chart
 _FEW_SAMPLES = 200  # each gets a dot
 
 
@@ -79,28 +81,42 @@ class _Curve:
 class _Bands:
     """Shaded windows. Their edge keeps them visible, however narrow they are."""
 
-    def __init__(self, chart: figure, colour: str, alpha: float, edge: float) -> None:
+    def __init__(
+        self, chart: figure, colour: str, alpha: float, edge: float, name: str | None = None
+    ) -> None:
         self._source = models.ColumnDataSource({"first": [], "last": []})
         look = {"color": colour, "fill_alpha": alpha, "line_alpha": edge, "level": "underlay"}
-        chart.vstrip("first", "last", source=self._source, **look)
+        chart.vstrip("first", "last", source=self._source, name=name, **look)
 
     def draw(self, starts: Integers | list[int], length: int, width: int = 1) -> None:
         """Windows that would be drawn too near to be told apart become one band."""
         firsts = np.sort(np.asarray(starts, dtype=np.float64))
-        steps = np.diff(firsts)
-        is_apart = (steps >= length + 6 * width) | (steps >= 24 * width)
+        self.draw_spans(firsts, firsts + length - 1, width)
+
+    def draw_spans(self, firsts: Numbers, lasts: Numbers, width: int) -> None:
+        is_apart = (firsts[1:] - lasts[:-1] > 6 * width) | (np.diff(firsts) >= 24 * width)
         is_first = np.r_[True, is_apart][: len(firsts)]
         is_last = np.r_[is_apart, True][: len(firsts)]
-        self._source.data = {"first": firsts[is_first], "last": firsts[is_last] + length - 1}
+        self._source.data = {"first": firsts[is_first], "last": lasts[is_last]}
 
 
 class _TraceChart:
     def __init__(self, name: str, line_width: float, colour: str = _INK) -> None:
         self.chart = _chart(name)
+        self._gaps = _Bands(self.chart, _BREAK, 0.25, 0.5, name="gaps")
+        self._jumps = models.ColumnDataSource({"x": []})
+        self.chart.vspan("x", source=self._jumps, color=_BREAK, line_dash="dashed", name="jumps")
         self.finds = _Bands(self.chart, palette.ORANGE, 0.22, 0.55)
         self.examples = _Bands(self.chart, palette.GREEN, 0.25, 1)
         self.question = _Bands(self.chart, palette.BLUE, 0.16, 1)
         self.curve = _Curve(self.chart, colour, line_width)
+
+    def draw_breaks(self, trace: Trace, first: int, stop: int) -> None:
+        firsts, lasts = trace.gaps
+        within = slice(lasts.searchsorted(first), firsts.searchsorted(stop))
+        width = max((stop - first) // MOST_BUCKETS, 1)
+        self._gaps.draw_spans(firsts[within] - 0.5, lasts[within] + 0.5, width)
+        self._jumps.data = {"x": trace.largest_jumps(first, stop, _MOST_JUMPS) - 0.5}
 
 
 class Charts:
@@ -138,6 +154,22 @@ class Charts:
         chart.toolbar.update(active_drag=drag, active_scroll=zoom)
         _tone_down(self._time_axis)
         chart.add_layout(self._time_axis, "above")
+        self._jump_names = models.ColumnDataSource({"x": [], "y": [], "text": [], "side": []})
+        look = {
+            "text_color": _BREAK,
+            "text_font_size": "11px",
+            "background_fill_color": "#ffffffd0",
+        }
+        chart.text(
+            "x",
+            "y",
+            "text",
+            source=self._jump_names,
+            text_align="side",
+            text_baseline="top",
+            name="jump names",
+            **look,
+        )
 
     def _set_up_overview(self, last: int) -> None:
         chart = self._overview.chart
@@ -146,6 +178,7 @@ class Charts:
         _show(chart.x_range, 0, last)
         line = self._trace.line(0, len(self._trace), bucket_width(len(self._trace)))
         self._overview.curve.draw(line)
+        self._overview.draw_breaks(self._trace, 0, len(self._trace))
         _fit_height(chart, line.y)
         frame = models.BoxAnnotation(left=0, right=last, fill_color=_INK, fill_alpha=0.1)
         frame.update(line_color=_INK, line_alpha=1, line_width=2)
@@ -171,13 +204,32 @@ class Charts:
         _fit_height(self.recording, line.y[(line.x > first - width) & (line.x < stop + width)])
         low, high = self._starts.searchsorted([first - samples - self._length, stop + samples])
         self._main.finds.draw(self._starts[low:high], self._length, max(samples // MOST_BUCKETS, 1))
+        self._main.draw_breaks(self._trace, first, stop)
         if self._trace.has_times:
+            self._name_jumps(first, stop)
             ticks = self._trace.ticks(first, stop)
             self._time_axis.update(
                 ticker=models.FixedTicker(ticks=ticks.places),
-                major_label_overrides=dict(zip(ticks.places, ticks.labels, strict=True)),
+                major_label_overrides={
+                    place: models.PlainText(label)
+                    for place, label in zip(ticks.places, ticks.labels, strict=True)
+                },
                 axis_label=models.PlainText(ticks.title),
             )
+
+    def _name_jumps(self, first: int, stop: int) -> None:
+        """Write the times on both sides of the largest jumps, as far as there is room."""
+        named: list[int] = []
+        for sample in self._trace.largest_jumps(first, stop, _MOST_JUMPS).tolist():
+            if all(abs(sample - other) > (stop - first) / 3 for other in named):
+                named.append(sample)
+        time = self._trace.time_text
+        self._jump_names.data = {
+            "x": [sample - 0.5 for sample in named],
+            "y": [self.recording.y_range.end] * len(named),
+            "text": [f" from {time(sample - 1)} \n to {time(sample)} " for sample in named],
+            "side": ["left" if 2 * sample < first + stop else "right" for sample in named],
+        }
 
     def draw_marks(
         self, finds: Integers, examples: list[int], question: int | None, length: int
@@ -194,6 +246,7 @@ class Charts:
         n = len(pattern)
         line = self._trace.line(start - n, start + 2 * n, bucket_width(3 * n))
         self._surroundings.curve.draw(line)
+        self._surroundings.draw_breaks(self._trace, start - n, start + 2 * n)
         _show(self._surroundings.chart.x_range, start - n, start + 2 * n - 1)
         _fit_height(self._surroundings.chart, line.y)
 

@@ -5,6 +5,7 @@ let lastRequest = null;
 let messageTimer = null;
 
 function send(action) {
+  if (document.body.dataset.connection === "lost") return;
   lastRequest = Math.random();
   requests.tags = [JSON.stringify({ action, question: status.question, id: lastRequest })];
 }
@@ -16,9 +17,8 @@ function download(name, text) {
   link.click();
 }
 
-function centreView(middle) {
+function centreView(middle, span = view.end - view.start) {
   const [first, last] = view.bounds;
-  const span = view.end - view.start;
   const start = Math.max(Math.min(middle - span / 2, last - span), first);
   view.setv({ start, end: start + span });
 }
@@ -57,8 +57,39 @@ function show() {
   }
 }
 
+// Asks for the server until it answers, and then loads the page again with the same view.
+async function comeBack() {
+  document.body.dataset.connection = "lost";
+  const asking = fetch(`alive${location.search}`, { signal: AbortSignal.timeout(5000) });
+  const answer = await asking.catch(() => null);
+  if (answer?.ok) {
+    sessionStorage.setItem("view", JSON.stringify({ start: view.start, end: view.end }));
+    location.reload();
+  } else if (answer?.status === 403) {
+    element("lost").textContent = "elb review has been started again. Open the new address that it printed.";
+  } else {
+    setTimeout(comeBack, 1000);
+  }
+}
+
+// Bokeh's own limit lets the view collapse, if the wheel turns on.
+function widenIfTooClose() {
+  if (view.end - view.start < 0.99 * view.min_interval) {
+    centreView((view.start + view.end) / 2, view.min_interval);
+  }
+}
+
+function limitZoom(event) {
+  const isClosest = view.end - view.start <= 1.01 * view.min_interval;
+  if (event.deltaY < 0 && isClosest) {
+    event.stopPropagation();
+    event.preventDefault();
+  }
+}
+
 for (const button of document.querySelectorAll("button[data-action]")) {
-  button.addEventListener("click", () => send(button.dataset.action));
+  // The second half of a double click would answer a question that the user has not seen.
+  button.addEventListener("click", (event) => event.detail > 1 || send(button.dataset.action));
 }
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
@@ -72,4 +103,10 @@ document.addEventListener("keydown", (event) => {
 element("copy").addEventListener("click", () => navigator.clipboard.writeText(status.texts.command));
 document.addEventListener("centre-view", (event) => centreView(event.detail));
 document.addEventListener("response", show);
+document.addEventListener("connection-lost", comeBack, { once: true });
+view.change.connect(widenIfTooClose);
+element("recording").addEventListener("wheel", limitZoom, { capture: true, passive: false });
 show();
+const earlierView = sessionStorage.getItem("view");
+sessionStorage.removeItem("view");
+if (earlierView) view.setv(JSON.parse(earlierView));

@@ -1,13 +1,13 @@
-"""What the user has done on the page. It is saved as the table `review` of the pattern file."""
+"""What the user has done on the page. It is stored as the table `review` of a TOML file."""
 
 import os
 import zlib
 from typing import NamedTuple
 
 from elb.arrays import Floats
-from elb.learning.dialogue import Reply
+from elb.learning.answered import FIND, REJECTED, Reply
 from elb.pattern import Pattern
-from elb.pattern.toml_files import read_toml
+from elb.pattern.toml_files import TomlTable, read_toml
 
 EXAMPLE = "example"
 VERDICTS = {"yes": True, "no": False, "skip": None}  # on our own question
@@ -17,6 +17,7 @@ MARKS = {"marked yes": True, "marked no": False}  # on a window that the user ha
 class Deed(NamedTuple):
     start: int
     kind: str  # EXAMPLE, or one of VERDICTS or MARKS
+    believed: str = ""  # as in a `Reply`
 
 
 class Progress(NamedTuple):
@@ -25,55 +26,81 @@ class Progress(NamedTuple):
 
     @property
     def examples(self) -> list[int]:
-        return [start for start, kind in self.deeds if kind == EXAMPLE]
+        return [deed.start for deed in self.deeds if deed.kind == EXAMPLE]
 
     @property
     def replies(self) -> list[Reply]:
         meanings = VERDICTS | MARKS
-        return [
-            Reply(start, meanings[kind], was_asked=kind in VERDICTS)
-            for start, kind in self.deeds
-            if kind != EXAMPLE
-        ]
+        replies: list[Reply] = []
+        for start, kind, believed in self.deeds:
+            if kind == EXAMPLE:  # the finds are new, so they must be checked again
+                replies = [reply._replace(believed="") for reply in replies]
+            else:
+                replies.append(Reply(start, meanings[kind], kind in VERDICTS, believed))
+        return replies
+
+    def holds(self, other: "Progress") -> bool:
+        own, theirs = ({(deed.start, deed.kind) for deed in each.deeds} for each in (self, other))
+        return self.length == other.length and theirs <= own
 
     def after(self, *deeds: Deed) -> "Progress":
         return self._replace(deeds=(*self.deeds, *deeds))
 
 
-def progress_lines(progress: Progress, values: Floats) -> list[str]:
-    return [
+class OtherDataError(ValueError):
+    """Stored answers are about another series."""
+
+
+def checksum_of(values: Floats) -> int:
+    return zlib.crc32(values.data)
+
+
+def progress_lines(progress: Progress, samples: int, checksum: int) -> list[str]:
+    lines = [
         "",
         "[review]  # lets elb review go on where it was; matching does not read it",
-        f"samples = {len(values)}",
-        f"checksum = {zlib.crc32(values.data)}",
+        f"samples = {samples}",
+        f"checksum = {checksum}",
         f"length = {progress.length}",
         "deeds = [",
-        *(f'  [{start}, "{kind}"],' for start, kind in progress.deeds),
+        *(f'  [{deed.start}, "{deed.kind}"],' for deed in progress.deeds),
         "]",
     ]
+    if any(deed.believed for deed in progress.deeds):
+        lines.append(f"believed = {[deed.believed for deed in progress.deeds]}  # before each deed")
+    return lines
 
 
-def saved_progress(path: str, values: Floats) -> Progress | None:
-    """Return what a pattern file holds, if anything. The recording may have grown since."""
-    if not os.path.isfile(path):
-        return None
-    table = read_toml(path).parsed().get("review")
-    if table is None:
-        return None
-    Pattern.load(path)  # refuses a later format
+def progress_in(table: TomlTable, values: Floats, path: str) -> Progress:
+    """Check the table `review`. The recording may have grown since it was written."""
     try:
         samples, checksum, length = table["samples"], table["checksum"], table["length"]
-        deeds = tuple(Deed(*each) for each in table["deeds"])
+        beliefs = table.get("believed", [])
+        if len(beliefs) != len(table["deeds"]):  # an earlier version wrote none
+            beliefs = [""] * len(table["deeds"])
+        pairs = zip(table["deeds"], beliefs, strict=True)
+        deeds = tuple(Deed(start, kind, believed) for (start, kind), believed in pairs)
         numbers = [samples, checksum, length, *(deed.start for deed in deeds)]
         is_sound = all(type(number) is int and number >= 0 for number in numbers)
         is_sound &= all(deed.kind in (EXAMPLE, *VERDICTS, *MARKS) for deed in deeds)
-    except (KeyError, TypeError):
+        is_sound &= all(deed.believed in ("", FIND, REJECTED) for deed in deeds)
+        is_sound &= all(deed.start + length <= samples for deed in deeds)
+    except (KeyError, TypeError, ValueError):
         is_sound = False
     if not is_sound:
         raise ValueError(f"{path}: its table [review] is damaged; delete that to start afresh")
-    if samples > len(values) or zlib.crc32(values[:samples].data) != checksum:
-        raise ValueError(
+    if samples > len(values) or checksum_of(values[:samples]) != checksum:
+        raise OtherDataError(
             f"{path} holds answers about other data, or about data that was read another way; "
             "give -o another name, so that they are not lost"
         )
     return Progress(length, deeds)
+
+
+def saved_progress(path: str, values: Floats) -> Progress | None:
+    """Return what a pattern file holds, if anything."""
+    table = read_toml(path).parsed().get("review") if os.path.isfile(path) else None
+    if table is None:
+        return None
+    Pattern.load(path)  # refuses a later format
+    return progress_in(table, values, path)

@@ -3,11 +3,9 @@
 import os
 from typing import TypedDict
 
-import numpy as np
-import pyarrow as pa
-
 from elb.kernels.normalizing import deviation
-from elb.learning.dialogue import SETTLING_ANSWERS, Dialogue
+from elb.learning.answered import FIND, REJECTED
+from elb.learning.dialogue import RECENT_ANSWERS, Dialogue
 from elb.page.trace import Trace
 from elb.page.workbench import Workbench
 from elb.wording import counted
@@ -24,19 +22,30 @@ class Status(TypedDict):
 def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, str]:
     survey = dialogue.maker.survey
     place = f"at sample {start:,}"
-    times = trace.times_at(np.array([start])) if trace.has_times else None
-    if times is not None and not times.null_count:
-        time = times.cast("string")[0].as_py()
-        if pa.types.is_floating(times.type):
-            time = round(float(time), 3) or time
-        place += f" ({trace.time_label}: {time})"
+    if trace.time_text(start):
+        place += f" ({trace.time_label}: {trace.time_text(start)})"
     size = deviation(trace.values[start : start + len(survey.pattern)]) / survey.typical_size
     return {"candidate": place, "size": f"{size:,.0%}"}
 
 
+def _about_checks(dialogue: Dialogue) -> str:
+    """Tell of all checks, also those before a surprise."""
+    sentences = []
+    for believed, what in ((FIND, "random {} right"), (REJECTED, "rejected {} rightly left out")):
+        checks = [each for each in dialogue.replies if each.was_asked and each.believed == believed]
+        checks = [each for each in checks if each.is_event is not None]
+        passed = sum(not each.is_surprise for each in checks)
+        noun = "find" if believed == FIND else "window"
+        if checks:
+            subject = f"{noun} was" if len(checks) == 1 else f"{noun}s were"
+            sentences.append(f"{passed} of {len(checks)} {what.format(subject)}.")
+    return " ".join(sentences)
+
+
 def _about_settling(dialogue: Dialogue) -> tuple[str, str]:
     """Return a verdict, and its reason."""
-    answers = sum(reply.was_asked and reply.is_event is not None for reply in dialogue.replies)
+    answers = dialogue.asked_count
+    checks = _about_checks(dialogue)
     if dialogue.question is None:
         return "Done", "No candidate is left to ask about."
     if not answers and dialogue.found.doubts:
@@ -46,24 +55,31 @@ def _about_settling(dialogue: Dialogue) -> tuple[str, str]:
             "Looks good",
             "The finds stand well apart from the rest. A few answers will check that.",
         )
-    recent = (
-        "Your answer" if answers == 1 else f"Your last {min(answers, SETTLING_ANSWERS)} answers"
-    )
-    reason = f"{recent} added or removed {counted(dialogue.recent_changes, 'other find')}."
     if dialogue.is_settled:
-        return "Settled", f"{reason} You can stop answering."
-    if answers < SETTLING_ANSWERS:
-        return "Learning", f"{reason} Give at least {SETTLING_ANSWERS} answers."
-    return "Still changing", f"{reason} Keep going."
+        return "Settled", f"{checks} You can stop answering."
+    if dialogue.has_passed_checks:
+        return "Unsure", (
+            f"{checks} But the finds fit hardly better than the rest, so many events may be "
+            "missing. Drag across more examples."
+        )
+    if dialogue.question.believed:
+        left = counted(sum(dialogue.checks_left.values()), "more check")
+        return "Checking", f"{checks} It needs {left}."
+    recent = "your answer" if answers == 1 else f"your last {min(answers, RECENT_ANSWERS)} answers"
+    changes = f"During {recent}, {counted(dialogue.recent_changes, 'other find')} came or went."
+    if answers < RECENT_ANSWERS:
+        return "Learning", f"{changes} Give at least {RECENT_ANSWERS} answers."
+    return "Still changing", f"{checks} {changes} Keep going."
 
 
 def _about_saving(bench: Workbench) -> str:
     path = bench.outputs.pattern_path
+    draft = bench.draft_problem or "A draft keeps your answers."
     if path is None:
-        return "Your browser downloads the file. To go on from it later, give it to -o."
-    if bench.saved is None and os.path.isfile(path) and os.path.getsize(path):
-        return f"Not yet saved. Saving replaces the pattern that is in {path}."
-    return f"Not yet saved to {path}." if bench.is_unsaved else f"Saved to {path}."
+        return f"Your browser downloads the file. {draft}"
+    if not bench.is_file_ours and os.path.isfile(path) and os.path.getsize(path):
+        return f"Not saved. Saving replaces the other pattern in {path}. {draft}"
+    return f"Not yet saved to {path}. {draft}" if bench.is_unsaved else f"Saved to {path}."
 
 
 def status_of(bench: Workbench) -> Status:
@@ -71,12 +87,13 @@ def status_of(bench: Workbench) -> Status:
     texts = {
         "title": bench.trace.title,
         "samples": counted(len(bench.trace), "sample"),
+        "breaks": "gap, or jump in time" if bench.trace.has_breaks else "",
         "command": bench.outputs.command,
     }
     if dialogue is None:
         return Status(texts=texts, stage="start", question=None, is_settled=False, is_unsaved=False)
     examples = counted(len(progress.examples), "example")
-    answers = counted(dialogue.answer_count, "answer")
+    answers = counted(len(dialogue.answered), "answer")
     texts["count"] = counted(len(dialogue.found), "find")
     texts["basis"] = f"of {progress.length:,} samples, from {examples} and {answers}"
     texts["verdict"], texts["reason"] = _about_settling(dialogue)

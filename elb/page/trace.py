@@ -8,10 +8,12 @@ import pyarrow as pa
 
 from elb.arrays import Floats, Integers, divide_up, evenly_spread
 from elb.files.chunk import Chunk
-from elb.plots.time_axis import TimeTicks, time_ticks
+from elb.page.breaks import gaps_in, jumps_in
+from elb.plots.time_axis import TimeTicks, short_texts, time_ticks
 
 MOST_BUCKETS = 3000  # across a chart
 _BLOCK = 256  # samples whose extremes are worked out once, so that wide views are quick
+_MOST_BREAKS = 300  # in one line
 _MOST_TIMES = 500  # from which a time axis is drawn
 
 
@@ -39,6 +41,8 @@ class Trace:
         self._block_extremes = _extremes(self.values, self.values, _BLOCK)
         self._times = [chunk.times for chunk in chunks if chunk.times is not None]
         self._time_offsets = np.cumsum([0, *map(len, self._times)])
+        self.gaps = gaps_in(self.values)
+        self.jumps = jumps_in(self._times)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -47,14 +51,29 @@ class Trace:
     def has_times(self) -> bool:
         return bool(self._times)
 
+    @property
+    def has_breaks(self) -> bool:
+        return len(self.gaps[0]) + len(self.jumps.samples) > 0
+
     def times_at(self, positions: Integers) -> pa.Array:
         """The positions must ascend."""
         groups = np.split(positions, positions.searchsorted(self._time_offsets[1:-1]))
         each_chunk = zip(self._times, groups, self._time_offsets, strict=False)
         return pa.concat_arrays([times.take(group - first) for times, group, first in each_chunk])
 
+    def time_text(self, sample: int) -> str:
+        """Return a sample's time as the file has it, or an empty text."""
+        return short_texts(self.times_at(np.array([sample])))[0] if self.has_times else ""
+
+    def largest_jumps(self, first: int, stop: int, most: int) -> Integers:
+        """Return the first sample after each, the largest jump first."""
+        within = slice(*self.jumps.samples.searchsorted([first + 1, stop]))
+        return self.jumps.samples[within][(-self.jumps.sizes[within]).argsort(kind="stable")[:most]]
+
     def ticks(self, first: int, stop: int) -> TimeTicks:
-        positions = first + np.array(evenly_spread(stop - first, _MOST_TIMES))
+        jumps = self.largest_jumps(first, stop, _MOST_TIMES)
+        spread = first + np.array(evenly_spread(stop - first, _MOST_TIMES))
+        positions = np.unique(np.r_[spread, jumps - 1, jumps])
         with warnings.catch_warnings(action="ignore"):  # matplotlib's, on tiny spans of time
             return time_ticks(positions, self.times_at(positions), self.time_label)
 
@@ -68,7 +87,10 @@ class Trace:
         else:
             lows, highs = _extremes(self.values[first:stop], self.values[first:stop], width)
         middles = first + width * np.arange(len(lows)) + (width - 1) / 2
-        if width == 1:
-            return Polyline(middles, lows)
-        middles = np.minimum(middles, len(self) - 1)
-        return Polyline(np.repeat(middles, 2), np.column_stack([lows, highs]).ravel())
+        x, y = middles, lows
+        if width > 1:
+            x = np.repeat(np.minimum(middles, len(self) - 1), 2)
+            y = np.column_stack([lows, highs]).ravel()
+        breaks = np.sort(self.largest_jumps(first, stop, _MOST_BREAKS)) - 0.5
+        places = x.searchsorted(breaks)
+        return Polyline(np.insert(x, places, breaks), np.insert(y, places, np.nan))

@@ -7,6 +7,7 @@ invisible models: one carries the user's *requests*, and the other our *response
 import json
 import math
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -20,6 +21,7 @@ from elb.page.status import status_of
 from elb.page.workbench import Workbench
 
 _REDRAW_MS = 30  # a moving view is drawn again at most this often
+_SHORTEST_DRAG = 12  # pixels; anything less is a click that has slipped
 _WINDOWS_AROUND = 8  # on each side of a candidate that the view goes to
 
 _Extras = dict[str, object]  # what a response has beside the status
@@ -29,8 +31,16 @@ def _asset(name: str) -> str:
     return (files("elb.page") / name).read_text(encoding="utf-8")
 
 
+def _forget(view: "PageView", open_views: set["PageView"], _session: object) -> None:
+    open_views.discard(view)
+
+
 class PageView:
-    def __init__(self, bench: Workbench, document: Document) -> None:
+    def __init__(self, bench: Workbench, document: Document, open_views: set["PageView"]) -> None:
+        """`open_views` are those of all tabs, which this one joins."""
+        self._open_views = open_views
+        open_views.add(self)
+        document.on_session_destroyed(partial(_forget, self, open_views))
         self._bench = bench
         self._document = document
         self._charts = Charts(bench.trace)
@@ -43,7 +53,9 @@ class PageView:
         document.js_on_event(
             events.DocumentReady, models.CustomJS(args=channels, code=_asset("page.js"))
         )
-        on_loss = models.CustomJS(code="document.body.dataset.connection = 'lost'")
+        # page.js tells of a lost connection, and loads the page again once it can.
+        document.config.update(reconnect_session=False, notify_connection_status=False)
+        on_loss = models.CustomJS(code="document.dispatchEvent(new Event('connection-lost'))")
         document.js_on_event(events.ConnectionLost, on_loss)
         announce = "document.dispatchEvent(new Event('response'))"
         self._responses.js_on_change("tags", models.CustomJS(code=announce))
@@ -59,6 +71,9 @@ class PageView:
         document.title = f"{bench.trace.title} - elb review"
         document.template = _asset("page.html")
         document.template_variables["style"] = _asset("page.css")
+        self._refresh()
+
+    def _refresh(self) -> None:
         self._draw()
         self._respond({})
 
@@ -73,7 +88,7 @@ class PageView:
             self._charts.draw_marks(np.empty(0, np.int64), [], None, 0)
             return
         found = dialogue.found
-        examples = dialogue.first_inquiry.maker.survey.examples
+        examples = dialogue.examples
         question = self._bench.question
         self._charts.draw_marks(found.starts, examples, question, len(found.pattern))
         if question is not None:
@@ -90,6 +105,8 @@ class PageView:
         if (self._bench.progress, self._bench.question) != before:
             self._draw()
         self._respond(extras)
+        for other in self._open_views - {self}:
+            other._document.add_next_tick_callback(other._refresh)
 
     def _after_saying_so(self, action: Callable[[], _Extras | None]) -> None:
         """A search can take seconds. The page hears of it only once this callback has returned."""
@@ -100,7 +117,10 @@ class PageView:
         if event.final and event.geometry:
             first, last = sorted([event.geometry["x0"], event.geometry["x1"]])
             span = math.ceil(first), math.floor(last) + 1
-            self._after_saying_so(lambda: self._add_example(*span))
+            if abs(event.geometry["sx1"] - event.geometry["sx0"]) < _SHORTEST_DRAG:
+                self._carry_out(lambda: self._bench.click(round((first + last) / 2)))
+            else:
+                self._after_saying_so(lambda: self._add_example(*span))
 
     def _add_example(self, first: int, stop: int) -> _Extras:
         bench = self._bench
@@ -126,8 +146,8 @@ class PageView:
         path = self._bench.outputs.pattern_path
         if path is None:
             return {"download": [request_id, "pattern.toml", self._bench.pattern_text()]}
-        self._bench.save(path)
-        return None
+        notice = self._bench.save(path)
+        return {"notice": f"Saved. {notice}."} if notice else None
 
     def _on_request(self, request: dict[str, Any]) -> None:
         bench = self._bench
@@ -135,7 +155,7 @@ class PageView:
         if action in VERDICTS:
             self._carry_out(lambda: bench.reply(question, action))
         elif action == "undo":
-            self._after_saying_so(bench.undo)
+            self._after_saying_so(lambda: {"notice": bench.undo()})
         elif action == "save":
             self._carry_out(lambda: self._save(request["id"]))
         elif action == "export":

@@ -1,6 +1,9 @@
 """The user's actions on the page, and the state that they lead to. It outlives a reload."""
 
+import logging
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +13,22 @@ from elb.learning.dialogue import Dialogue
 from elb.learning.finding import Inquiry, recipe_for
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
-from elb.page.progress import EXAMPLE, Deed, Progress, progress_lines
+from elb.page.drafts import Draft
+from elb.page.progress import (
+    EXAMPLE,
+    VERDICTS,
+    Deed,
+    Progress,
+    checksum_of,
+    progress_in,
+    progress_lines,
+)
 from elb.page.trace import Trace
 from elb.pattern import as_text, with_step
+from elb.pattern.backups import back_up_answers
+from elb.pattern.toml_files import TomlTable
+
+log = logging.getLogger(__name__)
 
 _SHORTEST_DRAG = 4  # samples
 _MOST_WORK = 1e11  # samples times length. A longer drag is a slip, and would search for minutes.
@@ -21,10 +37,11 @@ _MOST_WORK = 1e11  # samples times length. A longer drag is a slip, and would se
 class Outputs(NamedTuple):
     """What the command line settles about the results."""
 
-    pattern_path: str | None  # the only file that may be written
+    pattern_path: str | None
     step: float | None
     command: str  # that repeats the search
     as_csv: Callable[[Matches], str]
+    draft: Draft
 
 
 class Workbench:
@@ -36,27 +53,51 @@ class Workbench:
         """`progress.length` is the user's own choice if there is no example yet."""
         self.trace = trace
         self.outputs = outputs
-        self.saved = saved
+        self._saved = saved
+        self._saved_stamp = self._stamp()
+        self._checksum = checksum_of(trace.values)
+        self.draft_problem = ""
         self._given_length = None if progress.examples else progress.length
         self.progress = Progress()
         self.dialogue: Dialogue | None = None
         self.clicked: int | None = None  # the start of a window that the user wants to judge
-        self._go_to(progress)
+        self._show(progress)
 
     def _go_to(self, progress: Progress) -> None:
+        self._show(progress)
+        self._keep_draft()
+
+    def _lines(self) -> list[str]:
+        return progress_lines(self.progress, len(self.trace), self._checksum)
+
+    def _keep_draft(self) -> None:
+        try:
+            if self.is_unsaved:
+                self.outputs.draft.write(self._lines())
+            else:
+                self.outputs.draft.remove()
+        except OSError as error:
+            problem = f"No draft can be kept in {error.filename}: {error.strerror}. Save often."
+            if problem != self.draft_problem:
+                log.warning("%s", problem)
+            self.draft_problem = problem
+        else:
+            self.draft_problem = ""
+
+    def _show(self, progress: Progress) -> None:
         self.clicked = None
         if not progress.examples or progress.length is None:
             self.progress = Progress(self._given_length)
             self.dialogue = None
             return
         if self.dialogue and progress.examples == self.progress.examples:
-            inquiry = self.dialogue.first_inquiry
+            self.dialogue = self.dialogue.with_replies(progress.replies)
         else:
             recipe = recipe_for("auto", 2, None, None)
             inquiry = Inquiry(
                 self.trace.values, progress.examples, progress.length, (), recipe, True
             )
-        self.dialogue = Dialogue(inquiry, progress.replies)
+            self.dialogue = Dialogue(inquiry, progress.replies)
         self.progress = progress
 
     def _length_of_drag(self, samples: int) -> int:
@@ -82,36 +123,54 @@ class Workbench:
     @property
     def question(self) -> int | None:
         """The start of the window that the page shows for an answer."""
-        if self.clicked is None and self.dialogue:
-            return self.dialogue.question
+        if self.clicked is None and self.dialogue and self.dialogue.question:
+            return self.dialogue.question.start
         return self.clicked
 
     def click(self, sample: int) -> None:
-        """Put the candidate that lies at a sample up for an answer."""
-        if self.dialogue is None or self.progress.length is None:
+        """Put the find under the pointer up for an answer, or else the window around it."""
+        dialogue = self.dialogue
+        if dialogue is None:
             raise ValueError("to mark an event, hold the button down and drag across it")
-        maker, length = self.dialogue.maker, self.progress.length
-        row = maker.row_near(sample - length // 2)
-        if row is None:
-            raise ValueError("nothing there is like your examples; to add one, drag across it")
-        start = int(maker.survey.candidates.starts[row])
-        if any(abs(start - other) < default_spacing(length) for other in self.progress.examples):
+        length = dialogue.length
+        asked = [dialogue.question.start] if dialogue.question else []
+        centred = min(max(sample - length // 2, 0), len(self.trace) - length)
+        for shaded in (dialogue.found.starts, np.array(asked, dtype=np.int64)):
+            under = shaded[(shaded <= sample) & (sample < shaded + length)]
+            if len(under):
+                start = int(under[np.abs(under - centred).argmin()])
+                break
+        else:
+            start = dialogue.window_near(centred)
+        if dialogue.is_example(start):
             raise ValueError("that is one of your examples")
-        self.clicked = None if start == self.dialogue.question else start
+        if np.isnan(self.trace.values[start : start + length]).any():
+            raise ValueError("samples are missing there, so that window can match nothing")
+        self.clicked = None if start in asked else start
 
     def reply(self, start: int | None, verdict: str) -> None:
-        """A reply to an earlier question, as from a double click, is dropped."""
-        if start is None or start != self.question:
+        """A reply to an earlier question, as from another tab, is dropped."""
+        if self.dialogue is None or start is None or start != self.question:
             return
-        if self.clicked is None:
-            self._go_to(self.progress.after(Deed(start, verdict)))
-        elif verdict == "skip":
+        if self.clicked is not None and verdict == "skip":
             self.clicked = None
-        else:
-            self._go_to(self.progress.after(Deed(start, f"marked {verdict}")))
+            return
+        reply = self.dialogue.reply_about(start, VERDICTS[verdict])
+        kind = verdict if reply.was_asked else f"marked {verdict}"
+        self._go_to(self.progress.after(Deed(start, kind, reply.believed)))
 
-    def undo(self) -> None:
-        self._go_to(self.progress._replace(deeds=self.progress.deeds[:-1]))
+    def undo(self) -> str:
+        """Take back a click, or else the last deed, and say which."""
+        if self.clicked is not None:
+            self.clicked = None
+            return "Undone: your click. No answer has changed."
+        if not self.progress.deeds:
+            return "There is nothing to undo."
+        *earlier, last = self.progress.deeds
+        self._go_to(self.progress._replace(deeds=tuple(earlier)))
+        words = {EXAMPLE: "the example", "skip": "your skip"}
+        deed = words.get(last.kind, f'your "{last.kind.removeprefix("marked ")}"')
+        return f"Undone: {deed} at sample {last.start:,}."
 
     def found(self) -> Matches:
         if self.dialogue is None:
@@ -120,15 +179,43 @@ class Workbench:
 
     def pattern_text(self) -> str:
         pattern = with_step(self.found().pattern, self.outputs.step)
-        return as_text(pattern, progress_lines(self.progress, self.trace.values))
+        return as_text(pattern, self._lines())
 
     def finds_text(self) -> str:
         return self.outputs.as_csv(self.found())
 
-    def save(self, path: str) -> None:
-        write_text(path, self.pattern_text())
-        self.saved = self.progress
+    def _holds(self, table: TomlTable) -> bool:
+        """What this review itself has saved counts as held, even if it has since been undone."""
+        try:
+            stored = progress_in(table, self.trace.values, "")
+        except ValueError:
+            return False
+        return stored == self._saved or self.progress.holds(stored)
+
+    def save(self, path: str) -> str:
+        """Return a notice, if other answers had to make way."""
+        text = self.pattern_text()
+        notice = back_up_answers(path, self._holds)
+        if notice:
+            log.warning("%s", notice)
+        write_text(path, text)
+        self._saved, self._saved_stamp = self.progress, self._stamp()
+        self._keep_draft()
+        return notice
+
+    def _stamp(self) -> tuple[int, int, int] | None:
+        with suppress(OSError):
+            status = os.stat(self.outputs.pattern_path or "")
+            return status.st_ino, status.st_mtime_ns, status.st_size
+        return None
+
+    @property
+    def is_file_ours(self) -> bool:
+        """Whether the pattern file still is as this review found it or saved it."""
+        return self._saved is not None and self._stamp() == self._saved_stamp
 
     @property
     def is_unsaved(self) -> bool:
-        return bool(self.progress.deeds) and self.progress != self.saved
+        return bool(self.progress.deeds) and not (
+            self.is_file_ours and self.progress == self._saved
+        )

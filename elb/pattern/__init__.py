@@ -1,6 +1,7 @@
 """A pattern: consecutive subpatterns, each with its own Lp threshold."""
 
 import numbers
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from os import PathLike
@@ -9,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from elb.atomic import write_text
+from elb.exceptions import DataWarning
+from elb.pattern.backups import back_up_answers
 from elb.pattern.file import PatternArguments, pattern_file_text, read_pattern_file
 from elb.pattern.learnt import Learnt
 from elb.pattern.resampling import checked_step, resampled_cuts, resampled_values
@@ -106,7 +109,10 @@ class Pattern:
         return with_learnt(pattern, learnt)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a pattern file, atomically."""
+        """Write a pattern file, atomically. Answers of a review in that file go to a backup."""
+        notice = back_up_answers(path)
+        if notice:
+            warnings.warn(notice, DataWarning, stacklevel=2)
         write_text(path, as_text(self))
 
     def resampled(self, length: int) -> "Pattern":
@@ -136,7 +142,7 @@ class Pattern:
         shape = Pattern(
             values, cuts, thresholds, self.p, self.normalize, names=self.names, step=step
         )
-        return with_learnt(shape, self.learnt)
+        return with_learnt(shape, self.learnt and self.learnt._replace(pins=()))
 
     @property
     def values(self) -> NDArray[np.float64]:

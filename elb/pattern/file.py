@@ -19,9 +19,10 @@ from elb.pattern.resampling import checked_step
 from elb.pattern.toml_files import TomlTable, read_toml
 from elb.pattern.validation import checked_normalize, checked_p, ratio_threshold
 
-# Format 2 adds normalize, 3 step, and 4 learnt and review. The earliest that suffices is written.
+# Format 2 adds normalize, 3 step, 4 learnt and review, and 5 pins.
+# The earliest that suffices is written.
 # The table `review` is no part of the pattern: only `elb review` reads it.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _KEYS = ("format_version", "p", "normalize", "step", "subpattern", "learnt", "review")
 _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
@@ -64,7 +65,7 @@ def pattern_file_text(pattern: PatternArguments, review_lines: Sequence[str]) ->
         version = 3
         lines.append(f"step = {pattern.step!r}  # seconds from one sample to the next")
     if pattern.learnt or review_lines:
-        version = 4
+        version = 5 if pattern.learnt and pattern.learnt.pins else 4
     if version > 1:
         lines.insert(0, f"format_version = {version}")
     pieces = np.split(pattern.values, pattern.cuts)

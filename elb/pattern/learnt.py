@@ -34,6 +34,8 @@ class Learnt(NamedTuple):
     width: float = 1.0  # how far a lesson reaches, in features
     lessons: tuple[Lesson, ...] = ()
     overrides: tuple[Override, ...] = ()
+    # The scores of windows that the user has confirmed, and that are to beat all their neighbours.
+    pins: tuple[float, ...] = ()
 
     @property
     def bins(self) -> int:
@@ -42,13 +44,15 @@ class Learnt(NamedTuple):
         return len(entries[0].features) - 1 if entries else 0
 
 
-_NUMBERS = Learnt._fields[:-2]
+_NUMBERS = Learnt._fields[:-3]
 _POSITIVE = ("score_scale", "typical_size", "width")
 
 
 def learnt_lines(learnt: Learnt) -> list[str]:
     """Write it as tables of a pattern file."""
     lines = ["", "[learnt]", *(f"{key} = {getattr(learnt, key)!r}" for key in _NUMBERS)]
+    if learnt.pins:
+        lines.append(f"pins = {list(learnt.pins)}")
     for lesson in learnt.lessons:
         lines += ["", "[[learnt.lessons]]", f"weight = {lesson.weight!r}"]
         lines.append(f"features = {list(lesson.features)}")
@@ -91,4 +95,7 @@ def learnt_from(table: Any) -> Learnt:
     if len(sizes) > 1:
         raise ValueError("all lessons and overrides must have equally many features")
     numbers = [_number(table[key], key) for key in _NUMBERS]
-    return Learnt._make([*numbers, tuple(lessons), tuple(overrides)])
+    if not isinstance(table.get("pins", []), list):
+        raise ValueError("pins must be a list of numbers")
+    pins = tuple(_number(pin, "a pin") for pin in table.get("pins", []))
+    return Learnt._make([*numbers, tuple(lessons), tuple(overrides), pins])

@@ -13,12 +13,16 @@ from matplotlib.axes import Axes
 
 from elb.arrays import Floats, Integers
 from elb.plots import canvas
+from elb.times.arrow_text import texts
 from elb.times.calendar import DAY
 from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser
 
 _MOST_KEPT = 8000
 _MOST_TICKS = 9
-_LEAST_ROOM = 1 / 20  # of the axis, between two ticks. Those within a jump in time have none.
+_LEAST_ROOM = 1 / 20  # of the axis, between two ticks
+_LONGEST_STEP = 3  # times the usual one. A round time within a longer step is not in the data.
+_MOST_OUT_OF_ORDER = 0.15  # of the axis, which would have no ticks, as when a clock is put back
+_LONGEST_LABEL = 32  # characters
 
 
 def _round_times(kind: str, times: Floats) -> Floats:
@@ -60,7 +64,25 @@ class TimeTicks(NamedTuple):
 
 
 def time_ticks(positions: Integers, given: pa.Array, name: str) -> TimeTicks:
-    """Place round times among the given ones. There are none if those have no order."""
+    """Place round times among the given ones. Where none fit, name the times of a few samples."""
+    rounded = _round_ticks(positions, given, name)
+    known = np.flatnonzero(given.is_valid())
+    if len(rounded.places) >= 2 or len(known) < 2:
+        return rounded
+    wanted = np.interp([0.125, 0.375, 0.625, 0.875], [0, 1], positions[[0, -1]])
+    rows = np.unique(known[np.minimum(positions[known].searchsorted(wanted), len(known) - 1)])
+    labels = [text[:_LONGEST_LABEL] for text in short_texts(given.take(rows))]
+    return TimeTicks(positions[rows].astype(float).tolist(), labels, name)
+
+
+def short_texts(times: pa.Array) -> list[str]:
+    """Write times as the file has them, but without a float's last digits."""
+    if pa.types.is_floating(times.type):
+        return ["" if time is None else f"{time:.13g}" for time in times.to_pylist()]
+    return texts(times)
+
+
+def _round_ticks(positions: Integers, given: pa.Array, name: str) -> TimeTicks:
     none = TimeTicks([], [], name)
     least_room = _LEAST_ROOM * (positions[-1] - positions[0] + 1)
     positions = positions[np.flatnonzero(given.is_valid())]
@@ -76,14 +98,19 @@ def time_ticks(positions: Integers, given: pa.Array, name: str) -> TimeTicks:
 
     direction = np.sign(times[-1] - times[0])
     rising = np.maximum.accumulate(direction * times)
-    is_disordered = np.mean(rising > direction * times) > 0.5
+    is_disordered = np.mean(rising > direction * times) > _MOST_OUT_OF_ORDER
     if not np.isfinite(times).all() or not direction or is_disordered:
         return none
     places: list[float] = []
     ticks = []
+    steps = np.diff(rising) / np.maximum(np.diff(positions), 1)
+    longest = _LONGEST_STEP * np.median(steps[steps > 0]) if steps.any() else np.inf
     for tick in _round_times(parsed.kind, direction * rising)[:: int(direction)].tolist():
         place = float(np.interp(direction * tick, rising, positions))
-        if not places or place - places[-1] >= least_room:
+        after = min(max(int(rising.searchsorted(direction * tick)), 1), len(rising) - 1)
+        nearest = np.abs(rising[after - 1 : after + 1] - direction * tick).min()
+        is_in_a_hole = steps[after - 1] > longest and nearest > longest / _LONGEST_STEP / 2
+        if not is_in_a_hole and (not places or place - places[-1] >= least_room):
             places.append(place)
             ticks.append(tick)
     return TimeTicks(places, *_labels(parsed.kind, ticks, name)) if ticks else none
@@ -120,5 +147,5 @@ class TimeAxis:
         ticks = time_ticks(first + positions, times, self._name)
         if ticks.places:
             above = axis.secondary_xaxis("top")
-            above.set_xticks(ticks.places, ticks.labels)
+            above.set_xticks(ticks.places, [canvas.literal(label) for label in ticks.labels])
             above.set_xlabel(canvas.literal(ticks.title))

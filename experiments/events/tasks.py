@@ -19,6 +19,24 @@ _URLS = {
     ),
     "refit": f"{_GITHUB}adrienpetralia/DeviceScope/8952215536be236f1eeeb618cc75a341afbb4994/Data/",
     "skab": f"{_GITHUB}waico/SKAB/b2c0d46c2971dcbfe71e26087b6d231998bb91c2/data/",
+    "birdsong": (
+        f"{_GITHUB}NickleDave/birdsong-recognition-dataset/"
+        "7064f29eb06196451dc51f94742aeb83d078471b/tests/test_data/Bird0/"
+    ),
+    "myo": (
+        f"{_GITHUB}aljazfrancic/myo-readings-dataset/"
+        "2630b1dd8b83b2fa386f06d536f64254ad541ac5/_readings_right_hand/"
+    ),
+    "digits": (
+        f"{_GITHUB}Jakobovski/free-spoken-digit-dataset/"
+        "26eb9aaf76e81b692f806f9140c2d2777410d7a1/recordings/"
+    ),
+    "gaze": (
+        f"{_GITHUB}richardandersson/EyeMovementDetectorEvaluation/"
+        "3e12416ab3fd6254c81811cf03f8e5d67c5d7129/annotated_data/data%20used%20in%20the%20article/img/"
+    ),
+    "dreams": f"{_GITHUB}fronay/eeg_timeseries/8ce77126521a85b5b48baccd9ef405321795b76a/data/",
+    "arm": f"{_GITHUB}andreas-bulling/ActRecTut/e122877362f388a9a2a8d1d4b50fb4148c0794f3/Data/",
 }
 
 
@@ -44,7 +62,13 @@ def _checksums() -> dict[str, str]:
 
 def file(name: str) -> Path:
     source, _, path = name.partition("/")
+    if source == "birdsong" and path.endswith(".wav"):
+        path = f"Wave/{path}"
     return pinned_file(f"events/{name}", _URLS[source] + path, _checksums()[name])
+
+
+def files_of(source: str) -> list[Path]:
+    return [file(name) for name in _checksums() if name.startswith(f"{source}/")]
 
 
 def heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
@@ -70,8 +94,7 @@ def _strides(name: str, axis: str) -> Task:
 
 def _cycles(meter: str, length: int, lead: int, pause: int, heating: int) -> Task:
     """A cycle is a run above 20 W, with short pauses bridged, and enough minutes above 1 kW."""
-    months = (file(name) for name in _checksums() if name.startswith("refit/"))
-    house = pd.concat(pd.read_csv(month, compression="gzip") for month in months)
+    house = pd.concat(pd.read_csv(month, compression="gzip") for month in files_of("refit"))
     watts = house[meter].to_numpy()
     on = np.flatnonzero(watts > 20)
     runs = np.split(on, np.flatnonzero(np.diff(on) > pause + 1) + 1)
@@ -89,7 +112,7 @@ def _valve() -> Task:
     return Task("flow", "valve", "closure", rig["Volume Flow RateRMS"].to_numpy(), 480, starts)
 
 
-def _findable(task: Task) -> Task:
+def findable(task: Task) -> Task:
     last = len(task.series) - task.length + task.tolerance
     return task._replace(events=np.sort(task.events[(task.events >= 0) & (task.events <= last)]))
 
@@ -98,10 +121,10 @@ def load() -> list[Task]:
     """Return the six tasks, with one entry for each class."""
     tasks = [*heartbeats("100", "N"), *heartbeats("106", "NV"), *heartbeats("208", "NV")]
     tasks += [_strides("gait", "gyr_y"), _cycles("Dishwasher", 120, 10, 30, 10), _valve()]
-    return [_findable(task) for task in tasks]
+    return [findable(task) for task in tasks]
 
 
 def further() -> list[Task]:
     """Return harder tasks from other channels of the same files."""
     tasks = [*heartbeats("208", "NV", lead=1), _strides("gait, acceleration", "acc_z")]
-    return [_findable(task) for task in [*tasks, _cycles("Kettle", 10, 3, 2, 1)]]
+    return [findable(task) for task in [*tasks, _cycles("Kettle", 10, 3, 2, 1)]]

@@ -22,6 +22,7 @@ from elb.files.source import open_source
 from elb.learning.cutting import check_length
 from elb.matching.matches import Matches
 from elb.packages import missing_package
+from elb.page.drafts import Draft
 from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress
 from elb.page.trace import Trace
 from elb.page.workbench import Outputs, Workbench
@@ -50,6 +51,13 @@ def _match_command(arguments: Namespace, options: ReadOptions) -> str:
         if value is not None and value is not False:
             words.append(as_flag(key, list(value) if isinstance(value, tuple) else value))
     return " ".join(filter(None, [*words, "--overlap peaks"]))
+
+
+def _identity(arguments: Namespace, options: ReadOptions) -> str:
+    """Return what tells one review from another, in whichever folder the command is given."""
+    paths = [os.path.realpath(path) for path in (*arguments.data, arguments.output) if path]
+    reading = {key: getattr(options, key) for key in USER_OPTIONS if getattr(options, key)}
+    return repr([paths, sorted(reading.items()), arguments.example, arguments.length])
 
 
 def _first_progress(
@@ -92,12 +100,20 @@ def _workbench(arguments: Namespace) -> Workbench:
 
     path = arguments.output
     saved = saved_progress(path, trace.values) if path else None
-    progress = _first_progress(saved, length, examples, path)
-    if saved:
+    draft = Draft(_identity(arguments, options))
+    drafted = draft.resume(trace.values)
+    progress = drafted or _first_progress(saved, length, examples, path)
+    if drafted:
+        done = counted(len(drafted.replies), "answer")
+        log.info("going on from a draft with %s; to start afresh, delete %s", done, draft.path)
+        if saved and not drafted.holds(saved):  # so that saving backs those answers up
+            saved = None
+    elif saved:
         log.info("going on from what is saved in %s", path)
     elif path and os.path.isfile(path) and os.path.getsize(path):
         log.warning("%s holds no review to go on from; saving will replace its pattern", path)
-    outputs = Outputs(path, step, _match_command(arguments, options), partial(_as_csv, trace))
+    command = _match_command(arguments, options)
+    outputs = Outputs(path, step, command, partial(_as_csv, trace), draft)
     return Workbench(trace, outputs, progress, saved)
 
 
@@ -122,3 +138,5 @@ def run(arguments: Namespace) -> None:
         serve(bench, arguments.port, announce)
     if bench.is_unsaved and arguments.output:
         log.warning("what you did last was not saved to %s", arguments.output)
+    if bench.is_unsaved and bench.outputs.draft.path and not bench.draft_problem:
+        log.info("a draft keeps your answers; the same command goes on from there")
