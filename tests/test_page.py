@@ -154,7 +154,8 @@ def test_every_answer_is_in_a_draft_at_once(start, command, output):
     reply(bench, "no", "yes", "skip")
     assert (start(*words).progress, os.listdir()) == (bench.progress, ["a.csv"])
     assert (
-        "a draft with 3 answers" in command("elb", "review", "a.csv", "--column", "x", *words).err
+        "going on from the answers in a draft"
+        in command("elb", "review", "a.csv", "--column", "x", *words).err
     )
     assert len(start("--example", BEATS[1], *words[2:]).progress.deeds) == 1
 

@@ -193,13 +193,13 @@ def test_any_window_can_be_confirmed_and_every_way_of_matching_finds_it(command)
 
 def test_a_clicked_no_reaches_finds_that_the_answers_let_in():
     """The survey rejects two further kinds, but a yes to one of them lets both in."""
-    kinds = [BEAT + height * bump(0.55, 0.08) for height in (0, 1.2, 0.9)]
-    series, starts = recording([kinds[0]] * 30 + [kinds[1]] * 2 + [kinds[2]] * 28)
+    kinds = [BEAT + height * bump(0.55, 0.08) for height in (0, 1.6, 1.3)]
+    series, starts = recording([kinds[0]] * 30 + [kinds[1]] * 4 + [kinds[2]] * 26)
     inquiry = elb.Review(series, starts[:5], N)._inquiry
-    dialogue = Dialogue(inquiry, [Reply(starts[30], True), Reply(starts[31], True)])
+    dialogue = Dialogue(inquiry, [Reply(start, True) for start in starts[30:34]])
     assert (len(Dialogue(inquiry).found), len(dialogue.found)) == (30, 60)
     clicked = dialogue.after(dialogue.reply_about(dialogue.window_for(starts[45], False), False))
-    assert len(clicked.found) == 32
+    assert len(clicked.found) == 34
 
 
 def test_it_settles_only_after_its_checks_and_a_surprise_opens_it_again():

@@ -33,6 +33,7 @@ class Review:
     >>> review.ask()
     6
     >>> review.answer(6, False)
+    6
     >>> review.found.starts
     array([0])
     """
@@ -69,11 +70,12 @@ class Review:
         question = self._dialogue.question
         return question.start if question else None
 
-    def answer(self, start: object, is_event: bool) -> None:
+    def answer(self, start: object, is_event: bool) -> int:
         """Say whether the window at `start`, a position or a time, is an event.
 
         An answer to `ask` may move the boundary between events and the rest. A mark on any other
-        window settles only that one, and those that are much like it.
+        window settles only that one, and those that are much like it. Such a mark may move to
+        a find or a peak nearby, so the start that was judged is returned.
         """
         if not isinstance(is_event, bool | np.bool_):
             raise TypeError(f"the answer must be True or False, not {is_event!r}")
@@ -87,6 +89,7 @@ class Review:
             raise ValueError(f"the window at {start} does not lie within the series")
         window = dialogue.window_for(position, bool(is_event))
         self._dialogue = dialogue.after(dialogue.reply_about(window, bool(is_event)))
+        return window
 
     def skip(self) -> None:
         """Leave the present question open, and go on to the next."""

@@ -16,8 +16,21 @@ MARKS = {"marked yes": True, "marked no": False}  # on a window that the user ha
 
 class Deed(NamedTuple):
     start: int
-    kind: str  # EXAMPLE, or one of VERDICTS or MARKS
-    believed: str = ""  # as in a `Reply`
+    words: str  # its kind, and after a colon what elb believed, as in "no:find"
+
+    @classmethod
+    def of(cls, start: int, kind: str, believed: str) -> "Deed":
+        return cls(start, f"{kind}:{believed}" if believed else kind)
+
+    @property
+    def kind(self) -> str:
+        """EXAMPLE, or one of VERDICTS or MARKS."""
+        return self.words.partition(":")[0]
+
+    @property
+    def believed(self) -> str:
+        """As in a `Reply`."""
+        return self.words.partition(":")[2]
 
 
 class Progress(NamedTuple):
@@ -32,11 +45,12 @@ class Progress(NamedTuple):
     def replies(self) -> list[Reply]:
         meanings = VERDICTS | MARKS
         replies: list[Reply] = []
-        for start, kind, believed in self.deeds:
-            if kind == EXAMPLE:  # the finds are new, so they must be checked again
+        for deed in self.deeds:
+            if deed.kind == EXAMPLE:  # the finds are new, so they must be checked again
                 replies = [reply._replace(believed="") for reply in replies]
             else:
-                replies.append(Reply(start, meanings[kind], kind in VERDICTS, believed))
+                was_asked = deed.kind in VERDICTS
+                replies.append(Reply(deed.start, meanings[deed.kind], was_asked, deed.believed))
         return replies
 
     def holds(self, other: "Progress") -> bool:
@@ -79,13 +93,12 @@ def progress_in(table: TomlTable, values: Floats, path: str) -> Progress:
         if len(beliefs) != len(table["deeds"]):  # an earlier version wrote none
             beliefs = [""] * len(table["deeds"])
         pairs = zip(table["deeds"], beliefs, strict=True)
-        deeds = tuple(Deed(start, kind, believed) for (start, kind), believed in pairs)
+        deeds = tuple(Deed.of(start, kind, believed) for (start, kind), believed in pairs)
         numbers = [samples, checksum, length, *(deed.start for deed in deeds)]
         is_sound = all(type(number) is int and number >= 0 for number in numbers)
         is_sound &= all(deed.kind in (EXAMPLE, *VERDICTS, *MARKS) for deed in deeds)
         is_sound &= all(deed.believed in ("", FIND, REJECTED) for deed in deeds)
-        is_sound &= all(deed.start + length <= samples for deed in deeds)
-    except (KeyError, TypeError, ValueError):
+    except (AttributeError, KeyError, TypeError, ValueError):
         is_sound = False
     if not is_sound:
         raise ValueError(f"{path}: its table [review] is damaged; delete that to start afresh")

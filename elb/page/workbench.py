@@ -131,7 +131,9 @@ class Workbench:
         """Put the find under the pointer up for an answer, or else the window around it."""
         dialogue = self.dialogue
         if dialogue is None:
-            raise ValueError("to mark an event, hold the button down and drag across it")
+            raise ValueError(
+                "to mark an event, zoom in until it is wide enough, and drag across it"
+            )
         length = dialogue.length
         asked = [dialogue.question.start] if dialogue.question else []
         centred = min(max(sample - length // 2, 0), len(self.trace) - length)
@@ -157,7 +159,7 @@ class Workbench:
             return
         reply = self.dialogue.reply_about(start, VERDICTS[verdict])
         kind = verdict if reply.was_asked else f"marked {verdict}"
-        self._go_to(self.progress.after(Deed(start, kind, reply.believed)))
+        self._go_to(self.progress.after(Deed.of(start, kind, reply.believed)))
 
     def undo(self) -> str:
         """Take back a click, or else the last deed, and say which."""

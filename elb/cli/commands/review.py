@@ -104,8 +104,7 @@ def _workbench(arguments: Namespace) -> Workbench:
     drafted = draft.resume(trace.values)
     progress = drafted or _first_progress(saved, length, examples, path)
     if drafted:
-        done = counted(len(drafted.replies), "answer")
-        log.info("going on from a draft with %s; to start afresh, delete %s", done, draft.path)
+        log.info("going on from the answers in a draft; to start afresh, delete %s", draft.path)
         if saved and not drafted.holds(saved):  # so that saving backs those answers up
             saved = None
     elif saved:
