@@ -272,7 +272,11 @@ def test_clicks_slips_and_undo_in_a_low_window(page):
     with served(*GUSTS) as address:
         page.goto(address)
         answers(page, 0)
-        page.get_by_role("button", name="No").dblclick(delay=100)
+        page.get_by_role("button", name="No").click()
+        answers(page, 1)
+        page.mouse.down(click_count=2)  # the second half, after the next question has come
+        page.mouse.up(click_count=2)
+        page.wait_for_timeout(500)
         answers(page, 1)
         for name in ("Yes", "Undo", "Save pattern"):
             expect(page.get_by_role("button", name=name)).to_be_in_viewport(ratio=1)

@@ -148,13 +148,13 @@ def assert_word_stands(dialogue, series):
     assert_same(found, elb.match(series, found.pattern, overlap="peaks"))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(25), 76, 103, 482])
 def test_the_users_word_stands_whatever_comes_later(seed):
     rng = np.random.default_rng(seed)
     series, beats, _ = beats_and_lookalikes(seed % 3)
-    series = series[:6000]
+    series = series[: 6000 if seed % 2 else 900]  # in the short one, answers lie close together
     trace = Trace([Chunk([series], None, None)], "", "")
-    first = Progress(N).after(Deed(int(rng.choice(beats[:9])), EXAMPLE))
+    first = Progress(N).after(Deed(int(rng.choice(beats[:3])), EXAMPLE))
     bench = Workbench(trace, Outputs(None, None, "", str, Draft("")), first, None)
     for deed in rng.choice(["answer", "click", "example", "undo"], 25, p=[0.4, 0.4, 0.1, 0.1]):
         place = int(rng.integers(len(series) - N))

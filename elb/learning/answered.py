@@ -58,7 +58,8 @@ def _needing_a_pin(maker: PatternMaker, answers: list[Reply], examples: list[int
     pins = []
     for start in [*examples, *(each.start for each in answers if each.is_event)]:
         nearest = starts[[_nearest(starts, start)]] if len(starts) else starts
-        others = [other for other in answered if other != start]
+        rivals = answered if start in examples else [*answered, *examples]
+        others = [other for other in rivals if other != start]
         is_contested = near_any(nearest, others, default_spacing(length)).any()
         is_near = (np.abs(nearest - start) <= most_shift(length)).any()
         if is_contested or not (is_near or start in examples):
