@@ -21,6 +21,7 @@ SeriesLike: TypeAlias = Any
 
 _SLAB = 2**17  # samples converted at a time
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
+_LONG_INTEGERS = (int, np.int64, np.uint64)
 EXACT_INTEGERS = 2**53  # float64 holds every integer up to this
 LOST_DIGITS = (
     "holds integers beyond 2**53, whose last digits are lost in float64; "
@@ -100,13 +101,26 @@ def as_numpy(data: SeriesLike, what: str) -> Numbers:
     """Return an array of any shape. Whatever holds a mask keeps it."""
     if type(data) is np.ndarray or isinstance(data, np.ma.MaskedArray):
         return data
+    if not isinstance(data, list | tuple):
+        data = _unwrapped(data, what)
+    try:
+        if isinstance(data, list | tuple) and _has_masks(data):
+            return np.ma.stack([np.ma.asarray(item) for item in data])
+        array = np.asanyarray(data)
+    except ValueError as error:
+        raise ValueError(f"{what} must be a one-dimensional sequence of numbers") from error
+    return array if isinstance(array, np.ma.MaskedArray) else np.asarray(array)
+
+
+def _unwrapped(data: SeriesLike, what: str) -> SeriesLike:
+    """Take the samples out of what pandas, xarray or Dask holds them in."""
     _refuse_if_no_array(data, what)
     if is_instance(data, "pandas", "DataFrame"):
         if data.shape[1] != 1:
             raise ValueError(
                 f"{what} must be one-dimensional (1-D): pass one of the columns {list(data)[:40]}"
             )
-        return as_numpy(data.iloc[:, 0], what)
+        return _unwrapped(data.iloc[:, 0], what)
     is_pandas_column = hasattr(data, "isna") and getattr(data, "ndim", 0) == 1
     if is_pandas_column and data.dtype.kind in "fiub":
         if isinstance(data.dtype, np.dtype):
@@ -117,19 +131,12 @@ def as_numpy(data: SeriesLike, what: str) -> Numbers:
         return data.to_numpy(np.float64, na_value=np.nan)
     if is_instance(data, "xarray", "DataArray"):
         data = data.data
-    if is_instance(data, "dask.array", "Array"):
-        data = data.compute()
-    try:
-        if isinstance(data, list | tuple) and _has_masks(data):
-            return np.ma.stack([np.ma.asarray(item) for item in data])
-        array = np.asanyarray(data)
-    except ValueError as error:
-        raise ValueError(f"{what} must be a one-dimensional sequence of numbers") from error
-    return array if isinstance(array, np.ma.MaskedArray) else np.asarray(array)
+    return data.compute() if is_instance(data, "dask.array", "Array") else data
 
 
 def _has_masks(items: Sequence[object]) -> bool:
-    return any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, items)))
+    others = set(map(type, items)) - {float, int}
+    return bool(others) and any(issubclass(kind, np.ma.MaskedArray) for kind in others)
 
 
 def as_series(data: SeriesLike, what: str = "the series") -> Numbers:
@@ -170,8 +177,7 @@ def _from_objects(array: Numbers, what: str) -> Floats:
         )
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{what} must hold real numbers: {error}") from error
-    large = array[np.abs(values) >= EXACT_INTEGERS]
-    if any(isinstance(item, int | np.integer) and float(item) != int(item) for item in large):
+    if any(type(item) in _LONG_INTEGERS and float(item) != int(item) for item in array):
         _warn_of_lost_digits(what)
     return values
 

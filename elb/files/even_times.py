@@ -16,7 +16,10 @@ def even_times(first: int, stop: int, rate: float, start: np.datetime64 | None) 
     if start is None:
         return pa.array(positions / rate)
     nanoseconds = np.rint(positions * (calendar.SECOND / rate))
-    return pa.array(calendar.timestamps(calendar.since_1970(start), nanoseconds, unit=1))
+    origin = calendar.since_1970(start)
+    if abs(origin) + nanoseconds[-1:].sum() < 2**62:  # as nearly always, nothing can overflow
+        return pa.array((nanoseconds.astype(np.int64) + origin).view("M8[ns]"))
+    return pa.array(calendar.timestamps(origin, nanoseconds, unit=1))
 
 
 def at_rate(chunks: Chunks, rate: float, start: np.datetime64 | None) -> Chunks:

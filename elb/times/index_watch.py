@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _STEPS = 2**15  # looked at a time, so that they stay in the cache
+_WITHOUT_LABELS = (np.ndarray, list, float)  # which are told quickly
 _LABELS_FOR_A_STEP = 6
 _LABELS_KEPT = 32  # of a stream, to tell its usual step from
 
@@ -102,7 +103,9 @@ class IndexWatch:
 
     def check(self, chunk: SeriesLike, first_sample: int) -> pd.Index | None:
         """Return the stream's times once, as soon as they are enough to tell its step."""
-        own = None if self._has_warned else _times_in(labels_of(chunk))
+        if self._has_warned or type(chunk) in _WITHOUT_LABELS:
+            return None
+        own = _times_in(labels_of(chunk))
         if own is None:
             return None
         end = first_sample + len(own)
