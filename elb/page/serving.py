@@ -79,7 +79,11 @@ async def _listen(bench: Workbench, port: int, announce: Callable[[str], None]) 
     listener.add_sockets(sockets)
     BaseServer(IOLoop.current(), application, listener).start()
     announce(f"http://{_HOST}:{sockets[0].getsockname()[1]}/?token={application.token}")
-    await asyncio.Event().wait()
+    try:
+        await asyncio.Event().wait()
+    finally:  # a redraw that is still due fails as the server stops, and would print its trace
+        for name in ("bokeh", "tornado.application", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def serve(bench: Workbench, port: int, announce: Callable[[str], None]) -> None:

@@ -6,6 +6,7 @@ invisible models: one carries the user's *requests*, and the other our *response
 
 import json
 import math
+import threading
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
@@ -23,6 +24,9 @@ from elb.page.workbench import Workbench
 _REDRAW_MS = 30  # a moving view is drawn again at most this often
 _SHORTEST_DRAG = 12  # pixels; anything less is a click that has slipped
 _WINDOWS_AROUND = 8  # on each side of a candidate that the view goes to
+
+# Bokeh runs the callbacks of different tabs in threads, and all share one workbench.
+_ONE_TAB_AT_A_TIME = threading.RLock()
 
 _Extras = dict[str, object]  # what a response has beside the status
 
@@ -74,12 +78,14 @@ class PageView:
         self._refresh()
 
     def _refresh(self) -> None:
-        self._draw()
-        self._respond({})
+        with _ONE_TAB_AT_A_TIME:
+            self._draw()
+            self._respond({})
 
     def _respond(self, extras: _Extras) -> None:
         self._count += 1
-        response = {**status_of(self._bench), **extras, "number": self._count}
+        with _ONE_TAB_AT_A_TIME:
+            response = {**status_of(self._bench), **extras, "number": self._count}
         self._responses.tags = [json.dumps(response)]
 
     def _draw(self) -> None:
@@ -95,16 +101,17 @@ class PageView:
             self._charts.draw_question(question, found.pattern)
 
     def _carry_out(self, action: Callable[[], _Extras | None]) -> None:
-        before = self._bench.progress, self._bench.question
-        try:
-            extras = action() or {}
-        except OSError as error:
-            extras = {"problem": f"{error.filename} could not be written: {error.strerror}"}
-        except ValueError as error:
-            extras = {"problem": str(error)}
-        if (self._bench.progress, self._bench.question) != before:
-            self._draw()
-        self._respond(extras)
+        with _ONE_TAB_AT_A_TIME:
+            before = self._bench.progress, self._bench.question
+            try:
+                extras = action() or {}
+            except OSError as error:
+                extras = {"problem": f"{error.filename} could not be written: {error.strerror}"}
+            except ValueError as error:
+                extras = {"problem": str(error)}
+            if (self._bench.progress, self._bench.question) != before:
+                self._draw()
+            self._respond(extras)
         for other in self._open_views - {self}:
             other._document.add_next_tick_callback(other._refresh)
 
