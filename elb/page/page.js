@@ -60,6 +60,8 @@ function show() {
 // Asks for the server until it answers, and then loads the page again with the same view.
 async function comeBack() {
   document.body.dataset.connection = "lost";
+  // A server that is stopping still answers for a moment, and the reload would then find nothing.
+  await new Promise((resolve) => setTimeout(resolve, 1500));
   const asking = fetch(`alive${location.search}`, { signal: AbortSignal.timeout(5000) });
   const answer = await asking.catch(() => null);
   if (answer?.ok) {
@@ -68,7 +70,7 @@ async function comeBack() {
   } else if (answer?.status === 403) {
     element("lost").textContent = "elb review has been started again. Open the new address that it printed.";
   } else {
-    setTimeout(comeBack, 1000);
+    comeBack();
   }
 }
 

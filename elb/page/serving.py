@@ -81,7 +81,9 @@ async def _listen(bench: Workbench, port: int, announce: Callable[[str], None]) 
     announce(f"http://{_HOST}:{sockets[0].getsockname()[1]}/?token={application.token}")
     try:
         await asyncio.Event().wait()
-    finally:  # a redraw that is still due fails as the server stops, and would print its trace
+    finally:
+        listener.stop()
+        # A redraw that is still due fails as the server stops, and would print its trace.
         for name in ("bokeh", "tornado.application", "asyncio"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
 
