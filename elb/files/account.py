@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from elb.arrays import LOST_DIGITS
 from elb.files.columns.decoration import Decoration
 from elb.files.options import ReadOptions
 from elb.wording import first_few
@@ -46,9 +47,8 @@ class Account:
     file: str  # what messages call it
     options: ReadOptions
     size: int = 0  # in bytes on the disk, from which the limits follow
-    applied: set[str] = field(
-        default_factory=set
-    )  # those of the FORMAT_OPTIONS that it has a use for
+    # Those of the FORMAT_OPTIONS that this file's reader has a use for.
+    applied: set[str] = field(default_factory=set)
     facts: dict[str, str] = field(default_factory=dict)
     skipped: list[SkippedLine] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
@@ -84,6 +84,12 @@ class Account:
         if topic not in self._noted_topics:
             self._noted_topics.add(topic)
             self.note(text, level)
+
+    def note_once(self, text: str) -> None:
+        self.note_first(text, text)
+
+    def note_lost_digits(self, name: str) -> None:
+        self.note_once(f"{name!r} {LOST_DIGITS}")
 
     def count(self, topic: str, text: str, amount: int = 1) -> None:
         """Note the first at once, since a pipe may never end, and keep a total for the end."""

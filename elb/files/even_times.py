@@ -17,7 +17,8 @@ def even_times(first: int, stop: int, rate: float, start: np.datetime64 | None) 
         return pa.array(positions / rate)
     nanoseconds = np.rint(positions * (calendar.SECOND / rate))
     origin = calendar.since_1970(start)
-    if abs(origin) + nanoseconds[-1:].sum() < 2**62:  # as nearly always, nothing can overflow
+    latest = nanoseconds[-1] if len(nanoseconds) else 0.0
+    if abs(origin) + latest < 2**62:  # as nearly always, nothing can overflow
         return pa.array((nanoseconds.astype(np.int64) + origin).view("M8[ns]"))
     return pa.array(calendar.timestamps(origin, nanoseconds, unit=1))
 

@@ -27,7 +27,9 @@ class Reply(NamedTuple):
 
     @property
     def is_surprise(self) -> bool:
-        return bool(self.believed) and self.is_event is (self.believed == REJECTED)
+        was_wrongly_found = self.believed == FIND and self.is_event is False
+        was_missed = self.believed == REJECTED and self.is_event is True
+        return was_wrongly_found or was_missed
 
 
 def most_shift(length: int) -> int:

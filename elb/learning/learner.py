@@ -109,13 +109,17 @@ class Learner:
         explained = ((covariances @ posterior.shrinkage) * covariances).sum(axis=1)
         return means, np.sqrt(np.maximum(_SHARED + _LOCAL - explained, 0))
 
+    def _distance_to_right(self, row: int, right_rows: Sequence[int] | Integers) -> np.floating:
+        """How far a candidate lies from the nearest of these right ones, or from their mean."""
+        features = self.features
+        right = features[right_rows] if len(right_rows) else np.zeros_like(features[:1])
+        with_mean = np.vstack([right, right.mean(axis=0)])
+        return np.linalg.norm(with_mean - features[row], axis=1).min()
+
     def _radius(self, row: int) -> float:
         features = self.features
         apart = np.linalg.norm(features - features[row], axis=1)
-        right = features[self._examples] if len(self._examples) else np.zeros_like(features[:1])
-        to_right = np.linalg.norm(
-            np.vstack([right, right.mean(axis=0)]) - features[row], axis=1
-        ).min()
+        to_right = self._distance_to_right(row, self._examples)
         to_finds = to_right
         if self._is_found.any():
             to_finds = np.linalg.norm(features[self._is_found].mean(axis=0) - features[row])
@@ -129,18 +133,10 @@ class Learner:
             radius = max(radius, min(near[last : last + 2].mean(), _GROUP_SHARE * to_right))
         return max(float(radius), _SMALLEST_RADIUS)
 
-    def _room_among(self, answers: Sequence[Answer], row: int, is_event: bool) -> float:
+    def _radius_of_a_no(self, row: int, answers: Sequence[Answer]) -> float:
         """Once questions have shown where the events lie, a "no" may reach well towards them."""
         confirmed = [each.row for each in answers if each.is_event]
-        if is_event or not any(each.was_asked for each in answers):
-            return 0.0
-        right = self.features[[*self._examples, *confirmed]]
-        right = (
-            np.vstack([right, right.mean(axis=0)])
-            if len(right)
-            else np.zeros_like(self.features[:1])
-        )
-        return _ANSWERED_SHARE * float(np.linalg.norm(right - self.features[row], axis=1).min())
+        return _ANSWERED_SHARE * float(self._distance_to_right(row, [*self._examples, *confirmed]))
 
     def _is_copy_of_an_example(self, row: int) -> bool:
         """No rule can reject such a candidate and keep the example."""
@@ -153,14 +149,17 @@ class Learner:
     def overrides(self, answers: Sequence[Answer]) -> tuple[Override, ...]:
         """A mark that only confirms the classifier settles nothing but itself."""
         is_found = self._is_found
-        if any(each.was_asked for each in answers) and not all(each.was_asked for each in answers):
+        has_asked = any(each.was_asked for each in answers)
+        if has_asked and not all(each.was_asked for each in answers):
             is_found = self.evidence(answers)[0] >= 0
         overrides = []
         for row, is_event, was_asked in answers:
             if not was_asked and not self._is_copy_of_an_example(row):
                 radius = _SMALLEST_RADIUS
                 if is_event != is_found[row]:
-                    radius = max(self._radius(row), self._room_among(answers, row, is_event))
+                    radius = self._radius(row)
+                    if has_asked and not is_event:
+                        radius = max(radius, self._radius_of_a_no(row, answers))
                 overrides.append(Override(is_event, radius, tuple(self.features[row].tolist())))
         return tuple(overrides)
 

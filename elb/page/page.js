@@ -74,7 +74,7 @@ async function comeBack() {
   }
 }
 
-// Bokeh's own limit lets the view collapse, if the wheel turns on.
+// Bokeh's own limit lets the view collapse, if the user keeps zooming in.
 function widenIfTooClose() {
   if (view.end - view.start < 0.99 * view.min_interval) {
     centreView((view.start + view.end) / 2, view.min_interval);
@@ -91,7 +91,9 @@ function limitZoom(event) {
 
 for (const button of document.querySelectorAll("button[data-action]")) {
   // The second half of a double click would answer a question that the user has not seen.
-  button.addEventListener("click", (event) => event.detail > 1 || send(button.dataset.action));
+  button.addEventListener("click", (event) => {
+    if (event.detail <= 1) send(button.dataset.action);
+  });
 }
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;

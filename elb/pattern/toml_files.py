@@ -10,6 +10,7 @@ from elb.pattern.validation import MAX_LENGTH
 
 MAX_BYTES = 32 * 2**20
 _MOST_DOTS_IN_A_KEY = 16  # the parser's memory grows with their square
+# TOML's four kinds of quoted text, closed or not, and its comments. Dots in them are in no key.
 _TEXT_OR_COMMENT = re.compile(
     r'''"""(?:[^\\]|\\.)*?(?:"""|\\?\Z)|'{3}.*?(?:'{3}|\Z)|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#[^\n]*''',
     re.DOTALL,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _STEPS = 2**15  # looked at a time, so that they stay in the cache
-_WITHOUT_LABELS = (np.ndarray, list, float)  # which are told quickly
+_WITHOUT_LABELS = (np.ndarray, list, float)  # the usual chunks, which need no closer look
 _LABELS_FOR_A_STEP = 6
 _LABELS_KEPT = 32  # of a stream, to tell its usual step from
 

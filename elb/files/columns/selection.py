@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import LOST_DIGITS, Numbers
+from elb.arrays import Numbers
 from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.files.columns import fields
@@ -135,7 +135,7 @@ class Selection:
             integers = [int(field) for field in head if _LONG_INTEGER.fullmatch(field)]
             if any(float(integer) != integer for integer in integers):
                 name = self._account.name_of(place)
-                self._account.note_first(f"digits of {name}", f"{name!r} {LOST_DIGITS}")
+                self._account.note_lost_digits(name)
 
     def _look_for_several_series(self) -> None:
         table = self._account.columns

@@ -129,10 +129,11 @@ def with_cf_values(
         if not is_netcdf and any(name in attributes for name in _SCALES):
             counts = counts.astype(np.float64)
         if is_outside.any():
-            limits = [*packing.lowest[:1], -np.inf][0], [*packing.highest[:1], np.inf][0]
+            lowest = packing.lowest[0] if len(packing.lowest) else -np.inf
+            highest = packing.highest[0] if len(packing.highest) else np.inf
             text = (
                 f"{channel.name!r} has values outside its valid_range, "
-                f"{limits[0]:g} to {limits[1]:g}; {fate}"
+                f"{lowest:g} to {highest:g}; {fate}"
             )
             account.count(topic, text, int(is_outside.sum()))
         return np.ma.array(

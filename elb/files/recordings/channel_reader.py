@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from elb.arrays import LOST_DIGITS, Series, loses_digits
+from elb.arrays import Series, loses_digits
 from elb.files.account import Account, ChannelRow, Column
 from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.files.columns.fields import NUMBER
@@ -38,7 +38,7 @@ def _samples(channel: Channel, first: int, stop: int, account: Account) -> Serie
             f"{account.file}: {channel.name!r} holds {samples.dtype}, not real numbers"
         )
     if loses_digits(samples):
-        account.note_first(f"digits of {channel.name}", f"{channel.name!r} {LOST_DIGITS}")
+        account.note_lost_digits(channel.name)
     return account.options.with_gaps(samples, channel.rounding)
 
 
@@ -125,7 +125,7 @@ def read_channels(list_channels: ChannelLister, path: str, account: Account) -> 
         check_sample_count(each.length, account.size, f"{account.file}: {each.name!r}")
         chosen.append(with_settled_times(each, arrays, account))
         for note in each.notes:
-            account.note_first(note, note)
+            account.note_once(note)
     channel = chosen[0]
     together = [each for each in chosen if _timing(each) == _timing(channel)]
     account.left_out = [each.name for each in chosen if _timing(each) != _timing(channel)]

@@ -128,7 +128,7 @@ def _note_rivals(channel: Channel, clock: Channel, account: Account) -> None:
                 f"{channel.name!r} is read with the times in {clock.name!r}; for those in "
                 f"{rival.name!r}, give {account.options.spelt('time_column', rival.name)}"
             )
-            account.note_first(text, text)
+            account.note_once(text)
 
 
 def _with_own_times(channel: Channel, account: Account) -> Channel:
@@ -171,10 +171,10 @@ def with_settled_times(channel: Channel, arrays: list[Channel], account: Account
             channel = _without_far_start(channel)
     if channel.rate_doubt:
         text = f"{channel.rate_doubt}. To state the rate yourself, give {options.spelt('rate')}"
-        account.note_first(text, text)
+        account.note_once(text)
     if channel.start_doubt and (rate or channel.clock):
         text = channel.start_doubt
         if channel.start is not None:
             text += f". To read it without times, give {options.spelt('time_column', 'none')}"
-        account.note_first(text, text)
+        account.note_once(text)
     return channel

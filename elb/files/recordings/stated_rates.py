@@ -67,8 +67,12 @@ def rates_in(attributes: Attributes) -> list[StatedRate]:
         ((quantity, unit_in_name),) = re.findall(f"^{_NAME}$", bare_name(name))
         unit = _unit_of(name, quantity, unit_in_name, attributes)
         rate = StatedRate(f"{name} = {text[:60]}", _hertz(text, unit), quantity == _VAGUE_RATE)
-        if text and (rate.hertz or not rate.is_vague):
-            (steps if re.fullmatch(_STEP, quantity) else rates).append(rate)
+        if not text or (rate.is_vague and not rate.hertz):
+            continue
+        if re.fullmatch(_STEP, quantity):
+            steps.append(rate)
+        else:
+            rates.append(rate)
     return rates + steps
 
 

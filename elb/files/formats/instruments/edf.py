@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from edfio import Bdf, Edf
 
 _BYTES_AT_ONCE = 2**22
+_LATEST_FIRST_ONSET = 1e7  # seconds after the start; a later one is taken for damage
 _PIECES_KEPT = 4  # since the next channel needs the same records
 
 
@@ -111,7 +112,7 @@ def edf_channels(path: str, account: Account) -> list[Channel]:
     header = records.header
     start, start_doubt = header.start()
     with suppress(ValueError, OverflowError):  # the first annotation has the fraction of a second
-        if start is not None and abs(records.onset(0)) < 1e7:
+        if start is not None and abs(records.onset(0)) < _LATEST_FIRST_ONSET:
             start += np.timedelta64(round(records.onset(0) * 1e6), "us")
     has_pauses = header.duration is not None and _has_pauses(records, header.duration)
 

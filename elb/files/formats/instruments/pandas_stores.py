@@ -9,6 +9,7 @@ import pickletools
 import re
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -69,7 +70,8 @@ def _as_clock(index: Channel, dtype: np.dtype, kind: str, details: list[str]) ->
     """Return None for an index that only numbers or labels the rows."""
     if kind == "date":  # days since the year 1
         days = index.read
-        return replace(index, read=lambda at: (days(at) - 719_163).astype("M8[D]"), is_signal=False)
+        epoch = date(1970, 1, 1).toordinal()
+        return replace(index, read=lambda at: (days(at) - epoch).astype("M8[D]"), is_signal=False)
     clock = _as_times(index, kind, details)
     has_the_name = is_time_name(index.own_name) or speaks_of_time(index.own_name, "")
     if not clock.is_signal or has_the_name or (dtype.kind == "f" and index.own_name == "index"):
@@ -112,12 +114,14 @@ def _fixed_layout(
         if re.fullmatch(r"(block\d+_)?values", key):
             columns += or_unreadable(prefix + key, columns_of, key)
     stored = group.get("axis1", group.get("index"))
-    for index in [] if stored is None else _arrays(stored, size):
-        attributes = readable_attributes(stored)
-        index = replace(index, name=prefix + [*_words_in(attributes.get("name")), "index"][0])
-        details = _words_in(attributes.get("freq"))
-        return columns, _as_clock(index, stored.dtype, text_in(attributes, "kind"), details)
-    return columns, None
+    indexes = [] if stored is None else _arrays(stored, size)
+    if not indexes:
+        return columns, None
+    attributes = readable_attributes(stored)
+    names = _words_in(attributes.get("name")) or ["index"]
+    index = replace(indexes[0], name=prefix + names[0])
+    details = _words_in(attributes.get("freq"))
+    return columns, _as_clock(index, stored.dtype, text_in(attributes, "kind"), details)
 
 
 def _table_layout(

@@ -120,9 +120,8 @@ class _StoredSignal:
         import wfdb
 
         name, number = self._for_library
-        return wfdb.rdrecord(name, first, stop, channels=[number], smooth_frames=False).e_p_signal[
-            0
-        ]
+        record = wfdb.rdrecord(name, first, stop, channels=[number], smooth_frames=False)
+        return record.e_p_signal[0]
 
     @cached_property
     def _whole(self) -> Floats:

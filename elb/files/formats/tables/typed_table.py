@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import LOST_DIGITS, Flags, Floats, Integers, Numbers, loses_digits
+from elb.arrays import Flags, Floats, Integers, Numbers, loses_digits
 from elb.files.account import Account, Column
 from elb.files.bad_lines import BadLines
 from elb.files.chunk import Chunk, Chunks, NoSamplesError, rows_a_chunk
@@ -120,7 +120,7 @@ def _as_numbers(array: pa.Array, name: str, account: Account) -> Numbers:
         array = array.cast(pa.string())
     is_wide = array.type in (pa.int64(), pa.uint64())
     if is_wide and loses_digits(array.drop_null().to_numpy()):
-        account.note_first(f"digits of {name}", f"{name!r} {LOST_DIGITS}")
+        account.note_lost_digits(name)
     return array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
 
 
