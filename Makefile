@@ -5,7 +5,8 @@ OUT ?= results/$(SCALE)
 ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
-STUDIES := speed peers loose scaling first_call latency fleet wide_table reading recordings events events.settling
+STUDIES := search.speed search.peers search.loose search.scaling live.latency live.fleet \
+	commands.first_call commands.wide_table commands.reading commands.recordings events events.settling
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: help install reproduce test lint docs benchmark avx2 steadiness notebooks publish example lock
@@ -36,15 +37,15 @@ benchmark: $(VENV)/has-peers $(VENV)/tried-ucrdtw ## Time auto, its peers, strea
 
 avx2: $(VENV)/has-peers ## Time auto compiled for AVX2 alone, into results/benchmark/avx2
 	NUMBA_CPU_NAME=x86-64-v3 NUMBA_CPU_FEATURES= $(ONE_THREAD) \
-		$(BIN)/python -m experiments.speed --out results/benchmark/avx2 $(ARGS)
+		$(BIN)/python -m experiments.search.speed --out results/benchmark/avx2 $(ARGS)
 
 steadiness: install ## Compare two quick runs, and the two timing protocols, into results/benchmark
 	set -e; for run in a b; do $(BIN)/elb reproduce --out results/rerun-$$run; done
-	$(BIN)/python -m experiments.steadiness results/rerun-a results/rerun-b results/benchmark/reruns
+	$(BIN)/python -m experiments.publishing.steadiness results/rerun-a results/rerun-b results/benchmark/reruns
 	set -e; for protocol in steady paper; do $(BIN)/elb-bench -m scale=paper protocol=$$protocol \
 		dataset=strawberry,mallat,wind_speed methods=[ss-parts,ss-early,msm-2,elb-ele,elb-seq,auto] \
 		results_dir=results/protocol-$$protocol; done
-	$(BIN)/python -m experiments.steadiness results/protocol-steady results/protocol-paper results/benchmark/protocols
+	$(BIN)/python -m experiments.publishing.steadiness results/protocol-steady results/protocol-paper results/benchmark/protocols
 
 notebooks: $(VENV)/has-notebooks ## Open the tutorials in JupyterLab
 	$(BIN)/jupyter lab notebooks
@@ -53,14 +54,14 @@ publish: install ## Measure at full length and replace results/published (about 
 	$(BIN)/elb reproduce --scale paper --out results/paper
 	$(BIN)/elb-bench experiment=archive scale=paper results_dir=results/paper
 	$(MAKE) benchmark avx2 steadiness
-	$(BIN)/python -m experiments.publish results/paper results/benchmark results/published
+	$(BIN)/python -m experiments.publishing.publish results/paper results/benchmark results/published
 	$(MAKE) example
 
 example: $(VENV)/has-test ## Make the simulated examples, their pictures and the tutorials' output again
-	$(BIN)/python -m experiments.example data/example
+	$(BIN)/python -m experiments.publishing.example data/example
 	$(BIN)/elb find data/example/simulated_wind.csv --example 700 --length 52 --plot docs/pictures/finds.png
-	$(BIN)/python -m experiments.problem_picture data/example docs/pictures/problem.png
-	$(BIN)/python -m experiments.notebooks
+	$(BIN)/python -m experiments.publishing.problem_picture data/example docs/pictures/problem.png
+	$(BIN)/python -m experiments.publishing.notebooks
 
 lock: ## Pin every dependency again (needs uv)
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from elb.packages import naming_missing_package
+from elb.support.packages import naming_missing_package
 from elb.version import VERSION
 
 __version__ = VERSION

@@ -16,8 +16,6 @@ import psutil
 from numpy.typing import ArrayLike
 
 import elb
-from elb.arrays import Floats, Integers
-from elb.atomic import write_text
 from elb.bench import preflight
 from elb.bench.config.cell import Dataset
 from elb.bench.config.grids import dataset_named, default_cell
@@ -26,6 +24,8 @@ from elb.bench.results import provenance
 from elb.bench.results.code_version import code_version
 from elb.bench.timing.stopwatch import time_interleaved
 from elb.matching.first_calls import BUDGET
+from elb.support.arrays import Floats, Integers
+from elb.support.atomic import write_text
 
 UCR = ("strawberry", "meat", "ecg", "mallat")
 WIND = ("wind_speed", "wind_deviation", "wind_direction", "rotor_speed", "active_power")

@@ -4,13 +4,13 @@ import math
 import time
 from collections.abc import Callable, Mapping
 
-from elb.arrays import Series, as_floats
 from elb.bench.results.estimates import estimate
 from elb.bench.timing import rounds, schedule
 from elb.bench.timing.measurements import Measurement
 from elb.bench.timing.rounds import Place, Runner, Stint
 from elb.matching.search import Search, block_size_for
 from elb.pattern import Pattern
+from elb.support.arrays import Series, as_floats
 
 Pass = Callable[[Series], object]
 PassMaker = Callable[[], Pass]  # calling it is the planning

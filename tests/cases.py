@@ -6,9 +6,9 @@ import numpy as np
 import oracle
 
 import elb
-from elb.arrays import as_floats
 from elb.bench.own_methods.problems import NORMS as NORMS
 from elb.bench.own_methods.problems import random_case as random_case
+from elb.support.arrays import as_floats
 
 SCANS = ["ss", "ss-parts", "ss-early"]
 METHODS = [

@@ -32,7 +32,7 @@ from elb.bench import preflight
 from elb.bench.own_methods import loading
 from elb.page import serving
 from elb.report.style import LOOKS
-from experiments import notebooks
+from experiments.publishing import notebooks
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:save this as `([^`]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.S | re.M)

@@ -9,13 +9,10 @@ from conftest import ROOT
 
 from elb.kernels.jit import KERNEL_FOLDERS
 
-HELPERS = {
-    *("arrays", "atomic", "decoding", "exceptions", "packages"),
-    *("palette", "scratch", "shell", "spreadsheet", "version", "wording"),
-}
+HELPERS = {"support", "exceptions", "version"}
 PARTS = [
     *("times", "pattern", "kernels", "methods", "matching", "learning"),
-    *("files", "plots", "page", "bench", "report", "cli"),
+    *("files", "plots", "pipeline", "page", "bench", "report", "cli"),
 ]
 # Within a part, each folder and the other folders of that part that it may import.
 FOLDERS = {

@@ -3,7 +3,7 @@
 A *cell* is one stream and one pattern, with every method timed on it.
 """
 
-from elb.packages import naming_missing_package
+from elb.support.packages import naming_missing_package
 
 with naming_missing_package("the harness"):
     from elb.bench.exactness import check_method

@@ -18,7 +18,7 @@ from elb.bench.faults import CellError, MethodError, StorageError
 from elb.bench.job import Circumstances, Job, Outcome
 from elb.bench.own_methods import loading
 from elb.bench.timing.stage import Stage
-from elb.shell import typed_command
+from elb.support.shell import typed_command
 
 SHARING_THIS_MACHINE = ("JoblibLauncher", "LocalLauncher")
 

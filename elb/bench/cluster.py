@@ -14,7 +14,7 @@ from hydra.core.utils import JobReturn
 
 from elb.bench.config.hydra_driver import failed_job, swapped
 from elb.bench.faults import CellError
-from elb.wording import counted
+from elb.support.wording import counted
 
 _RUN_AGAIN = "Its finished rounds are kept; run again to measure what is missing"
 

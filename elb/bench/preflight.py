@@ -10,7 +10,7 @@ from elb.bench.config.method_names import is_own, is_scalar, live_names
 from elb.bench.data import datasets, downloads, fetching, own_data
 from elb.bench.own_methods import loading
 from elb.bench.timing.memory import check_memory
-from elb.wording import aligned_lines, first_few, listed
+from elb.support.wording import aligned_lines, first_few, listed
 
 log = logging.getLogger(__name__)
 

@@ -24,7 +24,7 @@ from elb.bench.faults import CellError, StorageError
 from elb.bench.job import Job, Outcome
 from elb.bench.results import provenance, store
 from elb.bench.timing.stage import Stage
-from elb.wording import counted
+from elb.support.wording import counted
 
 log = logging.getLogger(__name__)
 

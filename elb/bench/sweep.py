@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from elb.arrays import Floats
 from elb.bench import cell_task, preflight
 from elb.bench.config import grids, hydra_driver
 from elb.bench.data import datasets
@@ -18,8 +17,9 @@ from elb.bench.results.rows import to_rows
 from elb.bench.scheduler import Scheduler
 from elb.kernels.jit import check_enabled
 from elb.pattern import Pattern
-from elb.spreadsheet import write_csv
-from elb.wording import counted
+from elb.support.arrays import Floats
+from elb.support.spreadsheet import write_csv
+from elb.support.wording import counted
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import sys
 
 from elb.cli.errors import run_command
 from elb.cli.interrupts import leaving_at_once
-from elb.shell import typed_command
+from elb.support.shell import typed_command
 
 
 def main() -> int:

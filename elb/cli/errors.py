@@ -12,7 +12,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import TextIO
 
 from elb.cli import interrupts
-from elb.packages import naming_missing_package
+from elb.support.packages import naming_missing_package
 
 log = logging.getLogger("elb")
 

@@ -15,7 +15,7 @@ from elb.files.chunk import Chunks
 from elb.files.options import USER_OPTIONS, ReadOptions
 from elb.files.positions import as_position, positions_of
 from elb.files.source import Source, open_source
-from elb.scratch import scratch_folder, writing_scratch
+from elb.support.scratch import scratch_folder, writing_scratch
 from elb.times.lookup import WantedTime
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import LOST_DIGITS
 from elb.files.columns.decoration import Decoration
 from elb.files.options import ReadOptions
-from elb.wording import first_few
+from elb.support.arrays import LOST_DIGITS
+from elb.support.wording import first_few
 
 log = logging.getLogger(__name__)
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from elb.arrays import Series
 from elb.files.account import Account
 from elb.files.source import Source
+from elb.support.arrays import Series
 from elb.times.arrow_text import is_text
 from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser
 

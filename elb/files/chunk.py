@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Series
+from elb.support.arrays import Series
 
 
 class Chunk(NamedTuple):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from elb.wording import counted, first_few
+from elb.support.wording import counted, first_few
 
 PARQUET_ENDINGS = (".parquet", ".parq", ".pq")
 _NO_DATA = (".toml", ".md", ".png", ".pdf", ".svg", ".tdms_index")

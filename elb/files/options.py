@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from elb.arrays import Numbers, Series
 from elb.files.columns import fields
-from elb.shell import typed_word
+from elb.support.arrays import Numbers, Series
+from elb.support.shell import typed_word
 
 # The options that a user sets: each is a flag of the commands, and a key of `dataset=file`.
 TEXT_OPTIONS = (

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Series, stretch
 from elb.files.source import Source
+from elb.support.arrays import Series, stretch
 from elb.times.lookup import Phrases, WantedTime, locate
 from elb.times.step_length import seconds_a_step
 from elb.times.steps import STEPS_TO_LEARN_FROM

@@ -14,16 +14,17 @@ from typing import NamedTuple, cast
 
 import pyarrow as pa
 
-from elb.files import folders, joining, order, packing, sorting
+from elb.files import folders, packing
 from elb.files.account import Account
 from elb.files.chunk import Chunks, NoSamplesError
-from elb.files.even_times import with_given_rate
 from elb.files.formats import known_formats
 from elb.files.formats.instruments.wfdb_records import is_part_of_a_record
 from elb.files.formats.tables.parquet import read_parquet_folder
 from elb.files.options import ReadOptions
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
+from elb.files.timeline import joining, order, sorting
+from elb.files.timeline.even_times import with_given_rate
 
 _UNPACKING_ERRORS = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 _DAMAGE = (EOFError, UnicodeDecodeError, pa.ArrowException, OSError, *_UNPACKING_ERRORS)

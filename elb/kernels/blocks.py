@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
 from elb.kernels.simd import (
     LANES,
@@ -15,6 +14,7 @@ from elb.kernels.simd import (
     rolled,
 )
 from elb.kernels.vector_type import Vector
+from elb.support.arrays import Floats, Series
 
 
 def prefix_sums(values: Floats) -> Floats:

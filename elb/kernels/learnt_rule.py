@@ -11,11 +11,11 @@ import math
 import numpy as np
 from numba import int64
 
-from elb.arrays import Flags, Floats, Integers, Series
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.normalizing import deviation, move_of, moved
 from elb.kernels.simd import square_root
 from elb.pattern import Pattern
+from elb.support.arrays import Flags, Floats, Integers, Series
 
 SOFTNESS = 0.1  # this much distance beyond the limit outweighs a lesson of weight 1
 

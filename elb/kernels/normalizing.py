@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 
-from elb.arrays import Floats, Series, as_floats
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.simd import (
     LANES,
@@ -22,6 +21,7 @@ from elb.kernels.simd import (
     square_root,
 )
 from elb.kernels.vector_type import Vector
+from elb.support.arrays import Floats, Series, as_floats
 
 Move = tuple[float, float, float, float]
 # Within this range of variances and scales, nothing that matters is lost to their size.

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from elb.arrays import Integers, Series
 from elb.kernels.jit import Compiled, inline, kernel
 from elb.kernels.simd import lowest_lane
+from elb.support.arrays import Integers, Series
 
 Runs = Integers  # one row a run: the first window, and one past the last
 Filter = Callable[[Series], Iterator[Runs]]  # ascending, disjoint, and valid until the next one

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers
 from elb.kernels.normalizing import centred, deviation
 from elb.kernels.norms import Norm, screening_norm
 from elb.kernels.references import by_reference
 from elb.pattern import Pattern
 from elb.pattern.validation import frozen
+from elb.support.arrays import Floats, Integers
 
 TINY = 1e-300  # covers what underflow can lose
 HUGE = 1e280  # sums of smaller values cannot overflow; larger ones are left to the verifier

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from numba import int64
 
-from elb.arrays import Flags, Floats, Integers
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.references import by_reference
+from elb.support.arrays import Flags, Floats, Integers
 
 ALL, FIRST, BEST, PEAKS = range(4)
 NOTHING = -1  # in place of the start of a waiting match

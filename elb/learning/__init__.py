@@ -9,6 +9,5 @@
 5. pattern_maker.py makes the final pattern, and explanation.py says what is in doubt.
    For that, background.py looks for a hum or a wandering baseline.
 
-dialogue.py repeats the last two steps after each answer, for `Review` and for the page.
-answered.py ties each answer to a candidate, and self_checks.py chooses the questions that check.
+A review repeats the last two steps after each answer. Its questions come from `asking/`.
 """

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats
+from elb.support.arrays import Floats
 
 ANCHOR = 10  # the rank of the peak that shows how alike the events are
 LOOSEST = 1.2  # no threshold is higher

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Sliceable, as_floats, evenly_spread
 from elb.learning.acceptance import MARGIN
 from elb.learning.marks import windows_at
 from elb.learning.shapes import scores_against
 from elb.learning.survey import ENOUGH_WINDOWS, Survey
 from elb.matching.pieces import piece_of
+from elb.support.arrays import Floats, Integers, Sliceable, as_floats, evenly_spread
 
 _MOST_WINDOWS = 40  # that are looked at for each sign
 _STRAIGHT = 2  # a window is a slope if its trend is this much larger than what is left of it

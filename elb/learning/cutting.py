@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elb.arrays import SeriesLike, as_series, stretch
 from elb.learning.segmentation import place_cuts
 from elb.matching.argument_checks import check_count
 from elb.matching.batch import match
 from elb.pattern import DEFAULT_RATIO, Pattern, with_step
 from elb.pattern.validation import MAX_LENGTH, checked_values
+from elb.support.arrays import SeriesLike, as_series, stretch
 from elb.times.durations import Extent
 from elb.times.index_marks import positions
 from elb.times.index_watch import index_of

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from elb.arrays import Sliceable
 from elb.learning import background
 from elb.learning.marks import near_any
 from elb.learning.survey import Survey
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
 from elb.pattern import Pattern
-from elb.wording import counted
+from elb.support.arrays import Sliceable
+from elb.support.wording import counted
 
 _MOST_LISTED = 10
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elb.arrays import SeriesLike, Sliceable
 from elb.exceptions import DoubtWarning
 from elb.learning import explanation, marks
 from elb.learning.cutting import at_most_one, check_length
@@ -21,6 +20,7 @@ from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
 from elb.matching.pieces import sliceable
 from elb.pattern import with_step, with_thresholds
+from elb.support.arrays import SeriesLike, Sliceable
 from elb.times.durations import Extent
 from elb.times.index_watch import index_of
 from elb.times.indexes import in_samples, step_of

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Integers, Sliceable, evenly_spread
 from elb.kernels.learnt_rule import SOFTNESS
 from elb.learning.survey import Survey, descriptions_of
 from elb.matching.judge import Judge
 from elb.pattern import with_learnt
 from elb.pattern.learnt import MOST_BINS, Learnt, Lesson, Override
+from elb.support.arrays import Flags, Floats, Integers, Sliceable, evenly_spread
 
 # The prior variances of the evidence: what all candidates share, and what like ones share.
 _SHARED, _LOCAL = 4.0, 36.0

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Integers, Sliceable, stretch
 from elb.kernels.normalizing import centred
 from elb.learning.shapes import Recipe
 from elb.matching.closest import nearest
 from elb.matching.pieces import piece_of
+from elb.support.arrays import Flags, Floats, Integers, Sliceable, stretch
 from elb.times import index_marks
 
 if TYPE_CHECKING:

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Sliceable
 from elb.learning import explanation
 from elb.learning.learner import Answer, Learner
 from elb.learning.survey import POOR_CONTRAST, REACH, Survey, wider_survey
@@ -15,6 +14,7 @@ from elb.matching.closest import BestPeaks
 from elb.matching.matches import Matches, select
 from elb.matching.overlap import default_spacing
 from elb.pattern import Pattern, with_learnt, with_thresholds
+from elb.support.arrays import Flags, Floats, Sliceable
 
 _FEWEST_TO_ASK_ABOUT = 60  # candidates
 _FURTHEST_REACH = 2.0  # that of the pattern turned upside down

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from elb.arrays import SeriesLike
-from elb.learning.answered import Reply
-from elb.learning.dialogue import Dialogue
+from elb.learning.asking.answered import Reply
+from elb.learning.asking.dialogue import Dialogue
 from elb.learning.finding import Finds, Inquiry, recipe_for
+from elb.support.arrays import SeriesLike
 from elb.times.durations import Extent
 from elb.times.index_marks import is_position, positions
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elb.arrays import Floats
+from elb.support.arrays import Floats
 
 MAX_PARTS = 200
 _CANDIDATES = 600  # a longer pattern is cut only at this many evenly spaced places

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats
 from elb.kernels.normalizing import centred, deviation
 from elb.kernels.target import spread_of
 from elb.learning.segmentation import place_cuts
@@ -13,6 +12,7 @@ from elb.matching.matches import window_scores
 from elb.matching.search import Search
 from elb.pattern import Pattern, with_thresholds
 from elb.pattern.validation import checked_cuts
+from elb.support.arrays import Floats
 
 
 def distances(windows: Floats, pattern: Pattern) -> Floats:

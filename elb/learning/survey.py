@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Sliceable
 from elb.kernels.normalizing import deviation
 from elb.learning import marks
 from elb.learning.acceptance import LOOSEST, MARGIN, RULE, ThresholdRule
@@ -23,6 +22,7 @@ from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
 from elb.pattern import Pattern, with_learnt, with_thresholds
 from elb.pattern.learnt import Learnt
+from elb.support.arrays import Flags, Floats, Sliceable
 
 REACH = LOOSEST + MARGIN  # no candidate's shape is further away
 ENOUGH_WINDOWS = 5  # fewer examples are joined by their nearest neighbours, which evens out noise

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from elb.arrays import Sliceable
 from elb.matching.first_calls import BUDGET
 from elb.matching.matches import Matches, followed_by, no_matches, pruning_power
 from elb.matching.overlap import END, OverlapRule
 from elb.matching.pieces import pieces
 from elb.matching.search import Search
 from elb.pattern import Pattern
+from elb.support.arrays import Sliceable
 
 
 def all_peaks(series: Sliceable, pattern: Pattern) -> Matches:

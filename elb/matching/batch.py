@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from elb.arrays import SeriesLike, is_instance
 from elb.matching.argument_checks import (
     check_count,
     check_method_name,
@@ -16,6 +15,7 @@ from elb.matching.overlap import END, OverlapRule
 from elb.matching.pieces import sliceable
 from elb.matching.search import search_series
 from elb.pattern import Pattern
+from elb.support.arrays import SeriesLike, is_instance
 from elb.times.durations import Extent
 from elb.times.index_watch import index_of
 from elb.times.indexes import in_samples

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Numbers, SeriesLike, Sliceable
 from elb.kernels.target import widen
 from elb.matching.argument_checks import check_count, check_pattern
 from elb.matching.first_calls import BUDGET
@@ -17,6 +16,7 @@ from elb.matching.pieces import pieces, sliceable
 from elb.matching.search import Search
 from elb.methods.peaks import PeakFilter
 from elb.pattern import Pattern, with_thresholds
+from elb.support.arrays import Floats, Integers, Numbers, SeriesLike, Sliceable
 from elb.times.durations import Extent
 from elb.times.index_watch import index_of
 from elb.times.indexes import in_samples

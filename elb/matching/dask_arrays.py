@@ -7,10 +7,10 @@ import dask
 import dask.array
 import numpy as np
 
-from elb.arrays import Numbers, Series, as_floats, as_series
 from elb.matching.pieces import sliceable
 from elb.matching.search import SearchResult, join
 from elb.pattern import Pattern
+from elb.support.arrays import Numbers, Series, as_floats, as_series
 
 _Searcher = Callable[[Numbers], SearchResult]
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Integers, Sliceable, as_floats
 from elb.kernels import learnt_rule
 from elb.kernels.target import widen
 from elb.matching.pieces import piece_of
 from elb.pattern import Pattern
+from elb.support.arrays import Flags, Floats, Integers, Sliceable, as_floats
 
 _WINDOWS_AT_ONCE = 2**20
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Integers
 from elb.pattern import Pattern
+from elb.support.arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd

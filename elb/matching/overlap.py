@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Integers
 from elb.kernels import thinning
 from elb.kernels.thinning import (
     CERTAIN_AT,
@@ -35,6 +34,7 @@ from elb.matching.argument_checks import check_count
 from elb.matching.judge import Judge, Stretches
 from elb.matching.matches import Matches, window_scores
 from elb.pattern import Pattern
+from elb.support.arrays import Flags, Floats, Integers
 
 RULES = {
     "all": thinning.ALL,

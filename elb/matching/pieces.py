@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from elb.arrays import Numbers, OnDisk, SeriesLike, Sliceable, as_series, flattened, is_instance
+from elb.support.arrays import (
+    Numbers,
+    OnDisk,
+    SeriesLike,
+    Sliceable,
+    as_series,
+    flattened,
+    is_instance,
+)
 
 _PIECE = 2**21  # windows
 

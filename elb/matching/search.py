@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Numbers, divide_up, slabs
 from elb.kernels.runs import Filter
 from elb.kernels.target import widen
 from elb.methods import METHODS, Method
 from elb.methods.peaks import PeakFilter
 from elb.methods.verifier import verify, verify_normalized
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, Integers, Numbers, divide_up, slabs
 
 DEFAULT_BLOCK_RATIO = 0.05
 _FEWEST_BUFFERED_MATCHES = 32

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from elb import palette
 from elb.methods import auto, elb, msm, msm_eager, runs, ss, ss_vector, tolerance
 from elb.methods.entry import Family, Look, Method, Twin
 from elb.methods.live.live_elb import plan_live_ele, plan_live_seq
 from elb.methods.live.live_msm import plan_live_msm
 from elb.methods.scalar import scalar_elb, scalar_msm, scalar_ss
+from elb.support import palette
 
 __all__ = [
     "METHODS",

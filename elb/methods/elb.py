@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.blocks import block_sums, prefix_sums
 from elb.kernels.jit import inline, kernel
 from elb.kernels.references import by_reference
@@ -18,6 +17,7 @@ from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
 from elb.kernels.simd import LANES, LINES_AHEAD, first_lanes, item, load, prefetch, splat, store
 from elb.kernels.target import HUGE, TINY, Target
 from elb.methods import ss
+from elb.support.arrays import Floats, Integers, Series
 
 _TILE = 1024  # groups whose features are held at once
 

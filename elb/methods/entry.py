@@ -4,13 +4,13 @@ from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple
 
-from elb.arrays import Integers
 from elb.kernels.runs import Filter
 from elb.kernels.target import Target
 from elb.methods import verifier
 from elb.methods.live.live_elb import LiveElb
 from elb.methods.live.live_msm import LiveMsm
 from elb.pattern import Pattern
+from elb.support.arrays import Integers
 
 Planner = Callable[[Target, int], Filter]  # takes the pattern and the block size
 LiveFilter = LiveElb | LiveMsm | None  # None for a scan

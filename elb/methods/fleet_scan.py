@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from numba import int64
 
-from elb.arrays import Floats, Integers
 from elb.kernels import learnt_rule
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import L1, L2, L3, LInf, Norm
@@ -32,6 +31,7 @@ from elb.kernels.thinning import (
 )
 from elb.methods.quarter_means import add_up, surviving_quarters
 from elb.methods.verifier import AT_ONCE, moved_window_matches, window_matches
+from elb.support.arrays import Floats, Integers
 
 MOST_ROWS = 512  # that are appended before their windows are judged
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series, divide_up
 from elb.kernels.blocks import prefix_sums
 from elb.kernels.jit import inline, kernel
 from elb.kernels.norms import Norm, combine, power
@@ -33,6 +32,7 @@ from elb.kernels.simd import (
 from elb.kernels.target import HUGE, Target
 from elb.kernels.vector_type import Vector
 from elb.methods import ss
+from elb.support.arrays import Floats, Integers, Series, divide_up
 
 ALL_LEVELS = 64
 _TILE = 2048  # windows

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import inline, kernel
 from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
 from elb.kernels.simd import LANES, first_lanes, item, load, load_first, rolled, splat, store
 from elb.kernels.target import Target
 from elb.methods import msm, ss
+from elb.support.arrays import Floats, Integers, Series
 
 
 class _EagerPlan(NamedTuple):

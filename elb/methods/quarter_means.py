@@ -10,12 +10,12 @@ docs/exactness.md has the margins.
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
 from elb.kernels.norms import accumulate
 from elb.kernels.simd import ALL_LANES, larger, load, magnitude, splat, square_root
 from elb.kernels.target import Target
 from elb.methods.auto.sliding import LARGEST, SMALLEST
+from elb.support.arrays import Floats, Series
 
 QUARTERS = 4
 # The columns of a subpattern's row. Its quarters' means follow.

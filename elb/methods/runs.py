@@ -1,6 +1,5 @@
 """A released path, for users' own methods. The code is in `elb.kernels.runs`."""
 
-from elb.arrays import Series
 from elb.kernels.runs import (
     BATCH,
     Filter,
@@ -11,6 +10,7 @@ from elb.kernels.runs import (
     first_disorder,
     run_buffer,
 )
+from elb.support.arrays import Series
 
 __all__ = [
     "BATCH",

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from elb.arrays import Series
 from elb.kernels.runs import Filter, Runs
 from elb.kernels.target import Target
+from elb.support.arrays import Series
 
 
 def plan(target: Target, block_size: int) -> Filter:

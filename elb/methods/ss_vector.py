@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import inline, kernel
 from elb.kernels.norms import Norm, accumulate, accumulate_four, power
 from elb.kernels.references import by_reference
@@ -18,6 +17,7 @@ from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, add_run, batched, r
 from elb.kernels.simd import LANES, LINES_AHEAD, item, load, prefetch, rolled, splat
 from elb.kernels.target import Target
 from elb.kernels.vector_type import Vector
+from elb.support.arrays import Floats, Integers, Series
 
 _STEP = 8 * LANES  # windows whose first samples are tested together
 

@@ -12,7 +12,6 @@ import math
 
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.normalizing import Move, move_of, moved, moved_lanes
 from elb.kernels.norms import Norm, combine, power, total
@@ -29,6 +28,7 @@ from elb.kernels.simd import (
 )
 from elb.kernels.target import Target
 from elb.kernels.vector_type import Vector
+from elb.support.arrays import Floats, Integers, Series
 
 # When a window that fails is given up: never, after the subpattern that fails, or within it.
 NEVER, AFTER_A_PART, AT_ONCE = range(3)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Floats, Integers
+from elb.support.arrays import Floats, Integers
 from elb.times.steps import LONGEST_STEP, steady_step, usual_step
 from elb.times.time_parser import TimeParser
 

@@ -6,13 +6,13 @@ import numpy as np
 from bokeh import events, models
 from bokeh.plotting import figure
 
-from elb import palette
-from elb.arrays import Floats, Integers, Numbers
 from elb.learning.marks import near_any
 from elb.learning.shapes import as_compared
 from elb.matching.overlap import default_spacing
 from elb.page.trace import MOST_BUCKETS, Polyline, Trace, bucket_width
 from elb.pattern import Pattern
+from elb.support import palette
+from elb.support.arrays import Floats, Integers, Numbers
 
 _INK, _FAINT = "#33404d", "#e3e7eb"
 _FEWEST_SHOWN = 10  # samples, at the closest zoom

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from platformdirs import user_state_path
 
-from elb.arrays import Floats
-from elb.atomic import write_text
 from elb.page.progress import OtherDataError, Progress, progress_in
 from elb.pattern.toml_files import read_toml
+from elb.support.arrays import Floats
+from elb.support.atomic import write_text
 
 log = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ import os
 import zlib
 from typing import NamedTuple
 
-from elb.arrays import Floats
-from elb.learning.answered import FIND, REJECTED, Reply
+from elb.learning.asking.answered import FIND, REJECTED, Reply
 from elb.pattern import Pattern
 from elb.pattern.toml_files import TomlTable, read_toml
+from elb.support.arrays import Floats
 
 EXAMPLE = "example"
 VERDICTS = {"yes": True, "no": False, "skip": None}  # on our own question

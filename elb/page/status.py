@@ -4,11 +4,11 @@ import os
 from typing import TypedDict
 
 from elb.kernels.normalizing import deviation
-from elb.learning.answered import FIND, REJECTED
-from elb.learning.dialogue import RECENT_ANSWERS, Dialogue
+from elb.learning.asking.answered import FIND, REJECTED
+from elb.learning.asking.dialogue import RECENT_ANSWERS, Dialogue
 from elb.page.trace import Trace
 from elb.page.workbench import Workbench
-from elb.wording import counted
+from elb.support.wording import counted
 
 
 class Status(TypedDict):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Floats, Integers, divide_up, evenly_spread
 from elb.files.chunk import Chunk
 from elb.page.breaks import gaps_in, jumps_in
 from elb.plots.time_axis import TimeTicks, short_texts, time_ticks
+from elb.support.arrays import Floats, Integers, divide_up, evenly_spread
 
 MOST_BUCKETS = 3000  # across a chart
 _BLOCK = 256  # samples whose extremes are worked out once, so that wide views are quick

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.atomic import write_text
-from elb.learning.dialogue import Dialogue
+from elb.learning.asking.dialogue import Dialogue
 from elb.learning.finding import Inquiry, recipe_for
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
@@ -27,6 +26,7 @@ from elb.page.trace import Trace
 from elb.pattern import as_text, with_step
 from elb.pattern.backups import back_up_answers
 from elb.pattern.toml_files import TomlTable
+from elb.support.atomic import write_text
 
 log = logging.getLogger(__name__)
 

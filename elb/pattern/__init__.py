@@ -9,7 +9,6 @@ from os import PathLike
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from elb.atomic import write_text
 from elb.exceptions import DataWarning
 from elb.pattern.backups import back_up_answers
 from elb.pattern.file import PatternArguments, pattern_file_text, read_pattern_file
@@ -25,6 +24,7 @@ from elb.pattern.validation import (
     checked_values,
     ratio_threshold,
 )
+from elb.support.atomic import write_text
 
 DEFAULT_RATIO = 0.2
 

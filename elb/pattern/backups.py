@@ -7,8 +7,8 @@ import shutil
 from collections.abc import Callable
 from os import PathLike
 
-from elb.atomic import replacing
 from elb.pattern.toml_files import TomlTable, read_toml
+from elb.support.atomic import replacing
 
 
 def _holds_other_answers(path: str, is_held: Callable[[TomlTable], bool]) -> bool:

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats
 from elb.exceptions import DataWarning
 from elb.pattern.learnt import Learnt, learnt_from, learnt_lines
 from elb.pattern.resampling import checked_step
 from elb.pattern.toml_files import TomlTable, read_toml
 from elb.pattern.validation import checked_normalize, checked_p, ratio_threshold
+from elb.support.arrays import Floats
 
 # Format 2 adds normalize, 3 step, 4 learnt and review, and 5 pins.
 # The earliest that suffices is written.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from elb.arrays import Floats
+from elb.support.arrays import Floats
 
 _STEP_TOLERANCE = 0.03  # a clock that runs this far off is not another rate
 _BEYOND_ANY_LENGTH = 2**62

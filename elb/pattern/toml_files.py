@@ -5,8 +5,8 @@ import tomllib
 from os import PathLike
 from typing import Any, NamedTuple
 
-from elb.decoding import decode, marked_encoding
 from elb.pattern.validation import MAX_LENGTH
+from elb.support.decoding import decode, marked_encoding
 
 MAX_BYTES = 32 * 2**20
 _MOST_DOTS_IN_A_KEY = 16  # the parser's memory grows with their square

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elb.arrays import Floats, Numbers, as_floats, as_series
 from elb.exceptions import DataWarning
+from elb.support.arrays import Floats, Numbers, as_floats, as_series
 
 MAX_LENGTH = 1_000_000
 NORMALIZATIONS = ("offset", "zscore")

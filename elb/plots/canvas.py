@@ -13,8 +13,8 @@ from matplotlib.backend_bases import FigureCanvasBase, RendererBase
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from elb.atomic import replacing
 from elb.plots.fonts import add_missing_fonts
+from elb.support.atomic import replacing
 
 AxesGrid = NDArray[Any]  # of Axes in rows and columns, which NumPy has no type for
 LineStyle = dict[str, Any]  # matplotlib's keyword arguments

@@ -4,8 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elb import palette
-from elb.arrays import SeriesLike, Sliceable, evenly_spread
 from elb.learning.marks import windows_at
 from elb.learning.shapes import as_compared
 from elb.matching.closest import nearest
@@ -15,7 +13,9 @@ from elb.plots import canvas
 from elb.plots.match_plots import MOST_WINDOWS, draw_outline, outline_of
 from elb.plots.outline import Outline
 from elb.plots.pattern_plots import draw_pattern
-from elb.wording import counted
+from elb.support import palette
+from elb.support.arrays import SeriesLike, Sliceable, evenly_spread
+from elb.support.wording import counted
 
 _FEWEST_REJECTED = 20
 

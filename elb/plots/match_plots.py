@@ -6,8 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elb import palette
-from elb.arrays import Floats, Numbers, SeriesLike, slabs
 from elb.learning.shapes import as_compared
 from elb.matching.matches import Matches
 from elb.matching.pieces import piece_of, pieces, sliceable
@@ -15,9 +13,11 @@ from elb.pattern import Pattern
 from elb.plots import canvas
 from elb.plots.outline import Outline
 from elb.plots.pattern_plots import MOST_PARTS, part_title
+from elb.support import palette
+from elb.support.arrays import Floats, Numbers, SeriesLike, slabs
+from elb.support.wording import counted
 from elb.times.index_watch import index_of
 from elb.times.indexes import as_arrow, holds_times
-from elb.wording import counted
 
 MOST_WINDOWS = 100  # drawn over the pattern
 _ROWS = 2**20  # of an index, converted at a time

@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Floats, Integers, Series
 from elb.plots.time_axis import TimeAxis
+from elb.support.arrays import Floats, Integers, Series
 
 BUCKETS = 4096
 

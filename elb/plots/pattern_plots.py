@@ -4,9 +4,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elb import palette
 from elb.pattern import Pattern
 from elb.plots import canvas
+from elb.support import palette
 
 MOST_PARTS = 8  # that get a panel or a place in the legend
 

@@ -4,10 +4,10 @@ import sys
 
 from matplotlib.figure import Figure
 
-from elb import palette
 from elb.files.chunk import Chunk
 from elb.plots import canvas
 from elb.plots.outline import Outline
+from elb.support import palette
 
 _FEW_SAMPLES = 300  # each gets a dot
 

@@ -11,8 +11,8 @@ import pyarrow as pa
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 
-from elb.arrays import Floats, Integers
 from elb.plots import canvas
+from elb.support.arrays import Floats, Integers
 from elb.times.arrow_text import texts
 from elb.times.calendar import DAY
 from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser

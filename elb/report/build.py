@@ -9,7 +9,6 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elb.atomic import write_text
 from elb.bench.results.output_folder import report_folder
 from elb.bench.results.rows import read_cells, to_rows
 from elb.bench.results.stored_cell import StoredCell, name_of
@@ -37,8 +36,9 @@ from elb.report.shared import conditions
 from elb.report.shared.pattern_pictures import draw_patterns
 from elb.report.shared.setups import cell_count, nth_setup, setups
 from elb.report.shared.variants import with_variants_named
-from elb.spreadsheet import write_csv
-from elb.wording import counted
+from elb.support.atomic import write_text
+from elb.support.spreadsheet import write_csv
+from elb.support.wording import counted
 
 _Drawing = Callable[[pd.DataFrame], Figure | None]
 # Each is drawn twice: with the paper's methods, and as "..._further" with the others.

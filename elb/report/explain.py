@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elb import palette
-from elb.arrays import Floats
 from elb.kernels.target import widen
 from elb.methods.elb import block_bounds, element_envelope, sequence_envelope
 from elb.pattern import Pattern
 from elb.plots import canvas
 from elb.plots.pattern_plots import draw_pattern
 from elb.report import style
+from elb.support import palette
+from elb.support.arrays import Floats
 
 
 def _envelopes(pattern: Pattern, w: int) -> dict[str, tuple[Floats, Floats]]:

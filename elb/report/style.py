@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from elb import palette
 from elb.methods import METHODS
 from elb.methods.entry import Look
 from elb.plots import canvas
 from elb.plots.canvas import LineStyle, figure, legend
+from elb.support import palette
 
 __all__ = ["figure", "label", "legend", "line", "norm_label", "plain_log_ticks", "save"]
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Numbers
+from elb.support.arrays import Numbers
 
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _FINEST_UNITS = ("ns", "ps", "fs", "as")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from elb.arrays import Flags, Integers, Numbers
+from elb.support.arrays import Flags, Integers, Numbers
 
 SECOND = 10**9
 MINUTE = 60 * SECOND

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elb.arrays import Integers, Numbers, SeriesLike, is_instance
 from elb.exceptions import DataWarning
+from elb.support.arrays import Integers, Numbers, SeriesLike, is_instance
 from elb.times.indexes import HOW_TO_SORT, as_arrow, holds_times, labels_of
 from elb.times.steps import JUMP_ADVICE, LONGEST_STEP, STEPS_TO_LEARN_FROM, usual_step
 

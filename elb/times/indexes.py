@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeGuard, cast
 
-from elb.arrays import SeriesLike, is_instance
+from elb.support.arrays import SeriesLike, is_instance
 from elb.times import durations, spelling
 from elb.times.durations import Extent
 from elb.times.steps import STEPS_TO_LEARN_FROM

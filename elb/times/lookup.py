@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Integers
+from elb.support.arrays import Integers
 from elb.times.arrow_text import texts
 from elb.times.intervals import TimeInterval, intervals_of
 from elb.times.time_parser import NUMBERS, ParsedTimes, TimeParser

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elb.arrays import Numbers
+from elb.support.arrays import Numbers
 from elb.times.calendar import HOUR, MINUTE
 
 LONGEST_STEP = 1.5  # times the usual step; a longer one is a jump

@@ -2,7 +2,7 @@
 
 import re
 
-from elb.decoding import plain_name
+from elb.support.decoding import plain_name
 
 _TIME_NAME = re.compile(
     r"_?(t|ts|time|times|timestamp|time[ _]stamp|date|datetime|date[ _/]time|epoch|unix[ _]?time"

@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from elb.arrays import Flags, Integers, Numbers
-from elb.spreadsheet import PLAIN_NUMBER
+from elb.support.arrays import Flags, Integers, Numbers
+from elb.support.spreadsheet import PLAIN_NUMBER
 from elb.times import calendar, spelling
 from elb.times.arrow_text import is_text, templates, texts
 from elb.times.spelling import Spelling

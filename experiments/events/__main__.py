@@ -9,11 +9,11 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
-from elb.arrays import Integers
 from elb.cli.errors import run_command
 from elb.learning import marks
 from elb.learning.shapes import Recipe
 from elb.plots import canvas
+from elb.support.arrays import Integers
 from experiments import common
 from experiments.events import constants, parts, review, tasks
 from experiments.events.trials import FALSE, Trial, TrialLabels, draw, with_three_left

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from elb.arrays import Floats, Integers
+from elb.support.arrays import Floats, Integers
 from experiments.events.tasks import Task, file, files_of, findable
 
 

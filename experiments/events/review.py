@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import elb
-from elb import palette
 from elb.learning.marks import near_any
 from elb.plots import canvas
+from elb.support import palette
 from experiments.events.trials import FALSE, Trial
 
 COUNTS = (0, 5, 10, 20)

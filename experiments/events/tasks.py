@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from elb.arrays import Floats, Integers
 from elb.bench.data.downloads import pinned_file
+from elb.support.arrays import Floats, Integers
 
 _GITHUB = "https://raw.githubusercontent.com/"
 _URLS = {

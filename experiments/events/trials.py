@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elb import Matches
-from elb.arrays import Floats, Integers
+from elb.support.arrays import Floats, Integers
 from experiments.events.tasks import Task
 
 HIT, FALSE, EXAMPLE = 1, 0, -1

@@ -25,7 +25,7 @@ from hydra.plugins.sweeper import Sweeper
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from elb.shell import typed_word
+from elb.support.shell import typed_word
 
 MODULE, NAME = "elb.conf", "config"
 # Hydra 1.3 warns if this argument is left out, and later versions warn if it is given.

@@ -19,7 +19,7 @@ from elb.bench.config.settings import (
 )
 from elb.files.options import TEXT_OPTIONS
 from elb.pattern import DEFAULT_RATIO, Pattern
-from elb.wording import counted
+from elb.support.wording import counted
 
 _Group = TypeVar("_Group", Dataset, Stream, Scale)
 PROTOCOLS = ("steady", "paper")

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats
 from elb.bench.config.settings import AUTOMATIC_PARTS
 from elb.bench.data.ucr_files import Split
 from elb.learning.segmentation import place_cuts
+from elb.support.arrays import Floats
 
 SHORTEST_SERIES = 60  # in a shorter one, 5% of the length is a block of under three points
 

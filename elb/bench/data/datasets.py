@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from pyarrow import orc
 
-from elb.arrays import Floats
 from elb.bench.config.cell import Cell, Dataset
 from elb.bench.data import downloads, own_data, simulated_wind, streams, ucr
 from elb.bench.data.archive import prepare_split
 from elb.pattern import Pattern
 from elb.pattern.resampling import resampled_cuts, resampled_values
 from elb.pattern.validation import checked_cuts, ratio_threshold
+from elb.support.arrays import Floats
 
 _CHANNELS = {
     "wind_speed": ["wind_speed"],

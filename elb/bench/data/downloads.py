@@ -9,8 +9,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from elb.atomic import replacing
 from elb.bench.data import fetching
+from elb.support.atomic import replacing
 
 TURBINE_URL = (
     "https://raw.githubusercontent.com/aabduvakhobov/ModelarDB-Analyzer/"

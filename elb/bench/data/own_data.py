@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats
 from elb.bench.config.cell import Dataset
 from elb.bench.config.hydra_driver import as_typed
 from elb.files.options import USER_OPTIONS, OptionValue, ReadOptions
@@ -16,6 +15,7 @@ from elb.files.positions import with_step_known
 from elb.files.source import open_source
 from elb.pattern import Pattern, with_thresholds
 from elb.pattern.resampling import length_at_step, other_rate_warning
+from elb.support.arrays import Floats
 
 
 class Recording(NamedTuple):

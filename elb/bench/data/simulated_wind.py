@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from elb.arrays import Floats
+from elb.support.arrays import Floats
 
 RATE = 20  # samples a second
 GUST_SECONDS = 10.5

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers
+from elb.support.arrays import Floats, Integers
 
 _CHUNK = 2**16
 

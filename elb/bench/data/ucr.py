@@ -11,10 +11,10 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from elb.atomic import write_text
 from elb.bench.data import downloads, fetching
 from elb.bench.data.ucr_files import PINNED, Split, read_split
-from elb.packages import missing_package
+from elb.support.atomic import write_text
+from elb.support.packages import missing_package
 
 ZENODO_URL = "https://zenodo.org/api/records/"
 BOTH_SPLITS = ("TRAIN", "TEST")

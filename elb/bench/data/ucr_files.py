@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from elb.arrays import Floats
-from elb.decoding import marked_encoding
+from elb.support.arrays import Floats
+from elb.support.decoding import marked_encoding
 
 # Of the 2018 archive: series, their length, and a checksum of the labels and values. Values are
 # taken as float32, so that it does not depend on the file's format or on who parsed it.

@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Series
 from elb.bench.faults import MethodError
 from elb.bench.own_methods import source_files
 from elb.kernels.runs import Filter, Runs, first_disorder
 from elb.kernels.target import Target
 from elb.methods import Method
 from elb.methods.entry import Planner
+from elb.support.arrays import Series
 
 
 class Loaded(NamedTuple):

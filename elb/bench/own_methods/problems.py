@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Series
 from elb.matching.search import Search
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, Series
 
 NORMS = [1, 1.5, 2, 2.5, 3, 5, 100, math.inf]
 

@@ -16,7 +16,7 @@ _PACKAGE = Path(__file__).parents[2]
 # The folders and files that decide what is timed, and how.
 _MEASURING_CODE = (
     *KERNEL_FOLDERS,
-    "arrays.py",
+    "support/arrays.py",
     "matching/search.py",
     "pattern/validation.py",
     "bench/data/streams.py",

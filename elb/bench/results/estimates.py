@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from elb.arrays import Floats
 from elb.bench.timing.measurements import Measurement
+from elb.support.arrays import Floats
 
 NOISY_SPREAD = 0.25  # between the quartiles of a method's passes, as a share of their median
 # A slice's times count between these quantiles of its rounds.

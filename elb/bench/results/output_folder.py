@@ -14,10 +14,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from elb.atomic import replacing, write_text
 from elb.bench.results import unrecorded
-from elb.scratch import scratch_folder, writing_scratch
-from elb.wording import first_few
+from elb.support.atomic import replacing, write_text
+from elb.support.scratch import scratch_folder, writing_scratch
+from elb.support.wording import first_few
 
 # By a file's path within the folder. While it is being replaced, a file has two checksums.
 _Checksums = dict[str, list[str]]

@@ -9,9 +9,9 @@ import logging
 from collections.abc import Mapping
 from pathlib import Path
 
-from elb.atomic import write_text
 from elb.bench.results.old_formats import FORMAT_VERSION, name_in_format_2, upgraded
 from elb.bench.results.stored_cell import StoredCell, name_of
+from elb.support.atomic import write_text
 
 _FINISHED = "cells"
 _UNFINISHED = "unfinished"

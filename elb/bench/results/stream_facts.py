@@ -5,11 +5,11 @@ from typing import TypedDict
 
 import numpy as np
 
-from elb.arrays import Floats, divide_up
 from elb.bench.data.streams import Workload
 from elb.kernels.target import widen
 from elb.methods import elb
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, divide_up
 
 _MOST_POINTS = 200_000  # that are looked at, evenly spread
 

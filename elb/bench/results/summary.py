@@ -17,7 +17,7 @@ from elb.bench.results.varying import (
     with_ratios_merged,
 )
 from elb.exceptions import DataWarning
-from elb.wording import counted, first_few
+from elb.support.wording import counted, first_few
 
 Columns = str | Iterable[str] | None  # one name, several or none
 _STORED_SPEEDUPS = {method: column for column, method in BASELINES.items()}

@@ -8,12 +8,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from elb.arrays import Integers
 from elb.bench.data.streams import Workload
 from elb.bench.faults import MethodError
 from elb.bench.timing.measurements import MatchCounts
 from elb.kernels.runs import Runs
 from elb.matching.search import SearchResult
+from elb.support.arrays import Integers
 
 BEYOND_ANY_START = 2**62
 

@@ -7,7 +7,6 @@ from typing import NoReturn
 
 import numpy as np
 
-from elb.arrays import Floats, Series
 from elb.bench.config.cell import Scale
 from elb.bench.faults import MethodError
 from elb.bench.timing import answers, rounds, schedule
@@ -16,6 +15,7 @@ from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import MatchCounts, Measurement, Measurements
 from elb.bench.timing.rounds import Place, Runner, Stint
 from elb.matching.search import Search, SearchResult
+from elb.support.arrays import Floats, Series
 
 _ONE_WINDOW = np.array([[0, 1]])
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Integers, Series
 from elb.bench.config.method_names import SCALAR, is_scalar
 from elb.bench.data.streams import Workload
 from elb.bench.timing.answers import BEYOND_ANY_START
@@ -17,6 +16,7 @@ from elb.kernels.runs import Runs
 from elb.matching.search import Search, SearchResult, join
 from elb.methods import METHODS, Method, ss
 from elb.pattern import Pattern
+from elb.support.arrays import Integers, Series
 
 _ALWAYS_WHOLE = 50_000  # windows; a stream as short as this is timed whole
 _STRETCH = 1024  # windows of a subset in a row; the jump to a much shorter one would show

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Series, as_floats
 from elb.bench.timing.live_search import LiveSearch
 from elb.bench.timing.measurements import LiveCounts, WorkCounts
 from elb.kernels.runs import Filter
@@ -13,6 +12,7 @@ from elb.methods.entry import Twin
 from elb.methods.live import matcher_kernels as live
 from elb.methods.scalar import common, scalar_ss
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, Integers, Series, as_floats
 
 MOST_WINDOWS = 1_000_000  # that a twin is counted on
 _MOST_SAMPLES = 4_000_000  # the limit for a twin that reads whole subpatterns of every window

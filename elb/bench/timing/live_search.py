@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 from numba import typeof
 
-from elb.arrays import Series, as_floats
 from elb.kernels.target import widen
 from elb.matching.search import SearchResult, join, match_buffers
 from elb.methods import METHODS
@@ -14,6 +13,7 @@ from elb.methods.live.live_elb import LiveElb
 from elb.methods.live.live_msm import LiveMsm
 from elb.methods.live.ring import make_ring
 from elb.pattern import Pattern
+from elb.support.arrays import Series, as_floats
 
 FLOOR = "store"  # is timed beside the live methods, and only stores each point
 

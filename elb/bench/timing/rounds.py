@@ -19,9 +19,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from elb.arrays import Series, as_floats
 from elb.bench.timing import schedule, stopwatch
 from elb.kernels.runs import Runs
+from elb.support.arrays import Series, as_floats
 
 _WARM_UP_WINDOWS = 4096
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from elb.arrays import Floats
 from elb.bench.config.cell import Cell
 from elb.bench.data import datasets
 from elb.bench.data.streams import Workload
 from elb.bench.timing.memory import COPY_BYTES, check_memory
+from elb.support.arrays import Floats
 
 _PAGE = 512  # samples in a page of memory
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from elb.arrays import Floats
+from elb.support.arrays import Floats
 
 _ASSUMED_CACHE_BYTES = 64 * 2**20  # where the system does not tell
 _MOST_EVICTION_BYTES = 2**30

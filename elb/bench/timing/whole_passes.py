@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from elb.arrays import Floats
 from elb.bench.config.cell import Scale
 from elb.bench.timing import answers
 from elb.bench.timing.contenders import Contest, contender_for
@@ -10,6 +9,7 @@ from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import MatchCounts, Measurement, Measurements
 from elb.bench.timing.stopwatch import time_interleaved
 from elb.matching.search import SearchResult
+from elb.support.arrays import Floats
 
 _WARM_UP_WINDOWS = 20_000
 

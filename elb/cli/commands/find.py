@@ -5,19 +5,19 @@ import sys
 import warnings
 from argparse import Namespace
 
-from elb.arrays import OnDisk
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, progress_bar, read_options, with_progress
-from elb.cli.output import EventRows, MatchWriter
 from elb.cli.output_paths import check_pattern_output, check_plot
-from elb.cli.rates import as_samples
-from elb.cli.recent_column import RecentColumn
 from elb.files.positions import with_step_known
 from elb.learning.finding import Finds, find
 from elb.matching.matches import select
 from elb.pattern import with_step
-from elb.scratch import scratch_file
-from elb.wording import counted
+from elb.pipeline.output import EventRows, MatchWriter
+from elb.pipeline.rates import as_samples
+from elb.pipeline.recent_column import RecentColumn
+from elb.support.arrays import OnDisk
+from elb.support.scratch import scratch_file
+from elb.support.wording import counted
 
 log = logging.getLogger(__name__)
 

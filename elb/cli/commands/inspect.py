@@ -11,15 +11,15 @@ import numpy as np
 
 from elb.cli.inputs import data_file, has_time, read_options, with_progress
 from elb.cli.output_paths import check_plot
-from elb.cli.rates import as_samples
 from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.files.positions import with_step_known
 from elb.files.source import Source
 from elb.matching.argument_checks import check_count
+from elb.pipeline.rates import as_samples
+from elb.support.wording import aligned_lines, counted, printable
 from elb.times.arrow_text import texts
 from elb.times.time_parser import NUMBERS, ORDERS
-from elb.wording import aligned_lines, counted, printable
 
 if TYPE_CHECKING:
     from elb.plots.stretch_plots import StretchPicture

@@ -8,9 +8,6 @@ from dataclasses import replace
 from elb.cli.errors import cause_of
 from elb.cli.inputs import read_options
 from elb.cli.output_paths import check_plot
-from elb.cli.search.series_search import MatchJob
-from elb.cli.search.source_search import SourceSearch
-from elb.cli.search.watch_list import WatchList, load_watch_list
 from elb.files import folders
 from elb.files.account import Account
 from elb.files.columns.column_names import is_glob
@@ -18,7 +15,10 @@ from elb.files.options import ReadOptions
 from elb.files.source import Source, open_source
 from elb.matching.argument_checks import check_count
 from elb.matching.overlap import check_overlap
-from elb.wording import counted
+from elb.pipeline.series_search import MatchJob
+from elb.pipeline.source_search import SourceSearch
+from elb.pipeline.watch_list import WatchList, load_watch_list
+from elb.support.wording import counted
 
 log = logging.getLogger(__name__)
 

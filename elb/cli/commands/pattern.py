@@ -8,10 +8,10 @@ import numpy as np
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, has_time, read_options
 from elb.cli.output_paths import check_pattern_output, check_plot
-from elb.cli.rates import as_samples
 from elb.files import positions
 from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
 from elb.pattern import Pattern, with_step
+from elb.pipeline.rates import as_samples
 
 log = logging.getLogger(__name__)
 

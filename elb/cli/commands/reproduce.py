@@ -16,7 +16,7 @@ from elb.bench.sweep import run_sweep
 from elb.report.build import FILES_OF_THE_PAPERS_REPORT, write_report
 from elb.report.compare import comparison_text
 from elb.report.compare.comparison import Comparison
-from elb.shell import typed_command
+from elb.support.shell import typed_command
 
 
 def run(arguments: Namespace) -> None:

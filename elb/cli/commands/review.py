@@ -13,22 +13,22 @@ from functools import partial
 import pyarrow as pa
 
 from elb.cli.inputs import read_options, with_progress
-from elb.cli.output import EventRows, MatchWriter
 from elb.cli.output_paths import check_pattern_output
-from elb.cli.rates import as_samples
 from elb.files.options import USER_OPTIONS, ReadOptions, as_flag
 from elb.files.positions import as_position, positions_of, with_step_known
 from elb.files.source import open_source
 from elb.learning.cutting import check_length
 from elb.matching.matches import Matches
-from elb.packages import missing_package
 from elb.page.drafts import Draft
 from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress
 from elb.page.trace import Trace
 from elb.page.workbench import Outputs, Workbench
-from elb.shell import typed_command
+from elb.pipeline.output import EventRows, MatchWriter
+from elb.pipeline.rates import as_samples
+from elb.support.packages import missing_package
+from elb.support.shell import typed_command
+from elb.support.wording import counted
 from elb.times.lookup import WantedTime
-from elb.wording import counted
 
 log = logging.getLogger(__name__)
 

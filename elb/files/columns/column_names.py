@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from elb.decoding import plain_name
-from elb.wording import first_few
+from elb.support.decoding import plain_name
+from elb.support.wording import first_few
 
 _INDEX_NAME = re.compile(r"unnamed: 0|__index_level_\d+__|__null_dask_index__")
 

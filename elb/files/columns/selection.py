@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Numbers
 from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.files.columns import fields
@@ -20,8 +19,9 @@ from elb.files.columns.value_column import (
     guess_value_column,
     named_value_column,
 )
+from elb.support.arrays import Numbers
+from elb.support.wording import first_few
 from elb.times.arrow_text import is_text
-from elb.wording import first_few
 
 _MOST_LISTED = 8  # of a column's values, when no row meets a condition
 _LONG_INTEGER = re.compile(r"[+-]?[0-9]{16,20}")

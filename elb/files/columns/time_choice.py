@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from elb.decoding import plain_name
 from elb.files.account import Account, Column
 from elb.files.columns.column_names import column_named
 from elb.files.columns.fields import EMPTY, NUMBER, TIME, is_monotonic, is_number
@@ -20,6 +19,7 @@ from elb.files.columns.time_columns import (
     joint_spelling,
     pieces_of_a_time,
 )
+from elb.support.decoding import plain_name
 from elb.times.time_names import is_time_name, speaks_of_time
 
 # Each role that a column of numbers can have, and the names that such a column goes by.

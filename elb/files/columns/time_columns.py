@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Floats
 from elb.files.account import Column
 from elb.files.columns.fields import NUMBER, TIME
+from elb.support.arrays import Floats
 from elb.times import calendar, spelling
 from elb.times.arrow_text import is_text, texts
 

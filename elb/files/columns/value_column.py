@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Sequence
 
-from elb.decoding import plain_name
 from elb.files.account import Account, Column
 from elb.files.columns import column_names, fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT
+from elb.support.decoding import plain_name
 from elb.times.time_names import is_time_name
 
 

@@ -4,7 +4,6 @@ import re
 import zipfile
 from dataclasses import replace
 
-from elb.decoding import marked_encoding
 from elb.files.account import Account
 from elb.files.chunk import Chunks
 from elb.files.formats.instruments.npz import npz_channels
@@ -13,7 +12,8 @@ from elb.files.limits import check_expansion
 from elb.files.recordings.channel_reader import read_channels
 from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
-from elb.wording import first_few
+from elb.support.decoding import marked_encoding
+from elb.support.wording import first_few
 
 _MOST_TRIED = 20  # members, from the largest down
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from elb.decoding import decode
+from elb.support.decoding import decode
 
 Attributes = Mapping[str, object]  # by name
 

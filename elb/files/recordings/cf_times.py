@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from elb.arrays import Numbers
 from elb.files.recordings.channel import Channel, Index
 from elb.files.recordings.stated_starts import start_from
+from elb.support.arrays import Numbers
 from elb.times import calendar
 from elb.times.durations import nanoseconds_in
 

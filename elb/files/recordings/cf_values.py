@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from elb.arrays import Flags, Numbers
 from elb.files.account import Account
 from elb.files.recordings.attributes import Attributes, bare_name, text_in
 from elb.files.recordings.channel import Channel, Index
+from elb.support.arrays import Flags, Numbers
 
 # Some programs multiply by these and some divide, so they cannot be applied unseen.
 _UNCLEAR_SCALES = (

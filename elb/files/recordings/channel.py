@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from elb.arrays import Numbers
 from elb.files.recordings.stated_rates import StatedRate
+from elb.support.arrays import Numbers
 
 Index = tuple[int | slice, ...]  # one slice along time, and a position on every other axis
 _HEAD_SAMPLES = 1000

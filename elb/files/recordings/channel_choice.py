@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from elb.decoding import plain_name
 from elb.files.account import Account
 from elb.files.columns.column_names import column_named, fits_glob, quoted_names
 from elb.files.recordings.channel import Channel
+from elb.support.decoding import plain_name
 
 _MOST_SERIES_LISTED = 1000  # of one matrix
 _WITH_PLACES = re.compile(r"(.+?)\s*[(\[]([\d\s,:]+)[)\]]")

@@ -5,11 +5,9 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from elb.arrays import Series, loses_digits
 from elb.files.account import Account, ChannelRow, Column
 from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.files.columns.fields import NUMBER
-from elb.files.even_times import even_times
 from elb.files.limits import check_sample_count
 from elb.files.recordings.channel import Channel
 from elb.files.recordings.channel_choice import (
@@ -20,6 +18,8 @@ from elb.files.recordings.channel_choice import (
 )
 from elb.files.recordings.channel_times import with_settled_times
 from elb.files.recordings.libraries import library_call, opening_call
+from elb.files.timeline.even_times import even_times
+from elb.support.arrays import Series, loses_digits
 from elb.times.arrow_text import arrow_times
 from elb.times.time_names import is_time_name
 

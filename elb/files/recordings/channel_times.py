@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from elb.arrays import Numbers
 from elb.files.account import Account
 from elb.files.recordings.attributes import Attributes, bare_name, text_in
 from elb.files.recordings.cf_times import is_cf_time
@@ -15,6 +14,7 @@ from elb.files.recordings.channel_choice import named_channel
 from elb.files.recordings.libraries import library_call
 from elb.files.recordings.stated_rates import likeliest_rate, rates_in
 from elb.files.recordings.stated_starts import MATLAB_DAYS, start_in
+from elb.support.arrays import Numbers
 from elb.times import calendar
 from elb.times.durations import EPOCH_SECONDS, stated_unit
 from elb.times.steps import steady_step

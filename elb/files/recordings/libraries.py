@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from elb.files.account import Account
-from elb.packages import naming_missing_package
+from elb.support.packages import naming_missing_package
 
 # The C library under netCDF4 crashes if two threads call it, even on separate files.
 ONE_CALL_AT_A_TIME = threading.RLock()

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from elb.files.recordings.attributes import Attributes, text_in, texts_named
-from elb.spreadsheet import PLAIN_NUMBER
+from elb.support.spreadsheet import PLAIN_NUMBER
 from elb.times import spelling
 from elb.times.calendar import SECOND, YEARS
 from elb.times.durations import EPOCH_SECONDS, unit_of_numbers

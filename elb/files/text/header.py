@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from elb.decoding import plain_name
 from elb.files.account import Column
 from elb.files.columns import fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
@@ -12,6 +11,7 @@ from elb.files.columns.time_columns import pieces_of_a_time
 from elb.files.options import ReadOptions
 from elb.files.text.body import Body
 from elb.files.text.records import SPACES, Record, is_comment, split_fields
+from elb.support.decoding import plain_name
 from elb.times.time_names import is_time_name
 
 _UNIT = re.compile(

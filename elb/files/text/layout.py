@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from elb.decoding import plain_name
 from elb.files.account import Account, Column, SkippedLine
 from elb.files.chunk import NoSamplesError
 from elb.files.columns import fields
@@ -18,7 +17,8 @@ from elb.files.text.delimiters import best_body
 from elb.files.text.header import Header, best_header, is_units
 from elb.files.text.records import ONE_COLUMN, SPACES, Record, is_comment
 from elb.files.text.row_shape import RowShape
-from elb.wording import counted
+from elb.support.decoding import plain_name
+from elb.support.wording import counted
 
 _DELIMITER_NAMES = {"\t": "tabs", SPACES: "spaces", ONE_COLUMN: "none: one column"}
 _TITLE = "a title"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.decoding import decode, marked_encoding
+from elb.support.decoding import decode, marked_encoding
 
 MAX_LINE_BYTES = 2**20
 _BLOCK_BYTES = 2**22

@@ -10,13 +10,13 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import compute, csv
 
-from elb.arrays import Floats
 from elb.files.columns import fields
 from elb.files.columns.selection import ArrowColumns
 from elb.files.options import ReadOptions
 from elb.files.text.layout import Layout
 from elb.files.text.lines import LineBlock, for_arrow
 from elb.files.text.records import SPACES
+from elb.support.arrays import Floats
 from elb.times.arrow_text import templates
 
 _GAP_SPELLINGS = [*fields.GAP_WORDS, "nan", "-nan", "NAN", "NULL"]

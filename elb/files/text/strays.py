@@ -22,7 +22,7 @@ from elb.files.columns.decoration import undecorated
 from elb.files.text.layout import Layout, note_rows_within, rejoined
 from elb.files.text.records import SPACES, Record, is_comment, split_fields
 from elb.files.text.row_shape import FEWEST_ROWS_ALIKE, FEWEST_ROWS_TO_JUDGE, Fit
-from elb.wording import counted
+from elb.support.wording import counted
 
 _LONGEST_FOOTER = 200  # lines
 

@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from elb.arrays import Series
 from elb.kernels.target import widen
 from elb.matching.search import Search, SearchResult, join, match_buffers
 from elb.methods.auto import output_buffer, suits_cascade
 from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.auto.planning import build_cascade
 from elb.pattern import Pattern
+from elb.support.arrays import Series
 
 
 def _chunk_plan(pattern: Pattern) -> ChunkPlan | None:

@@ -17,7 +17,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import typeof
 
-from elb.arrays import Floats, Integers, Numbers, as_floats, is_native
 from elb.kernels.jit import Compiled
 from elb.kernels.simd import LANES
 from elb.kernels.thinning import NOTHING, WAITING
@@ -28,6 +27,7 @@ from elb.methods import fleet_scan
 from elb.methods.fleet_scan import FILLED_STOP, KEPT, MOST_ROWS, ROOM_START, ROOM_STOP, SEEN, Fleet
 from elb.pattern import Pattern
 from elb.pattern.learnt import MOST_BINS
+from elb.support.arrays import Floats, Integers, Numbers, as_floats, is_native
 
 # A scan costs about (length + 64) units a window. A search saves most of that,
 # but costs this much to call, and more to plan.

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
-from elb.arrays import Numbers, SeriesLike, as_numpy, as_series, is_instance, is_missing
-from elb.wording import first_few
+from elb.support.arrays import Numbers, SeriesLike, as_numpy, as_series, is_instance, is_missing
+from elb.support.wording import first_few
 
 Rows = Numbers | list[Numbers]  # a matrix of rows by channels, or the samples of each channel
 

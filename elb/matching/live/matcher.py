@@ -4,20 +4,13 @@ from typing import NotRequired, TypedDict
 
 import numpy as np
 
-from elb.arrays import (
-    EXACT_INTEGERS,
-    Floats,
-    Integers,
-    SeriesLike,
-    as_series,
-    is_missing,
-)
 from elb.matching.argument_checks import check_pattern
 from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
 from elb.matching.matches import Matches, no_matches, pruning_power
 from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import KeptMatches, RuleState, default_spacing
 from elb.pattern import Pattern
+from elb.support.arrays import EXACT_INTEGERS, Floats, Integers, SeriesLike, as_series, is_missing
 from elb.times.index_watch import IndexWatch
 
 _NUMBERS = (float, np.float32, np.int32, np.int16)

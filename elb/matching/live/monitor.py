@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from elb.arrays import Floats, Integers, SeriesLike
 from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
 from elb.matching.live.given_rows import checked_rows
 from elb.matching.other_rates import warn_of_other_rate
 from elb.matching.overlap import KeptMatches, RuleState
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, Integers, SeriesLike
 from elb.times.index_watch import IndexWatch
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from elb.arrays import Integers, Series
 from elb.matching.closest import BestPeaks
 from elb.matching.matches import Matches
 from elb.pattern import Pattern
+from elb.support.arrays import Integers, Series
 
 
 class LiveRanking:

@@ -21,7 +21,6 @@ stages' sizes, and docs/exactness.md says why each is safe.
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
-from elb.arrays import Integers, Series
 from elb.kernels.runs import Filter, Runs, batched, run_buffer
 from elb.kernels.target import HUGE, Target
 from elb.methods import ss, ss_vector
@@ -29,6 +28,7 @@ from elb.methods.auto import normalized
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.planning import build_cascade
 from elb.methods.auto.plans import WORK
+from elb.support.arrays import Integers, Series
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000

@@ -9,12 +9,12 @@ For a normalised pattern, `move` is a `LaneMoves`. For raw values it is None, an
 
 from typing import NamedTuple
 
-from elb.arrays import Floats, Series
 from elb.kernels.jit import inline
 from elb.kernels.norms import accumulate, accumulate_four, power
 from elb.kernels.simd import ALL_LANES, LANES, clamp, count_lanes, item, load, multiply_add, splat
 from elb.kernels.vector_type import Vector
 from elb.methods.auto.plans import FIRST_TEST, NEXT_TEST, STOP_TEST, UNROLL, Cascade
+from elb.support.arrays import Floats, Series
 
 # With fewer lanes alive, the verifier reads a long subpattern faster than lanes of samples do.
 _CROWD, _SAMPLES_FOR_FEW = 6, 32

@@ -6,7 +6,6 @@ stage is given, and those that it leaves. Credit is counted in terms, which plan
 
 from numba import int64
 
-from elb.arrays import Series
 from elb.kernels.blocks import block_sums
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.runs import BATCH, Runs, add_lanes, add_run
@@ -30,6 +29,7 @@ from elb.methods.auto.bounds import (
 )
 from elb.methods.auto.groups import LaneSpan, first_block, pass_on, pass_on_groups
 from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WORK, Cascade
+from elb.support.arrays import Series
 
 _MOST_CREDIT = 2**12
 _WORTH = 3  # a coarse level pays while it prunes one in this many groups

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import inline, kernel
 from elb.kernels.references import by_reference
 from elb.kernels.runs import Runs
@@ -12,6 +11,7 @@ from elb.kernels.target import Target
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.plans import Cascade
 from elb.methods.verifier import AT_ONCE, verify
+from elb.support.arrays import Floats, Integers, Series
 
 OVERFLOW = -1
 

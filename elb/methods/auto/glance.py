@@ -11,7 +11,6 @@ This sees what sums blur, such as a spike under L-inf.
 
 from numba import int64
 
-from elb.arrays import Series
 from elb.kernels.jit import helper, inline
 from elb.kernels.runs import Runs
 from elb.kernels.simd import LANES, LINES_AHEAD, item, larger, load, prefetch, smaller, splat
@@ -19,6 +18,7 @@ from elb.kernels.target import TINY, Target
 from elb.methods.auto.groups import pass_on
 from elb.methods.auto.plans import GLANCED, SHORTEST_BLOCKED, Cascade, Glance
 from elb.methods.auto.terms import put_extremes_first
+from elb.support.arrays import Series
 
 _STEP = 2 * LANES  # windows that are kept or dropped together
 _STINT = 1024  # windows between two looks at the credit

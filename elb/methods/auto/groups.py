@@ -2,10 +2,10 @@
 
 from numba import int64
 
-from elb.arrays import Series
 from elb.kernels.jit import inline
 from elb.kernels.runs import Runs, add_run
 from elb.kernels.simd import LANES, lowest_lane
+from elb.support.arrays import Series
 
 # The window that lane 0 begins with, and the run [low, high) that the lanes are cut to.
 LaneSpan = tuple[int, int, int]

@@ -8,7 +8,6 @@ docs/exactness.md has the margins.
 
 from numba import int64
 
-from elb.arrays import Series
 from elb.kernels.jit import helper, inline
 from elb.kernels.runs import Runs
 from elb.kernels.simd import (
@@ -31,6 +30,7 @@ from elb.methods.auto import sliding
 from elb.methods.auto.groups import first_block, pass_on, pass_on_groups
 from elb.methods.auto.plans import MEANS_CREDIT, SEGMENT_UNROLL, SEGMENTS, Means
 from elb.methods.auto.sliding import HULL, SMALLEST
+from elb.support.arrays import Series
 
 _STEP = 4 * LANES  # groups that are read, and then judged
 _ROUGHNESS = 1.0607  # of `rough_root`

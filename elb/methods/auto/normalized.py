@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats, Series
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import AnyNorm
 from elb.kernels.references import by_reference
@@ -39,6 +38,7 @@ from elb.methods.auto.groups import first_block
 from elb.methods.auto.planning import build_cascade
 from elb.methods.auto.plans import STOP_TEST, TILE, Cascade
 from elb.methods.auto.sliding import HULL, LARGEST, READ_AHEAD, SMALLEST, Tile
+from elb.support.arrays import Floats, Series
 
 # Bounds allow for a move that is wrong by this share of the pattern's size. Where rounding could
 # do more, as beside a spike or in a nearly flat window, the verifier decides.

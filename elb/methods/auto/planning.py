@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats
 from elb.kernels.blocks import prefix_sums
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import AnyNorm
@@ -25,6 +24,7 @@ from elb.methods.auto.plans import (
     Glance,
 )
 from elb.methods.auto.terms import close_test, pad, put_extremes_first
+from elb.support.arrays import Floats
 
 _FIRST_CREDIT = 256
 _SORTED_TERMS = 16

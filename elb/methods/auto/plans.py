@@ -7,10 +7,10 @@ A *test* combines the amounts by which its terms miss, and compares that with a 
 
 from typing import NamedTuple
 
-from elb.arrays import Floats, Integers
 from elb.kernels.norms import Norm
 from elb.kernels.references import by_reference
 from elb.methods.auto.sliding import Tile
+from elb.support.arrays import Floats, Integers
 
 # The columns of Cascade.stages. WORK counts the terms that the last two stages have used.
 STRIDE, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT, WORK = range(6)

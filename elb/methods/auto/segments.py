@@ -5,13 +5,13 @@ import math
 import numpy as np
 from numba import int64
 
-from elb.arrays import Floats
 from elb.kernels.jit import helper, inline
 from elb.kernels.simd import LANES
 from elb.kernels.target import HUGE, TINY, Target
 from elb.methods.auto.plans import SEGMENT_UNROLL, SEGMENTS, Cascade, Means
 from elb.methods.auto.sliding import LARGEST, make_tile
 from elb.methods.auto.terms import pad, put_extremes_first
+from elb.support.arrays import Floats
 
 _ENOUGH, _MOST = 3 * SEGMENT_UNROLL, 6 * SEGMENT_UNROLL
 MOST_TERMS = 2 * _MOST  # beside one for each line

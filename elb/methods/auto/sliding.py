@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from numba import int64
 
-from elb.arrays import Floats, Series, aligned_zeros
 from elb.kernels.jit import inline
 from elb.kernels.references import by_reference
 from elb.kernels.simd import (
@@ -25,6 +24,7 @@ from elb.kernels.simd import (
     store,
 )
 from elb.kernels.vector_type import Vector
+from elb.support.arrays import Floats, Series, aligned_zeros
 
 SMALLEST, LARGEST = 1e-60, 1e60  # sizes whose squares and cubes are safe
 HULL = 3

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers
 from elb.kernels.jit import inline
 from elb.kernels.references import by_reference
 from elb.kernels.simd import item
 from elb.kernels.target import Target
 from elb.methods import elb
 from elb.methods.live.ring import Ring, append, make_ring
+from elb.support.arrays import Floats, Integers
 
 # The entries of `LiveElb.state`.
 _PLACE_IN_BLOCK, _GROUP_SURVIVES = range(2)

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers
 from elb.kernels.jit import helper, inline
 from elb.kernels.references import by_reference
 from elb.kernels.simd import item, never_inline
 from elb.kernels.target import Target
 from elb.methods import msm
 from elb.methods.live.ring import Ring, append, make_ring
+from elb.support.arrays import Floats, Integers
 
 _QUANTA = 2.0**39  # from the centre to the furthest value; the sum of a window fits into 64 bits
 

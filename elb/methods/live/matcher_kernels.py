@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from numba import int64
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.references import by_reference
 from elb.kernels.simd import item, never_inline
@@ -19,6 +18,7 @@ from elb.methods import verifier
 from elb.methods.live.live_elb import LiveElb, take_elb
 from elb.methods.live.live_msm import LiveMsm, take_msm
 from elb.methods.live.ring import Ring, append
+from elb.support.arrays import Floats, Integers, Series
 
 # The entries of `LiveState.tally`. Work is added up only if `counts_work` is set.
 POINTS, MATCHES, WINDOWS_VERIFIED = range(3)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from elb.arrays import Integers, Numbers
 from elb.kernels.jit import inline
 from elb.kernels.simd import item
+from elb.support.arrays import Integers, Numbers
 
 
 class Ring(NamedTuple):

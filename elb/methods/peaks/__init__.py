@@ -15,12 +15,12 @@ A *stretch* is the windows that the FFT is given at a time, and a *slice* those 
 from collections.abc import Generator, Iterator
 from functools import cached_property, partial
 
-from elb.arrays import Series
 from elb.kernels.runs import Filter, Runs, shift_runs
 from elb.kernels.target import Target
 from elb.methods.auto import CascadeFilter
 from elb.methods.peaks.leaders import propose_contenders
 from elb.methods.peaks.score_intervals import ScoreIntervals, can_estimate
+from elb.support.arrays import Series
 
 _FEWEST_WINDOWS = 2**11  # that repay an FFT
 _FIRST_SLICE, _CAUTIOUS_SLICE, _LONGEST_SLICE = 2**13, 2**16, 2**22

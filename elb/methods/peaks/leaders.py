@@ -11,7 +11,6 @@ import numpy as np
 from numba import int64
 from numpy.typing import NDArray
 
-from elb.arrays import Floats, divide_up
 from elb.kernels.jit import inline, kernel
 from elb.kernels.runs import Runs, add_lanes
 from elb.kernels.simd import (
@@ -26,6 +25,7 @@ from elb.kernels.simd import (
     smaller,
     splat,
 )
+from elb.support.arrays import Floats, divide_up
 
 _Marks = NDArray[np.uint8]
 

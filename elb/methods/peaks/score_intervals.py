@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Flags, Floats, Integers, Series, aligned_zeros, divide_up
 from elb.kernels.jit import inline, kernel
 from elb.kernels.references import by_reference
 from elb.kernels.simd import (
@@ -31,6 +30,7 @@ from elb.kernels.simd import (
 )
 from elb.kernels.target import TINY, Target
 from elb.methods.auto.sliding import LARGEST, SMALLEST
+from elb.support.arrays import Flags, Floats, Integers, Series, aligned_zeros, divide_up
 
 _SHORTEST_ROW = 2**10
 _SAMPLES_AT_ONCE = 2**15  # in the rows that are transformed together, so that they stay cached

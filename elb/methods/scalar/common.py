@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from elb.arrays import Series
 from elb.kernels.jit import inline
 from elb.kernels.runs import Filter, Runs
+from elb.support.arrays import Series
 
 # The places in `counts`: samples that a filter read, bounds that it compared a value with, and
 # samples that the verifier read.

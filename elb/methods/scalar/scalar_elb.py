@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import COMPARED, READ, TILE, limit_of, tiled
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, Integers, Series
 
 
 def _subpattern_of_each_point(pattern: Pattern) -> list[int]:

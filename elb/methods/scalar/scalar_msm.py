@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import COMPARED, READ, TILE, add_power, limit_of, tiled
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, Integers, Series
 
 
 class ScalarLevels(NamedTuple):

@@ -1,11 +1,11 @@
 """Sequential scanning, whose test of a window is also every filter's verifier (section 3)."""
 
-from elb.arrays import Floats, Integers, Series
 from elb.kernels.jit import kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import VERIFIED, add_power, tiled
 from elb.methods.verifier import AT_ONCE, NEVER
 from elb.pattern import Pattern
+from elb.support.arrays import Floats, Integers, Series
 
 
 def plan(pattern: Pattern, w: int, counts: Integers) -> Filter:

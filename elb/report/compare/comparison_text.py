@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from elb.atomic import write_text
 from elb.report import style
 from elb.report.compare.comparison import HIGHER, LOWER, NO_INTERVAL, NOT_SIGNIFICANT, Comparison
 from elb.report.grid.own_grid import OwnGrid
@@ -17,8 +16,9 @@ from elb.report.render import latex, markup
 from elb.report.render.markup import escape, interval_text
 from elb.report.shared import conditions
 from elb.report.shared.setups import cell_count, describe_setup, setups
-from elb.spreadsheet import write_csv
-from elb.wording import aligned_lines, listed
+from elb.support.atomic import write_text
+from elb.support.spreadsheet import write_csv
+from elb.support.wording import aligned_lines, listed
 
 _LISTED = 20
 _TIME_WORDS = {HIGHER: "slower", LOWER: "faster"}

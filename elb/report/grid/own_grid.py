@@ -17,7 +17,7 @@ from elb.bench.results.varying import (
 )
 from elb.report import style
 from elb.report.render.markup import escape, number_text, percent_text, table
-from elb.wording import counted, listed
+from elb.support.wording import counted, listed
 
 _ALWAYS_SHOWN = ("dataset", "stream", *PARAMETERS, "seed", "scale", "stream_length")
 _MEASURES = [

@@ -15,7 +15,7 @@ from elb.bench.results.estimates import DRIFT
 from elb.bench.results.rows import COORDINATES
 from elb.methods import Family, names_in
 from elb.report import style
-from elb.wording import listed
+from elb.support.wording import listed
 
 ELB = names_in(Family.ELB, only_the_papers=True)
 MSM = names_in(Family.MSM, only_the_papers=True)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from markdown_it.token import Token
 
-from elb.atomic import write_text
 from elb.report.render.markup import markdown_parser
+from elb.support.atomic import write_text
 
 _MARK = "% Written by elb, which replaces this file.\n"
 _ROWS_A_PAGE = 32

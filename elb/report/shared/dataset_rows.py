@@ -6,7 +6,7 @@ from elb.bench.config.grids import default_cell, experiment_cells
 from elb.bench.config.settings import PARAMETERS
 from elb.bench.results.summary import dataset_label
 from elb.report.render.markup import escape
-from elb.wording import listed
+from elb.support.wording import listed
 
 STAND_IN_SOURCES = ("bundled", "simulated")
 

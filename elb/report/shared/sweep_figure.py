@@ -8,7 +8,6 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elb.arrays import divide_up
 from elb.bench.config.method_names import has_filter
 from elb.bench.results.summary import Columns, as_list, summary
 from elb.bench.results.varying import settings_of
@@ -16,6 +15,7 @@ from elb.plots.canvas import literal
 from elb.report import style
 from elb.report.shared.column_words import column_words, title_words
 from elb.report.shared.sweep_panel import draw_lines, lay_out_y
+from elb.support.arrays import divide_up
 
 _PANEL_SHAPE = 1.15  # its width over its height
 _MOST_COLUMNS = 4

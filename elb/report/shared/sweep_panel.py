@@ -13,11 +13,11 @@ from matplotlib.ticker import NullLocator
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
-from elb.arrays import Floats, divide_up
 from elb.bench.results.summary import is_geometric
 from elb.plots.canvas import literal
 from elb.report import style
 from elb.report.shared.column_words import value_words
+from elb.support.arrays import Floats, divide_up
 
 _UNORDERED = ("seed", "dataset.offset")
 _WORTH_A_LOG_AXIS = 8  # the largest value over the smallest

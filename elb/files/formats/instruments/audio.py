@@ -5,11 +5,11 @@ from typing import cast
 
 import numpy as np
 
-from elb.arrays import Numbers
 from elb.files.account import Account
 from elb.files.formats.instruments.audio_sizes import with_all_samples
 from elb.files.recordings.channel import Channel, Index
 from elb.files.recordings.stated_starts import start_from
+from elb.support.arrays import Numbers
 
 _FRAMES = 2**15  # read at a time, since each holds every channel
 _PIECES_KEPT = 8  # since the next channel needs the same frames

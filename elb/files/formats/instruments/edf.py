@@ -12,11 +12,11 @@ from typing import IO, TYPE_CHECKING, cast
 
 import numpy as np
 
-from elb.arrays import Floats, Numbers, divide_up
-from elb.decoding import decode
 from elb.files.account import Account
 from elb.files.formats.instruments.edf_header import EdfHeader
 from elb.files.recordings.channel import Channel, Index
+from elb.support.arrays import Floats, Numbers, divide_up
+from elb.support.decoding import decode
 
 if TYPE_CHECKING:
     from edfio import Bdf, Edf

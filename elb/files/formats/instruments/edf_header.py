@@ -10,8 +10,8 @@ from typing import IO
 
 import numpy as np
 
-from elb.decoding import decode
 from elb.files.recordings.stated_starts import StatedStart, start_from
+from elb.support.decoding import decode
 
 # The fields and their widths. Those of the signals follow, each for all signals before the next.
 _FILE_FIELDS = {

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elb.arrays import Numbers, divide_up
 from elb.files.account import Account
 from elb.files.formats.instruments.hdf5_access import (
     guarded_reader,
@@ -22,6 +21,7 @@ from elb.files.recordings.cf_values import scales_in, with_cf_values
 from elb.files.recordings.channel import Channel, Index, channels_of_array, or_unreadable
 from elb.files.recordings.channel_times import with_shared_timing, with_stated_timing
 from elb.files.recordings.clocks import with_clocks
+from elb.support.arrays import Numbers, divide_up
 
 if TYPE_CHECKING:
     import h5py

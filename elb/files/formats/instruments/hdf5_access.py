@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from elb.arrays import Numbers
 from elb.files.limits import check_block
 from elb.files.recordings.channel import Channel, Index, unreadable
+from elb.support.arrays import Numbers
 
 if TYPE_CHECKING:
     import h5py

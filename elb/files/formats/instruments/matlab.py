@@ -14,7 +14,6 @@ from typing import IO, TYPE_CHECKING, Literal, cast
 
 import numpy as np
 
-from elb.arrays import Numbers, divide_up
 from elb.files.account import Account
 from elb.files.formats.instruments.hdf5_access import guarded_reader, members_of
 from elb.files.limits import check_block, check_sample_count
@@ -30,6 +29,7 @@ from elb.files.recordings.channel import (
 from elb.files.recordings.channel_times import with_shared_timing
 from elb.files.recordings.clocks import with_clocks
 from elb.files.recordings.spliced import SplicedFile
+from elb.support.arrays import Numbers, divide_up
 
 if TYPE_CHECKING:
     import h5py

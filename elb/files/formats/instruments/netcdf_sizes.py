@@ -10,7 +10,7 @@ import shutil
 from typing import IO, NamedTuple
 
 from elb.files.account import Account
-from elb.scratch import scratch_folder, writing_scratch
+from elb.support.scratch import scratch_folder, writing_scratch
 
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
 _COUNT_AT = 4  # the byte at which the count of records begins

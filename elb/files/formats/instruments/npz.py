@@ -9,12 +9,12 @@ from functools import cache, partial
 import numpy as np
 from numpy.lib import format as npy_format
 
-from elb.arrays import Numbers
 from elb.files.account import Account
 from elb.files.recordings.channel import Channel, Index, channels_of_array, or_unreadable
 from elb.files.recordings.channel_times import with_shared_timing
 from elb.files.recordings.clocks import with_clocks
-from elb.scratch import scratch_folder, writing_scratch
+from elb.support.arrays import Numbers
+from elb.support.scratch import scratch_folder, writing_scratch
 
 
 def _shape_and_type(archive: zipfile.ZipFile, member: str) -> tuple[tuple[int, ...], np.dtype]:

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elb.arrays import Numbers
-from elb.decoding import decode
 from elb.files.formats.instruments.hdf5_access import guarded_reader, readable_attributes
 from elb.files.recordings.attributes import Attributes, text_in
 from elb.files.recordings.channel import Channel, Index, channels_of_array, or_unreadable
+from elb.support.arrays import Numbers
+from elb.support.decoding import decode
 from elb.times.arrow_text import period_starts
 from elb.times.time_names import is_time_name, speaks_of_time
 

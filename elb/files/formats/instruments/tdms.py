@@ -12,13 +12,13 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
-from elb.arrays import Numbers
 from elb.files.account import Account
 from elb.files.recordings.attributes import text_in
 from elb.files.recordings.channel import Channel, Index, is_series_type, or_unreadable
 from elb.files.recordings.channel_times import with_shared_timing, with_stated_timing
 from elb.files.recordings.clocks import with_clocks
 from elb.files.recordings.stated_rates import rate_of_step
+from elb.support.arrays import Numbers
 from elb.times import calendar
 from elb.times.durations import nanoseconds_in
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.decoding import decode
 from elb.files.recordings.stated_starts import StatedStart, start_from
+from elb.support.decoding import decode
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _RECORD_LINE = re.compile(

@@ -15,7 +15,6 @@ from typing import cast
 
 import numpy as np
 
-from elb.arrays import Floats, divide_up
 from elb.files.account import Account
 from elb.files.formats.instruments.wfdb_header import (
     DEFAULT_GAIN,
@@ -24,7 +23,8 @@ from elb.files.formats.instruments.wfdb_header import (
     read_header,
 )
 from elb.files.recordings.channel import Channel, Index, or_unreadable
-from elb.scratch import scratch_folder, writing_scratch
+from elb.support.arrays import Floats, divide_up
+from elb.support.scratch import scratch_folder, writing_scratch
 
 _HEADER_BYTES = 2**16  # that are searched for a file's name
 _DIFFERENCES = "8"  # a storage format in which each sample depends on all before it

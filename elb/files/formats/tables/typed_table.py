@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.arrays import Flags, Floats, Integers, Numbers, loses_digits
 from elb.files.account import Account, Column
 from elb.files.bad_lines import BadLines
 from elb.files.chunk import Chunk, Chunks, NoSamplesError, rows_a_chunk
@@ -17,6 +16,7 @@ from elb.files.columns import fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
 from elb.files.columns.selection import Selection
 from elb.files.limits import check_sample_count
+from elb.support.arrays import Flags, Floats, Integers, Numbers, loses_digits
 from elb.times.arrow_text import arrow_times, is_text, period_starts, texts
 
 _CHUNK_ROWS = 2**18

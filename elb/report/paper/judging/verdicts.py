@@ -16,7 +16,7 @@ from elb.report.paper.judging.checks import CheckedCases
 from elb.report.paper.ratios import NothingToCheckError, some
 from elb.report.paper.study import Study
 from elb.report.render.markup import interval_text, number_text
-from elb.wording import listed
+from elb.support.wording import listed
 
 PARTLY, NOT_MEASURED = "partly", "not measured"
 _MOST_EXCEPTIONS = 6  # that are named

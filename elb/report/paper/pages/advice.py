@@ -20,7 +20,7 @@ from elb.report.paper.studies.summaries import stressed_methods
 from elb.report.paper.study import Study
 from elb.report.render.markup import pace_text, table
 from elb.report.shared.dataset_rows import has_stand_in
-from elb.wording import listed
+from elb.support.wording import listed
 
 _NORMS = (1, 2, float("inf"))
 _TIE = 1.1  # a method within this factor of the fastest is named too

@@ -24,7 +24,7 @@ from elb.report.shared.dataset_rows import (
     defaults,
     stand_ins_named,
 )
-from elb.wording import listed
+from elb.support.wording import listed
 
 
 def _worst_case(leads: pd.DataFrame) -> str:

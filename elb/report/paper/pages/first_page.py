@@ -35,7 +35,7 @@ from elb.report.render.markup import (
     text_file,
 )
 from elb.report.shared.setups import cell_count, describe_setup
-from elb.wording import counted, listed
+from elb.support.wording import counted, listed
 
 _TALLY = {
     HOLDS: ("holds", "hold"),

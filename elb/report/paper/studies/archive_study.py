@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from elb import palette
 from elb.bench.results.rows import COORDINATES
 from elb.methods import METHODS, Family
 from elb.report import style
@@ -26,6 +25,7 @@ from elb.report.paper.ratios import (
 from elb.report.paper.studies.cut_off import CutOff, held_out_cut_off
 from elb.report.paper.study import Study
 from elb.report.render.markup import table, text_file
+from elb.support import palette
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk", "joined": "own series, joined"}
 _NEAR_STREAMS = {"bounded": (palette.BLUE, "o"), "joined": (palette.ORANGE, "^")}

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.arrays import Flags, Floats
+from elb.support.arrays import Flags, Floats
 
 
 class CutOff(NamedTuple):

@@ -5,11 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elb.arrays import divide_up
 from elb.bench.results.rows import BASELINES
 from elb.bench.results.summary import summary
 from elb.methods import METHODS, Family, names_in
-from elb.palette import BLUE, ORANGE
 from elb.plots.canvas import literal
 from elb.report import style
 from elb.report.paper.ratios import ELB
@@ -20,6 +18,8 @@ from elb.report.shared.column_words import column_words
 from elb.report.shared.dataset_rows import dataset_labels
 from elb.report.shared.sweep_figure import sweep_figure
 from elb.report.shared.sweep_panel import draw_lines, lay_out_y
+from elb.support.arrays import divide_up
+from elb.support.palette import BLUE, ORANGE
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk"}
 # These prune nothing, or just what another method does.

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from elb import palette
 from elb.methods import Family, names_in
 from elb.report import style
 from elb.report.paper.ratios import ELB, MSM, RIVALS, NothingToCheckError, lead_over_strongest
@@ -16,6 +15,7 @@ from elb.report.paper.studies.summaries import PAPERS_SPEEDUP
 from elb.report.paper.study import Study
 from elb.report.render.markup import rough_text
 from elb.report.shared.dataset_rows import has_stand_in
+from elb.support import palette
 
 STRONGEST = "Strongest"
 # Each line of a panel, and the methods whose fastest it stands for.

@@ -12,7 +12,7 @@ from elb.report.paper.studies.paper_figures import norm_panels, rows_of_figure
 from elb.report.paper.study import Study
 from elb.report.render.markup import escape, number_text, table
 from elb.report.shared.dataset_rows import datasets_text
-from elb.wording import listed
+from elb.support.wording import listed
 
 _STREAMS = {"walk": "walks", "replay": "wind"}
 _FLOOR = "only storing the point"

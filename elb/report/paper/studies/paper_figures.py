@@ -13,7 +13,7 @@ from elb.methods import Family, names_in
 from elb.report.paper.study import Study, departures
 from elb.report.shared.dataset_rows import in_papers_order
 from elb.report.shared.sweep_figure import sweep_figure
-from elb.wording import counted
+from elb.support.wording import counted
 
 _PAPER_BLOCK_PANELS = ("strawberry", "meat", "wind_direction", "rotor_speed")
 _IN_PAPER = names_in(*Family, only_the_papers=True)

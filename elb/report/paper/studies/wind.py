@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from elb import palette
 from elb.bench.results.rows import COORDINATES
 from elb.plots import canvas
 from elb.report import style
@@ -26,7 +25,8 @@ from elb.report.paper.ratios import (
 from elb.report.paper.study import Study
 from elb.report.render.markup import escape, percent_text, table
 from elb.report.shared.dataset_rows import stand_ins_named
-from elb.wording import listed
+from elb.support import palette
+from elb.support.wording import listed
 
 _EVENT = ["dataset", "p", "seed"]
 _DRAWN = "elb-seq"  # the variant that the paper calls efficient under all norms

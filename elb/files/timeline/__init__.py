@@ -1,0 +1,1 @@
+"""The order of rows in time: joining files, sorting, and watching for jumps."""

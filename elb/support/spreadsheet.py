@@ -1,0 +1,26 @@
+"""Keeping text as text when a CSV file is opened in a spreadsheet."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from elb.support.atomic import write_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
+
+
+def inert(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if not isinstance(value, str) or PLAIN_NUMBER.fullmatch(value):
+        return value
+    return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+
+
+def write_csv(rows: "pd.DataFrame", path: Path) -> None:
+    """Write a table, unless it is empty."""
+    if not rows.empty:
+        text = rows.map(inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        write_text(path, text)

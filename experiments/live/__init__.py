@@ -1,0 +1,1 @@
+"""What does a push to a live search cost?"""

@@ -1,0 +1,1 @@
+"""The scripts behind `make publish` and `make example`."""
