@@ -2,7 +2,9 @@
 
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
+from functools import partial
 
+from elb.files.options import USER_OPTIONS, as_flag
 from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
 from elb.matching.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
@@ -47,37 +49,14 @@ def _extent(text: str) -> int | str:
 
 def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading DATA (elb inspect shows what is found by default)")
-    add = group.add_argument
-    add(
-        "--column",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="the column or channel: a name, a number from 1, or a glob; elb match takes several",
-    )
-    add("--time-column", metavar="NAME", help="the column of timestamps, several as A,B,C, or none")
-    add("--delimiter", metavar="CHAR", help="one character, tab or space")
-    add("--decimal", choices=[".", ","], metavar="MARK", help=". or , and allows thousands marks")
-    add("--encoding", metavar="NAME", help="for names that are in neither Unicode nor Windows-1252")
-    add("--blank-lines", choices=["skip", "gap"], help="whether an empty row is a missing sample")
-    add(
-        "--bad-lines",
-        choices=["error", "skip", "gap"],
-        help="what a line that gives no sample is: an error (default), left out, or a gap",
-    )
-    add(
-        "--gap",
-        action="append",
-        default=[],
-        metavar="MARKER",
-        help="a missing sample, such as MM or -9999",
-    )
-    add("--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows")
-    add("--sort", action="store_true", help="put the rows in order of time")
-    add("--skip-lines", type=int, metavar="N", help="ignore the first N lines")
-    add("--sheet", metavar="NAME", help="of a workbook, by name or by number from 1")
-    add("--member", metavar="NAME", help="the text file to read from a zip archive")
-    add("--rate", type=float, metavar="HZ", help="samples a second, for data without times")
+    for key, option in USER_OPTIONS.items():
+        add = partial(group.add_argument, as_flag(key, None), help=option.help)
+        if option.kind is bool:
+            add(action="store_true")
+        elif option.kind is tuple or key == "column":
+            add(action="append", default=[], metavar=option.placeholder)
+        else:
+            add(type=option.kind, choices=option.choices, metavar=option.placeholder)
 
 
 def _add_inspect(parser: ArgumentParser) -> None:

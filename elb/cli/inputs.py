@@ -12,7 +12,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from elb.files.chunk import Chunks
-from elb.files.options import USER_OPTIONS, ReadOptions
+from elb.files.options import ReadOptions, user_options
 from elb.files.positions import as_position, positions_of
 from elb.files.source import Source, open_source
 from elb.support.scratch import scratch_folder, writing_scratch
@@ -33,11 +33,9 @@ def with_progress(source: Source, title: str | None = None) -> Chunks:
 
 
 def read_options(arguments: Namespace) -> ReadOptions:
-    given = {key: getattr(arguments, key) for key in USER_OPTIONS}
     # argparse drops a value of two hyphens, as in --gap=--, and leaves an empty list.
-    given["gap"] = tuple("--" if marker == [] else marker for marker in arguments.gap)
-    given["where"] = tuple(arguments.where)
-    given["column"] = None
+    gap = ["--" if marker == [] else marker for marker in arguments.gap]
+    given = user_options({**vars(arguments), "gap": gap})
     return ReadOptions(**given).with_columns(arguments.column)
 
 

@@ -64,7 +64,7 @@ def _index_of(pieces: list[pa.Array], account: Account) -> pd.Index:
     times = pa.chunked_array([piece.cast(pieces[0].type) for piece in pieces])
     is_ready = pa.types.is_timestamp(times.type) or pa.types.is_duration(times.type)
     index = pd.Index(times.to_pandas()) if is_ready else _parsed_index(times, account)
-    return index.rename(account.time_label if index.dtype.kind in "fiu" else account.time_name)
+    return index.rename(account.timing.label if index.dtype.kind in "fiu" else account.timing.name)
 
 
 def whole_series(source: Source) -> pd.Series:
@@ -76,7 +76,7 @@ def whole_series(source: Source) -> pd.Series:
             times.append(chunk.times)
     index = _index_of(times, source.account) if times else None
     series = pd.Series(np.concatenate(values), index, name=source.column, copy=False)
-    unit = source.account.columns[source.account.values[0]].unit
+    unit = source.account.columns[source.account.choice.values[0]].unit
     if unit:
         series.attrs["unit"] = unit
     return series

@@ -1,10 +1,12 @@
 """How a user asks for a file to be read."""
 
+import dataclasses
 import math
 import numbers
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,30 +14,8 @@ from elb.files.columns import fields
 from elb.support.arrays import Numbers, Series
 from elb.support.shell import typed_word
 
-# The options that a user sets: each is a flag of the commands, and a key of `dataset=file`.
-TEXT_OPTIONS = (
-    *("column", "time_column", "delimiter", "decimal", "encoding"),
-    *("blank_lines", "sheet", "bad_lines", "member"),
-)
-USER_OPTIONS = (*TEXT_OPTIONS, "gap", "where", "sort", "skip_lines", "rate")
-# Those that only some files have a use for, and which files.
-FORMAT_OPTIONS = {
-    "delimiter": "delimited text, such as CSV",
-    "encoding": "text files",
-    "blank_lines": "delimited text and workbooks",
-    "skip_lines": "text files and workbooks",
-    "decimal": "numbers that are stored as text",
-    "bad_lines": "numbers that are stored as text",
-    "sheet": "workbooks",
-    "member": "zip archives of text",
-}
-
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
-_CHOICES = {
-    "decimal": (".", ","),
-    "blank_lines": ("skip", "gap"),
-    "bad_lines": ("error", "skip", "gap"),
-}
+_STORED_AS_TEXT = "numbers that are stored as text"
 
 # None stands for an option's name alone, and a list for an option that is given several times.
 OptionValue = str | int | list[str] | None
@@ -52,23 +32,94 @@ def as_flag(key: str, value: OptionValue) -> str:
     return f"{flag}{joint}{typed_word(str(value))}"
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    column: str | None = None
-    time_column: str | None = None  # "none" for no time column; several are joined by commas
-    decimal: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    blank_lines: str | None = None
-    bad_lines: str | None = None
+class Option(NamedTuple):
+    help: str
+    placeholder: str | None = None  # for its value, in the help
+    kind: type = str  # a tuple holds texts, and its flag may be repeated
+    choices: tuple[str, ...] | None = None
+    only_for: str = ""  # the files that have a use for it, unless all do
+
+
+def _option(*arguments: Any, **keywords: Any) -> Any:
+    return dataclasses.field(default=None, metadata={"option": Option(*arguments, **keywords)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class UserOptions:
+    """Each is a flag of the commands, a keyword of `elb.read` and a key of `dataset=file`.
+
+    A new one goes last, and also into conf/dataset/file.yaml.
+    """
+
+    column: str | None = _option(
+        "the column or channel: a name, a number from 1, or a glob; elb match takes several", "NAME"
+    )
+    time_column: str | None = _option("the column of timestamps, several as A,B,C, or none", "NAME")
+    delimiter: str | None = _option(
+        "one character, tab or space", "CHAR", only_for="delimited text, such as CSV"
+    )
+    decimal: str | None = _option(
+        ". or , and allows thousands marks", "MARK", choices=(".", ","), only_for=_STORED_AS_TEXT
+    )
+    encoding: str | None = _option(
+        "for names that are in neither Unicode nor Windows-1252", "NAME", only_for="text files"
+    )
+    blank_lines: str | None = _option(
+        "whether an empty row is a missing sample",
+        choices=("skip", "gap"),
+        only_for="delimited text and workbooks",
+    )
+    sheet: str | None = _option(
+        "of a workbook, by name or by number from 1", "NAME", only_for="workbooks"
+    )
+    bad_lines: str | None = _option(
+        "what a line that gives no sample is: an error (default), left out, or a gap",
+        choices=("error", "skip", "gap"),
+        only_for=_STORED_AS_TEXT,
+    )
+    member: str | None = _option(
+        "the text file to read from a zip archive", "NAME", only_for="zip archives of text"
+    )
+    gap: tuple[str, ...] | None = _option("a missing sample, such as MM or -9999", "MARKER", tuple)
+    where: tuple[str, ...] | None = _option("keep only these rows", "COLUMN=VALUE", tuple)
+    sort: bool | None = _option("put the rows in order of time", kind=bool)
+    skip_lines: int | None = _option(
+        "ignore the first N lines", "N", int, only_for="text files and workbooks"
+    )
+    rate: float | None = _option("samples a second, for data without times", "HZ", float)
+
+
+USER_OPTIONS: dict[str, Option] = {
+    each.name: each.metadata["option"] for each in dataclasses.fields(UserOptions)
+}
+
+
+def _as_texts(given: object) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        return tuple(f"{column}={value}" for column, value in given.items())
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(map(str, given))
+    return (str(given),)
+
+
+def user_options(given: Mapping[str, object]) -> dict[str, Any]:
+    """Return the options that are set among these values, each in its own type.
+
+    A number may stand for a text, as a column's does, and one item for a list of them.
+    """
+    as_kind: dict[type, Callable[[object], object]] = {str: str, tuple: _as_texts}
+    return {
+        key: as_kind[option.kind](given[key]) if option.kind in as_kind else given[key]
+        for key, option in USER_OPTIONS.items()
+        if given.get(key) is not None
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(UserOptions):
+    """The user's options, and what the caller of the reader adds."""
+
     patience: int = 20  # rows that a live pipe may be held for while its layout is told
-    gap: tuple[str, ...] | None = None
-    where: tuple[str, ...] | None = None  # each is COLUMN=VALUE
-    sort: bool | None = None
-    skip_lines: int | None = None
-    sheet: str | None = None
-    member: str | None = None  # of a zip archive
-    rate: float | None = None  # in Hz
     more_columns: tuple[str, ...] = ()  # beside `column`
     by: str | None = None  # the column whose labels tell several series apart
     many_columns: bool = False  # whether the caller can take more than one
@@ -83,9 +134,9 @@ class ReadOptions:
             if len(sign.encode()) != 1 or sign in '"\r\n':
                 raise self._wrong("delimiter", "one character, tab or space", sign)
             object.__setattr__(self, "delimiter", sign)
-        for key, choices in _CHOICES.items():
-            if getattr(self, key) not in (None, *choices):
-                raise self._wrong(key, " or ".join(map(repr, choices)), getattr(self, key))
+        for key, option in USER_OPTIONS.items():
+            if option.choices and getattr(self, key) not in (None, *option.choices):
+                raise self._wrong(key, " or ".join(map(repr, option.choices)), getattr(self, key))
         for condition in self.where or ():
             if "=" not in condition:
                 raise self._wrong("where", "COLUMN=VALUE", condition)
@@ -152,9 +203,9 @@ class ReadOptions:
     def unused(self, applied: Collection[str]) -> list[str]:
         """Return a warning for each given option that is not among those `applied` to some file."""
         return [
-            f"{self.spelt(key)} has no effect here: it is for {files}"
-            for key, files in FORMAT_OPTIONS.items()
-            if getattr(self, key) is not None and key not in applied
+            f"{self.spelt(key)} has no effect here: it is for {option.only_for}"
+            for key, option in USER_OPTIONS.items()
+            if option.only_for and getattr(self, key) is not None and key not in applied
         ]
 
     def to_number(self, field: str, decimal: str) -> float:

@@ -62,8 +62,8 @@ def with_step_known(source: Source, patience: int = _LIVE_ROWS) -> tuple[Source,
     A pipe is held for `patience` samples at most.
     """
     account = source.account
-    if account.rate:
-        return source, 1 / account.rate
+    if account.timing.rate:
+        return source, 1 / account.timing.rate
     if not account.has_times:
         return source, None
     enough = min(patience, STEPS_TO_LEARN_FROM) if source.live else STEPS_TO_LEARN_FROM
@@ -75,5 +75,5 @@ def with_step_known(source: Source, patience: int = _LIVE_ROWS) -> tuple[Source,
         if count >= enough:
             break
     times = [chunk.times for chunk in seen if len(chunk.values)]
-    step = seconds_a_step(pa.concat_arrays(times), account.time_label) if times else None
+    step = seconds_a_step(pa.concat_arrays(times), account.timing.label) if times else None
     return source._replace(chunks=itertools.chain(seen, source.chunks)), step

@@ -2,11 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from elb.exceptions import DataWarning
-from elb.files.options import TEXT_OPTIONS, USER_OPTIONS, OptionValue, ReadOptions
+from elb.files.options import USER_OPTIONS, OptionValue, ReadOptions, user_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,26 +17,13 @@ def _as_keyword(key: str, value: OptionValue) -> str:
     return f"{key}=" if value is None else f"{key}={value!r}"
 
 
-def _as_texts(given: object) -> tuple[str, ...]:
-    if isinstance(given, Mapping):
-        return tuple(f"{column}={value}" for column, value in given.items())
-    if isinstance(given, Iterable) and not isinstance(given, str):
-        return tuple(map(str, given))
-    return (str(given),)
-
-
 def _read_options(keywords: dict[str, Any]) -> ReadOptions:
     for key in keywords:
         if key not in USER_OPTIONS:
             raise TypeError(f"read has no option {key!r}; it takes {', '.join(USER_OPTIONS)}")
-    given = {key: value for key, value in keywords.items() if value is not None}
-    if isinstance(given.get("time_column"), list | tuple):
-        given["time_column"] = ",".join(_as_texts(given["time_column"]))
-    for key in given.keys() & set(TEXT_OPTIONS):
-        given[key] = str(given[key])
-    for key in given.keys() & {"gap", "where"}:
-        given[key] = _as_texts(given[key])
-    return ReadOptions(**given, quiet=True, speller=_as_keyword)
+    if isinstance(keywords.get("time_column"), list | tuple):
+        keywords["time_column"] = ",".join(map(str, keywords["time_column"]))
+    return ReadOptions(**user_options(keywords), quiet=True, speller=_as_keyword)
 
 
 def read(
@@ -69,6 +55,6 @@ def read(
     chosen = _read_options({"column": column, **options})
     with open_source(os.path.expanduser(os.fsdecode(path)), chosen) as source:
         series = whole_series(source)
-    for text in source.account.warnings:
+    for text in source.account.notes.warnings:
         warnings.warn(f"{source.name}: {text}", DataWarning, stacklevel=2)
     return series

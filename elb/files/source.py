@@ -80,7 +80,7 @@ def _read_stream(path: str, file: io.BufferedReader, account: Account, live: boo
             f"{name}: a {binary.name} file must be given by name, and not be compressed"
         )
     if binary:
-        account.facts["format"] = binary.name
+        account.description.facts["format"] = binary.name
         return binary.read(path, account)
 
     # read1 does not wait for a pipe to fill up.
@@ -101,7 +101,7 @@ def _read_path(path: str, account: Account) -> tuple[Chunks, bool]:
         with _naming_damage(account.file):
             return read_parquet_folder(path, account), False
     elif is_part_of_a_record(path):
-        account.facts["format"] = known_formats.WFDB.name
+        account.description.facts["format"] = known_formats.WFDB.name
         return known_formats.WFDB.read(path, account), False
     else:
         file = account.open_files.enter_context(open(path, "rb"))  # noqa: SIM115

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from elb.learning.segmentation import place_cuts
 from elb.matching.argument_checks import check_count
 from elb.matching.batch import match
-from elb.pattern import DEFAULT_RATIO, Pattern, with_step
+from elb.pattern import DEFAULT_RATIO, Pattern, changed
 from elb.pattern.validation import MAX_LENGTH, checked_values
 from elb.support.arrays import SeriesLike, as_series, stretch
 from elb.times.durations import Extent
@@ -86,7 +86,9 @@ def cut_pattern(
         return Pattern(values, cuts, thresholds, p, normalize, names=names, step=step)
     if not marked:
         ratio = DEFAULT_RATIO if threshold_ratio is None else threshold_ratio
-        return with_step(Pattern.from_ratio(values, cuts, ratio, p, normalize, names=names), step)
+        return changed(
+            Pattern.from_ratio(values, cuts, ratio, p, normalize, names=names), step=step
+        )
 
     if not 0 <= margin < math.inf:
         raise ValueError(f"margin must be finite and not negative, not {margin}")

@@ -19,7 +19,7 @@ from elb.matching.argument_checks import check_count
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
 from elb.matching.pieces import sliceable
-from elb.pattern import with_step, with_thresholds
+from elb.pattern import changed, with_thresholds
 from elb.support.arrays import SeriesLike, Sliceable
 from elb.times.durations import Extent
 from elb.times.index_watch import index_of
@@ -106,7 +106,7 @@ class Inquiry:
 
     def explained(self, found: Matches, answers: int, wrong: list[int], doubts: list[str]) -> Finds:
         survey = self.maker.survey
-        pattern = with_step(found.pattern, self._step)
+        pattern = changed(found.pattern, step=self._step)
         summary = explanation.summary_of(pattern, survey, self._largest_shift, answers)
         all_doubts = (*doubts, *explanation.doubts_about_marks(found, survey.examples, wrong))
         power = found.pruning_power

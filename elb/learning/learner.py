@@ -18,7 +18,7 @@ import numpy as np
 from elb.kernels.learnt_rule import SOFTNESS
 from elb.learning.survey import Survey, descriptions_of
 from elb.matching.judge import Judge
-from elb.pattern import with_learnt
+from elb.pattern import changed
 from elb.pattern.learnt import MOST_BINS, Learnt, Lesson, Override
 from elb.support.arrays import Flags, Floats, Integers, Sliceable, evenly_spread
 
@@ -197,5 +197,5 @@ class Learner:
     def accepted(self, learnt: Learnt, rows: list[int] | slice = slice(None)) -> Flags:
         """Tell which candidates a rule for their own pattern accepts."""
         candidates = self._survey.candidates
-        judge = Judge(with_learnt(candidates.pattern, learnt))
+        judge = Judge(changed(candidates.pattern, learnt=learnt))
         return judge.accepts(candidates.scores[rows], self._descriptions[rows])

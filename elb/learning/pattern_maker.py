@@ -13,7 +13,7 @@ from elb.matching.all_peaks import all_peaks
 from elb.matching.closest import BestPeaks
 from elb.matching.matches import Matches, select
 from elb.matching.overlap import default_spacing
-from elb.pattern import Pattern, with_learnt, with_thresholds
+from elb.pattern import Pattern, changed, with_thresholds
 from elb.support.arrays import Flags, Floats, Sliceable
 
 _FEWEST_TO_ASK_ABOUT = 60  # candidates
@@ -72,7 +72,7 @@ class PatternMaker:
         survey = self.survey
         learnt = self.learner.learnt(answers) if answers else survey.rule
         if survey.pins or any(answer.was_asked or answer.is_event for answer in answers):
-            return with_learnt(survey.candidates.pattern, learnt)
+            return changed(survey.candidates.pattern, learnt=learnt)
 
         # No window beyond the limit can be an event, so the thresholds may be as tight as that.
         is_plain = not (learnt.size_weight or learnt.overrides)
@@ -85,8 +85,8 @@ class PatternMaker:
             limit = _between_last_two(distances, top)
         scale = limit if is_plain else max(min(limit, REACH), 1e-100)
         pattern = with_thresholds(survey.pattern, survey.pattern.thresholds * scale)
-        return with_learnt(
-            pattern, None if is_plain else learnt._replace(score_scale=scale, limit=limit)
+        return changed(
+            pattern, learnt=None if is_plain else learnt._replace(score_scale=scale, limit=limit)
         )
 
     def finds(self, pattern: Pattern) -> Matches:

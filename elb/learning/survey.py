@@ -20,7 +20,7 @@ from elb.matching.all_peaks import all_peaks
 from elb.matching.judge import Judge
 from elb.matching.matches import Matches
 from elb.matching.overlap import default_spacing
-from elb.pattern import Pattern, with_learnt, with_thresholds
+from elb.pattern import Pattern, changed, with_thresholds
 from elb.pattern.learnt import Learnt
 from elb.support.arrays import Flags, Floats, Sliceable
 
@@ -69,7 +69,7 @@ class Survey(NamedTuple):
 
 def descriptions_of(series: Sliceable, candidates: Matches, bins: int) -> Floats:
     """Return for each candidate how its bins differ from the pattern, and its size's logarithm."""
-    judge = Judge(with_learnt(candidates.pattern, Learnt(REACH, REACH)), bins)
+    judge = Judge(changed(candidates.pattern, learnt=Learnt(REACH, REACH)), bins)
     return judge.describe([(0, series)], candidates.starts)
 
 
@@ -136,7 +136,7 @@ def wider_survey(series: Sliceable, survey: Survey, reach: float, pinned: Sequen
     wide = with_thresholds(pattern, pattern.thresholds * reach)
     pins = tuple(score for window in windows for score in all_peaks(window, wide).scores.tolist())
     accepting_all = Learnt(reach, 2 * reach, pins=pins)
-    candidates = replace(all_peaks(series, with_learnt(wide, accepting_all)), pattern=wide)
+    candidates = replace(all_peaks(series, changed(wide, learnt=accepting_all)), pattern=wide)
     sizes = descriptions_of(series, candidates, 0)[:, 0] - math.log(survey.typical_size)
     return survey._replace(
         candidates=candidates,

@@ -23,7 +23,7 @@ from elb.page.progress import (
     progress_lines,
 )
 from elb.page.trace import Trace
-from elb.pattern import as_text, with_step
+from elb.pattern import as_text, changed
 from elb.pattern.backups import back_up_answers
 from elb.pattern.toml_files import TomlTable
 from elb.support.atomic import write_text
@@ -180,7 +180,7 @@ class Workbench:
         return self.dialogue.found
 
     def pattern_text(self) -> str:
-        pattern = with_step(self.found().pattern, self.outputs.step)
+        pattern = changed(self.found().pattern, step=self.outputs.step)
         return as_text(pattern, self._lines())
 
     def finds_text(self) -> str:

@@ -3,15 +3,18 @@
 import numbers
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
 from os import PathLike
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from elb.exceptions import DataWarning
 from elb.pattern.backups import back_up_answers
-from elb.pattern.file import PatternArguments, pattern_file_text, read_pattern_file
+from elb.pattern.contents import Contents, View
+from elb.pattern.file import pattern_file_text, read_pattern_file
 from elb.pattern.learnt import Learnt
 from elb.pattern.resampling import checked_step, resampled_cuts, resampled_values
 from elb.pattern.validation import (
@@ -27,6 +30,7 @@ from elb.pattern.validation import (
 from elb.support.atomic import write_text
 
 DEFAULT_RATIO = 0.2
+_POSITIONAL_FIELDS = 5  # of `Contents`, that `Pattern` takes by position
 
 
 class Pattern:
@@ -70,14 +74,17 @@ class Pattern:
         names: Sequence[str | None] | None = None,
         step: float | None = None,
     ) -> None:
-        self._values = checked_values(values)
-        self._cuts = checked_cuts(cuts, len(self._values))
-        self._thresholds = checked_thresholds(thresholds, len(self._cuts) + 1)
-        self._p = checked_p(p)
-        self._normalize = checked_normalize(normalize, self._values)
-        self._names = checked_names(names, len(self._cuts) + 1)
-        self._step = checked_step(step)
-        self._learnt: Learnt | None = None
+        checked = checked_values(values)
+        places = checked_cuts(cuts, len(checked))
+        self._contents = Contents(
+            values=checked,
+            cuts=places,
+            thresholds=checked_thresholds(thresholds, len(places) + 1),
+            p=checked_p(p),
+            normalize=checked_normalize(normalize, checked),
+            names=checked_names(names, len(places) + 1),
+            step=checked_step(step),
+        )
 
     @classmethod
     def from_ratio(
@@ -101,12 +108,7 @@ class Pattern:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Pattern":
         """Read a pattern file."""
-        values, cuts, thresholds, p, normalize, names, step, learnt = read_pattern_file(path)
-        try:
-            pattern = Pattern(values, cuts, thresholds, p, normalize, names=names, step=step)
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from error
-        return with_learnt(pattern, learnt)
+        return _holding(read_pattern_file(path))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a pattern file, atomically. Answers of a review in that file go to a backup."""
@@ -128,6 +130,8 @@ class Pattern:
         """
         if isinstance(length, bool) or not isinstance(length, numbers.Integral):
             raise TypeError(f"length must be an integer, not {length!r}")
+        if self.view is not None:
+            raise ValueError("a pattern with a view cannot be resampled")
         parts = len(self.thresholds)
         if not parts <= length <= MAX_LENGTH:
             raise ValueError(
@@ -142,55 +146,85 @@ class Pattern:
         shape = Pattern(
             values, cuts, thresholds, self.p, self.normalize, names=self.names, step=step
         )
-        return with_learnt(shape, self.learnt and self.learnt._replace(pins=()))
+        return changed(shape, learnt=self.learnt and self.learnt._replace(pins=()))
 
     @property
     def values(self) -> NDArray[np.float64]:
         """The values of the whole pattern."""
-        return self._values
+        return self._contents.values
 
     @property
     def cuts(self) -> tuple[int, ...]:
         """The positions, from 0, at which a new part starts."""
-        return self._cuts
+        return self._contents.cuts
 
     @property
     def thresholds(self) -> NDArray[np.float64]:
         """The largest distance that each part accepts."""
-        return self._thresholds
+        return self._contents.thresholds
 
     @property
     def p(self) -> float:
         """The norm in which distances are measured."""
-        return self._p
+        return self._contents.p
 
     @property
     def normalize(self) -> str | None:
         """How a window is moved onto the pattern. It is "offset", "zscore" or None."""
-        return self._normalize
+        return self._contents.normalize
 
     @property
     def names(self) -> tuple[str, ...]:
         """The parts' names. One that was given none is called by its number, from 1."""
-        return self._names
+        return self._contents.names
 
     @property
     def step(self) -> float | None:
         """The seconds from one sample to the next, if that is known."""
-        return self._step
+        return self._contents.step
 
     @property
     def learnt(self) -> Learnt | None:
         """The rule that `find` or `Review` has learnt, if any. It may reject a match."""
-        return self._learnt
+        return self._contents.learnt
 
     @property
     def slices(self) -> tuple[slice, ...]:
         """Where each part lies in `values`, and so in a window."""
-        return tuple(slice(a, b) for a, b in pairwise((0, *self._cuts, len(self))))
+        return tuple(slice(a, b) for a, b in pairwise((0, *self.cuts, len(self))))
+
+    # The next four are no part of the public interface. Three lengths differ under a view:
+    # `len(pattern)` counts an event's raw samples, `window_length` the viewed samples that a
+    # window spans, and `len(pattern.template.values)` the numbers that a window is compared with.
+
+    @property
+    def view(self) -> View | None:
+        return self._contents.view
+
+    @cached_property
+    def stride(self) -> int:
+        return 1 if self.view is None else self.view.stride
+
+    @cached_property
+    def window_length(self) -> int:
+        return len(self) // self.stride
+
+    @property
+    def template(self) -> "Pattern":
+        return self if self.view is None else self._viewed
+
+    @cached_property
+    def _viewed(self) -> "Pattern":
+        """The pattern without a view that is searched for in the viewed samples."""
+        assert self.view is not None
+        if any(edge % self.stride for edge in (*self.cuts, len(self))):
+            raise ValueError(f"each part's length must be a multiple of the stride, {self.stride}")
+        values = checked_values(self.view.apply(self.values, 0, self.view.fresh_memory()))
+        cuts = tuple(cut // self.stride for cut in self.cuts)
+        return changed(self, values=values, cuts=cuts, view=None)
 
     def __len__(self) -> int:
-        return len(self._values)
+        return len(self._contents.values)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Pattern) and self._key() == other._key()
@@ -200,48 +234,42 @@ class Pattern:
 
     def __reduce__(self) -> tuple[object, ...]:
         # Rebuilding makes the arrays read-only again.
-        arguments = self._values, self._cuts, self._thresholds, self._p
-        normalize = (self._normalize,) if self._normalize else ()
-        state = {"_names": self._names, "_step": self._step, "_learnt": self._learnt}
-        return Pattern, arguments + normalize, state
+        later = list(self._contents._asdict().items())[_POSITIONAL_FIELDS:]
+        state = {f"_{name}": value for name, value in later}
+        return Pattern, self._contents[:_POSITIONAL_FIELDS], state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = {name.removeprefix("_"): value for name, value in state.items()}
+        self._contents = self._contents._replace(**fields)
 
     def __repr__(self) -> str:
-        normalize = f", normalize={self._normalize!r}" if self._normalize else ""
-        learnt = ", with a learnt rule" if self._learnt else ""
+        normalize = f", normalize={self.normalize!r}" if self.normalize else ""
+        learnt = ", with a learnt rule" if self.learnt else ""
         return (
-            f"Pattern({len(self)} points, cuts={list(self._cuts)}, "
-            f"thresholds={self._thresholds.tolist()}, p={self._p:g}{normalize}{learnt})"
+            f"Pattern({len(self)} points, cuts={list(self.cuts)}, "
+            f"thresholds={self.thresholds.tolist()}, p={self.p:g}{normalize}{learnt})"
         )
 
     def _key(self) -> tuple[object, ...]:
-        arrays = self._values.tobytes(), self._thresholds.tobytes()
-        return *arrays, self._cuts, self._p, self._normalize, self._names, self._learnt
+        fields = self._contents._replace(step=None)
+        return tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in fields)
+
+
+def _holding(contents: Contents) -> Pattern:
+    pattern = Pattern.__new__(Pattern)
+    pattern._contents = contents
+    return pattern
+
+
+def changed(pattern: Pattern, **fields: Any) -> Pattern:
+    """Return a copy with other `Contents`. They are not checked."""
+    return _holding(pattern._contents._replace(**fields))
+
+
+def with_thresholds(pattern: Pattern, thresholds: ArrayLike) -> Pattern:
+    return changed(pattern, thresholds=checked_thresholds(thresholds, len(pattern.cuts) + 1))
 
 
 def as_text(pattern: Pattern, review_lines: Sequence[str] = ()) -> str:
     """Return what the pattern's file holds."""
-    shape = pattern.values, pattern.cuts, pattern.thresholds, pattern.p, pattern.normalize
-    arguments = PatternArguments(*shape, pattern.names, pattern.step, pattern.learnt)
-    return pattern_file_text(arguments, review_lines)
-
-
-def with_thresholds(pattern: Pattern, thresholds: ArrayLike) -> Pattern:
-    return _changed(pattern, thresholds, pattern.step, pattern.learnt)
-
-
-def with_step(pattern: Pattern, step: float | None) -> Pattern:
-    return _changed(pattern, pattern.thresholds, step, pattern.learnt)
-
-
-def with_learnt(pattern: Pattern, learnt: Learnt | None) -> Pattern:
-    return _changed(pattern, pattern.thresholds, pattern.step, learnt)
-
-
-def _changed(
-    old: Pattern, thresholds: ArrayLike, step: float | None, learnt: Learnt | None
-) -> Pattern:
-    new = Pattern(
-        old.values, old.cuts, thresholds, old.p, old.normalize, names=old.names, step=step
-    )
-    new._learnt = learnt
-    return new
+    return pattern_file_text(pattern._contents, review_lines)

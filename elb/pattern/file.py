@@ -8,15 +8,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 from os import PathLike
-from typing import NamedTuple
 
 import numpy as np
 
 from elb.exceptions import DataWarning
-from elb.pattern.learnt import Learnt, learnt_from, learnt_lines
+from elb.pattern.contents import Contents
+from elb.pattern.learnt import learnt_from, learnt_lines
 from elb.pattern.resampling import checked_step
 from elb.pattern.toml_files import TomlTable, read_toml
-from elb.pattern.validation import checked_normalize, checked_p, ratio_threshold
+from elb.pattern.validation import (
+    checked_names,
+    checked_normalize,
+    checked_p,
+    checked_thresholds,
+    checked_values,
+    ratio_threshold,
+)
 from elb.support.arrays import Floats
 
 # Format 2 adds normalize, 3 step, 4 learnt and review, and 5 pins.
@@ -27,19 +34,6 @@ _KEYS = ("format_version", "p", "normalize", "step", "subpattern", "learnt", "re
 _PART_KEYS = ("name", "values", "threshold", "threshold_ratio")
 _VALUES_A_LINE = 4
 _TABLE = re.compile(r"^[ \t]*\[\[\s*subpattern\s*\]\]", re.MULTILINE)
-
-
-class PatternArguments(NamedTuple):
-    """What a file holds: the arguments of a `Pattern`."""
-
-    values: Floats
-    cuts: Sequence[int]
-    thresholds: Floats
-    p: float
-    normalize: str | None
-    names: Sequence[str | None]
-    step: float | None
-    learnt: Learnt | None
 
 
 def _subpattern_lines(values: Floats, threshold: float, name: str | None) -> list[str]:
@@ -55,7 +49,9 @@ def _subpattern_lines(values: Floats, threshold: float, name: str | None) -> lis
     return [*lines, "]"]
 
 
-def pattern_file_text(pattern: PatternArguments, review_lines: Sequence[str]) -> str:
+def pattern_file_text(pattern: Contents, review_lines: Sequence[str]) -> str:
+    if pattern.view is not None:
+        raise ValueError("a pattern file cannot hold a view")
     version = 1
     lines = [f"p = {pattern.p!r}".removesuffix(".0")]
     if pattern.normalize:
@@ -102,7 +98,7 @@ class _Locator:
 
     def _line_of(self, key: str, subpattern: int) -> int | None:
         """Return the line of a key or, if its subpattern lacks it, of that subpattern."""
-        if subpattern > len(self._table_starts):
+        if not key or subpattern > len(self._table_starts):
             return None
         start = 0
         stop = len(self._text)
@@ -139,7 +135,7 @@ def _read_subpattern(
         return values, _threshold(table, values, p, number)
 
 
-def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
+def read_pattern_file(path: str | PathLike[str]) -> Contents:
     toml = read_toml(path)
     if toml.is_encoding_guessed:
         warnings.warn(
@@ -177,9 +173,12 @@ def read_pattern_file(path: str | PathLike[str]) -> PatternArguments:
             raise ValueError("a flat pattern cannot have learnt anything")
         if learnt and learnt.size_weight and normalize != "zscore":
             raise ValueError('size_weight must be 0, unless normalize is "zscore"')
-    cuts = list(accumulate(len(piece) for piece in pieces[:-1]))
-    names = [table.get("name") for table in tables]
-    return PatternArguments(values, cuts, np.array(thresholds), p, normalize, names, step, learnt)
+    cuts = tuple(accumulate(len(piece) for piece in pieces[:-1]))
+    names = checked_names([table.get("name") for table in tables], len(tables))
+    with locator.at(""):
+        values = checked_values(values)
+        limits = checked_thresholds(thresholds, len(tables))
+    return Contents(values, cuts, limits, p, normalize, names, step, learnt)
 
 
 def is_pattern_file(path: str | PathLike[str]) -> bool:

@@ -95,7 +95,7 @@ class SeriesSearch:
         if arguments.plot:
             from elb.pipeline.picture import MatchPicture
 
-            job.picture = MatchPicture(patterns[0], source.account.time_label)
+            job.picture = MatchPicture(patterns[0], source.account.timing.label)
 
     def _times_of(self, starts: Integers, ends: Integers) -> tuple[pa.Array, ...]:
         return self._times.at_both_ends(starts, ends) if self._times and len(starts) else ()

@@ -1,6 +1,7 @@
 """Searching one file, several that are joined, or a pipe. Each event is written once certain."""
 
 import sys
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -20,7 +21,7 @@ class SourceSearch:
     """`chosen` has the channels that each of the user's columns stands for."""
 
     def __init__(
-        self, job: MatchJob, source: Source, file: str, chosen: dict[str, list[str]]
+        self, job: MatchJob, source: Source, file: str, chosen: Mapping[str, list[str]]
     ) -> None:
         self._job = job
         self._source = source
@@ -35,9 +36,9 @@ class SourceSearch:
 
     def _begin(self, group: str | None, first: Chunk | None) -> None:
         account = self._source.account
-        step = 1 / account.rate if account.rate else None
+        step = 1 / account.timing.rate if account.timing.rate else None
         if step is None and self._job.fitter.needs_step and first and first.times is not None:
-            step = seconds_a_step(first.times, account.time_label)
+            step = seconds_a_step(first.times, account.timing.label)
         labels = {"file": self._file, "group": group or ""}
         self._searches[group] = SeriesSearch(self._job, self._source, self._channels, labels, step)
         self._job.tally.series.add((self._file, group))

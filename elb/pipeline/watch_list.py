@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ class WatchList(NamedTuple):
     # The patterns of each name, number or glob. It is empty if all go with every chosen column.
     by_column: dict[str, list[NamedPattern]]
 
-    def for_channel(self, name: str, chosen: dict[str, list[str]]) -> list[NamedPattern]:
+    def for_channel(self, name: str, chosen: Mapping[str, list[str]]) -> list[NamedPattern]:
         """`chosen` has the channels that each key of `by_column` stands for."""
         if not self.by_column:
             return self.patterns

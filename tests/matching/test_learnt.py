@@ -16,7 +16,7 @@ from cases import BEAT_LENGTH as N
 from cases import answer_truly, assert_same, beats_and_lookalikes
 
 import elb
-from elb.pattern import with_learnt
+from elb.pattern import changed
 from elb.pattern.learnt import Learnt, Override
 
 KINDS = ["size", "unlike", "answers", "offset", "raw"]
@@ -163,7 +163,7 @@ def test_an_override_has_the_last_word_and_a_later_one_wins():
 
     def starts(bias, *overrides):
         rule = Learnt(1, 99, bias=bias, overrides=overrides)
-        return elb.match(series, with_learnt(shape, rule)).starts.tolist()
+        return elb.match(series, changed(shape, learnt=rule)).starts.tolist()
 
     assert starts(0) == starts(0, no, yes) == [0, 5]
     assert starts(0, no) == starts(0, yes, no) == [5]

@@ -6,12 +6,15 @@ from dataclasses import asdict, dataclass, field
 
 from elb.bench.config import settings
 from elb.bench.config.settings import BATCH_MODE, LIVE_MODE, PARAMETERS, PlainConfig, Settings
+from elb.files.options import UserOptions
 
 UCR_SOURCES = ("ucr", "bundled", "archive")
 
 
 @dataclass(frozen=True)
-class Dataset:
+class Dataset(UserOptions):
+    """The options for reading apply only to the source `file`."""
+
     name: str
     # One of ucr, bundled (with aeon), archive (a TRAIN file alone), turbine, simulated and file.
     source: str
@@ -28,20 +31,6 @@ class Dataset:
     thresholds: tuple[str, ...] | None = None  # the pattern file's, as text since JSON has no inf
     normalize: str | None = None  # the pattern file's
     threshold_scale: float | None = None
-    column: str | None = None
-    time_column: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    blank_lines: str | None = None
-    sheet: str | None = None
-    bad_lines: str | None = None
-    gap: tuple[str, ...] | None = None
-    where: tuple[str, ...] | None = None
-    sort: bool | None = None
-    skip_lines: int | None = None
-    member: str | None = None
-    rate: float | None = None
 
     @property
     def is_ucr(self) -> bool:

@@ -13,11 +13,10 @@ from elb.bench.config.settings import (
     LIVE_MODE,
     SOURCES,
     PlainConfig,
-    Settings,
     as_typed_value,
     part_count,
 )
-from elb.files.options import TEXT_OPTIONS
+from elb.files.options import user_options
 from elb.pattern import DEFAULT_RATIO, Pattern
 from elb.support.wording import counted
 
@@ -106,28 +105,17 @@ def parse_dataset(values: PlainConfig) -> Dataset:
     return _with_own_types(given)
 
 
-def _as_texts(given: object) -> tuple[str, ...] | None:
-    if given is None:
-        return None
-    items = given if isinstance(given, list | tuple) else [given]
-    return tuple(str(item) for item in items)
-
-
 def _with_own_types(given: Dataset) -> Dataset:
     """YAML makes a number of a text such as 2, and a list of a tuple."""
-    texts: Settings = {
-        key: str(getattr(given, key))
-        for key in ("name", "class_label", *TEXT_OPTIONS)
-        if getattr(given, key) is not None
-    }
+    reading = user_options(vars(given))
     sorts = given.sort is not None and _truth("dataset.sort", given.sort)
+    reading["sort"] = True if sorts else None  # so that sort=false makes no other cell
     default_label = "" if given.is_file else given.name
     return replace(
         given,
-        **texts,
-        gap=_as_texts(given.gap),
-        where=_as_texts(given.where),
-        sort=True if sorts else None,  # so that sort=false makes no other cell
+        **reading,
+        name=str(given.name),
+        class_label=str(given.class_label),
         cuts=tuple(given.cuts),
         label=str(given.label or default_label),
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from elb.bench.config.cell import Dataset
 from elb.bench.config.hydra_driver import as_typed
-from elb.files.options import USER_OPTIONS, OptionValue, ReadOptions
+from elb.files.options import OptionValue, ReadOptions, user_options
 from elb.files.positions import with_step_known
 from elb.files.source import open_source
 from elb.pattern import Pattern, with_thresholds
@@ -39,7 +39,7 @@ def read_recording(dataset: Dataset) -> Recording:
     files = [Path(path), *sorted(Path(path).rglob("*"))]
     statuses = [file.stat() for file in files if file.exists()]  # a WFDB record's name is no file
     version = tuple((status.st_mtime_ns, status.st_size) for status in statuses)
-    options = ReadOptions(**{key: getattr(dataset, key) for key in USER_OPTIONS}, speller=_as_key)
+    options = ReadOptions(**user_options(vars(dataset)), speller=_as_key)
     return _read(os.path.abspath(path), path, options, version)
 
 

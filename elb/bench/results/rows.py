@@ -17,6 +17,7 @@ from elb.bench.results.row import LaterColumns, LatestColumns, Row
 from elb.bench.results.stored_cell import Race, StoredCell, name_of, rounds_left
 from elb.bench.timing.live_search import FLOOR
 from elb.bench.timing.measurements import WorkCounts
+from elb.files.options import USER_OPTIONS
 from elb.matching.matches import pruning_power
 
 # Where a cell lies in a grid.
@@ -40,6 +41,10 @@ _LATER_SETTINGS = (
     "dataset.member",
     "dataset.rate",
 )
+# For the same reason, options for reading that are newer than those follow `LatestColumns`.
+_LATEST_SETTINGS = [f"dataset.{key}" for key in USER_OPTIONS][
+    list(USER_OPTIONS).index("rate") + 1 :
+]
 
 
 class _Speedup(NamedTuple):
@@ -180,7 +185,8 @@ def _rows_of(cell: StoredCell) -> Iterator[dict[str, object]]:
     given = settings.of_cell(cell["config"])
     details = {key: value for key, value in given.items() if "." in key}
     later_details = {key: details.pop(key) for key in _LATER_SETTINGS}
-    options = {key: details.pop(key) for key in given if key.startswith(OPTION)}
+    last_keys = [*_LATEST_SETTINGS, *(key for key in given if key.startswith(OPTION))]
+    options = {key: details.pop(key) for key in last_keys}
     latest = LatestColumns(
         searched_length=cell["windows"] + cell["pattern_length"] - 1,
         parts=settings.part_count(cell["config"]),

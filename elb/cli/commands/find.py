@@ -11,7 +11,7 @@ from elb.cli.output_paths import check_pattern_output, check_plot
 from elb.files.positions import with_step_known
 from elb.learning.finding import Finds, find
 from elb.matching.matches import select
-from elb.pattern import with_step
+from elb.pattern import changed
 from elb.pipeline.output import EventRows, MatchWriter
 from elb.pipeline.rates import as_samples
 from elb.pipeline.recent_column import RecentColumn
@@ -76,14 +76,14 @@ def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
         if arguments.plot:
             from elb.plots.outline import Outline
 
-            outline = Outline(source.account.time_label)
+            outline = Outline(source.account.timing.label)
         for chunk in with_progress(source, "reading"):
             series.append(chunk.values)
             if outline:
                 outline.add(chunk.values, chunk.times)
     found = _search(series, data, length, arguments)
     if arguments.output:
-        with_step(found.pattern, step).save(arguments.output)
+        changed(found.pattern, step=step).save(arguments.output)
 
     writer = MatchWriter([found.pattern], arguments.format)
     kind = writer.register({}, found.pattern)

@@ -87,24 +87,24 @@ def _lines_above(account: Account) -> Iterator[Iterable[object]]:
     skipped = account.options.skip_lines
     if skipped:
         yield "1" if skipped == 1 else f"1-{skipped}", "--skip-lines", ""
-    yield from account.skipped
+    yield from account.description.skipped
 
 
 def _column_rows(account: Account) -> Iterator[Iterable[object]]:
     for place, column in enumerate(account.columns):
         role = ""
-        if place in account.values:
+        if place in account.choice.values:
             role = "<- values"
-        elif place in account.times:
+        elif place in account.choice.times:
             role = "<- times"
         example = next(filter(None, column.head), "")
         yield place + 1, column.name or "(no name)", column.kind, example[:32], role
 
 
 def _channel_rows(source: Source) -> Iterator[Iterable[object]]:
-    for number, channel in enumerate(source.account.channels, start=1):
+    for number, channel in enumerate(source.account.description.channels, start=1):
         role = ""
-        if channel.name in source.account.value_names + source.account.left_out:
+        if channel.name in (*source.account.value_names, *source.account.choice.left_out):
             role = "<- values"
         elif channel.is_clock:
             role = "<- times"
@@ -123,7 +123,7 @@ def _sample_rows(summary: _SeriesSummary) -> Iterator[Iterable[object]]:
 
 def _step_text(source: Source) -> str:
     watch = source.watch
-    rate = source.account.rate
+    rate = source.account.timing.rate
     if rate:
         return f"{1 / rate:g} s, which is {rate:.10g} Hz"
     if watch.step is None:
@@ -154,24 +154,26 @@ def _totals(summary: _SeriesSummary, source: Source) -> Iterator[tuple[str, str]
 
 def _describe(source: Source, picture: "StretchPicture | None") -> None:
     account = source.account
-    _print_section(_printable(source.name), [pair for pair in account.facts.items() if pair[1]])
+    _print_section(
+        _printable(source.name), [pair for pair in account.description.facts.items() if pair[1]]
+    )
     _print_section("Lines above the data", _lines_above(account))
-    if account.channels:
+    if account.description.channels:
         _print_section("Channels", _channel_rows(source), whole=True)
     else:
         _print_section("Columns", _column_rows(account))
 
-    lines_above = len(account.skipped)
+    lines_above = len(account.description.skipped)
     summary = _SeriesSummary()
     for chunk in with_progress(source):
         summary.add(chunk)
         if picture:
             picture.add(chunk)
-    _print_section("Lines below the data", account.skipped[lines_above:])
+    _print_section("Lines below the data", account.description.skipped[lines_above:])
     _print_section(f"Samples of {_printable(source.column)}", _sample_rows(summary))
     _print_section("In all", _totals(summary, source))
 
-    for note in account.notes:
+    for note in account.notes.texts:
         print(f"Note: {note}")
     for extreme in {summary.low, summary.high}:
         if _LIKELY_GAP_MARKER.fullmatch(repr(extreme)):
@@ -183,7 +185,7 @@ def _empty_picture(source: Source, edges: list[int], length: int | None) -> "Str
 
     if length is not None:
         edges = [edges[0], edges[0] + check_count("--length", length)]
-    return StretchPicture(source.account.time_label, *edges)
+    return StretchPicture(source.account.timing.label, *edges)
 
 
 def run(arguments: Namespace) -> None:

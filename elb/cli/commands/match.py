@@ -36,12 +36,13 @@ def _options_for(watch_list: WatchList, arguments: Namespace) -> ReadOptions:
 
 def _label_keys(job: MatchJob, account: Account, files: int) -> list[str]:
     """Return the columns that are needed to tell rows apart. `account` is the first file's."""
-    has_a_glob = any(is_glob(wanted, names) for wanted, names in account.chosen.items())
+    has_a_glob = any(is_glob(wanted, names) for wanted, names in account.choice.names.items())
     is_needed = {
         "file": files > 1,
         "group": job.arguments.by is not None,
         # In a later file, a glob may find more.
-        "channel": len(account.values) + len(account.left_out) > 1 or (files > 1 and has_a_glob),
+        "channel": len(account.choice.values) + len(account.choice.left_out) > 1
+        or (files > 1 and has_a_glob),
         "pattern": len(job.watch_list.patterns) > 1,
     }
     keys = [key for key, needed in is_needed.items() if needed]
@@ -69,7 +70,7 @@ def _search(job: MatchJob, paths: list[str], options: ReadOptions, files: int) -
     while True:
         with open_source(paths, options) as source:
             account = source.account
-            chosen = chosen or account.chosen  # a later reading knows only its own channels
+            chosen = chosen or account.choice.names  # a later reading knows only its own channels
             job.label_keys = job.label_keys or _label_keys(job, account, files)
             try:
                 SourceSearch(job, source, paths[0], chosen).run()
@@ -77,9 +78,9 @@ def _search(job: MatchJob, paths: list[str], options: ReadOptions, files: int) -
                 if source.live:
                     _report(job, source)
                 raise
-        if not account.left_out:  # these have other times than the channels just read
+        if not account.choice.left_out:  # these have other times than the channels just read
             return source
-        options = options.with_columns(account.left_out)
+        options = options.with_columns(account.choice.left_out)
 
 
 def _search_each(job: MatchJob, options: ReadOptions) -> None:

@@ -10,7 +10,7 @@ from elb.cli.inputs import DataFile, data_file, has_time, read_options
 from elb.cli.output_paths import check_pattern_output, check_plot
 from elb.files import positions
 from elb.learning.cutting import DEFAULT_MARGIN, check_length, cut_pattern
-from elb.pattern import Pattern, with_step
+from elb.pattern import Pattern, changed
 from elb.pipeline.rates import as_samples
 
 log = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
         normalize=normalization(arguments.normalize),
         names=arguments.names,
     )
-    return with_step(pattern, step)
+    return changed(pattern, step=step)
 
 
 def run(arguments: Namespace) -> None:

@@ -83,7 +83,7 @@ def _workbench(arguments: Namespace) -> Workbench:
         chunks = [chunk for chunk in with_progress(source, "reading") if len(chunk.values)]
     if not chunks:
         raise ValueError(f"{source.name} has no samples")
-    trace = Trace(chunks, source.title, source.account.time_label)
+    trace = Trace(chunks, source.title, source.account.timing.label)
 
     length = None
     if arguments.length is not None:

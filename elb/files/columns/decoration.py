@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from elb.files.columns import fields
+from elb.support.saving import savable
 
 _NAME = re.compile(r"([^\W\d][\w ./()%-]*?)\s*[:=]\s*")
 _NUMBER_AND_UNIT = re.compile(
@@ -17,6 +18,7 @@ _NUMBER_AND_UNIT = re.compile(
 )
 
 
+@savable
 class Decoration(NamedTuple):
     name: str = ""
     unit: str = ""

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from elb.files.account import Account
+from elb.files.account import Account, Choice, Timing
 from elb.files.chunk import Chunk
 from elb.files.columns import fields
 from elb.files.columns.column_names import column_named, is_glob
@@ -20,6 +21,7 @@ from elb.files.columns.value_column import (
     named_value_column,
 )
 from elb.support.arrays import Numbers
+from elb.support.saving import Resumable
 from elb.support.wording import first_few
 from elb.times.arrow_text import is_text
 
@@ -55,8 +57,25 @@ def _without_gap_words(times: pa.Array) -> pa.Array:
     return compute.if_else(compute.is_in(compute.ascii_lower(times), gap_words), None, times)
 
 
-class Selection:
-    """Chooses from `account.columns`, and says so there. Readers then hand it their rows."""
+def _value_columns(
+    account: Account, named: dict[str, int], taken: list[int]
+) -> dict[str, list[int]]:
+    """Return the places that each of the user's columns stands for."""
+    return {
+        wanted: [named[wanted]]
+        if wanted in named
+        else globbed_value_columns(account, wanted, taken)
+        for wanted in account.options.wanted_columns
+    }
+
+
+class Selection(Resumable):
+    """Chooses from `account.columns`, and says so there. Readers then hand it their rows.
+
+    An account that has been restored keeps the choice that it has.
+    """
+
+    SAVED = ("_held", "_any_kept")
 
     def __init__(self, account: Account) -> None:
         self._account = account
@@ -68,7 +87,20 @@ class Selection:
         self._any_kept = False
         self._by = None if options.by is None else column_named(names, options.by, account.file)
         self._labels = [*self._held] if self._by is None else [*self._held, self._by]
+        is_new = not account.choice.values
+        if is_new:
+            self._choose(names)
+        self.values = account.choice.values
+        self.times = TimeColumns(account.choice.times, account.choice.time_roles)
+        # The columns that are needed beside the values.
+        self.others = list(dict.fromkeys([*self.times.places, *self._labels]))
+        if is_new:
+            self._look_for_lost_digits()
+        if is_new and self._by is None:
+            self._look_for_several_series()
 
+    def _choose(self, names: list[str]) -> None:
+        account, options = self._account, self._account.options
         named = {
             wanted: named_value_column(account, wanted)
             for wanted in options.wanted_columns
@@ -79,37 +111,27 @@ class Selection:
             times = guess_time_columns(account, list(named.values()))
         else:
             times = named_time_columns(account, options.time_column)
-        for place in (*named.values(), *times.places, *self._labels):
+        taken = [*times.places, *self._labels]
+        for place in (*named.values(), *taken):
             if not account.columns[place].head:
                 name = account.name_of(place)
                 raise ValueError(f"{account.file}: the rows end before column {name!r}")
-        self.values = self._value_columns(named, taken=[*times.places, *self._labels])
-        self.times = TimeColumns() if options.time_column == "none" else times
-        if set(self.values) & set(self.times.places):
+        places = _value_columns(account, named, taken)
+        values = list(dict.fromkeys(chain(*places.values())))
+        values = values or [guess_value_column(account, taken)]
+        if options.time_column == "none":
+            times = TimeColumns()
+        if set(values) & set(times.places):
             raise ValueError(f"{account.file}: the values and the times cannot be the same column")
 
-        account.values = self.values
-        account.check_column_count()
-        account.times = list(self.times.places)
-        if account.times:
-            columns = [account.columns[place] for place in account.times]
-            account.set_times(columns[0].name if len(columns) == 1 else "", columns[0].unit)
-        self._look_for_lost_digits()
-        if self._by is None:
-            self._look_for_several_series()
-
-    def _value_columns(self, named: dict[str, int], taken: list[int]) -> list[int]:
-        account = self._account
-        values = []
-        for wanted in account.options.wanted_columns:
-            places = (
-                [named[wanted]]
-                if wanted in named
-                else globbed_value_columns(account, wanted, taken)
-            )
-            account.chosen[wanted] = [account.name_of(place) for place in places]
-            values += places
-        return list(dict.fromkeys(values)) or [guess_value_column(account, taken)]
+        timing = Timing()
+        if times.places:
+            first = account.columns[times.places[0]]
+            is_named = first.name and len(times.places) == 1
+            timing = Timing(first.name if is_named else "time", first.unit)
+        chosen = {wanted: list(map(account.name_of, own)) for wanted, own in places.items()}
+        choice = Choice(values, chosen, times=list(times.places), time_roles=list(times.roles))
+        account.choose(choice, timing)
 
     def _parse_condition(self, text: str) -> _Condition:
         name, _, wanted = text.partition("=")
@@ -118,11 +140,6 @@ class Selection:
         wanted = fields.tidy(wanted)
         decoration = self._account.columns[place].decoration
         return _Condition(place, decoration.taken_off(wanted) if decoration else wanted)
-
-    @property
-    def others(self) -> list[int]:
-        """The columns that are needed beside the values."""
-        return list(dict.fromkeys([*self.times.places, *self._labels]))
 
     @property
     def has_column_twice(self) -> bool:
@@ -148,7 +165,8 @@ class Selection:
         if stamps:
             stamps = [stamps[row] for row in rows]
         unused = [place for place in range(len(table)) if place not in (*self.values, *self.others)]
-        warn_of_several_series(self._account, unused, rows, stamps)
+        conditions = warn_of_several_series(self._account, unused, rows, stamps)
+        self._account.choice = self._account.choice._replace(one_series=conditions)
 
     def _meets(self, condition: _Condition, field: str) -> bool:
         held = self._held[condition.place]

@@ -42,17 +42,16 @@ def _conditions(table: Sequence[Column], places: Sequence[int], row: int) -> lis
 
 def warn_of_several_series(
     account: Account, unused: Sequence[int], rows: Sequence[int], stamps: list[str]
-) -> None:
+) -> Sequence[str]:
     """Look for labels among the `unused` columns, in these rows of their heads.
 
     `stamps` are those rows' times, and are empty if there are none.
+    Return what `Choice.one_series` is to be.
     """
     table = account.columns
     suspects = [place for place in unused if _could_be_labels(table[place], rows)]
     suspects.sort(key=lambda place: table[place].kind != TEXT)
     suspects = suspects[:_MOST_LABEL_COLUMNS]
-    if suspects and table[suspects[0]].kind == TEXT:
-        account.one_series = _conditions(table, suspects[:1], rows[0])
 
     for places in [*combinations(suspects, 1), *combinations(suspects, 2)]:
         labels = [tuple(table[place].head[row] for place in places) for row in rows]
@@ -71,5 +70,7 @@ def warn_of_several_series(
                 f"it holds several series, told apart by {named}, which are read as one; "
                 f"take one with {option}"
             )
-            account.one_series = []
-            return
+            return []
+    if suspects and table[suspects[0]].kind == TEXT:
+        return _conditions(table, suspects[:1], rows[0])
+    return account.choice.one_series

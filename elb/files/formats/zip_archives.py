@@ -94,7 +94,7 @@ def read_zip(path: str, account: Account) -> Chunks:
     if any(re.fullmatch(r"xl/.*|content\.xml", name) for name in names):
         return read_workbook(path, account)
     if names and all(name.endswith(".npy") for name in names):
-        account.facts["format"] = "NumPy .npz"
+        account.description.facts["format"] = "NumPy .npz"
         return read_channels(npz_channels, path, account)
 
     members = [member for member in archive.infolist() if _is_content(member)]
@@ -104,6 +104,6 @@ def read_zip(path: str, account: Account) -> Chunks:
         member = _named_member(members, account.options.member, account.file)
     else:
         member = members[0] if len(members) == 1 else _largest_table(archive, members, account)
-    account.facts["member"] = member.filename
+    account.description.facts["member"] = member.filename
     account.applied.add("member")
     return _read_member(archive, member, account)

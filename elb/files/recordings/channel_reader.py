@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from elb.files.account import Account, ChannelRow, Column
+from elb.files.account import Account, ChannelRow, Choice, Column, Timing
 from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.files.columns.fields import NUMBER
 from elb.files.limits import check_sample_count
@@ -69,15 +69,14 @@ def _row_of(channel: Channel, chosen: Channel) -> ChannelRow:
     return ChannelRow(channel.name, channel.unit, timing, size, is_clock)
 
 
-def _chosen_channels(arrays: list[Channel], account: Account) -> list[Channel]:
-    by_name: dict[str, Channel] = {}
+def _chosen_channels(arrays: list[Channel], account: Account) -> dict[str, list[Channel]]:
+    """Return the channels that each of the user's columns stands for."""
+    chosen = {}
     for wanted in account.options.wanted_columns:
-        channels = wanted_channels(arrays, wanted, account.file)
-        account.chosen[wanted] = [channel.name for channel in channels]
-        if len(set(account.chosen[wanted])) < len(channels):
+        chosen[wanted] = wanted_channels(arrays, wanted, account.file)
+        if len({channel.name for channel in chosen[wanted]}) < len(chosen[wanted]):
             raise ValueError(f"{account.file}: channels that fit {wanted!r} share a name")
-        by_name |= {channel.name: channel for channel in channels}
-    return list(by_name.values()) or [only_channel(arrays, account)]
+    return chosen
 
 
 def _timing(channel: Channel) -> tuple[object, ...]:
@@ -120,23 +119,25 @@ def read_channels(list_channels: ChannelLister, path: str, account: Account) -> 
     with opening_call(account):
         listed = list_channels(path, account)
     arrays = _readable(listed, account)
+    by_wanted = _chosen_channels(arrays, account)
+    by_name = {each.name: each for channels in by_wanted.values() for each in channels}
     chosen = []
-    for each in _chosen_channels(arrays, account):
+    for each in by_name.values() or [only_channel(arrays, account)]:
         check_sample_count(each.length, account.size, f"{account.file}: {each.name!r}")
         chosen.append(with_settled_times(each, arrays, account))
         for note in each.notes:
             account.note_once(note)
     channel = chosen[0]
     together = [each for each in chosen if _timing(each) == _timing(channel)]
-    account.left_out = [each.name for each in chosen if _timing(each) != _timing(channel)]
+    left_out = [each.name for each in chosen if _timing(each) != _timing(channel)]
 
-    account.channels = [_row_of(each, channel) for each in listed_channels(arrays)]
+    account.description.channels = [_row_of(each, channel) for each in listed_channels(arrays)]
     account.columns = [Column(each.name, NUMBER, [], each.unit) for each in together]
-    account.values = list(range(len(together)))
-    account.check_column_count()
+    timing = Timing(start=channel.start)
     if channel.clock:
-        account.set_times(channel.clock.name, channel.clock.unit)
+        timing = timing._replace(name=channel.clock.name or "time", unit=channel.clock.unit)
     elif channel.rate:
-        account.set_rate(channel.rate, has_start=channel.start is not None)
-    account.start = channel.start
+        timing = Timing.at_rate(channel.rate, channel.start)
+    names = {wanted: [each.name for each in own] for wanted, own in by_wanted.items()}
+    account.choose(Choice(list(range(len(together))), names, left_out), timing)
     return _chunks(together, account)

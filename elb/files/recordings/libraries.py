@@ -14,7 +14,7 @@ ONE_CALL_AT_A_TIME = threading.RLock()
 @contextmanager
 def library_call(account: Account) -> Iterator[None]:
     """A format's library may be missing, and on a damaged file it may raise anything."""
-    kind = account.facts["format"]
+    kind = account.description.facts["format"]
     try:
         with ONE_CALL_AT_A_TIME, naming_missing_package(f"{account.file}: reading {kind}"):
             yield
@@ -25,7 +25,7 @@ def library_call(account: Account) -> Iterator[None]:
         if isinstance(error, MemoryError):
             cause = "it asks for more memory than there is"
         raise ValueError(
-            f"{account.file} cannot be read as {account.facts['format']}: {cause}"
+            f"{account.file} cannot be read as {account.description.facts['format']}: {cause}"
         ) from error
 
 

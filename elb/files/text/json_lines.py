@@ -88,7 +88,7 @@ def read_json_lines(lines: Sequence[str], blocks: Iterator[LineBlock], account: 
         head = [record.get(name, "") for record in records]
         kind = fields.column_kind(account.options.as_judged(head))
         account.columns.append(Column(name, kind, head))
-    account.facts["format"] = "JSON Lines"
+    account.description.facts["format"] = "JSON Lines"
     return _chunks(blocks, account, Selection(account))
 
 

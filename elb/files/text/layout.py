@@ -180,7 +180,7 @@ def _account_for_lines_above(body: Body, header: Header | None, account: Account
         else:
             role = "title"
             titles.append(row)
-        account.skipped.append(SkippedLine(row.line, role, row.text))
+        account.description.skipped.append(SkippedLine(row.line, role, row.text))
 
     if titles:
         _note_left_out(titles, _TITLE, body, account)
@@ -213,7 +213,7 @@ def _most_fields(header: Header | None, account: Account) -> int:
         for place, column in enumerate(account.columns)
         if column.name or column.kind != fields.EMPTY
     ]
-    return max([*used, *account.values]) + 1
+    return max([*used, *account.choice.values]) + 1
 
 
 def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> Layout:
@@ -238,12 +238,14 @@ def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> La
         header = best_header(body, _unnamed_columns(body), options)
 
     account.columns = _named_columns(body, header, options)
-    account.facts.setdefault("delimiter", _DELIMITER_NAMES.get(body.delimiter, body.delimiter))
+    account.description.facts.setdefault(
+        "delimiter", _DELIMITER_NAMES.get(body.delimiter, body.delimiter)
+    )
     _account_for_lines_above(body, header, account)
     selection = _select(body, account)
     decimal = options.decimal or _decimal_mark(body, selection.values[0], account)
-    account.facts["decimal mark"] = decimal or "none seen"
-    account.facts["first row"] = f"line {body.first_line}"
+    account.description.facts["decimal mark"] = decimal or "none seen"
+    account.description.facts["first row"] = f"line {body.first_line}"
 
     start_line = body.first_line
     if len(account.columns) == 1 and options.blank_lines == "gap" and body.above:

@@ -70,6 +70,6 @@ def read_text(blocks: Iterator[LineBlock], account: Account, live: bool) -> Chun
         return read_json_lines(lines, blocks, account)
 
     account.applied |= {"delimiter", "blank_lines"}
-    account.facts.setdefault("format", "text")
+    account.description.facts.setdefault("format", "text")
     layout = detect_layout(lines, first_line, account)
     return DelimitedParser(layout, account).chunks(from_line(blocks, layout.first_line))

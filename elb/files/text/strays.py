@@ -42,7 +42,7 @@ class RowJudge:
         self._account = account
         self._options = account.options
         self._selected = [*layout.selection.values, *layout.selection.others]
-        self._time = self._shape.axis if self._shape.axis in account.times else None
+        self._time = self._shape.axis if self._shape.axis in account.choice.times else None
         self.fewest_fields = max(self._shape.needed, max(self._selected) + 1)
 
         self.strays: list[Record] = []
@@ -104,7 +104,9 @@ class RowJudge:
             elif not footer:
                 rows.append(self._data_row(row))
         if footer:
-            self._account.skipped += [SkippedLine(row.line, "footer", row.text) for row in footer]
+            self._account.description.skipped += [
+                SkippedLine(row.line, "footer", row.text) for row in footer
+            ]
             self._account.note(
                 f"from line {footer[0].line} on, which reads {footer[0].text[:60]!r}, it is taken "
                 f"as a footer, not data ({counted(len(footer), 'line')})"

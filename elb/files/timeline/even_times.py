@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyarrow as pa
 
-from elb.files.account import Account
+from elb.files.account import Account, Timing
 from elb.files.chunk import Chunks
 from elb.times import calendar
 
@@ -37,9 +37,9 @@ def with_given_rate(chunks: Chunks, account: Account) -> Chunks:
     if rate is None:
         return chunks
     if not account.has_times:
-        account.set_rate(rate, has_start=account.start is not None)
-        return at_rate(chunks, rate, account.start)
-    if not math.isclose(rate, account.rate or 0):
+        account.timing = Timing.at_rate(rate, account.timing.start)
+        return at_rate(chunks, rate, account.timing.start)
+    if not math.isclose(rate, account.timing.rate or 0):
         spelt = account.options.spelt
         account.note(
             f"it has its own times, so {spelt('rate')} is not used; "

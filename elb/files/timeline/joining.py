@@ -24,7 +24,7 @@ def passed_over(error: NoSamplesError) -> str:
 def _options_for_the_rest(first: Account) -> ReadOptions:
     """A glob stands for the columns that it found in the first file, in that order."""
     wanted = []
-    for given, names in first.chosen.items():
+    for given, names in first.choice.names.items():
         wanted += names if is_glob(given, names) else [given]
     return first.options.with_columns(wanted)
 
@@ -34,15 +34,21 @@ def _check_alike(first: Account, later: Account) -> None:
     if later.has_times != first.has_times:
         option = first.options.spelt("time_column", "none")
         raise ValueError(f"{differs}, since only one of them has times; give {option}")
-    if later.rate and first.rate and not math.isclose(later.rate, first.rate, rel_tol=1e-3):
-        raise ValueError(f"{differs}: their rates are {later.rate:g} and {first.rate:g} Hz")
-    if len(later.values) != len(first.values):
+    if (
+        later.timing.rate
+        and first.timing.rate
+        and not math.isclose(later.timing.rate, first.timing.rate, rel_tol=1e-3)
+    ):
+        raise ValueError(
+            f"{differs}: their rates are {later.timing.rate:g} and {first.timing.rate:g} Hz"
+        )
+    if len(later.choice.values) != len(first.choice.values):
         raise ValueError(f"{differs}: it gives {later.value_names}, not {first.value_names}")
-    for own_place, first_place in zip(later.values, first.values, strict=True):
+    for own_place, first_place in zip(later.choice.values, first.choice.values, strict=True):
         own, name = later.columns[own_place].name, first.columns[first_place].name
         if own and name and plain_name(own) != plain_name(name):
             later.note(f"its column {own!r} is joined to {name!r} of {first.file}")
-    globs = [given for given, names in first.chosen.items() if is_glob(given, names)]
+    globs = [given for given, names in first.choice.names.items() if is_glob(given, names)]
     known = {column.name for column in first.columns}
     for column in later.columns:
         if column.name not in known and any(fits_glob(column.name, glob) for glob in globs):
@@ -80,8 +86,7 @@ class _Joiner:
             yield chunk._replace(done=(number + (chunk.done or 0)) / self._count, joint=joint)
             joint = None
             self._last_file = account.file
-        self.account.notes += [f"{account.file}: {note}" for note in account.notes]
-        self.account.warnings += [f"{account.file}: {note}" for note in account.warnings]
+        self.account.take_notes_of(account)
 
     def chunks(self, first_chunks: Chunks, later_paths: Sequence[str], opener: Opener) -> Chunks:
         yield from self._of_file(0, first_chunks, self._first)
@@ -107,6 +112,6 @@ def joined(
     """Return the account and the chunks of the whole. A later file is opened in its turn."""
     joiner = _Joiner(first, 1 + len(later_paths))
     chunks = joiner.chunks(first_chunks, later_paths, opener)
-    if first.rate and first.start is None:  # each file would count its seconds from 0
-        chunks = at_rate(chunks, first.rate, None)
+    if first.timing.rate and first.timing.start is None:  # each file would count its seconds from 0
+        chunks = at_rate(chunks, first.timing.rate, None)
     return joiner.account, chunks

@@ -50,7 +50,7 @@ class StepWatch:
         self.finish()
 
     def check(self, times: pa.Array | None, final: bool = False) -> None:
-        has_one_rate = self._account.rate is not None and not self._account.is_joined
+        has_one_rate = self._account.timing.rate is not None and not self._account.is_joined
         is_known_to_be_even = has_one_rate and self.step is not None
         if times is None or not self._is_readable or is_known_to_be_even:
             return
@@ -145,8 +145,8 @@ class StepWatch:
         if is_local and is_clock_put_back(after - before, self.step or 0):
             return "that looks like the end of summer time, so the rows are read in their order"
         advice = "the clock seems to start again, so the rows are read in their order"
-        if self._account.one_series:
-            where = spelt("where", self._account.one_series)
+        if self._account.choice.one_series:
+            where = spelt("where", list(self._account.choice.one_series))
             advice += f"; if another series begins there, take one as with {where}"
         return advice
 

@@ -118,7 +118,9 @@ def oldest_first(chunks: Chunks, account: Account) -> Chunks:
             )
 
         starts = np.cumsum([0, *sizes[:-1]])
-        step = max(rows_a_chunk(len(account.values), _ROWS), divide_up(len(order), _MOST_CHUNKS))
+        step = max(
+            rows_a_chunk(len(account.choice.values), _ROWS), divide_up(len(order), _MOST_CHUNKS)
+        )
         with pa.OSFile(path) as file:
             stored = pa.ipc.open_file(file)
             for first in range(0, len(order), step):

@@ -111,7 +111,7 @@ def hdf5_channels(path: str, account: Account) -> list[Channel]:
     with h5py.File(path, locking=False) as file:
         is_netcdf = "_NCProperties" in file.attrs or path.lower().endswith((".nc", ".nc4"))
     if is_netcdf:
-        account.facts["format"] = "NetCDF 4"
+        account.description.facts["format"] = "NetCDF 4"
         return netcdf_channels(path, account)
     file = account.open_files.enter_context(h5py.File(path, locking=False))
     return _group_channels(file, {file["/"].id}, account)

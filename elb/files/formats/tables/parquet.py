@@ -76,7 +76,7 @@ def _member_batches(folder: str, member: Path, wanted: list[str], rows: int) -> 
 
 def read_parquet_folder(folder: str, account: Account) -> Chunks:
     """Join a folder's Parquet files in the natural order of their names."""
-    account.facts["format"] = "a folder of Parquet files"
+    account.description.facts["format"] = "a folder of Parquet files"
     members = [file for file in visible_files(folder) if file.suffix in PARQUET_ENDINGS]
     account.size = sum(os.path.getsize(os.path.join(folder, member)) for member in members)
     stored = _file_table(os.path.join(folder, members[0])).names

@@ -146,9 +146,11 @@ def read_workbook(path: str, account: Account) -> Chunks:
     text = io.StringIO()
     csv.writer(text, delimiter="\t").writerows(map(_as_field, row) for row in sheet)
 
-    account.facts["format"] = "workbook, whose rows are the lines"
-    account.facts["sheet"] = name
-    account.facts["delimiter"] = ""  # the tabs are ours, so `elb inspect` does not show them
+    account.description.facts["format"] = "workbook, whose rows are the lines"
+    account.description.facts["sheet"] = name
+    account.description.facts["delimiter"] = (
+        ""  # the tabs are ours, so `elb inspect` does not show them
+    )
     account.options = replace(account.options, delimiter="\t")
     data = io.BytesIO(text.getvalue().encode())
     chunks = read_text(line_blocks(data.read, None, account.file), account, live=False)
