@@ -32,8 +32,7 @@ if TYPE_CHECKING:
     from elb.learning.cutting import cut_pattern
     from elb.learning.finding import find
     from elb.learning.reviewing import Review
-    from elb.matching.batch import match
-    from elb.matching.closest import nearest
+    from elb.matching.batch import match, nearest
     from elb.matching.live.matcher import StreamMatcher
     from elb.matching.live.monitor import Events, Monitor
     from elb.matching.matches import Matches
@@ -47,7 +46,7 @@ else:
         "find": "learning.finding",
         "Review": "learning.reviewing",
         "match": "matching.batch",
-        "nearest": "matching.closest",
+        "nearest": "matching.batch",
         "StreamMatcher": "matching.live.matcher",
         "Events": "matching.live.monitor",
         "Monitor": "matching.live.monitor",

@@ -32,8 +32,9 @@ FOLDERS = {
     },
     "files": {
         "columns": [],
+        "timeline": ["columns"],
         "text": ["columns"],
-        "recordings": ["columns"],
+        "recordings": ["columns", "timeline"],
         "formats": ["columns", "text", "recordings"],
     },
 }
@@ -96,6 +97,27 @@ def test_each_folder_imports_only_the_folders_that_it_may(part):
         if own:
             used = {folder_of(other, part) for other in imported} - {own, None}
             assert used <= set(FOLDERS[part][own]), module
+
+
+def test_the_commands_leave_searching_to_the_pipeline():
+    may_use = {"elb.matching.argument_checks.check_count", "elb.matching.stages.overlap.RULES"}
+    used = {
+        f"{node.module}.{alias.name}"
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if part_of(module) == "cli" and isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    }
+    assert {name for name in used if name.startswith("elb.matching")} == may_use
+
+
+def test_no_folder_is_crowded():
+    files = [
+        file for top in ("elb", "experiments", "tests") for file in ROOT.glob(f"{top}/**/*.py")
+    ]
+    counts = Counter(file.parent for file in files)
+    assert [folder for folder, count in counts.items() if count > 15] == []
+    assert counts[ROOT / "elb"] <= 6
 
 
 def test_the_package_itself_does_not_use_its_released_paths():

@@ -6,7 +6,7 @@ from functools import partial
 
 from elb.files.options import USER_OPTIONS, as_flag
 from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
-from elb.matching.overlap import RULES
+from elb.matching.stages.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
 from elb.pattern.validation import NORMALIZATIONS
 from elb.times.durations import seconds_in

@@ -11,7 +11,7 @@ import numpy as np
 from elb.files.columns.decoration import Decoration
 from elb.files.options import ReadOptions
 from elb.support.arrays import LOST_DIGITS
-from elb.support.saving import Resumable, savable
+from elb.support.saving import Resumable, State, savable
 from elb.support.wording import first_few
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class SkippedLine(NamedTuple):
 
 
 @savable
-class Choice(NamedTuple):
+class ColumnChoice(NamedTuple):
     """Which of a file's columns are read, by their places."""
 
     values: Sequence[int] = ()
@@ -116,9 +116,14 @@ class Account(Resumable):
     applied: set[str] = field(default_factory=set)  # the options that its format has a use for
     description: Description = field(default_factory=Description)
     columns: list[Column] = field(default_factory=list)
-    choice: Choice = field(default_factory=Choice)
+    choice: ColumnChoice = field(default_factory=ColumnChoice)
     timing: Timing = field(default_factory=Timing)
     notes: Notes = field(default_factory=Notes)
+
+    def state(self) -> State:
+        """Once the guesses are made, a column's first field is enough."""
+        columns = [column._replace(head=column.head[:1]) for column in self.columns]
+        return {**super().state(), "columns": columns}
 
     def note(self, text: str, level: int = logging.WARNING) -> None:
         self.notes.texts.append(text)
@@ -169,7 +174,7 @@ class Account(Resumable):
     def has_times(self) -> bool:
         return bool(self.timing.name)
 
-    def choose(self, choice: Choice, timing: Timing) -> None:
+    def choose(self, choice: ColumnChoice, timing: Timing) -> None:
         self.choice, self.timing = choice, timing
         names = [*self.value_names, *choice.left_out]
         if len(names) > 1 and not self.options.many_columns:

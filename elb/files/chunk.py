@@ -7,8 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from elb.support.arrays import Series
+from elb.support.saving import savable
 
 
+@savable
 class Chunk(NamedTuple):
     """Some consecutive samples, of one column or of several side by side."""
 

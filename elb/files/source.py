@@ -21,10 +21,9 @@ from elb.files.formats import known_formats
 from elb.files.formats.instruments.wfdb_records import is_part_of_a_record
 from elb.files.formats.tables.parquet import read_parquet_folder
 from elb.files.options import ReadOptions
-from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
 from elb.files.timeline import joining, order, sorting
-from elb.files.timeline.even_times import with_given_rate
+from elb.files.timeline.series_times import SeriesTimes
 
 _UNPACKING_ERRORS = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 _DAMAGE = (EOFError, UnicodeDecodeError, pa.ArrowException, OSError, *_UNPACKING_ERRORS)
@@ -87,7 +86,7 @@ def _read_stream(path: str, file: io.BufferedReader, account: Account, live: boo
     read: packing.ReadBytes = stream.read1 if live else stream.read
     if size and compression:
         read = packing.within_limit(read, size, name)
-    chunks = read_text(line_blocks(read, account.options.encoding, name), account, live)
+    chunks = read_text(read, account, account.options.encoding, live)
     if not size:
         return chunks
     return (chunk._replace(done=file.tell() / size) for chunk in chunks)
@@ -168,8 +167,5 @@ def open_source(
             account.note(warning)
         if options.sort:
             chunks = _in_order_of_time(chunks, account)
-        chunks = with_given_rate(chunks, account)
-        watch = order.StepWatch(account)
-        if options.by is None:  # or else each group has its own times, which grouping.py watches
-            chunks = watch.over(chunks)
-        yield Source(account, _guarded(chunks, account), live, watch)
+        times = SeriesTimes(account)
+        yield Source(account, _guarded(times.over(chunks), account), live, times.watch)

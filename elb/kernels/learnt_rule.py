@@ -24,15 +24,18 @@ BINS, _UNIT, _IS_NORMALIZED, _SCORE_SCALE, _LIMIT, _SIZE_FACTOR, _LOG_TYPICAL = 
 _BIAS, _WIDTH, _LESSONS, _OVERRIDES, _HEAD_SIZE = range(7, 12)
 
 
-def packed_rule(pattern: Pattern, bins: int | None = None) -> Floats:
+def describing_head(pattern: Pattern, bins: int) -> Floats:
+    """Return the first entries of a rule, which are all that `describe` reads."""
+    return np.array([bins, deviation(pattern.values), pattern.normalize is not None])
+
+
+def packed_rule(pattern: Pattern) -> Floats:
     """Return an empty array for a pattern that has learnt nothing."""
     learnt = pattern.learnt
     if learnt is None:
         return np.empty(0)
     numbers: list[float] = [
-        learnt.bins if bins is None else bins,
-        deviation(pattern.values),
-        pattern.normalize is not None,
+        *describing_head(pattern, learnt.bins),
         learnt.score_scale,
         learnt.limit,
         math.sqrt(learnt.size_weight),

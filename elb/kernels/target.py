@@ -60,8 +60,8 @@ def widen(pattern: Pattern) -> Target:
     spread = spread_of(pattern)
     # Moved as a window is, so that a copy of the pattern is at distance 0.
     values = frozen(centred(pattern.values, spread)) if pattern.normalize else pattern.values
-    edges = np.array([0, *pattern.cuts, len(pattern)], dtype=np.int64)
-    slack = (len(pattern) + 32) * 2.0**-50
+    edges = np.array([0, *pattern.cuts, len(values)], dtype=np.int64)
+    slack = (len(values) + 32) * 2.0**-50
     with np.errstate(over="ignore", under="ignore"):
         reach = pattern.thresholds * (1 + slack) + TINY
     limits = sum_limits(norm, edges, reach, slack)

@@ -8,7 +8,7 @@ from elb.learning import background
 from elb.learning.marks import near_any
 from elb.learning.survey import Survey
 from elb.matching.matches import Matches
-from elb.matching.overlap import default_spacing
+from elb.matching.stages.overlap import default_spacing
 from elb.pattern import Pattern
 from elb.support.arrays import Sliceable
 from elb.support.wording import counted

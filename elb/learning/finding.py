@@ -17,8 +17,8 @@ from elb.learning.shapes import Recipe
 from elb.learning.survey import take_survey
 from elb.matching.argument_checks import check_count
 from elb.matching.matches import Matches
-from elb.matching.overlap import default_spacing
 from elb.matching.pieces import sliceable
+from elb.matching.stages.overlap import default_spacing
 from elb.pattern import changed, with_thresholds
 from elb.support.arrays import SeriesLike, Sliceable
 from elb.times.durations import Extent

@@ -17,7 +17,7 @@ import numpy as np
 
 from elb.kernels.learnt_rule import SOFTNESS
 from elb.learning.survey import Survey, descriptions_of
-from elb.matching.judge import Judge
+from elb.matching.stages.judge import Judge
 from elb.pattern import changed
 from elb.pattern.learnt import MOST_BINS, Learnt, Lesson, Override
 from elb.support.arrays import Flags, Floats, Integers, Sliceable, evenly_spread
@@ -54,7 +54,7 @@ class _Posterior(NamedTuple):
 class Learner:
     def __init__(self, series: Sliceable, survey: Survey) -> None:
         self._survey = survey
-        bins = min(len(survey.pattern), MOST_BINS)
+        bins = min(survey.pattern.window_length, MOST_BINS)
         self._descriptions = descriptions_of(series, survey.candidates, bins)
         sizes = self._descriptions[:, -1] - math.log(survey.typical_size)
         self.features = np.column_stack(

@@ -8,7 +8,7 @@ import numpy as np
 
 from elb.kernels.normalizing import centred
 from elb.learning.shapes import Recipe
-from elb.matching.closest import nearest
+from elb.matching.batch import nearest
 from elb.matching.pieces import piece_of
 from elb.support.arrays import Flags, Floats, Integers, Sliceable, stretch
 from elb.times import index_marks

@@ -9,10 +9,9 @@ import numpy as np
 from elb.learning import explanation
 from elb.learning.learner import Answer, Learner
 from elb.learning.survey import POOR_CONTRAST, REACH, Survey, wider_survey
-from elb.matching.all_peaks import all_peaks
-from elb.matching.closest import BestPeaks
+from elb.matching.batch import peaks_in
 from elb.matching.matches import Matches, select
-from elb.matching.overlap import default_spacing
+from elb.matching.stages.overlap import default_spacing
 from elb.pattern import Pattern, changed, with_thresholds
 from elb.support.arrays import Flags, Floats, Sliceable
 
@@ -81,7 +80,7 @@ class PatternMaker:
             distances = np.sort(survey.distances[self._is_left_in(answers)])
             if is_plain or len(distances) <= top:
                 is_plain = True
-                distances = BestPeaks(survey.pattern, top + 1).search(self.series).scores
+                distances = peaks_in(self.series, survey.pattern, top=top + 1).scores
             limit = _between_last_two(distances, top)
         scale = limit if is_plain else max(min(limit, REACH), 1e-100)
         pattern = with_thresholds(survey.pattern, survey.pattern.thresholds * scale)
@@ -94,7 +93,7 @@ class PatternMaker:
         candidates = self.survey.candidates
         is_as_wide = np.array_equal(pattern.thresholds, candidates.pattern.thresholds)
         if not (is_as_wide and pattern.learnt):
-            return all_peaks(self.series, pattern)
+            return peaks_in(self.series, pattern)
         return replace(select(candidates, self.learner.accepted(pattern.learnt)), pattern=pattern)
 
     def doubts(self, found: Matches, answers: Sequence[Answer]) -> list[str]:

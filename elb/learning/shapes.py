@@ -18,11 +18,11 @@ from elb.support.arrays import Floats
 def distances(windows: Floats, pattern: Pattern) -> Floats:
     """Return one row of distances for each row of `windows`, which have no gaps."""
     anything = with_thresholds(pattern, np.full(len(pattern.slices), np.inf))
-    starts = np.arange(len(windows)) * len(pattern)
+    starts = np.arange(len(windows)) * pattern.window_length
     runs = np.column_stack([starts, starts + 1])
     found = Search(anything, "ss", 1).run(windows.ravel(), among=lambda _: iter([runs]))
     rows = np.full((len(windows), len(pattern.slices)), np.inf)
-    rows[found.starts // len(pattern)] = found.distances
+    rows[found.starts // pattern.window_length] = found.distances
     return rows
 
 

@@ -12,14 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from elb.kernels.learnt_rule import describing_head
 from elb.kernels.normalizing import deviation
+from elb.kernels.target import widen
 from elb.learning import marks
 from elb.learning.acceptance import LOOSEST, MARGIN, RULE, ThresholdRule
 from elb.learning.shapes import Recipe, scores_against
-from elb.matching.all_peaks import all_peaks
-from elb.matching.judge import Judge
+from elb.matching.batch import peaks_in
 from elb.matching.matches import Matches
-from elb.matching.overlap import default_spacing
+from elb.matching.stages.judge import describe
+from elb.matching.stages.overlap import default_spacing
 from elb.pattern import Pattern, changed, with_thresholds
 from elb.pattern.learnt import Learnt
 from elb.support.arrays import Flags, Floats, Sliceable
@@ -58,8 +60,9 @@ class Survey(NamedTuple):
         others = np.sort(self.distances[~is_found])
         if len(own) == 0:
             return math.inf
-        following = others[len(own) // 2 :][:1] if len(others) > len(own) // 2 else [self.reach]
-        return float(np.median(own) / max(following[0], 1e-12))
+        middle = len(own) // 2
+        typical_other = others[middle] if middle < len(others) else self.reach
+        return float(np.median(own) / max(typical_other, 1e-12))
 
     def is_clear(self, among: Flags | bool = True) -> bool:
         """Tell whether the limit lies in a clearing, with only some candidates if given."""
@@ -69,8 +72,8 @@ class Survey(NamedTuple):
 
 def descriptions_of(series: Sliceable, candidates: Matches, bins: int) -> Floats:
     """Return for each candidate how its bins differ from the pattern, and its size's logarithm."""
-    judge = Judge(changed(candidates.pattern, learnt=Learnt(REACH, REACH)), bins)
-    return judge.describe([(0, series)], candidates.starts)
+    head = describing_head(candidates.pattern, bins)
+    return describe(widen(candidates.pattern), head, [(0, series)], candidates.starts)
 
 
 def _survey_with(
@@ -85,7 +88,7 @@ def _survey_with(
     windows = marks.windows_at(series, examples + neighbours, n)
     count = len(examples)
     pattern = recipe.pattern(windows)
-    candidates = all_peaks(series, with_thresholds(pattern, pattern.thresholds * REACH))
+    candidates = peaks_in(series, with_thresholds(pattern, pattern.thresholds * REACH))
     is_example = marks.near_any(candidates.starts, examples, default_spacing(n))
     # A neighbour lies nearer to a mean that it is part of, which must not look like a clearing.
     is_neighbour = marks.near_any(candidates.starts, neighbours, default_spacing(n))
@@ -134,9 +137,9 @@ def wider_survey(series: Sliceable, survey: Survey, reach: float, pinned: Sequen
     windows = marks.windows_at(series, pinned, len(pattern))
     reach = max([reach, *(scores_against(windows, pattern) + MARGIN).tolist()]) if pinned else reach
     wide = with_thresholds(pattern, pattern.thresholds * reach)
-    pins = tuple(score for window in windows for score in all_peaks(window, wide).scores.tolist())
+    pins = tuple(score for window in windows for score in peaks_in(window, wide).scores.tolist())
     accepting_all = Learnt(reach, 2 * reach, pins=pins)
-    candidates = replace(all_peaks(series, changed(wide, learnt=accepting_all)), pattern=wide)
+    candidates = replace(peaks_in(series, changed(wide, learnt=accepting_all)), pattern=wide)
     sizes = descriptions_of(series, candidates, 0)[:, 0] - math.log(survey.typical_size)
     return survey._replace(
         candidates=candidates,

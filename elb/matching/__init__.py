@@ -1,1 +1,1 @@
-"""Running a method over a series, and what comes of it."""
+"""The running search, in running.py, and its callers: batch.py for whole series, and live/."""

@@ -20,9 +20,11 @@ def check_method_name(method: str, pattern: Pattern) -> None:
 
 def checked_block_size(block_size: int | None, pattern: Pattern) -> int:
     if block_size is None:
-        return block_size_for(len(pattern))
-    if check_count("block_size", block_size) > len(pattern):
-        raise ValueError(f"block_size {block_size} exceeds the pattern's {len(pattern)} points")
+        return block_size_for(pattern.window_length)
+    if check_count("block_size", block_size) > pattern.window_length:
+        raise ValueError(
+            f"block_size {block_size} exceeds the pattern's {pattern.window_length} points"
+        )
     return int(block_size)
 
 
@@ -32,3 +34,11 @@ def check_count(name: str, value: int) -> int:
     if value < 1:
         raise ValueError(f"{name} must be at least 1, not {value}")
     return int(value)
+
+
+def check_live_overlap(overlap: str) -> None:
+    if isinstance(overlap, str) and overlap == "best":
+        raise ValueError(
+            "overlap='best' has to wait for a cluster to end, so it cannot answer live; "
+            "use 'peaks', or elb.match"
+        )

@@ -1,6 +1,6 @@
-"""`match`: every window of a series that matches a pattern."""
+"""`match` and `nearest`, which take a running search through a whole series."""
 
-from functools import partial
+from dataclasses import replace
 
 from elb.matching.argument_checks import (
     check_count,
@@ -9,16 +9,28 @@ from elb.matching.argument_checks import (
     checked_block_size,
 )
 from elb.matching.first_calls import BUDGET
-from elb.matching.matches import Matches, pruning_power
+from elb.matching.matches import Matches
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.overlap import END, OverlapRule
 from elb.matching.pieces import sliceable
-from elb.matching.search import search_series
+from elb.matching.running import RunningSearch
+from elb.matching.stages.stretch_search import MethodChoice
 from elb.pattern import Pattern
-from elb.support.arrays import SeriesLike, is_instance
+from elb.support.arrays import SeriesLike, Sliceable
 from elb.times.durations import Extent
 from elb.times.index_watch import index_of
 from elb.times.indexes import in_samples
+
+
+def _soonest_method(pattern: Pattern, series: Sliceable) -> str:
+    return BUDGET.method_for(pattern.template, len(series) // pattern.stride)
+
+
+def peaks_in(
+    series: Sliceable, pattern: Pattern, spacing: int | None = None, top: int | None = None
+) -> Matches:
+    """Return all peaks that match, or the `top` best of any, holding one piece at a time."""
+    method = MethodChoice(_soonest_method(pattern, series))
+    return RunningSearch([[pattern]], "peaks", spacing, top=top, method=method).matches_in(series)
 
 
 def match(
@@ -72,27 +84,37 @@ def match(
     warn_of_other_rate(pattern, index)
     if spacing is not None:
         spacing = in_samples("spacing", spacing, index)
-    rule = OverlapRule([pattern], overlap, spacing)
     threads = check_count("threads", threads)
-    array: SeriesLike = sliceable(series)
+    array = sliceable(series)
     if method == "auto":
-        method = BUDGET.method_for(pattern, len(array))
-    search = partial(
-        search_series,
-        pattern=pattern,
-        method=method,
-        block_size=block_size,
-        threads=threads,
-        spacing=rule.peak_spacing(),
+        method = _soonest_method(pattern, array)
+    search = RunningSearch(
+        [[pattern]], overlap, spacing, method=MethodChoice(method, block_size, threads)
     )
-    if is_instance(series, "dask.array", "Array"):
-        from elb.matching.dask_arrays import search_chunks
+    return replace(search.matches_in(array, at_once=True), _index=index)
 
-        found, size = search_chunks(array, pattern, search)
-    else:
-        found = search(array)
-        size = len(array)
 
-    power = pruning_power(found.verified, size - len(pattern) + 1)
-    matches = Matches(found.starts, found.distances, power, pattern, index)
-    return rule.push(matches, END, [(0, array)])
+def nearest(
+    series: SeriesLike, pattern: Pattern, k: int = 1, spacing: Extent | None = None
+) -> Matches:
+    """Return the `k` peaks with the lowest scores, best first, whether they match or not.
+
+    There are fewer than `k` only if the series has no more peaks. A score above 1 is the factor
+    by which all thresholds would have to grow for that window to match. If the pattern has a
+    learnt rule, the peaks that it accepts come before all others.
+
+    `series`, `pattern` and `spacing` are as for `match`, and the result is a `Matches`.
+
+    Examples
+    --------
+    >>> near = nearest([9, 0, 8, 0], Pattern([0, 5, 0], cuts=[1, 2], thresholds=[1, 2, 1]))
+    >>> near.starts, near.scores
+    (array([1]), array([1.5]))
+    """
+    check_pattern(pattern)
+    index = index_of(series)
+    warn_of_other_rate(pattern, index)
+    if spacing is not None:
+        spacing = in_samples("spacing", spacing, index)
+    found = peaks_in(sliceable(series), pattern, spacing, top=check_count("k", k))
+    return replace(found, pruning_power=0.0, _index=index)

@@ -8,25 +8,39 @@ from elb.pattern import Pattern
 _MOST_WINDOWS = 2**17  # of a small job
 
 
+def scanning_cost(template: Pattern) -> int:
+    """Return what a scan costs for one window at worst, in units of about half a nanosecond."""
+    return len(template.values) + 64
+
+
 class ScanningBudget:
-    """How much more this process may scan, counted as (pattern length + 64) for each window."""
+    """How much more this process may scan, in those units."""
 
     def __init__(self) -> None:
-        self.left = 2**30  # about half a second, at worst
+        self.left = 2**30
         self._ready: set[tuple[object, float]] = set()
 
-    def method_for(self, pattern: Pattern, samples: int) -> str:
-        """Return `auto`, or a scan while `auto` is not compiled and the jobs so far are small."""
-        cost = samples * (len(pattern) + 64)
-        kernel = auto.kernel_for(len(pattern), pattern.normalize is not None)
-        kind = kernel, pattern.p
-        if kind in self._ready or samples > _MOST_WINDOWS or cost > self.left:
-            return "auto"
-        if is_ready(kernel, screening_norm(pattern.p)):
-            self._ready.add(kind)
-            return "auto"
+    def allows_scan(self, template: Pattern, windows: int, spares_loading: bool = False) -> bool:
+        """Tell whether to scan, and count that. A small job does, while `auto` is not compiled.
+
+        With `spares_loading`, any job does until the budget is spent.
+        """
+        cost = windows * scanning_cost(template)
+        if cost > self.left:
+            return False
+        if not spares_loading and (windows > _MOST_WINDOWS or self._is_compiled(template)):
+            return False
         self.left -= cost
-        return "ss-early"
+        return True
+
+    def method_for(self, template: Pattern, windows: int) -> str:
+        return "ss-early" if self.allows_scan(template, windows) else "auto"
+
+    def _is_compiled(self, template: Pattern) -> bool:
+        kernel = auto.kernel_for(len(template.values), template.normalize is not None)
+        if (kernel, template.p) not in self._ready and is_ready(kernel, screening_norm(template.p)):
+            self._ready.add((kernel, template.p))
+        return (kernel, template.p) in self._ready
 
 
 BUDGET = ScanningBudget()

@@ -1,12 +1,14 @@
 """The result of matching."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from elb.pattern import Pattern
 from elb.support.arrays import Flags, Floats, Integers
+from elb.support.saving import savable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,7 +96,26 @@ def select(found: Matches, rows: Integers | Flags | slice | list[int]) -> Matche
     return replace(found, starts=found.starts[rows].copy(), distances=found.distances[rows].copy())
 
 
-def followed_by(earlier: Matches, later: Matches) -> Matches:
-    starts = np.concatenate([earlier.starts, later.starts])
-    distances = np.concatenate([earlier.distances, later.distances])
-    return replace(later, starts=starts, distances=distances)
+@savable
+class KeptMatches(NamedTuple):
+    """Events of several pairs, with one entry for each."""
+
+    pairs: Integers
+    starts: Integers
+    certain_at: Integers  # the count of samples that made it certain
+    scores: Floats
+    distances: Floats  # a row is as long as the most parts need; the rest of it means nothing
+
+    @classmethod
+    def none(cls, parts: int) -> "KeptMatches":
+        places = np.empty(0, np.int64)
+        return cls(places, places, places, np.empty(0), np.empty((0, parts)))
+
+    @classmethod
+    def joined(cls, pieces: Sequence["KeptMatches"]) -> "KeptMatches":
+        if len(pieces) == 1:
+            return pieces[0]
+        return cls(*map(np.concatenate, zip(*pieces, strict=True)))
+
+    def rows(self, rows: Integers | Flags) -> "KeptMatches":
+        return KeptMatches._make(column[rows] for column in self)

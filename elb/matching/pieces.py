@@ -1,6 +1,6 @@
 """Going through a series that need not fit into memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from elb.support.arrays import (
     is_instance,
 )
 
-_PIECE = 2**21  # windows
+_PIECE = 2**21  # samples
+
+Stretches = Sequence[tuple[int, Sliceable]]  # parts of a series, each with its first position
 
 
 def sliceable(series: SeriesLike) -> Sliceable:
@@ -28,10 +30,9 @@ def sliceable(series: SeriesLike) -> Sliceable:
     return series if isinstance(series, OnDisk) else as_series(series)
 
 
-def pieces(series: Sliceable, n: int) -> Iterator[tuple[int, Numbers]]:
-    """Yield offsets and stretches of a sliceable series that hold each window of n points once."""
-    for first in range(0, len(series) - n + 1, _PIECE):
-        yield first, piece_of(series, first, first + _PIECE + n - 1)
+def pieces(series: Sliceable) -> Iterator[Numbers]:
+    for first in range(0, len(series), _PIECE):
+        yield piece_of(series, first, first + _PIECE)
 
 
 def piece_of(series: Sliceable, first: int, stop: int) -> Numbers:

@@ -44,6 +44,7 @@ P, Q, SPREAD = range(3)
 ROOM_START, ROOM_STOP, FILLED_STOP, KEPT = range(4)
 # The columns of Fleet.pairs.
 CHANNEL, PATTERN = range(2)
+LEFT_OUT = -1  # in both, for a pair that is searched in another way
 # The entries of Fleet.progress. All but the first are 0 between two pushes.
 SEEN, ROWS_TAKEN, NEW_ROWS, NEXT_PAIR, WINDOWS_DONE = range(5)
 PROGRESS_ENTRIES = 5
@@ -227,6 +228,8 @@ def scan_rows(
         added_up = -1  # the channel whose prefix sums are at hand
         for pair in range(progress[NEXT_PAIR], len(fleet.pairs)):
             channel = fleet.pairs[pair, CHANNEL]
+            if channel == LEFT_OUT:
+                continue
             if normalized is not None and _is_filtered(fleet, pair) and channel != added_up:
                 low, high = _latest(fleet, channel)
                 add_up(fleet.samples[low:high], fleet.prefixes)

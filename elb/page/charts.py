@@ -8,7 +8,7 @@ from bokeh.plotting import figure
 
 from elb.learning.marks import near_any
 from elb.learning.shapes import as_compared
-from elb.matching.overlap import default_spacing
+from elb.matching.stages.overlap import default_spacing
 from elb.page.trace import MOST_BUCKETS, Polyline, Trace, bucket_width
 from elb.pattern import Pattern
 from elb.support import palette

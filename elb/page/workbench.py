@@ -11,7 +11,7 @@ import numpy as np
 from elb.learning.asking.dialogue import Dialogue
 from elb.learning.finding import Inquiry, recipe_for
 from elb.matching.matches import Matches
-from elb.matching.overlap import default_spacing
+from elb.matching.stages.overlap import default_spacing
 from elb.page.drafts import Draft
 from elb.page.progress import (
     EXAMPLE,

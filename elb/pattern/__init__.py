@@ -193,21 +193,25 @@ class Pattern:
         """Where each part lies in `values`, and so in a window."""
         return tuple(slice(a, b) for a, b in pairwise((0, *self.cuts, len(self))))
 
-    # The next four are no part of the public interface. Three lengths differ under a view:
-    # `len(pattern)` counts an event's raw samples, `window_length` the viewed samples that a
-    # window spans, and `len(pattern.template.values)` the numbers that a window is compared with.
+    # The members from here on are not public. Under a view, three lengths differ:
+    # - `len(pattern)` counts the raw samples of an event.
+    # - `window_length` counts the viewed samples that a window spans.
+    # - `len(pattern.template.values)` counts the numbers that a window is compared with.
 
     @property
     def view(self) -> View | None:
         return self._contents.view
 
-    @cached_property
+    @property
     def stride(self) -> int:
         return 1 if self.view is None else self.view.stride
 
-    @cached_property
+    @property
     def window_length(self) -> int:
         return len(self) // self.stride
+
+    def windows_in(self, samples: int) -> int:
+        return max(samples // self.stride - self.window_length + 1, 0)
 
     @property
     def template(self) -> "Pattern":

@@ -1,7 +1,7 @@
-"""What `elb match` is made of. The matching itself is in `elb.matching.live`.
+"""From sources to rows of events. This is what `elb match` is made of.
 
-- watch_list.py tells which patterns go with which columns.
-- source_search.py goes through one file or pipe, and splits its rows into groups.
-- series_search.py hands one group's rows to an engine, and gives its events their times.
-- tally.py counts for the summary, and picture.py gathers what `--plot` draws.
+- match_job.py has what all sources share: the options, the watch list, the writer and the tally.
+- sources.py feeds a search: from files or a pipe, or from text that is pushed to it.
+- source_search.py splits a source's rows into groups, by grouping.py.
+- series_search.py hands one group's rows to a running search, and gives its events their times.
 """

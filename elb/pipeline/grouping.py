@@ -10,6 +10,7 @@ from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.files.timeline.order import StepWatch
 from elb.support.arrays import Integers
+from elb.support.saving import Resumable, State
 
 MOST_GROUPS = 1000  # each has its own recent samples, so their number bounds the memory
 
@@ -20,7 +21,7 @@ class GroupChunk(NamedTuple):
     chunk: Chunk
 
 
-class GroupSplitter:
+class GroupSplitter(Resumable):
     def __init__(self, account: Account) -> None:
         self._account = account
         self._watches: dict[str, StepWatch] = {}
@@ -52,6 +53,18 @@ class GroupSplitter:
             self._watch_of(label).check(times)
             columns = [column.take(rows) for column in chunk.columns]
             yield GroupChunk(label, rows, Chunk(columns, times, chunk.done))
+
+    @property
+    def labels(self) -> list[str]:
+        """In the order of their first rows."""
+        return list(self._watches)
+
+    def state(self) -> State:
+        return {label: watch.state() for label, watch in self._watches.items()}
+
+    def restore(self, state: State) -> None:
+        for label, own_state in state.items():
+            self._watch_of(label).restore(own_state)
 
     def finish(self) -> None:
         for watch in self._watches.values():

@@ -1,9 +1,9 @@
-"""Writing matches to standard output."""
+"""Writing events as rows of CSV or JSON Lines."""
 
+import io
 import json
-import sys
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TextIO
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +12,7 @@ from pyarrow import compute
 from elb.matching.matches import Matches, distance_columns
 from elb.pattern import Pattern
 from elb.pipeline import column_text
+from elb.pipeline.recent_column import RecentColumn
 from elb.support.arrays import Floats, Integers
 
 _ROWS_AT_ONCE = 2**14
@@ -53,7 +54,8 @@ class MatchWriter:
     the same name, and a row is empty where its pattern has no such part.
     """
 
-    def __init__(self, patterns: Sequence[Pattern], output_format: str) -> None:
+    def __init__(self, patterns: Sequence[Pattern], output_format: str, out: TextIO) -> None:
+        self._out = out
         self._format = output_format
         keys = [key for pattern in patterns for key in distance_columns(pattern)]
         self._distance_keys = list(dict.fromkeys(keys))
@@ -71,7 +73,8 @@ class MatchWriter:
         time_keys = ["start_time", "end_time"] if has_times else []
         self._keys = [*label_keys, "start", "end", *time_keys, "score", *self._distance_keys]
         if self._format == "csv":
-            sys.stdout.write(column_text.csv_line(self._keys))
+            self._out.write(column_text.csv_line(self._keys))
+            self._out.flush()
 
     def register(self, labels: Mapping[str, str], pattern: Pattern) -> int:
         """Return the number of a new kind of row."""
@@ -117,7 +120,35 @@ class MatchWriter:
             batch = events.take(np.arange(first, min(first + _ROWS_AT_ONCE, count)))
             lines = self._lines(self._columns(batch))
             as_one_list = pa.ListArray.from_arrays([0, len(lines)], lines)
-            sys.stdout.write(compute.binary_join(as_one_list, "")[0].as_py())
+            self._out.write(compute.binary_join(as_one_list, "")[0].as_py())
+        self._out.flush()
+
+
+def write_matches(
+    found: Matches, times: Iterable[pa.Array] | None, output_format: str, out: TextIO
+) -> None:
+    """Write matches of one series. `times` are those of all its samples, in pieces."""
+    writer = MatchWriter([found.pattern], output_format, out)
+    writer.begin(has_times=times is not None)
+    rows = EventRows.of_matches(writer.register({}, found.pattern), found)
+    if times is None:
+        writer.write(rows)
+        return
+    recent = RecentColumn(len(found.pattern) - 1)
+    seen = written = 0
+    for piece in times:
+        recent.add(piece)
+        seen += len(piece)
+        due = int(rows.ends.searchsorted(seen, "right"))
+        batch = rows.take(np.arange(written, due))
+        writer.write(batch._replace(times=recent.at_both_ends(batch.starts, batch.ends)))
+        written = due
+
+
+def csv_text(found: Matches, times: Iterable[pa.Array] | None) -> str:
+    text = io.StringIO()
+    write_matches(found, times, "csv", text)
+    return text.getvalue()
 
 
 def _against_threshold(distance: float, threshold: float) -> str:

@@ -1,9 +1,8 @@
 """What the commands do with the data's step: durations, and patterns of another rate."""
 
 import logging
-from argparse import Namespace
 
-from elb.files.source import Source
+from elb.files.account import Account
 from elb.pattern import Pattern
 from elb.pattern.resampling import length_at_step, other_rate_warning
 from elb.pipeline.watch_list import NamedPattern
@@ -12,21 +11,21 @@ from elb.times.durations import samples_in
 log = logging.getLogger(__name__)
 
 
-def _needed_step(step: float | None, option: str, source: Source) -> float:
+def _needed_step(step: float | None, option: str, account: Account) -> float:
     if step is not None:
         return step
-    if source.account.has_times:
+    if account.has_times:
         cause, advice = "its times have no steady step", "--time-column none and --rate HZ"
     else:
         cause, advice = "it has no times", "--rate HZ"
-    raise ValueError(f"{source.name}: {option} needs the data's rate, but {cause}; give {advice}")
+    raise ValueError(f"{account.file}: {option} needs the data's rate, but {cause}; give {advice}")
 
 
-def as_samples(flag: str, extent: int | str, step: float | None, source: Source) -> int:
+def as_samples(flag: str, extent: int | str, step: float | None, account: Account) -> int:
     """Return a count as it is, and count the samples in a duration."""
     if isinstance(extent, int):
         return extent
-    step = _needed_step(step, f"{flag} {extent}", source)
+    step = _needed_step(step, f"{flag} {extent}", account)
     samples = samples_in(extent, step)
     log.info("%s %s is %d samples, at a step of %g s", flag, extent, samples, step)
     return samples
@@ -35,9 +34,11 @@ def as_samples(flag: str, extent: int | str, step: float | None, source: Source)
 class RateFitter:
     """Fits patterns and --spacing to the step of each series. It says each thing only once."""
 
-    def __init__(self, arguments: Namespace, patterns: list[NamedPattern]) -> None:
-        self._resamples = arguments.resample
-        self._spacing = arguments.spacing
+    def __init__(
+        self, patterns: list[NamedPattern], resamples: bool, spacing: int | str | None
+    ) -> None:
+        self._resamples = resamples
+        self._spacing = spacing
         self._spacings: dict[float | None, int] = {}  # by step
         self._fitted: dict[tuple[str, int], Pattern] = {}  # by file and length
         without_step = [each.file for each in patterns if each.pattern.step is None]
@@ -48,16 +49,16 @@ class RateFitter:
             )
         self.needs_step = len(without_step) < len(patterns) or isinstance(self._spacing, str)
 
-    def spacing(self, step: float | None, source: Source) -> int | None:
+    def spacing(self, step: float | None, account: Account) -> int | None:
         if self._spacing is not None and step not in self._spacings:
-            self._spacings[step] = as_samples("--spacing", self._spacing, step, source)
+            self._spacings[step] = as_samples("--spacing", self._spacing, step, account)
         return self._spacings.get(step)
 
-    def fitted(self, named: NamedPattern, step: float | None, source: Source) -> Pattern:
+    def fitted(self, named: NamedPattern, step: float | None, account: Account) -> Pattern:
         """Resample a pattern of another rate if that was asked for, and otherwise warn of it."""
         pattern = named.pattern
         if self._resamples:
-            step = _needed_step(step, "--resample", source)
+            step = _needed_step(step, "--resample", account)
         if step is None or pattern.step is None:
             return pattern
         length = length_at_step(len(pattern), pattern.step, step)

@@ -4,10 +4,13 @@ import numpy as np
 import pyarrow as pa
 
 from elb.support.arrays import Integers
+from elb.support.saving import Resumable, State
 
 
-class RecentColumn:
+class RecentColumn(Resumable):
     """Holds the latest chunk, `history` entries before it, and older ones that are asked for."""
+
+    SAVED = ("_first", "_recent", "_kept_positions", "_kept")
 
     def __init__(self, history: int) -> None:
         self._history = history
@@ -20,9 +23,18 @@ class RecentColumn:
         if self._recent is None or len(self._recent) == 0:
             self._recent = entries
         elif len(entries):
+            self._drop_old()
+            self._recent = pa.concat_arrays([self._recent, entries])
+
+    def _drop_old(self) -> None:
+        if self._recent is not None:
             dropped = max(len(self._recent) - self._history, 0)
             self._first += dropped
-            self._recent = pa.concat_arrays([self._recent[dropped:], entries])
+            self._recent = self._recent[dropped:]
+
+    def state(self) -> State:
+        self._drop_old()
+        return super().state()
 
     def take(self, positions: Integers) -> pa.Array:
         """Each position must be recent, or have been kept."""

@@ -1,74 +1,45 @@
 """Searching channels that share their times: those of one file, or of one group in it."""
 
-from argparse import Namespace
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pyarrow as pa
 
+from elb.files.account import Account
 from elb.files.chunk import Chunk
-from elb.files.source import Source
-from elb.matching.live.engine import LiveEngine
-from elb.matching.live.pattern_set import PatternSet
-from elb.matching.live.ranking import LiveRanking
-from elb.matching.matches import Matches
-from elb.matching.overlap import KeptMatches
-from elb.pattern import Pattern
-from elb.pipeline.output import EventRows, MatchWriter, explain_miss
-from elb.pipeline.rates import RateFitter
+from elb.matching.matches import KeptMatches, Matches
+from elb.matching.running import RunningSearch
+from elb.pipeline.match_job import MatchJob
+from elb.pipeline.output import EventRows, explain_miss
 from elb.pipeline.recent_column import RecentColumn
-from elb.pipeline.tally import Tally
-from elb.pipeline.watch_list import NamedPattern, WatchList
+from elb.pipeline.watch_list import NamedPattern
 from elb.support.arrays import Integers
+from elb.support.saving import Resumable
 from elb.support.wording import printable
 from elb.times.arrow_text import texts
-
-if TYPE_CHECKING:
-    from elb.pipeline.picture import MatchPicture
-
-# Until a plain scan has taken this long, `auto` would not repay loading it, let alone compiling.
-_SCANNING_SECONDS = 0.2
 
 Channels = list[tuple[str, list[NamedPattern]]]  # the name and the patterns of each
 
 
-class MatchJob:
-    """What all series of one command share."""
+class SeriesSearch(Resumable):
+    """Gives a running search its rows, and gives the events their labels and their times.
 
-    def __init__(self, arguments: Namespace, watch_list: WatchList) -> None:
-        self.arguments = arguments
-        self.watch_list = watch_list
-        self.writer = MatchWriter([each.pattern for each in watch_list.patterns], arguments.format)
-        self.fitter = RateFitter(arguments, watch_list.patterns)
-        self.tally = Tally(watch_list.patterns, arguments)
-        self.label_keys: list[str] = []  # the columns that tell rows apart
-        self.misses: list[str] = []  # what --nearest has to say
-        self.picture: MatchPicture | None = None
-        self._pattern_sets: dict[frozenset[int], PatternSet] = {}
+    `labels` has the file and the group. `step` is in seconds, if it is known.
+    """
 
-    def pattern_set(self, patterns: list[Pattern]) -> PatternSet:
-        key = frozenset(map(id, patterns))
-        if key not in self._pattern_sets:
-            self._pattern_sets[key] = PatternSet(patterns, _SCANNING_SECONDS)
-        return self._pattern_sets[key]
-
-
-class SeriesSearch:
-    """`labels` has the file and the group. `step` is in seconds, if it is known."""
+    SAVED = ("step", "search", "_nearest", "_times", "_counts")
 
     def __init__(
         self,
         job: MatchJob,
-        source: Source,
+        account: Account,
         channels: Channels,
         labels: dict[str, str],
         step: float | None,
     ) -> None:
+        self.step = step
         self._job = job
-        arguments = job.arguments
+        options = job.options
         by_channel = [
-            [job.fitter.fitted(each, step, source) for each in own] for _, own in channels
+            [job.fitter.fitted(each, step, account) for each in own] for _, own in channels
         ]
         patterns = [pattern for own in by_channel for pattern in own]
         self._labels = [
@@ -77,31 +48,27 @@ class SeriesSearch:
             for each in own
         ]
         self._kinds = np.array(list(map(job.writer.register, self._labels, patterns)))
-        self._lengths = np.array([len(pattern) for pattern in patterns])
         self._counts = np.zeros(len(patterns), np.int64)
-        self._times = RecentColumn(self._lengths.max() - 1) if source.account.has_times else None
-        self.seen = 0
+        self._times = RecentColumn(max(map(len, patterns)) - 1) if account.has_times else None
 
-        spacing = job.fitter.spacing(step, source)
-        self._engine = None
-        self._ranking = None
-        if arguments.top is None:
-            overlap = arguments.overlap or "all"
-            self._engine = LiveEngine(by_channel, overlap, spacing, job.pattern_set(patterns))
-        else:
-            self._ranking = LiveRanking(by_channel, arguments.top, spacing)
-        if arguments.nearest and self._ranking is None:
-            self._ranking = LiveRanking(by_channel, 1, None)
-        if arguments.plot:
+        spacing = job.fitter.spacing(step, account)
+        shared = job.pattern_set(patterns)
+        self.search = RunningSearch(
+            by_channel, options.overlap, spacing, top=options.top, shared=shared
+        )
+        self._nearest = None  # which looks for each pair's best window, until that has a match
+        if options.explains_misses and options.top is None:
+            self._nearest = RunningSearch(by_channel, "peaks", top=1)
+        if options.draws:
             from elb.pipeline.picture import MatchPicture
 
-            job.picture = MatchPicture(patterns[0], source.account.timing.label)
+            job.picture = MatchPicture(patterns[0], account.timing.label)
 
     def _times_of(self, starts: Integers, ends: Integers) -> tuple[pa.Array, ...]:
         return self._times.at_both_ends(starts, ends) if self._times and len(starts) else ()
 
     def _rows_of(self, kept: KeptMatches) -> EventRows:
-        ends = kept.starts + self._lengths[kept.pairs]
+        ends = kept.starts + self.search.lengths[kept.pairs]
         self._counts += np.bincount(kept.pairs, minlength=len(self._counts))
         if self._job.picture:
             self._job.picture.add_matches(kept.starts)
@@ -112,13 +79,8 @@ class SeriesSearch:
 
     def _keep_undecided(self) -> None:
         """Hold the times and samples of windows that may be written after the next chunk."""
-        starts = ends = np.empty(0, np.int64)
-        if self._ranking:
-            starts, ends = self._ranking.windows_in_question()
-        if self._engine:
-            waiting = self._engine.rule.waiting_starts
-            starts = np.append(starts, waiting[waiting >= 0])
-            ends = np.append(ends, (waiting + self._lengths)[waiting >= 0])
+        windows = [each.windows_in_question() for each in (self.search, self._nearest) if each]
+        starts, ends = np.concatenate(windows, axis=1)
         if len(starts) and self._times:
             self._times.keep(np.append(starts, ends - 1))
         if len(starts) and self._job.picture:
@@ -126,37 +88,35 @@ class SeriesSearch:
 
     def take(self, chunk: Chunk) -> tuple[EventRows, Integers] | None:
         """Return the events that are now certain, if any, and the sample that settled each."""
-        self.seen += len(chunk.values)
         if self._times:
             self._times.add(chunk.times)
         if self._job.picture:
             self._job.picture.add(chunk)
-        result = None
-        if self._engine:
-            kept = self._engine.push_columns(chunk.columns)
-            if len(kept.starts):
-                result = self._rows_of(kept), kept.certain_at - 1
-        if self._ranking and not self._counts.all():
-            self._ranking.push_columns(chunk.columns, settled=set(np.flatnonzero(self._counts)))
+        kept = self.search.push(chunk.columns)
+        result = (self._rows_of(kept), kept.certain_at - 1) if len(kept.starts) else None
+        if self._nearest:
+            for pair in np.unique(kept.pairs):
+                self._nearest.stop_ranking(pair)
+            self._nearest.push(chunk.columns)
         self._keep_undecided()
         return result
 
-    def _explain_miss(self, pair: int, nearest: Matches) -> None:
-        times = self._times_of(nearest.starts[:1], nearest.ends[:1])
+    def _explain_miss(self, pair: int, best: KeptMatches) -> None:
+        own = best.rows(best.pairs == pair)
+        pattern = self.search.patterns[pair]
+        nearest = Matches(own.starts, own.distances[:, : len(pattern.thresholds)], 0.0, pattern)
+        times = self._times_of(nearest.starts, nearest.ends)
         text = explain_miss(nearest, texts(times[0])[0] if times else "")
         subject = ", ".join(f"{key} {self._labels[pair][key]}" for key in self._job.label_keys)
         self._job.misses.append(f"{printable(subject)}: {text}" if subject else text)
 
-    def finish(self) -> Iterator[EventRows]:
-        if self._engine:
-            yield self._rows_of(self._engine.finish())
-        for pair, best in enumerate(self._ranking.finish() if self._ranking else []):
-            if not self._engine:
-                pairs = np.full(len(best), pair)
-                yield self._rows_of(
-                    KeptMatches(pairs, best.starts, best.ends, best.scores, best.distances)
-                )
-            if self._job.arguments.nearest and not self._counts[pair]:
+    def finish(self) -> EventRows:
+        last = self.search.finish()
+        rows = self._rows_of(last)
+        if self._job.options.explains_misses:
+            best = self._nearest.finish() if self._nearest else last
+            for pair in np.flatnonzero(self._counts == 0).tolist():
                 self._explain_miss(pair, best)
         for labels, count in zip(self._labels, self._counts.tolist(), strict=True):
             self._job.tally.events[labels["channel"], labels["pattern"]] += count
+        return rows

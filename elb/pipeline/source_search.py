@@ -1,47 +1,52 @@
-"""Searching one file, several that are joined, or a pipe. Each event is written once certain."""
+"""Searching the chunks of one source. Each event is written as soon as it is certain."""
 
-import sys
 from collections.abc import Mapping
 
 import numpy as np
 
-from elb.cli.inputs import with_progress
-from elb.files.chunk import Chunk, as_one, gathered, rows_a_chunk
-from elb.files.source import Source
+from elb.files.account import Account
+from elb.files.chunk import Chunk, as_one
 from elb.pipeline.grouping import GroupChunk, GroupSplitter
+from elb.pipeline.match_job import MatchJob
 from elb.pipeline.output import EventRows
-from elb.pipeline.series_search import MatchJob, SeriesSearch
+from elb.pipeline.series_search import SeriesSearch
 from elb.support.arrays import Integers
+from elb.support.saving import Resumable, State
 from elb.times.step_length import seconds_a_step
 
-_GATHERED_ROWS = 2**17
 
-
-class SourceSearch:
+class SourceSearch(Resumable):
     """`chosen` has the channels that each of the user's columns stands for."""
 
+    SAVED = ("_splitter", "_early")
+
     def __init__(
-        self, job: MatchJob, source: Source, file: str, chosen: Mapping[str, list[str]]
+        self, job: MatchJob, account: Account, file: str, chosen: Mapping[str, list[str]]
     ) -> None:
         self._job = job
-        self._source = source
+        self._account = account
         self._file = file
-        names = source.account.value_names
+        names = account.value_names
         self._channels = [(name, job.watch_list.for_channel(name, chosen)) for name in names]
         self._shortest = min(len(each.pattern) for _, own in self._channels for each in own)
-        self._splitter = GroupSplitter(source.account)
+        self._splitter = GroupSplitter(account)
         self._searches: dict[str | None, SeriesSearch] = {}  # by group
         # A group's first rows wait until they show its step. No match can end among them.
         self._early: dict[str | None, Chunk] = {}
 
-    def _begin(self, group: str | None, first: Chunk | None) -> None:
-        account = self._source.account
-        step = 1 / account.timing.rate if account.timing.rate else None
-        if step is None and self._job.fitter.needs_step and first and first.times is not None:
-            step = seconds_a_step(first.times, account.timing.label)
+    def _step_of(self, first: Chunk | None) -> float | None:
+        timing = self._account.timing
+        if timing.rate:
+            return 1 / timing.rate
+        if self._job.fitter.needs_step and first and first.times is not None:
+            return seconds_a_step(first.times, timing.label)
+        return None
+
+    def _begin(self, group: str | None, step: float | None) -> SeriesSearch:
         labels = {"file": self._file, "group": group or ""}
-        self._searches[group] = SeriesSearch(self._job, self._source, self._channels, labels, step)
+        self._searches[group] = SeriesSearch(self._job, self._account, self._channels, labels, step)
         self._job.tally.series.add((self._file, group))
+        return self._searches[group]
 
     def _events_of(self, part: GroupChunk) -> tuple[EventRows, Integers] | None:
         """Also return the row of the table's chunk that made each event certain."""
@@ -52,15 +57,15 @@ class SourceSearch:
             if len(chunk.values) < self._shortest:
                 self._early[group] = chunk
                 return None
-            self._begin(group, chunk)
-        search = self._searches[group]
-        result = search.take(chunk)
+            self._begin(group, self._step_of(chunk))
+        series = self._searches[group]
+        result = series.take(chunk)
         if result is None:
             return None
         events, samples = result
-        return events, rows.take(samples - (search.seen - len(rows)), mode="clip")
+        return events, rows.take(samples - (series.search.seen - len(rows)), mode="clip")
 
-    def _take(self, chunk: Chunk) -> None:
+    def take(self, chunk: Chunk) -> None:
         self._job.tally.add(chunk)
         results = [self._events_of(part) for part in self._splitter.split(chunk)]
         found = [result for result in results if result]
@@ -70,35 +75,30 @@ class SourceSearch:
         elif found:
             order = np.concatenate([rows for _, rows in found]).argsort(kind="stable")
             self._job.writer.write(EventRows.joined([events for events, _ in found]).take(order))
-        sys.stdout.flush()
 
     def _write_header(self) -> None:
-        self._job.writer.begin(self._source.account.has_times, self._job.label_keys)
+        self._job.writer.begin(self._account.has_times, self._job.label_keys)
 
-    def _finish(self) -> None:
+    def finish(self) -> None:
         self._splitter.finish()
-        if not self._searches and not self._early and not self._source.account.options.by:
-            self._begin(None, None)
-        for group, chunk in self._early.items():
-            self._begin(group, chunk)
-            result = self._searches[group].take(chunk)  # a resampled pattern may be shorter
+        groups = [None] if self._account.options.by is None else self._splitter.labels
+        last = []
+        for group in groups:
+            early = self._early.pop(group, None)
+            series = self._searches.get(group) or self._begin(group, self._step_of(early))
+            result = early and series.take(early)  # a resampled pattern may be shorter
             if result:
-                self._job.writer.write(result[0])
+                last.append(result[0])
+            last.append(series.finish())
         self._write_header()
-        for search in self._searches.values():
-            for events in search.finish():
-                self._job.writer.write(events)
-        sys.stdout.flush()
+        for events in last:
+            self._job.writer.write(events)
 
-    def run(self) -> None:
-        # Every chunk costs a call for each pair, and a wide file has few rows in a chunk.
-        width = len(self._channels)
-        rows = 1 if self._source.live or width == 1 else rows_a_chunk(width, _GATHERED_ROWS)
-        try:
-            for chunk in gathered(with_progress(self._source), rows):
-                self._take(chunk)
-        except KeyboardInterrupt:
-            if self._source.live:  # Ctrl-C is how a live run ends, so its last events count
-                self._finish()
-            raise
-        self._finish()
+    def state(self) -> State:
+        series = {group: search.state() for group, search in self._searches.items()}
+        return {**super().state(), "series": series}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        for group, own_state in state["series"].items():
+            self._begin(group, own_state["step"]).restore(own_state)

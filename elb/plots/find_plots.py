@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from elb.learning.marks import windows_at
 from elb.learning.shapes import as_compared
-from elb.matching.closest import nearest
+from elb.matching.batch import nearest
 from elb.matching.matches import Matches
 from elb.matching.pieces import sliceable
 from elb.plots import canvas

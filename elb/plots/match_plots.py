@@ -26,7 +26,7 @@ _ROWS = 2**20  # of an index, converted at a time
 def outline_of(series: SeriesLike) -> Outline:
     index = index_of(series)
     outline = Outline("time" if index is None or index.name is None else str(index.name))
-    for _, piece in pieces(sliceable(series), 1):
+    for piece in pieces(sliceable(series)):
         for _, values in slabs(piece, 1):
             outline.add(values)
     if holds_times(index):

@@ -3,6 +3,7 @@
 import codecs
 import unicodedata
 
+TELLING_BYTES = 256  # at the start of a file, from which its encoding is told
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,7 +18,7 @@ def marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:256:2], head[1:256:2]
+    even, odd = head[0:TELLING_BYTES:2], head[1:TELLING_BYTES:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and 0 not in letters:
             return encoding

@@ -14,6 +14,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from elb.support.arrays import Flags, Integers, Numbers
+from elb.support.saving import Resumable
 from elb.support.spreadsheet import PLAIN_NUMBER
 from elb.times import calendar, spelling
 from elb.times.arrow_text import is_text, templates, texts
@@ -133,8 +134,10 @@ def _past_midnight(parsed: ParsedTimes) -> ParsedTimes:
     return ParsedTimes(CLOCKS, parsed.instants + midnights * calendar.DAY)
 
 
-class TimeParser:
+class TimeParser(Resumable):
     """Parses one column, chunk by chunk. `orders` are those that no date has ruled out yet."""
+
+    SAVED = ("orders", "zone_offsets", "_as_dates")
 
     def __init__(self, as_dates: bool | None = None) -> None:
         self.orders = list(ORDERS)

@@ -44,6 +44,9 @@ def test_comments_docstrings_and_formatting_are_free(package):
         ("kernels/jit.py", '"numpy"', '"python"'),
         ("methods/verifier.py", "distance <= target", "distance < target"),
         ("methods/auto/cascade.py", "@helper", "@inline"),
+        ("methods/live/ring.py", "\ndef ", "\ndef new_"),
+        ("methods/scalar/scalar_msm.py", "\ndef ", "\ndef new_"),
+        ("methods/auto/normalized.py", "\ndef ", "\ndef new_"),
         ("matching/search.py", "verified = 0", "verified = None"),
         ("bench/timing/schedule.py", "reversed(", "list("),
     ],
@@ -56,4 +59,17 @@ def test_a_change_of_the_measuring_code_is_noticed(package, file, old, new):
 def test_other_code_and_the_look_of_a_method_are_free(package):
     edit(package / "methods/__init__.py", 'Look("MSM-1", palette.ORANGE', 'Look("M1", palette.SKY')
     edit(package / "cli/main.py", "def main(", "def start(")
+    assert version_of(package) == code_version()
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        *("methods/fleet_scan.py", "methods/quarter_means.py", "methods/auto/chunks.py"),
+        *("methods/peaks/leaders.py", "kernels/thinning.py", "kernels/learnt_rule.py"),
+        *("matching/running.py", "matching/stages/stretch_search.py"),
+    ],
+)
+def test_code_that_no_sweep_runs_is_free(package, file):
+    edit(package / file, "\ndef ", "\ndef new_")
     assert version_of(package) == code_version()

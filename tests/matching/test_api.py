@@ -151,7 +151,6 @@ def test_a_mapped_file_is_matched_without_a_full_copy(dtype):
     [
         "pattern",
         "matching.batch",
-        "matching.closest",
         "matching.live.matcher",
         "matching.live.monitor",
         "learning.cutting",

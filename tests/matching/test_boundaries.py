@@ -11,8 +11,8 @@ from cases import METHODS
 
 import elb
 from elb.kernels import runs
-from elb.matching import closest, search
-from elb.matching.live import engine
+from elb.matching import running, search
+from elb.matching.stages import ranking, stretch_search
 from elb.methods import auto, msm, ss_vector, verifier
 from elb.methods import elb as blocks
 from elb.methods.auto import plans
@@ -30,7 +30,7 @@ SIZES = {
     "verifier's batch": verifier._WINDOWS_A_PREFETCH * 8,
     "SS-vector's step": ss_vector._STEP,
     "slab": arrays._SLAB,
-    "thread's piece": search._FEWEST_WINDOWS_A_THREAD,
+    "thread's piece": stretch_search._FEWEST_WINDOWS_A_THREAD,
 }
 
 
@@ -88,13 +88,13 @@ def test_as_many_separate_matches_as_a_batch_or_buffer_holds(n):
 @pytest.mark.parametrize("parts", [1, search._BUFFERED_DISTANCES // 4])
 @pytest.mark.parametrize("dtype", [float, np.int16])
 def test_pushes_around_every_size_of_the_stream(monkeypatch, dtype, parts):
-    monkeypatch.setattr(engine, "_LONGEST_CONVERSION", 50_000)
+    monkeypatch.setattr(running, "_LONGEST_CONVERSION", 50_000)
     pattern = elb.Pattern(np.zeros(parts + 48), range(1, parts), [1] * parts, 1)
     matcher = elb.StreamMatcher(pattern)
-    sizes = [len(pattern), MOST_ROWS, matcher._engine.fewest_searched_rows]
-    sizes.append(len(matcher._engine._fleet.events.places))
+    sizes = [len(pattern), MOST_ROWS, matcher._search.fewest_searched_rows]
+    sizes.append(len(matcher._search._scanner.fleet.events.places))
     if parts == 1:
-        sizes += [len(search.match_buffers(pattern)[0]), engine._LONGEST_CONVERSION]
+        sizes += [len(search.match_buffers(pattern)[0]), running._LONGEST_CONVERSION]
     pushes = [size + side for size in sizes for side in (-1, 0, 1)] * 2
     pushes += [1] * (2 * len(pattern) + MOST_ROWS + 2)
     starts = np.concatenate([matcher.push(np.zeros(size, dtype)).starts for size in pushes])
@@ -111,9 +111,9 @@ def test_a_lone_match_as_the_streams_buffer_wraps():
 
 
 def test_the_nearest_window_at_the_end_of_each_step():
-    pattern, edge, step = ramp(6), 0, closest._FIRST_STEP
-    while edge < 3 * closest._LONGEST_STEP:
-        edge, step = edge + step, min(2 * step, closest._LONGEST_STEP)
+    pattern, edge, step = ramp(6), 0, ranking._FIRST_STEP
+    while edge < 3 * ranking._LONGEST_STEP:
+        edge, step = edge + step, min(2 * step, ranking._LONGEST_STEP)
         for start in (edge - 1, edge):
             series = planted(pattern, [start], start + 6)
             series[: start - 6] = np.nan  # or every one of these would be measured in full

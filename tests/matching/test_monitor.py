@@ -11,7 +11,8 @@ import pytest
 from cases import expected, random_case
 
 import elb
-from elb.matching.live import engine, pattern_set
+from elb.matching import running
+from elb.matching.stages import pattern_set, scanner
 
 KINDS = [
     (p, normalize) for p in (1, 2, 2.5, 3, math.inf) for normalize in (None, "offset", "zscore")
@@ -54,10 +55,10 @@ def as_given(rows, channels, rng):
 @pytest.mark.parametrize("overlap", ["all", "first", "peaks"])
 @pytest.mark.parametrize("seed", range(3))
 def test_each_event_comes_in_the_push_that_makes_it_certain(monkeypatch, seed, overlap):
-    monkeypatch.setattr(engine, "_CALLING_A_SEARCH", 10_000)  # about 100 rows
-    monkeypatch.setattr(engine, "_PLANNING_A_SEARCH", 10_000)
+    monkeypatch.setattr(running, "_CALLING_A_SEARCH", 10_000)  # about 100 rows
+    monkeypatch.setattr(running, "_PLANNING_A_SEARCH", 10_000)
     monkeypatch.setattr(pattern_set, "_MOST_SEARCHES_KEPT", 64 if seed else 0)
-    monkeypatch.setattr(engine, "_EVENT_NUMBERS", 30)
+    monkeypatch.setattr(scanner, "_EVENT_NUMBERS", 30)
     rng = np.random.default_rng(seed)
     patterns, rows = fleet(rng)
     wanted = []

@@ -14,8 +14,9 @@ from cases import expected, random_case
 
 import elb
 from elb.files.text import lines
-from elb.matching import closest, pieces
-from elb.matching.overlap import END, OverlapRule
+from elb.matching import pieces
+from elb.matching.running import RunningSearch
+from elb.matching.stages import ranking
 
 PATTERN = elb.Pattern([0, 0, 0], [], [2], p=1)
 
@@ -36,7 +37,7 @@ def test_best_keeps_the_earliest_on_a_tie():
 
 
 def test_the_nearest_window_is_the_earliest_on_a_tie():
-    series = np.full(4 * closest._FIRST_STEP, 5)
+    series = np.full(4 * ranking._FIRST_STEP, 5)
     assert elb.nearest(series, PATTERN).starts.tolist() == [0]
 
 
@@ -60,13 +61,13 @@ def test_arrays_dask_and_the_command_line_agree_with_the_oracle(
 
 
 def test_the_best_of_a_chain_comes_as_soon_as_it_is_certain():
-    matcher, rule = elb.StreamMatcher(PATTERN), OverlapRule([PATTERN], "best")
+    search = RunningSearch([[PATTERN]], "best")
     answers = {}
     for seen, sample in enumerate([0, 0, 0, 1, 9, 9, 9, 9, 0, 0, 0], start=1):
-        answers |= dict.fromkeys(rule.push(matcher.push(sample), seen - 2).starts.tolist(), seen)
+        answers |= dict.fromkeys(search.push([np.array([sample])]).starts.tolist(), seen)
     # The chain ends at start 1, and window 3, the last that could join it, ends with sample 6.
     assert answers == {0: 6}
-    assert rule.push(matcher.push([]), END).starts.tolist() == [8]
+    assert search.finish().starts.tolist() == [8]
 
 
 @pytest.mark.parametrize("normalize", [None, "offset"])

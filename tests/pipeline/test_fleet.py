@@ -18,7 +18,7 @@ from cases import expected
 from conftest import ROOT
 
 import elb
-from elb.pipeline import grouping, source_search
+from elb.pipeline import grouping, sources
 
 PATTERNS = {
     "bump": elb.Pattern([0, 2, 0], [1], [1, 1.5], names=["rest", "top"]),
@@ -40,7 +40,7 @@ def peaks(column, name, offset=0):
 
 @pytest.fixture
 def match(command, monkeypatch):
-    monkeypatch.setattr(source_search, "_GATHERED_ROWS", 4)
+    monkeypatch.setattr(sources, "_GATHERED_ROWS", 4)
     Path("patterns").mkdir()
     for name, pattern in PATTERNS.items():
         pattern.save(f"patterns/{name}.toml")
@@ -136,7 +136,7 @@ def test_a_bad_value_in_one_column(match, any_block_size, choice):
 
 
 def test_events_before_a_bad_line_are_written(match, monkeypatch):
-    monkeypatch.setattr(source_search, "_GATHERED_ROWS", 9999)
+    monkeypatch.setattr(sources, "_GATHERED_ROWS", 9999)
     monkeypatch.setattr("elb.files.text.lines._BLOCK_BYTES", 99)
     Path("a.csv").write_text(Path("all.csv").read_text().replace(TABLE.time[290], "oops"))
     result = match("patterns/bump.toml", "a.csv", "--column", "*")

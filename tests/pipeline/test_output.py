@@ -2,11 +2,10 @@
 
 import csv
 import io
-import itertools
 import json
 import math
+import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +13,8 @@ import pyarrow as pa
 import pytest
 
 import elb
-from elb.matching.live import engine
-from elb.pipeline import series_search
+from elb.matching import running
+from elb.matching.first_calls import BUDGET
 from elb.pipeline.output import EventRows, MatchWriter
 
 PATTERN = elb.Pattern([0], [], [1])
@@ -24,7 +23,7 @@ INSTANTS = [0, 1, 1000, 10**6, 120 * 10**6, 10**9, -1, 1_774_746_000 * 10**9, -3
 
 
 def written(capsys, kind, numbers, times=()):
-    output = MatchWriter([PATTERN], kind)
+    output = MatchWriter([PATTERN], kind, sys.stdout)
     output.begin(bool(times))
     found = elb.Matches(np.arange(len(numbers)), numbers[:, None], 0, PATTERN)
     output.write(EventRows.of_matches(output.register({}, PATTERN), found, times))
@@ -81,10 +80,8 @@ def test_times(capsys, kind):
 def test_no_match_is_lost_as_the_command_turns_from_scanning_to_auto(
     command, monkeypatch, any_block_size, normalize
 ):
-    monkeypatch.setattr(engine, "_SCANNED_AT_ONCE", 23 * 84)
-    monkeypatch.setattr(engine, "_CALLING_A_SEARCH", 1)
-    monkeypatch.setattr(series_search, "_SCANNING_SECONDS", 10)
-    monkeypatch.setattr(engine, "time", SimpleNamespace(perf_counter=itertools.count().__next__))
+    monkeypatch.setattr(running, "_CALLING_A_SEARCH", 1)
+    monkeypatch.setattr(BUDGET, "left", 1000 * 84)  # a third of the rows
     series = np.resize(np.arange(23.0), 3000)
     elb.Pattern(series[:20], [], [0.1], normalize=normalize).save("p.toml")
     Path("in.csv").write_text("x\n" + "\n".join(map(str, series)))

@@ -7,20 +7,20 @@ does the version of Python that parses it.
 
 import ast
 import hashlib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from elb.kernels.jit import KERNEL_FOLDERS
 
 _PACKAGE = Path(__file__).parents[2]
-# The folders and files that decide what is timed, and how.
+# What a sweep times, and how. The kernels and methods that these import count too.
 _MEASURING_CODE = (
-    *KERNEL_FOLDERS,
-    "support/arrays.py",
+    "bench/timing",
+    "bench/data/streams.py",
     "matching/search.py",
     "pattern/validation.py",
-    "bench/data/streams.py",
-    "bench/timing",
+    "support/arrays.py",
 )
 
 
@@ -33,20 +33,33 @@ def code_version() -> str:
 def version_of(package: Path) -> str:
     """Return the version of the measuring code in a copy of the package."""
     digest = hashlib.sha256()
-    for file in _measuring_files(package):
-        digest.update(_spelt_out(ast.parse(file.read_bytes())).encode())
+    trees = _measuring_code(package)
+    for file in sorted(trees, key=Path.as_posix):
+        digest.update(_spelt_out(trees[file]).encode())
     return digest.hexdigest()[:12]
 
 
-def _measuring_files(package: Path) -> list[Path]:
-    files: list[Path] = []
+def _measuring_code(package: Path) -> dict[Path, ast.Module]:
+    waiting: list[Path] = []
     for name in _MEASURING_CODE:
         path = package / name
-        if path.is_dir():
-            files += sorted(path.rglob("*.py"), key=Path.as_posix)
-        else:
-            files.append(path)
-    return files
+        waiting += path.glob("*.py") if path.is_dir() else [path]
+    trees = {}
+    while waiting:
+        file = waiting.pop()
+        if file not in trees:
+            trees[file] = ast.parse(file.read_bytes())
+            waiting += _imported_kernels(trees[file], package)
+    return trees
+
+
+def _imported_kernels(tree: ast.Module, package: Path) -> Iterator[Path]:
+    prefixes = tuple(f"elb.{folder}" for folder in KERNEL_FOLDERS)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith(prefixes):
+            source = package.joinpath(*str(node.module).split(".")[1:])
+            for module in (source, *(source / alias.name for alias in node.names)):
+                yield from filter(Path.is_file, [module.with_suffix(".py"), module / "__init__.py"])
 
 
 def _spelt_out(node: object) -> str:

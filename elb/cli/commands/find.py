@@ -4,17 +4,18 @@ import logging
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
+
+import pyarrow as pa
 
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, progress_bar, read_options, with_progress
 from elb.cli.output_paths import check_pattern_output, check_plot
 from elb.files.positions import with_step_known
 from elb.learning.finding import Finds, find
-from elb.matching.matches import select
 from elb.pattern import changed
-from elb.pipeline.output import EventRows, MatchWriter
+from elb.pipeline.output import write_matches
 from elb.pipeline.rates import as_samples
-from elb.pipeline.recent_column import RecentColumn
 from elb.support.arrays import OnDisk
 from elb.support.scratch import scratch_file
 from elb.support.wording import counted
@@ -43,22 +44,11 @@ def _search(series: OnDisk, data: DataFile, length: int, arguments: Namespace) -
         )
 
 
-def _write_with_times(found: Finds, writer: MatchWriter, kind: int, data: DataFile) -> None:
-    """Read the file again for the finds' times."""
-    times = RecentColumn(len(found.pattern) - 1)
-    ends = found.ends
-    seen = 0
-    written = 0
+def _times_in(data: DataFile) -> Iterator[pa.Array]:
+    """Read the file again, for the finds' times."""
     with data.open() as source:
         for chunk in with_progress(source, "writing"):
-            times.add(chunk.times)
-            seen += len(chunk.values)
-            due = int(ends.searchsorted(seen, "right"))
-            batch = select(found, slice(written, due))
-            writer.write(
-                EventRows.of_matches(kind, batch, times.at_both_ends(batch.starts, batch.ends))
-            )
-            written = due
+            yield chunk.times
 
 
 def _log_summary(found: Finds, samples: int, title: str) -> None:
@@ -72,7 +62,7 @@ def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
     outline = None
     with data.open() as source:
         source, step = with_step_known(source)
-        length = as_samples("--length", arguments.length, step, source)
+        length = as_samples("--length", arguments.length, step, source.account)
         if arguments.plot:
             from elb.plots.outline import Outline
 
@@ -85,15 +75,9 @@ def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
     if arguments.output:
         changed(found.pattern, step=step).save(arguments.output)
 
-    writer = MatchWriter([found.pattern], arguments.format)
-    kind = writer.register({}, found.pattern)
     try:
-        writer.begin(source.account.has_times)
-        if source.account.has_times:
-            _write_with_times(found, writer, kind, data)
-        else:
-            writer.write(EventRows.of_matches(kind, found))
-        sys.stdout.flush()
+        times = _times_in(data) if source.account.has_times else None
+        write_matches(found, times, arguments.format, sys.stdout)
     finally:  # also if the reader has closed the pipe, as head does
         _log_summary(found, len(series), source.title)
     if outline:

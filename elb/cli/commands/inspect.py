@@ -201,7 +201,7 @@ def run(arguments: Namespace) -> None:
             length = arguments.length
             if isinstance(length, str):
                 source, step = with_step_known(source)
-                length = as_samples("--length", length, step, source)
+                length = as_samples("--length", length, step, source.account)
             picture = _empty_picture(source, edges, length) if arguments.plot else None
             _describe(source, picture)
     if picture:

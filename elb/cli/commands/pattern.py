@@ -38,7 +38,7 @@ def _cut(data: DataFile, arguments: Namespace) -> Pattern:
         length = end - starts[0]
     with data.open() as source:
         source, step = positions.with_step_known(source)
-        length = as_samples("--length", length, step, source)
+        length = as_samples("--length", length, step, source.account)
         check_length(length)
         stretches = positions.stretches(source, starts, length)
     # The stretches are laid end to end, so the examples follow the pattern.

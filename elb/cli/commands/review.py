@@ -1,16 +1,13 @@
 """`elb review`. It reads the series into memory, and serves a page until it is stopped."""
 
 import importlib.util
-import io
 import logging
 import os
 import threading
 import webbrowser
 from argparse import Namespace
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from functools import partial
-
-import pyarrow as pa
 
 from elb.cli.inputs import read_options, with_progress
 from elb.cli.output_paths import check_pattern_output
@@ -18,12 +15,11 @@ from elb.files.options import USER_OPTIONS, ReadOptions, as_flag
 from elb.files.positions import as_position, positions_of, with_step_known
 from elb.files.source import open_source
 from elb.learning.cutting import check_length
-from elb.matching.matches import Matches
 from elb.page.drafts import Draft
 from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress
 from elb.page.trace import Trace
 from elb.page.workbench import Outputs, Workbench
-from elb.pipeline.output import EventRows, MatchWriter
+from elb.pipeline.output import csv_text
 from elb.pipeline.rates import as_samples
 from elb.support.packages import missing_package
 from elb.support.shell import typed_command
@@ -31,17 +27,6 @@ from elb.support.wording import counted
 from elb.times.lookup import WantedTime
 
 log = logging.getLogger(__name__)
-
-
-def _as_csv(trace: Trace, found: Matches) -> str:
-    times: tuple[pa.Array, ...] = ()
-    if trace.has_times:
-        times = trace.times_at(found.starts), trace.times_at(found.ends - 1)
-    writer = MatchWriter([found.pattern], "csv")
-    with redirect_stdout(io.StringIO()) as text:
-        writer.begin(trace.has_times)
-        writer.write(EventRows.of_matches(writer.register({}, found.pattern), found, times))
-    return text.getvalue()
 
 
 def _match_command(arguments: Namespace, options: ReadOptions) -> str:
@@ -87,7 +72,7 @@ def _workbench(arguments: Namespace) -> Workbench:
 
     length = None
     if arguments.length is not None:
-        length = as_samples("--length", arguments.length, step, source)
+        length = as_samples("--length", arguments.length, step, source.account)
         check_length(length)
         if length > len(trace):
             raise ValueError(
@@ -112,7 +97,8 @@ def _workbench(arguments: Namespace) -> Workbench:
     elif path and os.path.isfile(path) and os.path.getsize(path):
         log.warning("%s holds no review to go on from; saving will replace its pattern", path)
     command = _match_command(arguments, options)
-    outputs = Outputs(path, step, command, partial(_as_csv, trace), draft)
+    as_csv = partial(csv_text, times=[each.times for each in chunks] if trace.has_times else None)
+    outputs = Outputs(path, step, command, as_csv, draft)
     return Workbench(trace, outputs, progress, saved)
 
 

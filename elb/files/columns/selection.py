@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from elb.files.account import Account, Choice, Timing
+from elb.files.account import Account, ColumnChoice, Timing
 from elb.files.chunk import Chunk
 from elb.files.columns import fields
 from elb.files.columns.column_names import column_named, is_glob
@@ -130,7 +130,9 @@ class Selection(Resumable):
             is_named = first.name and len(times.places) == 1
             timing = Timing(first.name if is_named else "time", first.unit)
         chosen = {wanted: list(map(account.name_of, own)) for wanted, own in places.items()}
-        choice = Choice(values, chosen, times=list(times.places), time_roles=list(times.roles))
+        choice = ColumnChoice(
+            values, chosen, times=list(times.places), time_roles=list(times.roles)
+        )
         account.choose(choice, timing)
 
     def _parse_condition(self, text: str) -> _Condition:
@@ -140,11 +142,6 @@ class Selection(Resumable):
         wanted = fields.tidy(wanted)
         decoration = self._account.columns[place].decoration
         return _Condition(place, decoration.taken_off(wanted) if decoration else wanted)
-
-    @property
-    def has_column_twice(self) -> bool:
-        """Whether a column is needed both as numbers and as text."""
-        return not set(self.values).isdisjoint(self.others)
 
     def _look_for_lost_digits(self) -> None:
         for place in self.values:

@@ -46,7 +46,7 @@ def warn_of_several_series(
     """Look for labels among the `unused` columns, in these rows of their heads.
 
     `stamps` are those rows' times, and are empty if there are none.
-    Return what `Choice.one_series` is to be.
+    Return what `ColumnChoice.one_series` is to be.
     """
     table = account.columns
     suspects = [place for place in unused if _could_be_labels(table[place], rows)]

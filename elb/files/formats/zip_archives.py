@@ -10,9 +10,8 @@ from elb.files.formats.instruments.npz import npz_channels
 from elb.files.formats.tables.workbooks import read_workbook
 from elb.files.limits import check_expansion
 from elb.files.recordings.channel_reader import read_channels
-from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
-from elb.support.decoding import marked_encoding
+from elb.support.decoding import TELLING_BYTES, marked_encoding
 from elb.support.wording import first_few
 
 _MOST_TRIED = 20  # members, from the largest down
@@ -23,12 +22,11 @@ def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, account: Acc
     if member.flag_bits & 1:
         raise ValueError(f"{account.file} is encrypted; unpack it first")
     file = account.open_files.enter_context(archive.open(member))
-    head = file.read(256)
+    head = file.read(TELLING_BYTES)
     file.seek(0)
     if re.search(rb"[\x00-\x08]", head) and not marked_encoding(head):
         raise ValueError(f"{account.file} is not text; unpack it first")
-    blocks = line_blocks(file.read, account.options.encoding, account.file)
-    chunks = read_text(blocks, account, live=False)
+    chunks = read_text(file.read, account, account.options.encoding)
     return (chunk._replace(done=file.tell() / member.file_size) for chunk in chunks)
 
 

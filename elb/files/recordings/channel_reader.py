@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from elb.files.account import Account, ChannelRow, Choice, Column, Timing
+from elb.files.account import Account, ChannelRow, Column, ColumnChoice, Timing
 from elb.files.chunk import Chunk, Chunks, rows_a_chunk
 from elb.files.columns.fields import NUMBER
 from elb.files.limits import check_sample_count
@@ -139,5 +139,5 @@ def read_channels(list_channels: ChannelLister, path: str, account: Account) -> 
     elif channel.rate:
         timing = Timing.at_rate(channel.rate, channel.start)
     names = {wanted: [each.name for each in own] for wanted, own in by_wanted.items()}
-    account.choose(Choice(list(range(len(together))), names, left_out), timing)
+    account.choose(ColumnChoice(list(range(len(together))), names, left_out), timing)
     return _chunks(together, account)

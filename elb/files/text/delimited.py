@@ -14,34 +14,39 @@ from elb.files.account import Account
 from elb.files.bad_lines import BadLines
 from elb.files.chunk import Chunk, Chunks
 from elb.files.columns import fields
+from elb.files.columns.selection import Selection
 from elb.files.text.layout import Layout
 from elb.files.text.lines import LineBlock
 from elb.files.text.plain_blocks import parse_plain_block
 from elb.files.text.records import RecordCutter, split_fields
 from elb.files.text.row_shape import Fit
 from elb.files.text.strays import DataRow, RowJudge
+from elb.support.saving import Resumable
 
 _FEWEST_BYTES_FOR_ARROW = 2**9
 
 
-class DelimitedParser:
+class DelimitedParser(Resumable):
+    SAVED = ("_selection", "_judge", "_cutter", "_decimal", "_unfinished_line")
+
     def __init__(self, layout: Layout, account: Account) -> None:
         self._layout = layout
         self._options = account.options
-        self._selection = layout.selection
+        self._selection = Selection(account)
         self._judge = RowJudge(layout, account)
         self._cutter = RecordCutter(layout.delimiter, self._judge.looks_like_a_row)
         self._bad_lines = BadLines(account)
         self._decimal = layout.decimal
         self._unfinished_line: int | None = None  # the last, if it has no line break or is short
 
-    def chunks(self, blocks: Iterator[LineBlock]) -> Chunks:
-        for block in blocks:
-            if block.is_unfinished:
-                self._unfinished_line = block.first_line
-            yield self._all_at_once(block) or self._line_by_line(block)
+    def chunk_of(self, block: LineBlock) -> Chunk:
+        if block.is_unfinished:
+            self._unfinished_line = block.first_line
+        return self._all_at_once(block) or self._line_by_line(block)
+
+    def last_chunks(self) -> Chunks:
         if self._cutter.open_lines or self._judge.strays:
-            yield self._chunk_of(self._last_rows())
+            yield self._chunk_of_rows(self._last_rows())
         self._selection.finish()
 
     def _all_at_once(self, block: LineBlock) -> Chunk | None:
@@ -66,7 +71,8 @@ class DelimitedParser:
         return chunk
 
     def _line_by_line(self, block: LineBlock) -> Chunk:
-        return self._chunk_of(self._judge.data_rows(self._cutter.records(block.numbered_lines())))
+        records = self._cutter.records(block.numbered_lines())
+        return self._chunk_of_rows(self._judge.data_rows(records))
 
     def _last_rows(self) -> Iterator[DataRow]:
         judge = self._judge
@@ -77,7 +83,7 @@ class DelimitedParser:
             self._unfinished_line = judge.strays[-1].line
         yield from judge.last_rows()
 
-    def _chunk_of(self, rows: Iterable[DataRow]) -> Chunk:
+    def _chunk_of_rows(self, rows: Iterable[DataRow]) -> Chunk:
         samples = []
         kept_rows: list[Sequence[str]] = []
         for row in rows:

@@ -17,6 +17,7 @@ from elb.files.columns.selection import Selection
 from elb.files.text.lines import LineBlock, for_arrow
 from elb.files.text.plain_blocks import tidied
 from elb.files.text.records import is_comment
+from elb.support.saving import Resumable
 
 NOT_JSON_LINES = (
     "JSON, but not one record a line; convert it with jq -c '.[]', or in Python with "
@@ -81,24 +82,13 @@ def _first_records(lines: Sequence[str], file: str) -> list[dict[str, str]]:
     return records
 
 
-def read_json_lines(lines: Sequence[str], blocks: Iterator[LineBlock], account: Account) -> Chunks:
-    """`lines` are the first of the file, and `blocks` hold all of it."""
+def json_columns(lines: Sequence[str], account: Account) -> list[Column]:
+    """Return the columns that the first lines of a file have."""
     records = _first_records(lines, account.file)
-    for name in dict.fromkeys(name for record in records for name in record):
-        head = [record.get(name, "") for record in records]
-        kind = fields.column_kind(account.options.as_judged(head))
-        account.columns.append(Column(name, kind, head))
-    account.description.facts["format"] = "JSON Lines"
-    return _chunks(blocks, account, Selection(account))
-
-
-def _chunks(blocks: Iterator[LineBlock], account: Account, selection: Selection) -> Chunks:
-    parser = _LineParser(account, selection)
-    for block in blocks:
-        chunk = None if parser.broken_line else _all_at_once(block, account, selection)
-        yield chunk or parser.chunk_of(block)
-    parser.finish()
-    selection.finish()
+    names = dict.fromkeys(name for record in records for name in record)
+    heads = {name: [record.get(name, "") for record in records] for name in names}
+    judged = account.options.as_judged
+    return [Column(name, fields.column_kind(judged(head)), head) for name, head in heads.items()]
 
 
 def _arrow_type(column: Column, is_value: bool) -> pa.DataType | None:
@@ -129,7 +119,7 @@ def _count_objects(data: bytes) -> int | None:
 
 def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Chunk | None:
     data = block.data
-    if len(data) < _FEWEST_BYTES_FOR_ARROW or selection.has_column_twice:
+    if len(data) < _FEWEST_BYTES_FOR_ARROW or set(selection.values) & set(selection.others):
         return None
     objects = _count_objects(data)
     has_odd_numbers = (b"Inf" in data or b"NaN" in data) and _ONLY_ARROW_READS.search(data)
@@ -160,14 +150,16 @@ def _all_at_once(block: LineBlock, account: Account, selection: Selection) -> Ch
     return selection.chunk(*selection.kept_rows(values, others))
 
 
-class _LineParser:
+class JsonParser(Resumable):
     """A line that is no JSON is held back, since the last line may be half-written."""
 
-    def __init__(self, account: Account, selection: Selection) -> None:
+    SAVED = ("_selection", "broken_line")
+
+    def __init__(self, account: Account) -> None:
         self._account = account
-        self._selection = selection
+        self._selection = Selection(account)
         self._bad_lines = BadLines(account)
-        self.broken_line: tuple[int, str, ValueError] | None = None
+        self.broken_line: tuple[int, str, str] | None = None  # its number, its text and the cause
 
     def _samples(self, number: int, text: str) -> Iterator[tuple[list[float], list[str]]]:
         """Yield the values and the fields of each sample that this line settles."""
@@ -181,7 +173,7 @@ class _LineParser:
         try:
             record = _parse_record(text)
         except ValueError as error:
-            self.broken_line = number, text, error
+            self.broken_line = number, text, str(error)
             return
         row = [record.get(column.name, "") for column in columns]
         if not self._selection.keeps(row):
@@ -202,6 +194,10 @@ class _LineParser:
         yield values, row
 
     def chunk_of(self, block: LineBlock) -> Chunk:
+        chunk = None if self.broken_line else _all_at_once(block, self._account, self._selection)
+        return chunk or self._line_by_line(block)
+
+    def _line_by_line(self, block: LineBlock) -> Chunk:
         samples: list[tuple[list[float], list[str]]] = []
         for number, text in block.numbered_lines():
             if _has_content(text):
@@ -210,7 +206,9 @@ class _LineParser:
             [values for values, _ in samples], [row for _, row in samples]
         )
 
-    def finish(self) -> None:
+    def last_chunks(self) -> Chunks:
         if self.broken_line:
             number, text, _ = self.broken_line
             self._bad_lines.take_half_written(number, text)
+        self._selection.finish()
+        return iter(())

@@ -18,6 +18,7 @@ from elb.files.text.header import Header, best_header, is_units
 from elb.files.text.records import ONE_COLUMN, SPACES, Record, is_comment
 from elb.files.text.row_shape import RowShape
 from elb.support.decoding import plain_name
+from elb.support.saving import savable
 from elb.support.wording import counted
 
 _DELIMITER_NAMES = {"\t": "tabs", SPACES: "spaces", ONE_COLUMN: "none: one column"}
@@ -25,6 +26,7 @@ _TITLE = "a title"
 _MOST_LINES_OF_NAMES = 4  # with their units
 
 
+@savable
 class Layout(NamedTuple):
     delimiter: str
     decimal: str | None  # None until a number shows it
@@ -34,7 +36,10 @@ class Layout(NamedTuple):
     cut_numbers: int  # how many of the last columns a decimal comma has cut in two
     decorations: Decorations
     repeatable: list[list[str]]  # the lines above the data, which a logger may write again
-    selection: Selection
+    # The places of the columns that are read, as `Selection` has them.
+    values: Sequence[int]
+    times: Sequence[int]
+    others: Sequence[int]
 
 
 def rejoined(row: list[str], cut_numbers: int, width: int) -> list[str]:
@@ -259,5 +264,7 @@ def detect_layout(lines: Sequence[str], first_line: int, account: Account) -> La
         cut_numbers=cut_numbers,
         decorations=body.decorations,
         repeatable=[row.fields for row in body.above if any(row.fields)],
-        selection=selection,
+        values=selection.values,
+        times=selection.times.places,
+        others=selection.others,
     )

@@ -3,18 +3,20 @@
 import codecs
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from elb.support.decoding import decode, marked_encoding
+from elb.support.decoding import TELLING_BYTES, decode, marked_encoding
+from elb.support.saving import Resumable, savable
 
 MAX_LINE_BYTES = 2**20
 _BLOCK_BYTES = 2**22
 
 
+@savable
 class LineBlock(NamedTuple):
     data: bytes
     first_line: int  # from 1
@@ -41,34 +43,6 @@ def _count_lines(data: bytes) -> int:
     return int(count)
 
 
-def _first_bytes(read: Callable[[int], bytes]) -> bytes:
-    """Read enough to show a byte-order mark, but do not wait once a line is complete."""
-    data = read(_BLOCK_BYTES)
-    while len(data) < 4 and not data.endswith((b"\n", b"\r")):
-        more = read(_BLOCK_BYTES)
-        if not more:
-            break
-        data += more
-    return data
-
-
-def _recoded(read: Callable[[int], bytes], encoding: str | None, file: str) -> Iterator[bytes]:
-    data = _first_bytes(read)
-    encoding = marked_encoding(data) or encoding
-    if encoding == "utf-8-sig":
-        data = data.removeprefix(codecs.BOM_UTF8) or read(_BLOCK_BYTES)
-        encoding = None
-    try:
-        decoder = codecs.getincrementaldecoder(encoding)(errors="replace") if encoding else None
-    except LookupError:
-        raise ValueError(f"{file}: unknown encoding {encoding!r}") from None
-    while data:
-        yield decoder.decode(data).encode() if decoder else data
-        data = read(_BLOCK_BYTES)
-    if decoder:
-        yield decoder.decode(b"", final=True).encode()
-
-
 def _last_break(data: bytes, start: int, stop: int) -> int:
     """Return the position of the last line break in data[start:stop], or -1."""
     feed = data.rfind(b"\n", start, stop)
@@ -87,33 +61,75 @@ def _check_line_lengths(data: bytes, first_line: int, file: str) -> None:
         start = line_end + 1
 
 
-def line_blocks(
-    read: Callable[[int], bytes], encoding: str | None, file: str
-) -> Iterator[LineBlock]:
-    """Yield the lines that each call of `read` completes, so a live pipe is never held up."""
-    line = 1
-    unfinished = b""
-    after_return = False
-    for piece in _recoded(read, encoding, file):
-        if not piece:
-            continue
-        if after_return:
-            piece = piece.removeprefix(b"\n")  # the second half of a line ending
-        after_return = piece.endswith(b"\r")
-        data = unfinished + piece
-        _check_line_lengths(data, line, file)
+class LineCutter(Resumable):
+    """Makes blocks of the lines that each push completes, so a live pipe is never held up."""
+
+    SAVED = ("_first_bytes", "_encoding", "_decoder_state", "_line", "_unfinished", "_after_return")
+
+    def __init__(self, file: str, encoding: str | None, live: bool) -> None:
+        self._file = file
+        self._live = live
+        self._first_bytes: bytes | None = b""  # None once they have shown the encoding
+        self._encoding = encoding  # None if the bytes need no recoding
+        self._decoder_state: tuple[bytes, int] | None = None
+        self._line = 1
+        self._unfinished = b""
+        self._after_return = False
+
+    def _shows_encoding(self, data: bytes) -> bool:
+        """A pipe is held only until a byte-order mark would show, or a line is complete."""
+        if self._live:
+            return len(data) >= 4 or data.endswith((b"\n", b"\r"))
+        return len(data) >= TELLING_BYTES
+
+    def _recoded(self, data: bytes, is_end: bool) -> bytes:
+        if self._first_bytes is not None:
+            data = self._first_bytes = self._first_bytes + data
+            if not (is_end or self._shows_encoding(data)):
+                return b""
+            self._first_bytes = None
+            self._encoding = marked_encoding(data) or self._encoding
+            if self._encoding == "utf-8-sig":
+                data, self._encoding = data.removeprefix(codecs.BOM_UTF8), None
+        if not self._encoding:
+            return data
+        try:
+            decoder = codecs.getincrementaldecoder(self._encoding)(errors="replace")
+        except LookupError:
+            raise ValueError(f"{self._file}: unknown encoding {self._encoding!r}") from None
+        if self._decoder_state:
+            decoder.setstate(self._decoder_state)
+        text = decoder.decode(data, final=is_end)
+        self._decoder_state = decoder.getstate()
+        return text.encode()
+
+    def push(self, given: bytes) -> list[LineBlock]:
+        """Take the next bytes. No bytes mean that the file has ended."""
+        piece = self._recoded(given, is_end=not given)
+        if piece:
+            if self._after_return:
+                piece = piece.removeprefix(b"\n")  # the second half of a line ending
+            self._after_return = piece.endswith(b"\r")
+        data = self._unfinished + piece
+        _check_line_lengths(data, self._line, self._file)
         stop = _last_break(data, 0, len(data)) + 1
-        whole, unfinished = data[:stop], data[stop:]
+        whole, self._unfinished = data[:stop], data[stop:]
+        blocks = []
         if whole:
-            block = LineBlock(whole, line, _count_lines(whole))
-            line += block.lines
-            yield block
-    unfinished = unfinished.rstrip(b"\x1a\0")  # DOS ends a file with one, and a power cut the other
-    if unfinished:
-        yield LineBlock(unfinished + b"\n", line, 1, is_unfinished=True)
+            blocks.append(LineBlock(whole, self._line, _count_lines(whole)))
+            self._line += blocks[0].lines
+        # DOS ends a file with the first of these bytes, and a power cut with the other.
+        last_line = b"" if given else self._unfinished.rstrip(b"\x1a\0")
+        if last_line:
+            blocks.append(LineBlock(last_line + b"\n", self._line, 1, is_unfinished=True))
+        return blocks
 
 
-def from_line(given: Iterator[LineBlock], first: int) -> Iterator[LineBlock]:
+def next_bytes(read: Callable[[int], bytes]) -> bytes:
+    return read(_BLOCK_BYTES)
+
+
+def from_line(given: Iterable[LineBlock], first: int) -> Iterator[LineBlock]:
     for block in given:
         skipped = first - block.first_line
         if skipped <= 0:

@@ -42,7 +42,7 @@ def _may_repeat_head(data: bytes, layout: Layout, width: int) -> bool:
     for row in layout.repeatable:
         if len(row) != width:
             continue
-        if any(fields.kind(row[place]) == fields.TEXT for place in layout.selection.values):
+        if any(fields.kind(row[place]) == fields.TEXT for place in layout.values):
             continue
         words = re.findall(r"\w+", " ".join(filter(fields.is_word, row)), re.ASCII)
         sign = max(words, key=len) if words else "\n" + layout.delimiter.join(row)
@@ -123,10 +123,9 @@ def _arrow_table(
     data: bytes, quote: str, layout: Layout, options: ReadOptions, decimal: str, width: int
 ) -> pa.Table:
     """Return the columns that are needed, each named by its place."""
-    selection = layout.selection
-    as_text = [*selection.others, *_surplus_places(layout, width)]
+    as_text = [*layout.others, *_surplus_places(layout, width)]
     types = {str(place): pa.string() for place in as_text}
-    types |= {str(place): pa.float64() for place in selection.values}
+    types |= {str(place): pa.float64() for place in layout.values}
     has_quotes = quote.encode() in data
     return csv.read_csv(
         for_arrow(data),
@@ -147,10 +146,10 @@ def parse_plain_block(
     block: LineBlock, layout: Layout, options: ReadOptions, decimal: str, other_width: int | None
 ) -> tuple[list[Floats], ArrowColumns] | None:
     """Return the values and the other selected columns, or None if some line is not plain."""
-    selection = layout.selection
     width = other_width or layout.shape.width
-    is_decorated = layout.decorations.keys() & {*selection.values, *selection.others}
-    if layout.cut_numbers or is_decorated or selection.has_column_twice:
+    is_decorated = layout.decorations.keys() & {*layout.values, *layout.others}
+    is_needed_twice = set(layout.values) & set(layout.others)  # as numbers and as text
+    if layout.cut_numbers or is_decorated or is_needed_twice:
         return None
     data = _single_spaced(block.data) if layout.delimiter == SPACES else block.data
     quote = _quote_of(data, block.lines)
@@ -170,7 +169,7 @@ def parse_plain_block(
     for place in _surplus_places(layout, width):
         if compute.any(compute.not_equal(table[str(place)], "")).as_py():
             return None
-    columns = [table[str(place)] for place in selection.values]
+    columns = [table[str(place)] for place in layout.values]
     gaps = [column.null_count for column in columns]
     values = [column.to_numpy() for column in columns]
     # Arrow knows more spellings of NaN than we do.
@@ -178,8 +177,8 @@ def parse_plain_block(
         return None
     if all(gaps) and _has_empty_row(data, layout.delimiter):
         return None
-    others = {place: tidied(table[str(place)]) for place in selection.others}
+    others = {place: tidied(table[str(place)]) for place in layout.others}
     axis = layout.shape.axis
-    if axis in selection.times.places and _has_words(others[axis or 0]):
+    if axis in layout.times and _has_words(others[axis or 0]):
         return None
     return values, others

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from elb.files.columns import fields
 from elb.files.text.lines import MAX_LINE_BYTES
+from elb.support.saving import Resumable, savable
 
 SPACES = " "  # as a delimiter, any run of spaces and tabs
 ONE_COLUMN = "\x1f"  # a delimiter that no file has
@@ -19,6 +20,7 @@ _TEXT_UP_TO_A_QUOTE = re.compile(r'(?:[^"]|"")*+" *')
 _MOST_ROWS_IN_A_FIELD = 9  # with more, the quote before them is taken for a mistake
 
 
+@savable
 class Record(NamedTuple):
     line: int  # the first, from 1
     text: str
@@ -64,12 +66,14 @@ def _leaves_quote_open(text: str, delimiter: str) -> bool:
     return any(not quoted["closing"] for quoted in quoted_fields)
 
 
-class RecordCutter:
+class RecordCutter(Resumable):
     """Joins the lines of a quoted field, but does not let a stray quote swallow rows of data.
 
     A quote is stray if it never closes, or if what it would take in looks too much like data.
     Its line is then a record by itself.
     """
+
+    SAVED = ("open_lines", "_open_size", "_rows_within")
 
     def __init__(self, delimiter: str, looks_like_a_row: Callable[[list[str]], bool]) -> None:
         self._delimiter = delimiter

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from elb.files.columns import fields
 from elb.files.columns.fields import EMPTY, NUMBER, TEXT, TIME
+from elb.support.saving import savable
 
 FEWEST_ROWS_TO_JUDGE = 10  # fewer show no habit of their writer
 FEWEST_ROWS_ALIKE = 3  # fewer odd lines in a row may well be settings or totals
@@ -17,6 +18,7 @@ class Fit(Enum):
     FOREIGN = "no row of data: a title, names or a footer"
 
 
+@savable
 class RowShape(NamedTuple):
     kinds: list[str]  # of each column
     axis: int | None  # a column that is never empty, and moves one way: a time or a counter

@@ -22,6 +22,7 @@ from elb.files.columns.decoration import undecorated
 from elb.files.text.layout import Layout, note_rows_within, rejoined
 from elb.files.text.records import SPACES, Record, is_comment, split_fields
 from elb.files.text.row_shape import FEWEST_ROWS_ALIKE, FEWEST_ROWS_TO_JUDGE, Fit
+from elb.support.saving import Resumable
 from elb.support.wording import counted
 
 _LONGEST_FOOTER = 200  # lines
@@ -35,13 +36,15 @@ class DataRow(NamedTuple):
     fault: str  # why it cannot, if that is clear without reading its value
 
 
-class RowJudge:
+class RowJudge(Resumable):
+    SAVED = ("strays", "other_width", "_unset_clock", "_doubtful_line")
+
     def __init__(self, layout: Layout, account: Account) -> None:
         self._layout = layout
         self._shape = layout.shape
         self._account = account
         self._options = account.options
-        self._selected = [*layout.selection.values, *layout.selection.others]
+        self._selected = [*layout.values, *layout.others]
         self._time = self._shape.axis if self._shape.axis in account.choice.times else None
         self.fewest_fields = max(self._shape.needed, max(self._selected) + 1)
 
@@ -148,7 +151,7 @@ class RowJudge:
         known_names = {column.name for column in self._account.columns if column.name} & set(names)
         if len(known_names) < 2:
             return
-        for place in self._layout.selection.values:
+        for place in self._layout.values:
             name = self._account.columns[place].name
             if name in known_names and name not in names[place : place + 1]:
                 raise ValueError(
@@ -211,7 +214,7 @@ class RowJudge:
         """Decide whether a record with nothing in it is a gap, or else a blank line."""
         if self._options.blank_lines:
             return self._options.blank_lines == "gap"
-        if self._layout.selection.others:
+        if self._layout.others:
             return False  # a sample would have a time
         has_fields = len(row.fields) > 1 or '"' in row.text
         # A gap looks like ",," among several columns, and like a blank line in a single one.

@@ -1,11 +1,8 @@
 """The times of samples that come at a known rate."""
 
-import math
-
 import numpy as np
 import pyarrow as pa
 
-from elb.files.account import Account, Timing
 from elb.files.chunk import Chunks
 from elb.times import calendar
 
@@ -29,20 +26,3 @@ def at_rate(chunks: Chunks, rate: float, start: np.datetime64 | None) -> Chunks:
         stop = first + len(chunk.values)
         yield chunk._replace(times=even_times(first, stop, rate, start))
         first = stop
-
-
-def with_given_rate(chunks: Chunks, account: Account) -> Chunks:
-    """Use the user's rate, if the file has no times of its own."""
-    rate = account.options.rate
-    if rate is None:
-        return chunks
-    if not account.has_times:
-        account.timing = Timing.at_rate(rate, account.timing.start)
-        return at_rate(chunks, rate, account.timing.start)
-    if not math.isclose(rate, account.timing.rate or 0):
-        spelt = account.options.spelt
-        account.note(
-            f"it has its own times, so {spelt('rate')} is not used; "
-            f"to replace them, also give {spelt('time_column', 'none')}"
-        )
-    return chunks

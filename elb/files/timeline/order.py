@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from elb.files.account import Account
-from elb.files.chunk import Chunks
 from elb.support.arrays import Integers, Numbers
+from elb.support.saving import Resumable
 from elb.support.wording import counted
 from elb.times.arrow_text import texts
 from elb.times.calendar import DAY
@@ -22,8 +22,13 @@ _FEWEST_STEPS_TO_LEARN = 5
 _MOST_HOLES = 1000
 
 
-class StepWatch:
+class StepWatch(Resumable):
     """Learns the usual step between timestamps, and notes when they jump or run backwards."""
+
+    SAVED = (
+        *("parser", "kind", "step", "counts", "_noted_faults"),
+        *("_held", "_seen", "_is_readable", "_without_time", "_holes"),
+    )
 
     def __init__(self, account: Account, note: Callable[[str], None] | None = None) -> None:
         self._note = note or account.note
@@ -41,19 +46,16 @@ class StepWatch:
         # Stretches of time without a row, into which a later row could be sorted.
         self._holes: list[tuple[float, float]] = []
 
-    def over(self, chunks: Chunks) -> Chunks:
-        for chunk in chunks:
-            if chunk.joint and chunk.times is not None and self._is_readable:
-                self._joints.append((self._seen, *chunk.joint))
-            self.check(chunk.times)
-            yield chunk
-        self.finish()
-
-    def check(self, times: pa.Array | None, final: bool = False) -> None:
+    def check(
+        self, times: pa.Array | None, joint: tuple[str, str] | None = None, final: bool = False
+    ) -> None:
+        """`joint` names two files, if these times are the first of the second."""
         has_one_rate = self._account.timing.rate is not None and not self._account.is_joined
         is_known_to_be_even = has_one_rate and self.step is not None
         if times is None or not self._is_readable or is_known_to_be_even:
             return
+        if joint:
+            self._joints.append((self._seen, *joint))
         self._seen += len(times)
         self._without_time += times.null_count
         if self._held is not None:

@@ -12,7 +12,7 @@ import numpy as np
 from elb.learning.learner import Answer
 from elb.learning.marks import near_any
 from elb.learning.pattern_maker import PatternMaker
-from elb.matching.overlap import default_spacing
+from elb.matching.stages.overlap import default_spacing
 from elb.support.arrays import Integers
 
 FIND, REJECTED = "find", "rejected"

@@ -20,9 +20,9 @@ from elb.learning.finding import Finds, Inquiry
 from elb.learning.marks import near_any
 from elb.learning.survey import ENOUGH_WINDOWS, POOR_CONTRAST
 from elb.matching.matches import Matches
-from elb.matching.overlap import default_spacing
 from elb.matching.pieces import piece_of
-from elb.support.arrays import Flags
+from elb.matching.stages.overlap import default_spacing
+from elb.support.arrays import Flags, as_floats
 
 RECENT_ANSWERS = 5
 # The share of the finds that those may have changed: for the checks to begin, and to settle.
@@ -119,7 +119,7 @@ class Dialogue:
         """Return the reply that the user gives by judging this very window."""
         if is_event is False and self.is_example(start):
             raise ValueError(f"the event at {start} is an example, so it cannot be a wrong find")
-        window = np.ma.filled(piece_of(self.maker.series, start, start + self.length) * 1.0, np.nan)
+        window = as_floats(piece_of(self.maker.series, start, start + self.length))
         if is_event and not (np.isfinite(window).all() and window.min() < window.max()):
             raise ValueError(
                 f"the window at {start} has a gap or is flat, so it can match nothing, "

@@ -1,5 +1,1 @@
-"""Matching streams that arrive in chunks.
-
-engine.py does the work, for any number of channels and patterns. `StreamMatcher` in matcher.py,
-`Monitor` in monitor.py and the command `elb match` only hand it their rows.
-"""
+"""`StreamMatcher` and `Monitor`, which check a caller's rows and hand them to a running search."""

@@ -1,34 +1,19 @@
 """`StreamMatcher`: one pattern on one stream, as it arrives."""
 
-from typing import NotRequired, TypedDict
-
 import numpy as np
 
-from elb.matching.argument_checks import check_pattern
-from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
-from elb.matching.matches import Matches, no_matches, pruning_power
+from elb.matching.argument_checks import check_live_overlap, check_pattern
+from elb.matching.matches import KeptMatches, Matches, no_matches, pruning_power
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.overlap import KeptMatches, RuleState, default_spacing
+from elb.matching.running import RunningSearch, state_of_old_pickle
+from elb.matching.stages.overlap import RuleState
 from elb.pattern import Pattern
-from elb.support.arrays import EXACT_INTEGERS, Floats, Integers, SeriesLike, as_series, is_missing
+from elb.support.arrays import EXACT_INTEGERS, SeriesLike, as_series, is_missing
+from elb.support.saving import State, resume, saved
 from elb.times.index_watch import IndexWatch
 
 _NUMBERS = (float, np.float32, np.int32, np.int16)
 _LONG_INTEGERS = (int, np.int64)
-
-
-class _Pickled(TypedDict):
-    """What a pickle of a matcher holds. The first release wrote only the required keys."""
-
-    pattern: Pattern
-    overlap: str
-    seen: int
-    free_from: int
-    held: Floats
-    finished: NotRequired[bool]
-    spacing: NotRequired[int]
-    recent: NotRequired[tuple[Integers, Floats]]
-    waiting: NotRequired[Matches]
 
 
 class StreamMatcher:
@@ -62,7 +47,7 @@ class StreamMatcher:
     ) -> None:
         check_pattern(pattern)
         check_live_overlap(overlap)
-        self._engine = LiveEngine([[pattern]], overlap, spacing)
+        self._search = RunningSearch([[pattern]], overlap, spacing)
         self._pattern = pattern
         self._overlap = overlap
         self._spacing = spacing
@@ -74,7 +59,7 @@ class StreamMatcher:
     @property
     def samples_seen(self) -> int:
         """How many samples have been pushed."""
-        return self._engine.seen
+        return self._search.seen
 
     def push(self, chunk: SeriesLike) -> Matches:
         """Take the next samples, and return the matches that they make certain.
@@ -87,51 +72,44 @@ class StreamMatcher:
             type(chunk) in _LONG_INTEGERS and -EXACT_INTEGERS <= chunk <= EXACT_INTEGERS
         ):
             self._one_sample[0, 0] = chunk
-            kept = self._engine.scan(self._one_sample)
-            return self._none if kept is self._engine.nothing else self._as_matches(kept, 0.0)
+            kept = self._search.push_few(self._one_sample)
+            return self._none if kept is self._search.no_events else self._as_matches(kept, 0.0)
         single = isinstance(chunk, int) or is_missing(chunk) or getattr(chunk, "ndim", None) == 0
         samples = as_series(np.atleast_1d(chunk) if single else chunk, "a chunk")
-        times = self._index_watch.check(chunk, self._engine.seen)
+        times = self._index_watch.check(chunk, self._search.seen)
         if times is not None:
             warn_of_other_rate(self._pattern, times)
-        verified_before = self._engine.verified
-        kept = self._engine.push_columns([samples])
-        windows = min(len(samples), self._engine.seen - len(self._pattern) + 1)
-        verified = min(self._engine.verified - verified_before, windows)
+        verified_before, windows_before = self._search.verified, self._windows_seen()
+        kept = self._search.push([samples])
+        windows = self._windows_seen() - windows_before
+        verified = min(self._search.verified - verified_before, windows)
         return self._as_matches(kept, pruning_power(verified, windows))
 
     def finish(self) -> Matches:
         """End the stream, and return the peak that was still waiting for later windows, if any."""
         self._finished = True
-        return self._as_matches(self._engine.finish(), 0.0)
+        return self._as_matches(self._search.finish(), 0.0)
+
+    def _windows_seen(self) -> int:
+        return self._pattern.windows_in(self._search.seen)
 
     def _as_matches(self, kept: KeptMatches, power: float) -> Matches:
         return Matches(kept.starts, kept.distances, power, self._pattern)
 
-    def __getstate__(self) -> _Pickled:
-        seen, (held,), (rule,) = self._engine.state()
-        state = _Pickled(
-            pattern=self._pattern,
-            overlap=self._overlap,
-            seen=seen,
-            free_from=rule.clear_from,
-            held=held,
-            finished=self._finished,
-        )
-        if self._overlap == "peaks":
-            state["spacing"] = self._spacing or default_spacing(len(self._pattern))
-            state["recent"] = rule.recent_starts, rule.recent_scores
-            state["waiting"] = Matches(
-                rule.waiting_starts, rule.waiting_distances, 0.0, self._pattern
-            )
-        return state
+    def __getstate__(self) -> State:
+        given = {"pattern": self._pattern, "overlap": self._overlap, "spacing": self._spacing}
+        return {**given, "finished": self._finished, "search": saved(self._search)}
 
-    def __setstate__(self, state: _Pickled) -> None:
+    def __setstate__(self, state: State) -> None:
+        """The first release wrote neither `spacing` nor `finished`."""
         StreamMatcher.__init__(
             self, state["pattern"], overlap=state["overlap"], spacing=state.get("spacing")
         )
         self._finished = state.get("finished", False)
-        recent = state.get("recent", (np.empty(0, np.int64), np.empty(0)))
+        if "search" in state:
+            resume(self._search, state["search"])
+            return
+        starts, scores = state.get("recent", (np.empty(0, np.int64), np.empty(0)))
         waiting = state.get("waiting", self._none)
-        rule = RuleState(state["free_from"], *recent, waiting.starts, waiting.distances)
-        self._engine.restore(EngineState(state["seen"], [state["held"]], [rule]))
+        rule = RuleState(state["free_from"], starts, scores, waiting.starts, waiting.distances)
+        self._search.restore(state_of_old_pickle(state["seen"], [state["held"]], [rule]))

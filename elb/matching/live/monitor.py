@@ -2,17 +2,20 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from elb.matching.live.engine import EngineState, LiveEngine, check_live_overlap
+from elb.matching.argument_checks import check_live_overlap
 from elb.matching.live.given_rows import checked_rows
+from elb.matching.matches import KeptMatches
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.overlap import KeptMatches, RuleState
+from elb.matching.running import RunningSearch, state_of_old_pickle
+from elb.matching.stages.overlap import RuleState
 from elb.pattern import Pattern
 from elb.support.arrays import Floats, Integers, SeriesLike
+from elb.support.saving import State, resume, saved
 from elb.times.index_watch import IndexWatch
 
 if TYPE_CHECKING:
@@ -56,16 +59,6 @@ class Events:
 
         names = {"channel": self.channels, "pattern": self.patterns}
         return pd.DataFrame({**names, "start": self.starts, "end": self.ends, "score": self.scores})
-
-
-class _PickledMonitor(TypedDict):
-    patterns: _Watches
-    overlap: str
-    spacing: int | None
-    finished: bool
-    seen: int
-    held: list[Floats]
-    rules: list[tuple[Any, ...]]  # the fields of each `RuleState`
 
 
 def _checked_patterns(patterns: _Watches) -> dict[Hashable, dict[Hashable, Pattern]]:
@@ -126,18 +119,17 @@ class Monitor:
         self._finished = False
         self._index_watch = IndexWatch()
         by_channel = [list(named.values()) for named in self._patterns.values()]
-        self._engine = LiveEngine(by_channel, overlap, spacing)
+        self._search = RunningSearch(by_channel, overlap, spacing)
 
         pairs = [(channel, name) for channel, named in self._patterns.items() for name in named]
         self._channel_of_pair = _as_names(channel for channel, _ in pairs)
         self._name_of_pair = _as_names(name for _, name in pairs)
-        self._length_of_pair = np.array([len(pattern) for pattern in self._engine.patterns])
-        self._no_events = self._named(self._engine.nothing)
+        self._no_events = self._named(self._search.no_events)
 
     @property
     def samples_seen(self) -> int:
         """How many rows have been pushed."""
-        return self._engine.seen
+        return self._search.seen
 
     def push(self, rows: SeriesLike) -> Events:
         """Take the next rows, and return the events that they make certain.
@@ -151,42 +143,37 @@ class Monitor:
         checked = checked_rows(rows, self._channels)
         if type(rows) is not np.ndarray:
             timed = rows[self._channels[0]] if isinstance(rows, Mapping) else rows
-            times = self._index_watch.check(timed, self._engine.seen)
+            times = self._index_watch.check(timed, self._search.seen)
             if times is not None:
-                for pattern in {each.step: each for each in self._engine.patterns}.values():
+                for pattern in {each.step: each for each in self._search.patterns}.values():
                     warn_of_other_rate(pattern, times)
         if isinstance(checked, list):
-            kept = self._engine.push_columns(checked)
+            kept = self._search.push(checked)
         else:
-            kept = self._engine.push_rows(checked)
-        return self._no_events if kept is self._engine.nothing else self._named(kept)
+            kept = self._search.push_rows(checked)
+        return self._no_events if kept is self._search.no_events else self._named(kept)
 
     def finish(self) -> Events:
         """End the stream, and return the peaks that were still waiting for later windows."""
         self._finished = True
-        return self._named(self._engine.finish())
+        return self._named(self._search.finish())
 
     def _named(self, kept: KeptMatches) -> Events:
         channels, names = self._channel_of_pair[kept.pairs], self._name_of_pair[kept.pairs]
-        ends = kept.starts + self._length_of_pair[kept.pairs]
+        ends = kept.starts + self._search.lengths[kept.pairs]
         return Events(channels, names, kept.starts, ends, kept.scores)
 
-    def __getstate__(self) -> _PickledMonitor:
-        seen, held, rules = self._engine.state()
-        return _PickledMonitor(
-            patterns=self._patterns,
-            overlap=self._overlap,
-            spacing=self._spacing,
-            finished=self._finished,
-            seen=seen,
-            held=held,
-            rules=[tuple(rule) for rule in rules],
-        )
+    def __getstate__(self) -> State:
+        given = {"patterns": self._patterns, "overlap": self._overlap, "spacing": self._spacing}
+        return {**given, "finished": self._finished, "search": saved(self._search)}
 
-    def __setstate__(self, state: _PickledMonitor) -> None:
+    def __setstate__(self, state: State) -> None:
         Monitor.__init__(
             self, state["patterns"], overlap=state["overlap"], spacing=state["spacing"]
         )
         self._finished = state["finished"]
+        if "search" in state:
+            resume(self._search, state["search"])
+            return
         rules = [RuleState(*fields) for fields in state["rules"]]
-        self._engine.restore(EngineState(state["seen"], state["held"], rules))
+        self._search.restore(state_of_old_pickle(state["seen"], state["held"], rules))

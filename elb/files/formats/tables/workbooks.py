@@ -19,7 +19,6 @@ from elb.files.formats.tables.sheet_extent import (
     check_workbook_before_opening,
 )
 from elb.files.recordings.libraries import ONE_CALL_AT_A_TIME
-from elb.files.text.lines import line_blocks
 from elb.files.text.reader import read_text
 from elb.files.text.row_shape import FEWEST_ROWS_TO_JUDGE
 
@@ -153,6 +152,6 @@ def read_workbook(path: str, account: Account) -> Chunks:
     )
     account.options = replace(account.options, delimiter="\t")
     data = io.BytesIO(text.getvalue().encode())
-    chunks = read_text(line_blocks(data.read, None, account.file), account, live=False)
+    chunks = read_text(data.read, account, encoding=None)
     account.applied = (account.applied - {"delimiter", "encoding"}) | {"sheet"}
     return chunks

@@ -2,11 +2,10 @@
 
 A rule takes matches in batches, each with its *horizon*: every window that starts before that has
 been judged. It returns the matches that no later window can displace, and holds one back at most.
-Arrays, streams and the command line all use these rules. An array is one batch, with horizon `END`.
+The last batch of a series has the horizon `END`.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +30,12 @@ from elb.kernels.thinning import (
     Thinning,
 )
 from elb.matching.argument_checks import check_count
-from elb.matching.judge import Judge, Stretches
-from elb.matching.matches import Matches, window_scores
+from elb.matching.matches import KeptMatches, window_scores
+from elb.matching.pieces import Stretches
+from elb.matching.stages.judge import Judge
 from elb.pattern import Pattern
 from elb.support.arrays import Flags, Floats, Integers
+from elb.support.saving import savable
 
 RULES = {
     "all": thinning.ALL,
@@ -64,66 +65,57 @@ def check_overlap(overlap: str, spacing: int | None) -> None:
         check_count("spacing", spacing)
 
 
-class KeptMatches(NamedTuple):
-    """Events of several pairs, with one entry for each."""
-
-    pairs: Integers
-    starts: Integers
-    certain_at: Integers  # the count of samples that made it certain
-    scores: Floats
-    distances: Floats  # a row is as long as the most parts need; the rest of it means nothing
-
-    @classmethod
-    def copied_from(cls, events: EventBuffer, count: int) -> "KeptMatches":
-        places = events.places[:count].T.copy()
-        numbers = events.numbers[:count]
-        distances = numbers[:, 1:].copy()
-        return cls(places[PAIR], places[START], places[CERTAIN_AT], numbers[:, 0].copy(), distances)
-
-    def rows(self, rows: Integers) -> "KeptMatches":
-        places = self.pairs[rows], self.starts[rows], self.certain_at[rows]
-        return KeptMatches(*places, self.scores[rows], self.distances[rows])
+def kept_in(events: EventBuffer, count: int) -> KeptMatches:
+    places = events.places[:count].T.copy()
+    numbers = events.numbers[:count]
+    scores, distances = numbers[:, 0].copy(), numbers[:, 1:].copy()
+    return KeptMatches(places[PAIR], places[START], places[CERTAIN_AT], scores, distances)
 
 
+@savable
 class RuleState(NamedTuple):
-    """What a rule remembers of one pair. Pickles hold these fields."""
+    """What a rule remembers of one pair. Old pickles lack the last two fields."""
 
     clear_from: int  # under "first", the first start that overlaps no match that was kept
     recent_starts: Integers
     recent_scores: Floats
     waiting_starts: Integers  # one, or none
     waiting_distances: Floats
+    waiting_score: float | None = None
+    due: int | None = None
 
 
 class OverlapRule:
-    """One rule, for each of several *pairs* of a pattern and a series."""
+    """One rule, for each of several *pairs* of a template and a series.
+
+    Each pair has a spacing, which only the rule `peaks` uses.
+    """
 
     def __init__(
         self,
-        patterns: Sequence[Pattern],
+        templates: Sequence[Pattern],
         overlap: str,
-        spacing: int | None = None,
+        spacings: Sequence[int],
         keeps_rejected: bool = False,
     ) -> None:
-        check_overlap(overlap, spacing)
-        self._patterns = patterns
-        self._judges: dict[int, Judge] = {}  # by the identity of their pattern
-        states = np.zeros((len(patterns), thinning.STATE_COLUMNS), dtype=np.int64)
+        self._templates = templates
+        self._judges: dict[int, Judge] = {}  # by the identity of their template
+        self.keeps_all = overlap == "all" and not any(each.learnt for each in templates)
+        parts = [len(template.thresholds) for template in templates]
+        states = np.zeros((len(templates), thinning.STATE_COLUMNS), dtype=np.int64)
         states[:, WAITING] = NOTHING
-        states[:, LENGTH] = [len(pattern) for pattern in patterns]
-        states[:, PARTS] = [len(pattern.thresholds) for pattern in patterns]
-        if overlap == "peaks" and spacing is None:
-            states[:, SPACING] = [default_spacing(len(pattern)) for pattern in patterns]
-        elif spacing is not None:
-            states[:, SPACING] = min(spacing, _FURTHEST)
-        waiting = np.zeros((len(patterns), 1 + states[:, PARTS].max()))
-        pins = np.full((len(patterns), max(len(pins_of(each)) for each in patterns)), np.nan)
-        for row, pattern in zip(pins, patterns, strict=True):
-            row[: len(pins_of(pattern))] = pins_of(pattern)
+        states[:, LENGTH] = [template.window_length for template in templates]
+        states[:, PARTS] = parts
+        if overlap == "peaks":
+            states[:, SPACING] = [min(spacing, _FURTHEST) for spacing in spacings]
+        waiting = np.zeros((len(templates), 1 + max(parts)))
+        pins = np.full((len(templates), max(len(pins_of(each)) for each in templates)), np.nan)
+        for pair, template in enumerate(templates):
+            if pins_of(template):
+                pins[pair, : len(pins_of(template))] = pins_of(template)
         rings = np.empty(0, np.int64), np.empty(0)
         self.plan = Thinning(RULES[overlap], keeps_rejected, states, waiting, *rings, pins)
         self._room = 0  # every ring can take this many more matches
-        self._resize_rings(np.minimum(states[:, SPACING], _FIRST_RING_SIZE))
 
     def _recent(self, pair: int) -> tuple[Integers, Floats]:
         state = self.plan.states[pair]
@@ -158,7 +150,7 @@ class OverlapRule:
             states = self.plan.states
             needed = np.minimum(states[:, RECENT_COUNT] + matches, states[:, SPACING])
             if (needed > states[:, RING_SIZE]).any():
-                ample = np.minimum(2 * needed, states[:, SPACING])
+                ample = np.minimum(np.maximum(2 * needed, _FIRST_RING_SIZE), states[:, SPACING])
                 self._resize_rings(np.maximum(ample, states[:, RING_SIZE]))
             can_fill_up = states[:, RING_SIZE] < states[:, SPACING]
             free = states[:, RING_SIZE] - states[:, RECENT_COUNT]
@@ -170,13 +162,15 @@ class OverlapRule:
             np.empty((size, 3), np.int64), np.zeros((size, self.plan.waiting.shape[1]))
         )
 
-    def peak_spacing(self, pair: int = 0) -> int | None:
+    def peak_spacing(self, pair: int) -> int | None:
         """Return the spacing, if a search may leave out the matches that a neighbour beats."""
-        are_beaten_by_score = self.plan.rule == thinning.PEAKS and not pins_of(self._patterns[pair])
+        are_beaten_by_score = self.plan.rule == thinning.PEAKS and not pins_of(
+            self._templates[pair]
+        )
         return self.plan.states.item(pair, SPACING) if are_beaten_by_score else None
 
     def _rejected(self, pair: int, starts: Integers, distances: Floats, series: Stretches) -> Flags:
-        pattern = self._patterns[pair]
+        pattern = self._templates[pair]
         if pattern.learnt is None or len(starts) == 0:
             return np.empty(0, dtype=bool)
         if id(pattern) not in self._judges:
@@ -204,18 +198,14 @@ class OverlapRule:
         is_rejected = self._rejected(pair, starts, distances, series)
         self.make_room(len(starts))
         events = self.event_buffer(len(starts) + 1)
-        thresholds = self._patterns[pair].thresholds
+        thresholds = self._templates[pair].thresholds
         count = thinning.thin(
             self.plan, pair, starts, distances, thresholds, is_rejected, horizon, events
         )
-        return KeptMatches.copied_from(events, count)
+        return kept_in(events, count)
 
-    def push(self, found: Matches, horizon: int, series: Stretches = ()) -> Matches:
-        """Do the same for a rule of one pair."""
-        if self.plan.rule == thinning.ALL and self._patterns[0].learnt is None:
-            return found
-        kept = self.thin(0, found.starts, found.distances, horizon, series)
-        return replace(found, starts=kept.starts, distances=kept.distances)
+    def is_waiting(self, pair: int) -> bool:
+        return self.plan.states.item(pair, WAITING) != NOTHING
 
     @property
     def waiting_starts(self) -> Integers:
@@ -225,13 +215,19 @@ class OverlapRule:
     def state_of(self, pair: int) -> RuleState:
         state = self.plan.states[pair]
         rows = [] if state[WAITING] == NOTHING else [pair]
-        distances = self.plan.waiting[rows, 1 : 1 + state[PARTS]]
+        recent_starts, recent_scores = self._recent(pair)
         return RuleState(
-            int(state[CLEAR_FROM]), *self._recent(pair), self.waiting_starts[rows], distances
+            clear_from=state.item(CLEAR_FROM),
+            recent_starts=recent_starts,
+            recent_scores=recent_scores,
+            waiting_starts=self.waiting_starts[rows],
+            waiting_distances=self.plan.waiting[rows, 1 : 1 + state[PARTS]],
+            waiting_score=self.plan.waiting.item(pair, 0),
+            due=state.item(DUE),
         )
 
     def restore(self, pair: int, saved: RuleState) -> None:
-        """Go on from a state under any rule but "best". Its recent matches may be all of them."""
+        """An old pickle has all the recent matches, and not just those that the ring needs."""
         scores = saved.recent_scores
         best_later = np.append(np.minimum.accumulate(scores[::-1])[::-1], np.inf)[1:]
         is_needed = scores < best_later
@@ -241,6 +237,9 @@ class OverlapRule:
         state[CLEAR_FROM] = saved.clear_from
         if len(saved.waiting_starts):
             state[WAITING] = saved.waiting_starts[0]
-            state[DUE] = state[WAITING] + state[SPACING]
-            score = window_scores(saved.waiting_distances, self._patterns[pair].thresholds)
-            self.plan.waiting[pair, : 1 + state[PARTS]] = np.append(score, saved.waiting_distances)
+            state[DUE] = saved.due or state[WAITING] + state[SPACING]
+            distances = saved.waiting_distances
+            score = saved.waiting_score or window_scores(
+                distances, self._templates[pair].thresholds
+            )
+            self.plan.waiting[pair, : 1 + state[PARTS]] = np.append(score, distances)

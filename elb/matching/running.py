@@ -1,0 +1,285 @@
+"""The running search: any patterns on any channels, as their rows arrive.
+
+Every way of matching goes through it. A *pair* is one pattern on one channel, and pairs are
+numbered channel by channel. A push takes the new rows through these stages:
+
+1. *View* and *history*, in history.py: the samples to compare, after those that were held.
+2. *Search*, in stretch_search.py: a method's filter, and the verifier.
+3. *Judge* and *thin*, in overlap.py: the learnt rule, and the overlap rule.
+4. *Rank*, in ranking.py, if only the best few are wanted. It then does the searching too.
+
+Those stages count positions in viewed samples. Events leave with positions in raw samples.
+A few rows do not repay a call for each pair, so scanner.py takes them through all stages at once.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from elb.matching.first_calls import BUDGET, scanning_cost
+from elb.matching.matches import KeptMatches, Matches, pruning_power
+from elb.matching.pieces import Stretches, pieces
+from elb.matching.search import SearchResult
+from elb.matching.stages.history import Signal
+from elb.matching.stages.overlap import END, OverlapRule, RuleState, check_overlap, default_spacing
+from elb.matching.stages.pattern_set import PatternSet
+from elb.matching.stages.ranking import Ranking
+from elb.matching.stages.scanner import Scanner
+from elb.matching.stages.stretch_search import MethodChoice
+from elb.pattern import Pattern
+from elb.pattern.contents import View
+from elb.support.arrays import Floats, Integers, Numbers, Sliceable, as_floats, divide_up, is_native
+from elb.support.saving import Resumable, State
+
+# A search saves most of a `scanning_cost`, but costs this much to call, and more to plan.
+_CALLING_A_SEARCH, _PLANNING_A_SEARCH = 1_000_000, 4_000_000
+_LONGEST_CONVERSION = 2**22  # rows
+
+
+def _signals_of(channels: Sequence[Sequence[Pattern]]) -> list[Signal]:
+    """Each channel itself comes first, in order, and then those with a view."""
+    signals: dict[tuple[int, View | None], Signal] = {
+        (channel, None): Signal(channel, None) for channel in range(len(channels))
+    }
+    pairs = [(channel, pattern) for channel, own in enumerate(channels) for pattern in own]
+    for pair, (channel, pattern) in enumerate(pairs):
+        if (channel, pattern.view) not in signals:
+            signals[channel, pattern.view] = Signal(channel, pattern.view)
+        signal = signals[channel, pattern.view]
+        signal.pairs.append(pair)
+        signal.kept = max(signal.kept, pattern.window_length - 1)
+    return list(signals.values())
+
+
+class RunningSearch(Resumable):
+    """`channels` has the patterns of each channel. `shared` must hold all of them, if given.
+
+    With `top`, it keeps only so many of the best peaks of each pair, until it is finished. With a
+    `method`, that searches every push, however short. Otherwise it takes the fastest way.
+    """
+
+    def __init__(
+        self,
+        channels: Sequence[Sequence[Pattern]],
+        overlap: str,
+        spacing: int | None = None,
+        *,
+        top: int | None = None,
+        method: MethodChoice | None = None,
+        shared: PatternSet | None = None,
+    ) -> None:
+        check_overlap(overlap, spacing)
+        self.patterns = [pattern for patterns in channels for pattern in patterns]  # by pair
+        self.seen = 0  # rows
+        self.verified = 0  # the windows that have reached the verifier, of all pairs
+        self._signals = _signals_of(channels)
+        self._raw, self._viewed = self._signals[: len(channels)], self._signals[len(channels) :]
+        self._set = shared or PatternSet(self.patterns, method)
+        self._is_scanning = False  # whether the scanner has the history
+        self._may_scan = not (top or method) and any(signal.pairs for signal in self._raw)
+
+        templates = [pattern.template for pattern in self.patterns]
+        spacings = [
+            divide_up(spacing or default_spacing(len(pattern)), pattern.stride)
+            for pattern in self.patterns
+        ]
+        parts = max(len(template.thresholds) for template in templates)
+        self.no_events = KeptMatches.none(parts)  # what every scan returns that finds nothing
+        self._rankings = []
+        if top is not None:
+            for template, own_spacing in zip(templates, spacings, strict=True):
+                self._rankings.append(
+                    Ranking(template, own_spacing, top, self._set.method.name, parts)
+                )
+            templates = [ranking.scoring for ranking in self._rankings]
+        self.rule = OverlapRule(templates, overlap, spacings, keeps_rejected=top is not None)
+
+    @cached_property
+    def lengths(self) -> Integers:
+        """Of each pair's events, in raw samples."""
+        return np.array([len(pattern) for pattern in self.patterns])
+
+    @cached_property
+    def _strides(self) -> Integers:
+        return np.array([pattern.stride for pattern in self.patterns])
+
+    @cached_property
+    def fewest_searched_rows(self) -> int:
+        search_cost = _CALLING_A_SEARCH if self._set.keeps_searches else _PLANNING_A_SEARCH
+        row_cost = sum(map(scanning_cost, self.patterns))
+        return max(search_cost * len(self.patterns) // row_cost, 2)
+
+    @cached_property
+    def _scanner(self) -> Scanner:
+        return Scanner(self._raw, self.patterns, self._set, self.rule)
+
+    def push(self, columns: Sequence[Numbers]) -> KeptMatches:
+        """Take equally many samples of each channel. Return the events that are now certain."""
+        count = len(columns[0])
+        if self._may_scan and (count < self.fewest_searched_rows or self._should_spare_auto(count)):
+            rows = np.empty((count, len(columns)))
+            for channel, column in enumerate(columns):
+                rows[:, channel] = column if type(column) is np.ndarray else as_floats(column)
+            return self.push_few(rows)
+        self._stop_scanning()
+        step = count if all(map(is_native, columns)) else _LONGEST_CONVERSION
+        found = []
+        for first in range(0, count, step or 1):
+            found += self._advance([column[first : first + step] for column in columns])
+        return self._in_order(found)
+
+    def push_rows(self, rows: Numbers) -> KeptMatches:
+        """Do the same, given a matrix of rows by channels."""
+        if len(rows) >= self.fewest_searched_rows:
+            return self.push(list(rows.T))
+        if np.ma.isMaskedArray(rows):
+            rows = as_floats(rows)
+        return self.push_few(np.array(rows, dtype=np.float64, order="C"))
+
+    def push_few(self, rows: Floats) -> KeptMatches:
+        """Do the same, given a short matrix of float64 that is writable and in C order."""
+        if not self._is_scanning:
+            if not self._may_scan:
+                return self.push(list(rows.T))
+            self._scanner.take_history(self.seen)
+            self._is_scanning = True
+        found = self._scanner.scan(rows)
+        for signal in self._viewed:
+            found += self._through_stages(signal, rows[:, signal.channel])
+        self.seen += len(rows)
+        self.verified += len(rows) * len(self.patterns)
+        return self._in_order(found) if found else self.no_events
+
+    def finish(self) -> KeptMatches:
+        """Return the matches that were still waiting for later windows.
+
+        With `top`, return each pair's peaks instead: best first, and the earliest on a tie.
+        """
+        starts, distances = self.no_events.starts, self.no_events.distances
+        waiting_pairs = np.flatnonzero(self.rule.waiting_starts >= 0).tolist()
+        last = {pair: self.rule.thin(pair, starts, distances, END) for pair in waiting_pairs}
+        if not self._rankings:
+            return self._in_order(list(last.values()))
+        best = [
+            ranking.finish(last.get(pair, self.no_events))
+            for pair, ranking in enumerate(self._rankings)
+        ]
+        return self._in_raw_samples(KeptMatches.joined(best))
+
+    def matches_in(self, series: Sliceable, at_once: bool = False) -> Matches:
+        """Take a new search of one pair through a whole series, holding one piece at a time.
+
+        `at_once` hands the whole series to the method, so that threads or Dask can share it out.
+        A view cannot allow that, since its memory needs the samples in order.
+        """
+        (pattern,) = self.patterns
+        kept: KeptMatches | SearchResult
+        if pattern.view or not at_once:
+            found = [self.push([piece]) for piece in pieces(series)]
+            kept = KeptMatches.joined([*found, self.finish()])
+        else:
+            kept = self._set.search_for(pattern, self.rule.peak_spacing(0)).run([(0, series)])
+            self.verified = kept.verified
+            if not self.rule.keeps_all:  # or else the rule would only copy the matches
+                kept = self.rule.thin(0, kept.starts, kept.distances, END, [(0, series)])
+        power = pruning_power(self.verified, pattern.windows_in(len(series)))
+        return Matches(kept.starts, kept.distances, power, pattern)
+
+    def windows_in_question(self) -> tuple[Integers, Integers]:
+        """Return the starts and the ends of the windows so far that may yet become events."""
+        pairs = np.flatnonzero(self.rule.waiting_starts >= 0)
+        starts = self.rule.waiting_starts[pairs]
+        for ranking in self._rankings:
+            pairs, starts = (
+                np.append(pairs, ranking.kept.pairs),
+                np.append(starts, ranking.kept.starts),
+            )
+        starts = starts * self._strides[pairs]
+        return starts, starts + self.lengths[pairs]
+
+    def stop_ranking(self, pair: int) -> None:
+        self._rankings[pair].stop()
+
+    def _should_spare_auto(self, rows: int) -> bool:
+        windows = rows * len(self.patterns)
+        return BUDGET.allows_scan(self.patterns[0].template, windows, self._set.spares_loading)
+
+    def _stop_scanning(self) -> None:
+        if self._is_scanning:
+            self._scanner.give_history()
+            self._is_scanning = False
+
+    def _advance(self, columns: Sequence[Numbers]) -> list[KeptMatches]:
+        found = []
+        for signal in self._signals:
+            if signal.pairs:
+                found += self._through_stages(signal, columns[signal.channel])
+        self.seen += len(columns[0])
+        return found
+
+    def _through_stages(self, signal: Signal, raw: Numbers) -> list[KeptMatches]:
+        """Return the events that the new samples of one signal make certain."""
+        arrival = signal.take(raw, self.seen)
+        stop = arrival.first + len(arrival.samples)
+        events = []
+        for pair in signal.pairs:
+            template = self.patterns[pair].template
+            stretches = arrival.stretches(template.window_length)
+            if self._rankings:
+                self._rank(pair, stretches)
+                continue
+            found = self._set.search_for(template, self.rule.peak_spacing(pair)).run(stretches)
+            self.verified += found.verified
+            if len(found.starts) or self.rule.is_waiting(pair):
+                horizon = stop - template.window_length + 1
+                events.append(
+                    self.rule.thin(pair, found.starts, found.distances, horizon, stretches)
+                )
+        return events
+
+    def _rank(self, pair: int, stretches: Stretches) -> None:
+        ranking = self._rankings[pair]
+        for found, horizon in ranking.search(stretches):
+            ranking.take(self.rule.thin(pair, found.starts, found.distances, horizon, stretches))
+
+    def _in_order(self, pieces: list[KeptMatches]) -> KeptMatches:
+        """Order events by when they became certain, so that chunks make no difference."""
+        pieces = [piece for piece in pieces if len(piece.starts)] or [self.no_events]
+        events = self._in_raw_samples(KeptMatches.joined(pieces))
+        if len(self.patterns) == 1 or len(events.starts) < 2:
+            return events
+        return events.rows(np.lexsort((events.pairs, events.certain_at)))
+
+    def _in_raw_samples(self, events: KeptMatches) -> KeptMatches:
+        if not self._viewed:
+            return events
+        strides = self._strides[events.pairs]
+        return events._replace(
+            starts=events.starts * strides, certain_at=events.certain_at * strides
+        )
+
+    def state(self) -> State:
+        self._stop_scanning()
+        return {
+            "seen": self.seen,
+            "signals": [signal.state() for signal in self._signals],
+            "rules": [self.rule.state_of(pair) for pair in range(len(self.patterns))],
+            "rankings": [ranking.state() for ranking in self._rankings],
+        }
+
+    def restore(self, state: State) -> None:
+        self.seen = state["seen"]
+        parts = zip(
+            [*self._signals, *self._rankings], state["signals"] + state["rankings"], strict=True
+        )
+        for part, own_state in parts:
+            part.restore(own_state)
+        for pair, rule in zip(range(len(self.patterns)), state["rules"], strict=True):
+            self.rule.restore(pair, rule)
+
+
+def state_of_old_pickle(seen: int, held: Sequence[Floats], rules: Sequence[RuleState]) -> State:
+    """Pickles from before there were views have these fields."""
+    signals = [{"held": samples, "memory": np.empty(0)} for samples in held]
+    return {"seen": seen, "signals": signals, "rules": rules, "rankings": []}

@@ -1,0 +1,94 @@
+"""The last stage of a running search that wants only the best few peaks, matching or not."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from elb.kernels.target import widen
+from elb.matching.matches import KeptMatches, window_scores
+from elb.matching.pieces import Stretches
+from elb.matching.search import Search, SearchResult
+from elb.matching.stages.overlap import pins_of
+from elb.methods.peaks import PeakFilter
+from elb.pattern import Pattern, with_thresholds
+from elb.support.saving import Resumable
+
+_FIRST_STEP, _LONGEST_STEP = 2**11, 2**18  # windows
+_WORTH_PLANNING_AGAIN = 0.8
+
+
+class Ranking(Resumable):
+    """Keeps the best `count` peaks of one pair, among all of its windows.
+
+    The score of the last of those is the *bound*. A window beyond it neither counts nor beats one
+    that does. So the search looks only for windows within the bound, and gets faster as the bound
+    falls. A peak that a learnt rule rejects has 1 added to its score here.
+    `parts` is the most that any pair has.
+    """
+
+    SAVED = ("kept", "_bound")
+
+    def __init__(
+        self, template: Pattern, spacing: int, count: int, method: str, parts: int
+    ) -> None:
+        self._template = template
+        self._count = count
+        self._method = method
+        # A threshold of 0 would give every window the same infinite score.
+        tiny = 1e-12 * (float(np.abs(template.values).max()) or 1.0)
+        positive = np.where(template.thresholds > 0, template.thresholds, tiny)
+        self.scoring = with_thresholds(template, positive)
+        self._filter = PeakFilter(widen(self.scoring), template.normalize is not None, spacing)
+        self.kept = KeptMatches.none(parts)
+        self._step = _FIRST_STEP
+        self._bound = math.inf
+        self._plan()
+
+    def _plan(self) -> None:
+        pins = pins_of(self._template)
+        with np.errstate(over="ignore"):
+            reach = max(self._bound, *pins, 0)  # a pin beats better windows
+            thresholds = self.scoring.thresholds * (reach * (1 + 1e-9))
+        self._search = Search(with_thresholds(self._template, thresholds), self._method, 1)
+        if not pins:
+            self._search.candidates = self._filter.around(self._search.candidates, self._bound)
+        self._planned_bound = self._bound
+
+    def search(self, stretches: Stretches) -> Iterator[tuple[SearchResult, int]]:
+        """Yield the windows within the bound and their horizon, in steps between which it falls."""
+        overhang = self._template.window_length - 1
+        for first, stretch in stretches:
+            done = 0
+            while done < len(stretch) - overhang and self._bound > 0:
+                if self._bound < _WORTH_PLANNING_AGAIN * self._planned_bound:
+                    self._plan()
+                piece = stretch[done : done + self._step + overhang]
+                found = self._search.run(piece, first + done)
+                done += len(piece) - overhang
+                yield found, first + done
+                if len(piece) - overhang == self._step:
+                    self._step = min(4 * self._step, _LONGEST_STEP)
+
+    def take(self, peaks: KeptMatches) -> None:
+        if len(peaks.starts) == 0:
+            return
+        self.kept = KeptMatches.joined([self.kept, peaks])
+        scores = self.kept.scores
+        if len(scores) >= self._count:
+            self._bound = float(np.partition(scores, self._count - 1)[self._count - 1])
+            is_kept = scores < self._bound
+            ties = np.flatnonzero(scores == self._bound)
+            is_kept[ties[: self._count - np.count_nonzero(is_kept)]] = True
+            self.kept = self.kept.rows(is_kept)
+
+    def stop(self) -> None:
+        self._bound = 0
+
+    def finish(self, last: KeptMatches) -> KeptMatches:
+        """Return the peaks, best first, with the scores that the template's thresholds give."""
+        self.take(last)
+        ranked = self.kept.rows(self.kept.scores.argsort(kind="stable"))
+        thresholds = self._template.thresholds
+        scores = window_scores(ranked.distances[:, : len(thresholds)], thresholds)
+        return ranked._replace(scores=scores)
