@@ -24,6 +24,7 @@ from elb.report.paper.ratios import (
 from elb.report.render.markup import number_text, percent_text
 
 _PAPERS_RIVALS = ("ss", *MSM)
+_AGREES, _DIFFERS = 1.0, 2.0  # as ratios, since a bar takes the logarithm of what it judges
 
 
 class CheckedCases(NamedTuple):
@@ -60,7 +61,7 @@ def _growth(
 
 
 def same_answers(rows: pd.DataFrame) -> CheckedCases:
-    """The number is 1 where a method agrees with the scan, and 2 where it does not."""
+    """Tell for each method in each cell whether it agrees with the scan."""
     scans = rows[rows.method == "ss"]
     some(scans[scans.matches > 0])
     others = rows[rows.method != "ss"].merge(scans, on=PLACE, suffixes=("", "_of_ss"))
@@ -68,9 +69,8 @@ def same_answers(rows: pd.DataFrame) -> CheckedCases:
     agrees &= others.scalar_agrees.astype(float).fillna(1) == 1
     summary = f"{agrees.sum():,} of {len(agrees):,} answers were exactly those of a full scan."
     remark = f"Those scans found {scans.matches.sum():,} matches in {len(scans)} cells."
-    return CheckedCases(
-        _counted(others, np.where(agrees, 1.0, 2.0)), ("method", "p"), remark, summary
-    )
+    cases = _counted(others, np.where(agrees, _AGREES, _DIFFERS))
+    return CheckedCases(cases, ("method", "p"), remark, summary)
 
 
 def lead_at_each_threshold(rows: pd.DataFrame, rivals: Sequence[str]) -> CheckedCases:

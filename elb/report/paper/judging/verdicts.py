@@ -1,6 +1,7 @@
 """From a claim's rules to its verdict. The rules themselves are in claims.py."""
 
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from elb.bench.results.summary import dataset_label
 from elb.methods import Family
 from elb.report import style
 from elb.report.paper.judging import bars
-from elb.report.paper.judging.bars import FAILS, HOLDS, INCONCLUSIVE, Bar
+from elb.report.paper.judging.bars import FAILS, HOLDS, INCONCLUSIVE, Bar, Side
 from elb.report.paper.judging.checks import CheckedCases
 from elb.report.paper.ratios import NothingToCheckError, some
 from elb.report.paper.study import Study
@@ -19,7 +20,9 @@ from elb.report.render.markup import interval_text, number_text
 from elb.support.wording import listed
 
 PARTLY, NOT_MEASURED = "partly", "not measured"
+EACH_NORM = "each dataset under each norm"
 _MOST_EXCEPTIONS = 6  # that are named
+_MORE_THAN_ONE = Bar(Side.ABOVE, 1)
 
 
 class Scope(StrEnum):
@@ -29,16 +32,17 @@ class Scope(StrEnum):
     TENDENCY = "a tendency"
 
 
-class Rule(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Rule:
     """One part of a claim, made into a number and a bar."""
 
     part: str  # what it is about, to follow "partly: not ..."
     paper: str  # the paper's words or number
-    scope: Scope
     measure: str  # what our number is, as a sentence with {} in its place
-    bar: Bar
-    cases: str  # what each case is
-    sweeps: tuple[str, ...]
+    bar: Bar = _MORE_THAN_ONE
+    scope: Scope = Scope.TENDENCY
+    cases: str = EACH_NORM  # what each case is
+    sweeps: tuple[str, ...] = ("norm",)
     check: Callable[[pd.DataFrame], CheckedCases]
     is_main: bool = False  # if so, the claim fails with it
     timed: bool = True
@@ -53,6 +57,7 @@ class Rule(NamedTuple):
 class Claim(NamedTuple):
     text: str
     rules: tuple[Rule, ...]
+    main_place: int | None = None  # its place among the main claims, on the first page
 
 
 class RuleOutcome(NamedTuple):

@@ -12,7 +12,7 @@ import pandas as pd
 
 from elb.bench.config.grids import expand
 from elb.report.paper.judging.bars import FAILS, HOLDS, INCONCLUSIVE
-from elb.report.paper.judging.claims import MAIN_CLAIMS
+from elb.report.paper.judging.claims import CLAIMS
 from elb.report.paper.judging.verdicts import (
     NOT_MEASURED,
     PARTLY,
@@ -187,7 +187,12 @@ def _main_claims(content: Content) -> Iterator[str]:
         "largest. Each claim is tested on the experiment that the paper makes it about, so these "
         "numbers differ from the figure's. Brackets give a 95% interval."
     )
-    yield claims_table([content.verdicts[number - 1] for number in MAIN_CLAIMS], content.study)
+    by_place = {
+        claim.main_place: verdict
+        for claim, verdict in zip(CLAIMS, content.verdicts, strict=True)
+        if claim.main_place
+    }
+    yield claims_table([by_place[place] for place in sorted(by_place)], content.study)
     yield (
         f"{tally(content.verdicts)} [All verdicts](#verdicts) and "
         "[their rules](#rules-and-numbers) follow below. The rules were revised after results had "
