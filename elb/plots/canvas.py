@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -47,10 +47,8 @@ class _FigureForPrint(Figure):
             super().savefig(fname, **options)
 
 
-@contextmanager
-def look() -> Iterator[None]:
-    with mpl.rc_context(_LOOK):
-        yield
+def look() -> AbstractContextManager[None]:
+    return mpl.rc_context(_LOOK)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Two runs side by side: their times, the counts that must be equal, and their verdicts."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -53,15 +52,12 @@ def _one_cell_a_work(rows: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     return ordered[ordered.cell.isin(ranked.drop_duplicates(_WORK).cell)]
 
 
-@dataclass
 class Comparison:
     """Every ratio is B's over A's."""
 
-    a: pd.DataFrame
-    b: pd.DataFrame
-
-    def __post_init__(self) -> None:
-        self.a, self.b = _one_cell_a_work(self.a, self.b), _one_cell_a_work(self.b, self.a)
+    def __init__(self, a: pd.DataFrame, b: pd.DataFrame) -> None:
+        self.a = _one_cell_a_work(a, b)
+        self.b = _one_cell_a_work(b, a)
 
     def _merged(self, on: list[str]) -> pd.DataFrame:
         a, b = (

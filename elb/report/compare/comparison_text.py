@@ -33,17 +33,11 @@ class TextTable(NamedTuple):
 TextBlock = str | TextTable
 
 
-def _ratio_text(row: pd.Series, measure: str) -> str:
-    if measure == "speedup" and row.method == "ss":
-        return "-"
-    change = row[f"{measure}_change"]
-    if measure == "time":
-        change = _TIME_WORDS.get(change, change)
-    return f"{interval_text(row[f'{measure}_ratio'], row[f'{measure}_error'])}, {change}"
-
-
 def _ratios(row: pd.Series) -> list[str]:
-    return [_ratio_text(row, "time"), _ratio_text(row, "speedup")]
+    time_change = _TIME_WORDS.get(row.time_change, row.time_change)
+    time = f"{interval_text(row.time_ratio, row.time_error)}, {time_change}"
+    speedup = f"{interval_text(row.speedup_ratio, row.speedup_error)}, {row.speedup_change}"
+    return [time, "-" if row.method == "ss" else speedup]
 
 
 def _sides(comparison: Comparison, names: list[str]) -> Iterator[str]:

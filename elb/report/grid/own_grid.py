@@ -16,7 +16,7 @@ from elb.bench.results.varying import (
     with_ratios_merged,
 )
 from elb.report import style
-from elb.report.render.markup import escape, number_text, percent_text, table
+from elb.report.render.markup import count_text, escape, number_text, percent_text, table
 from elb.support.wording import counted, listed
 
 _ALWAYS_SHOWN = ("dataset", "stream", *PARAMETERS, "seed", "scale", "stream_length")
@@ -120,8 +120,7 @@ def _live_table(grid: OwnGrid, rows: pd.DataFrame) -> str:
         names = [*grid.texts.loc[row.cell, keys], style.label(row.method)]
         times = [number_text(row.total_ns), number_text(row.floor_ns)]
         worst = [row.worst_operations, row.worst_delay, row.state_bytes]
-        counts = ["-" if pd.isna(count) else f"{count:,.0f}" for count in worst]
-        lines.append([*map(escape, names), *times, *counts])
+        lines.append([*map(escape, names), *times, *map(count_text, worst)])
     header = ["Method", "ns a point", "Floor: ns only to store it", "Most operations on a point"]
     return table([*map(escape, map(typed, keys)), *header, "Longest delay", "State, bytes"], lines)
 

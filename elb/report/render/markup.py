@@ -28,6 +28,10 @@ def number_text(value: float) -> str:
     return f"{value:,.{decimals}f}"
 
 
+def count_text(count: float | None) -> str:
+    return "-" if pd.isna(count) else f"{count:,.0f}"
+
+
 def rough_text(value: float) -> str:
     """Write a positive number to two digits, for a sentence."""
     rounded = float(f"{value:.2g}")

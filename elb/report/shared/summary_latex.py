@@ -19,10 +19,17 @@ def _head(column: str, baseline: str | None) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _measured_text(value: float, measure: str) -> str:
+def _text(value: object, measure: str | None) -> str:
+    as_given = setting_text(value) or "-"
+    if not isinstance(value, numbers.Real) or isinstance(value, bool | int):
+        return as_given
+    if math.isinf(value):
+        return "∞"
+    if measure is None and len(as_given) <= 7:  # a setting, such as 0.025
+        return as_given
     if measure == "pruning_power":
-        return percent_text(value)
-    return "0" if value == 0 else number_text(value).replace(",", "")
+        return percent_text(float(value))
+    return "0" if value == 0 else number_text(float(value)).replace(",", "")
 
 
 def _texts(table: pd.DataFrame, column: str, measure: str | None) -> pd.Series:
@@ -31,20 +38,7 @@ def _texts(table: pd.DataFrame, column: str, measure: str | None) -> pd.Series:
         return values.map(style.label)
     if column == "dataset":
         return values.map(lambda name: table.attrs.get("labels", {}).get(name, name))
-
-    def text(value: object) -> str:
-        if not isinstance(value, numbers.Real) or isinstance(value, bool | int):
-            return setting_text(value) or "-"
-        if math.isinf(value):
-            return "∞"
-        is_given = measure is None and len(setting_text(value)) <= 7  # a setting, such as 0.025
-        return (
-            (setting_text(value) or "-")
-            if is_given
-            else _measured_text(float(value), measure or "")
-        )
-
-    return values.map(text)
+    return values.map(lambda value: _text(value, measure))
 
 
 def latex(table: pd.DataFrame) -> str:

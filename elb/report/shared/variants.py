@@ -56,9 +56,7 @@ def with_variants_named(rows: pd.DataFrame) -> pd.DataFrame:
 
 def one_cell_a_place(rows: pd.DataFrame) -> pd.DataFrame:
     """Of cells that differ only in their rounds, keep that with the most, unless it is outdated."""
-    if "cell" not in rows:
-        return rows
-    if rows.empty:
+    if "cell" not in rows or rows.empty:
         return rows
     latest_code = rows.code_version[rows.finished.idxmax()]
     ranked = rows.assign(is_current=rows.code_version == latest_code)

@@ -73,8 +73,10 @@ def same_answers(rows: pd.DataFrame) -> CheckedCases:
     return CheckedCases(cases, ("method", "p"), remark, summary)
 
 
-def lead_at_each_threshold(rows: pd.DataFrame, rivals: Sequence[str]) -> CheckedCases:
-    return CheckedCases(advantage(rows, rivals), ("method", "threshold_ratio"))
+def lead_at_each(
+    rows: pd.DataFrame, key: str, rivals: Sequence[str] = _PAPERS_RIVALS
+) -> CheckedCases:
+    return CheckedCases(advantage(rows, rivals), ("method", key))
 
 
 def lead_from_l1_to_l_inf(rows: pd.DataFrame) -> CheckedCases:
@@ -176,10 +178,6 @@ def work_with_tenfold_blocks(rows: pd.DataFrame, method: str) -> CheckedCases:
     return CheckedCases(
         _counted(work.loc[list(factors)], pd.Series(factors, dtype=float)), (), remark
     )
-
-
-def lead_at_each_probability(rows: pd.DataFrame) -> CheckedCases:
-    return CheckedCases(advantage(rows, _PAPERS_RIVALS), ("method", "occurrence_probability"))
 
 
 def lead_at_the_loosest_threshold(rows: pd.DataFrame) -> CheckedCases:

@@ -12,12 +12,7 @@ from elb.report.paper.pages.first_page import Content, claims_table, first_page
 from elb.report.paper.pages.rules import rules_section, steadiness_section
 from elb.report.paper.studies import archive_study, live, stress, table_one, wind
 from elb.report.paper.study import Study, along
-from elb.report.render.markup import (
-    escape,
-    picture,
-    table,
-    text_file,
-)
+from elb.report.render.markup import count_text, escape, picture, table, text_file
 from elb.report.shared.dataset_rows import defaults
 
 TITLE = 'Reproducing "Matching Consecutive Subpatterns Over Streaming Time Series"'
@@ -66,11 +61,6 @@ def _pictures(content: Content, captions: dict[str, str]) -> Iterator[str]:
             yield f"**{caption}:** not measured."
 
 
-def _all_claims(content: Content) -> Iterator[str]:
-    yield "## Verdicts"
-    yield claims_table(content.verdicts, content.study)
-
-
 def _findings(study: Study) -> Iterator[str]:
     paragraphs = findings(study)
     if paragraphs:
@@ -102,10 +92,6 @@ def _stress(content: Content) -> Iterator[str]:
     yield from _pictures(content, _STRESS_FIGURES)
 
 
-def _count_text(count: float | None) -> str:
-    return "-" if pd.isna(count) else f"{count:,.0f}"
-
-
 def _repeats(replayed: pd.DataFrame) -> Iterator[str]:
     if replayed.empty:
         return
@@ -127,7 +113,7 @@ def _patterns(content: Content) -> Iterator[str]:
         counts = ["pattern_length", "embedded", "embedded_matched", "matches", "events"]
         header = ["Series embedded", "Of those, matched", "Matching windows", "Distinct events"]
         lines = [
-            (escape(dataset_label(group)), *map(_count_text, group[counts].iloc[0]))
+            (escape(dataset_label(group)), *map(count_text, group[counts].iloc[0]))
             for _, group in scans.groupby("dataset", sort=False)
         ]
         yield table(["Dataset", "Points", *header], lines)
@@ -161,7 +147,8 @@ def report_blocks(content: Content) -> list[str]:
         "---",
         "## Terms",
         text_file("elb.report.paper.pages", "terms.md"),
-        *_all_claims(content),
+        "## Verdicts",
+        claims_table(content.verdicts, study),
         *_findings(study),
         *_figures(content),
         *_counts(content),

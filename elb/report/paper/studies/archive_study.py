@@ -43,15 +43,7 @@ class _Duel(NamedTuple):
 
 _ON_COUNTS = _Duel("counts", "counted_speedup", "MSM", MSM)
 _ON_TIME = _Duel("time", "speedup", "every rival", RIVALS)
-_DUELS = (_ON_COUNTS, _Duel("time", "speedup", "MSM", MSM), _ON_TIME)
-
-
-def _duels(study: Study) -> tuple[_Duel, ...]:
-    return _DUELS if study.is_timed else (_ON_COUNTS,)
-
-
-def _leads(study: Study, duel: _Duel) -> pd.DataFrame:
-    return lead_over_strongest(study.sweep("archive"), ELB, duel.rivals, duel.column)
+_ON_TIME_WITH_MSM = _Duel("time", "speedup", "MSM", MSM)
 
 
 def _group_of(dataset: str) -> str:
@@ -63,7 +55,7 @@ def _group_of(dataset: str) -> str:
 
 def _near_leads(study: Study, duel: _Duel, method: str) -> pd.DataFrame:
     """Leave out the drifting walk, whose deviation grows with its length."""
-    leads = _leads(study, duel)
+    leads = lead_over_strongest(study.sweep("archive"), ELB, duel.rivals, duel.column)
     chosen = leads.stream.isin(list(_NEAR_STREAMS)) & (leads.method == method)
     return some(leads[chosen & leads.bound_width.notna()])
 
@@ -77,9 +69,8 @@ def _cut_off(leads: pd.DataFrame) -> CutOff:
 
 
 def _cut_off_text(cut_off: CutOff) -> str:
-    if cut_off.value == 0:
-        return "never"
-    return "always" if cut_off.value == math.inf else f"below {cut_off.value:.1f}"
+    extremes = {0: "never", math.inf: "always"}
+    return extremes.get(cut_off.value, f"below {cut_off.value:.1f}")
 
 
 def _kind_of(method: str) -> str:
@@ -116,7 +107,8 @@ def _winners_table(winners: pd.DataFrame, column: str) -> str:
 
 
 def _prediction_lines(study: Study) -> Iterator[list[str]]:
-    for duel in _duels(study):
+    duels = [_ON_COUNTS, _ON_TIME_WITH_MSM, _ON_TIME] if study.is_timed else [_ON_COUNTS]
+    for duel in duels:
         for method in ELB:
             with suppress(NothingToCheckError):
                 leads = _near_leads(study, duel, method)
@@ -132,11 +124,8 @@ def _prediction_lines(study: Study) -> Iterator[list[str]]:
 
 
 def _advice_item(method: str, cut_off: CutOff) -> str:
-    when = f"at a width {_cut_off_text(cut_off)}"
-    if cut_off.value == 0:
-        when = "at no width"
-    elif cut_off.value == math.inf:
-        when = "at any width"
+    extremes = {0: "at no width", math.inf: "at any width"}
+    when = extremes.get(cut_off.value, f"at a width {_cut_off_text(cut_off)}")
     return (
         f"- Expect {style.label(method)} to beat every rival {when}. On datasets that had no say "
         f"in the cut-off, that was right {cut_off.right:.0%} of the time. Always guessing the "

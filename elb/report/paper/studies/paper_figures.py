@@ -1,7 +1,6 @@
 """The paper's four figures: which rows each one shows, in the paper's arrangement of panels."""
 
 import warnings
-from collections.abc import Callable
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -57,37 +56,27 @@ def norm_panels(rows: pd.DataFrame, y: str = "speedup") -> Figure:
     return sweep_figure(rows, "dataset", ["kind", "p"], y, pool=not_drawn(rows))
 
 
-def _curves(rows: pd.DataFrame, key: str) -> Figure:
-    return sweep_figure(rows, key, "dataset", pool=not_drawn(rows))
-
-
-def _probability_panels(rows: pd.DataFrame) -> Figure:
-    figure = _curves(rows, "occurrence_probability")
+def _draw(rows: pd.DataFrame, key: str) -> Figure | None:
+    if rows.empty:
+        return None
+    if key == "p":
+        return norm_panels(rows)
+    if key == "block_ratio":
+        comes_later = ~rows.dataset.isin(_PAPER_BLOCK_PANELS)
+        rows = rows.iloc[comes_later.argsort(kind="stable")]
+    figure = sweep_figure(rows, key, "dataset", pool=not_drawn(rows))
     for axis in figure.axes:
-        axis.invert_xaxis()
+        if key == "occurrence_probability":
+            axis.invert_xaxis()
+        elif key == "block_ratio":
+            axis.axvspan(0.05, 0.1, color="#f0f0f0", zorder=0)
     return figure
-
-
-def _block_panels(rows: pd.DataFrame) -> Figure:
-    comes_later = ~rows.dataset.isin(_PAPER_BLOCK_PANELS)
-    figure = _curves(rows.iloc[comes_later.argsort(kind="stable")], "block_ratio")
-    for axis in figure.axes:
-        axis.axvspan(0.05, 0.1, color="#f0f0f0", zorder=0)
-    return figure
-
-
-_DRAWINGS: dict[str, Callable[[pd.DataFrame], Figure]] = {
-    "p": norm_panels,
-    "threshold_ratio": lambda rows: _curves(rows, "threshold_ratio"),
-    "occurrence_probability": _probability_panels,
-    "block_ratio": _block_panels,
-}
 
 
 def of_the_report(rows: pd.DataFrame, key: str) -> Figure | None:
     """Draw the figure of `key` from the seed that the verdicts use. It warns of nothing."""
     drawn, _ = rows_of_figure(rows[rows.seed == 0], key)
-    return _DRAWINGS[key](drawn) if len(drawn) else None
+    return _draw(drawn, key)
 
 
 def _of_a_user(rows: pd.DataFrame, key: str) -> Figure | None:
@@ -100,7 +89,7 @@ def _of_a_user(rows: pd.DataFrame, key: str) -> Figure | None:
             f'To draw any rows, use sweep_figure(rows, x="{key}", panels=...)'
         )
         warnings.warn(message, DataWarning, stacklevel=3)
-    return _DRAWINGS[key](drawn) if len(drawn) else None
+    return _draw(drawn, key)
 
 
 def norm_figure(rows: pd.DataFrame) -> Figure | None:

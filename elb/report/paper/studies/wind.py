@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from elb.bench.results.rows import COORDINATES
 from elb.plots import canvas
@@ -133,8 +132,8 @@ def wind_figure(rows: pd.DataFrame) -> Figure | None:
             axis.set_yticks([0.1, 0.2, 0.5, 1, 2])
             axis.minorticks_off()
             axis.axhline(1, color="black", linewidth=0.8)
-            axis.xaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{ratio:.0%}"))
-            axis.yaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{ratio:g}"))
+            axis.xaxis.set_major_formatter("{x:.0%}")
+            axis.yaxis.set_major_formatter("{x:g}")
         for axis in axes[-1]:
             axis.set_xlabel("threshold ratio")
         for axis in axes[:, 0]:
