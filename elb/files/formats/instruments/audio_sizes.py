@@ -4,7 +4,6 @@ soundfile reads only as many samples as the header states.
 """
 
 import bisect
-import os
 import re
 from typing import IO, TYPE_CHECKING
 
@@ -88,7 +87,7 @@ def _whole_flac(stated: "SoundFile", file: IO[bytes], size: int) -> "SoundFile":
 def with_all_samples(stated: "SoundFile", path: str, account: Account) -> "SoundFile":
     file = account.open_files.enter_context(open(path, "rb"))  # noqa: SIM115
     open_whole = _whole_flac if stated.format == "FLAC" else _whole_wav
-    whole = account.open_files.enter_context(open_whole(stated, file, os.path.getsize(path)))
+    whole = account.open_files.enter_context(open_whole(stated, file, account.size))
     # Only the library's log tells that a WAV header promises more bytes than there are.
     sizes = re.search(r"^data : (\d+) \(should be (\d+)\)", stated.extra_info, re.MULTILINE)
     if stated.frames > _MOST_FLAC_SAMPLES and stated.format == "FLAC":  # it states no count

@@ -46,9 +46,10 @@ def _may_hold_filler(dataset: "h5py.Dataset", attributes: Attributes) -> bool:
     return not dataset.is_virtual and dataset.id.get_storage_size() == 0
 
 
-def _dataset_channels(dataset: "h5py.Dataset", account: Account) -> list[Channel]:
+def _dataset_channels(
+    dataset: "h5py.Dataset", attributes: Attributes, account: Account
+) -> list[Channel]:
     name = dataset.name.lstrip("/")
-    attributes = readable_attributes(dataset)
     read_stored = guarded_reader(dataset, account.size)
     may_hold_filler = cache(partial(_may_hold_filler, dataset, attributes))
 
@@ -87,7 +88,7 @@ def _group_channels(group: "h5py.Group", seen: set[object], account: Account) ->
         if isinstance(member, h5py.Group):
             return _group_channels(member, seen, account)
         if member.size != 1:
-            own = _dataset_channels(member, account)
+            own = _dataset_channels(member, own_attributes, account)
             return [each.with_note(f"{each.name!r} {unapplied}") for each in own] if scales else own
         if name == "starting_time":  # where NWB keeps the rate
             attributes["rate"] = own_attributes.get("rate", "")

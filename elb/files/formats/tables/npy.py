@@ -33,8 +33,7 @@ def _loaded(path: str) -> np.memmap:
         raise ValueError(f"{path}: cannot be read as an array of numbers: {error}") from error
 
 
-def _mapped(path: str) -> np.ndarray:
-    array = _loaded(path)
+def _one_row_a_sample(array: np.ndarray) -> np.ndarray:
     return array.T if _is_channels_first(array.shape) else array
 
 
@@ -58,14 +57,15 @@ def _as_arrow(column: np.ndarray) -> pa.Array:
 
 
 def read_npy(path: str, account: Account) -> Chunks:
-    array = _mapped(path)
+    stored = _loaded(path)
+    array = _one_row_a_sample(stored)
     if array.size == 0:
         raise NoSamplesError(f"{account.file} is empty")
     names = _column_names(array, path)
-    shape = _loaded(path).shape
+    shape = stored.shape
     if _is_channels_first(shape) and shape[0] > 1:
         account.note(f"its shape is {shape}, so each of its rows is read as a column")
-    spare_bytes = account.size - _loaded(path).offset - array.nbytes
+    spare_bytes = account.size - stored.offset - array.nbytes
     if spare_bytes > 0:
         account.note(
             f"{spare_bytes:,} bytes follow its array of shape {shape}, and are left out. "
@@ -77,7 +77,7 @@ def read_npy(path: str, account: Account) -> Chunks:
         step = max(1, min(most_rows, _MOST_VALUES_AT_ONCE // len(names)))
         for first in range(0, total_rows, step):
             # Mapped anew for each batch, so that pages already read leave the process.
-            rows = _mapped(path)[first : first + step]
+            rows = _one_row_a_sample(_loaded(path))[first : first + step]
             if rows.dtype.names:
                 yield [_as_arrow(rows[names[place]]) for place in places]
             else:

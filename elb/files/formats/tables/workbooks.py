@@ -76,10 +76,6 @@ def _is_a_number(value: object) -> bool:
     return type(value) in (int, float) or (isinstance(value, str) and fields.is_number(value))
 
 
-def _rows_with_numbers(sheet: _Sheet) -> int:
-    return sum(any(map(_is_a_number, row)) for row in sheet)
-
-
 @contextmanager
 def _panic_as_error(what: str) -> Iterator[None]:
     """The library panics on a duration that is out of range, and prints its own trace."""
@@ -111,6 +107,7 @@ def _chosen_sheet(book: "CalamineWorkbook", path: str, account: Account) -> tupl
     if account.options.sheet is not None:
         names = [_sheet_named(book.sheet_names, account.options.sheet, account.file)]
     sheets: dict[str, _Sheet] = {}
+    data_rows: dict[str, int] = {}
     for name in names:
         what = f"{account.file}, sheet {name!r}"
         check_sheet(path, account.size, (book.sheet_names.index(name) + 1, name), what)
@@ -118,13 +115,14 @@ def _chosen_sheet(book: "CalamineWorkbook", path: str, account: Account) -> tupl
             sheet = book.get_sheet_by_name(name)
             check_area(sheet.end, account.size, what)
             sheets[name] = sheet.to_python(skip_empty_area=False)
-        if _rows_with_numbers(sheets[name]) >= FEWEST_ROWS_TO_JUDGE:
+        data_rows[name] = sum(any(map(_is_a_number, row)) for row in sheets[name])
+        if data_rows[name] >= FEWEST_ROWS_TO_JUDGE:
             break
-    chosen = max(sheets, key=lambda name: _rows_with_numbers(sheets[name]))
+    chosen = max(sheets, key=lambda name: data_rows[name])
     option = account.options.spelt("sheet")
     hidden = [name for name in book.sheet_names if name not in names]
     if account.options.sheet is None and hidden:
-        has_data = _rows_with_numbers(sheets[chosen]) >= FEWEST_ROWS_TO_JUDGE
+        has_data = data_rows[chosen] >= FEWEST_ROWS_TO_JUDGE
         level = logging.INFO if has_data else logging.WARNING
         account.note(f"the hidden sheets {hidden} are passed over; give {option} for one", level)
     if len(names) > 1:
