@@ -5,11 +5,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
 from elb.files.recordings.stated_rates import StatedRate
-from elb.support.arrays import Numbers
+from elb.support.arrays import Integers, Numbers
 
 Index = tuple[int | slice, ...]  # one slice along time, and a position on every other axis
 _HEAD_SAMPLES = 1000
@@ -71,6 +72,16 @@ class Channel:
 
     def with_note(self, note: str) -> "Channel":
         return replace(self, notes=(*self.notes, note))
+
+    def with_computed_clock(self, seconds_at: Callable[[Integers], Numbers]) -> "Channel":
+        """`seconds_at` takes positions, and returns their seconds from the first sample."""
+
+        def read(index: Index) -> Numbers:
+            span = cast(slice, index[0])
+            return seconds_at(np.arange(span.start, span.stop))
+
+        name = "seconds" if self.start is None else "time"
+        return replace(self, clock=Channel(name, self.shape, read))
 
     def name_at(self, places: list[str]) -> str:
         brackets = "({})" if self.counts_from_one else "[{}]"

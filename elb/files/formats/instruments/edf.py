@@ -6,7 +6,6 @@ load a BDF file whole, so it is handed the header with a few records at a time.
 
 import re
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import IO, TYPE_CHECKING, cast
 
@@ -15,7 +14,7 @@ import numpy as np
 from elb.files.account import Account
 from elb.files.formats.instruments.edf_header import EdfHeader
 from elb.files.recordings.channel import Channel, Index
-from elb.support.arrays import Floats, Numbers, divide_up
+from elb.support.arrays import Floats, Integers, Numbers, divide_up
 from elb.support.decoding import decode
 
 if TYPE_CHECKING:
@@ -81,14 +80,13 @@ def _has_pauses(records: _Records, duration: float) -> bool:
     return records.header.has_pauses
 
 
-def _interrupted_clock(records: _Records, per_record: int, channel: Channel) -> Channel:
-    def read(index: Index) -> Numbers:
-        span = cast(slice, index[0])
-        record, within = np.divmod(np.arange(span.start, span.stop), per_record)
+def _with_interrupted_clock(channel: Channel, records: _Records, per_record: int) -> Channel:
+    def seconds_at(samples: Integers) -> Numbers:
+        record, within = np.divmod(samples, per_record)
         onsets = np.array([records.onset(number) for number in range(record[0], record[-1] + 1)])
         return onsets[record - record[0]] - records.onset(0) + within / channel.rate
 
-    return Channel("seconds" if channel.start is None else "time", channel.shape, read)
+    return channel.with_computed_clock(seconds_at)
 
 
 def _note_size(records: _Records, account: Account) -> None:
@@ -135,6 +133,6 @@ def edf_channels(path: str, account: Account) -> list[Channel]:
             start_doubt=start_doubt,
         )
         if has_pauses:
-            channel = replace(channel, clock=_interrupted_clock(records, per_record, channel))
+            channel = _with_interrupted_clock(channel, records, per_record)
         channels.append(channel)
     return channels

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
@@ -18,7 +19,7 @@ from elb.files.recordings.channel import Channel, Index, is_series_type, or_unre
 from elb.files.recordings.channel_times import with_shared_timing, with_stated_timing
 from elb.files.recordings.clocks import with_clocks
 from elb.files.recordings.stated_rates import rate_of_step
-from elb.support.arrays import Numbers
+from elb.support.arrays import Integers, Numbers
 from elb.times import calendar
 from elb.times.durations import nanoseconds_in
 
@@ -123,16 +124,11 @@ def _runs(changes: _Changes, length: int, unit: int) -> tuple[np.datetime64 | No
     return start, runs
 
 
-def _clock_of(runs: list[_Run], channel: Channel) -> Channel:
-    firsts, seconds, steps = np.array(runs).T
-
-    def read(index: Index) -> Numbers:
-        span = cast(slice, index[0])
-        samples = np.arange(span.start, span.stop)
-        run = firsts.searchsorted(samples, "right") - 1
-        return seconds[run] + (samples - firsts[run]) * steps[run]
-
-    return Channel("seconds" if channel.start is None else "time", channel.shape, read)
+def _seconds_at(runs: Numbers, samples: Integers) -> Numbers:
+    """`runs` has one `_Run` in each row."""
+    firsts, seconds, steps = runs.T
+    run = firsts.searchsorted(samples, "right") - 1
+    return seconds[run] + (samples - firsts[run]) * steps[run]
 
 
 def _with_waveform_times(channel: Channel, unit_name: str, changes: _Changes) -> Channel:
@@ -144,7 +140,7 @@ def _with_waveform_times(channel: Channel, unit_name: str, changes: _Changes) ->
     if len({run.step for run in runs}) == 1:
         channel = replace(channel, rate=rate_of_step(runs[0].step, "s"))
     if len(runs) > 1 and all(run.step > 0 for run in runs):
-        channel = replace(channel, clock=_clock_of(runs, channel))
+        channel = channel.with_computed_clock(partial(_seconds_at, np.array(runs)))
     return channel
 
 
