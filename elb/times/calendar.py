@@ -73,7 +73,8 @@ def as_datetime(since: int) -> np.datetime64:
 
 
 def _are_held(origin: int, counts: Numbers, unit: int) -> Flags:
-    earliest, latest = ((int(days) * DAY - origin) / unit for days in _FIRST_DAYS[[0, -1]])
+    earliest = (int(_FIRST_DAYS[0]) * DAY - origin) / unit
+    latest = (int(_FIRST_DAYS[-1]) * DAY - origin) / unit
     numbers = np.ma.filled(counts.astype(np.float64), np.nan)
     return (numbers >= earliest) & (numbers < latest)
 
@@ -81,6 +82,14 @@ def _are_held(origin: int, counts: Numbers, unit: int) -> Flags:
 def can_hold(origin: int, counts: Numbers, unit: int) -> bool:
     """Tell whether `timestamps` would lose none of these, but for those that are missing."""
     return bool(_are_held(origin, np.ma.masked_invalid(counts).compressed(), unit).all())
+
+
+def _wrapped(whole: Numbers) -> Integers:
+    """Convert whole numbers to int64. A float that is too large wraps round, as an integer does."""
+    if whole.dtype.kind == "f":
+        fits = np.abs(whole) < 2.0**63
+        whole = np.where(fits, whole, (whole + 2.0**63) % 2.0**64 - 2.0**63)
+    return whole.astype(np.int64)
 
 
 def timestamps(origin: int, counts: Numbers, unit: int, decimals: int = 0) -> Numbers:
@@ -92,10 +101,9 @@ def timestamps(origin: int, counts: Numbers, unit: int, decimals: int = 0) -> Nu
     are_held = _are_held(origin, counts, unit)
     counts = np.where(are_held, np.ma.getdata(counts), 0)
     whole = np.floor(counts) if counts.dtype.kind == "f" else counts
-    fractions = np.round((counts - whole).astype(np.float64) * unit, decimals).astype(np.int64)
+    fractions = (counts - whole).astype(np.float64)
+    remainders = np.round(fractions * unit, decimals).astype(np.int64)  # in nanoseconds
     # The origin and the product may each overflow. Their sum cannot, so it still comes out right.
     wrapped_origin = (origin + 2**63) % 2**64 - 2**63
-    if whole.dtype.kind == "f":
-        whole = np.where(np.abs(whole) < 2.0**63, whole, (whole + 2.0**63) % 2.0**64 - 2.0**63)
-    times = whole.astype(np.int64) * unit + wrapped_origin + fractions
+    times = wrapped_origin + _wrapped(whole) * unit + remainders
     return np.where(are_held, times.view("M8[ns]"), np.datetime64("NaT", "ns"))

@@ -46,11 +46,9 @@ def _doubt_of_position(position: int, index: pd.Index) -> str:
         other = np.flatnonzero(index.isin([position]))[0]
     if other == position:
         return ""
-    own_label = (
-        f", and {float(index[position])} for sample {position}"
-        if 0 <= position < len(index)
-        else ""
-    )
+    own_label = ""
+    if 0 <= position < len(index):
+        own_label = f", and {float(index[position])} for sample {position}"
     return (
         f"the mark {position} is taken as a position, but it is also the label of sample {other}. "
         f"A float is looked up as a label: write {float(position)} for sample {other}{own_label}"

@@ -37,9 +37,8 @@ def column_named(names: Sequence[str], wanted: str, file: str) -> int:
 
 def is_glob(wanted: str, names: Sequence[str]) -> bool:
     """A column's very name, such as "speed [m/s]", is never taken for one."""
-    return any(sign in wanted for sign in "*?[") and plain_name(wanted) not in map(
-        plain_name, names
-    )
+    has_wildcard = any(sign in wanted for sign in "*?[")
+    return has_wildcard and plain_name(wanted) not in map(plain_name, names)
 
 
 def fits_glob(name: str, glob: str) -> bool:

@@ -17,6 +17,8 @@ _USUAL_ROLES = [
 # As NOAA writes it, the day of the year stands before the month and the day.
 _NOAA_ROLES = [f"year {SPARE} month day {clock}".split() for clock in _CLOCKS]
 _FULL_TIME = ["year", "month", "day", "hour", "minute", "second"]
+_NOAA_IN_WORDS = "year, day of the year, month, day, hour and minute"
+_FULL_TIME_IN_WORDS = "year, month, day, hour, minute and second"
 FEWEST_ROWS_TO_JUDGE = 3
 
 
@@ -54,12 +56,9 @@ def _is_in_doubt(table: Sequence[Column], places: Sequence[int]) -> bool:
     return is_full_time_too and not _has_decimal_hours(table, *places[4:])
 
 
-def _note_doubt(account: Account, places: Sequence[int], is_noaa: bool) -> None:
-    readings = ["year, day of the year, month, day, hour and minute"]
-    readings.append("year, month, day, hour, minute and second")
-    taken, other = readings if is_noaa else readings[::-1]
-    for_other = places if is_noaa else [places[0], *places[2:]]
-    option = account.options.spelt("time_column", ",".join(str(place + 1) for place in for_other))
+def _note_doubt(account: Account, taken: str, other: str, places_for_other: Sequence[int]) -> None:
+    numbers = ",".join(str(place + 1) for place in places_for_other)
+    option = account.options.spelt("time_column", numbers)
     account.note(f"its times are read as {taken}. If they are {other}, give {option}")
 
 
@@ -75,7 +74,7 @@ def guess_nameless_times(account: Account, free: list[int]) -> list[TimeColumns]
         if fits and _is_steady(times, table):
             is_used = account.options.time_column is None
             if SPARE in roles and is_used and _is_in_doubt(table, times.places):
-                _note_doubt(account, times.places, is_noaa=True)
+                _note_doubt(account, _NOAA_IN_WORDS, _FULL_TIME_IN_WORDS, times.places)
             return [times]
     return []
 
@@ -86,5 +85,6 @@ def roles_by_order(account: Account, places: Sequence[int]) -> list[str]:
     if len(places) >= 6 and _has_day_twice(table, places):
         if not _is_in_doubt(table, places):
             return _NOAA_ROLES[-1]
-        _note_doubt(account, places, is_noaa=False)
+        without_yearday = [places[0], *places[2:]]
+        _note_doubt(account, _FULL_TIME_IN_WORDS, _NOAA_IN_WORDS, without_yearday)
     return _FULL_TIME

@@ -66,13 +66,10 @@ def _with_unit_agreed(channel: Channel, clock: Channel, head: Numbers) -> Channe
     disagree = f"{clock.name!r} has a step of {step:g}, but the rate is {channel.rate:g} Hz"
     if unit:
         return replace(channel, rate_doubt=f"{disagree}; the times are those of {clock.name!r}")
-    # With a step of 1, it only counts the samples.
-    doubt = (
-        ""
-        if step == 1
-        else f"{disagree}; the rate is used, unless you name that as the time column"
-    )
-    return replace(channel, clock=None, rate_doubt=doubt or channel.rate_doubt)
+    if step == 1:  # it only counts the samples
+        return replace(channel, clock=None)
+    doubt = f"{disagree}; the rate is used, unless you name that as the time column"
+    return replace(channel, clock=None, rate_doubt=doubt)
 
 
 def _without_far_start(channel: Channel) -> Channel:
@@ -114,21 +111,16 @@ def _with_clock_agreed(channel: Channel, clock: Channel) -> Channel:
 def _note_rivals(channel: Channel, clock: Channel, account: Account) -> None:
     """Timestamps beside numbers are usually the same times, written another way."""
     head = clock.head()
+    unit = stated_unit(clock.own_name + clock.unit)
     for rival in channel.rival_clocks:
         other = rival.head()
-        has_same_unit = stated_unit(rival.own_name + rival.unit) == stated_unit(
-            clock.own_name + clock.unit
-        )
-        if (
-            has_same_unit
-            and (other.dtype.kind == "M") == (head.dtype.kind == "M")
-            and (other != head).any()
-        ):
-            text = (
+        has_same_unit = stated_unit(rival.own_name + rival.unit) == unit
+        is_same_kind = (other.dtype.kind == "M") == (head.dtype.kind == "M")
+        if has_same_unit and is_same_kind and (other != head).any():
+            account.note_once(
                 f"{channel.name!r} is read with the times in {clock.name!r}; for those in "
                 f"{rival.name!r}, give {account.options.spelt('time_column', rival.name)}"
             )
-            account.note_once(text)
 
 
 def _with_own_times(channel: Channel, account: Account) -> Channel:

@@ -30,9 +30,8 @@ def _is_clock(channel: Channel) -> bool:
 
 
 def _words(channel: Channel) -> set[str]:
-    return set(
-        re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", channel.own_name).lower())
-    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", channel.own_name)
+    return set(re.findall(r"[a-z]+|\d+", spaced.lower()))
 
 
 def _with_best_clock(signal: Channel, clocks: list[Channel]) -> Channel:
@@ -49,29 +48,32 @@ def _with_best_clock(signal: Channel, clocks: list[Channel]) -> Channel:
     return replace(signal, clock=clock, time_axis=axis, rival_clocks=tuple(rivals))
 
 
+def _clocks_among(channels: list[Channel]) -> list[Channel]:
+    """Return the clocks that fit some other signal which has none yet."""
+    untimed = [each for each in channels if not each.clock]
+    signals = [each for each in untimed if each.is_signal]
+    clocks = []
+    for channel in untimed:
+        fits = any(each is not channel and channel.length in each.shape for each in signals)
+        if fits and not channel.fault and _is_clock(channel):
+            clocks.append(channel)
+    return clocks
+
+
 def with_clocks(channels: list[Channel]) -> list[Channel]:
     """Give the clocks of a group to the signals of their length that have none yet."""
-    signals = [each for each in channels if each.is_signal and not each.clock]
-    clocks = [
-        each
-        for each in channels
-        if not each.clock and not each.fault
-        if any(other is not each and each.length in other.shape for other in signals)
-        if _is_clock(each)
-    ]
-    names = {clock.name for clock in clocks}
-    timed = [
-        _with_best_clock(each, clocks)
-        if each.is_signal and not each.clock and each.name not in names
-        else each
-        for each in channels
-    ]
-    used = {each.clock.name for each in timed if each.clock} & names
-    result = []
-    for each in timed:
-        if each.name in used:  # as its own clock, it is not given again in another group
-            each = replace(each, is_signal=False, clock=each)
-        elif each.name in names and each.is_signal:
-            each = _with_best_clock(each, [clock for clock in clocks if clock.name in used])
-        result.append(each)
-    return result
+    clocks = _clocks_among(channels)
+    clock_names = {clock.name for clock in clocks}
+    timed = list(channels)
+    for place, channel in enumerate(timed):
+        if channel.is_signal and not channel.clock and channel.name not in clock_names:
+            timed[place] = _with_best_clock(channel, clocks)
+
+    used_names = {each.clock.name for each in timed if each.clock} & clock_names
+    used_clocks = [clock for clock in clocks if clock.name in used_names]
+    for place, channel in enumerate(timed):
+        if channel.name in used_names:  # as its own clock, it is not given again in another group
+            timed[place] = replace(channel, is_signal=False, clock=channel)
+        elif channel.name in clock_names and channel.is_signal:  # unused, it is a signal after all
+            timed[place] = _with_best_clock(channel, used_clocks)
+    return timed

@@ -80,7 +80,7 @@ def likeliest_rate(stated: list[StatedRate]) -> tuple[float | None, str]:
     """Return the rate, and what leaves it in doubt, which is mostly nothing."""
     readable = sorted((each for each in stated if each.hertz), key=lambda each: each.is_vague)
     if not readable:
-        return None, f"{stated[0].words} cannot be read as a rate" if stated else ""
+        return None, f"{stated[0].words} cannot be read as a rate"
     best, *others = readable
     for other in others:
         if not math.isclose(best.hertz or 0, other.hertz or 0, rel_tol=0.01):

@@ -46,7 +46,8 @@ def _from_number(text: str) -> StatedStart:
 def start_from(text: str) -> StatedStart:
     """Read a date with a time of day. One with a zone becomes UTC."""
     spelt = spelling.of(text)
-    if (spelt and not (spelt.has_date and spelt.has_clock)) or not (spelt or ":" in text):
+    could_be_a_start = (spelt.has_date and spelt.has_clock) if spelt else ":" in text
+    if not could_be_a_start:
         return StatedStart()
     try:
         by_order = TimeParser(as_dates=True).parse_in_each_order(pa.array([text]))

@@ -50,11 +50,10 @@ def _loaded_channels(name: str, value: object) -> list[Channel]:
         return _structure_channels(f"{name}.", value, [])
     if isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype.kind == "O"):
         items = value if isinstance(value, list) else value.ravel("F")
-        return [
-            channel
-            for number, item in enumerate(items, start=1)
-            for channel in _loaded_channels(f"{name}({number})", item)
-        ]
+        channels = []
+        for number, item in enumerate(items, start=1):
+            channels += _loaded_channels(f"{name}({number})", item)
+        return channels
     if isinstance(value, np.ndarray) and is_series_type(value.dtype):
         return channels_of_array(name, value.shape, value.dtype, value.__getitem__)
     return []

@@ -29,7 +29,7 @@ def _attributes_of(item: "Dataset | Variable") -> dict[str, object]:
     return attributes
 
 
-def _channels_of(variable: "Variable", prefix: str, account: Account) -> list[Channel]:
+def _channels_of(variable: "Variable", name: str, account: Account) -> list[Channel]:
     from netCDF4 import default_fillvals
 
     block = variable.chunking()
@@ -40,7 +40,7 @@ def _channels_of(variable: "Variable", prefix: str, account: Account) -> list[Ch
         filler = variable.dtype.type(default_fillvals[variable.dtype.str[1:]])
         attributes.setdefault("_FillValue", filler)
     channel = Channel(
-        name=prefix + variable.name,
+        name=name,
         shape=variable.shape,
         read=variable.__getitem__,
         unit=text_in(attributes, "units") or text_in(attributes, "unit"),
@@ -66,25 +66,19 @@ def _group_channels(
     group: "Dataset", prefix: str, clocks: dict[str, Channel], account: Account
 ) -> list[Channel]:
     """`clocks` are those of the groups above, by the name of their dimension."""
-    variables = [
-        variable
-        for variable in group.variables.values()
-        if is_series_type(variable.datatype) and math.prod(variable.shape) > 1
-    ]
-    pairs = [
-        (variable, channel)
-        for variable in variables
-        for channel in or_unreadable(
-            prefix + variable.name, _channels_of, variable, prefix, account
-        )
-    ]
+    pairs = []
+    for variable in group.variables.values():
+        if is_series_type(variable.datatype) and math.prod(variable.shape) > 1:
+            name = prefix + variable.name
+            (channel,) = or_unreadable(name, _channels_of, variable, name, account)
+            pairs.append((variable, channel))
     clocks = {name: clock for name, clock in clocks.items() if name not in group.dimensions}
     for variable, channel in pairs:
         if variable.ndim == 1 and is_cf_time(channel.unit):
             (dimension,) = variable.dimensions
             if dimension == variable.name or dimension not in clocks:
                 clocks[dimension] = channel
-    bounds = {text_in(_attributes_of(variable), "bounds") for variable in variables}
+    bounds = {text_in(_attributes_of(variable), "bounds") for variable, _ in pairs}
 
     channels = []
     for variable, channel in pairs:

@@ -103,11 +103,10 @@ def _fixed_layout(
         if items is not None and items.size <= group[key].size:
             names = [decode(each) if isinstance(each, bytes) else str(each) for each in items[()]]
         kind = text_in(readable_attributes(group[key]), "valuetype")
-        return [
-            each
-            for block in _arrays(group[key], size)
-            for each in _columns(block, names, kind, prefix)
-        ]
+        channels = []
+        for block in _arrays(group[key], size):
+            channels += _columns(block, names, kind, prefix)
+        return channels
 
     columns = []
     for key in group:

@@ -95,16 +95,11 @@ def _start(text: str) -> StatedStart:
         return start_from(" ".join(words)) if has_a_date else StatedStart()
     clock, fraction, date = usual.groups(".0")
     whole_clock = "0:" * (2 - clock.count(":")) + clock
+    timestamp = f"{date} {whole_clock}{fraction}"
     try:
-        start = datetime.datetime.strptime(
-            f"{date} {whole_clock}{fraction}", "%d/%m/%Y %H:%M:%S.%f"
-        )
+        start = datetime.datetime.strptime(timestamp, "%d/%m/%Y %H:%M:%S.%f")
     except ValueError:
-        return (
-            start_from(f"{date} {whole_clock}{fraction}")
-            if re.search("[1-9]", date)
-            else StatedStart()
-        )
+        return start_from(timestamp) if re.search("[1-9]", date) else StatedStart()
     doubt = ""
     if whole_clock != clock and re.search("[1-9]", clock):
         doubt = f"its time, {clock}, is taken as {start:%H:%M:%S}, but could begin with the hour"

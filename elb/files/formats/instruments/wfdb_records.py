@@ -172,6 +172,7 @@ def _channel(
     ]
     if any(stored.signal.gain is None for stored in present):
         notes.append(f"{name!r} has no gain, so it is read with WFDB's default of {DEFAULT_GAIN:g}")
+    default_is_taken = f"it states no rate, so WFDB's default of {DEFAULT_RATE:g} Hz is taken"
     return Channel(
         name=name,
         shape=(sum(count for count, _ in stretches),),
@@ -180,9 +181,7 @@ def _channel(
         rate=(record.rate or DEFAULT_RATE) * per_frame,
         start=record.start.time,
         notes=tuple(notes),
-        rate_doubt=""
-        if record.rate
-        else f"it states no rate, so WFDB's default of {DEFAULT_RATE:g} Hz is taken",
+        rate_doubt="" if record.rate else default_is_taken,
         start_doubt=record.start.doubt,
     )
 
@@ -202,12 +201,14 @@ def wfdb_channels(path: str, account: Account) -> list[Channel]:
     files = set()
 
     def stored_in(header: WfdbHeader | None, number: int) -> _StoredSignal | None:
-        names = [each.name for each in header.signals] if header else []
-        if header is None or (goes_by_name and signals[number].name not in names):
+        if header is None:
             return None
-        stored = _StoredSignal(
-            header, names.index(signals[number].name) if goes_by_name else number, account
-        )
+        if goes_by_name:
+            names = [each.name for each in header.signals]
+            if signals[number].name not in names:
+                return None
+            number = names.index(signals[number].name)
+        stored = _StoredSignal(header, number, account)
         files.add(stored.path)
         return stored
 
