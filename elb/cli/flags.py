@@ -1,6 +1,6 @@
 """The flags of every subcommand of `elb`, with their help."""
 
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, _ActionsContainer
 from collections.abc import Callable
 from functools import partial
 
@@ -59,14 +59,26 @@ def _add_reading(parser: ArgumentParser) -> None:
             add(type=option.kind, choices=option.choices, metavar=option.placeholder)
 
 
+def _add_starts(
+    parser: _ActionsContainer, flag: str, help_text: str, required: bool = False
+) -> None:
+    parser.add_argument(
+        flag, action="append", default=[], required=required, metavar="START", help=help_text
+    )
+
+
+def _add_stretch_end(parser: ArgumentParser, required: bool) -> None:
+    add = parser.add_mutually_exclusive_group(required=required).add_argument
+    add("--length", type=_extent, metavar="N", help=_EXTENT)
+    add("--end", help="a position (excluded) or a time (included)")
+
+
 def _add_inspect(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", nargs="+", help=_DATA)
     add("--plot", metavar="FILE", help="draw the series to a .png, .pdf or .svg file")
     add("--start", help=f"draw from here: {_START}")
-    extent = parser.add_mutually_exclusive_group().add_argument
-    extent("--length", type=_extent, metavar="N", help=_EXTENT)
-    extent("--end", help="a position (excluded) or a time (included)")
+    _add_stretch_end(parser, required=False)
     _add_reading(parser)
 
 
@@ -123,21 +135,9 @@ def _add_shape(parser: ArgumentParser, default: str) -> None:
 def _add_find(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", nargs="+", help=_DATA)
-    add(
-        "--example",
-        action="append",
-        required=True,
-        metavar="START",
-        help=f"{_START}; repeat for more",
-    )
+    _add_starts(parser, "--example", f"{_START}; repeat for more", required=True)
     add("--length", type=_extent, required=True, metavar="N", help=f"of an event, {_EXTENT}")
-    add(
-        "--unlike",
-        action="append",
-        default=[],
-        metavar="START",
-        help="a wrong find; repeat for more",
-    )
+    _add_starts(parser, "--unlike", "a wrong find; repeat for more")
     limits = parser.add_mutually_exclusive_group().add_argument
     limits("--top", type=int, metavar="K", help="keep the best K, the examples included")
     limits("--thresholds", type=_list_of(float), metavar="A,B,C", help="one for each part")
@@ -160,13 +160,7 @@ def _add_find(parser: ArgumentParser) -> None:
 def _add_review(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", nargs="+", help=_DATA)
-    add(
-        "--example",
-        action="append",
-        default=[],
-        metavar="START",
-        help=f"{_START}; repeat for more, or mark them on the page",
-    )
+    _add_starts(parser, "--example", f"{_START}; repeat for more, or mark them on the page")
     add(
         "--length",
         type=_extent,
@@ -189,11 +183,10 @@ def _add_pattern(parser: ArgumentParser) -> None:
     add("data", metavar="DATA", nargs="+", help=_DATA)
     add("-o", "--output", metavar="PATTERN.toml", required=True)
     add("--start", required=True, help=_START)
-    extent = parser.add_mutually_exclusive_group(required=True).add_argument
-    extent("--length", type=_extent, metavar="N", help=_EXTENT)
-    extent("--end", help="a position (excluded) or a time (included)")
+    _add_stretch_end(parser, required=True)
     _add_shape(parser, f"{DEFAULT_PARTS} parts")
-    limits = parser.add_mutually_exclusive_group().add_argument
+    exclusive = parser.add_mutually_exclusive_group()
+    limits = exclusive.add_argument
     limits(
         "--threshold-ratio",
         type=float,
@@ -201,13 +194,7 @@ def _add_pattern(parser: ArgumentParser) -> None:
         help=f"of each part's range (default: {DEFAULT_RATIO})",
     )
     limits("--thresholds", type=_list_of(float), metavar="A,B,C", help="one for each part")
-    limits(
-        "--example",
-        action="append",
-        default=[],
-        metavar="START",
-        help="another occurrence that must match; repeat for each",
-    )
+    _add_starts(exclusive, "--example", "another occurrence that must match; repeat for each")
     add(
         "--margin",
         type=float,

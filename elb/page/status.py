@@ -65,7 +65,7 @@ def _about_settling(dialogue: Dialogue) -> tuple[str, str]:
     if dialogue.question.believed:
         left = counted(sum(dialogue.checks_left.values()), "more check")
         return "Checking", f"{checks} It needs {left}."
-    if dialogue.checks.answers_since_surprise in (0, 1):
+    if dialogue.is_recovering:
         return "Surprised", "It was sure of a window, and wrong. So its checks will begin again."
     recent = "your answer" if answers == 1 else f"your last {min(answers, RECENT_ANSWERS)} answers"
     changes = f"During {recent}, {counted(dialogue.recent_changes, 'other find')} came or went."

@@ -189,14 +189,18 @@ class Dialogue:
         )
         return Question(int(self._starts[row]), REJECTED)
 
+    @property
+    def is_recovering(self) -> bool:
+        """Whether a check has just brought a surprise."""
+        since_surprise = self.checks.answers_since_surprise
+        return since_surprise is not None and since_surprise < _ANSWERS_AFTER_A_SURPRISE
+
     @cached_property
     def question(self) -> Question | None:
         """A check once the finds are calm, and otherwise the candidate that is most in doubt."""
         if not self._is_open.any():
             return None
-        since_surprise = self.checks.answers_since_surprise
-        is_recovering = since_surprise is not None and since_surprise < _ANSWERS_AFTER_A_SURPRISE
-        if not is_recovering and self._is_calm(_CALM_SHARE) and any(self.checks_left.values()):
+        if not self.is_recovering and self._is_calm(_CALM_SHARE) and any(self.checks_left.values()):
             return self._check()
         means, deviations = self.maker.learner.evidence(self._answers)
         doubts = np.where(self._is_open, deviations / (np.abs(means) + 1e-12), -1)

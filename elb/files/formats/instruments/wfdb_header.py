@@ -35,7 +35,7 @@ _LONGEST_LINE = 1000  # characters; the format allows 255
 DEFAULT_RATE, DEFAULT_GAIN = 250.0, 200.0
 
 
-class Signal(NamedTuple):
+class SignalLine(NamedTuple):
     name: str
     unit: str
     file: str
@@ -59,7 +59,7 @@ class WfdbHeader(NamedTuple):
     rate: float | None
     frames: int  # 0 if it is not stated
     start: StatedStart
-    signals: list[Signal]
+    signals: list[SignalLine]
     segments: list[tuple[str, int]]  # of a long record: the name of each, and its frames
 
 
@@ -67,12 +67,12 @@ def _float(text: str | None) -> float | None:
     return float((text or "0").replace(",", ".")) or None
 
 
-def _signal(line: str) -> Signal:
+def _signal(line: str) -> SignalLine:
     found = _SIGNAL_LINE.fullmatch(line)
     if not found:
         raise ValueError(f"its header has a line that describes no signal: {line[:100]!r}")
     _resolution, zero, first_value, *_ = [*map(int, found["numbers"].split()), 0, 0, 0]
-    return Signal(
+    return SignalLine(
         name=found["name"] or "",
         unit=found["unit"] or "mV",
         file=found["file"],
