@@ -1,18 +1,12 @@
-"""What the studies share: their options, workloads, timing and output."""
+"""What the studies share: their options, workloads and output."""
 
 import argparse
 import logging
-import subprocess
-import sys
-import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import psutil
 from numpy.typing import ArrayLike
 
 import elb
@@ -22,7 +16,6 @@ from elb.bench.config.grids import dataset_named, default_cell
 from elb.bench.data import datasets, streams
 from elb.bench.results import provenance
 from elb.bench.results.code_version import code_version
-from elb.bench.timing.stopwatch import time_interleaved
 from elb.matching.first_calls import BUDGET
 from elb.support.arrays import Floats, Integers
 from elb.support.atomic import write_text
@@ -34,9 +27,6 @@ PROBABILITY = default_cell().occurrence_probability
 BOUND = 3.0
 
 
-_Result = TypeVar("_Result")
-
-
 class Options(NamedTuple):
     out: Path
     smoke: bool
@@ -44,6 +34,10 @@ class Options(NamedTuple):
     def size(self, points: float) -> int:
         """Return a stream length, cut down for a smoke run."""
         return int(points) // 400 if self.smoke else int(points)
+
+    def rounds(self, count: int) -> int:
+        """Return a number of rounds, cut down for a smoke run."""
+        return 1 if self.smoke else count
 
 
 def parse_options(description: str | None) -> Options:
@@ -91,21 +85,6 @@ def thirds(values: Floats, p: float) -> elb.Pattern:
     return elb.Pattern.from_ratio(values, cuts, p=p)
 
 
-def time_tasks(
-    tasks: Mapping[str, Callable[[], _Result]], windows: int, options: Options, repetitions: int = 5
-) -> tuple[dict[str, float], dict[str, _Result]]:
-    """Return each task's median nanoseconds a window with cold caches, and its first result."""
-    results: dict[str, _Result] = {}
-    times = time_interleaved(
-        tasks,
-        min_seconds=0,
-        min_repetitions=1 if options.smoke else repetitions,
-        cold_caches=not options.smoke,
-        inspect=results.__setitem__,
-    )
-    return {name: float(np.median(passes)) / windows for name, passes in times.items()}, results
-
-
 def check_equal(found: np.ndarray, expected: np.ndarray) -> None:
     if not np.array_equal(found, expected):
         raise RuntimeError(f"answers differ: {len(found)} matches against {len(expected)}")
@@ -126,17 +105,3 @@ def save_table(table: pd.DataFrame, name: str, options: Options) -> None:
     stamp = {"cpu": provenance.machine()["cpu"], "code_version": code_version()}
     text = table.assign(**stamp).to_csv(index=False, float_format="%.5g", lineterminator="\n")
     write_text(options.out / f"{name}.csv", text)
-
-
-def run_python(*arguments: str) -> dict[str, float]:
-    """Return the time and the peak memory of a whole process."""
-    began = time.perf_counter()
-    most_bytes = 0
-    process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            most_bytes = max(most_bytes, process.memory_info().rss)
-        time.sleep(0.02)
-    if process.wait():
-        raise RuntimeError(f"{arguments} failed")
-    return {"seconds": time.perf_counter() - began, "peak_mb": most_bytes / 1e6}

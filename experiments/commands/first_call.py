@@ -5,14 +5,14 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import elb
-from experiments import common
+from experiments import common, timing
 from experiments.common import Options
 
 ROWS, FEW_ROWS, LENGTH = 1e6, 6000, 240
@@ -40,11 +40,13 @@ def _calls(folder: Path, options: Options) -> dict[str, list[str]]:
 
 def _seconds(arguments: list[str], folder: str, cache: str) -> float:
     environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-    began = time.perf_counter()
     quiet = subprocess.DEVNULL
     command = [sys.executable, *arguments]
-    subprocess.run(command, cwd=folder, env=environment, stdout=quiet, stderr=quiet, check=True)
-    return time.perf_counter() - began
+    run = partial(
+        subprocess.run, command, cwd=folder, env=environment, stdout=quiet, stderr=quiet, check=True
+    )
+    seconds, _ = timing.one_call(run)
+    return seconds
 
 
 def main() -> None:
@@ -53,7 +55,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name, arguments in _calls(Path(folder), options).items():
             passes = []
-            for _ in range(1 if options.smoke else 3):
+            for _ in range(options.rounds(3)):
                 with tempfile.TemporaryDirectory() as cache:
                     passes.append([_seconds(arguments, folder, cache) for _ in range(2)])
             empty, filled = map(statistics.median, zip(*passes, strict=True))

@@ -15,7 +15,7 @@ from pyarrow import csv
 
 from elb.bench.config.grids import dataset_named
 from elb.bench.data import datasets
-from experiments import common
+from experiments import common, timing
 
 FILE_BYTES = 5e9
 _PYARROW = {
@@ -41,14 +41,14 @@ def main() -> None:
         common.pattern_of(dataset_named("simulated_wind")).save(pattern)
         match = "-m", "elb", "match", str(pattern), str(data)
         _write(data, 1)
-        common.run_python(*match)  # compiles
+        timing.python_process(*match)  # compiles
         _write(data, options.size(FILE_BYTES))
-        rows = [{"reader": "elb match", **common.run_python(*match)}]
+        rows = [{"reader": "elb match", **timing.python_process(*match)}]
         for name, code in _PYARROW.items():
             if "read_csv" in name and psutil.virtual_memory().available < 3 * data.stat().st_size:
                 continue  # it holds the whole table
             script = f"import sys; from pyarrow import csv; {code}"
-            rows.append({"reader": name, **common.run_python("-c", script, str(data))})
+            rows.append({"reader": name, **timing.python_process("-c", script, str(data))})
         size = data.stat().st_size / 1e6
     table = pd.DataFrame(rows).assign(file_mb=size, mb_a_second=lambda rows: size / rows.seconds)
     common.save_table(table, "reading", options)

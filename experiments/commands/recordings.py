@@ -21,7 +21,7 @@ from scipy.io import savemat
 
 import elb
 from elb.support.arrays import Numbers
-from experiments import common
+from experiments import common, timing
 
 SIZES = (1e7, 1e8)
 _RATE = 1000
@@ -94,7 +94,7 @@ def _measure(kind: str, samples: Numbers) -> dict[str, float]:
         data, pattern = Path(folder) / name, Path(folder) / "pattern.toml"
         elb.Pattern(np.linspace(0, 0.5, 200), [], [1e-3]).save(pattern)
         write(data, samples)
-        return common.run_python("-m", "elb", "match", str(pattern), str(data))
+        return timing.python_process("-m", "elb", "match", str(pattern), str(data))
 
 
 def main() -> None:

@@ -7,9 +7,9 @@ start-up does not count. pyarrow reads with all cores. The files are temporary.
 import io
 import logging
 import tempfile
-import time
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +22,7 @@ from elb.bench.config.grids import dataset_named
 from elb.bench.data import datasets
 from elb.cli.main import main as elb_command
 from elb.support.arrays import Floats
-from experiments import common
+from experiments import common, timing
 
 COLUMNS, PATTERNS = 50, 5
 SIZES = (2e5, 1e6)  # rows
@@ -46,14 +46,17 @@ def _match(patterns: Path, data: Path) -> None:
 
 
 def _medians(patterns: Path, data: Path, read: Callable[[Path], object]) -> dict[str, float]:
-    seconds = []
-    for _ in range(1 + _ROUNDS):  # the first compiles
-        began = time.perf_counter()
-        _match(patterns, data)
-        between = time.perf_counter()
+    def read_and_let_go() -> None:
         read(data)
-        seconds.append((between - began, time.perf_counter() - between))
-    ours, theirs = np.median(seconds[1:], axis=0)
+
+    calls: dict[str, Callable[[], None]] = {
+        "elb": partial(_match, patterns, data),
+        "pyarrow": read_and_let_go,
+    }
+    for call in calls.values():
+        call()  # compiles
+    times = timing.whole_calls(calls, _ROUNDS)
+    ours, theirs = times["elb"].median, times["pyarrow"].median
     return {"elb_seconds": ours, "pyarrow_seconds": theirs, "ratio": ours / theirs}
 
 

@@ -1,17 +1,19 @@
 """F1 after some answers to `elb.Review`, given from the labels, and after as many more examples."""
 
 import itertools
-import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 import elb
+from elb.learning.finding import Finds
 from elb.learning.marks import near_any
 from elb.plots import canvas
 from elb.support import palette
+from experiments import timing
 from experiments.events.trials import FALSE, Trial
 
 COUNTS = (0, 5, 10, 20)
@@ -30,6 +32,12 @@ def judged(trial: Trial, found: elb.Matches, answered: list[int]) -> Row:
     return {"f1": f1, "false_finds": int((rest.judge(starts) == FALSE).sum())}
 
 
+def _answer(review: elb.Review, start: int, is_event: bool) -> tuple[Finds, int | None]:
+    """Do all that a user waits for. Return the new finds, and the next question."""
+    review.answer(start, is_event)
+    return review.found, review.ask()
+
+
 def with_answers(trial: Trial, wrong_share: float, seed: int) -> Iterator[Row]:
     """Each answer is wrong with the given chance."""
     review = elb.Review(trial.task.series, trial.marks, trial.task.length)
@@ -46,11 +54,9 @@ def with_answers(trial: Trial, wrong_share: float, seed: int) -> Iterator[Row]:
         if start is None or count == max(COUNTS):
             continue
         is_event = trial.event_at(start) is not None
-        began = time.perf_counter()
-        review.answer(start, bool(is_event != is_wrong[count]))
-        found = review.found
-        start = review.ask()
-        slowest = max(slowest, time.perf_counter() - began)
+        answer = bool(is_event != is_wrong[count])
+        seconds, (found, start) = timing.one_call(partial(_answer, review, start, answer))
+        slowest = max(slowest, seconds)
 
 
 def with_more_examples(trial: Trial, seed: int) -> Iterator[Row]:

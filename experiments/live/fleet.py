@@ -8,7 +8,6 @@ Long chunks are set beside `elb.match`, called for each pair.
 The loop uses nothing newer than `StreamMatcher`, so this also runs on earlier releases.
 """
 
-import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 
@@ -19,7 +18,7 @@ import elb
 from elb.bench.config.grids import dataset_named
 from elb.bench.data import datasets
 from elb.support.arrays import Floats
-from experiments import common
+from experiments import common, timing
 
 CHANNELS, PATTERNS = 300, 10
 _WARM_UP, _ROWS, _FAULT = 400, 1000, 500  # the fault begins at this row
@@ -81,22 +80,22 @@ def _pushes(
     make(watches)(rows[:size])  # compiles
     tracemalloc.start()
     push = make(watches)
-    events = push(rows[:size]) + push(rows[size : 2 * size])
+    events = [push(rows[:size]), push(rows[size : 2 * size])]
     megabytes = tracemalloc.get_traced_memory()[0] / 1e6
     tracemalloc.stop()
-    seconds = []
-    for first in range(2 * size, len(rows), size):
-        began = time.perf_counter()
-        events += push(rows[first : first + size])
-        if first >= _WARM_UP:
-            seconds.append(time.perf_counter() - began)
-    median, tail, worst = np.percentile(seconds, [50, 99, 100]) * 1000
+
+    def push_from(first: int) -> None:
+        events.append(push(rows[first : first + size]))
+
+    firsts = np.arange(2 * size, len(rows), size)
+    seconds = timing.latencies(push_from, firsts.tolist())
+    median, tail, worst = np.percentile(seconds[firsts >= _WARM_UP], [50, 99, 100]) * 1000
     return {
         "median_ms": median,
         "p99_ms": tail,
         "worst_ms": worst,
         "mb": megabytes,
-        "events": events,
+        "events": sum(events),
     }
 
 
@@ -118,19 +117,8 @@ def _long_chunk(watches: _Watches, rows: Floats) -> Iterator[dict[str, object]]:
         )
 
     tasks = {"Monitor": by_monitor, "elb.match for each pair": by_match}
-    seconds: dict[str, list[float]] = {name: [] for name in tasks}
-    events = {}
-    for _ in range(3):
-        for name, task in tasks.items():
-            began = time.perf_counter()
-            events[name] = task()
-            seconds[name].append(time.perf_counter() - began)
-    for name in tasks:
-        yield {
-            "way": name,
-            "median_ms": 1000 * float(np.median(seconds[name])),
-            "events": events[name],
-        }
+    for name, timed in timing.whole_calls(tasks, count=3).items():
+        yield {"way": name, "median_ms": 1000 * timed.median, "events": timed.result}
 
 
 def main() -> None:

@@ -1,33 +1,21 @@
 """What `StreamMatcher.push` costs: large chunks against one batch call, and single samples."""
 
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 import elb
 from elb.support.arrays import Floats
-from experiments import common
+from experiments import common, timing
 from experiments.common import Options
 
 POINTS, SINGLE_SAMPLES, CHUNK = 4e7, 2e5, 65_536
 
 
-_Argument = TypeVar("_Argument")
-
-
-def _latencies(
-    call: Callable[[_Argument], object], arguments: Iterable[_Argument]
-) -> dict[str, float]:
-    times = []
-    for argument in arguments:
-        began = time.perf_counter_ns()
-        call(argument)
-        times.append(time.perf_counter_ns() - began)
-    median, tail = np.percentile(times, [50, 99]) / 1000
+def _percentiles(seconds: Floats) -> dict[str, float]:
+    median, tail = np.percentile(seconds, [50, 99]) * 1e6
     return {"median_us": median, "p99_us": tail}
 
 
@@ -43,10 +31,11 @@ def _in_chunks(series: Floats, pattern: elb.Pattern, options: Options) -> dict[s
         "batch": lambda: [elb.match(series, pattern)],
         "live": partial(_push_all, pattern, chunks),
     }
-    times, found = common.time_tasks(tasks, len(series), options, repetitions=9)
-    common.check_equal(np.concatenate([m.starts for m in found["live"]]), found["batch"][0].starts)
-    latency = _latencies(elb.StreamMatcher(pattern).push, chunks)
-    return {"chunk": CHUNK, **latency, "against": "batch", "ratio": times["live"] / times["batch"]}
+    times = timing.whole_calls(tasks, options.rounds(9), cold_caches=not options.smoke)
+    batch, live = times["batch"], times["live"]
+    common.check_equal(np.concatenate([m.starts for m in live.result]), batch.result[0].starts)
+    latency = _percentiles(timing.latencies(elb.StreamMatcher(pattern).push, chunks))
+    return {"chunk": CHUNK, **latency, "against": "batch", "ratio": live.median / batch.median}
 
 
 def _one_by_one(series: Floats, pattern: elb.Pattern, options: Options) -> dict[str, object]:
@@ -54,8 +43,8 @@ def _one_by_one(series: Floats, pattern: elb.Pattern, options: Options) -> dict[
     matcher = elb.StreamMatcher(pattern)
     for sample in samples[: 2 * len(pattern)]:
         matcher.push(sample)
-    latency = _latencies(matcher.push, samples)
-    summing = _latencies(np.sum, [series[:1]] * len(samples))
+    latency = _percentiles(timing.latencies(matcher.push, samples))
+    summing = _percentiles(timing.latencies(np.sum, [series[:1]] * len(samples)))
     ratio = latency["median_us"] / summing["median_us"]
     return {"chunk": 1, **latency, "against": "numpy.sum of one element", "ratio": ratio}
 

@@ -5,7 +5,7 @@ left out, which is in its favour. Whole calls are timed, and each one's fastest 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -13,10 +13,9 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
-from elb.bench.timing.stopwatch import time_interleaved
 from elb.pattern import with_thresholds
 from elb.support.arrays import Floats
-from experiments import common
+from experiments import common, timing
 from experiments.common import Options
 from experiments.search import peer_calls, workloads
 from experiments.search.workloads import Case
@@ -45,7 +44,7 @@ def _cases(out: Floats) -> Iterator[Case]:
 def _measure(case: Case, options: Options) -> Iterator[dict[str, object]]:
     series = case.series
     distances = elb.match(series, with_thresholds(case.pattern, [math.inf])).distances
-    calls = {}
+    calls: dict[str, Callable[[], object]] = {}
     for share in SHARES:
         pattern = with_thresholds(case.pattern, [np.quantile(distances, share)])
         calls[f"peaks, {share:.2%} match"] = partial(elb.match, series, pattern, overlap="peaks")
@@ -56,11 +55,11 @@ def _measure(case: Case, options: Options) -> Iterator[dict[str, object]]:
     for count in COUNTS:
         calls[f"nearest, k = {count}"] = partial(elb.nearest, series, case.pattern, count)
     few = with_thresholds(case.pattern, [np.quantile(distances, SHARES[0])])
-    rival = {"scipy": partial(peer_calls.match_with, peer_calls.scipy, series, few)}
-    times = time_interleaved(calls | rival, 0.05, 1 if options.smoke else 3, True, lambda *_: None)
-    theirs = min(times.pop("scipy")) / len(series)
-    for task, passes in times.items():
-        ours = min(passes) / len(series)
+    calls["scipy"] = partial(peer_calls.match_with, peer_calls.scipy, series, few)
+    times = timing.whole_calls(calls, options.rounds(3), cold_caches=True, least_seconds=0.05)
+    theirs = times.pop("scipy").fastest * 1e9 / len(series)
+    for task, timed in times.items():
+        ours = timed.fastest * 1e9 / len(series)
         yield {
             "task": task,
             **case.labels,

@@ -15,11 +15,10 @@ import pandas as pd
 from tqdm import tqdm
 
 import elb
-from elb.bench.timing.stopwatch import time_interleaved
 from elb.report import style
 from elb.support import palette
 from elb.support.arrays import Floats, Integers, as_floats
-from experiments import common
+from experiments import common, timing
 from experiments.common import Options
 from experiments.events import tasks
 from experiments.search import scalar_scan, workloads
@@ -109,15 +108,15 @@ def contests(out: Floats) -> Iterator[PeerContest]:
 
 def _run(contest: PeerContest, options: Options) -> Iterator[dict[str, object]]:
     series = contest.case.series
-    found = dict[str, Integers | list[int]]()
     for call in contest.calls.values():
         call(series[:20_000])
     calls = {name: partial(call, series) for name, call in contest.calls.items()}
-    times = time_interleaved(calls, 0.05, 1 if options.smoke else 2, True, found.__setitem__)
-    ours = min(times.pop(OURS)) / len(series)
-    for name, passes in times.items():
+    times = timing.whole_calls(calls, options.rounds(2), cold_caches=True, least_seconds=0.05)
+    found = {name: timed.result for name, timed in times.items()}
+    ours = times.pop(OURS).fastest * 1e9 / len(series)
+    for name, timed in times.items():
         different = len(np.setxor1d(found[name], found[OURS])) if contest.same_question else None
-        theirs = min(passes) / len(series)
+        theirs = timed.fastest * 1e9 / len(series)
         yield {
             "ground": contest.ground,
             **contest.case.labels,

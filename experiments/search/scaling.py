@@ -16,7 +16,7 @@ import pandas as pd
 import elb
 from elb.report import style
 from elb.support.arrays import Floats, Integers, as_floats
-from experiments import common
+from experiments import common, timing
 from experiments.common import Options
 from experiments.search import yardstick
 
@@ -45,13 +45,14 @@ def _measure(
     read = yardstick.fastest(series()[: options.size(POINTS)])[1]
     tasks["read"] = lambda: read(as_floats(series()))
     points = len(series())
-    times, found = common.time_tasks(tasks, points, options, repetitions=3)
-    starts = {method: np.asarray(found[method]) for method in METHODS}
+    times = timing.whole_calls(tasks, options.rounds(3), cold_caches=not options.smoke)
+    starts = {method: np.asarray(times[method].result) for method in METHODS}
     for method in METHODS:
         common.check_equal(starts[method], starts["auto"])
     for name, task in tasks.items():
         sizes = {"stream_length": points, "n": len(pattern), "matches": len(starts["auto"])}
-        yield {**sizes, "method": name, "total_ns": times[name], "peak_mb": _most_megabytes(task)}
+        total_ns = times[name].median * 1e9 / points
+        yield {**sizes, "method": name, "total_ns": total_ns, "peak_mb": _most_megabytes(task)}
 
 
 def _mapped(file: Path, points: int) -> Floats:

@@ -12,7 +12,7 @@ from elb.methods import Family, names_in
 from elb.report import style
 from elb.support import palette
 from elb.support.arrays import as_floats
-from experiments import common, in_rounds
+from experiments import common, timing
 from experiments.common import Options
 from experiments.search import scalar_scan, workloads, yardstick
 from experiments.search.workloads import Case
@@ -54,38 +54,37 @@ def _affordable(case: Case) -> Case:
     """Shorten the stream until one pass of `auto` takes no longer than we allow."""
     head = case.series[:_FEWEST_POINTS]
     elb.match(head, case.pattern)  # compiles the verifier, which a short warm-up may not reach
-    auto = {"auto": in_rounds.method("auto", case.pattern)}
-    trial = in_rounds.ns_a_window(auto, head, len(case.pattern), count=1)
+    auto = {"auto": timing.method("auto", case.pattern)}
+    trial = timing.ns_a_window(auto, head, len(case.pattern), count=1)
     points = max(int(_LONGEST_PASS_NS / trial["auto"]), len(head))
     return case._replace(series=case.series[:points])
 
 
-def _rivals(pattern: elb.Pattern) -> dict[str, in_rounds.PassMaker]:
+def _rivals(pattern: elb.Pattern) -> dict[str, timing.PassMaker]:
     names = ["ss-early"] if pattern.normalize else RIVALS
-    rivals = {name: in_rounds.method(name, pattern) for name in names}
+    rivals = {name: timing.method(name, pattern) for name in names}
     return rivals | {"scalar scan": partial(scalar_scan.plan, pattern)}
 
 
-def _measure(case: Case, read: in_rounds.Pass, options: Options) -> dict[str, object]:
+def _measure(case: Case, read: timing.Pass, options: Options) -> dict[str, object]:
     """Time a read, `auto` and any close rival in full, and the others on a sample."""
     found = elb.match(case.series, case.pattern)
     _check(case, found)
 
     n = len(case.pattern)
     ours = {
-        "read": in_rounds.without_planning(read),
-        "auto": in_rounds.method("auto", case.pattern),
+        "read": timing.without_planning(read),
+        "auto": timing.method("auto", case.pattern),
     }
     rivals = _rivals(case.pattern)
     sample = len(case.series) // _SAMPLED
-    times = in_rounds.ns_a_window(ours | rivals, case.series, n, _TRIAL_ROUNDS, sample)
+    times = timing.ns_a_window(ours | rivals, case.series, n, _TRIAL_ROUNDS, sample)
     close_rivals = {
         name: maker
         for name, maker in rivals.items()
         if times[name] < _CONTENDS * times["auto"] or case.workload == "ECG"
     }
-    rounds = 1 if options.smoke else ROUNDS
-    times |= in_rounds.ns_a_window(ours | close_rivals, case.series, n, rounds)
+    times |= timing.ns_a_window(ours | close_rivals, case.series, n, options.rounds(ROUNDS))
 
     best_rival = min(rivals, key=lambda name: times[name])
     return {

@@ -5,7 +5,7 @@ from functools import partial
 from elb.kernels.jit import kernel
 from elb.kernels.simd import LANES, lane_sum, load, prefetch, splat
 from elb.support.arrays import Series
-from experiments.in_rounds import Pass, ns_a_window, without_planning
+from experiments.timing import Pass, ns_a_window, without_planning
 
 
 @kernel

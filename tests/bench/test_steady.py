@@ -18,7 +18,7 @@ from elb.bench.timing import answers, cell_round, schedule, stopwatch
 from elb.bench.timing.cell_round import CellRound
 from elb.bench.timing.contenders import Contest
 from elb.methods import METHODS, Method
-from experiments import in_rounds
+from experiments import timing
 
 NONE = np.empty(0, dtype=np.int64)
 
@@ -137,8 +137,8 @@ def test_a_least_time_is_spread_over_the_rounds(long_case, costs, monkeypatch):
 @pytest.mark.parametrize("sample", [None, 9000])
 def test_the_benchmarks_time_their_functions_by_the_same_rounds(long_case, costs, sample):
     series, pattern = long_case
-    makers = {name: in_rounds.method(name, pattern) for name in ("ss", "msm-1")}
-    times = in_rounds.ns_a_window(makers, series, len(pattern), 5, sample)
+    makers = {name: timing.method(name, pattern) for name in ("ss", "msm-1")}
+    times = timing.ns_a_window(makers, series, len(pattern), 5, sample)
     assert times == pytest.approx({"ss": 6, "msm-1": 8 + 7000 / 120_000}, rel=1e-3)
     assert costs[0] // 10**9 == 5 * 2  # the caches are emptied for each method in each round
 

@@ -5,6 +5,7 @@ import gc
 import pytest
 
 from elb.bench.timing import stopwatch
+from experiments import timing
 
 MS = 10**6
 
@@ -55,3 +56,24 @@ def test_the_collector_rests_while_timing_and_comes_back_after_a_failure(clock):
     with pytest.raises(RuntimeError, match="collecting: False"):
         stopwatch.time_interleaved({"a": task}, 0, 1)
     assert gc.isenabled()
+
+
+@pytest.mark.parametrize(("cold_caches", "order"), [(True, "-a-b-a-b"), (False, "abab")])
+def test_a_studys_whole_calls_take_turns(clock, cold_caches, order):
+    calls = {"a": clock.work("a", 5 * MS), "b": clock.work("b", 7 * MS)}
+    times = timing.whole_calls(calls, 2, cold_caches)
+    assert "".join(clock.calls) == order
+    assert times == {"a": timing.Timed([0.005] * 2, "a"), "b": timing.Timed([0.007] * 2, "b")}
+
+
+def test_a_studys_quick_call_gets_further_turns(clock):
+    calls = {"a": clock.work("a", 30 * MS), "b": clock.work("b", 9000 * MS)}
+    times = timing.whole_calls(calls, 3, least_seconds=2)
+    assert {name: len(timed.seconds) for name, timed in times.items()} == {"a": 67, "b": 3}
+
+
+def test_each_small_call_has_its_own_time(clock):
+    assert timing.latencies(lambda ms: clock.work("a", ms * MS)(), [2, 1]).tolist() == [
+        0.002,
+        0.001,
+    ]
