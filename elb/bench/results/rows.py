@@ -1,10 +1,10 @@
-"""Stored cells as a table, with one row a cell and method."""
+"""Stored cells as a table, with one row a cell and method. docs/results.md has the columns."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,8 @@ from elb.bench.config import settings
 from elb.bench.config.settings import LIVE_MODE, OPTION, PARAMETERS
 from elb.bench.results import store
 from elb.bench.results.estimates import Estimate, estimate, ratio_margin
-from elb.bench.results.row import LaterColumns, LatestColumns, Row
 from elb.bench.results.stored_cell import Race, StoredCell, name_of, rounds_left
 from elb.bench.timing.live_search import FLOOR
-from elb.bench.timing.measurements import WorkCounts
 from elb.files.options import USER_OPTIONS
 from elb.matching.matches import pruning_power
 
@@ -33,7 +31,7 @@ BASELINES = {
     "speedup_vector": "ss-vector",
 }
 COUNTS = ["samples_read", "bounds_compared", "samples_verified"]
-# Their columns follow `LaterColumns`, so that released columns keep their places.
+# Their columns follow `bound_width`, so that released columns keep their places.
 _LATER_SETTINGS = (
     "stream.joined",
     "scale.limit",
@@ -41,7 +39,7 @@ _LATER_SETTINGS = (
     "dataset.member",
     "dataset.rate",
 )
-# For the same reason, options for reading that are newer than those follow `LatestColumns`.
+# For the same reason, options for reading that are newer than those follow `resampled`.
 _LATEST_SETTINGS = [f"dataset.{key}" for key in USER_OPTIONS][
     list(USER_OPTIONS).index("rate") + 1 :
 ]
@@ -53,12 +51,6 @@ class _Speedup(NamedTuple):
     high: float = math.nan
 
 
-class _WorkAWindow(NamedTuple):
-    samples_read: float = math.nan
-    bounds_compared: float = math.nan
-    samples_verified: float = math.nan
-
-
 def _speedup(times: Estimate, baseline: Estimate | None) -> _Speedup:
     if baseline is None:
         return _Speedup()
@@ -67,141 +59,124 @@ def _speedup(times: Estimate, baseline: Estimate | None) -> _Speedup:
     return _Speedup(value, value / margin, value * margin)
 
 
-def _work_a_window(counts: WorkCounts | None) -> _WorkAWindow:
-    if counts is None:
-        return _WorkAWindow()
-    return _WorkAWindow(
-        counts["samples_read"] / counts["windows"],
-        counts["bounds_compared"] / counts["windows"],
-        counts["samples_verified"] / counts["windows"],
-    )
+def _or_nan(value: float | None) -> float:
+    return math.nan if value is None else value
 
 
-def _row(cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimate]) -> Row:
+def _row(
+    cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimate]
+) -> dict[str, object]:
+    """Times are for one window, and a number that is not known is NaN."""
     given = settings.of_cell(cell["config"])
-    ratio = given["threshold_ratio"]
+    options = [key for key in given if key.startswith(OPTION)]
+    placed_later = [*_LATER_SETTINGS, *_LATEST_SETTINGS, *options]
+
     windows = cell["windows"]
     measurement = race["methods"][method]
-    counts = measurement.get("counts")
-    work = _work_a_window(counts)
+    counts: Mapping[str, Any] = measurement.get("counts", {})
+    live: Mapping[str, Any] = measurement.get("live", {})
+    work = {key: counts[key] / counts["windows"] if counts else math.nan for key in COUNTS}
 
     times = estimates[method]
     first_quartile, third_quartile = np.percentile(times.passes, [25, 75])
     over_ss = _speedup(times, estimates.get(BASELINES["speedup"]))
     over_parts = _speedup(times, estimates.get(BASELINES["speedup_parts"]))
     over_early = _speedup(times, estimates.get(BASELINES["speedup_early"]))
+    over_vector = _speedup(times, estimates.get(BASELINES["speedup_vector"]))
 
-    return Row(
-        dataset=given["dataset"],
-        stream=given["stream"],
-        stream_length=given["stream_length"],
-        seed=given["seed"],
-        p=given["p"],
-        threshold_ratio=math.nan if ratio is None else ratio,
-        occurrence_probability=given["occurrence_probability"],
-        block_ratio=given["block_ratio"],
-        block_size=cell["block_size"],
-        method=method,
-        total_ns=times.total / windows,
-        pruning_ns=math.nan if given["mode"] == LIVE_MODE else times.filtering / windows,
-        pruning_power=pruning_power(measurement["verified"], measurement["timed_windows"]),
-        matches=cell["found"]["matches"],
-        speedup=over_ss.value,
-        speedup_early=over_early.value,
-        total_ns_q1=first_quartile / windows,
-        total_ns_q3=third_quartile / windows,
-        repetitions=len(times.passes),
-        noisy=times.is_noisy,
-        same_as_ss=measurement["answer"] == race["methods"]["ss"]["answer"],
-        embedded=cell["embedded"],
-        embedded_matched=cell["found"]["embedded_matched"],
-        pattern_length=cell["pattern_length"],
-        label=cell["config"]["dataset"]["label"],
-        source=given["source"],
-        scale=given["scale"],
-        min_seconds=given["min_seconds"],
-        machine=settings.machine_kind(cell["machine"]),
-        shared_machine=cell["shared_machine"],
-        code_version=race["code_version"],
-        finished=race["finished"],
-        protocol=given["protocol"],
-        rounds_left=rounds_left(cell, race),
-        speedup_low=over_ss.low,
-        speedup_high=over_ss.high,
-        speedup_parts=over_parts.value,
-        speedup_parts_low=over_parts.low,
-        speedup_parts_high=over_parts.high,
-        speedup_early_low=over_early.low,
-        speedup_early_high=over_early.high,
-        fastest_ns=times.fastest / windows,
-        planning_us=times.planning / 1000,
-        windows=windows,
-        timed_windows=measurement["timed_windows"],
-        samples_read=work.samples_read,
-        bounds_compared=work.bounds_compared,
-        samples_verified=work.samples_verified,
-        counted_speedup=cell["pattern_length"] / sum(work),  # SS reads the whole of each window
-        counted_windows=counts["windows"] if counts else 0,
-        scalar_agrees=counts["same"] if counts else math.nan,
-        events=cell["found"]["events"],
-        other_events=cell["found"]["other_events"],
-        recording_length=cell["recording_length"],
-        event_offset=cell["event_offset"],
-        total_ns_low=times.total / times.margin / windows,
-        total_ns_high=times.total * times.margin / windows,
-        cell=name_of(cell),
-        experiment=cell["experiment"],
-        data_checksum=cell["data_checksum"][:12],
-        data_difference=cell["data_difference"],
-        method_version=race["versions"].get(method),
-    )
-
-
-def _or_nan(value: float | None) -> float:
-    return math.nan if value is None else value
-
-
-def _later_columns(
-    cell: StoredCell, race: Race, method: str, estimates: dict[str, Estimate]
-) -> LaterColumns:
-    over_vector = _speedup(estimates[method], estimates.get(BASELINES["speedup_vector"]))
-    live = race["methods"][method].get("live")
-    return LaterColumns(
-        mode=cell["config"]["mode"],
-        speedup_vector=over_vector.value,
-        speedup_vector_low=over_vector.low,
-        speedup_vector_high=over_vector.high,
-        floor_ns=estimates[FLOOR].total / cell["windows"] if FLOOR in estimates else math.nan,
-        worst_operations=live["worst_operations"] if live else math.nan,
-        worst_delay=_or_nan(live["worst_delay"]) if live else math.nan,
-        state_bytes=live["state_bytes"] if live else math.nan,
-        filter_bytes=live["filter_bytes"] if live else math.nan,
-        share_in_range=_or_nan(cell["facts"]["share_in_range"]),
-        bound_width=cell["facts"]["bound_widths"].get(method, math.nan),
-    )
+    return {
+        "dataset": given["dataset"],
+        "stream": given["stream"],
+        "stream_length": given["stream_length"],
+        "seed": given["seed"],
+        "p": given["p"],
+        "threshold_ratio": _or_nan(given["threshold_ratio"]),
+        "occurrence_probability": given["occurrence_probability"],
+        "block_ratio": given["block_ratio"],
+        "block_size": cell["block_size"],
+        "method": method,
+        "total_ns": times.total / windows,
+        "pruning_ns": math.nan if given["mode"] == LIVE_MODE else times.filtering / windows,
+        "pruning_power": pruning_power(measurement["verified"], measurement["timed_windows"]),
+        "matches": cell["found"]["matches"],
+        "speedup": over_ss.value,
+        "speedup_early": over_early.value,
+        "total_ns_q1": first_quartile / windows,
+        "total_ns_q3": third_quartile / windows,
+        "repetitions": len(times.passes),
+        "noisy": times.is_noisy,
+        "same_as_ss": measurement["answer"] == race["methods"]["ss"]["answer"],
+        "embedded": cell["embedded"],
+        "embedded_matched": cell["found"]["embedded_matched"],
+        "pattern_length": cell["pattern_length"],
+        "label": cell["config"]["dataset"]["label"],
+        "source": given["source"],
+        "scale": given["scale"],
+        "min_seconds": given["min_seconds"],
+        "machine": settings.machine_kind(cell["machine"]),
+        "shared_machine": cell["shared_machine"],
+        "code_version": race["code_version"],
+        "finished": race["finished"],
+        "protocol": given["protocol"],
+        "rounds_left": rounds_left(cell, race),
+        "speedup_low": over_ss.low,
+        "speedup_high": over_ss.high,
+        "speedup_parts": over_parts.value,
+        "speedup_parts_low": over_parts.low,
+        "speedup_parts_high": over_parts.high,
+        "speedup_early_low": over_early.low,
+        "speedup_early_high": over_early.high,
+        "fastest_ns": times.fastest / windows,
+        "planning_us": times.planning / 1000,
+        "windows": windows,
+        "timed_windows": measurement["timed_windows"],
+        **work,
+        # SS reads the whole of each window.
+        "counted_speedup": cell["pattern_length"] / sum(work.values()),
+        "counted_windows": counts.get("windows", 0),
+        "scalar_agrees": counts.get("same", math.nan),
+        "events": cell["found"]["events"],
+        "other_events": cell["found"]["other_events"],
+        "recording_length": cell["recording_length"],
+        "event_offset": cell["event_offset"],
+        "total_ns_low": times.total / times.margin / windows,
+        "total_ns_high": times.total * times.margin / windows,
+        "cell": name_of(cell),
+        "experiment": cell["experiment"],
+        "data_checksum": cell["data_checksum"][:12],
+        "data_difference": cell["data_difference"],
+        "method_version": race["versions"].get(method),
+        **{key: given[key] for key in given if "." in key and key not in placed_later},
+        "mode": given["mode"],
+        "speedup_vector": over_vector.value,
+        "speedup_vector_low": over_vector.low,
+        "speedup_vector_high": over_vector.high,
+        "floor_ns": estimates[FLOOR].total / windows if FLOOR in estimates else math.nan,
+        "worst_operations": live.get("worst_operations", math.nan),
+        "worst_delay": _or_nan(live.get("worst_delay")),
+        "state_bytes": live.get("state_bytes", math.nan),
+        "filter_bytes": live.get("filter_bytes", math.nan),
+        "share_in_range": _or_nan(cell["facts"]["share_in_range"]),
+        "bound_width": cell["facts"]["bound_widths"].get(method, math.nan),
+        **{key: given[key] for key in _LATER_SETTINGS},
+        "searched_length": windows + cell["pattern_length"] - 1,
+        "parts": settings.part_count(cell["config"]),
+        "part_ratios": given["part_ratios"],
+        "resampled": given["pattern_length"] is not None,
+        **{key: given[key] for key in _LATEST_SETTINGS},
+        # New columns go here, since people's scripts may count the others.
+        **{key: given[key] for key in options},
+    }
 
 
 def _rows_of(cell: StoredCell) -> Iterator[dict[str, object]]:
-    given = settings.of_cell(cell["config"])
-    details = {key: value for key, value in given.items() if "." in key}
-    later_details = {key: details.pop(key) for key in _LATER_SETTINGS}
-    last_keys = [*_LATEST_SETTINGS, *(key for key in given if key.startswith(OPTION))]
-    options = {key: details.pop(key) for key in last_keys}
-    latest = LatestColumns(
-        searched_length=cell["windows"] + cell["pattern_length"] - 1,
-        parts=settings.part_count(cell["config"]),
-        part_ratios=given["part_ratios"],
-        resampled=given["pattern_length"] is not None,
-    )
     for race in (cell, *cell["earlier"]):
-        estimates = estimate(race["methods"], given["protocol"])
+        estimates = estimate(race["methods"], cell["config"]["scale"]["protocol"])
         # An earlier race is kept only for some of a user's own methods.
         methods = race["methods"] if race is cell else race["versions"]
         for method in methods:
             if method != FLOOR:  # that is a column of the others
-                row = _row(cell, race, method, estimates)
-                later = _later_columns(cell, race, method, estimates)
-                yield {**row, **details, **later, **later_details, **latest, **options}
+                yield _row(cell, race, method, estimates)
 
 
 def to_rows(cells: Iterable[StoredCell]) -> pd.DataFrame:
