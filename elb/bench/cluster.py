@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 
 from hydra.core.utils import JobReturn
 
-from elb.bench.config.hydra_driver import failed_job, swapped
+from elb.bench.config.hydra_driver import failed_job
 from elb.bench.faults import CellError
 from elb.support.wording import counted
 
@@ -105,7 +106,7 @@ def watching_jobs() -> Iterator[None]:
             message = f"job {job.job_id} was killed or lost; see {job.paths.stderr}. {_RUN_AGAIN}"
             return [failed_job(CellError(message))]
 
-    with swapped(Executor, "map_array", map_array), swapped(Job, "results", results):
+    with patch.object(Executor, "map_array", map_array), patch.object(Job, "results", results):
         try:
             yield
         except KeyboardInterrupt:

@@ -9,6 +9,7 @@ import pytest
 from conftest import ROOT
 
 import elb
+from elb.bench.data.downloads import file_digest
 from elb.bench.results import output_folder
 from elb.report import build
 
@@ -85,7 +86,7 @@ def test_only_stale_files_of_ours_are_removed_even_after_an_interruption(monkeyp
 def test_a_record_cannot_reach_outside_its_folder():
     put("mine.csv")
     Path("out").mkdir()
-    checksum = [output_folder._checksum(Path("mine.csv"))]
+    checksum = [file_digest(Path("mine.csv"))]
     record = {"sha256": {"../mine.csv": checksum, str(Path("mine.csv").resolve()): checksum}}
     Path("out/.elb-test.json").write_text(json.dumps(record))
     with output_folder.OutputFolder(Path("out"), "test", lambda _: []).rewritten():

@@ -20,7 +20,7 @@ from elb.bench.config import hydra_driver, results_dir, settings
 from elb.bench.config.axes import MOST_CELLS, Choice, choices, written_out
 from elb.bench.config.cell import Cell, Dataset
 from elb.bench.config.idle_keys import idle_keys
-from elb.bench.config.method_names import has_live_form, parse_methods
+from elb.bench.config.method_names import live_names, parse_methods
 from elb.bench.config.parsing import (
     OPTIONAL_KEYS,
     RUN_KEYS,
@@ -222,7 +222,7 @@ def _expand(
 def methods_of(cell: Cell, config: PlainConfig) -> list[str]:
     """Return the methods that a cell times. A live cell leaves out those without a live form."""
     methods = parse_methods(config.get("methods"), cell.dataset.normalize)
-    return [name for name in methods if has_live_form(name)] if cell.is_live else methods
+    return [name for name in methods if name in live_names()] if cell.is_live else methods
 
 
 def _set_in_files(config: PlainConfig) -> set[str]:

@@ -5,11 +5,12 @@ import os
 import re
 import sys
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, cast
+from unittest.mock import patch
 
 import hydra
 from hydra._internal.hydra import Hydra
@@ -84,21 +85,11 @@ def as_typed(key: str, value: str | int | list[str]) -> str:
     return typed_word(f"{key}={text}")
 
 
-@contextmanager
-def swapped(owner: object, name: str, value: object) -> Iterator[None]:
-    original = getattr(owner, name)
-    setattr(owner, name, value)
-    try:
-        yield
-    finally:
-        setattr(owner, name, original)
-
-
 def run_jobs(task: HydraTask, overrides: Sequence[str], multirun: bool) -> None:
     """Run a grid that has been checked, through the configured sweeper and launcher."""
     # The sweeper would compose every job once more to validate it, at 0.1 s each, and has no
     # setting to prevent that.
-    with session() as app, swapped(Sweeper, "validate_batch_is_legal", lambda *_: None):
+    with session() as app, patch.object(Sweeper, "validate_batch_is_legal", lambda *_: None):
         if multirun:
             app.multirun(NAME, task, list(overrides))
         else:
@@ -157,7 +148,7 @@ class _SelectiveLauncher:
 
 def launching_all_but(
     finished: Container[Point], report: Callable[[Exception], None]
-) -> AbstractContextManager[None]:
+) -> AbstractContextManager[object]:
     """Leave out the finished jobs, and report each failed one.
 
     Hydra would raise the first failure of a batch, and never launch the later batches.
@@ -167,23 +158,20 @@ def launching_all_but(
     def selective(*arguments: Any, **keywords: Any) -> _SelectiveLauncher:
         return _SelectiveLauncher(instantiate(*arguments, **keywords), finished, report)
 
-    return swapped(Plugins, "instantiate_launcher", selective)
-
-
-def _unchecked_help() -> AbstractContextManager[None]:
-    """From Python 3.14, argparse refuses one of Hydra's help texts, which is not a string."""
-    if sys.version_info < (3, 14):
-        return nullcontext()
-    return swapped(argparse.ArgumentParser, "_check_help", lambda *_: None)
+    return patch.object(Plugins, "instantiate_launcher", selective)
 
 
 def run_command_line(task: HydraTask, arguments: Sequence[str]) -> None:
     """Leave a command line with flags such as `--help` or `--cfg` to Hydra's own parser."""
-    # That parser reads nothing but sys.argv, and prints tracebacks unless told to raise errors.
+    # From Python 3.14, argparse refuses one of Hydra's help texts, which is not a string.
+    unchecked_help = patch.object(
+        argparse.ArgumentParser, "_check_help", lambda *_: None, create=True
+    )
+    # Hydra's parser reads nothing but sys.argv, and prints tracebacks unless told to raise errors.
     added = "HYDRA_FULL_ERROR" not in os.environ
     os.environ.setdefault("HYDRA_FULL_ERROR", "1")
     try:
-        with swapped(sys, "argv", ["elb-bench", *arguments]), _unchecked_help():
+        with patch.object(sys, "argv", ["elb-bench", *arguments]), unchecked_help:
             hydra.main(f"pkg://{MODULE}", NAME, **_VERSION_BASE)(task)()
     finally:
         if added:

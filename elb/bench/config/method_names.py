@@ -1,6 +1,6 @@
 """The names that `methods=[...]` takes: ours, their scalar twins, and a user's own."""
 
-from elb.methods import METHODS, Family, Method, check_support, names_that_normalize
+from elb.methods import METHODS, Family, check_support, names_that_normalize
 
 SCALAR = "scalar-"  # before a method's name, it stands for the twin
 
@@ -20,13 +20,9 @@ def shipped_names() -> list[str]:
     return [*METHODS, *twins]
 
 
-def entry_of(name: str) -> Method | None:
-    """Return the table's entry for a method or for its twin, and None for any other name."""
-    return METHODS.get(name.removeprefix(SCALAR))
-
-
 def family_of(name: str) -> Family:
-    entry = entry_of(name)
+    """A twin is of its method's family, and any other name is a user's."""
+    entry = METHODS.get(name.removeprefix(SCALAR))
     return entry.family if entry else Family.OWN
 
 
@@ -55,9 +51,5 @@ def has_filter(name: str) -> bool:
     return family_of(name) != Family.SCAN
 
 
-def has_live_form(name: str) -> bool:
-    return name in METHODS and METHODS[name].plan_live is not None
-
-
 def live_names() -> list[str]:
-    return [name for name in METHODS if has_live_form(name)]
+    return [name for name, method in METHODS.items() if method.plan_live]

@@ -7,11 +7,10 @@ references, such as `${dataset.name}`, are left to each cell.
 import re
 from collections.abc import Callable
 from functools import cache
+from unittest.mock import patch
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
-
-from elb.bench.config.hydra_driver import swapped
 
 _OF_THE_RUN = re.compile(r"(?<!\\)\$\{(?:now:|hydra[:.])[^{}]*\}")
 _USUAL = "results/${scale.name}"
@@ -25,7 +24,7 @@ def _resolved(reference: str, config: DictConfig) -> str:
     config.results_dir = _USUAL  # Hydra's own folders are named after it
     config.hydra.job.num, config.hydra.job.id = 0, "0"
     config.hydra.runtime.output_dir = "${hydra.sweep.dir}"
-    with swapped(HydraConfig.instance(), "cfg", config):
+    with patch.object(HydraConfig.instance(), "cfg", config):
         return str(OmegaConf.create({"value": reference}, parent=config).value)
 
 

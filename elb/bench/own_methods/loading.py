@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class Loaded(NamedTuple):
         return self.unguarded._replace(plan=partial(_guarded_plan, self.name, plan))
 
 
-_LOADED: dict[str, tuple[Loaded, source_files.Sources]] = {}
+_LOADED: dict[str, tuple[Loaded, dict[str, Path]]] = {}  # each with its source files
 
 
 @contextmanager
@@ -130,18 +131,19 @@ def check_options(options: Iterable[str], methods: Sequence[Loaded]) -> None:
 def load_method(name: str) -> Loaded:
     """Import a method from the working folder or Python's path, afresh if its source changed."""
     if name in _LOADED:
-        loaded, known = _LOADED[name]
-        if known.files and source_files.digest(known.files) == known.digest:
+        loaded, files = _LOADED[name]
+        if files and source_files.digest(files) == loaded.version:
             return loaded
-        for module in known.files:
+        for module in files:
             sys.modules.pop(module, None)
     if os.getcwd() not in sys.path:  # a console script does not look there
         sys.path.append(os.getcwd())
     importlib.invalidate_caches()
     with _blaming(name, "cannot be loaded"):
         own = pkgutil.resolve_name(name)
-        found = source_files.sources_of(name)
+        files = source_files.sources_of(name)
+        digest = source_files.digest(files)
     # One that has no file, as in a notebook, may have changed at any time.
-    loaded = as_loaded(name, own, found.digest if found.files else uuid.uuid4().hex[:12])
-    _LOADED[name] = loaded, found
+    loaded = as_loaded(name, own, digest if files else uuid.uuid4().hex[:12])
+    _LOADED[name] = loaded, files
     return loaded

@@ -7,12 +7,6 @@ import sys
 from collections.abc import Iterator, Mapping
 from importlib.machinery import all_suffixes
 from pathlib import Path
-from typing import NamedTuple
-
-
-class Sources(NamedTuple):
-    files: dict[str, Path]  # by module
-    digest: str
 
 
 def digest(files: Mapping[str, Path]) -> str:
@@ -42,8 +36,8 @@ def _file_of(module: str, root: Path) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
-def sources_of(name: str) -> Sources:
-    """Return the sources behind a dotted name that has been imported."""
+def sources_of(name: str) -> dict[str, Path]:
+    """Return the file of each module behind a dotted name that has been imported."""
     top = name.partition(".")[0]
     module = sys.modules[top]
     place = next(iter(getattr(module, "__path__", [])), getattr(module, "__file__", None))
@@ -61,4 +55,4 @@ def sources_of(name: str) -> Sources:
             if file:
                 files[each] = file
                 wanted += _imports(each, file)
-    return Sources(files, digest(files))
+    return files

@@ -6,7 +6,6 @@ the checksum of each. So a file that the user has since edited or replaced is th
 The new files are first written to a scratch folder, and moved only if nothing is in their way.
 """
 
-import hashlib
 import json
 import os
 import shutil
@@ -14,6 +13,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from elb.bench.data.downloads import file_digest
 from elb.bench.results import unrecorded
 from elb.support.atomic import replacing, write_text
 from elb.support.scratch import scratch_folder, writing_scratch
@@ -23,13 +23,8 @@ from elb.support.wording import first_few
 _Checksums = dict[str, list[str]]
 
 
-def _checksum(file: Path) -> str:
-    with file.open("rb") as opened:
-        return hashlib.file_digest(opened, "sha256").hexdigest()
-
-
 def _checksums(folder: Path, files: Iterable[Path]) -> _Checksums:
-    return {file.relative_to(folder).as_posix(): [_checksum(file)] for file in files}
+    return {file.relative_to(folder).as_posix(): [file_digest(file)] for file in files}
 
 
 def _stays_within(name: str) -> bool:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import TypedDict
+from typing import Any
 
 import psutil
 from llvmlite.binding import get_host_cpu_features
@@ -17,12 +17,7 @@ from elb.kernels.jit import processor
 
 _LIBRARIES = ("elb", "numpy", "numba", "llvmlite", "hydra-core", "aeon", "pandas", "pyarrow")
 
-
-class Machine(TypedDict):
-    cpu: str
-    cores: int | None
-    memory_gb: int
-    system: str
+Machine = dict[str, Any]
 
 
 def _processor_model() -> str:
@@ -42,12 +37,12 @@ def machine() -> Machine:
     compiled_for, features = processor()
     if features != get_host_cpu_features().flatten():  # numba was told to use fewer
         compiled_for += f", features {hashlib.sha256(features.encode()).hexdigest()[:6]}"
-    return Machine(
-        cpu=f"{_processor_model()} ({compiled_for})",
-        cores=os.cpu_count(),
-        memory_gb=round(psutil.virtual_memory().total / 2**30),
-        system=f"{platform.system()} {platform.machine()}",
-    )
+    return {
+        "cpu": f"{_processor_model()} ({compiled_for})",
+        "cores": os.cpu_count(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+        "system": f"{platform.system()} {platform.machine()}",
+    }
 
 
 @cache
