@@ -37,7 +37,7 @@ from experiments.publishing import notebooks
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:save this as `([^`]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.S | re.M)
 NOT_EXAMPLES = {"text", "{eval-rst}"}
-# These set up an environment, or need a broker. tests/pipeline/test_fleet.py runs the line for MQTT.
+# These set up an environment, or need a broker. test_fleet.py runs the line for MQTT.
 NOT_RUN = ("python -m venv", "source ", r".venv\Scripts\activate", ".ci/run", "mosquitto_sub ")
 GUST_STARTS = [700, 2150, 3900, 5200]
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]

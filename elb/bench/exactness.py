@@ -41,7 +41,7 @@ def check_method(
     searches = 0
     for p in norms:
         for kind, series, pattern in problems(p):
-            n = len(pattern)
+            n = pattern.window_length
             owed = Search(pattern, "ss", 1).run(series).starts
             for block_size in sorted({1, block_size_for(n), max(1, n // 7), n // 2 + 1, n}):
                 where = f"{kind} ({len(series):,} samples, {pattern}, block size {block_size})"

@@ -199,7 +199,7 @@ class Job:
 
     def _contest(self) -> Contest:
         workload = self._stage.workload_of(self.cell, self._data)._replace(origin=self._origin)
-        block_size = block_size_for(len(self._pattern), self.cell.block_ratio)
+        block_size = block_size_for(self._pattern.window_length, self.cell.block_ratio)
         return Contest(workload, self._pattern, self._methods, block_size, self.cell.is_live)
 
     def _time(self, cell_round: CellRound, measurements: Measurements) -> None:
@@ -243,7 +243,7 @@ class Job:
             libraries=provenance.libraries(),
             experiment=self._circumstances.experiment,
             data_difference=self._data.difference,
-            pattern_length=len(contest.pattern),
+            pattern_length=contest.pattern.window_length,
             block_size=contest.block_size,
             windows=contest.windows,
             embedded=len(contest.workload.embedded),

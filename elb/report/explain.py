@@ -38,7 +38,9 @@ def envelope_figure(pattern: Pattern, w: int, title: str = "") -> Figure:
         plain.set_title(canvas.literal(title or "pattern and cuts"))
         for axis, (method, envelope) in zip(others, _envelopes(pattern, w).items(), strict=True):
             colour = style.line(method)["color"]
-            axis.fill_between(range(len(pattern)), *envelope, color=colour, alpha=0.25, lw=0)
+            axis.fill_between(
+                range(pattern.window_length), *envelope, color=colour, alpha=0.25, lw=0
+            )
             _draw_bounds(axis, method, *block_bounds(envelope, w), w)
             draw_pattern(axis, pattern)
             axis.set_title(f"{style.label(method)}: envelope and block bounds, w = {w}")
@@ -47,8 +49,8 @@ def envelope_figure(pattern: Pattern, w: int, title: str = "") -> Figure:
 
 def group_figure(series: Floats, pattern: Pattern, w: int, start: int) -> Figure:
     """Show whether each filter prunes the group of w windows from `start`, and which blocks do."""
-    samples = series[start : start + len(pattern) + w - 1]
-    blocks = samples[: len(pattern) // w * w].reshape(-1, w)
+    samples = series[start : start + pattern.window_length + w - 1]
+    blocks = samples[: pattern.window_length // w * w].reshape(-1, w)
     ends = np.arange(1, len(blocks) + 1) * w - 1
     features = {
         "elb-ele": (ends, blocks[:, -1]),

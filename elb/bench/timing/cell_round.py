@@ -31,7 +31,7 @@ class _MethodRunner(Runner[SearchResult]):
         self.contender.prepare(spare)
         self._planning_ns = time.perf_counter_ns() - began
 
-        super().__init__(_stints_of(self.contender, contest, slices), len(contest.pattern))
+        super().__init__(_stints_of(self.contender, contest, slices), contest.pattern.window_length)
         self.name = name
         self._contest = contest
         self._spare = spare
@@ -108,7 +108,7 @@ class CellRound:
         contest = contest._replace(pattern=copy(contest.pattern))
         self._contest = contest
         self._slices = schedule.slices_of(contest.windows, contest.block_size)
-        spare = rounds.warm_up_stretch(contest.workload.series, len(contest.pattern))
+        spare = rounds.warm_up_stretch(contest.workload.series, contest.pattern.window_length)
         self._runners = [
             _MethodRunner(name, contest, self._slices, spare) for name in contest.methods
         ]

@@ -36,7 +36,7 @@ class Contest(NamedTuple):
 
     @property
     def windows(self) -> int:
-        return len(self.workload.series) - len(self.pattern) + 1
+        return len(self.workload.series) - self.pattern.window_length + 1
 
 
 def as_runs(windows: Integers) -> Runs:
@@ -65,7 +65,7 @@ class Contender:
         self.filter_ns = 0
         self._filter = self._search.candidates
         self._has_filter = method.plan is not ss.plan
-        self._length = len(contest.pattern)
+        self._length = contest.pattern.window_length
         self._share = timed_share(self._length) if contest.windows > _ALWAYS_WHOLE else 1.0
 
     def prepare(self, series: Series) -> None:
@@ -119,7 +119,7 @@ class LiveContender:
     def __init__(self, name: str, contest: Contest) -> None:
         self.name = name
         self._search = LiveSearch(contest.pattern, name, contest.block_size)
-        self._length = len(contest.pattern)
+        self._length = contest.pattern.window_length
         self._parts = len(contest.pattern.thresholds)
         self._share = METHODS[name].timed_share(self._length) if name in METHODS else 1.0
 

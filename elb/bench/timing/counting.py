@@ -82,7 +82,7 @@ def _counted_stretches(series: Floats, n: int, method: str) -> list[Floats]:
 
 
 def count_work(series: Floats, pattern: Pattern, method: str, block_size: int) -> WorkCounts:
-    n = len(pattern)
+    n = pattern.window_length
     twin = ScalarSearch(pattern, method, block_size)
     fast = Search(pattern, "auto", block_size)
     stretches = _counted_stretches(series, n, method)
@@ -102,7 +102,7 @@ def count_live_work(
     series: Floats, pattern: Pattern, method: str, block_size: int
 ) -> tuple[WorkCounts, LiveCounts]:
     """The worst point is also looked for at the stream's first match, which a stretch may miss."""
-    n = len(pattern)
+    n = pattern.window_length
     search = LiveSearch(pattern, method, block_size, counts_work=True)
     fast = Search(pattern, "auto", block_size)
     stretches = _counted_stretches(series, n, method)

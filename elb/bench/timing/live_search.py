@@ -43,7 +43,7 @@ class LiveSearch:
             gives_up=method.gives_up,
             only_stores=name == FLOOR,
             counts_work=counts_work,
-            window=make_ring(len(pattern)),
+            window=make_ring(pattern.window_length),
             tally=self.tally,
             starts=starts,
             distances=distances,

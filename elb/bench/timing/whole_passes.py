@@ -17,7 +17,7 @@ _WARM_UP_WINDOWS = 20_000
 def time_whole_passes(contest: Contest, scale: Scale) -> tuple[Measurements, MatchCounts]:
     """Time every method. `ss` runs first, and the others are held to its answer."""
     series = contest.workload.series
-    n = len(contest.pattern)
+    n = contest.pattern.window_length
     measurements = {name: Measurement(filter_passes_ns=[]) for name in contest.methods}
     first_answers: dict[str, SearchResult] = {}
 

@@ -47,14 +47,14 @@ def cut_levels(pattern: Pattern, levels: int) -> ScalarLevels:
         limits=np.array(limits),
         segments=np.array(segments),
         means=np.array([pattern.values[first:stop].mean() for first, stop, _ in spans]),
-        sums=np.empty(TILE + 2 * len(pattern)),
+        sums=np.empty(TILE + 2 * pattern.window_length),
     )
 
 
 def plan(
     pattern: Pattern, w: int, counts: Integers, levels: int = 32, eager: bool = False
 ) -> Filter:
-    n = len(pattern)
+    n = pattern.window_length
     tests = cut_levels(pattern, levels)
     return tiled(lambda S, out: _prune(S, n, pattern.p, eager, tests, out, counts), n)
 

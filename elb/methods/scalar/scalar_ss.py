@@ -10,10 +10,10 @@ from elb.support.arrays import Floats, Integers, Series
 
 def plan(pattern: Pattern, w: int, counts: Integers) -> Filter:
     def everything(S: Series, candidates: Runs) -> int:
-        candidates[0] = 0, len(S) - len(pattern) + 1
+        candidates[0] = 0, len(S) - pattern.window_length + 1
         return 1
 
-    return tiled(everything, len(pattern))
+    return tiled(everything, pattern.window_length)
 
 
 @kernel

@@ -42,7 +42,9 @@ def _draw_if_at_hand(config: settings.PlainConfig, label: str, path: Path) -> No
     except (OSError, ValueError):
         return  # any earlier picture is kept as drawn
     path.parent.mkdir(exist_ok=True)
-    canvas.save(envelope_figure(pattern, block_size_for(len(pattern)), label), path, dpi=110)
+    canvas.save(
+        envelope_figure(pattern, block_size_for(pattern.window_length), label), path, dpi=110
+    )
 
 
 def draw_patterns(rows: pd.DataFrame, cells: dict[str, StoredCell], folder: Path) -> list[str]:
