@@ -91,7 +91,7 @@ def match(
     search = RunningSearch(
         [[pattern]], overlap, spacing, method=MethodChoice(method, block_size, threads)
     )
-    return replace(search.matches_in(array, at_once=True), _index=index)
+    return search.matches_in(array, index, at_once=True)
 
 
 def nearest(
@@ -117,4 +117,4 @@ def nearest(
     if spacing is not None:
         spacing = in_samples("spacing", spacing, index)
     found = peaks_in(sliceable(series), pattern, spacing, top=check_count("k", k))
-    return replace(found, pruning_power=0.0, _index=index)
+    return replace(found, _index=index)

@@ -14,6 +14,7 @@ A few rows do not repay a call for each pair, so scanner.py takes them through a
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,6 +32,9 @@ from elb.pattern import Pattern
 from elb.pattern.contents import View
 from elb.support.arrays import Floats, Integers, Numbers, Sliceable, as_floats, divide_up, is_native
 from elb.support.saving import Resumable, State
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A search saves most of a `scanning_cost`, but costs this much to call, and more to plan.
 _CALLING_A_SEARCH, _PLANNING_A_SEARCH = 1_000_000, 4_000_000
@@ -72,11 +76,12 @@ class RunningSearch(Resumable):
         check_overlap(overlap, spacing)
         self.patterns = [pattern for patterns in channels for pattern in patterns]  # by pair
         self.seen = 0  # rows
-        self.verified = 0  # the windows that have reached the verifier, of all pairs
+        self.ruled_out = 0  # the windows that a filter has kept from the verifier, of all pairs
         self._signals = _signals_of(channels)
         self._raw, self._viewed = self._signals[: len(channels)], self._signals[len(channels) :]
         self._set = shared or PatternSet(self.patterns, method)
-        self._is_scanning = False  # whether the scanner has the history
+        self._scanner: Scanner | None = None  # made when it is first needed
+        self._scanning: Scanner | None = None  # the same, while it has the history
         self._may_scan = not (top or method) and any(signal.pairs for signal in self._raw)
 
         templates = [pattern.template for pattern in self.patterns]
@@ -110,10 +115,6 @@ class RunningSearch(Resumable):
         row_cost = sum(map(scanning_cost, self.patterns))
         return max(search_cost * len(self.patterns) // row_cost, 2)
 
-    @cached_property
-    def _scanner(self) -> Scanner:
-        return Scanner(self._raw, self.patterns, self._set, self.rule)
-
     def push(self, columns: Sequence[Numbers]) -> KeptMatches:
         """Take equally many samples of each channel. Return the events that are now certain."""
         count = len(columns[0])
@@ -139,16 +140,16 @@ class RunningSearch(Resumable):
 
     def push_few(self, rows: Floats) -> KeptMatches:
         """Do the same, given a short matrix of float64 that is writable and in C order."""
-        if not self._is_scanning:
+        if self._scanning is None:
             if not self._may_scan:
                 return self.push(list(rows.T))
-            self._scanner.take_history(self.seen)
-            self._is_scanning = True
-        found = self._scanner.scan(rows)
+            self._scanner = self._scanner or Scanner(self._raw, self.patterns, self._set, self.rule)
+            self._scanning = self._scanner
+            self._scanning.take_history(self.seen)
+        found = self._scanning.scan(rows)
         for signal in self._viewed:
             found += self._through_stages(signal, rows[:, signal.channel])
         self.seen += len(rows)
-        self.verified += len(rows) * len(self.patterns)
         return self._in_order(found) if found else self.no_events
 
     def finish(self) -> KeptMatches:
@@ -167,24 +168,28 @@ class RunningSearch(Resumable):
         ]
         return self._in_raw_samples(KeptMatches.joined(best))
 
-    def matches_in(self, series: Sliceable, at_once: bool = False) -> Matches:
+    def matches_in(
+        self, series: Sliceable, index: "pd.Index | None" = None, at_once: bool = False
+    ) -> Matches:
         """Take a new search of one pair through a whole series, holding one piece at a time.
 
         `at_once` hands the whole series to the method, so that threads or Dask can share it out.
         A view cannot allow that, since its memory needs the samples in order.
+        `index` has the labels of the samples.
         """
         (pattern,) = self.patterns
+        windows = pattern.windows_in(len(series))
         kept: KeptMatches | SearchResult
         if pattern.view or not at_once:
             found = [self.push([piece]) for piece in pieces(series)]
             kept = KeptMatches.joined([*found, self.finish()])
         else:
             kept = self._set.search_for(pattern, self.rule.peak_spacing(0)).run([(0, series)])
-            self.verified = kept.verified
+            self.ruled_out = windows - kept.verified
             if not self.rule.keeps_all:  # or else the rule would only copy the matches
                 kept = self.rule.thin(0, kept.starts, kept.distances, END, [(0, series)])
-        power = pruning_power(self.verified, pattern.windows_in(len(series)))
-        return Matches(kept.starts, kept.distances, power, pattern)
+        power = pruning_power(windows - self.ruled_out, windows)
+        return Matches(kept.starts, kept.distances, power, pattern, index)
 
     def windows_in_question(self) -> tuple[Integers, Integers]:
         """Return the starts and the ends of the windows so far that may yet become events."""
@@ -206,9 +211,9 @@ class RunningSearch(Resumable):
         return BUDGET.allows_scan(self.patterns[0].template, windows, self._set.spares_loading)
 
     def _stop_scanning(self) -> None:
-        if self._is_scanning:
-            self._scanner.give_history()
-            self._is_scanning = False
+        if self._scanning:
+            self._scanning.give_history()
+            self._scanning = None
 
     def _advance(self, columns: Sequence[Numbers]) -> list[KeptMatches]:
         found = []
@@ -230,9 +235,9 @@ class RunningSearch(Resumable):
                 self._rank(pair, stretches)
                 continue
             found = self._set.search_for(template, self.rule.peak_spacing(pair)).run(stretches)
-            self.verified += found.verified
+            horizon = stop - template.window_length + 1
+            self.ruled_out += max(min(horizon, len(arrival.samples)), 0) - found.verified
             if len(found.starts) or self.rule.is_waiting(pair):
-                horizon = stop - template.window_length + 1
                 events.append(
                     self.rule.thin(pair, found.starts, found.distances, horizon, stretches)
                 )

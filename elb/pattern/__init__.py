@@ -202,11 +202,11 @@ class Pattern:
     def view(self) -> View | None:
         return self._contents.view
 
-    @property
+    @cached_property
     def stride(self) -> int:
         return 1 if self.view is None else self.view.stride
 
-    @property
+    @cached_property
     def window_length(self) -> int:
         return len(self) // self.stride
 

@@ -92,7 +92,8 @@ def test_pushes_around_every_size_of_the_stream(monkeypatch, dtype, parts):
     pattern = elb.Pattern(np.zeros(parts + 48), range(1, parts), [1] * parts, 1)
     matcher = elb.StreamMatcher(pattern)
     sizes = [len(pattern), MOST_ROWS, matcher._search.fewest_searched_rows]
-    sizes.append(len(matcher._search._scanner.fleet.events.places))
+    matcher.push([])
+    sizes.append(matcher._search._scanner.most_events)
     if parts == 1:
         sizes += [len(search.match_buffers(pattern)[0]), running._LONGEST_CONVERSION]
     pushes = [size + side for size in sizes for side in (-1, 0, 1)] * 2

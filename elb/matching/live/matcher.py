@@ -79,19 +79,16 @@ class StreamMatcher:
         times = self._index_watch.check(chunk, self._search.seen)
         if times is not None:
             warn_of_other_rate(self._pattern, times)
-        verified_before, windows_before = self._search.verified, self._windows_seen()
+        seen, ruled_out = self._search.seen, self._search.ruled_out
         kept = self._search.push([samples])
-        windows = self._windows_seen() - windows_before
-        verified = min(self._search.verified - verified_before, windows)
+        windows = self._pattern.windows_in(seen + len(samples)) - self._pattern.windows_in(seen)
+        verified = windows - (self._search.ruled_out - ruled_out)
         return self._as_matches(kept, pruning_power(verified, windows))
 
     def finish(self) -> Matches:
         """End the stream, and return the peak that was still waiting for later windows, if any."""
         self._finished = True
         return self._as_matches(self._search.finish(), 0.0)
-
-    def _windows_seen(self) -> int:
-        return self._pattern.windows_in(self._search.seen)
 
     def _as_matches(self, kept: KeptMatches, power: float) -> Matches:
         return Matches(kept.starts, kept.distances, power, self._pattern)

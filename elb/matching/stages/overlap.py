@@ -6,6 +6,7 @@ The last batch of a series has the horizon `END`.
 """
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -106,16 +107,22 @@ class OverlapRule:
         states[:, WAITING] = NOTHING
         states[:, LENGTH] = [template.window_length for template in templates]
         states[:, PARTS] = parts
+        ring_entries = 0
         if overlap == "peaks":
+            sizes = [min(spacing, _FIRST_RING_SIZE) for spacing in spacings]
             states[:, SPACING] = [min(spacing, _FURTHEST) for spacing in spacings]
+            states[:, RING_SIZE] = sizes
+            states[:, RING_OFFSET] = list(accumulate(sizes[:-1], initial=0))
+            ring_entries = sum(sizes)
         waiting = np.zeros((len(templates), 1 + max(parts)))
         pins = np.full((len(templates), max(len(pins_of(each)) for each in templates)), np.nan)
         for pair, template in enumerate(templates):
             if pins_of(template):
                 pins[pair, : len(pins_of(template))] = pins_of(template)
-        rings = np.empty(0, np.int64), np.empty(0)
+        rings = np.empty(ring_entries, np.int64), np.empty(ring_entries)
         self.plan = Thinning(RULES[overlap], keeps_rejected, states, waiting, *rings, pins)
-        self._room = 0  # every ring can take this many more matches
+        # Every ring can take this many more matches. One as long as its spacing never fills up.
+        self._room = _FIRST_RING_SIZE if max(spacings) > _FIRST_RING_SIZE else END
 
     def _recent(self, pair: int) -> tuple[Integers, Floats]:
         state = self.plan.states[pair]
@@ -150,7 +157,7 @@ class OverlapRule:
             states = self.plan.states
             needed = np.minimum(states[:, RECENT_COUNT] + matches, states[:, SPACING])
             if (needed > states[:, RING_SIZE]).any():
-                ample = np.minimum(np.maximum(2 * needed, _FIRST_RING_SIZE), states[:, SPACING])
+                ample = np.minimum(2 * needed, states[:, SPACING])
                 self._resize_rings(np.maximum(ample, states[:, RING_SIZE]))
             can_fill_up = states[:, RING_SIZE] < states[:, SPACING]
             free = states[:, RING_SIZE] - states[:, RECENT_COUNT]

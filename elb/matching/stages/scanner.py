@@ -59,7 +59,8 @@ class Scanner:
                 pairs[pair] = signal.channel, shared.number_of(patterns[pair])
         most_parts = max(len(pattern.thresholds) for pattern in patterns)
         numbers_an_event = 4 + most_parts  # three places, the score, and the distances
-        self.fleet = Fleet(
+        self.most_events = max(_EVENT_NUMBERS // numbers_an_event, 1)
+        self._fleet = Fleet(
             patterns=shared.packed,
             pairs=pairs,
             channels=rooms,
@@ -68,31 +69,30 @@ class Scanner:
             distances=np.empty((1, most_parts)),
             description=np.empty(MOST_BINS + 1),
             prefixes=np.zeros((2, rooms[:, KEPT].max() + MOST_ROWS + LANES + 1)),
-            events=rule.event_buffer(max(_EVENT_NUMBERS // numbers_an_event, 1)),
+            events=rule.event_buffer(self.most_events),
         )
         # Called directly, a kernel skips numba's search for the types of its arguments.
-        arguments = np.empty((0, 0)), self.fleet, rule.plan, *self._kinds
+        arguments = np.empty((0, 0)), self._fleet, rule.plan, *self._kinds
         self._scan_rows = fleet_scan.scan_rows.compile(tuple(map(typeof, arguments)))
 
     def take_history(self, seen: int) -> None:
-        self.fleet.progress[SEEN] = seen
-        for signal, room in zip(self._signals, self.fleet.channels, strict=True):
+        self._fleet.progress[SEEN] = seen
+        for signal, room in zip(self._signals, self._fleet.channels, strict=True):
             room[FILLED_STOP] = room[ROOM_START] + len(signal.held)
-            self.fleet.samples[room[ROOM_START] : room[FILLED_STOP]] = signal.held
+            self._fleet.samples[room[ROOM_START] : room[FILLED_STOP]] = signal.held
 
     def give_history(self) -> None:
-        for signal, room in zip(self._signals, self.fleet.channels.tolist(), strict=True):
+        for signal, room in zip(self._signals, self._fleet.channels.tolist(), strict=True):
             first = max(room[FILLED_STOP] - room[KEPT], room[ROOM_START])
-            signal.held = self.fleet.samples[first : room[FILLED_STOP]].copy()
+            signal.held = self._fleet.samples[first : room[FILLED_STOP]].copy()
 
     def scan(self, rows: Floats) -> list[KeptMatches]:
         """Take rows as the kernel needs them: float64, writable and in C order."""
         self._rule.make_room(len(rows))
-        events = self.fleet.events
         pieces = []
-        count = len(events.places)
-        while count == len(events.places):  # a full buffer has stopped it, and it knows where
-            count = self._scan_rows(rows, self.fleet, self._rule.plan, *self._kinds)
+        count = self.most_events
+        while count == self.most_events:  # a full buffer has stopped it, and it knows where
+            count = self._scan_rows(rows, self._fleet, self._rule.plan, *self._kinds)
             if count:
-                pieces.append(kept_in(events, count))
+                pieces.append(kept_in(self._fleet.events, count))
         return pieces
