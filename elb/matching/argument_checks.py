@@ -6,6 +6,8 @@ from elb.matching.search import block_size_for
 from elb.methods import METHODS, check_support
 from elb.pattern import Pattern
 
+_WAITING_WITHOUT_LIMIT = ("best",)  # overlap rules
+
 
 def check_pattern(pattern: Pattern) -> None:
     if not isinstance(pattern, Pattern):
@@ -37,8 +39,8 @@ def check_count(name: str, value: int) -> int:
 
 
 def check_live_overlap(overlap: str) -> None:
-    if isinstance(overlap, str) and overlap == "best":
+    if isinstance(overlap, str) and overlap in _WAITING_WITHOUT_LIMIT:
         raise ValueError(
-            "overlap='best' has to wait for a cluster to end, so it cannot answer live; "
+            f"overlap={overlap!r} has to wait for a chain to end, so it cannot answer live; "
             "use 'peaks', or elb.match"
         )

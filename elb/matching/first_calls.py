@@ -1,5 +1,7 @@
 """Sparing a small job the wait for `auto` to compile. A plain scan compiles far sooner."""
 
+from collections.abc import Sequence
+
 from elb.kernels.jit import is_ready
 from elb.kernels.norms import screening_norm
 from elb.methods import auto
@@ -20,21 +22,24 @@ class ScanningBudget:
         self.left = 2**30
         self._ready: set[tuple[object, float]] = set()
 
-    def allows_scan(self, template: Pattern, windows: int, spares_loading: bool = False) -> bool:
+    def allows_scan(
+        self, templates: Sequence[Pattern], rows: int, spares_loading: bool = False
+    ) -> bool:
         """Tell whether to scan, and count that. A small job does, while `auto` is not compiled.
 
         With `spares_loading`, any job does until the budget is spent.
         """
-        cost = windows * scanning_cost(template)
+        cost = rows * sum(map(scanning_cost, templates))
         if cost > self.left:
             return False
-        if not spares_loading and (windows > _MOST_WINDOWS or self._is_compiled(template)):
+        is_small = rows * len(templates) <= _MOST_WINDOWS
+        if not spares_loading and (not is_small or self._is_compiled(templates[0])):
             return False
         self.left -= cost
         return True
 
     def method_for(self, template: Pattern, windows: int) -> str:
-        return "ss-early" if self.allows_scan(template, windows) else "auto"
+        return "ss-early" if self.allows_scan([template], windows) else "auto"
 
     def _is_compiled(self, template: Pattern) -> bool:
         kernel = auto.kernel_for(len(template.values), template.normalize is not None)

@@ -36,7 +36,7 @@ from elb.support.saving import Resumable, State
 if TYPE_CHECKING:
     import pandas as pd
 
-# A search saves most of a `scanning_cost`, but costs this much to call, and more to plan.
+# The fixed costs of calling and of planning a search, in the units of `scanning_cost`.
 _CALLING_A_SEARCH, _PLANNING_A_SEARCH = 1_000_000, 4_000_000
 _LONGEST_CONVERSION = 2**22  # rows
 
@@ -59,8 +59,8 @@ def _signals_of(channels: Sequence[Sequence[Pattern]]) -> list[Signal]:
 class RunningSearch(Resumable):
     """`channels` has the patterns of each channel. `shared` must hold all of them, if given.
 
-    With `top`, it keeps only so many of the best peaks of each pair, until it is finished. With a
-    `method`, that searches every push, however short. Otherwise it takes the fastest way.
+    With `top`, it keeps only so many of the best peaks of each pair, until it is finished. A given
+    `method` searches every push. Without either, short pushes go to the scanner.
     """
 
     def __init__(
@@ -81,7 +81,7 @@ class RunningSearch(Resumable):
         self._raw, self._viewed = self._signals[: len(channels)], self._signals[len(channels) :]
         self._set = shared or PatternSet(self.patterns, method)
         self._scanner: Scanner | None = None  # made when it is first needed
-        self._scanning: Scanner | None = None  # the same, while it has the history
+        self._scanner_has_history = False
         self._may_scan = not (top or method) and any(signal.pairs for signal in self._raw)
 
         templates = [pattern.template for pattern in self.patterns]
@@ -123,12 +123,7 @@ class RunningSearch(Resumable):
             for channel, column in enumerate(columns):
                 rows[:, channel] = column if type(column) is np.ndarray else as_floats(column)
             return self.push_few(rows)
-        self._stop_scanning()
-        step = count if all(map(is_native, columns)) else _LONGEST_CONVERSION
-        found = []
-        for first in range(0, count, step or 1):
-            found += self._advance([column[first : first + step] for column in columns])
-        return self._in_order(found)
+        return self._push_through_stages(columns)
 
     def push_rows(self, rows: Numbers) -> KeptMatches:
         """Do the same, given a matrix of rows by channels."""
@@ -140,13 +135,14 @@ class RunningSearch(Resumable):
 
     def push_few(self, rows: Floats) -> KeptMatches:
         """Do the same, given a short matrix of float64 that is writable and in C order."""
-        if self._scanning is None:
+        if self._scanner is None:
             if not self._may_scan:
-                return self.push(list(rows.T))
-            self._scanner = self._scanner or Scanner(self._raw, self.patterns, self._set, self.rule)
-            self._scanning = self._scanner
-            self._scanning.take_history(self.seen)
-        found = self._scanning.scan(rows)
+                return self._push_through_stages(list(rows.T))
+            self._scanner = Scanner(self._raw, self.patterns, self._set, self.rule)
+        if not self._scanner_has_history:
+            self._scanner.take_history(self.seen)
+            self._scanner_has_history = True
+        found = self._scanner.scan(rows)
         for signal in self._viewed:
             found += self._through_stages(signal, rows[:, signal.channel])
         self.seen += len(rows)
@@ -157,6 +153,7 @@ class RunningSearch(Resumable):
 
         With `top`, return each pair's peaks instead: best first, and the earliest on a tie.
         """
+        # An empty batch with the last horizon releases the match that waits.
         starts, distances = self.no_events.starts, self.no_events.distances
         waiting_pairs = np.flatnonzero(self.rule.waiting_starts >= 0).tolist()
         last = {pair: self.rule.thin(pair, starts, distances, END) for pair in waiting_pairs}
@@ -180,7 +177,7 @@ class RunningSearch(Resumable):
         (pattern,) = self.patterns
         windows = pattern.windows_in(len(series))
         kept: KeptMatches | SearchResult
-        if pattern.view or not at_once:
+        if pattern.view or self._rankings or not at_once:
             found = [self.push([piece]) for piece in pieces(series)]
             kept = KeptMatches.joined([*found, self.finish()])
         else:
@@ -207,21 +204,28 @@ class RunningSearch(Resumable):
         self._rankings[pair].stop()
 
     def _should_spare_auto(self, rows: int) -> bool:
-        windows = rows * len(self.patterns)
-        return BUDGET.allows_scan(self.patterns[0].template, windows, self._set.spares_loading)
+        scanned = [pattern for pattern in self.patterns if pattern.view is None]
+        return BUDGET.allows_scan(scanned, rows, self._set.spares_loading)
 
     def _stop_scanning(self) -> None:
-        if self._scanning:
-            self._scanning.give_history()
-            self._scanning = None
+        if self._scanner and self._scanner_has_history:
+            self._scanner.give_history()
+            self._scanner_has_history = False
 
-    def _advance(self, columns: Sequence[Numbers]) -> list[KeptMatches]:
+    def _push_through_stages(self, columns: Sequence[Numbers]) -> KeptMatches:
+        self._stop_scanning()
+        count = len(columns[0])
+        needs_converting = self._viewed or not all(map(is_native, columns))
+        step = _LONGEST_CONVERSION if needs_converting else max(count, 1)
         found = []
-        for signal in self._signals:
-            if signal.pairs:
-                found += self._through_stages(signal, columns[signal.channel])
-        self.seen += len(columns[0])
-        return found
+        for first in range(0, count, step):
+            for signal in self._signals:
+                if signal.pairs:
+                    found += self._through_stages(
+                        signal, columns[signal.channel][first : first + step]
+                    )
+            self.seen += min(step, count - first)
+        return self._in_order(found)
 
     def _through_stages(self, signal: Signal, raw: Numbers) -> list[KeptMatches]:
         """Return the events that the new samples of one signal make certain."""
@@ -236,7 +240,8 @@ class RunningSearch(Resumable):
                 continue
             found = self._set.search_for(template, self.rule.peak_spacing(pair)).run(stretches)
             horizon = stop - template.window_length + 1
-            self.ruled_out += max(min(horizon, len(arrival.samples)), 0) - found.verified
+            new_windows = max(min(horizon, len(arrival.samples)), 0)
+            self.ruled_out += new_windows - found.verified
             if len(found.starts) or self.rule.is_waiting(pair):
                 events.append(
                     self.rule.thin(pair, found.starts, found.distances, horizon, stretches)
@@ -274,6 +279,8 @@ class RunningSearch(Resumable):
         }
 
     def restore(self, state: State) -> None:
+        assert self.seen == 0, "only a new search can go on from a state"
+        self._stop_scanning()
         self.seen = state["seen"]
         parts = zip(
             [*self._signals, *self._rankings], state["signals"] + state["rankings"], strict=True
