@@ -11,7 +11,7 @@ from elb.kernels.jit import KERNEL_FOLDERS
 
 HELPERS = {"support", "exceptions", "version"}
 PARTS = [
-    *("times", "pattern", "kernels", "methods", "matching", "learning"),
+    *("times", "pattern", "kernels", "methods", "views", "matching", "learning"),
     *("files", "plots", "pipeline", "page", "bench", "report", "cli"),
 ]
 # Within a part, each folder and the other folders of that part that it may import.
@@ -101,6 +101,7 @@ def test_each_folder_imports_only_the_folders_that_it_may(part):
 
 def test_the_commands_leave_searching_to_the_pipeline():
     may_use = {"elb.matching.argument_checks.check_count", "elb.matching.stages.overlap.RULES"}
+    may_use |= {"elb.matching.channels.ChannelTable", "elb.matching.channels.channels_for"}
     used = {
         f"{node.module}.{alias.name}"
         for module, tree in TREES.items()

@@ -9,6 +9,7 @@ from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
 from elb.matching.stages.overlap import RULES
 from elb.pattern import DEFAULT_RATIO
 from elb.pattern.validation import NORMALIZATIONS
+from elb.pattern.view_settings import VIEW_NAMES
 from elb.times.durations import seconds_in
 from elb.version import VERSION
 
@@ -17,6 +18,10 @@ _DATA = (
     "MAT or TDMS; - reads standard input. Several files, or a folder, are one series"
 )
 _EXTENT = "in samples, or a duration such as 2.5s or 90min"
+_VIEWS = ["auto", *VIEW_NAMES]
+_VIEW = (
+    "compare the samples, how strongly they swing, their power in bands, or how fast they change"
+)
 _DEBUG = "show the traceback of an error"
 _START = "a position from 0, a timestamp, or @ and a numeric time"
 _NORMALIZE = "move each window to the pattern's mean (offset), and also to its deviation (zscore)"
@@ -151,6 +156,7 @@ def _add_find(parser: ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="draw the finds to a .png, .pdf or .svg file")
     add("--normalize", choices=["auto", "none", *NORMALIZATIONS], default="auto", help=_NORMALIZE)
     _add_shape(parser, "one part")
+    add("--view", choices=_VIEWS, default="auto", help=f"{_VIEW} (default: auto, which chooses)")
     add(
         "--no-align", dest="align", action="store_false", help="take the examples exactly as marked"
     )
@@ -173,6 +179,7 @@ def _add_review(parser: ArgumentParser) -> None:
         metavar="PATTERN.toml",
         help="where Save writes the pattern and your answers; a review saved there goes on",
     )
+    add("--view", choices=_VIEWS, help=f"{_VIEW} (default: as it was saved, or else auto)")
     add("--no-browser", dest="browser", action="store_false", help="only print the page's address")
     add("--port", type=int, default=0, metavar="N", help="to listen on (default: any free one)")
     _add_reading(parser)

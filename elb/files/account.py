@@ -174,6 +174,19 @@ class Account(Resumable):
     def has_times(self) -> bool:
         return bool(self.timing.name)
 
+    def check_one_rate(self) -> None:
+        """Refuse channels that are needed together, but that have no rows in common."""
+        if self.choice.left_out:
+            names = [self.value_names[0], *self.choice.left_out]
+            rows = [row for row in self.description.channels if row.name in names]
+            timings = [
+                f"{row.name!r} has {row.timing or 'no times'} and {row.size}" for row in rows
+            ]
+            raise ValueError(
+                f"{self.file}: channels that are used together must have the same rate, start and "
+                f"length, but {first_few(timings, 8)}. Choose those of one rate, or resample them"
+            )
+
     def choose(self, choice: ColumnChoice, timing: Timing) -> None:
         self.choice, self.timing = choice, timing
         names = [*self.value_names, *choice.left_out]

@@ -67,16 +67,27 @@ def _index_of(pieces: list[pa.Array], account: Account) -> pd.Index:
     return index.rename(account.timing.label if index.dtype.kind in "fiu" else account.timing.name)
 
 
-def whole_series(source: Source) -> pd.Series:
-    values: list[Series] = [np.empty(0)]
+def whole_table(source: Source) -> pd.DataFrame:
+    """The units that the file states are in `attrs["units"]`."""
+    account = source.account
+    account.check_one_rate()
+    pieces: list[list[Series]] = [[np.empty(0)] * len(account.value_names)]
     times = []
     for chunk in source.chunks:
-        values.append(chunk.values)
+        pieces.append(chunk.columns)
         if chunk.times is not None and len(chunk.times):
             times.append(chunk.times)
-    index = _index_of(times, source.account) if times else None
-    series = pd.Series(np.concatenate(values), index, name=source.column, copy=False)
-    unit = source.account.columns[source.account.choice.values[0]].unit
-    if unit:
-        series.attrs["unit"] = unit
+    columns = dict(enumerate(map(np.concatenate, zip(*pieces, strict=True))))
+    table = pd.DataFrame(columns, _index_of(times, account) if times else None, copy=False)
+    table.columns = account.value_names
+    units = {account.name_of(place): account.columns[place].unit for place in account.choice.values}
+    table.attrs["units"] = {name: unit for name, unit in units.items() if unit}
+    return table
+
+
+def whole_series(source: Source) -> pd.Series:
+    table = whole_table(source)
+    series = table.iloc[:, 0]
+    unit = table.attrs["units"].get(source.column)
+    series.attrs = {"unit": unit} if unit else {}
     return series

@@ -52,7 +52,7 @@ class UserOptions:
     """
 
     column: str | None = _option(
-        "the column or channel: a name, a number from 1, or a glob; elb match takes several", "NAME"
+        "the column or channel: a name, a number from 1, or a glob; repeat for several", "NAME"
     )
     time_column: str | None = _option("the column of timestamps, several as A,B,C, or none", "NAME")
     delimiter: str | None = _option(
@@ -123,6 +123,7 @@ class ReadOptions(UserOptions):
     more_columns: tuple[str, ...] = ()  # beside `column`
     by: str | None = None  # the column whose labels tell several series apart
     many_columns: bool = False  # whether the caller can take more than one
+    or_all_columns: bool = False  # if the file has no names, take all in place of those wanted
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing
     is_one_of_several: bool = False  # then the caller warns of options that no file has a use for
     quiet: bool = False  # notes are kept, but not logged

@@ -49,7 +49,9 @@ class Source(NamedTuple):
     @property
     def title(self) -> str:
         """What a picture or a summary calls the series."""
-        return f"{self.column} in {os.path.basename(self.name)}"
+        count = len(self.account.choice.values)
+        what = self.column if count == 1 else f"{count} channels"
+        return f"{what} in {os.path.basename(self.name)}"
 
 
 @contextmanager

@@ -7,15 +7,20 @@ of scores in which few peaks lie. The threshold goes into the middle of the wide
 docs/finding.md has the rule in words, and its limits.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from elb.pattern.view_settings import BANDS, WAVE
 from elb.support.arrays import Floats
 
 ANCHOR = 10  # the rank of the peak that shows how alike the events are
 LOOSEST = 1.2  # no threshold is higher
+SIZE_WEIGHT = 0.3  # of the squared logarithm of a window's size, in its squared distance
 MARGIN = 0.1  # how far beyond a threshold the scores are looked at
+_FEWEST_TO_COUNT_BY = 3  # examples
+_LEAST_REACH = 0.02
 
 
 def _anchor_score(others: Floats, left_out: Floats) -> float:
@@ -32,13 +37,20 @@ class ThresholdRule(NamedTuple):
     reach: float = 0.5  # events are at most this much worse than the anchor
     growth: float = 0.15  # a clearing adds no more than this share to the finds before it
     weight: float = 0.1  # a clearing's merit is its width times (finds before it) ** weight
+    # The finds are at most this many times the peaks that fit as well as most examples do.
+    most_finds: float = math.inf
 
     def choose(self, others: Floats, left_out: Floats) -> float:
         """Return the threshold.
 
         `others` are the sorted scores of the peaks but the examples, and `left_out` the examples'.
         """
-        limit = min(_anchor_score(others, left_out) + self.reach, LOOSEST)
+        anchor = _anchor_score(others, left_out)
+        limit = min(anchor + self.reach, LOOSEST)
+        if len(left_out) >= _FEWEST_TO_COUNT_BY:
+            most = self.most_finds * (others.searchsorted(np.quantile(left_out, 0.75)) + 2)
+            if most < len(others):
+                limit = min(limit, max(others[int(most)], anchor + _LEAST_REACH))
         scores = np.sort(np.concatenate([others, left_out]))
         lows = scores[scores <= limit]  # a clearing begins at each
         if len(lows) == 0:
@@ -72,3 +84,14 @@ class ThresholdRule(NamedTuple):
 
 
 RULE = ThresholdRule()
+
+# All bursts rise and fall alike, so under a view of power, the kinds of event lie close together.
+# The widest clearing would then come after all of them.
+_RULE_FOR_POWER = ThresholdRule(growth=0.3, most_finds=2.2)
+_RULE_FOR_BANDS_FROM_FEW = _RULE_FOR_POWER._replace(reach=0.25)
+
+
+def rule_for(view: str, examples: int) -> ThresholdRule:
+    if view == BANDS and examples < _FEWEST_TO_COUNT_BY:
+        return _RULE_FOR_BANDS_FROM_FEW
+    return RULE if view == WAVE else _RULE_FOR_POWER

@@ -3,9 +3,9 @@
 import numpy as np
 
 from elb.learning.acceptance import MARGIN
-from elb.learning.marks import windows_at
 from elb.learning.shapes import scores_against
 from elb.learning.survey import ENOUGH_WINDOWS, Survey
+from elb.learning.viewed_series import raw_windows
 from elb.matching.pieces import piece_of
 from elb.support.arrays import Floats, Integers, Sliceable, as_floats, evenly_spread
 
@@ -19,7 +19,7 @@ def are_alike_but_not_the_pattern(series: Sliceable, survey: Survey, finds: Inte
     if len(finds) < 2 * ENOUGH_WINDOWS:
         return False
     starts = finds[evenly_spread(len(finds), _MOST_WINDOWS)]
-    windows = windows_at(series, starts, len(survey.pattern))
+    windows = raw_windows(series, starts, len(survey.pattern))
     if np.ptp(survey.recipe.mean(windows)) == 0:
         return False
     from_pattern = np.median(scores_against(windows, survey.pattern))

@@ -6,12 +6,17 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from elb.learning.fitting.viewing import viewed_for
 from elb.learning.segmentation import place_cuts
+from elb.learning.shapes import Recipe
+from elb.learning.viewed_series import ViewedSeries
 from elb.matching.argument_checks import check_count
 from elb.matching.batch import match
-from elb.pattern import DEFAULT_RATIO, Pattern, changed
-from elb.pattern.validation import MAX_LENGTH, checked_values
-from elb.support.arrays import SeriesLike, as_series, stretch
+from elb.matching.channels import ChannelTable, table_of
+from elb.pattern import DEFAULT_RATIO, Pattern, changed, with_thresholds
+from elb.pattern.validation import MAX_LENGTH, checked_cuts, frozen, ratio_threshold
+from elb.pattern.view_settings import WAVE
+from elb.support.arrays import Floats, SeriesLike
 from elb.times.durations import Extent
 from elb.times.index_marks import positions
 from elb.times.index_watch import index_of
@@ -40,8 +45,9 @@ def cut_pattern(
 
     Parameters
     ----------
-    series : array_like or pandas.Series
-        The samples to cut the pattern from.
+    series : array_like, pandas.Series or pandas.DataFrame
+        The samples to cut the pattern from: one channel, or rows by channels. Of several, the
+        pattern spans those that count, and its thresholds are in their weighted units.
     start : int or label
         An integer is a position. Anything else, such as a time, is looked up in the pandas index:
         the first sample at or after it.
@@ -71,37 +77,50 @@ def cut_pattern(
     at_most_one(threshold_ratio=threshold_ratio, thresholds=thresholds, examples=marked or None)
     if length is None and end is None:
         raise ValueError("give the pattern's length or its end")
-    array = as_series(series)
+    table = table_of(series)
     index = index_of(series)
-    step = step_of(index)
     first, *places = positions([start, *marked], index, end)
     # The end comes last among the places.
     count = places.pop() - first if length is None else in_samples("length", length, index)
     check_length(count)
-    values = checked_values(stretch(array, first, count))
+    if len(table.columns) == 1:
+        viewed = ViewedSeries([table.take(0)], count)
+    else:
+        viewed = viewed_for(table, [first, *places], count, WAVE, Recipe(None))
+    (values,) = viewed.windows([first])
+    rows = values if viewed.columns == 1 else values.reshape(count, -1)
     if cuts is None:
         parts = min(DEFAULT_PARTS, count) if parts is None else check_count("parts", parts)
-        cuts = place_cuts(values, parts)
-    if thresholds is not None:
-        return Pattern(values, cuts, thresholds, p, normalize, names=names, step=step)
-    if not marked:
-        ratio = DEFAULT_RATIO if threshold_ratio is None else threshold_ratio
-        return changed(
-            Pattern.from_ratio(values, cuts, ratio, p, normalize, names=names), step=step
-        )
+        cuts = place_cuts(max(values.reshape(count, -1).T, key=np.ptp), parts)
+    cuts = checked_cuts(cuts, count)
 
-    if not 0 <= margin < math.inf:
-        raise ValueError(f"margin must be finite and not negative, not {margin}")
-    cuts = list(cuts)
-    anything = Pattern(values, cuts, [math.inf] * (len(cuts) + 1), p, normalize)
-    distances = []
-    for example, place in zip(marked, places, strict=True):
-        found = match(stretch(array, place, count), anything)
-        if not len(found):
-            raise ValueError(f"the example at {example} is flat or too large, so it cannot match")
-        distances.append(found.distances[0])
-    furthest = np.max(distances, axis=0)
-    return Pattern(values, cuts, furthest * (1 + margin), p, normalize, names=names, step=step)
+    flat_cuts = [cut * viewed.columns for cut in cuts]
+    flat = Pattern(values, flat_cuts, [math.inf] * (len(cuts) + 1), p, normalize, names=names)
+    pattern = changed(viewed.pattern_of(flat, first), step=step_of(index) or table.step)
+    if pattern.channels:
+        pattern = changed(pattern, values=frozen(viewed.raw_rows(first)))
+    if marked:
+        if not 0 <= margin < math.inf:
+            raise ValueError(f"margin must be finite and not negative, not {margin}")
+        examples_rows = (
+            _distances_at(viewed, *each, pattern) for each in zip(places, marked, strict=True)
+        )
+        thresholds = np.max(list(examples_rows), axis=0) * (1 + margin)
+    elif thresholds is None:
+        ratio = DEFAULT_RATIO if threshold_ratio is None else threshold_ratio
+        limits = []
+        for number, part in enumerate(np.split(rows, cuts), start=1):
+            limits.append(ratio_threshold(part, ratio, pattern.p, number))
+        thresholds = limits
+    return with_thresholds(pattern, thresholds)
+
+
+def _distances_at(viewed: ViewedSeries, start: int, mark: object, pattern: Pattern) -> Floats:
+    rows = viewed.raw_rows(start)
+    found = match(ChannelTable(None, list(rows.T)), pattern)
+    if not len(found):
+        raise ValueError(f"the example at {mark} is flat or too large, so it cannot match")
+    return found.distances[0]
 
 
 def check_length(length: int) -> None:

@@ -7,13 +7,36 @@ import numpy as np
 from elb.learning import background
 from elb.learning.marks import near_any
 from elb.learning.survey import Survey
+from elb.learning.viewed_series import ViewedSeries
 from elb.matching.matches import Matches
 from elb.matching.stages.overlap import default_spacing
 from elb.pattern import Pattern
-from elb.support.arrays import Sliceable
-from elb.support.wording import counted
+from elb.pattern.view_settings import BANDS, ENVELOPE
+from elb.support.wording import counted, first_few
 
 _MOST_LISTED = 10
+
+
+def _band_of(pattern: Pattern, low: float, high: float) -> str:
+    if pattern.step is None:
+        return f"{low:.2g} to {high:.2g} cycles a sample"
+    low, high = (float(f"{edge / pattern.step:.3g}") for edge in (low, high))
+    return f"{low:g} to {high:g} Hz"
+
+
+def what_is_compared(pattern: Pattern) -> str:
+    """Name the view, and the channels that count."""
+    view, own = pattern.view_settings, pattern.own_channels
+    text = f"view {pattern.view}"
+    if view and view.name == BANDS:
+        text += f" ({_band_of(pattern, view.tracks[0].low, view.tracks[-1].high)})"
+    if view and view.name == ENVELOPE and len(view.tracks) == 1:
+        text += f" ({_band_of(pattern, view.tracks[0].low, view.tracks[0].high)})"
+    if own:
+        verb = "counts" if len(own.positions) == 1 else "count"
+        labels = first_few([repr(label) for label in own.labels], 20)
+        text += f"; {len(own.positions)} of {own.among} channels {verb}: {labels}"
+    return text
 
 
 def summary_of(pattern: Pattern, survey: Survey, largest_shift: int, answers: int) -> str:
@@ -37,7 +60,8 @@ def summary_of(pattern: Pattern, survey: Survey, largest_shift: int, answers: in
         parts += f"; it has learnt from {counted(answers, 'answer')}"
     return (
         f"the pattern is {source}: {len(pattern):,} samples, "
-        f"normalize {pattern.normalize or 'none'}, p {pattern.p:g}, {parts}"
+        f"normalize {pattern.normalize or 'none'}, p {pattern.p:g}, {parts}; "
+        f"{what_is_compared(pattern)}"
     )
 
 
@@ -60,18 +84,20 @@ def not_apart(found: Matches) -> str:
     )
 
 
-def doubts_about_finds(series: Sliceable, survey: Survey, found: Matches) -> Iterator[str]:
+def doubts_about_finds(series: ViewedSeries, survey: Survey, found: Matches) -> Iterator[str]:
     """These apply only if the user has not set the threshold."""
     spacing = default_spacing(len(found.pattern))
     others = found.starts[~near_any(found.starts, survey.examples, spacing)]
     if len(others) == 0:
         yield "nothing else comes near the examples; see the nearest with top, or give others"
-    if background.baseline_wanders(series, survey):
+    if series.view is not None:  # the signs below are those of one waveform
+        return
+    if background.baseline_wanders(series.steps, survey):
         yield (
             "the background wanders about as much as an event does, so slopes may be found and "
             "events missed; subtract a moving average from the series first"
         )
-    elif background.are_alike_but_not_the_pattern(series, survey, others):
+    elif background.are_alike_but_not_the_pattern(series.steps, survey, others):
         yield (
             "most finds are far more like each other than like the examples, so they may be "
             "background, such as a hum; ask for the best few with top, or filter the background out"

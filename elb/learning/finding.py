@@ -11,16 +11,19 @@ from numpy.typing import ArrayLike
 from elb.exceptions import DoubtWarning
 from elb.learning import explanation, marks
 from elb.learning.cutting import at_most_one, check_length
+from elb.learning.fitting.choosing import AUTO, check_view_name
+from elb.learning.fitting.viewing import viewed_for
 from elb.learning.learner import Answer
 from elb.learning.pattern_maker import PatternMaker
 from elb.learning.shapes import Recipe
 from elb.learning.survey import take_survey
 from elb.matching.argument_checks import check_count
+from elb.matching.channels import table_of
 from elb.matching.matches import Matches
-from elb.matching.pieces import sliceable
 from elb.matching.stages.overlap import default_spacing
 from elb.pattern import changed, with_thresholds
-from elb.support.arrays import SeriesLike, Sliceable
+from elb.pattern.view_settings import WAVE
+from elb.support.arrays import SeriesLike
 from elb.times.durations import Extent
 from elb.times.index_watch import index_of
 from elb.times.indexes import in_samples, step_of
@@ -42,19 +45,6 @@ class Finds(Matches):
     doubts: tuple[str, ...] = ()
 
 
-def _check_marks(series: Sliceable, examples: list[int], unlike: list[int], length: int) -> None:
-    if not examples:
-        raise ValueError("give the start of at least one example")
-    for start, window in zip(examples, marks.windows_at(series, examples, length), strict=True):
-        if window.min() == window.max():
-            raise ValueError(f"the example at {start} is flat, so there is no shape to look for")
-    is_both = marks.near_any(np.array(examples), unlike, default_spacing(length))
-    if is_both.any():
-        start = examples[is_both.argmax()]
-        raise ValueError(f"the event at {start} is marked both as an example and as unlike")
-    marks.windows_at(series, unlike, length)  # refuses one with a gap, or outside the series
-
-
 def recipe_for(
     normalize: str | None, p: float, parts: int | None, cuts: Iterable[int] | None
 ) -> Recipe:
@@ -63,6 +53,22 @@ def recipe_for(
     part_count = 1 if parts is None else check_count("parts", parts)
     weighs_size = normalize == "auto"
     return Recipe("zscore" if weighs_size else normalize, p, given_cuts, part_count, weighs_size)
+
+
+def view_meant(
+    view: str,
+    normalize: str | None,
+    parts: object,
+    cuts: object,
+    p: float,
+    thresholds: object = None,
+) -> str:
+    """One who says how to compare, but names no view, is thinking of the waveform."""
+    check_view_name(view)
+    has_choices = (
+        normalize != "auto" or p != 2 or any(x is not None for x in (parts, cuts, thresholds))
+    )
+    return WAVE if view == AUTO and has_choices else view
 
 
 class Inquiry:
@@ -76,29 +82,39 @@ class Inquiry:
         unlike: object,
         recipe: Recipe,
         align: bool,
+        view: str,
     ) -> None:
         self.index = index_of(series)
         length = in_samples("length", length, self.index)
         check_length(length)
-        series = sliceable(series)
+        table = table_of(series)
         marked, self.unlike = marks.positions_of_marks(examples, unlike, self.index)
-        _check_marks(series, marked, self.unlike, length)
-        marked = marks.one_an_event(marked, default_spacing(length))
-        self.marked = marked
-        starts = marks.aligned(series, marked, length) if align else marked
-        self._largest_shift = int(np.abs(np.subtract(starts, marked)).max())
-        self.maker = PatternMaker(series, take_survey(series, starts, self.unlike, length, recipe))
-        self._step = step_of(self.index)
+        if not marked:
+            raise ValueError("give the start of at least one example")
+        is_both = marks.near_any(np.array(marked), self.unlike, default_spacing(length))
+        if is_both.any():
+            start = marked[is_both.argmax()]
+            raise ValueError(f"the event at {start} is marked both as an example and as unlike")
+        self.marked = marks.one_an_event(marked, default_spacing(length))
+        viewed = viewed_for(table, marked, length, view, recipe)
+        viewed.windows([*marked, *self.unlike])  # refuses one with a gap, or outside the series
+        starts = [viewed.whole_window_near(mark) or 0 for mark in self.marked]
+        if align:
+            starts = marks.aligned(viewed, starts)
+        self._largest_shift = int(np.abs(np.subtract(starts, self.marked)).max())
+        recipe = recipe._replace(stride=viewed.stride, columns=viewed.columns)
+        self.maker = PatternMaker(viewed, take_survey(viewed, starts, self.unlike, recipe))
+        self._step = step_of(self.index) or table.step
         self._successors: dict[tuple[int, tuple[int, ...]], Inquiry] = {}
 
     def with_example(self, start: int, unlike: tuple[int, ...]) -> "Inquiry":
         """Survey the series again, with one more example. The result is kept, for an undo."""
         if (start, unlike) not in self._successors:
             series, survey = self.maker.series, self.maker.survey
-            examples, n = [*survey.examples, start], len(survey.pattern)
+            examples = [*survey.examples, start]
             successor = copy.copy(self)
             successor.maker = PatternMaker(
-                series, take_survey(series, examples, list(unlike), n, survey.recipe)
+                series, take_survey(series, examples, list(unlike), survey.recipe)
             )
             successor._successors = {}
             self._successors[start, unlike] = successor
@@ -126,6 +142,7 @@ def find(
     thresholds: ArrayLike | None = None,
     p: float = 2,
     align: bool = True,
+    view: str = "auto",
 ) -> Finds:
     """Find the events that are like the examples. If it has doubts, it gives a `DoubtWarning`.
 
@@ -133,8 +150,9 @@ def find(
 
     Parameters
     ----------
-    series : array_like, pandas.Series or dask.array.Array
-        The samples to search.
+    series : array_like, pandas.Series, pandas.DataFrame or dask.array.Array
+        The samples to search: one channel, or rows by channels. Several give one pattern, which
+        spans those that count.
     examples : list of int or label
         Where events start, roughly: positions, or labels of a pandas index, such as times.
     length : int or duration
@@ -149,6 +167,10 @@ def find(
         As for `cut_pattern`. By default there is one part. With `thresholds`, nothing is learnt.
     align : bool
         Whether later examples may be shifted by an eighth of the length, to fit the first.
+    view : {"auto", "wave", "envelope", "bands", "speed"}
+        What is compared: the samples, how strongly they swing, their power in several bands, or
+        how fast they change. `auto` chooses, but means `wave` if any of `normalize`, `parts`,
+        `cuts`, `thresholds` and `p` is given.
 
     Returns
     -------
@@ -164,7 +186,8 @@ def find(
     at_most_one(top=top, thresholds=thresholds)
     if top is not None:
         top = check_count("top", top)
-    inquiry = Inquiry(series, examples, length, unlike, recipe, align)
+    view = view_meant(view, normalize, parts, cuts, p, thresholds)
+    inquiry = Inquiry(series, examples, length, unlike, recipe, align, view)
     maker = inquiry.maker
     rows = [maker.row_near(start) for start in inquiry.unlike]
     answers = [Answer(row, is_event=False, was_asked=False) for row in rows if row is not None]

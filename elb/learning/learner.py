@@ -16,15 +16,19 @@ from typing import NamedTuple
 import numpy as np
 
 from elb.kernels.learnt_rule import SOFTNESS
-from elb.learning.survey import Survey, descriptions_of
+from elb.learning.survey import Survey
+from elb.learning.viewed_series import ViewedSeries
 from elb.matching.stages.judge import Judge
 from elb.pattern import changed
-from elb.pattern.learnt import MOST_BINS, Learnt, Lesson, Override
-from elb.support.arrays import Flags, Floats, Integers, Sliceable, evenly_spread
+from elb.pattern.learnt import MOST_BINS, MOST_JOINT_BINS, Learnt, Lesson, Override
+from elb.support.arrays import Flags, Floats, Integers, evenly_spread
 
 # The prior variances of the evidence: what all candidates share, and what like ones share.
 _SHARED, _LOCAL = 4.0, 36.0
 _SLIP = 0.05  # the chance that an answer is wrong
+# Evidence that every candidate gets under a view. There, events and others often overlap widely,
+# and a boundary at even odds would leave most events out.
+_LEAN = 1.0
 _FEWEST_FOR_WIDTH = 30  # best candidates, whose spread says how far a lesson reaches
 _MOST_EXAMPLES = 20  # that become lessons
 
@@ -52,10 +56,13 @@ class _Posterior(NamedTuple):
 
 
 class Learner:
-    def __init__(self, series: Sliceable, survey: Survey) -> None:
+    def __init__(self, series: ViewedSeries, survey: Survey) -> None:
         self._survey = survey
-        bins = min(survey.pattern.window_length, MOST_BINS)
-        self._descriptions = descriptions_of(series, survey.candidates, bins)
+        self._lean = _LEAN if series.view else 0
+        # Each column gets equally many bins, if it can have any.
+        most = MOST_BINS if series.columns == 1 else MOST_JOINT_BINS
+        bins = min(series.window_length, most // series.columns) * series.columns or most
+        self._descriptions = series.describe(survey.candidates, bins)
         sizes = self._descriptions[:, -1] - math.log(survey.typical_size)
         self.features = np.column_stack(
             [self._descriptions[:, :-1], math.sqrt(survey.size_weight) * sizes]
@@ -181,7 +188,9 @@ class Learner:
                 for row, weight in zip(rows, weights.tolist(), strict=True)
             ]
             learnt = learnt._replace(
-                bias=_SHARED * float(weights.sum()), width=self._width, lessons=tuple(lessons)
+                bias=_SHARED * float(weights.sum()) + self._lean,
+                width=self._width,
+                lessons=tuple(lessons),
             )
             given = dict.fromkeys(np.flatnonzero(self._survey.is_example).tolist(), True) | given
         # The classifier or a wide mark may overrule an answer or an example.
@@ -197,5 +206,5 @@ class Learner:
     def accepted(self, learnt: Learnt, rows: list[int] | slice = slice(None)) -> Flags:
         """Tell which candidates a rule for their own pattern accepts."""
         candidates = self._survey.candidates
-        judge = Judge(changed(candidates.pattern, learnt=learnt))
+        judge = Judge(changed(candidates.pattern, learnt=learnt).template)
         return judge.accepts(candidates.scores[rows], self._descriptions[rows])

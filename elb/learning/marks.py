@@ -8,9 +8,10 @@ import numpy as np
 
 from elb.kernels.normalizing import centred
 from elb.learning.shapes import Recipe
-from elb.matching.batch import nearest
+from elb.learning.viewed_series import ViewedSeries
+from elb.matching.batch import peaks_in
 from elb.matching.pieces import piece_of
-from elb.support.arrays import Flags, Floats, Integers, Sliceable, stretch
+from elb.support.arrays import Flags, Floats, Integers
 from elb.times import index_marks
 
 if TYPE_CHECKING:
@@ -34,16 +35,6 @@ def positions_of_marks(
     return positions[: len(example_marks)], positions[len(example_marks) :]
 
 
-def windows_at(series: Sliceable, starts: Iterable[int], n: int) -> Floats:
-    """Return one row a start, or say which window has a gap or lies outside the series."""
-    rows = []
-    for start in starts:
-        first = max(start, 0)
-        piece = piece_of(series, first, first + n)
-        rows.append(stretch(piece, start - first, n, offset=first))
-    return np.array(rows, dtype=np.float64).reshape(-1, n)
-
-
 def near_any(starts: Integers, marks: Sequence[int] | Integers, spacing: int) -> Flags:
     ordered = np.sort(np.asarray(marks, dtype=np.int64))
     return ordered.searchsorted(starts + spacing) > ordered.searchsorted(starts - spacing, "right")
@@ -61,19 +52,25 @@ def one_an_event(marks: Iterable[int], spacing: int) -> list[int]:
     return kept
 
 
-def _best_fit_near(series: Sliceable, mark: int, shape: Floats) -> int:
-    n = len(shape)
+def _best_fit_near(series: ViewedSeries, mark: int, shape: Floats) -> int:
+    """`mark` lies on a step."""
+    n, step = series.window_length, mark // series.stride
     most_shift = n // _SHIFT_DIVISOR + 1
-    first = max(mark - most_shift, 0)
-    surroundings = piece_of(series, first, mark + most_shift + n)
-    return first + int(nearest(surroundings, Recipe("zscore").in_own_units(shape)).starts[0])
+    first = max(step - most_shift, 0)
+    surroundings = piece_of(series.steps, first, step + most_shift + n)
+    template = series.pattern_of(Recipe("zscore").in_own_units(shape), mark).template
+    return (first + int(peaks_in([surroundings], template, top=1).starts[0])) * series.stride
 
 
-def aligned(series: Sliceable, marks: Sequence[int], n: int) -> list[int]:
+def aligned(series: ViewedSeries, marks: Sequence[int]) -> list[int]:
     """Shift the later marks to fit the first, and then to fit the mean of all the others."""
 
     def shape_at(start: int) -> Floats:
-        return centred(windows_at(series, [start], n)[0], 1.0)
+        (window,) = series.windows([start])
+        if series.columns > 1:
+            steps = window.reshape(-1, series.columns)
+            window = (steps - steps.mean(axis=0)).ravel()
+        return centred(window, 1.0)
 
     first_shape = shape_at(marks[0])
     starts = [marks[0], *(_best_fit_near(series, mark, first_shape) for mark in marks[1:])]

@@ -9,11 +9,11 @@ import numpy as np
 from elb.learning import explanation
 from elb.learning.learner import Answer, Learner
 from elb.learning.survey import POOR_CONTRAST, REACH, Survey, wider_survey
-from elb.matching.batch import peaks_in
+from elb.learning.viewed_series import ViewedSeries
 from elb.matching.matches import Matches, select
 from elb.matching.stages.overlap import default_spacing
 from elb.pattern import Pattern, changed, with_thresholds
-from elb.support.arrays import Flags, Floats, Sliceable
+from elb.support.arrays import Flags, Floats
 
 _FEWEST_TO_ASK_ABOUT = 60  # candidates
 _FURTHEST_REACH = 2.0  # that of the pattern turned upside down
@@ -28,7 +28,7 @@ def _between_last_two(ascending: Floats, count: int) -> float:
 class PatternMaker:
     """Makes patterns of one survey."""
 
-    def __init__(self, series: Sliceable, survey: Survey) -> None:
+    def __init__(self, series: ViewedSeries, survey: Survey) -> None:
         self.series = series
         self.survey = survey
         self._pinned: dict[tuple[int, ...], PatternMaker] = {}
@@ -80,7 +80,7 @@ class PatternMaker:
             distances = np.sort(survey.distances[self._is_left_in(answers)])
             if is_plain or len(distances) <= top:
                 is_plain = True
-                distances = peaks_in(self.series, survey.pattern, top=top + 1).scores
+                distances = self.series.peaks(survey.pattern, top + 1).scores
             limit = _between_last_two(distances, top)
         scale = limit if is_plain else max(min(limit, REACH), 1e-100)
         pattern = with_thresholds(survey.pattern, survey.pattern.thresholds * scale)
@@ -93,7 +93,7 @@ class PatternMaker:
         candidates = self.survey.candidates
         is_as_wide = np.array_equal(pattern.thresholds, candidates.pattern.thresholds)
         if not (is_as_wide and pattern.learnt):
-            return peaks_in(self.series, pattern)
+            return self.series.peaks(pattern)
         return replace(select(candidates, self.learner.accepted(pattern.learnt)), pattern=pattern)
 
     def doubts(self, found: Matches, answers: Sequence[Answer]) -> list[str]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from elb.learning.asking.answered import Reply
 from elb.learning.asking.dialogue import Dialogue
-from elb.learning.finding import Finds, Inquiry, recipe_for
+from elb.learning.finding import Finds, Inquiry, recipe_for, view_meant
+from elb.pattern.view_settings import WAVE
 from elb.support.arrays import SeriesLike
 from elb.times.durations import Extent
 from elb.times.index_marks import is_position, positions
@@ -24,7 +25,7 @@ class Review:
 
     Parameters
     ----------
-    series, examples, length, normalize, parts, cuts, p, align
+    series, examples, length, normalize, parts, cuts, p, align, view
         As for `elb.find`.
 
     Examples
@@ -49,12 +50,15 @@ class Review:
         cuts: Iterable[int] | None = None,
         p: float = 2,
         align: bool = True,
+        view: str = "auto",
     ) -> None:
         recipe = recipe_for(normalize, p, parts, cuts)
-        self._inquiry = Inquiry(series, examples, length, (), recipe, align)
+        view = view_meant(view, normalize, parts, cuts, p)
+        self._inquiry = Inquiry(series, examples, length, (), recipe, align, view)
         self._dialogue = Dialogue(self._inquiry)
         choices = {"normalize": normalize, "parts": parts, "cuts": recipe.cuts, "p": p}
-        self._arguments = series, self._inquiry.marked, length, {**choices, "align": align}
+        choices |= {"align": align, "view": self._inquiry.maker.survey.pattern.view}
+        self._arguments = series, self._inquiry.marked, length, choices
 
     def __getstate__(self) -> _State:
         """A pickle holds only what the user gave, so that it opens whatever the learner becomes."""
@@ -62,6 +66,7 @@ class Review:
 
     def __setstate__(self, state: _State) -> None:
         series, examples, length, choices, replies = state
+        choices.setdefault("view", WAVE)  # earlier releases knew no other
         Review.__init__(self, series, examples, length, **choices)
         self._dialogue = Dialogue(self._inquiry, [Reply(*reply) for reply in replies])
 

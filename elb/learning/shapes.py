@@ -10,19 +10,21 @@ from elb.kernels.target import spread_of
 from elb.learning.segmentation import place_cuts
 from elb.matching.matches import window_scores
 from elb.matching.search import Search
+from elb.matching.stages.joint_search import flat_template, verify_rows
 from elb.pattern import Pattern, with_thresholds
 from elb.pattern.validation import checked_cuts
+from elb.pattern.view_settings import steps_to
 from elb.support.arrays import Floats
 
 
 def distances(windows: Floats, pattern: Pattern) -> Floats:
-    """Return one row of distances for each row of `windows`, which have no gaps."""
-    anything = with_thresholds(pattern, np.full(len(pattern.slices), np.inf))
-    starts = np.arange(len(windows)) * pattern.window_length
-    runs = np.column_stack([starts, starts + 1])
-    found = Search(anything, "ss", 1).run(windows.ravel(), among=lambda _: iter([runs]))
+    """Return one row of distances for each row of `windows`, which are flattened and whole."""
+    anything = with_thresholds(
+        flat_template(pattern.template), np.full(len(pattern.slices), np.inf)
+    )
+    found = verify_rows(Search(anything, "ss", 1), windows)
     rows = np.full((len(windows), len(pattern.slices)), np.inf)
-    rows[found.starts // pattern.window_length] = found.distances
+    rows[found.starts] = found.distances
     return rows
 
 
@@ -34,28 +36,35 @@ def as_compared(windows: Floats, pattern: Pattern) -> Floats:
     """Return windows as they lie once they have been moved onto the pattern."""
     if not pattern.normalize:
         return windows
-    spread = spread_of(pattern)
-    level = pattern.values[0] - centred(pattern.values, spread)[0]
+    flat = flat_template(pattern.template)
+    spread = spread_of(flat)
+    level = flat.values[0] - centred(flat.values, spread)[0]
     return np.array([centred(window, spread) for window in windows]).reshape(windows.shape) + level
 
 
 class Recipe(NamedTuple):
-    """How windows become a pattern."""
+    """How flattened windows become a pattern without a view, which is as flat as they are."""
 
     normalize: str | None
     p: float = 2
     cuts: Sequence[int] | None = None
     parts: int = 1  # if no cuts are given
     weighs_size: bool = False  # under zscore, whether a window's size counts beside its shape
+    stride: int = 1  # of the view; the cuts are in raw samples
+    columns: int = 1
 
     def in_own_units(self, values: Floats) -> Pattern:
         """Return the pattern whose scores are distances as a share of its own size.
 
         Under L2, that is the root mean square difference over the pattern's deviation.
         """
-        cuts = self.cuts
-        if cuts is None:
-            cuts = place_cuts(values, self.parts) if self.parts > 1 else []
+        steps: Sequence[int] = []
+        if self.cuts is not None:
+            steps = steps_to(self.cuts, self.stride)
+        elif self.parts > 1:
+            columns = values.reshape(-1, self.columns).T
+            steps = place_cuts(max(columns, key=np.ptp), self.parts)
+        cuts = [step * self.columns for step in steps]
         flat = np.zeros((1, len(values)))
         size = distances(flat, Pattern(values, [], [1], self.p, "offset"))[0, 0]
         if not 0 < size < np.inf:

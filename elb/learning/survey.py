@@ -12,23 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elb.kernels.learnt_rule import describing_head
 from elb.kernels.normalizing import deviation
-from elb.kernels.target import widen
 from elb.learning import marks
-from elb.learning.acceptance import LOOSEST, MARGIN, RULE, ThresholdRule
+from elb.learning.acceptance import LOOSEST, MARGIN, RULE, SIZE_WEIGHT, ThresholdRule, rule_for
 from elb.learning.shapes import Recipe, scores_against
-from elb.matching.batch import peaks_in
+from elb.learning.viewed_series import ViewedSeries
 from elb.matching.matches import Matches
-from elb.matching.stages.judge import describe
 from elb.matching.stages.overlap import default_spacing
 from elb.pattern import Pattern, changed, with_thresholds
 from elb.pattern.learnt import Learnt
-from elb.support.arrays import Flags, Floats, Sliceable
+from elb.pattern.view_settings import WAVE
+from elb.support.arrays import Flags, Floats
 
 REACH = LOOSEST + MARGIN  # no candidate's shape is further away
 ENOUGH_WINDOWS = 5  # fewer examples are joined by their nearest neighbours, which evens out noise
-SIZE_WEIGHT = 0.3
 POOR_CONTRAST = 0.7  # from here on, finds fit hardly better than the rest
 _FEWEST_TO_WEIGH = 3  # examples, for them to show how much their size varies
 _SIZE_SHARE = 0.25  # among those, size may add at most this share to the squared distance
@@ -70,28 +67,21 @@ class Survey(NamedTuple):
         return RULE.is_clear(np.sort(np.r_[others, self.left_out]), self.limit)
 
 
-def descriptions_of(series: Sliceable, candidates: Matches, bins: int) -> Floats:
-    """Return for each candidate how its bins differ from the pattern, and its size's logarithm."""
-    head = describing_head(candidates.pattern, bins)
-    return describe(widen(candidates.pattern), head, [(0, series)], candidates.starts)
-
-
 def _survey_with(
-    series: Sliceable,
+    series: ViewedSeries,
     examples: list[int],
     neighbours: list[int],
-    n: int,
     recipe: Recipe,
     rule: ThresholdRule,
 ) -> Survey:
     """Survey the series for the mean of the examples and their neighbours."""
-    windows = marks.windows_at(series, examples + neighbours, n)
+    windows = series.windows(examples + neighbours)
     count = len(examples)
-    pattern = recipe.pattern(windows)
-    candidates = peaks_in(series, with_thresholds(pattern, pattern.thresholds * REACH))
-    is_example = marks.near_any(candidates.starts, examples, default_spacing(n))
+    pattern = series.pattern_of(recipe.pattern(windows), examples[0], recipe.cuts)
+    candidates = series.peaks(with_thresholds(pattern, pattern.thresholds * REACH))
+    is_example = marks.near_any(candidates.starts, examples, default_spacing(series.length))
     # A neighbour lies nearer to a mean that it is part of, which must not look like a clearing.
-    is_neighbour = marks.near_any(candidates.starts, neighbours, default_spacing(n))
+    is_neighbour = marks.near_any(candidates.starts, neighbours, default_spacing(series.length))
     handicaps = np.where(is_neighbour, len(windows) / max(len(windows) - 1, 1), 1)
 
     example_shapes = scores_against(windows[:count], pattern)
@@ -128,19 +118,21 @@ def _survey_with(
     if count >= _FEWEST_TO_WEIGH and left_out_sizes.any():
         bearable = _SIZE_SHARE * np.mean(left_out_shapes**2) / np.mean(left_out_sizes**2)
         weight = min(weight, float(bearable))
-    return weighed(weight, descriptions_of(series, candidates, 0)[:, 0] - logs.mean())
+    return weighed(weight, series.describe(candidates, 0)[:, 0] - logs.mean())
 
 
-def wider_survey(series: Sliceable, survey: Survey, reach: float, pinned: Sequence[int]) -> Survey:
+def wider_survey(
+    series: ViewedSeries, survey: Survey, reach: float, pinned: Sequence[int]
+) -> Survey:
     """Survey the series again. The `pinned` windows become candidates, however they fit."""
     pattern = survey.pattern
-    windows = marks.windows_at(series, pinned, len(pattern))
+    windows = series.windows(pinned)
     reach = max([reach, *(scores_against(windows, pattern) + MARGIN).tolist()]) if pinned else reach
     wide = with_thresholds(pattern, pattern.thresholds * reach)
-    pins = tuple(score for window in windows for score in peaks_in(window, wide).scores.tolist())
+    pins = tuple(scores_against(windows, wide).tolist()) if pinned else ()
     accepting_all = Learnt(reach, 2 * reach, pins=pins)
-    candidates = replace(peaks_in(series, changed(wide, learnt=accepting_all)), pattern=wide)
-    sizes = descriptions_of(series, candidates, 0)[:, 0] - math.log(survey.typical_size)
+    candidates = replace(series.peaks(changed(wide, learnt=accepting_all)), pattern=wide)
+    sizes = series.describe(candidates, 0)[:, 0] - math.log(survey.typical_size)
     return survey._replace(
         candidates=candidates,
         is_example=marks.near_any(
@@ -153,17 +145,17 @@ def wider_survey(series: Sliceable, survey: Survey, reach: float, pinned: Sequen
 
 
 def take_survey(
-    series: Sliceable,
+    series: ViewedSeries,
     examples: list[int],
     unlike: list[int],
-    n: int,
     recipe: Recipe,
-    rule: ThresholdRule = RULE,
+    rule: ThresholdRule | None = None,
 ) -> Survey:
-    first = _survey_with(series, examples, [], n, recipe, rule)
+    rule = rule or rule_for(series.view.name if series.view else WAVE, len(examples))
+    first = _survey_with(series, examples, [], recipe, rule)
     starts = first.candidates.starts
     is_accepted = (first.distances <= first.limit) & ~first.is_example
-    is_accepted &= ~marks.near_any(starts, unlike, default_spacing(n))
+    is_accepted &= ~marks.near_any(starts, unlike, default_spacing(series.length))
     best_first = starts[is_accepted][first.distances[is_accepted].argsort(kind="stable")]
     neighbours = best_first[: max(ENOUGH_WINDOWS - len(examples), 0)].tolist()
-    return _survey_with(series, examples, neighbours, n, recipe, rule) if neighbours else first
+    return _survey_with(series, examples, neighbours, recipe, rule) if neighbours else first

@@ -3,7 +3,7 @@
 import numbers
 
 from elb.matching.search import block_size_for
-from elb.methods import METHODS, check_support
+from elb.methods import METHODS, check_support, names_that_normalize
 from elb.pattern import Pattern
 
 _WAITING_WITHOUT_LIMIT = ("best",)  # overlap rules
@@ -17,6 +17,11 @@ def check_pattern(pattern: Pattern) -> None:
 def check_method_name(method: str, pattern: Pattern) -> None:
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if pattern.template.values.ndim > 1 and method not in names_that_normalize():
+        raise ValueError(
+            f"{method} searches one column, and this pattern compares several at once; "
+            f"use {', '.join(names_that_normalize())}"
+        )
     check_support(method, pattern.normalize)
 
 

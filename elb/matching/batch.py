@@ -1,5 +1,6 @@
 """`match` and `nearest`, which take a running search through a whole series."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from elb.matching.argument_checks import (
@@ -8,11 +9,11 @@ from elb.matching.argument_checks import (
     check_pattern,
     checked_block_size,
 )
+from elb.matching.channels import channels_for
 from elb.matching.first_calls import BUDGET
 from elb.matching.matches import Matches
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.pieces import sliceable
-from elb.matching.running import RunningSearch
+from elb.matching.running import RunningSearch, one_pair
 from elb.matching.stages.stretch_search import MethodChoice
 from elb.pattern import Pattern
 from elb.support.arrays import SeriesLike, Sliceable
@@ -26,11 +27,15 @@ def _soonest_method(pattern: Pattern, series: Sliceable) -> str:
 
 
 def peaks_in(
-    series: Sliceable, pattern: Pattern, spacing: int | None = None, top: int | None = None
+    channels: Sequence[Sliceable],
+    pattern: Pattern,
+    spacing: int | None = None,
+    top: int | None = None,
 ) -> Matches:
     """Return all peaks that match, or the `top` best of any, holding one piece at a time."""
-    method = MethodChoice(_soonest_method(pattern, series))
-    return RunningSearch([[pattern]], "peaks", spacing, top=top, method=method).matches_in(series)
+    method = MethodChoice(_soonest_method(pattern, channels[0]))
+    search = RunningSearch(one_pair(pattern), "peaks", spacing, top=top, method=method)
+    return search.matches_in(channels)
 
 
 def match(
@@ -48,6 +53,7 @@ def match(
     ----------
     series : array_like, pandas.Series, xarray.DataArray or dask.array.Array
         One column of real numbers. A window that holds NaN or an infinity never matches.
+        A pattern with `channels` takes a DataFrame, or rows by channels, and picks its own.
     pattern : Pattern
         What to look for.
     method : str
@@ -85,13 +91,13 @@ def match(
     if spacing is not None:
         spacing = in_samples("spacing", spacing, index)
     threads = check_count("threads", threads)
-    array = sliceable(series)
+    channels = channels_for(pattern, series)
     if method == "auto":
-        method = _soonest_method(pattern, array)
+        method = _soonest_method(pattern, channels[0])
     search = RunningSearch(
-        [[pattern]], overlap, spacing, method=MethodChoice(method, block_size, threads)
+        one_pair(pattern), overlap, spacing, method=MethodChoice(method, block_size, threads)
     )
-    return search.matches_in(array, index, at_once=True)
+    return search.matches_in(channels, index, at_once=True)
 
 
 def nearest(
@@ -116,5 +122,5 @@ def nearest(
     warn_of_other_rate(pattern, index)
     if spacing is not None:
         spacing = in_samples("spacing", spacing, index)
-    found = peaks_in(sliceable(series), pattern, spacing, top=check_count("k", k))
+    found = peaks_in(channels_for(pattern, series), pattern, spacing, top=check_count("k", k))
     return replace(found, _index=index)

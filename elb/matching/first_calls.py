@@ -12,7 +12,7 @@ _MOST_WINDOWS = 2**17  # of a small job
 
 def scanning_cost(template: Pattern) -> int:
     """Return what a scan costs for one window at worst, in units of about half a nanosecond."""
-    return len(template.values) + 64
+    return template.values.size + 64
 
 
 class ScanningBudget:
@@ -31,6 +31,8 @@ class ScanningBudget:
         """
         cost = rows * sum(map(scanning_cost, templates))
         if cost > self.left:
+            return False
+        if templates[0].values.ndim > 1:  # its filter needs no compiling
             return False
         is_small = rows * len(templates) <= _MOST_WINDOWS
         if not spares_loading and (not is_small or self._is_compiled(templates[0])):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from elb.exceptions import DataWarning
 from elb.pattern import Pattern
-from elb.pattern.resampling import length_at_step, other_rate_warning
+from elb.pattern.resampling import RESAMPLE_THE_DATA, length_at_step, other_rate_warning
 from elb.times.indexes import step_of
 
 if TYPE_CHECKING:
@@ -20,5 +20,6 @@ def warn_of_other_rate(pattern: Pattern, index: "pd.Index | None") -> None:
         return
     length = length_at_step(len(pattern), pattern.step, step)
     if length != len(pattern):
-        text = other_rate_warning(pattern.step, step, f"use pattern.resampled({length})")
+        advice = RESAMPLE_THE_DATA if pattern.view_settings else f"use pattern.resampled({length})"
+        text = other_rate_warning(pattern.step, step, advice)
         warnings.warn(text, DataWarning, stacklevel=3)

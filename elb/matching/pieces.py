@@ -30,9 +30,11 @@ def sliceable(series: SeriesLike) -> Sliceable:
     return series if isinstance(series, OnDisk) else as_series(series)
 
 
-def pieces(series: Sliceable) -> Iterator[Numbers]:
-    for first in range(0, len(series), _PIECE):
-        yield piece_of(series, first, first + _PIECE)
+def pieces_of_all(channels: Sequence[Sliceable]) -> Iterator[tuple[int, list[Numbers]]]:
+    """Yield a position, and the rows of each channel from there. Many channels get fewer rows."""
+    size = max(_PIECE // len(channels), 1)
+    for first in range(0, len(channels[0]), size):
+        yield first, [piece_of(channel, first, first + size) for channel in channels]
 
 
 def piece_of(series: Sliceable, first: int, stop: int) -> Numbers:

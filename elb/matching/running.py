@@ -1,7 +1,7 @@
 """The running search: any patterns on any channels, as their rows arrive.
 
-Every way of matching goes through it. A *pair* is one pattern on one channel, and pairs are
-numbered channel by channel. A push takes the new rows through these stages:
+Every way of matching goes through it. A *pair* is one pattern on the channel or channels that
+it reads. A push takes the new rows through these stages:
 
 1. *View* and *history*, in history.py: the samples to compare, after those that were held.
 2. *Search*, in stretch_search.py: a method's filter, and the verifier.
@@ -14,13 +14,13 @@ A few rows do not repay a call for each pair, so scanner.py takes them through a
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from elb.matching.first_calls import BUDGET, scanning_cost
 from elb.matching.matches import KeptMatches, Matches, pruning_power
-from elb.matching.pieces import Stretches, pieces
+from elb.matching.pieces import Stretches, pieces_of_all
 from elb.matching.search import SearchResult
 from elb.matching.stages.history import Signal
 from elb.matching.stages.overlap import END, OverlapRule, RuleState, check_overlap, default_spacing
@@ -29,7 +29,7 @@ from elb.matching.stages.ranking import Ranking
 from elb.matching.stages.scanner import Scanner
 from elb.matching.stages.stretch_search import MethodChoice
 from elb.pattern import Pattern
-from elb.pattern.contents import View
+from elb.pattern.view_settings import View
 from elb.support.arrays import Floats, Integers, Numbers, Sliceable, as_floats, divide_up, is_native
 from elb.support.saving import Resumable, State
 
@@ -38,26 +38,35 @@ if TYPE_CHECKING:
 
 # The fixed costs of calling and of planning a search, in the units of `scanning_cost`.
 _CALLING_A_SEARCH, _PLANNING_A_SEARCH = 1_000_000, 4_000_000
-_LONGEST_CONVERSION = 2**22  # rows
+_LONGEST_CONVERSION = 2**22  # samples
 
 
-def _signals_of(channels: Sequence[Sequence[Pattern]]) -> list[Signal]:
-    """Each channel itself comes first, in order, and then those with a view."""
-    signals: dict[tuple[int, View | None], Signal] = {
-        (channel, None): Signal(channel, None) for channel in range(len(channels))
+class Pair(NamedTuple):
+    pattern: Pattern
+    channels: tuple[int, ...]  # their places in the rows; several only for a joint pattern
+
+
+def _signals_of(pairs: Sequence[Pair], width: int) -> list[Signal]:
+    """Each channel itself comes first, in order, and then the signals with a view."""
+    signals: dict[tuple[tuple[int, ...], View | None], Signal] = {
+        ((channel,), None): Signal((channel,), None) for channel in range(width)
     }
-    pairs = [(channel, pattern) for channel, own in enumerate(channels) for pattern in own]
-    for pair, (channel, pattern) in enumerate(pairs):
-        if (channel, pattern.view) not in signals:
-            signals[channel, pattern.view] = Signal(channel, pattern.view)
-        signal = signals[channel, pattern.view]
-        signal.pairs.append(pair)
-        signal.kept = max(signal.kept, pattern.window_length - 1)
+    for number, (pattern, channels) in enumerate(pairs):
+        key = channels, pattern.view_settings
+        if key not in signals:
+            signals[key] = Signal(*key)
+        signals[key].pairs.append(number)
+        signals[key].kept = max(signals[key].kept, pattern.window_length - 1)
     return list(signals.values())
 
 
+def one_pair(pattern: Pattern) -> list[Pair]:
+    """Return the pair of a pattern whose rows have just its own channels."""
+    return [Pair(pattern, tuple(range(len(pattern.channels) or 1)))]
+
+
 class RunningSearch(Resumable):
-    """`channels` has the patterns of each channel. `shared` must hold all of them, if given.
+    """`shared` must hold the patterns of all `pairs`, if given. A row has `width` channels.
 
     With `top`, it keeps only so many of the best peaks of each pair, until it is finished. A given
     `method` searches every push. Without either, short pushes go to the scanner.
@@ -65,20 +74,22 @@ class RunningSearch(Resumable):
 
     def __init__(
         self,
-        channels: Sequence[Sequence[Pattern]],
+        pairs: Sequence[Pair],
         overlap: str,
         spacing: int | None = None,
         *,
+        width: int | None = None,
         top: int | None = None,
         method: MethodChoice | None = None,
         shared: PatternSet | None = None,
     ) -> None:
         check_overlap(overlap, spacing)
-        self.patterns = [pattern for patterns in channels for pattern in patterns]  # by pair
+        self.patterns = [pair.pattern for pair in pairs]
         self.seen = 0  # rows
         self.ruled_out = 0  # the windows that a filter has kept from the verifier, of all pairs
-        self._signals = _signals_of(channels)
-        self._raw, self._viewed = self._signals[: len(channels)], self._signals[len(channels) :]
+        width = width or 1 + max(max(pair.channels) for pair in pairs)
+        self._signals = _signals_of(pairs, width)
+        self._raw, self._viewed = self._signals[:width], self._signals[width:]
         self._set = shared or PatternSet(self.patterns, method)
         self._scanner: Scanner | None = None  # made when it is first needed
         self._scanner_has_history = False
@@ -104,6 +115,12 @@ class RunningSearch(Resumable):
     def lengths(self) -> Integers:
         """Of each pair's events, in raw samples."""
         return np.array([len(pattern) for pattern in self.patterns])
+
+    @cached_property
+    def _widest(self) -> int:
+        """The most numbers that a view makes of one row."""
+        views = [pattern.view_settings for pattern in self.patterns if pattern.view_settings]
+        return max((divide_up(len(view.tracks), view.stride) for view in views), default=1)
 
     @cached_property
     def _strides(self) -> Integers:
@@ -144,7 +161,7 @@ class RunningSearch(Resumable):
             self._scanner_has_history = True
         found = self._scanner.scan(rows)
         for signal in self._viewed:
-            found += self._through_stages(signal, rows[:, signal.channel])
+            found += self._through_stages(signal, rows.T)
         self.seen += len(rows)
         return self._in_order(found) if found else self.no_events
 
@@ -166,7 +183,7 @@ class RunningSearch(Resumable):
         return self._in_raw_samples(KeptMatches.joined(best))
 
     def matches_in(
-        self, series: Sliceable, index: "pd.Index | None" = None, at_once: bool = False
+        self, channels: Sequence[Sliceable], index: "pd.Index | None" = None, at_once: bool = False
     ) -> Matches:
         """Take a new search of one pair through a whole series, holding one piece at a time.
 
@@ -175,12 +192,13 @@ class RunningSearch(Resumable):
         `index` has the labels of the samples.
         """
         (pattern,) = self.patterns
-        windows = pattern.windows_in(len(series))
+        windows = pattern.windows_in(len(channels[0]))
         kept: KeptMatches | SearchResult
-        if pattern.view or self._rankings or not at_once:
-            found = [self.push([piece]) for piece in pieces(series)]
+        if self._viewed or self._rankings or not at_once:
+            found = [self.push(columns) for _, columns in pieces_of_all(channels)]
             kept = KeptMatches.joined([*found, self.finish()])
         else:
+            (series,) = channels
             kept = self._set.search_for(pattern, self.rule.peak_spacing(0)).run([(0, series)])
             self.ruled_out = windows - kept.verified
             if not self.rule.keeps_all:  # or else the rule would only copy the matches
@@ -204,7 +222,7 @@ class RunningSearch(Resumable):
         self._rankings[pair].stop()
 
     def _should_spare_auto(self, rows: int) -> bool:
-        scanned = [pattern for pattern in self.patterns if pattern.view is None]
+        scanned = [pattern for pattern in self.patterns if pattern.view_settings is None]
         return BUDGET.allows_scan(scanned, rows, self._set.spares_loading)
 
     def _stop_scanning(self) -> None:
@@ -215,21 +233,23 @@ class RunningSearch(Resumable):
     def _push_through_stages(self, columns: Sequence[Numbers]) -> KeptMatches:
         self._stop_scanning()
         count = len(columns[0])
-        needs_converting = self._viewed or not all(map(is_native, columns))
-        step = _LONGEST_CONVERSION if needs_converting else max(count, 1)
+        step = max(count, 1)
+        if self._viewed or not all(map(is_native, columns)):  # so that each copy stays small
+            step = _LONGEST_CONVERSION // self._widest
         found = []
         for first in range(0, count, step):
+            piece = [column[first : first + step] for column in columns]
             for signal in self._signals:
                 if signal.pairs:
-                    found += self._through_stages(
-                        signal, columns[signal.channel][first : first + step]
-                    )
-            self.seen += min(step, count - first)
+                    found += self._through_stages(signal, piece)
+            self.seen += len(piece[0])
         return self._in_order(found)
 
-    def _through_stages(self, signal: Signal, raw: Numbers) -> list[KeptMatches]:
+    def _through_stages(
+        self, signal: Signal, columns: Sequence[Numbers] | Floats
+    ) -> list[KeptMatches]:
         """Return the events that the new samples of one signal make certain."""
-        arrival = signal.take(raw, self.seen)
+        arrival = signal.take(columns, self.seen)
         stop = arrival.first + len(arrival.samples)
         events = []
         for pair in signal.pairs:

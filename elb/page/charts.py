@@ -8,16 +8,23 @@ from bokeh.plotting import figure
 
 from elb.learning.marks import near_any
 from elb.learning.shapes import as_compared
+from elb.learning.viewed_series import ViewedSeries
+from elb.matching.stages.joint_search import flat_template
 from elb.matching.stages.overlap import default_spacing
+from elb.page.lanes import LaneNames, in_lanes, one_line
 from elb.page.trace import MOST_BUCKETS, Polyline, Trace, bucket_width
 from elb.pattern import Pattern
+from elb.pattern.view_settings import BANDS, WAVE
 from elb.support import palette
-from elb.support.arrays import Floats, Integers, Numbers
+from elb.support.arrays import Floats, Integers, Numbers, divide_up, evenly_spread
+from elb.views.showing import column_labels, stacked
 
 _INK, _FAINT = "#33404d", "#e3e7eb"
 _FEWEST_SHOWN = 10  # samples, at the closest zoom
+_IMAGE_KEYS = ("image", "x", "y", "dw", "dh")
 _BREAK = "#7a5195"
 _MOST_JUMPS = 40  # that are marked in one chart
+_MOST_LANES = 8  # channels in one chart
 _FEW_SAMPLES = 200  # each gets a dot
 
 
@@ -119,6 +126,42 @@ class _TraceChart:
         self._jumps.data = {"x": trace.largest_jumps(first, stop, _MOST_JUMPS) - 0.5}
 
 
+class _ViewChart:
+    """The viewed signal, beneath the recording: a spectrogram for `bands`, and otherwise lines."""
+
+    def __init__(self) -> None:
+        self.pattern: Pattern | None = None
+        self.chart = _chart("viewed")
+        self.chart.axis.visible = False
+        self._image = models.ColumnDataSource({key: [] for key in _IMAGE_KEYS}, name="spectrogram")
+        colours = models.LinearColorMapper(palette="Magma256", nan_color="#ffffff")
+        self.chart.image(*_IMAGE_KEYS, source=self._image, color_mapper=colours)
+        self._curve = _Curve(self.chart, _INK, 1)
+        self._names = LaneNames(self.chart)
+
+    def draw(self, series: ViewedSeries | None, first: int, stop: int) -> None:
+        if series is None or self.pattern is None or self.pattern.view == WAVE:
+            return
+        steps = max(first, 0) // series.stride, min(stop // series.stride + 1, len(series.steps))
+        width = max(divide_up(steps[1] - steps[0], MOST_BUCKETS), 1)
+        highest = series.highest_of_each(width, *steps)
+        left, bucket = steps[0] * series.stride, width * series.stride
+        labels = column_labels(self.pattern)
+        self._image.data = {key: [] for key in _IMAGE_KEYS}
+        if self.pattern.view == BANDS:
+            image = (highest - np.fmin.reduce(highest)).T.astype(np.float32)
+            fields = image, left, -0.5, bucket * len(highest), len(labels)
+            self._image.data = {key: [each] for key, each in zip(_IMAGE_KEYS, fields, strict=True)}
+            self._curve.draw(Polyline(np.empty(0), np.empty(0)))
+            self._names.show(labels[1::3], range(1, len(labels), 3))
+            _show(self.chart.y_range, -0.5, len(labels) - 0.5)
+            return
+        lanes = stacked(highest[:, :_MOST_LANES], shares_scale=True)
+        self._curve.draw(one_line(left + bucket * (np.arange(len(lanes)) + 0.5), lanes))
+        self._names.show(labels[:_MOST_LANES], range(0, -lanes.shape[1], -1))
+        _show(self.chart.y_range, 0.5 - lanes.shape[1], 0.5)
+
+
 class Charts:
     def __init__(self, trace: Trace) -> None:
         self._trace = trace
@@ -133,8 +176,15 @@ class Charts:
         self._overlay.yaxis.visible = False
         self._overlay.min_border_left = 12
 
+        self._viewed = _ViewChart()
+        self._series: ViewedSeries | None = None
+        self._shown = self._first_channels()
+        self._lane_names = LaneNames(self._main.chart)
+        self._overlay_names = LaneNames(self._overlay)
+
         self.recording = self._main.chart
         self.roots = [self.recording, self._overview.chart, self._surroundings.chart, self._overlay]
+        self.roots.append(self._viewed.chart)
         last = max(len(trace) - 1, 1)
         self.view = models.Range1d(0, last, bounds=(0, last), min_interval=min(_FEWEST_SHOWN, last))
         self._time_axis = models.LinearAxis(ticker=models.FixedTicker(), visible=trace.has_times)
@@ -143,7 +193,7 @@ class Charts:
 
     def _set_up_recording(self) -> None:
         chart = self.recording
-        chart.x_range = self.view
+        chart.x_range = self._viewed.chart.x_range = self.view
         # A drag only reports where it was. It selects among no points, so that nothing fades.
         drag = models.BoxSelectTool(dimensions="width", renderers=[chart.scatter([], [])])
         chart.xaxis.axis_label = "sample"
@@ -190,6 +240,24 @@ class Charts:
         for gesture in (events.Tap, events.Pan):
             chart.js_on_event(gesture, models.CustomJS(code=move))
 
+    def _first_channels(self) -> list[int]:
+        return list(range(min(len(self._trace.channels), _MOST_LANES)))
+
+    def show_through(self, series: ViewedSeries | None, pattern: Pattern | None) -> None:
+        """Show the channels that count, and their view. Before any example, show the first few."""
+        self._series = series
+        own = series and series.own_channels
+        self._shown = list(own.positions[:_MOST_LANES]) if own else self._first_channels()
+        self._viewed.pattern = pattern
+        names = [self._trace.names[at] for at in self._shown if len(self._trace.channels) > 1]
+        self._lane_names.show(names, [0.35 - lane for lane in range(len(names))])
+        for each in (self._main, self._surroundings):
+            each.chart.yaxis.visible = len(self._trace.channels) == 1
+
+    def _line(self, first: int, stop: int, width: int) -> Polyline:
+        lines = [self._trace.line(first, stop, width, channel) for channel in self._shown]
+        return lines[0] if len(self._trace.channels) == 1 else in_lanes(lines)
+
     def look_at(self, first: int, stop: int) -> None:
         _show(self.view, max(first, 0), max(min(stop, len(self._trace)) - 1, 1))
 
@@ -199,9 +267,13 @@ class Charts:
         stop = max(min(math.ceil(self.view.end) + 1, len(self._trace)), first + 1)
         samples = stop - first
         width = bucket_width(samples)
-        line = self._trace.line(first - samples, stop + samples, width)
+        line = self._line(first - samples, stop + samples, width)
         self._main.curve.draw(line, has_dots=samples <= _FEW_SAMPLES)
-        _fit_height(self.recording, line.y[(line.x > first - width) & (line.x < stop + width)])
+        if len(self._trace.channels) == 1:
+            _fit_height(self.recording, line.y[(line.x > first - width) & (line.x < stop + width)])
+        else:
+            _show(self.recording.y_range, 0.5 - len(self._shown), 0.6)
+        self._viewed.draw(self._series, first - samples, stop + samples)
         low, high = self._starts.searchsorted([first - samples - self._length, stop + samples])
         self._main.finds.draw(self._starts[low:high], self._length, max(samples // MOST_BUCKETS, 1))
         self._main.draw_breaks(self._trace, first, stop)
@@ -244,15 +316,27 @@ class Charts:
 
     def draw_question(self, start: int, pattern: Pattern) -> None:
         n = len(pattern)
-        line = self._trace.line(start - n, start + 2 * n, bucket_width(3 * n))
+        line = self._line(start - n, start + 2 * n, bucket_width(3 * n))
         self._surroundings.curve.draw(line)
         self._surroundings.draw_breaks(self._trace, start - n, start + 2 * n)
         _show(self._surroundings.chart.x_range, start - n, start + 2 * n - 1)
         _fit_height(self._surroundings.chart, line.y)
 
-        (moved,) = as_compared(self._trace.values[None, start : start + n], pattern)
-        x = np.arange(n, dtype=np.float64)
-        self._pattern.draw(Polyline(x, pattern.values))
-        self._candidate.draw(Polyline(x, moved))
+        assert self._series is not None
+        (moved,) = as_compared(self._series.windows([start]), pattern)
+        both = np.array([flat_template(pattern.template).values, moved])
+        columns = self._series.columns
+        if columns > 1:
+            shown = evenly_spread(columns, _MOST_LANES)
+            both = stacked(both.reshape(-1, columns)[:, shown], shares_scale=True)
+            labels = column_labels(pattern)
+            self._overlay_names.show([labels[at] for at in shown], range(0, -len(shown), -1))
+        else:
+            self._overlay_names.show([], [])
+        x = np.arange(pattern.window_length, dtype=np.float64) * pattern.stride
+        for curve, lanes in zip(
+            (self._pattern, self._candidate), both.reshape(2, len(x), -1), strict=True
+        ):
+            curve.draw(one_line(x, lanes))
         _show(self._overlay.x_range, 0, n - 1)
-        _fit_height(self._overlay, np.r_[pattern.values, moved])
+        _fit_height(self._overlay, both.ravel())

@@ -4,10 +4,10 @@ let status = null;
 let lastRequest = null;
 let messageTimer = null;
 
-function send(action) {
+function send(action, details = {}) {
   if (document.body.dataset.connection === "lost") return;
   lastRequest = Math.random();
-  requests.tags = [JSON.stringify({ action, question: status.question, id: lastRequest })];
+  requests.tags = [JSON.stringify({ action, question: status.question, id: lastRequest, ...details })];
 }
 
 function download(name, text) {
@@ -51,6 +51,12 @@ function show() {
   element("verdict").classList.toggle("settled", status.is_settled);
   element("save").classList.toggle("unsaved", status.is_unsaved);
   element("page").dataset.stage = status.stage;
+  element("page").classList.toggle("shows-view", status.shows_view);
+  element("page").classList.toggle("is-sound", status.is_sound);
+  if (!status.is_busy) element("view").value = status.view;
+  if (status.sound?.[0] === lastRequest) {
+    new Audio(status.sound[1]).play().catch(() => {}); // a machine without sound stays silent
+  }
   if (status.download) {
     const [request, name, text] = status.download;
     if (request === lastRequest) download(name, text); // and not in a second tab
@@ -95,7 +101,12 @@ for (const button of document.querySelectorAll("button[data-action]")) {
     if (event.detail <= 1) send(button.dataset.action);
   });
 }
+element("view").addEventListener("change", (event) => {
+  send("view", { view: event.target.value });
+  event.target.blur(); // or the next key, such as S, would choose another view
+});
 document.addEventListener("keydown", (event) => {
+  if (event.target === element("view")) return;
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (direction) centreView((view.start + view.end + direction * (view.end - view.start)) / 2);

@@ -5,8 +5,10 @@ import zlib
 from typing import NamedTuple
 
 from elb.learning.asking.answered import FIND, REJECTED, Reply
+from elb.learning.fitting.choosing import AUTO
 from elb.pattern import Pattern
 from elb.pattern.toml_files import TomlTable, read_toml
+from elb.pattern.view_settings import VIEW_NAMES, WAVE
 from elb.support.arrays import Floats
 
 EXAMPLE = "example"
@@ -69,13 +71,14 @@ def checksum_of(values: Floats) -> int:
     return zlib.crc32(values.data)
 
 
-def progress_lines(progress: Progress, samples: int, checksum: int) -> list[str]:
+def progress_lines(progress: Progress, samples: int, checksum: int, view: str) -> list[str]:
     lines = [
         "",
         "[review]  # lets elb review go on where it was; matching does not read it",
         f"samples = {samples}",
         f"checksum = {checksum}",
         f"length = {progress.length}",
+        f'view = "{view}"',
         "deeds = [",
         *(f'  [{deed.start}, "{deed.kind}"],' for deed in progress.deeds),
         "]",
@@ -98,6 +101,7 @@ def progress_in(table: TomlTable, values: Floats, path: str) -> Progress:
         is_sound = all(type(number) is int and number >= 0 for number in numbers)
         is_sound &= all(deed.kind in (EXAMPLE, *VERDICTS, *MARKS) for deed in deeds)
         is_sound &= all(deed.believed in ("", FIND, REJECTED) for deed in deeds)
+        is_sound &= view_in(table) in (AUTO, *VIEW_NAMES)
     except (AttributeError, KeyError, TypeError, ValueError):
         is_sound = False
     if not is_sound:
@@ -108,6 +112,16 @@ def progress_in(table: TomlTable, values: Floats, path: str) -> Progress:
             "give -o another name, so that they are not lost"
         )
     return Progress(length, deeds)
+
+
+def view_in(table: TomlTable) -> str:
+    """A review that was saved without a view compared the waveform."""
+    return str(table.get("view", WAVE))
+
+
+def saved_view(path: str) -> str:
+    """The file must hold a review."""
+    return view_in(read_toml(path).parsed()["review"])
 
 
 def saved_progress(path: str, values: Floats) -> Progress | None:

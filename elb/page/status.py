@@ -6,8 +6,11 @@ from typing import TypedDict
 from elb.kernels.normalizing import deviation
 from elb.learning.asking.answered import FIND, REJECTED
 from elb.learning.asking.dialogue import RECENT_ANSWERS, Dialogue
+from elb.learning.explanation import what_is_compared
+from elb.page.sound import is_sound
 from elb.page.trace import Trace
 from elb.page.workbench import Workbench
+from elb.pattern.view_settings import WAVE
 from elb.support.wording import counted
 
 
@@ -17,6 +20,9 @@ class Status(TypedDict):
     question: int | None
     is_settled: bool
     is_unsaved: bool
+    view: str  # as the user has chosen it
+    shows_view: bool  # whether there is more to show than the samples
+    is_sound: bool
 
 
 def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, str]:
@@ -24,7 +30,7 @@ def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, s
     place = f"at sample {start:,}"
     if trace.time_text(start):
         place += f" ({trace.time_label}: {trace.time_text(start)})"
-    size = deviation(trace.values[start : start + len(survey.pattern)]) / survey.typical_size
+    size = deviation(dialogue.maker.series.windows([start])[0]) / survey.typical_size
     return {"candidate": place, "size": f"{size:,.0%}"}
 
 
@@ -92,8 +98,19 @@ def status_of(bench: Workbench) -> Status:
         "breaks": "gap, or jump in time" if bench.trace.has_breaks else "",
         "command": bench.outputs.command,
     }
+    status = Status(
+        texts=texts,
+        stage="start",
+        question=None,
+        is_settled=False,
+        is_unsaved=False,
+        view=bench.view,
+        shows_view=False,
+        is_sound=is_sound(bench.outputs.step),
+    )
     if dialogue is None:
-        return Status(texts=texts, stage="start", question=None, is_settled=False, is_unsaved=False)
+        return status
+    texts["compared"] = what_is_compared(dialogue.found.pattern)
     examples = counted(len(progress.examples), "example")
     answers = counted(len(dialogue.answered), "answer")
     texts["count"] = counted(len(dialogue.found), "find")
@@ -106,10 +123,9 @@ def status_of(bench: Workbench) -> Status:
         texts["prompt"] = "Is the window that you clicked an event?"
     if question is not None:
         texts |= _about_question(bench.trace, dialogue, question)
-    return Status(
-        texts=texts,
-        stage="done" if question is None else "asking",
-        question=question,
-        is_settled=texts["verdict"] in ("Done", "Looks good", "Settled"),
-        is_unsaved=bench.is_unsaved and bench.outputs.pattern_path is not None,
-    )
+    status["stage"] = "done" if question is None else "asking"
+    status["question"] = question
+    status["is_settled"] = texts["verdict"] in ("Done", "Looks good", "Settled")
+    status["is_unsaved"] = bench.is_unsaved and bench.outputs.pattern_path is not None
+    status["shows_view"] = dialogue.found.pattern.view != WAVE
+    return status

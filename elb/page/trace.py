@@ -1,5 +1,6 @@
 """A recording in memory, and any stretch of it at the resolution of a screen."""
 
+import functools
 import warnings
 from typing import NamedTuple
 
@@ -33,15 +34,26 @@ def _extremes(lows: Floats, highs: Floats, width: int) -> tuple[Floats, Floats]:
 
 
 class Trace:
-    def __init__(self, chunks: list[Chunk], title: str, time_label: str) -> None:
+    def __init__(
+        self, chunks: list[Chunk], title: str, time_label: str, names: list[str] | None = None
+    ) -> None:
         self.title = title
         self.time_label = time_label
-        self.values = np.concatenate([chunk.values for chunk in chunks], dtype=np.float64)
-        self.values[np.isinf(self.values)] = np.nan  # both are gaps to a search
-        self._block_extremes = _extremes(self.values, self.values, _BLOCK)
+        self.names = names or [""]
+        by_channel = zip(*(chunk.columns for chunk in chunks), strict=True)
+        self.channels = [np.concatenate(pieces, dtype=np.float64) for pieces in by_channel]
+        for channel in self.channels:
+            channel[np.isinf(channel)] = np.nan  # both are gaps to a search
+        # One channel, or else rows by channels.
+        self.values = (
+            self.channels[0] if len(self.channels) == 1 else np.column_stack(self.channels)
+        )
+        self._block_extremes = [_extremes(channel, channel, _BLOCK) for channel in self.channels]
         self._times = [chunk.times for chunk in chunks if chunk.times is not None]
         self._time_offsets = np.cumsum([0, *map(len, self._times)])
-        self.gaps = gaps_in(self.values)
+        self.gaps = gaps_in(
+            functools.reduce(np.fmax, self.channels)
+        )  # where no channel has a sample
         self.jumps = jumps_in(self._times)
 
     def __len__(self) -> int:
@@ -77,15 +89,16 @@ class Trace:
         with warnings.catch_warnings(action="ignore"):  # matplotlib's, on tiny spans of time
             return time_ticks(positions, self.times_at(positions), self.time_label)
 
-    def line(self, first: int, stop: int, width: int) -> Polyline:
+    def line(self, first: int, stop: int, width: int, channel: int = 0) -> Polyline:
         """Go through the lowest and the highest of each `width` samples, so no spike is lost."""
         first = max(first, 0) // width * width
         if width >= _BLOCK:
             blocks = slice(first // _BLOCK, divide_up(stop, _BLOCK))
-            block_lows, block_highs = self._block_extremes
+            block_lows, block_highs = self._block_extremes[channel]
             lows, highs = _extremes(block_lows[blocks], block_highs[blocks], width // _BLOCK)
         else:
-            lows, highs = _extremes(self.values[first:stop], self.values[first:stop], width)
+            samples = self.channels[channel][first:stop]
+            lows, highs = _extremes(samples, samples, width)
         middles = first + width * np.arange(len(lows)) + (width - 1) / 2
         x, y = middles, lows
         if width > 1:

@@ -91,25 +91,27 @@ class PageView:
     def _draw(self) -> None:
         dialogue = self._bench.dialogue
         if dialogue is None:
+            self._charts.show_through(None, None)
             self._charts.draw_marks(np.empty(0, np.int64), [], None, 0)
             return
         found = dialogue.found
         examples = dialogue.examples
         question = self._bench.question
+        self._charts.show_through(dialogue.maker.series, found.pattern)
         self._charts.draw_marks(found.starts, examples, question, len(found.pattern))
         if question is not None:
             self._charts.draw_question(question, found.pattern)
 
     def _carry_out(self, action: Callable[[], _Extras | None]) -> None:
         with _ONE_TAB_AT_A_TIME:
-            before = self._bench.progress, self._bench.question
+            before = self._bench.dialogue, self._bench.question
             try:
                 extras = action() or {}
             except OSError as error:
                 extras = {"problem": f"{error.filename} could not be written: {error.strerror}"}
             except ValueError as error:
                 extras = {"problem": str(error)}
-            if (self._bench.progress, self._bench.question) != before:
+            if (self._bench.dialogue, self._bench.question) != before:
                 self._draw()
             self._respond(extras)
         for other in self._open_views - {self}:
@@ -163,6 +165,10 @@ class PageView:
             self._carry_out(lambda: bench.reply(question, action))
         elif action == "undo":
             self._after_saying_so(lambda: {"notice": bench.undo()})
+        elif action == "view":
+            self._after_saying_so(lambda: bench.choose_view(request["view"]))
+        elif action == "play" and question is not None:
+            self._carry_out(lambda: {"sound": [request["id"], bench.sound_of(question)]})
         elif action == "save":
             self._carry_out(lambda: self._save(request["id"]))
         elif action == "export":

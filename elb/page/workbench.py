@@ -10,6 +10,8 @@ import numpy as np
 
 from elb.learning.asking.dialogue import Dialogue
 from elb.learning.finding import Inquiry, recipe_for
+from elb.learning.fitting.choosing import AUTO, check_view_name
+from elb.matching.channels import ChannelTable
 from elb.matching.matches import Matches
 from elb.matching.stages.overlap import default_spacing
 from elb.page.drafts import Draft
@@ -22,8 +24,9 @@ from elb.page.progress import (
     progress_in,
     progress_lines,
 )
+from elb.page.sound import is_sound, wav_address
 from elb.page.trace import Trace
-from elb.pattern import as_text, changed
+from elb.pattern import as_text
 from elb.pattern.backups import back_up_answers
 from elb.pattern.toml_files import TomlTable
 from elb.support.atomic import write_text
@@ -48,12 +51,19 @@ class Workbench:
     """An action that is refused raises `ValueError`, and changes nothing."""
 
     def __init__(
-        self, trace: Trace, outputs: Outputs, progress: Progress, saved: Progress | None
+        self,
+        trace: Trace,
+        outputs: Outputs,
+        progress: Progress,
+        saved: Progress | None,
+        view: str = AUTO,
+        saved_view: str = AUTO,
     ) -> None:
         """`progress.length` is the user's own choice if there is no example yet."""
         self.trace = trace
         self.outputs = outputs
-        self._saved = saved
+        self.view = view  # as the user has chosen it
+        self._saved, self._saved_view = saved, saved_view
         self._saved_stamp = self._stamp()
         self._checksum = checksum_of(trace.values)
         self.draft_problem = ""
@@ -68,7 +78,7 @@ class Workbench:
         self._keep_draft()
 
     def _lines(self) -> list[str]:
-        return progress_lines(self.progress, len(self.trace), self._checksum)
+        return progress_lines(self.progress, len(self.trace), self._checksum, self.view)
 
     def _keep_draft(self) -> None:
         try:
@@ -93,12 +103,30 @@ class Workbench:
         if self.dialogue and progress.examples == self.progress.examples:
             self.dialogue = self.dialogue.with_replies(progress.replies)
         else:
-            recipe = recipe_for("auto", 2, None, None)
-            inquiry = Inquiry(
-                self.trace.values, progress.examples, progress.length, (), recipe, True
-            )
-            self.dialogue = Dialogue(inquiry, progress.replies)
+            self.dialogue = self._new_dialogue(progress, self.view)
         self.progress = progress
+
+    def _new_dialogue(self, progress: Progress, view: str) -> Dialogue:
+        assert progress.length is not None
+        table = ChannelTable(self.trace.names, self.trace.channels, self.outputs.step)
+        recipe = recipe_for("auto", 2, None, None)
+        inquiry = Inquiry(table, progress.examples, progress.length, (), recipe, True, view)
+        return Dialogue(inquiry, progress.replies)
+
+    def choose_view(self, view: str) -> None:
+        """The examples and the answers stay."""
+        check_view_name(view)
+        if self.dialogue:
+            self.dialogue = self._new_dialogue(self.progress, view)
+        self.view, self.clicked = view, None
+        self._keep_draft()
+
+    def sound_of(self, start: int) -> str:
+        """Return the address of a window's sound, in the first of the channels that count."""
+        if self.dialogue is None or self.outputs.step is None or not is_sound(self.outputs.step):
+            raise ValueError("this recording is no sound")
+        samples = self.dialogue.maker.series.channels[0][start : start + self.dialogue.length]
+        return wav_address(samples, self.outputs.step)
 
     def _length_of_drag(self, samples: int) -> int:
         if samples < _SHORTEST_DRAG:
@@ -116,7 +144,7 @@ class Workbench:
         start = min(max((first + stop - length) // 2, 0), len(self.trace) - length)
         if any(abs(start - other) < default_spacing(length) for other in self.progress.examples):
             raise ValueError("that event is already an example")
-        if np.isnan(self.trace.values[start : start + length]).any():
+        if np.isnan(self.trace.values[start : start + length]).any(axis=0).all():
             raise ValueError("samples are missing there; drag across an event that is whole")
         self._go_to(self.progress._replace(length=length).after(Deed(start, EXAMPLE)))
 
@@ -146,7 +174,7 @@ class Workbench:
             start = dialogue.window_near(centred)
         if dialogue.is_example(start):
             raise ValueError("that is one of your examples")
-        if np.isnan(self.trace.values[start : start + length]).any():
+        if dialogue.maker.series.whole_window_near(start) is None:
             raise ValueError("samples are missing there, so that window can match nothing")
         self.clicked = None if start in asked else start
 
@@ -180,8 +208,7 @@ class Workbench:
         return self.dialogue.found
 
     def pattern_text(self) -> str:
-        pattern = changed(self.found().pattern, step=self.outputs.step)
-        return as_text(pattern, self._lines())
+        return as_text(self.found().pattern, self._lines())
 
     def finds_text(self) -> str:
         return self.outputs.as_csv(self.found())
@@ -201,7 +228,8 @@ class Workbench:
         if notice:
             log.warning("%s", notice)
         write_text(path, text)
-        self._saved, self._saved_stamp = self.progress, self._stamp()
+        self._saved, self._saved_view = self.progress, self.view
+        self._saved_stamp = self._stamp()
         self._keep_draft()
         return notice
 
@@ -218,6 +246,5 @@ class Workbench:
 
     @property
     def is_unsaved(self) -> bool:
-        return bool(self.progress.deeds) and not (
-            self.is_file_ours and self.progress == self._saved
-        )
+        is_as_saved = (self.progress, self.view) == (self._saved, self._saved_view)
+        return bool(self.progress.deeds) and not (self.is_file_ours and is_as_saved)

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from elb.exceptions import DataWarning
 from elb.pattern.backups import back_up_answers
-from elb.pattern.contents import Contents, View
+from elb.pattern.contents import Contents
 from elb.pattern.file import pattern_file_text, read_pattern_file
 from elb.pattern.learnt import Learnt
-from elb.pattern.resampling import checked_step, resampled_cuts, resampled_values
+from elb.pattern.resampling import RESAMPLE_THE_DATA, checked_step, resampled_cuts, resampled_values
 from elb.pattern.validation import (
     MAX_LENGTH,
     checked_cuts,
@@ -25,8 +25,11 @@ from elb.pattern.validation import (
     checked_p,
     checked_thresholds,
     checked_values,
+    frozen,
     ratio_threshold,
 )
+from elb.pattern.view_settings import WAVE, OwnChannels, View, steps_to
+from elb.support.arrays import divide_up
 from elb.support.atomic import write_text
 
 DEFAULT_RATIO = 0.2
@@ -130,8 +133,11 @@ class Pattern:
         """
         if isinstance(length, bool) or not isinstance(length, numbers.Integral):
             raise TypeError(f"length must be an integer, not {length!r}")
-        if self.view is not None:
-            raise ValueError("a pattern with a view cannot be resampled")
+        if self.view_settings is not None:
+            raise ValueError(
+                "a pattern with a view or several channels cannot be resampled; "
+                f"{RESAMPLE_THE_DATA}"
+            )
         parts = len(self.thresholds)
         if not parts <= length <= MAX_LENGTH:
             raise ValueError(
@@ -150,7 +156,7 @@ class Pattern:
 
     @property
     def values(self) -> NDArray[np.float64]:
-        """The values of the whole pattern."""
+        """The raw values of the whole pattern. If it has `channels`, they are rows by those."""
         return self._contents.values
 
     @property
@@ -193,39 +199,49 @@ class Pattern:
         """Where each part lies in `values`, and so in a window."""
         return tuple(slice(a, b) for a, b in pairwise((0, *self.cuts, len(self))))
 
-    # The members from here on are not public. Under a view, three lengths differ:
-    # - `len(pattern)` counts the raw samples of an event.
-    # - `window_length` counts the viewed samples that a window spans.
-    # - `len(pattern.template.values)` counts the numbers that a window is compared with.
+    @property
+    def view(self) -> str:
+        """What is compared: "wave", which is the samples, "envelope", "bands" or "speed"."""
+        return WAVE if self.view_settings is None else self.view_settings.name
 
     @property
-    def view(self) -> View | None:
+    def channels(self) -> tuple[str, ...] | tuple[int, ...]:
+        """The channels that count, if it was made from several: their names, or else positions."""
+        return () if self.own_channels is None else self.own_channels.labels
+
+    # The members from here on are not public. Under a view, three lengths differ:
+    # - `len(pattern)` counts the raw samples of an event.
+    # - `window_length` counts the steps of the viewed signal that a window spans.
+    # - `pattern.template.values.size` counts the numbers that a window is compared with.
+
+    @property
+    def view_settings(self) -> View | None:
         return self._contents.view
+
+    @property
+    def own_channels(self) -> OwnChannels | None:
+        return self._contents.channels
 
     @cached_property
     def stride(self) -> int:
-        return 1 if self.view is None else self.view.stride
+        return 1 if self.view_settings is None else self.view_settings.stride
 
     @cached_property
     def window_length(self) -> int:
-        return len(self) // self.stride
+        return divide_up(len(self), self.stride)
 
     def windows_in(self, samples: int) -> int:
         return max(samples // self.stride - self.window_length + 1, 0)
 
     @property
     def template(self) -> "Pattern":
-        return self if self.view is None else self._viewed
+        return self if self._contents.view is None else self._viewed
 
     @cached_property
     def _viewed(self) -> "Pattern":
-        """The pattern without a view that is searched for in the viewed samples."""
-        assert self.view is not None
-        if any(edge % self.stride for edge in (*self.cuts, len(self))):
-            raise ValueError(f"each part's length must be a multiple of the stride, {self.stride}")
-        values = checked_values(self.view.apply(self.values, 0, self.view.fresh_memory()))
-        cuts = tuple(cut // self.stride for cut in self.cuts)
-        return changed(self, values=values, cuts=cuts, view=None)
+        """The pattern without a view that is searched for in the viewed signal."""
+        values, cuts = self._contents.template, steps_to(self.cuts, self.stride)
+        return changed(self, values=values, cuts=cuts, view=None, template=None, channels=None)
 
     def __len__(self) -> int:
         return len(self._contents.values)
@@ -237,21 +253,30 @@ class Pattern:
         return hash(self._key())
 
     def __reduce__(self) -> tuple[object, ...]:
-        # Rebuilding makes the arrays read-only again.
-        later = list(self._contents._asdict().items())[_POSITIONAL_FIELDS:]
-        state = {f"_{name}": value for name, value in later}
-        return Pattern, self._contents[:_POSITIONAL_FIELDS], state
+        # Rebuilding makes the arrays read-only again. Only a pattern without a view can be
+        # rebuilt from its arguments, so another begins as any pattern, and gets all its fields.
+        fields = list(self._contents._asdict().items())
+        arguments: tuple[object, ...] = [0], (), [0]
+        if self.values.ndim == 1 and self.view_settings is None:
+            arguments, fields = self._contents[:_POSITIONAL_FIELDS], fields[_POSITIONAL_FIELDS:]
+        return Pattern, arguments, {f"_{name}": value for name, value in fields}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        fields = {name.removeprefix("_"): value for name, value in state.items()}
+        fields: dict[str, Any] = {
+            name.removeprefix("_"): frozen(value) if isinstance(value, np.ndarray) else value
+            for name, value in state.items()
+        }
         self._contents = self._contents._replace(**fields)
 
     def __repr__(self) -> str:
         normalize = f", normalize={self.normalize!r}" if self.normalize else ""
+        view = f", view={self.view!r}" if self.view != WAVE else ""
+        channels = f", channels={list(self.channels)}" if self.channels else ""
         learnt = ", with a learnt rule" if self.learnt else ""
         return (
             f"Pattern({len(self)} points, cuts={list(self.cuts)}, "
-            f"thresholds={self.thresholds.tolist()}, p={self.p:g}{normalize}{learnt})"
+            f"thresholds={self.thresholds.tolist()}, p={self.p:g}"
+            f"{normalize}{view}{channels}{learnt})"
         )
 
     def _key(self) -> tuple[object, ...]:

@@ -1,32 +1,16 @@
 """Everything that a pattern holds. A new field goes here, and into file.py to be stored."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from elb.pattern.learnt import Learnt
-from elb.support.arrays import Floats, Series
-
-
-class View(Protocol):
-    """A filter that turns raw samples into those that are compared. It looks only backwards.
-
-    A view never changes, and views that are equal share their work on a channel. What it must
-    remember of earlier samples is one array, its *memory*, which the running search keeps.
-    """
-
-    @property
-    def stride(self) -> int:
-        """It gives one sample for every so many raw ones, counted from the first of the series."""
-
-    def fresh_memory(self) -> Floats: ...
-
-    def apply(self, samples: Series, first: int, memory: Floats) -> Series:
-        """Return what the raw samples from position `first` complete, and update `memory`."""
+from elb.pattern.view_settings import OwnChannels, View
+from elb.support.arrays import Floats
 
 
 class Contents(NamedTuple):
-    """All but the last two are the arguments of `Pattern`, once they have been checked."""
+    """Up to `step`, these are the arguments of `Pattern`, once they have been checked."""
 
-    values: Floats
+    values: Floats  # rows by channels, if it has channels of its own
     cuts: tuple[int, ...]
     thresholds: Floats
     p: float
@@ -34,4 +18,6 @@ class Contents(NamedTuple):
     names: tuple[str, ...]
     step: float | None
     learnt: Learnt | None = None
-    view: View | None = None
+    view: View | None = None  # None if one channel is compared as it is
+    template: Floats | None = None  # what the view shows: its steps, by columns if it has several
+    channels: OwnChannels | None = None

@@ -7,7 +7,8 @@ kernels/learnt_rule.py computes it. A window's *features* are a few dozen number
 import math
 from typing import Any, NamedTuple
 
-MOST_BINS = 32  # stretches of a window, each of which gives one feature
+# Stretches of a window, each of which gives one feature. Several columns get more of them.
+MOST_BINS, MOST_JOINT_BINS = 32, 96
 
 
 class Lesson(NamedTuple):
@@ -70,27 +71,31 @@ def _number(value: Any, key: str) -> float:
     return float(value)
 
 
-def _entry(table: Any, keys: tuple[str, ...]) -> list[Any]:
+def _entry(table: Any, keys: tuple[str, ...], most_bins: int) -> list[Any]:
     """Return the checked fields of a lesson or an override."""
     if not isinstance(table, dict) or set(table) != set(keys):
         raise ValueError(f"each lesson or override needs exactly the keys {', '.join(keys)}")
     features = table["features"]
-    if not isinstance(features, list) or not 1 < len(features) <= MOST_BINS + 1:
-        raise ValueError(f"features must be a list of 2 to {MOST_BINS + 1} numbers")
+    if not isinstance(features, list) or not 1 < len(features) <= most_bins + 1:
+        raise ValueError(f"features must be a list of 2 to {most_bins + 1} numbers")
     if not isinstance(table.get("is_event", True), bool):
         raise ValueError("is_event must be true or false")
     others = [table[key] if key == "is_event" else _number(table[key], key) for key in keys[:-1]]
     return [*others, tuple(_number(feature, "a feature") for feature in features)]
 
 
-def learnt_from(table: Any) -> Learnt:
+def learnt_from(table: Any, most_bins: int) -> Learnt:
     """Check what a pattern file holds, as tomllib gives it."""
     if not isinstance(table, dict) or not set(_NUMBERS) <= set(table) <= set(Learnt._fields):
         raise ValueError(f"[learnt] needs the keys {', '.join(_NUMBERS)}, and has no others")
     if not all(isinstance(table.get(key, []), list) for key in ("lessons", "overrides")):
         raise ValueError("each of lessons and overrides must be a list of tables")
-    lessons = [Lesson(*_entry(each, Lesson._fields)) for each in table.get("lessons", [])]
-    overrides = [Override(*_entry(each, Override._fields)) for each in table.get("overrides", [])]
+    lessons = [
+        Lesson(*_entry(each, Lesson._fields, most_bins)) for each in table.get("lessons", [])
+    ]
+    overrides = [
+        Override(*_entry(each, Override._fields, most_bins)) for each in table.get("overrides", [])
+    ]
     sizes = {len(each.features) for each in lessons} | {len(each.features) for each in overrides}
     if len(sizes) > 1:
         raise ValueError("all lessons and overrides must have equally many features")

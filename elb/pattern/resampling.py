@@ -35,6 +35,9 @@ def length_at_step(length: int, own_step: float, data_step: float) -> int:
     return max(round(samples), 1)
 
 
+RESAMPLE_THE_DATA = "resample the data, or make the pattern from data of this rate"
+
+
 def other_rate_warning(own_step: float, data_step: float, way_out: str) -> str:
     return (
         f"the pattern has a sample every {own_step:g} s and the data one every {data_step:g} s, "

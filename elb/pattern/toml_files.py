@@ -1,5 +1,6 @@
 """Parsing a TOML file that a user has edited, within limits on time and memory."""
 
+import json
 import re
 import tomllib
 from os import PathLike
@@ -52,3 +53,8 @@ def read_toml(path: str | PathLike[str]) -> TomlText:
     text = raw.decode(encoding, errors="replace") if encoding else decode(raw)
     is_guessed = not encoding and text.encode() != raw
     return TomlText(path, re.sub(r"\r+\n?", _line_feeds, text), is_guessed)
+
+
+def quoted(text: str) -> str:
+    """TOML's strings are JSON's, except that they may not hold the character DEL."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -18,12 +18,14 @@ _LINE_BYTES = 64
 
 
 def ratio_threshold(part: Floats, ratio: float, p: float, number: int) -> float:
-    """Return the threshold that `ratio` gives subpattern `number`."""
+    """Return the threshold that `ratio` gives subpattern `number`. It may have columns."""
     if isinstance(ratio, bool) or not isinstance(ratio, numbers.Real):
         raise TypeError(f"threshold_ratio must be a number, not {ratio!r}")
     if not 0 <= ratio < math.inf:
         raise ValueError(f"threshold_ratio must be finite and not negative, not {ratio}")
     spread = float(part.max()) - float(part.min())
+    if part.ndim > 1:
+        spread = float(np.linalg.norm(np.ptp(part, axis=0), p))
     if spread == 0 and ratio > 0:
         warnings.warn(
             f"subpattern {number} is flat, so a ratio gives it the threshold 0 and only an exact "
@@ -50,12 +52,16 @@ def checked_normalize(normalize: str | None, values: Floats) -> str | None:
     return normalize
 
 
+def check_length_of(points: int) -> None:
+    if not 0 < points <= MAX_LENGTH:
+        raise ValueError(
+            f"the pattern has {points:,} points, but must not be empty or exceed {MAX_LENGTH:,}"
+        )
+
+
 def checked_values(values: ArrayLike) -> Floats:
     array = as_series(values, "the pattern")
-    if not 0 < len(array) <= MAX_LENGTH:
-        raise ValueError(
-            f"the pattern has {len(array):,} points, but must not be empty or exceed {MAX_LENGTH:,}"
-        )
+    check_length_of(len(array))
     values = frozen(array)
     if not np.isfinite(values).all():
         position = int(np.argmin(np.isfinite(values)))
@@ -70,9 +76,9 @@ def frozen(array: Numbers) -> Floats:
 
     Where a pattern starts within its line changes the verifier's speed by a tenth.
     """
-    room = np.empty(len(array) + _LINE_BYTES // 8)
+    room = np.empty(array.size + _LINE_BYTES // 8)
     first = -room.ctypes.data % _LINE_BYTES // 8
-    copy = room[first : first + len(array)]
+    copy = room[first : first + array.size].reshape(array.shape)
     copy[:] = as_floats(array)
     copy.flags.writeable = room.flags.writeable = False
     return copy

@@ -11,6 +11,7 @@ from elb.matching.stages.overlap import check_overlap
 from elb.matching.stages.pattern_set import PatternSet
 from elb.pattern import Pattern
 from elb.pipeline.output import MatchWriter
+from elb.pipeline.pairing import Pairing
 from elb.pipeline.rates import RateFitter
 from elb.pipeline.tally import Tally
 from elb.pipeline.watch_list import load_watch_list
@@ -42,13 +43,10 @@ class MatchJob:
         self.options = options
         self.watch_list = load_watch_list(patterns)
         named = self.watch_list.patterns
-        if self.watch_list.by_column and reading.wanted_columns:
-            raise ValueError(f"{patterns} names the columns, so --column does not apply")
-        if self.watch_list.by_column:
-            reading = reading.with_columns(list(self.watch_list.by_column))
+        self.pairing = Pairing(self.watch_list, reading, patterns)
         # No match can end sooner, so a pipe may be held this long while its layout is told.
         shortest = min(len(each.pattern) for each in named)
-        self.reading = replace(reading, many_columns=True, patience=shortest)
+        self.reading = replace(self.pairing.reading, many_columns=True, patience=shortest)
 
         self.writer = MatchWriter([each.pattern for each in named], options.format, out)
         self.fitter = RateFitter(named, options.resamples, options.spacing)
@@ -68,13 +66,13 @@ class MatchJob:
         """Settle the `label_keys`, given the first of so many files that are searched apart."""
         if self.label_keys:
             return
-        choice = account.choice
-        has_a_glob = any(is_glob(wanted, names) for wanted, names in choice.names.items())
+        has_a_glob = any(is_glob(wanted, names) for wanted, names in account.choice.names.items())
+        has_a_glob &= not all(each.pattern.channels for each in self.watch_list.patterns)
         is_needed = {
             "file": files > 1,
             "group": self.reading.by is not None,
             # In a later file, a glob may find more.
-            "channel": len(choice.values) + len(choice.left_out) > 1 or (files > 1 and has_a_glob),
+            "channel": self.pairing.has_several_channels(account) or (files > 1 and has_a_glob),
             "pattern": len(self.watch_list.patterns) > 1,
         }
         keys = [key for key, needed in is_needed.items() if needed]

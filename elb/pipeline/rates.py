@@ -4,7 +4,7 @@ import logging
 
 from elb.files.account import Account
 from elb.pattern import Pattern
-from elb.pattern.resampling import length_at_step, other_rate_warning
+from elb.pattern.resampling import RESAMPLE_THE_DATA, length_at_step, other_rate_warning
 from elb.pipeline.watch_list import NamedPattern
 from elb.times.durations import samples_in
 
@@ -47,6 +47,12 @@ class RateFitter:
                 f"--resample needs the pattern's step, which {without_step[0]} lacks; "
                 "add a line such as step = 0.01 at its top, in seconds"
             )
+        with_view = [each.file for each in patterns if each.pattern.view_settings]
+        if self._resamples and with_view:
+            raise ValueError(
+                f"--resample cannot fit {with_view[0]}, which has a view or several channels; "
+                f"{RESAMPLE_THE_DATA}"
+            )
         self.needs_step = len(without_step) < len(patterns) or isinstance(self._spacing, str)
 
     def spacing(self, step: float | None, account: Account) -> int | None:
@@ -69,8 +75,7 @@ class RateFitter:
             log.info("%s is resampled from %d to %d points", named.file, len(pattern), length)
             self._fitted[key] = pattern.resampled(length)
         elif key not in self._fitted:
-            log.warning(
-                "%s: %s", named.file, other_rate_warning(pattern.step, step, "give --resample")
-            )
+            advice = RESAMPLE_THE_DATA if pattern.view_settings else "give --resample"
+            log.warning("%s: %s", named.file, other_rate_warning(pattern.step, step, advice))
             self._fitted[key] = pattern
         return self._fitted[key]

@@ -6,17 +6,15 @@ import pyarrow as pa
 from elb.files.account import Account
 from elb.files.chunk import Chunk
 from elb.matching.matches import KeptMatches, Matches
-from elb.matching.running import RunningSearch
+from elb.matching.running import Pair, RunningSearch
 from elb.pipeline.match_job import MatchJob
 from elb.pipeline.output import EventRows, explain_miss
+from elb.pipeline.pairing import Assignment
 from elb.pipeline.recent_column import RecentColumn
-from elb.pipeline.watch_list import NamedPattern
 from elb.support.arrays import Integers
 from elb.support.saving import Resumable
 from elb.support.wording import printable
 from elb.times.arrow_text import texts
-
-Channels = list[tuple[str, list[NamedPattern]]]  # the name and the patterns of each
 
 
 class SeriesSearch(Resumable):
@@ -31,38 +29,38 @@ class SeriesSearch(Resumable):
         self,
         job: MatchJob,
         account: Account,
-        channels: Channels,
+        assignments: list[Assignment],
         labels: dict[str, str],
         step: float | None,
     ) -> None:
         self.step = step
         self._job = job
         options = job.options
-        by_channel = [
-            [job.fitter.fitted(each, step, account) for each in own] for _, own in channels
+        pairs = [
+            Pair(job.fitter.fitted(each.named, step, account), each.columns) for each in assignments
         ]
-        patterns = [pattern for own in by_channel for pattern in own]
+        patterns = [pair.pattern for pair in pairs]
         self._labels = [
-            {**labels, "channel": channel, "pattern": each.name}
-            for channel, own in channels
-            for each in own
+            {**labels, "channel": each.channel, "pattern": each.named.name} for each in assignments
         ]
         self._kinds = np.array(list(map(job.writer.register, self._labels, patterns)))
         self._counts = np.zeros(len(patterns), np.int64)
-        self._times = RecentColumn(max(map(len, patterns)) - 1) if account.has_times else None
+        history = max(pattern.window_length * pattern.stride for pattern in patterns) - 1
+        self._times = RecentColumn(history) if account.has_times else None
 
         spacing = job.fitter.spacing(step, account)
+        width = len(account.choice.values)
         shared = job.pattern_set(patterns)
         self.search = RunningSearch(
-            by_channel, options.overlap, spacing, top=options.top, shared=shared
+            pairs, options.overlap, spacing, width=width, top=options.top, shared=shared
         )
         self._nearest = None  # which looks for each pair's best window, until that has a match
         if options.explains_misses and options.top is None:
-            self._nearest = RunningSearch(by_channel, "peaks", top=1)
+            self._nearest = RunningSearch(pairs, "peaks", width=width, top=1)
         if options.draws:
             from elb.pipeline.picture import MatchPicture
 
-            job.picture = MatchPicture(patterns[0], account.timing.label)
+            job.picture = MatchPicture(pairs[0], account.timing.label)
 
     def _times_of(self, starts: Integers, ends: Integers) -> tuple[pa.Array, ...]:
         return self._times.at_both_ends(starts, ends) if self._times and len(starts) else ()

@@ -26,9 +26,8 @@ class SourceSearch(Resumable):
         self._job = job
         self._account = account
         self._file = file
-        names = account.value_names
-        self._channels = [(name, job.watch_list.for_channel(name, chosen)) for name in names]
-        self._shortest = min(len(each.pattern) for _, own in self._channels for each in own)
+        self.assignments = list(job.pairing.assignments(account, chosen))
+        self._shortest = min((len(each.named.pattern) for each in self.assignments), default=0)
         self._splitter = GroupSplitter(account)
         self._searches: dict[str | None, SeriesSearch] = {}  # by group
         # A group's first rows wait until they show its step. No match can end among them.
@@ -44,7 +43,9 @@ class SourceSearch(Resumable):
 
     def _begin(self, group: str | None, step: float | None) -> SeriesSearch:
         labels = {"file": self._file, "group": group or ""}
-        self._searches[group] = SeriesSearch(self._job, self._account, self._channels, labels, step)
+        self._searches[group] = SeriesSearch(
+            self._job, self._account, self.assignments, labels, step
+        )
         self._job.tally.series.add((self._file, group))
         return self._searches[group]
 
@@ -81,6 +82,8 @@ class SourceSearch(Resumable):
 
     def finish(self) -> None:
         self._splitter.finish()
+        if not self.assignments:  # the patterns' channels are read in another pass
+            return
         groups = [None] if self._account.options.by is None else self._splitter.labels
         last = []
         for group in groups:

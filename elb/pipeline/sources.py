@@ -1,6 +1,7 @@
 """Feeding a search: from files or a pipe that it reads, or from text that is pushed to it."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks, gathered, rows_a_chunk
@@ -8,9 +9,12 @@ from elb.files.options import ReadOptions
 from elb.files.source import Source, open_source
 from elb.files.text.reader import TextReader
 from elb.files.timeline.series_times import SeriesTimes
+from elb.matching.channels import ChannelTable
 from elb.pipeline.match_job import MatchJob
 from elb.pipeline.source_search import SourceSearch
+from elb.support.arrays import OnDisk
 from elb.support.saving import Resumable, State
+from elb.support.scratch import scratch_file
 
 _GATHERED_ROWS = 2**17
 
@@ -44,7 +48,7 @@ def search_files(
             width = len(account.choice.values)
             rows = 1 if source.live or width == 1 else rows_a_chunk(width, _GATHERED_ROWS)
             try:
-                for chunk in gathered(chunks_of(source), rows):
+                for chunk in gathered(chunks_of(source), rows) if search.assignments else ():
                     search.take(chunk)
             except KeyboardInterrupt:
                 if not source.live:
@@ -55,6 +59,19 @@ def search_files(
         if not account.choice.left_out:  # these have other times than the channels just read
             return source
         reading = reading.with_columns(account.choice.left_out)
+
+
+def copied_to_disk(
+    source: Source, chunks: Chunks, step: float | None, files: ExitStack
+) -> ChannelTable:
+    """Return channels that can be gone through many times, without filling the memory."""
+    source.account.check_one_rate()
+    names = source.account.value_names
+    copies = [OnDisk(files.enter_context(scratch_file())) for _ in names]
+    for chunk in chunks:
+        for copy, column in zip(copies, chunk.columns, strict=True):
+            copy.append(column)
+    return ChannelTable(names, copies, step)
 
 
 class TextSearch(Resumable):

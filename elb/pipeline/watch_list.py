@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,13 +22,6 @@ class WatchList(NamedTuple):
     patterns: list[NamedPattern]
     # The patterns of each name, number or glob. It is empty if all go with every chosen column.
     by_column: dict[str, list[NamedPattern]]
-
-    def for_channel(self, name: str, chosen: Mapping[str, list[str]]) -> list[NamedPattern]:
-        """`chosen` has the channels that each key of `by_column` stands for."""
-        if not self.by_column:
-            return self.patterns
-        keys = [key for key in self.by_column if name in chosen[key]]
-        return list({each.file: each for key in keys for each in self.by_column[key]}.values())
 
 
 def _table_of_columns(path: str) -> object:

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from elb.pattern import Pattern
 from elb.plots import canvas
+from elb.plots.view_plots import draw_side_by_side, height_of
 from elb.support import palette
 
 MOST_PARTS = 8  # that get a panel or a place in the legend
@@ -29,7 +30,19 @@ def steady_offset(pattern: Pattern, part: int) -> float:
 
 
 def plot_pattern(pattern: Pattern) -> Figure:
-    """Draw a pattern with its cuts. The band is the steady offset that each threshold allows."""
+    """Draw a pattern with its cuts. The band is the steady offset that each threshold allows.
+
+    A pattern with `channels` shows each of them instead, and beneath them its view.
+    """
+    if pattern.view_settings:
+        with canvas.look():
+            viewed = Figure(figsize=(8, height_of(pattern) + 0.4), layout="constrained")
+            draw_side_by_side(viewed, pattern, [])
+            parts = range(min(len(pattern.slices), MOST_PARTS))
+            viewed.suptitle(
+                "; ".join(f"part {part_title(pattern, part)}" for part in parts), wrap=True
+            )
+        return viewed
     colours = [palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.SKY]
     with canvas.figure(1, 1, (8, 3.4)) as (figure, axes):
         axis = axes[0, 0]

@@ -38,16 +38,20 @@ class Sliceable(Protocol):
 
 
 class OnDisk:
-    """A series in a scratch file, read by slices. Unlike a mapped array, it fills no memory."""
+    """A series in a scratch file, read by slices. Unlike a mapped array, it fills no memory.
 
-    def __init__(self, file: IO[bytes]) -> None:
+    With several `columns`, each of its items is a row.
+    """
+
+    def __init__(self, file: IO[bytes], columns: int = 1) -> None:
+        self._columns = columns
         self._file = file
         self._count = 0
         self.on_read: Callable[[int], object] = lambda stop: None
 
     def append(self, values: NDArray[np.floating]) -> None:
         with writing_scratch():
-            self._file.write(np.ascontiguousarray(values, dtype=np.float64).data)
+            self._file.write(np.ascontiguousarray(values, dtype=np.float64).ravel().data)
             self._file.flush()
         self._count += len(values)
 
@@ -56,9 +60,10 @@ class OnDisk:
 
     def __getitem__(self, span: slice) -> Floats:
         first, stop, _ = span.indices(self._count)
-        self._file.seek(8 * first)
+        self._file.seek(8 * self._columns * first)
         self.on_read(stop)
-        return np.frombuffer(self._file.read(8 * max(stop - first, 0)))
+        values = np.frombuffer(self._file.read(8 * self._columns * max(stop - first, 0)))
+        return values if self._columns == 1 else values.reshape(-1, self._columns)
 
 
 def is_instance(value: object, module: str, name: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeGuard, cast
 
 from elb.support.arrays import SeriesLike, is_instance
@@ -54,6 +55,8 @@ def labels_of(series: SeriesLike) -> pd.Index | None:
     """Return a series' labels as a pandas index, or None if it has none."""
     if is_instance(series, "pandas", "Series") or is_instance(series, "pandas", "DataFrame"):
         return series.index
+    if isinstance(series, Mapping) and len(series) > 0:  # of channels, which share their labels
+        return labels_of(next(iter(series.values())))
     return _xarray_index(series) if is_instance(series, "xarray", "DataArray") else None
 
 

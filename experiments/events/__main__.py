@@ -10,7 +10,6 @@ from tqdm import tqdm
 
 import elb
 from elb.cli.errors import run_command
-from elb.learning import marks
 from elb.learning.shapes import Recipe
 from elb.plots import canvas
 from elb.support.arrays import Integers
@@ -45,9 +44,8 @@ def _with_stumpy(trial: Trial) -> Integers:
     """It takes one query, so several examples are given as the mean that `find` starts from."""
     import stumpy
 
-    series, n = trial.task.series, trial.task.length
-    windows = marks.windows_at(series, marks.aligned(series, trial.marks.tolist(), n), n)
-    return stumpy.match(Recipe("zscore").mean(windows), series)[:, 1].astype(np.int64)
+    query = Recipe("zscore").mean(trial.aligned_windows())
+    return stumpy.match(query, trial.task.series)[:, 1].astype(np.int64)
 
 
 def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, object]:

@@ -9,6 +9,7 @@ from elb.learning import marks
 from elb.learning.acceptance import ThresholdRule
 from elb.learning.shapes import Recipe
 from elb.learning.survey import take_survey
+from elb.learning.viewed_series import ViewedSeries
 from experiments.events.trials import Trial, TrialLabels
 
 RULES = [
@@ -22,9 +23,9 @@ WEIGHTS = {"one": 1.0, "five": 1.0, "three left, one": 0.15, "three left, five":
 
 
 def f1_under(rule: ThresholdRule, trial: Trial) -> float:
-    series, n = trial.task.series, trial.task.length
-    examples = marks.aligned(series, trial.marks.tolist(), n)
-    survey = take_survey(series, examples, [], n, Recipe("zscore", weighs_size=True), rule)
+    series = ViewedSeries([trial.task.series], trial.task.length)
+    examples = marks.aligned(series, trial.marks.tolist())
+    survey = take_survey(series, examples, [], Recipe("zscore", weighs_size=True), rule)
     return trial.f1(survey.candidates.starts[survey.distances <= survey.limit])
 
 

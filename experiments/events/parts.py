@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 
 import elb
-from elb.learning import marks
 from elb.learning.shapes import Recipe, distances
 from elb.pattern import with_thresholds
 from experiments.events.trials import Trial
@@ -22,8 +21,7 @@ def best_f1(trial: Trial, pattern: elb.Pattern) -> float:
 
 
 def compare(trial: Trial) -> Iterator[dict[str, object]]:
-    series, n = trial.task.series, trial.task.length
-    windows = marks.windows_at(series, marks.aligned(series, trial.marks.tolist(), n), n)
+    windows = trial.aligned_windows()
     yield {"thresholds": "one", "parts": 1, "f1": best_f1(trial, Recipe("zscore").pattern(windows))}
     for parts in PARTS:
         even = Recipe("zscore", parts=parts).pattern(windows)

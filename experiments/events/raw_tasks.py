@@ -1,6 +1,6 @@
 """Tasks on recordings as their instruments wrote them, whose events seldom repeat a waveform.
 
-Each has only its first channel here. data/README.md gives sources and credits.
+data/README.md gives sources and credits.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,9 @@ from experiments.events.tasks import Task, file, files_of, findable
 
 def _joined(pieces: Sequence[Floats]) -> tuple[Floats, Integers]:
     """Put a gap between the pieces. Also return where each begins."""
-    with_gaps = [np.append(piece, np.nan) for piece in pieces]
+    with_gaps = [
+        np.concatenate([piece, np.full_like(piece[:1], np.nan, float)]) for piece in pieces
+    ]
     return np.concatenate(with_gaps), np.cumsum([0, *map(len, with_gaps)])
 
 
@@ -62,7 +64,8 @@ def _digits() -> Iterator[Task]:
 
 def _muscle() -> Iterator[Task]:
     tables = [pd.read_csv(path, header=None).to_numpy(float) for path in files_of("myo")]
-    series, labels = (_joined([table[:, column] for table in tables])[0] for column in (0, 8))
+    table, _ = _joined(tables)
+    series, labels = table[:, :8], table[:, 8]
     for kind in (1, 2, 7):
         yield Task("EMG", "muscle", str(kind), series, 800, _runs(labels == kind)[0] - 200)
 
@@ -72,7 +75,8 @@ def _gaze() -> Task:
 
     tables = [loadmat(path, simplify_cells=True)["ETdata"]["pos"] for path in files_of("gaze")]
     tables = [each for each in tables if abs(np.median(np.diff(each[:, 0])) - 2000) < 100]
-    series, _ = _joined([np.where(each[:, 3:5].any(axis=1), each[:, 3], np.nan) for each in tables])
+    series, _ = _joined([each[:, 3:5] for each in tables])
+    series[(series == 0).all(axis=1)] = np.nan
     labels, _ = _joined([each[:, 5] for each in tables])
     return Task("gaze", "gaze", "saccade", series, 40, _runs(labels == 2)[0] - 5)
 
@@ -92,7 +96,7 @@ def _arm() -> Iterator[Task]:
     from scipy.io import loadmat
 
     subjects = [loadmat(path) for path in files_of("arm")]
-    series, _ = _joined([each["data"][:, 0] for each in subjects])
+    series, _ = _joined([each["data"] for each in subjects])
     labels, _ = _joined([each["labels"].ravel() for each in subjects])
     for name, length, kinds in (("household", 160, (2, 3, 4)), ("tennis", 90, (10, 11, 12))):
         for kind in kinds:
@@ -100,6 +104,11 @@ def _arm() -> Iterator[Task]:
             yield Task("movement", name, str(kind), series, length, (firsts + stops - length) // 2)
 
 
-def load() -> list[Task]:
-    tasks = [*_birdsong(), *_digits(), *_muscle(), _gaze(), _spindles(), *_arm()]
-    return [findable(task) for task in tasks]
+def waves() -> list[Task]:
+    """Return the three tasks whose waveform never repeats."""
+    return [findable(task) for task in [*_birdsong(), *_digits(), *_muscle()]]
+
+
+def raw() -> list[Task]:
+    """Return the four that need other views, or many channels."""
+    return [findable(task) for task in [_gaze(), _spindles(), *_arm()]]

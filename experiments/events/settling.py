@@ -84,7 +84,12 @@ def main() -> None:
         rows = _rows({"six": tasks.load()[-3:]}, SEEDS[:1])
     else:
         rows = _rows(
-            {"six": tasks.load(), "further": tasks.further(), "raw": raw_tasks.load()}, SEEDS
+            {
+                "six": tasks.load(),
+                "further": tasks.further(),
+                "raw": raw_tasks.waves() + raw_tasks.raw(),
+            },
+            SEEDS,
         )
     table = pd.DataFrame(tqdm(rows, desc="settling", unit="review"))
     common.save_table(table, "events_settling", options)

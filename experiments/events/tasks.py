@@ -44,7 +44,7 @@ class Task(NamedTuple):
     field: str
     name: str
     kind: str  # the class of event
-    series: Floats
+    series: Floats  # one channel, or rows by channels
     length: int
     events: Integers  # where their windows start
 
@@ -71,7 +71,7 @@ def files_of(source: str) -> list[Path]:
     return [file(name) for name in _checksums() if name.startswith(f"{source}/")]
 
 
-def heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
+def heartbeats(record: str, kinds: str, lead: int | slice = 0) -> Iterator[Task]:
     import wfdb
 
     files = [file(f"mitdb/{record}.{ending}") for ending in ("hea", "dat", "atr")]
@@ -80,16 +80,17 @@ def heartbeats(record: str, kinds: str, lead: int = 0) -> Iterator[Task]:
     beats = wfdb.rdann(stem, "atr")
     for kind in kinds:
         starts = beats.sample[np.array(beats.symbol) == kind] - 80
-        name = f"MIT-BIH {record}, second lead" if lead else f"MIT-BIH {record}"
+        name = f"MIT-BIH {record}, second lead" if lead == 1 else f"MIT-BIH {record}"
         yield Task("ECG", name, kind, series, 200, starts)
 
 
-def _strides(name: str, axis: str) -> Task:
+def _strides(name: str, axes: str | slice) -> Task:
     sensors = pd.read_csv(file("gaitmap/imu_sample.csv"), header=[0, 1], index_col=0)
-    left, right = (sensors[f"{foot}_sensor", axis] for foot in ("left", "right"))
+    left, right = (sensors[f"{foot}_sensor"].loc[:, axes].to_numpy() for foot in ("left", "right"))
     strides = pd.read_csv(file("gaitmap/stride_borders_sample.csv"))
     starts = strides.start + np.where(strides.foot == "right", len(left) + 1, 0)
-    return Task("gait", name, "stride", np.r_[left, np.nan, right], 222, starts.to_numpy())
+    series = np.concatenate([left, np.full_like(left[:1], np.nan), right])
+    return Task("gait", name, "stride", series, 222, starts.to_numpy())
 
 
 def _cycles(meter: str, length: int, lead: int, pause: int, heating: int) -> Task:
@@ -103,13 +104,13 @@ def _cycles(meter: str, length: int, lead: int, pause: int, heating: int) -> Tas
     return Task("power", meter.lower(), "cycle", house.Aggregate.to_numpy(), length, starts)
 
 
-def _valve() -> Task:
+def _valve(sensors: str | slice = "Volume Flow RateRMS") -> Task:
     names = [
         f"skab/valve{valve}/{run}.csv" for valve, runs in ((1, 16), (2, 4)) for run in range(runs)
     ]
     rig = pd.concat(pd.read_csv(file(name), sep=";") for name in names)
     starts = np.flatnonzero(np.diff(rig.anomaly, prepend=0) > 0) - 40
-    return Task("flow", "valve", "closure", rig["Volume Flow RateRMS"].to_numpy(), 480, starts)
+    return Task("flow", "valve", "closure", rig.loc[:, sensors].to_numpy(), 480, starts)
 
 
 def findable(task: Task) -> Task:
@@ -128,3 +129,11 @@ def further() -> list[Task]:
     """Return harder tasks from other channels of the same files."""
     tasks = [*heartbeats("208", "NV", lead=1), _strides("gait, acceleration", "acc_z")]
     return [findable(task) for task in [*tasks, _cycles("Kettle", 10, 3, 2, 1)]]
+
+
+def joint() -> list[Task]:
+    """Return four of the six tasks with all of their channels."""
+    every = slice(None)
+    tasks = [*heartbeats("106", "NV", every), *heartbeats("208", "NV", every)]
+    tasks += [_strides("gait", every), _valve(slice("Accelerometer1RMS", "Volume Flow RateRMS"))]
+    return [findable(task) for task in tasks]

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from elb import Matches
+from elb.learning.marks import aligned
+from elb.learning.viewed_series import ViewedSeries
 from elb.support.arrays import Floats, Integers
 from experiments.events.tasks import Task
 
@@ -29,6 +31,11 @@ class Trial(NamedTuple):
         verdicts[close[np.unique(event[close], return_index=True)[1]]] = HIT
         verdicts[close[np.isin(event[close], self.examples)]] = EXAMPLE
         return verdicts
+
+    def aligned_windows(self, channel: Floats | None = None) -> Floats:
+        """Return the examples' waveforms, lined up as `find` does it, in one channel."""
+        series = ViewedSeries([self.task.series if channel is None else channel], self.task.length)
+        return series.windows(aligned(series, self.marks.tolist()))
 
     def event_at(self, start: int) -> int | None:
         """Return the event that a find at `start` would hit."""

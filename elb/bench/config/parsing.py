@@ -130,6 +130,11 @@ def _with_pattern_file(dataset: Dataset) -> tuple[Dataset, float]:
     path = os.path.normpath(str(dataset.path))
     pattern_path = os.path.normpath(str(dataset.pattern))
     pattern = Pattern.load(os.path.expanduser(pattern_path))
+    if pattern.view_settings:
+        raise ValueError(
+            f"{dataset.pattern} has a view or several channels, and the paper's methods search "
+            "only the samples of one channel; make it from one column, with --view wave"
+        )
     scale = 1 if dataset.threshold_scale is None else dataset.threshold_scale
     column = f"{dataset.column} in " if dataset.column else ""
     filled = replace(

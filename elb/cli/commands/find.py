@@ -5,32 +5,39 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from elb.cli.flags import normalization
 from elb.cli.inputs import DataFile, data_file, progress_bar, read_options, with_progress
 from elb.cli.output_paths import check_pattern_output, check_plot
+from elb.files.chunk import Chunks
 from elb.files.positions import with_step_known
 from elb.learning.finding import Finds, find
-from elb.pattern import changed
+from elb.matching.channels import ChannelTable, channels_for
 from elb.pipeline.output import write_matches
 from elb.pipeline.rates import as_samples
-from elb.support.arrays import OnDisk
-from elb.support.scratch import scratch_file
+from elb.pipeline.sources import copied_to_disk
 from elb.support.wording import counted
+
+if TYPE_CHECKING:
+    from elb.plots.time_axis import TimeAxis
 
 log = logging.getLogger(__name__)
 
 
-def _search(series: OnDisk, data: DataFile, length: int, arguments: Namespace) -> Finds:
+def _search(table: ChannelTable, data: DataFile, length: int, arguments: Namespace) -> Finds:
+    series = table.columns[0]
     marks = data.positions([*arguments.example, *arguments.unlike])
     examples = len(arguments.example)
     # The bar goes through the series once for each pass. Doubts are logged last, to be seen.
     with progress_bar("searching", len(series)) as bar, warnings.catch_warnings(action="ignore"):
         series.on_read = lambda stop: bar.update(stop - bar.n)
         return find(
-            series,
+            table,
             examples=marks[:examples],
             length=length,
             unlike=marks[examples:],
@@ -41,6 +48,7 @@ def _search(series: OnDisk, data: DataFile, length: int, arguments: Namespace) -
             thresholds=arguments.thresholds,
             p=arguments.p,
             align=arguments.align,
+            view=arguments.view,
         )
 
 
@@ -58,32 +66,38 @@ def _log_summary(found: Finds, samples: int, title: str) -> None:
         log.warning("%s", doubt.replace("with top,", "with --top K,"))
 
 
-def _find_in(data: DataFile, series: OnDisk, arguments: Namespace) -> None:
-    outline = None
+def _noting_times(chunks: Chunks, axis: "TimeAxis | None") -> Chunks:
+    for chunk in chunks:
+        if axis and chunk.times is not None and len(chunk.times):
+            axis.add(chunk.times)
+        yield chunk
+
+
+def _find_in(data: DataFile, scratch_files: ExitStack, arguments: Namespace) -> None:
+    axis = None
     with data.open() as source:
         source, step = with_step_known(source)
         length = as_samples("--length", arguments.length, step, source.account)
         if arguments.plot:
-            from elb.plots.outline import Outline
+            from elb.plots.time_axis import TimeAxis
 
-            outline = Outline(source.account.timing.label)
-        for chunk in with_progress(source, "reading"):
-            series.append(chunk.values)
-            if outline:
-                outline.add(chunk.values, chunk.times)
-    found = _search(series, data, length, arguments)
+            axis = TimeAxis(source.account.timing.label)
+        chunks = _noting_times(with_progress(source, "reading"), axis)
+        table = copied_to_disk(source, chunks, step, scratch_files)
+    found = _search(table, data, length, arguments)
     if arguments.output:
-        changed(found.pattern, step=step).save(arguments.output)
+        found.pattern.save(arguments.output)
 
     try:
         times = _times_in(data) if source.account.has_times else None
         write_matches(found, times, arguments.format, sys.stdout)
     finally:  # also if the reader has closed the pipe, as head does
-        _log_summary(found, len(series), source.title)
-    if outline:
+        _log_summary(found, len(table.columns[0]), source.title)
+    if axis:
         from elb.plots import canvas, find_plots
 
-        canvas.save(find_plots.finds_figure(series, found, source.title, outline), arguments.plot)
+        channels = channels_for(found.pattern, table)
+        canvas.save(find_plots.finds_figure(channels, found, source.title, axis), arguments.plot)
 
 
 def run(arguments: Namespace) -> None:
@@ -91,8 +105,6 @@ def run(arguments: Namespace) -> None:
     for path in outputs:
         check_pattern_output(path, *arguments.data)
     check_plot(arguments.plot, *arguments.data, *outputs)
-    with (
-        data_file(arguments.data, read_options(arguments), several_passes=True) as data,
-        scratch_file() as scratch,
-    ):
-        _find_in(data, OnDisk(scratch), arguments)
+    options = replace(read_options(arguments), many_columns=True)
+    with data_file(arguments.data, options, several_passes=True) as data, ExitStack() as files:
+        _find_in(data, files, arguments)

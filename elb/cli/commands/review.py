@@ -7,6 +7,7 @@ import threading
 import webbrowser
 from argparse import Namespace
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from elb.cli.inputs import read_options, with_progress
@@ -15,8 +16,9 @@ from elb.files.options import USER_OPTIONS, ReadOptions, as_flag
 from elb.files.positions import as_position, positions_of, with_step_known
 from elb.files.source import open_source
 from elb.learning.cutting import check_length
+from elb.learning.fitting.choosing import AUTO
 from elb.page.drafts import Draft
-from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress
+from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress, saved_view
 from elb.page.trace import Trace
 from elb.page.workbench import Outputs, Workbench
 from elb.pipeline.output import csv_text
@@ -32,7 +34,7 @@ log = logging.getLogger(__name__)
 def _match_command(arguments: Namespace, options: ReadOptions) -> str:
     words = [typed_command(["elb", "match", arguments.output or "pattern.toml", *arguments.data])]
     for key in USER_OPTIONS:
-        value = getattr(options, key)
+        value = options.wanted_columns if key == "column" else getattr(options, key)
         if value is not None and value is not False:
             words.append(as_flag(key, list(value) if isinstance(value, tuple) else value))
     return " ".join(filter(None, [*words, "--overlap peaks"]))
@@ -42,6 +44,8 @@ def _identity(arguments: Namespace, options: ReadOptions) -> str:
     """Return what tells one review from another, in whichever folder the command is given."""
     paths = [os.path.realpath(path) for path in (*arguments.data, arguments.output) if path]
     reading = {key: getattr(options, key) for key in USER_OPTIONS if getattr(options, key)}
+    if options.more_columns:
+        reading["column"] = options.wanted_columns
     return repr([paths, sorted(reading.items()), arguments.example, arguments.length])
 
 
@@ -62,13 +66,14 @@ def _first_progress(
 
 
 def _workbench(arguments: Namespace) -> Workbench:
-    options = read_options(arguments)
+    options = replace(read_options(arguments), many_columns=True)
     with open_source(arguments.data, options) as source:
+        source.account.check_one_rate()
         source, step = with_step_known(source)
         chunks = [chunk for chunk in with_progress(source, "reading") if len(chunk.values)]
     if not chunks:
         raise ValueError(f"{source.name} has no samples")
-    trace = Trace(chunks, source.title, source.account.timing.label)
+    trace = Trace(chunks, source.title, source.account.timing.label, source.account.value_names)
 
     length = None
     if arguments.length is not None:
@@ -99,7 +104,9 @@ def _workbench(arguments: Namespace) -> Workbench:
     command = _match_command(arguments, options)
     as_csv = partial(csv_text, times=[each.times for each in chunks] if trace.has_times else None)
     outputs = Outputs(path, step, command, as_csv, draft)
-    return Workbench(trace, outputs, progress, saved)
+    view_as_saved = saved_view(path) if saved else AUTO
+    view = arguments.view or (saved_view(str(draft.path)) if drafted else view_as_saved)
+    return Workbench(trace, outputs, progress, saved, view, view_as_saved)
 
 
 def run(arguments: Namespace) -> None:

@@ -100,7 +100,10 @@ class Selection(Resumable):
             self._look_for_several_series()
 
     def _choose(self, names: list[str]) -> None:
-        account, options = self._account, self._account.options
+        account = self._account
+        if account.options.or_all_columns and not any(names):
+            account.options = account.options.with_columns(["*"])
+        options = account.options
         named = {
             wanted: named_value_column(account, wanted)
             for wanted in options.wanted_columns

@@ -20,9 +20,8 @@ from elb.learning.finding import Finds, Inquiry
 from elb.learning.marks import near_any
 from elb.learning.survey import ENOUGH_WINDOWS, POOR_CONTRAST
 from elb.matching.matches import Matches
-from elb.matching.pieces import piece_of
 from elb.matching.stages.overlap import default_spacing
-from elb.support.arrays import Flags, as_floats
+from elb.support.arrays import Flags
 
 RECENT_ANSWERS = 5
 # The share of the finds that those may have changed: for the checks to begin, and to settle.
@@ -99,10 +98,13 @@ class Dialogue:
         return any(abs(start - example) < self._spacing for example in self.examples)
 
     def window_near(self, mark: int, reach: int | None = None) -> int:
-        """Return the start of the nearest candidate within reach, or else the mark itself."""
+        """Return the start of the nearest candidate within reach, or else the mark's own step."""
         apart = np.abs(self._starts - mark)
         reach = most_shift(self.length) if reach is None else reach
-        return int(self._starts[apart.argmin()]) if (apart <= reach).any() else mark
+        if (apart <= reach).any():
+            return int(self._starts[apart.argmin()])
+        on_a_step = self.maker.series.whole_window_near(mark)
+        return mark if on_a_step is None else on_a_step
 
     def window_for(self, mark: int, is_event: bool) -> int:
         """Return the start that a rough mark stands for: a find, a candidate or the mark itself."""
@@ -119,8 +121,7 @@ class Dialogue:
         """Return the reply that the user gives by judging this very window."""
         if is_event is False and self.is_example(start):
             raise ValueError(f"the event at {start} is an example, so it cannot be a wrong find")
-        window = as_floats(piece_of(self.maker.series, start, start + self.length))
-        if is_event and not (np.isfinite(window).all() and window.min() < window.max()):
+        if is_event and not self.maker.series.has_shape_at(start):
             raise ValueError(
                 f"the window at {start} has a gap or is flat, so it can match nothing, "
                 "and you cannot make it an example either"

@@ -1,9 +1,11 @@
-"""Checking the rows that a caller pushes to a `Monitor`, before anything changes."""
+"""Checking the rows that a caller pushes, before anything changes."""
 
 from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
+from elb.matching.channels import ChannelTable, places_of, table_of
+from elb.pattern.view_settings import OwnChannels
 from elb.support.arrays import Numbers, SeriesLike, as_numpy, as_series, is_instance, is_missing
 from elb.support.wording import first_few
 
@@ -74,3 +76,35 @@ def checked_rows(rows: SeriesLike, channels: list[Hashable]) -> Rows:
     if isinstance(rows, Mapping):
         return _from_mapping(rows, channels)
     return _from_sequence(rows, len(channels))
+
+
+class JointRows:
+    """Takes the rows for a search whose patterns are all joint, and were made from the same data.
+
+    Such rows may have all the channels of that data, and not just those that count.
+    """
+
+    def __init__(self, own: OwnChannels) -> None:
+        self._own = own
+
+    def checked(self, rows: SeriesLike) -> Rows:
+        own = self._own
+        is_a_row = is_instance(rows, "pandas", "Series") and rows.index.dtype.kind not in "Mm"
+        if is_a_row:
+            rows = rows.to_dict() if rows.index.dtype.kind == "O" else rows.to_numpy()
+        if isinstance(rows, Mapping) or is_instance(rows, "pandas", "DataFrame"):
+            if isinstance(rows, Mapping):  # whose values may be single samples
+                table = ChannelTable(list(map(str, rows)), list(rows.values()))
+            else:
+                table = table_of(rows)
+            places = places_of(own, table.names, len(table.columns))
+            picked = {
+                label: table.columns[at] for label, at in zip(own.labels, places, strict=True)
+            }
+            return _from_mapping(picked, own.labels)
+        shape = np.shape(as_numpy(rows, "a row"))
+        # One channel alone may come as a plain series, which is then not a single row.
+        is_a_series = len(shape) < 2 and len(own.positions) == 1 and shape != (own.among,)
+        width = len(own.positions) if is_a_series or 0 in shape else (shape or (1,))[-1]
+        places = places_of(own, None, width)
+        return _from_sequence(rows, width)[:, places]

@@ -3,12 +3,13 @@
 import numpy as np
 
 from elb.matching.argument_checks import check_live_overlap, check_pattern
+from elb.matching.live.given_rows import JointRows
 from elb.matching.matches import KeptMatches, Matches, no_matches, pruning_power
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.running import RunningSearch, state_of_old_pickle
+from elb.matching.running import RunningSearch, one_pair, state_of_old_pickle
 from elb.matching.stages.overlap import RuleState
 from elb.pattern import Pattern
-from elb.support.arrays import EXACT_INTEGERS, SeriesLike, as_series, is_missing
+from elb.support.arrays import EXACT_INTEGERS, Numbers, SeriesLike, as_series, is_missing
 from elb.support.saving import State, resume, saved
 from elb.times.index_watch import IndexWatch
 
@@ -47,7 +48,7 @@ class StreamMatcher:
     ) -> None:
         check_pattern(pattern)
         check_live_overlap(overlap)
-        self._search = RunningSearch([[pattern]], overlap, spacing)
+        self._search = RunningSearch(one_pair(pattern), overlap, spacing)
         self._pattern = pattern
         self._overlap = overlap
         self._spacing = spacing
@@ -55,6 +56,7 @@ class StreamMatcher:
         self._index_watch = IndexWatch()
         self._one_sample = np.empty((1, 1))
         self._none = no_matches(pattern)
+        self._joint_rows = JointRows(pattern.own_channels) if pattern.own_channels else None
 
     @property
     def samples_seen(self) -> int:
@@ -65,9 +67,13 @@ class StreamMatcher:
         """Take the next samples, and return the matches that they make certain.
 
         Starts count from the first sample ever pushed. A refused chunk changes nothing.
+        A pattern with `channels` takes rows, as `Monitor.push` does.
         """
         if self._finished:
             raise ValueError("this stream has been finished; make a new StreamMatcher")
+        if self._joint_rows:
+            rows = self._joint_rows.checked(chunk)
+            return self._push(chunk, rows if isinstance(rows, list) else list(rows.T))
         if isinstance(chunk, _NUMBERS) or (
             type(chunk) in _LONG_INTEGERS and -EXACT_INTEGERS <= chunk <= EXACT_INTEGERS
         ):
@@ -76,12 +82,15 @@ class StreamMatcher:
             return self._none if kept is self._search.no_events else self._as_matches(kept, 0.0)
         single = isinstance(chunk, int) or is_missing(chunk) or getattr(chunk, "ndim", None) == 0
         samples = as_series(np.atleast_1d(chunk) if single else chunk, "a chunk")
+        return self._push(chunk, [samples])
+
+    def _push(self, chunk: SeriesLike, columns: list[Numbers]) -> Matches:
         times = self._index_watch.check(chunk, self._search.seen)
         if times is not None:
             warn_of_other_rate(self._pattern, times)
         seen, ruled_out = self._search.seen, self._search.ruled_out
-        kept = self._search.push([samples])
-        windows = self._pattern.windows_in(seen + len(samples)) - self._pattern.windows_in(seen)
+        kept = self._search.push(columns)
+        windows = self._pattern.windows_in(self._search.seen) - self._pattern.windows_in(seen)
         verified = windows - (self._search.ruled_out - ruled_out)
         return self._as_matches(kept, pruning_power(verified, windows))
 

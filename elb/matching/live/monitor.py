@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elb.matching.argument_checks import check_live_overlap
-from elb.matching.live.given_rows import checked_rows
+from elb.matching.live.given_rows import JointRows, checked_rows
 from elb.matching.matches import KeptMatches
 from elb.matching.other_rates import warn_of_other_rate
-from elb.matching.running import RunningSearch, state_of_old_pickle
+from elb.matching.running import Pair, RunningSearch, state_of_old_pickle
 from elb.matching.stages.overlap import RuleState
 from elb.pattern import Pattern
+from elb.pattern.view_settings import OwnChannels
 from elb.support.arrays import Floats, Integers, SeriesLike
 from elb.support.saving import State, resume, saved
 from elb.times.index_watch import IndexWatch
@@ -76,6 +77,31 @@ def _checked_patterns(patterns: _Watches) -> dict[Hashable, dict[Hashable, Patte
     return {channel: dict(named) for channel, named in patterns.items()}
 
 
+def _channels_of(watches: _Watches) -> tuple[list[Hashable], JointRows | None]:
+    """Return the channels that rows must have. A key with only joint patterns is none of them."""
+    keys = [
+        key
+        for key, named in watches.items()
+        if not named or not all(pattern.channels for pattern in named.values())
+    ]
+    joint = [
+        each.own_channels
+        for named in watches.values()
+        for each in named.values()
+        if each.own_channels
+    ]
+    position_of = {
+        label: at for own in joint for label, at in zip(own.labels, own.positions, strict=True)
+    }
+    labels = sorted(position_of, key=lambda label: position_of[label])
+    positions = tuple(position_of[label] for label in labels)
+    kinds_of_data = {(own.among, own.names is None) for own in joint}
+    if keys or len(kinds_of_data) > 1 or len(set(positions)) < len(positions):
+        return list(dict.fromkeys([*keys, *labels])), None
+    names = tuple(map(str, labels)) if joint[0].names else None
+    return list(labels), JointRows(OwnChannels(names, positions, joint[0].among))
+
+
 def _as_names(names: Iterable[Hashable]) -> _Names:
     return np.fromiter(names, dtype=object)
 
@@ -90,7 +116,8 @@ class Monitor:
     ----------
     patterns : dict
         For each channel's name, its patterns by their names. They may differ in length, norm and
-        normalising, and one pattern may serve many channels.
+        normalising, and one pattern may serve many channels. A pattern with `channels` picks its
+        own, and its key only labels its events.
     overlap : {"all", "peaks", "first"}
         As for `StreamMatcher`.
     spacing : int, optional
@@ -113,13 +140,18 @@ class Monitor:
     ) -> None:
         check_live_overlap(overlap)
         self._patterns = _checked_patterns(patterns)
-        self._channels = list(self._patterns)
+        self._channels, self._joint_rows = _channels_of(self._patterns)
         self._overlap = overlap
         self._spacing = spacing
         self._finished = False
         self._index_watch = IndexWatch()
-        by_channel = [list(named.values()) for named in self._patterns.values()]
-        self._search = RunningSearch(by_channel, overlap, spacing)
+        place_of = {channel: place for place, channel in enumerate(self._channels)}
+        searched = [
+            Pair(pattern, tuple(place_of[each] for each in pattern.channels or [key]))
+            for key, named in self._patterns.items()
+            for pattern in named.values()
+        ]
+        self._search = RunningSearch(searched, overlap, spacing, width=len(self._channels))
 
         pairs = [(channel, name) for channel, named in self._patterns.items() for name in named]
         self._channel_of_pair = _as_names(channel for channel, _ in pairs)
@@ -140,9 +172,10 @@ class Monitor:
         """
         if self._finished:
             raise ValueError("this stream has been finished; make a new Monitor")
-        checked = checked_rows(rows, self._channels)
+        joint = self._joint_rows
+        checked = joint.checked(rows) if joint else checked_rows(rows, self._channels)
         if type(rows) is not np.ndarray:
-            timed = rows[self._channels[0]] if isinstance(rows, Mapping) else rows
+            timed = rows[self._channels[0]] if isinstance(rows, Mapping) and not joint else rows
             times = self._index_watch.check(timed, self._search.seen)
             if times is not None:
                 for pattern in {each.step: each for each in self._search.patterns}.values():

@@ -1,13 +1,15 @@
 """The first two stages of a running search: the view, and the history of what it has given."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from elb.matching.pieces import Stretches
-from elb.pattern.contents import View
+from elb.pattern.view_settings import View
 from elb.support.arrays import Floats, Numbers, Series, as_floats
 from elb.support.saving import Resumable
+from elb.views import Viewer
 
 
 class Arrival(NamedTuple):
@@ -27,27 +29,36 @@ class Arrival(NamedTuple):
 
 
 class Signal(Resumable):
-    """One channel as one view shows it. Without a view, that is the channel itself."""
+    """Some channels as one view shows them. Without a view, that is one channel as it is."""
 
     SAVED = ("held", "_memory")
 
-    def __init__(self, channel: int, view: View | None) -> None:
-        self.channel = channel
+    def __init__(self, channels: tuple[int, ...], view: View | None) -> None:
+        self.channels = channels
         self.pairs: list[int] = []  # whose patterns are searched for in it
         self.kept = 0  # how many samples it holds: one fewer than its longest window
-        self.held: Floats = np.empty(0)  # the latest, which later windows begin with
-        self._view = view
-        self._memory: Floats = np.empty(0) if view is None else view.fresh_memory()
+        self.held: Floats = np.empty(0)  # the latest samples, or rows, which windows begin with
+        self._stride = view.stride if view else 1
+        self._viewer = Viewer(view) if view else None
 
-    def take(self, raw: Numbers, first: int) -> Arrival:
-        """Take the channel's next samples. `first` is their position."""
-        samples = as_floats(raw)
-        if self._view is not None:
-            samples = as_floats(self._view.apply(samples, first, self._memory))
-            first //= self._view.stride
-        seam = np.concatenate([self.held, samples[: self.kept]])
+    @property
+    def _memory(self) -> Floats:
+        return self._viewer.memory if self._viewer else np.empty(0)
+
+    @_memory.setter
+    def _memory(self, memory: Floats) -> None:
+        self._memory[:] = memory
+
+    def take(self, columns: Sequence[Numbers] | Floats, first: int) -> Arrival:
+        """Take the next samples of all channels of the search. `first` is their position."""
+        if self._viewer is None:
+            samples = as_floats(columns[self.channels[0]])
+        else:
+            samples = self._viewer.take([columns[channel] for channel in self.channels], first)
+        head = samples[: self.kept]
+        seam = np.concatenate([self.held, head]) if len(self.held) else head.astype(np.float64)
         seam.setflags(write=False)
-        arrival = Arrival(seam, len(self.held), samples, first)
+        arrival = Arrival(seam, len(self.held), samples, first // self._stride)
         latest = samples if len(samples) >= self.kept else seam
         # A copy, since the caller may fill its array again.
         self.held = latest[max(len(latest) - self.kept, 0) :].astype(np.float64)

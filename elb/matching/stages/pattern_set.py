@@ -77,7 +77,7 @@ class PatternSet:
         self.keeps_searches = len(distinct) <= _MOST_SEARCHES_KEPT
         self._is_live = method is None and self.keeps_searches
         self._searches: dict[tuple[int, int | None], StretchSearch] = {}
-        self._scanned = [pattern for pattern in distinct if pattern.view is None]
+        self._scanned = [pattern for pattern in distinct if pattern.view_settings is None]
         self._numbers = {id(pattern): number for number, pattern in enumerate(self._scanned)}
 
     def search_for(self, template: Pattern, spacing: int | None) -> StretchSearch:

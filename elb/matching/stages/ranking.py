@@ -9,6 +9,7 @@ from elb.kernels.target import widen
 from elb.matching.matches import KeptMatches, window_scores
 from elb.matching.pieces import Stretches
 from elb.matching.search import Search, SearchResult
+from elb.matching.stages.joint_search import JointSearch, flat_template
 from elb.matching.stages.overlap import pins_of
 from elb.methods.peaks import PeakFilter
 from elb.pattern import Pattern, with_thresholds
@@ -39,7 +40,9 @@ class Ranking(Resumable):
         tiny = 1e-12 * (float(np.abs(template.values).max()) or 1.0)
         positive = np.where(template.thresholds > 0, template.thresholds, tiny)
         self.scoring = with_thresholds(template, positive)
-        self._filter = PeakFilter(widen(self.scoring), template.normalize is not None, spacing)
+        self._spacing = spacing
+        target = widen(flat_template(self.scoring))
+        self._filter = PeakFilter(target, template.normalize is not None, spacing)
         self.kept = KeptMatches.none(parts)
         self._step = _FIRST_STEP
         self._bound = math.inf
@@ -47,13 +50,18 @@ class Ranking(Resumable):
 
     def _plan(self) -> None:
         pins = pins_of(self._template)
+        reach = max(self._bound, *pins, 0) * (1 + 1e-9)  # a pin beats better windows
+        self._planned_bound = self._bound
+        self._search: Search | JointSearch
+        if self._template.values.ndim > 1:
+            spacing = None if pins else self._spacing
+            self._search = JointSearch(self.scoring, self._method, spacing, reach)
+            return
         with np.errstate(over="ignore"):
-            reach = max(self._bound, *pins, 0)  # a pin beats better windows
-            thresholds = self.scoring.thresholds * (reach * (1 + 1e-9))
+            thresholds = self.scoring.thresholds * reach
         self._search = Search(with_thresholds(self._template, thresholds), self._method, 1)
         if not pins:
             self._search.candidates = self._filter.around(self._search.candidates, self._bound)
-        self._planned_bound = self._bound
 
     def search(self, stretches: Stretches) -> Iterator[tuple[SearchResult, int]]:
         """Yield the windows within the bound and their horizon, in steps between which it falls."""

@@ -56,7 +56,7 @@ class Scanner:
         pairs = np.full((len(patterns), 2), fleet_scan.LEFT_OUT, dtype=np.int64)
         for signal in signals:
             for pair in signal.pairs:
-                pairs[pair] = signal.channel, shared.number_of(patterns[pair])
+                pairs[pair] = signal.channels[0], shared.number_of(patterns[pair])
         most_parts = max(len(pattern.thresholds) for pattern in patterns)
         numbers_an_event = 4 + most_parts  # three places, the score, and the distances
         self.most_events = max(_EVENT_NUMBERS // numbers_an_event, 1)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from elb.kernels.target import widen
 from elb.matching.pieces import Stretches
 from elb.matching.search import Search, SearchResult, join, match_buffers
+from elb.matching.stages.joint_search import JointSearch
 from elb.methods.auto import output_buffer, suits_cascade
 from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.auto.planning import build_cascade
@@ -26,8 +27,10 @@ class MethodChoice(NamedTuple):
 
 def _chunk_plan(template: Pattern) -> ChunkPlan | None:
     """Return None for a pattern that the cascade for raw values cannot search."""
+    if template.normalize or template.values.ndim > 1:
+        return None
     target = widen(template)
-    if template.normalize or not suits_cascade(target):
+    if not suits_cascade(target):
         return None
     return ChunkPlan(target, build_cascade(target), output_buffer(), *match_buffers(template))
 
@@ -49,7 +52,9 @@ class StretchSearch:
         self._plan = _chunk_plan(template) if is_live else None
 
     @cached_property
-    def _search(self) -> Search:
+    def _search(self) -> Search | JointSearch:
+        if self._template.values.ndim > 1:
+            return JointSearch(self._template, self._method.name, self._spacing)
         search = Search(self._template, self._method.name, self._method.block_size)
         if self._spacing:
             peaks = PeakFilter(search.target, self._template.normalize is not None, self._spacing)
