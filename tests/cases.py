@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import oracle
+import pandas as pd
 
 import elb
 from elb.bench.own_methods.problems import NORMS as NORMS
@@ -98,3 +99,30 @@ def left_by_level(run_level, series, plan, n, option):
     for first, stop in out[:count]:
         alive[first:stop] = True
     return alive
+
+
+BURST_LENGTH = 250
+
+
+def bursts(seed=0, count=24):
+    """Return simulated sound on two channels, with bursts of high noise and others of low noise.
+
+    Also return the starts of the high ones. No two bursts have the same waveform.
+    """
+    rng = np.random.default_rng(seed)
+    starts = 300 + 700 * np.arange(2 * count) + rng.integers(0, 99, 2 * count)
+    sound = rng.normal(0, 0.1, (starts[-1] + 900, 2))
+    for number, start in enumerate(starts):
+        frequencies = rng.uniform(*((0.04, 0.07) if number % 2 else (0.2, 0.3)), (12, 1))
+        phases = frequencies * np.arange(BURST_LENGTH) + rng.random((2, 12, 1))
+        burst = np.sin(2 * np.pi * phases).sum(axis=1) * np.hanning(BURST_LENGTH) ** 2
+        sound[start : start + BURST_LENGTH] += burst.T * [0.5, 0.3]
+    return sound, starts[::2]
+
+
+def beats_on_two_channels(seed=0):
+    """Return a table whose second channel alone tells events from others, and their starts."""
+    first, starts = recording([BEAT] * 60, 200, seed)
+    second, _ = recording([2 * bump(0.5, 0.1) - bump(0.8, 0.05), 0 * BEAT] * 30, 200, seed)
+    second += np.random.default_rng(seed + 1).normal(0, 0.05, len(second))
+    return pd.DataFrame({"volts": first, "µm": second * 1e6}), starts[::2]

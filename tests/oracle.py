@@ -102,3 +102,57 @@ def learnt_verdict(window, values, score, learnt, normalize):
         if distance_to(features) <= radius:
             verdict = is_event
     return verdict
+
+
+def joint_matches(steps, template, cuts, thresholds, p, normalize=None):
+    """Do what `matches` does for rows by columns, which share one distance and one scale."""
+    steps, template = (np.asarray(each, float).reshape(len(each), -1) for each in (steps, template))
+    length, columns = template.shape
+
+    def flattened(window):
+        return (window - window.mean(axis=0) if normalize else window).ravel()
+
+    shape = flattened(template), [cut * columns for cut in cuts], p, normalize
+    with np.errstate(all="ignore"):
+        windows = [steps[start : start + length] for start in range(len(steps) - length + 1)]
+        distances = np.vstack([all_distances(flattened(window), *shape) for window in windows])
+    if normalize == "zscore":
+        distances[[(window == window[0]).all() for window in windows]] = np.nan
+    starts = np.flatnonzero(((distances <= thresholds) & np.isfinite(distances)).all(axis=1))
+    return starts, distances[starts]
+
+
+def viewed(channels, name, stride, tracks):
+    """Return steps by columns, by the formulas of docs/views.md. `channels` has rows."""
+    from scipy import signal
+
+    def filtered(samples, track):
+        samples = samples - samples[0]
+        if name == "speed":
+            samples = np.diff(samples, prepend=0)
+            if track.high == 0.5:
+                return samples
+            return signal.sosfilt(signal.butter(2, track.high, fs=1, output="sos"), samples)
+        band = (track.low, "high") if track.high == 0.5 else ([track.low, track.high], "band")
+        return signal.sosfilt(signal.butter(2, *band, fs=1, output="sos"), samples)
+
+    def power(track):
+        samples = channels[:, track.channel]
+        squares = np.full(len(samples), np.nan)
+        gaps = [-1, *np.flatnonzero(~np.isfinite(samples)), len(samples)]
+        for before, after in pairwise(gaps):
+            if after > before + 1:
+                squares[before + 1 : after] = filtered(samples[before + 1 : after], track) ** 2
+        latest, powers = [], []
+        for step in squares[: len(squares) // stride * stride].reshape(-1, stride).mean(axis=1):
+            latest = [] if np.isnan(step) else [*latest, step][-track.span :]
+            powers.append(sum(latest) / track.span + track.floor if latest else np.nan)
+        return powers
+
+    weights = np.array([track.weight for track in tracks])
+    if name == "wave":
+        return channels[:, [track.channel for track in tracks]] * weights
+    powers = np.column_stack([power(track) for track in tracks])
+    if name == "speed":
+        return np.sqrt((powers * weights**2).sum(axis=1, keepdims=True))
+    return (np.log(powers) if name == "bands" else np.sqrt(powers)) * weights

@@ -6,7 +6,7 @@ import numpy as np
 
 from elb import Matches
 from elb.learning.marks import aligned
-from elb.learning.viewed_series import ViewedSeries
+from elb.learning.viewed_series import ViewedSeries, raw_windows
 from elb.support.arrays import Floats, Integers
 from experiments.events.tasks import Task
 
@@ -32,10 +32,13 @@ class Trial(NamedTuple):
         verdicts[close[np.isin(event[close], self.examples)]] = EXAMPLE
         return verdicts
 
-    def aligned_windows(self, channel: Floats | None = None) -> Floats:
-        """Return the examples' waveforms, lined up as `find` does it, in one channel."""
-        series = ViewedSeries([self.task.series if channel is None else channel], self.task.length)
-        return series.windows(aligned(series, self.marks.tolist()))
+    def aligned_starts(self, channel: Floats) -> list[int]:
+        """Line the examples up as `find` does, by their waveforms in one channel."""
+        return aligned(ViewedSeries([channel], self.task.length), self.marks.tolist())
+
+    def aligned_windows(self) -> Floats:
+        series = self.task.series
+        return raw_windows(series, self.aligned_starts(series), self.task.length)
 
     def event_at(self, start: int) -> int | None:
         """Return the event that a find at `start` would hit."""

@@ -15,7 +15,7 @@ from cases import expected, random_case
 import elb
 from elb.files.text import lines
 from elb.matching import pieces
-from elb.matching.running import RunningSearch
+from elb.matching.running import RunningSearch, one_pair
 from elb.matching.stages import ranking
 
 PATTERN = elb.Pattern([0, 0, 0], [], [2], p=1)
@@ -61,7 +61,7 @@ def test_arrays_dask_and_the_command_line_agree_with_the_oracle(
 
 
 def test_the_best_of_a_chain_comes_as_soon_as_it_is_certain():
-    search = RunningSearch([[PATTERN]], "best")
+    search = RunningSearch(one_pair(PATTERN), "best")
     answers = {}
     for seen, sample in enumerate([0, 0, 0, 1, 9, 9, 9, 9, 0, 0, 0], start=1):
         answers |= dict.fromkeys(search.push([np.array([sample])]).starts.tolist(), seen)

@@ -2,7 +2,6 @@
 
 import io
 import pickle
-from dataclasses import dataclass
 from pathlib import Path
 
 import dask.array as da
@@ -14,22 +13,30 @@ import pytest
 import elb
 from elb.matching import pieces, running
 from elb.pattern import changed
+from elb.pattern.validation import frozen
+from elb.pattern.view_settings import Track, View
+from elb.views import FILTERS
 
 
-@dataclass(frozen=True)
 class Smoothing:
     """An exponential mean, of which every so many samples are kept."""
 
-    stride: int
+    def __init__(self, view):
+        self.stride = view.stride
 
     def fresh_memory(self):
         return np.zeros(1)
 
-    def apply(self, samples, first, memory):
-        smooth = np.empty(len(samples))
-        for place, sample in enumerate(samples):
+    def apply(self, channels, first, memory):
+        smooth = np.empty((len(channels[0]), 1))
+        for place, sample in enumerate(channels[0]):
             smooth[place] = memory[0] = 0.5 * memory[0] + sample
         return smooth[(-first - 1) % self.stride :: self.stride]
+
+
+@pytest.fixture(autouse=True)
+def one_more_view(monkeypatch):
+    monkeypatch.setitem(FILTERS, "smoothing", Smoothing)
 
 
 def smoothed(samples, stride):
@@ -42,7 +49,8 @@ PLAIN = elb.Pattern(SERIES[300:312], [6], [3, 3], normalize="offset")
 
 def viewed_and_peaks(stride):
     """Return the pattern, and the scores and the raw starts of its peaks."""
-    pattern = changed(PLAIN, view=Smoothing(stride))
+    view = View("smoothing", stride, (Track(0),))
+    pattern = changed(PLAIN, view=view, template=frozen(smoothed(PLAIN.values, stride)))
     template = smoothed(PLAIN.values, stride), [6 // stride], PLAIN.thresholds, 2, "offset"
     every = oracle.matches(smoothed(SERIES, stride), *template)
     peaks = oracle.peaks(*every, PLAIN.thresholds, 6 // stride)
