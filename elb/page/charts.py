@@ -328,6 +328,8 @@ class Charts:
         columns = self._series.columns
         if columns > 1:
             shown = evenly_spread(columns, _MOST_LANES)
+            if pattern.view == BANDS:  # the highest on top, as in the spectrogram
+                shown.reverse()
             both = stacked(both.reshape(-1, columns)[:, shown], shares_scale=True)
             labels = column_labels(pattern)
             self._overlay_names.show([labels[at] for at in shown], range(0, -len(shown), -1))

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import BEAT_LENGTH as N
-from cases import beats_and_lookalikes
+from cases import BURST_LENGTH, beats_and_lookalikes, bursts
 from conftest import ROOT
 from playwright.sync_api import expect, sync_playwright
 from processes import running
@@ -328,3 +328,24 @@ def test_breaks_the_autumn_clock_change_and_the_closest_zoom(page):
         span = page.evaluate(f"{CHART}.model.x_range.end - {CHART}.model.x_range.start")
         assert 9 < span < 30
         assert abs(page.evaluate(f"{CHART}.model.x_range.start") - put_back) < 99
+
+
+def test_choosing_a_view_and_playing_a_candidate(page):
+    sound, starts = bursts()
+    pd.DataFrame(sound, columns=[NAME, "right"]).to_csv("a.csv", index=False)
+    example = "--example", starts[0], "--length", BURST_LENGTH
+    with served("a.csv", "--column", "*", "--rate", 8000, *example, "--view", "wave") as address:
+        page.add_init_script("Audio.prototype.play = async function () { window.played = this }")
+        page.goto(address)
+        expect(page.locator("#compared")).to_contain_text("view wave")
+        expect(page.locator("#viewed")).to_be_hidden()
+        page.locator("#view").select_option("bands")
+        expect(page.locator("#compared")).to_contain_text(f"2 of 2 channels count: {NAME!r}")
+        expect(page.locator("#count")).to_have_text(f"{len(starts)} finds")
+        expect(page.locator("#viewed")).to_be_visible()
+        expect(page.get_by_role("button", name="Yes")).to_be_in_viewport()
+        images = "Bokeh.documents[0].get_model_by_name('spectrogram').data.image.length"
+        assert page.evaluate(images) == 1
+        page.keyboard.press("p")
+        page.wait_for_function("window.played?.duration > 0")
+        assert page.evaluate("window.played.duration") == pytest.approx(BURST_LENGTH / 8000)
