@@ -16,7 +16,7 @@ from experiments.events.trials import FALSE, HIT, Trial
 
 SEEDS = range(5)
 MOST_ANSWERS = 30
-HELD_OUT = ("digits, a stand-in", "gaze", "tennis")  # no constant was chosen on these
+HELD_OUT = ("tennis",)  # no constant of the reviews or the views was chosen on it
 _MOST_WRONG, _MOST_MISSED = 0.3, 0.5
 
 

@@ -64,11 +64,12 @@ def draw(task: Task, count: int, seed: int) -> Trial:
     """Draw examples at random. Several are each marked up to 5% of a length off."""
     rng = np.random.default_rng(seed)
     last = len(task.series) - task.length
-    examples = rng.choice(task.events[task.events <= last], count, replace=False)
     error = task.length // 20 if count > 1 else 0
-    return Trial(
-        task, examples, np.clip(examples + rng.integers(-error, error + 1, count), 0, last)
-    )
+    while True:  # a user would not mark a stretch with a gap
+        examples = rng.choice(task.events[task.events <= last], count, replace=False)
+        marks = np.clip(examples + rng.integers(-error, error + 1, count), 0, last)
+        if all(np.isfinite(task.series[mark : mark + task.length]).all() for mark in marks):
+            return Trial(task, examples, marks)
 
 
 def with_three_left(trial: Trial, seed: int) -> Trial:

@@ -6,6 +6,7 @@ STUMPY gets the channels that `find` has chosen. It needs the `peers` extra.
 import itertools
 import warnings
 from collections.abc import Iterator
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from tqdm import tqdm
 import elb
 from elb.cli.errors import run_command
 from elb.learning.shapes import Recipe
-from elb.support.arrays import Integers
+from elb.support.arrays import Flags, Floats, Integers
 from experiments import common
 from experiments.events import raw_tasks, review, tasks
 from experiments.events.trials import Trial, draw
@@ -22,6 +23,20 @@ from experiments.events.trials import Trial, draw
 SEEDS = range(5)
 ANSWERS = 10
 HELD_OUT = ("muscle", "tennis")  # no constant of the views was chosen on these
+
+
+@cache
+def _groups() -> dict[str, list[tasks.Task]]:
+    return {"wave": raw_tasks.waves(), "raw": raw_tasks.raw(), "joint": tasks.joint()}
+
+
+@lru_cache(maxsize=16)
+def _statistics(name: str, channel: int, length: int) -> tuple[Floats, Floats, Flags]:
+    """STUMPY would work these out anew for each query, which takes minutes on sound."""
+    from stumpy import core
+
+    series = next(task.series for task in itertools.chain(*_groups().values()) if task.name == name)
+    return core.preprocess(series.reshape(len(series), -1)[:, channel], length)[1:]
 
 
 def _with_stumpy(trial: Trial, channels: list[int]) -> Integers:
@@ -33,7 +48,10 @@ def _with_stumpy(trial: Trial, channels: list[int]) -> Integers:
     starts = trial.aligned_starts(columns[0])
     windows = np.stack([columns[:, start : start + n] for start in starts], axis=1)
     queries = np.array([Recipe("zscore").mean(each) for each in windows])
-    return stumpy.match(queries, columns)[:, 1].astype(np.int64)
+    statistics = [_statistics(trial.task.name, channel, n) for channel in channels]
+    means, deviations, is_flat = map(np.array, zip(*statistics, strict=True))
+    found = stumpy.match(queries, columns, means, deviations, T_subseq_isconstant=is_flat)
+    return found[:, 1].astype(np.int64)
 
 
 def _measure(trial: Trial) -> dict[str, object]:
@@ -69,8 +87,7 @@ def main() -> None:
     if options.smoke:
         rows = _rows({"joint": tasks.joint()[-2:]}, SEEDS[:1])
     else:
-        groups = {"wave": raw_tasks.waves(), "raw": raw_tasks.raw(), "joint": tasks.joint()}
-        rows = _rows(groups, SEEDS)
+        rows = _rows(_groups(), SEEDS)
     table = pd.DataFrame(tqdm(rows, desc="views", unit="trial"))
     common.save_table(table, "events_views", options)
     scores = table.filter(like="f1").columns.tolist()
