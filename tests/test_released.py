@@ -279,6 +279,32 @@ def test_pattern_file_4_and_pickles_4():
     assert progress == (96, ((158, "example"), (300, "no"), (450, "skip"), (600, "yes")))
 
 
+def knocks():
+    """Two channels swing in bursts. No random generator is used, since its numbers may change."""
+    t = np.arange(1600)
+    loudness = 1 + 9 * np.exp(-(((t % 400 - 136) / 12) ** 2))
+    return pd.DataFrame({"x": np.sin(t**2) * loudness, "y": np.cos(t**2) * loudness, "dead": 0.0})
+
+
+def test_pattern_file_6_and_saved_state_1():
+    """The matcher and the monitor were pickled within a burst, and within a step of their view."""
+    pattern, matcher, monitor = unpickled("views-1")
+    assert pattern == elb.Pattern.load(STORED / "pattern-6.toml")
+    assert (pattern.view, pattern.channels) == ("envelope", ("x", "y"))
+    starts = elb.match(knocks(), pattern, overlap="peaks").starts.tolist()
+    assert starts == pytest.approx([96, 496, 896, 1296], abs=8)
+    for live in (matcher, monitor):
+        assert live.push(knocks().iloc[541:]).starts.tolist() == starts[1:]
+
+
+def test_the_names_of_views_and_channels(command):
+    for function in (elb.find, elb.Review):
+        assert inspect.signature(function).parameters["view"].default == "auto"
+    for name in ("find", "review"):
+        offered = re.findall(r"[\w-]+", command("elb", name, "--help").out)
+        assert {"--view", "wave", "envelope", "bands", "speed"} <= set(offered)
+
+
 def test_a_pickled_review():
     review = unpickled("review-1")
     assert (review.answers, review.found.starts.tolist()) == ({6: False}, [0])

@@ -85,7 +85,7 @@ class _Curve:
         self._dots.data = {"x": x[is_dot], "y": y[is_dot]}
 
 
-class _Bands:
+class _Stripes:
     """Shaded windows. Their edge keeps them visible, however narrow they are."""
 
     def __init__(
@@ -110,12 +110,12 @@ class _Bands:
 class _TraceChart:
     def __init__(self, name: str, line_width: float, colour: str = _INK) -> None:
         self.chart = _chart(name)
-        self._gaps = _Bands(self.chart, _BREAK, 0.25, 0.5, name="gaps")
+        self._gaps = _Stripes(self.chart, _BREAK, 0.25, 0.5, name="gaps")
         self._jumps = models.ColumnDataSource({"x": []})
         self.chart.vspan("x", source=self._jumps, color=_BREAK, line_dash="dashed", name="jumps")
-        self.finds = _Bands(self.chart, palette.ORANGE, 0.22, 0.55)
-        self.examples = _Bands(self.chart, palette.GREEN, 0.25, 1)
-        self.question = _Bands(self.chart, palette.BLUE, 0.16, 1)
+        self.finds = _Stripes(self.chart, palette.ORANGE, 0.22, 0.55)
+        self.examples = _Stripes(self.chart, palette.GREEN, 0.25, 1)
+        self.question = _Stripes(self.chart, palette.BLUE, 0.16, 1)
         self.curve = _Curve(self.chart, colour, line_width)
 
     def draw_breaks(self, trace: Trace, first: int, stop: int) -> None:

@@ -41,17 +41,17 @@ class RateFitter:
         self._spacing = spacing
         self._spacings: dict[float | None, int] = {}  # by step
         self._fitted: dict[tuple[str, int], Pattern] = {}  # by file and length
-        without_step = [each.file for each in patterns if each.pattern.step is None]
-        if self._resamples and without_step:
-            raise ValueError(
-                f"--resample needs the pattern's step, which {without_step[0]} lacks; "
-                "add a line such as step = 0.01 at its top, in seconds"
-            )
         with_view = [each.file for each in patterns if each.pattern.view_settings]
         if self._resamples and with_view:
             raise ValueError(
                 f"--resample cannot fit {with_view[0]}, which has a view or several channels; "
                 f"{RESAMPLE_THE_DATA}"
+            )
+        without_step = [each.file for each in patterns if each.pattern.step is None]
+        if self._resamples and without_step:
+            raise ValueError(
+                f"--resample needs the pattern's step, which {without_step[0]} lacks; "
+                "add a line such as step = 0.01 at its top, in seconds"
             )
         self.needs_step = len(without_step) < len(patterns) or isinstance(self._spacing, str)
 

@@ -7,14 +7,16 @@ import numpy as np
 
 from elb.learning.fitting.excerpt import excerpt_of
 from elb.learning.fitting.likeness import block_minima
-from elb.learning.fitting.tracks import FEWEST_FOR_BANDS, Fit, ViewFitter
+from elb.learning.fitting.tracks import FEWEST_FOR_BANDS, FittedView, ViewFitter
 from elb.learning.fitting.weighing import ENOUGH_EXAMPLES, FEWEST_WINDOWS
 from elb.pattern.view_settings import BANDS, ENVELOPE, SPEED, VIEW_NAMES, WAVE, View
 from elb.support.arrays import Sliceable
 
 AUTO = "auto"
 
-_WAVE_REPEATS = 0.3  # the mirror gain from which the waveform is kept without a look at others
+_WAVE_REPEATS = 0.25  # the mirror gain from which the waveform is kept without a look at others
+_GAIN_BY_CHANCE = 0.1
+_DOUBT_IN_WINDOWS = 10  # divided by the windows that fit, the lead that chance may give a view
 _MOST_GAIN = 0.7  # more says nothing more
 _LEAST_MERIT = 0.3  # a view with less shows nothing, and is no reason to leave the waveform
 _BEST_FEW = 10  # candidates, which stand in for other examples
@@ -25,7 +27,12 @@ _HANDICAPS = {WAVE: 0, ENVELOPE: 0.3, BANDS: 0.1, SPEED: 0.2}
 _HANDICAPS_WITH_ENOUGH = {WAVE: 0, ENVELOPE: 0.1, BANDS: 0, SPEED: 0.4}
 
 
-def _gain_and_gap(fit: Fit) -> tuple[float, float]:
+def _windows(fit: FittedView) -> float:
+    """Return how many windows without a gap fit end to end."""
+    return np.count_nonzero(fit.signal.is_whole) / fit.signal.length
+
+
+def _gain_and_gap(fit: FittedView) -> tuple[float, float]:
     """Return the mirror gain, and how much nearer events lie to an example than the background."""
     gains, gaps = [], []
     for number, example in enumerate(fit.examples[:ENOUGH_EXAMPLES]):
@@ -36,14 +43,13 @@ def _gain_and_gap(fit: Fit) -> tuple[float, float]:
         if len(fit.examples) >= ENOUGH_EXAMPLES:
             others = fit.examples[:number] + fit.examples[number + 1 :]
             events = np.sqrt([min(fit.signal.near(profile.of_shape, at), 2) for at in others])
-        fitting = np.count_nonzero(fit.signal.is_whole) / profile.length
-        background = minima[min(int(_BACKGROUND_RANK * fitting), len(minima) - 1)]
+        background = minima[min(int(_BACKGROUND_RANK * _windows(fit)), len(minima) - 1)]
         gains.append(profile.mirror_gain)
         gaps.append(min(background, math.sqrt(2)) - events.mean())
     return float(np.mean(gains)), float(np.mean(gaps))
 
 
-def _best(fitter: ViewFitter) -> Fit | None:
+def _best(fitter: ViewFitter) -> FittedView | None:
     merits = {}
     for name in VIEW_NAMES:
         fit = fitter.fit(name)
@@ -57,6 +63,8 @@ def _best(fitter: ViewFitter) -> Fit | None:
             merits[name] = gap + gain / 2 - _HANDICAPS_WITH_ENOUGH[name]
         elif name == WAVE or gap + gain > _LEAST_MERIT:
             merits[name] = gap + gain - _HANDICAPS[name]
+        if name == WAVE:  # it has the benefit of the doubt
+            merits[name] += 2 * max(gain - _GAIN_BY_CHANCE, 0) + _DOUBT_IN_WINDOWS / _windows(fit)
     return fitter.fit(max(merits, key=lambda name: merits[name])) if merits else None
 
 

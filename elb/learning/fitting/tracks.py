@@ -30,7 +30,7 @@ _BACKGROUND_SHARE = 0.3  # of a band's median power, below which differences fad
 _MOST_STATES = 4  # of a switch
 
 
-class Fit(NamedTuple):
+class FittedView(NamedTuple):
     """A view, and the excerpt as it shows it."""
 
     view: View
@@ -53,9 +53,9 @@ class ViewFitter:
         self._excerpt = excerpt
         self._stride = excerpt.stride
         self._channels = [as_floats(channel) for channel in excerpt.channels]
-        self._fits: dict[str, Fit | None] = {}
+        self._fits: dict[str, FittedView | None] = {}
 
-    def fit(self, name: str) -> Fit | None:
+    def fit(self, name: str) -> FittedView | None:
         if name not in self._fits:
             ways = {
                 WAVE: self._wave,
@@ -84,11 +84,11 @@ class ViewFitter:
         steps = [whole_step_near(mark, stride, has_no_gap) for mark in self._excerpt.examples]
         return [] if None in steps else [step for step in steps if step is not None]
 
-    def _shown(self, view: View) -> Fit | None:
+    def _shown(self, view: View) -> FittedView | None:
         signal = self._likeness(Viewer(view).take(self._channels, 0), view.stride)
         examples = self._examples_in([signal], view.stride)
         is_shown = examples and signal.deviations[examples].all()
-        return Fit(view, signal, examples) if is_shown else None
+        return FittedView(view, signal, examples) if is_shown else None
 
     @cached_property
     def _is_switch(self) -> Flags:
