@@ -57,6 +57,8 @@ def read(
     from elb.files.source import open_source
 
     columns = options.pop("columns", None)
+    if isinstance(column, list | tuple):
+        raise ValueError(f"column takes one name; for several, give columns={list(column)!r}")
     chosen = _read_options({"column": column, **options})
     if columns is not None:
         wanted = [columns] if isinstance(columns, str | int) else list(columns)

@@ -11,10 +11,11 @@ from elb.learning.viewed_series import ViewedSeries
 from elb.matching.matches import Matches
 from elb.matching.stages.overlap import default_spacing
 from elb.pattern import Pattern
-from elb.pattern.view_settings import BANDS, ENVELOPE
+from elb.pattern.view_settings import BANDS, ENVELOPE, WAVE
 from elb.support.wording import counted, first_few
 
 _MOST_LISTED = 10
+_NEARLY_ALL = 0.7  # of a recording
 
 
 def _band_of(pattern: Pattern, low: float, high: float) -> str:
@@ -69,7 +70,7 @@ def no_clear_gap(found: Matches) -> str:
     return (
         f"no clear gap separates these {counted(len(found), 'find')} from the rest, so some "
         "may be wrong and others missing; ask for the best few with top, give more examples, "
-        "or answer a few questions in a review"
+        "answer a few questions in a review, or try another view"
     )
 
 
@@ -90,6 +91,11 @@ def doubts_about_finds(series: ViewedSeries, survey: Survey, found: Matches) -> 
     others = found.starts[~near_any(found.starts, survey.examples, spacing)]
     if len(others) == 0:
         yield "nothing else comes near the examples; see the nearest with top, or give others"
+    if found.pattern.view != WAVE and len(found) * series.length > _NEARLY_ALL * len(series):
+        yield (
+            "the finds cover most of the recording, so they may be background, such as a hum; "
+            "ask for the best few with top, give more examples, or try another view"
+        )
     if series.view is not None:  # the signs below are those of one waveform
         return
     if background.baseline_wanders(series.steps, survey):

@@ -80,6 +80,10 @@ async function comeBack() {
   }
 }
 
+// Bokeh takes a button that rests for 0.3 s as a long press, and then ignores the click or drag.
+const AN_HOUR_MS = 3_600_000;
+window.Bokeh.require("core/ui_gestures").UIGestures.press_threshold = AN_HOUR_MS;
+
 // Bokeh's own limit lets the view collapse, if the user keeps zooming in.
 function widenIfTooClose() {
   if (view.end - view.start < 0.99 * view.min_interval) {

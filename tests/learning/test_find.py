@@ -104,7 +104,8 @@ def test_background_that_passes_for_events_is_doubted(background, seed):
     series += height * np.sin(2 * np.pi * np.arange(len(series)) / period)
     with warnings.catch_warnings(action="ignore"):
         found = elb.find(series, starts[:1], N)
-    assert found.doubts or found.starts.tolist() == pytest.approx(starts, abs=12)
+    within = 12 if found.pattern.view == "wave" else N // 5  # a view blurs an event's start
+    assert found.doubts or found.starts.tolist() == pytest.approx(starts, abs=within)
 
 
 @pytest.mark.parametrize("name", ["hum", "wander"])

@@ -284,6 +284,7 @@ def test_clicks_slips_and_undo_in_a_low_window(page):
         zoom_in(page, 3906, 600)
         x, y = point_at(page, 3906)
         page.mouse.down()
+        page.wait_for_timeout(500)  # a hand may rest before it moves
         page.mouse.move(x + 7, y, steps=3)
         page.mouse.up()
         expect(page.locator("#prompt")).to_contain_text("that you clicked")

@@ -117,9 +117,11 @@ def test_a_name_that_looks_like_a_glob_is_a_name(match):
         assert (rows.columns[0], rows.start.tolist()) == ("start", peaks(TABLE[column], "bump"))
 
 
-def test_commands_of_one_column_refuse_several(command, match):
-    result = command("elb", "find", "all.csv", "--example", 1, "--length", 9, "--column", "speed*")
-    assert (result.code, "must stand for one column" in result.err) == (1, True)
+def test_what_takes_one_column_refuses_several(match):
+    with pytest.raises(ValueError, match="must stand for one column"):
+        elb.read("all.csv", column="speed*")
+    with pytest.raises(ValueError, match=r"give columns=\['a', 'b'\]"):
+        elb.read("all.csv", column=["a", "b"])
     assert "no pattern column" in match("patterns", "all.csv", "--column", 2, "--plot", "a.png").err
 
 
