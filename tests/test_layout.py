@@ -12,7 +12,7 @@ from elb.kernels.jit import KERNEL_FOLDERS
 HELPERS = {"support", "exceptions", "version"}
 PARTS = [
     *("times", "pattern", "kernels", "methods", "views", "matching", "learning"),
-    *("files", "plots", "pipeline", "page", "bench", "report", "cli"),
+    *("files", "plots", "pipeline", "watching", "page", "bench", "report", "cli"),
 ]
 # Within a part, each folder and the other folders of that part that it may import.
 FOLDERS = {

@@ -13,6 +13,7 @@ from typing import TextIO
 
 from elb.cli import interrupts
 from elb.support.packages import naming_missing_package
+from elb.support.wording import cause_of
 
 log = logging.getLogger("elb")
 
@@ -48,12 +49,6 @@ class _StandardOutput:
     def flush(self) -> None:
         with _closed_pipe_as_everywhere():
             self._stream.flush()
-
-
-def cause_of(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}"
-    return str(error) or type(error).__name__
 
 
 def run_command(command: Callable[[], None], debug: bool = False) -> int:

@@ -1,7 +1,8 @@
 """The flags of every subcommand of `elb`, with their help."""
 
+import math
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, _ActionsContainer
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 from elb.files.options import USER_OPTIONS, as_flag
@@ -17,6 +18,7 @@ _DATA = (
     "text, JSON Lines, Excel, Parquet, Feather, ORC, NumPy, WAV, FLAC, EDF, WFDB, HDF5, NetCDF, "
     "MAT or TDMS; - reads standard input. Several files, or a folder, are one series"
 )
+_PATTERNS = "a pattern file, a folder of them, or a watch list"
 _EXTENT = "in samples, or a duration such as 2.5s or 90min"
 _VIEWS = ["auto", *VIEW_NAMES]
 _VIEW = (
@@ -52,10 +54,31 @@ def _extent(text: str) -> int | str:
     return text
 
 
-def _add_reading(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("reading DATA (elb inspect shows what is found by default)")
+def _seconds(text: str) -> float:
+    try:
+        seconds = seconds_in(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
+    if not 0 < seconds < math.inf:
+        raise ArgumentTypeError(f"give a duration above 0, not {text}")
+    return seconds
+
+
+def _add_reading(
+    parser: ArgumentParser,
+    what: str = "DATA",
+    hidden: Collection[str] = (),
+    bad_lines: str = "error",
+) -> None:
+    """`bad_lines` is the command's default, which only shows in the help."""
+    group = parser.add_argument_group(
+        f"reading {what} (elb inspect shows what is found by default)"
+    )
     for key, option in USER_OPTIONS.items():
-        add = partial(group.add_argument, as_flag(key, None), help=option.help)
+        help_text = f"{option.help} (default: {bad_lines})" if key == "bad_lines" else option.help
+        if key in hidden:
+            help_text = SUPPRESS
+        add = partial(group.add_argument, as_flag(key, None), help=help_text)
         if option.kind is bool:
             add(action="store_true")
         elif option.kind is tuple or key == "column":
@@ -87,15 +110,14 @@ def _add_inspect(parser: ArgumentParser) -> None:
     _add_reading(parser)
 
 
-def _add_match(parser: ArgumentParser) -> None:
+def _add_searching(parser: ArgumentParser, default_overlap: str) -> None:
+    """Add what `elb match` and `elb watch` share."""
     add = parser.add_argument
-    add("pattern", metavar="PATTERN", help="a pattern file, a folder of them, or a watch list")
-    add("data", metavar="DATA", nargs="+", help=_DATA)
     add(
         "--overlap",
         choices=list(RULES),
-        help="peaks gives one match an event; all is every window (default), first the earliest "
-        "without overlap, and best the best of each chain of overlaps",
+        help="peaks gives one match an event; all is every window, first the earliest without "
+        f"overlap, and best the best of each chain of overlaps (default: {default_overlap})",
     )
     add(
         "--spacing",
@@ -103,9 +125,48 @@ def _add_match(parser: ArgumentParser) -> None:
         metavar="N",
         help=f"between peaks, {_EXTENT} (default: half the pattern)",
     )
-    add("--each", action="store_true", help="search every file alone, rather than joining them")
     add("--by", metavar="COLUMN", help="search the rows of each label in this column apart")
     add("--resample", action="store_true", help="fit the pattern to the rate of the data")
+    add(
+        "--max-step",
+        type=_seconds,
+        metavar="DURATION",
+        help="make a gap wherever two rows lie further apart in time than this, such as 3s",
+    )
+
+
+def _add_watch(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    logs = "a text log, a folder, a quoted glob, or - for standard input. Each log is a series"
+    patterns = add("pattern", metavar="PATTERNS", help=_PATTERNS)
+    paths = add("data", metavar="PATH", nargs="+", help=logs)
+    patterns.required = paths.required = False  # for --status
+    add("--state", metavar="DIR", required=True, help="where the watch keeps its place")
+    add("-o", "--output", metavar="EVENTS", help="append each event to this file (default: print)")
+    add("--format", choices=["csv", "jsonl"], help="(default: csv, unless EVENTS ends in .jsonl)")
+    add("--once", action="store_true", help="catch up and end, as for cron")
+    add("--exec", metavar="COMMAND", help="run this for each event and silence, with JSON as input")
+    add(
+        "--silence",
+        type=_seconds,
+        metavar="DURATION",
+        help="report a source that has sent no row for so long, such as 5min",
+    )
+    add("--status", action="store_true", help="show the state; exit with 1 if no watch is running")
+    _add_searching(parser, "peaks")
+    for flag in ("--top", "--plot"):  # these are taken only to say why they are refused
+        add(flag, help=SUPPRESS)
+    for flag in ("--nearest", "--each"):
+        add(flag, action="store_true", help=SUPPRESS)
+    _add_reading(parser, "PATH", hidden=("sort", "sheet", "member"), bad_lines="gap")
+
+
+def _add_match(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("pattern", metavar="PATTERN", help=_PATTERNS)
+    add("data", metavar="DATA", nargs="+", help=_DATA)
+    _add_searching(parser, "all")
+    add("--each", action="store_true", help="search every file alone, rather than joining them")
     add(
         "--top",
         type=int,
@@ -253,6 +314,7 @@ _COMMANDS = {
     "find": (_add_find, "point at an event or a few, and get the others"),
     "review": (_add_review, "find events on a local page, by marking one and answering yes or no"),
     "match": (_add_match, "find a pattern in a file or a live pipe"),
+    "watch": (_add_watch, "follow growing logs, and report each event once, also across restarts"),
     "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),
     "reproduce": (_add_reproduce, "run the paper's experiments and report on its claims"),
     "report": (_add_report, "derive tables, figures and the report from a results folder"),

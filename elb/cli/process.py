@@ -40,6 +40,8 @@ def _spare_pandas() -> None:
 
 
 def _only_searches_text(arguments: Namespace) -> bool:
+    if arguments.command == "watch":
+        return True
     if arguments.command != "match" or arguments.plot:
         return False
     return all(path == "-" or path.lower().endswith(_TEXT_ENDINGS) for path in arguments.data)

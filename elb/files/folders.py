@@ -18,14 +18,19 @@ def _natural_order(file: Path) -> list[int | str]:
     return [int(piece) if number % 2 else piece for number, piece in enumerate(pieces)]
 
 
-def _is_hidden(file: Path) -> bool:
-    return any(part.startswith((".", "_")) and "=" not in part for part in file.parts)
+def is_hidden_name(name: str) -> bool:
+    return name.startswith((".", "_")) and "=" not in name
+
+
+def could_be_data(name: str) -> bool:
+    return not (is_hidden_name(name) or name.lower().endswith(_NO_DATA))
 
 
 def visible_files(folder: str) -> list[Path]:
     """Return the files in a folder and below it, relative to it."""
     files = [file.relative_to(folder) for file in Path(folder).rglob("*") if file.is_file()]
-    return sorted((file for file in files if not _is_hidden(file)), key=_natural_order)
+    visible = [file for file in files if not any(map(is_hidden_name, file.parts))]
+    return sorted(visible, key=_natural_order)
 
 
 def _ending(file: Path) -> str:

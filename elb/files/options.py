@@ -73,7 +73,7 @@ class UserOptions:
         "of a workbook, by name or by number from 1", "NAME", only_for="workbooks"
     )
     bad_lines: str | None = _option(
-        "what a line that gives no sample is: an error (default), left out, or a gap",
+        "what a line that gives no sample is: an error, left out, or a gap",
         choices=("error", "skip", "gap"),
         only_for=_STORED_AS_TEXT,
     )
@@ -122,6 +122,7 @@ class ReadOptions(UserOptions):
     patience: int = 20  # rows that a live pipe may be held for while its layout is told
     more_columns: tuple[str, ...] = ()  # beside `column`
     by: str | None = None  # the column whose labels tell several series apart
+    max_step: float | None = None  # seconds between two rows, beyond which they have a gap
     many_columns: bool = False  # whether the caller can take more than one
     or_all_columns: bool = False  # if the file has no names, take all in place of those wanted
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing

@@ -12,7 +12,7 @@ Those stages count positions in viewed samples. Events leave with positions in r
 A few rows do not repay a call for each pair, so scanner.py takes them through all stages at once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -165,6 +165,12 @@ class RunningSearch(Resumable):
         self.seen += len(rows)
         return self._in_order(found) if found else self.no_events
 
+    def interrupt(self) -> None:
+        """Make a gap before the next row. It takes up no position, but no window spans it."""
+        self._stop_scanning()
+        for signal in self._signals:
+            signal.interrupt(self.seen)
+
     def finish(self) -> KeptMatches:
         """Return the matches that were still waiting for later windows.
 
@@ -205,6 +211,10 @@ class RunningSearch(Resumable):
                 kept = self.rule.thin(0, kept.starts, kept.distances, END, [(0, series)])
         power = pruning_power(windows - self.ruled_out, windows)
         return Matches(kept.starts, kept.distances, power, pattern, index)
+
+    @property
+    def has_windows_in_question(self) -> bool:
+        return bool(self._rankings) or max(self.rule.waiting_starts.tolist()) >= 0
 
     def windows_in_question(self) -> tuple[Integers, Integers]:
         """Return the starts and the ends of the windows so far that may yet become events."""
@@ -294,6 +304,7 @@ class RunningSearch(Resumable):
         return {
             "seen": self.seen,
             "signals": [signal.state() for signal in self._signals],
+            "pairs": [signal.pairs for signal in self._signals],
             "rules": [self.rule.state_of(pair) for pair in range(len(self.patterns))],
             "rankings": [ranking.state() for ranking in self._rankings],
         }
@@ -309,6 +320,24 @@ class RunningSearch(Resumable):
             part.restore(own_state)
         for pair, rule in zip(range(len(self.patterns)), state["rules"], strict=True):
             self.rule.restore(pair, rule)
+
+    def take_over(self, state: State, former: Mapping[int, int]) -> None:
+        """Go on from the state of a search that had other pairs. Neither of them may rank.
+
+        `former` gives the pairs that both have their numbers in that one.
+        """
+        self.seen = state["seen"]
+        self.interrupt()
+        former_signals = {
+            pair: signal
+            for signal, pairs in zip(state["signals"], state["pairs"], strict=True)
+            for pair in pairs
+        }
+        for signal in self._signals:
+            for pair in former.keys() & signal.pairs:
+                signal.restore(former_signals[former[pair]])
+                signal.held = signal.held[max(len(signal.held) - signal.kept, 0) :]
+                self.rule.restore(pair, state["rules"][former[pair]])
 
 
 def state_of_old_pickle(seen: int, held: Sequence[Floats], rules: Sequence[RuleState]) -> State:

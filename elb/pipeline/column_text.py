@@ -27,6 +27,11 @@ def joined(*pieces: pa.Array | str) -> pa.Array:
     return compute.binary_join_element_wise(*pieces, "")
 
 
+def as_one_text(lines: pa.Array) -> str:
+    as_one_list = pa.ListArray.from_arrays([0, len(lines)], lines)
+    return compute.binary_join(as_one_list, "")[0].as_py()
+
+
 def _replaced(column: pa.Array, where: Flags, replacements: list[str]) -> pa.Array:
     return compute.replace_with_mask(column, pa.array(where), pa.array(replacements, pa.string()))
 

@@ -63,6 +63,7 @@ class MatchWriter:
         self._has_times = False
         self._keys: list[str] = []
         self._kinds: list[tuple[Mapping[str, str], list[int]]] = []
+        self._kind_numbers: dict[tuple[object, ...], int] = {}
 
     def begin(self, has_times: bool, label_keys: Sequence[str] = ()) -> None:
         """Write the header, unless that has been done."""
@@ -77,36 +78,39 @@ class MatchWriter:
             self._out.flush()
 
     def register(self, labels: Mapping[str, str], pattern: Pattern) -> int:
-        """Return the number of a new kind of row."""
-        parts = {key: part for part, key in enumerate(distance_columns(pattern))}
-        self._kinds.append((labels, [parts.get(key, -1) for key in self._distance_keys]))
-        return len(self._kinds) - 1
+        """Return the number of a kind of row. Its labels must tell it from all others."""
+        number = self._kind_numbers.setdefault(tuple(labels.values()), len(self._kinds))
+        if number == len(self._kinds):
+            parts = {key: part for part, key in enumerate(distance_columns(pattern))}
+            self._kinds.append((labels, [parts.get(key, -1) for key in self._distance_keys]))
+        return number
 
-    def _columns(self, events: EventRows) -> list[pa.Array]:
+    def _columns(self, events: EventRows, output_format: str) -> list[pa.Array]:
         numbers, kind_of_row = np.unique(events.kinds, return_inverse=True)
         kinds = [self._kinds[number] for number in numbers.tolist()]
         columns = []
         for key in self._label_keys:
-            fields = [column_text.text_field(labels[key], self._format) for labels, _ in kinds]
+            fields = [column_text.text_field(labels[key], output_format) for labels, _ in kinds]
             columns.append(pa.array(fields).take(kind_of_row))
         columns += [column_text.integer_fields(each) for each in (events.starts, events.ends)]
         if self._has_times:
             times = events.times or (pa.nulls(len(events.starts), pa.string()),) * 2
-            columns += [column_text.time_fields(each, self._format) for each in times]
-        columns.append(column_text.float_fields(events.scores, self._format))
+            columns += [column_text.time_fields(each, output_format) for each in times]
+        columns.append(column_text.float_fields(events.scores, output_format))
 
         rows = np.arange(len(events.starts))
-        missing = "" if self._format == "csv" else "null"
+        missing = "" if output_format == "csv" else "null"
         for parts in np.array([parts for _, parts in kinds])[kind_of_row].T:
-            column = column_text.float_fields(events.distances[rows, parts], self._format)
+            column = column_text.float_fields(events.distances[rows, parts], output_format)
             columns.append(
                 compute.if_else(parts < 0, missing, column) if parts.min() < 0 else column
             )
         return columns
 
-    def _lines(self, columns: list[pa.Array]) -> pa.Array:
+    def _lines(self, events: EventRows, output_format: str) -> pa.Array:
+        columns = self._columns(events, output_format)
         pieces = []
-        if self._format == "csv":
+        if output_format == "csv":
             for column in columns:
                 pieces += [",", column]
             return column_text.joined(*pieces[1:], "\n")
@@ -117,11 +121,11 @@ class MatchWriter:
     def write(self, events: EventRows) -> None:
         count = len(events.starts)
         for first in range(0, count, _ROWS_AT_ONCE):
-            batch = events.take(np.arange(first, min(first + _ROWS_AT_ONCE, count)))
-            lines = self._lines(self._columns(batch))
-            as_one_list = pa.ListArray.from_arrays([0, len(lines)], lines)
-            self._out.write(compute.binary_join(as_one_list, "")[0].as_py())
+            self._write_batch(events.take(np.arange(first, min(first + _ROWS_AT_ONCE, count))))
         self._out.flush()
+
+    def _write_batch(self, events: EventRows) -> None:
+        self._out.write(column_text.as_one_text(self._lines(events, self._format)))
 
 
 def write_matches(

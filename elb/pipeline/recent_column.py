@@ -12,9 +12,9 @@ class RecentColumn(Resumable):
 
     SAVED = ("_first", "_recent", "_kept_positions", "_kept")
 
-    def __init__(self, history: int) -> None:
+    def __init__(self, history: int, first: int = 0) -> None:
         self._history = history
-        self._first = 0  # the position of the first recent entry in the whole column
+        self._first = first  # the position of the first recent entry in the whole column
         self._recent: pa.Array | None = None
         self._kept_positions = np.empty(0, np.int64)
         self._kept: pa.Array | None = None

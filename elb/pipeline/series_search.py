@@ -1,10 +1,14 @@
 """Searching channels that share their times: those of one file, or of one group in it."""
 
+from collections.abc import Mapping
+from itertools import pairwise
+
 import numpy as np
 import pyarrow as pa
 
 from elb.files.account import Account
 from elb.files.chunk import Chunk
+from elb.files.timeline.outages import OutageFinder
 from elb.matching.matches import KeptMatches, Matches
 from elb.matching.running import Pair, RunningSearch
 from elb.pipeline.match_job import MatchJob
@@ -12,9 +16,21 @@ from elb.pipeline.output import EventRows, explain_miss
 from elb.pipeline.pairing import Assignment
 from elb.pipeline.recent_column import RecentColumn
 from elb.support.arrays import Integers
-from elb.support.saving import Resumable
+from elb.support.saving import Resumable, State
 from elb.support.wording import printable
 from elb.times.arrow_text import texts
+
+
+def _pushed(search: RunningSearch, chunk: Chunk, after_outages: list[int]) -> KeptMatches:
+    """Push a chunk, with a gap before each of some rows."""
+    if not after_outages:
+        return search.push(chunk.columns)
+    found = []
+    for piece, (first, stop) in enumerate(pairwise([0, *after_outages, len(chunk.values)])):
+        if piece:
+            search.interrupt()
+        found.append(search.push([column[first:stop] for column in chunk.columns]))
+    return KeptMatches.joined(found)
 
 
 class SeriesSearch(Resumable):
@@ -23,7 +39,7 @@ class SeriesSearch(Resumable):
     `labels` has the file and the group. `step` is in seconds, if it is known.
     """
 
-    SAVED = ("step", "search", "_nearest", "_times", "_counts")
+    SAVED = ("step", "search", "_nearest", "_times", "_outages", "_counts", "_earliest")
 
     def __init__(
         self,
@@ -45,8 +61,11 @@ class SeriesSearch(Resumable):
         ]
         self._kinds = np.array(list(map(job.writer.register, self._labels, patterns)))
         self._counts = np.zeros(len(patterns), np.int64)
-        history = max(pattern.window_length * pattern.stride for pattern in patterns) - 1
-        self._times = RecentColumn(history) if account.has_times else None
+        self._earliest = np.zeros(len(patterns), np.int64)  # start that a pair's events may have
+        self._history = max(pattern.window_length * pattern.stride for pattern in patterns) - 1
+        self._times = RecentColumn(self._history) if account.has_times else None
+        max_step = account.options.max_step
+        self._outages = None if max_step is None else OutageFinder(account, max_step)
 
         spacing = job.fitter.spacing(step, account)
         width = len(account.choice.values)
@@ -65,6 +84,12 @@ class SeriesSearch(Resumable):
     def _times_of(self, starts: Integers, ends: Integers) -> tuple[pa.Array, ...]:
         return self._times.at_both_ends(starts, ends) if self._times and len(starts) else ()
 
+    def _in_time(self, kept: KeptMatches) -> KeptMatches:
+        """Leave out the windows that began before their pair was taken up."""
+        if len(kept.starts) == 0 or not self._earliest.any():
+            return kept
+        return kept.rows(kept.starts >= self._earliest[kept.pairs])
+
     def _rows_of(self, kept: KeptMatches) -> EventRows:
         ends = kept.starts + self.search.lengths[kept.pairs]
         self._counts += np.bincount(kept.pairs, minlength=len(self._counts))
@@ -77,6 +102,8 @@ class SeriesSearch(Resumable):
 
     def _keep_undecided(self) -> None:
         """Hold the times and samples of windows that may be written after the next chunk."""
+        if not (self._nearest or self.search.has_windows_in_question):
+            return
         windows = [each.windows_in_question() for each in (self.search, self._nearest) if each]
         starts, ends = np.concatenate(windows, axis=1)
         if len(starts) and self._times:
@@ -90,12 +117,13 @@ class SeriesSearch(Resumable):
             self._times.add(chunk.times)
         if self._job.picture:
             self._job.picture.add(chunk)
-        kept = self.search.push(chunk.columns)
+        outages = self._outages.rows_after_outages(chunk.times) if self._outages else []
+        kept = self._in_time(_pushed(self.search, chunk, outages))
         result = (self._rows_of(kept), kept.certain_at - 1) if len(kept.starts) else None
         if self._nearest:
             for pair in np.unique(kept.pairs):
                 self._nearest.stop_ranking(pair)
-            self._nearest.push(chunk.columns)
+            _pushed(self._nearest, chunk, outages)
         self._keep_undecided()
         return result
 
@@ -109,7 +137,7 @@ class SeriesSearch(Resumable):
         self._job.misses.append(f"{printable(subject)}: {text}" if subject else text)
 
     def finish(self) -> EventRows:
-        last = self.search.finish()
+        last = self._in_time(self.search.finish())
         rows = self._rows_of(last)
         if self._job.options.explains_misses:
             best = self._nearest.finish() if self._nearest else last
@@ -118,3 +146,19 @@ class SeriesSearch(Resumable):
         for labels, count in zip(self._labels, self._counts.tolist(), strict=True):
             self._job.tally.events[labels["channel"], labels["pattern"]] += count
         return rows
+
+    def take_over(self, state: State, former: Mapping[int, int]) -> None:
+        """Go on from the state of a search with other patterns or options, as `RunningSearch` does.
+
+        The pairs that are not in `former` start afresh at the next row.
+        """
+        self.search.take_over(state["search"], former)
+        self._earliest[:] = self.search.seen
+        for pair, former_pair in former.items():
+            self._earliest[pair] = state["earliest"][former_pair]
+        if self._times and former:
+            self._times.restore(state["times"])
+        elif self._times:
+            self._times = RecentColumn(self._history, first=self.search.seen)
+        if self._outages and former and state["outages"]:
+            self._outages.restore(state["outages"])

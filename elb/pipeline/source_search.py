@@ -77,6 +77,14 @@ class SourceSearch(Resumable):
             order = np.concatenate([rows for _, rows in found]).argsort(kind="stable")
             self._job.writer.write(EventRows.joined([events for events, _ in found]).take(order))
 
+    def interrupt(self) -> None:
+        """Make a gap before the next row of every group."""
+        for series in self._searches.values():
+            series.search.interrupt()
+        for group, early in self._early.items():
+            gaps = [np.full(len(column), np.nan) for column in early.columns]
+            self._early[group] = early._replace(columns=gaps)
+
     def _write_header(self) -> None:
         self._job.writer.begin(self._account.has_times, self._job.label_keys)
 
@@ -105,3 +113,15 @@ class SourceSearch(Resumable):
         super().restore(state)
         for group, own_state in state["series"].items():
             self._begin(group, own_state["step"]).restore(own_state)
+
+    def take_over(self, state: State, former: Mapping[int, int], reads_alike: bool) -> None:
+        """Go on from the state of a search with other patterns or options, but the same groups.
+
+        `former` gives the assignments that both have their numbers in that one.
+        """
+        if reads_alike:
+            super().restore(state)
+        for group, own_state in state["series"].items():
+            self._begin(group, self._step_of(None) or own_state["step"]).take_over(
+                own_state, former
+            )

@@ -34,3 +34,9 @@ def aligned_lines(rows: Sequence[Sequence[str]]) -> list[str]:
 def printable(text: str) -> str:
     """Write a user's text so that it cannot break a line or steer a terminal."""
     return "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in text)
+
+
+def cause_of(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error) or type(error).__name__

@@ -62,7 +62,11 @@ def seconds_in(duration: object) -> float:
         return float(duration / np.timedelta64(1, "s"))
     if isinstance(duration, datetime.timedelta):
         return duration / datetime.timedelta(seconds=1)
-    terms = [(float(count), nanoseconds_in(unit)) for count, unit in _TERM.findall(str(duration))]
+    # Only in a duration does m mean minutes. In the name of a column, it may be metres.
+    terms = [
+        (float(count), MINUTE if unit == "m" else nanoseconds_in(unit))
+        for count, unit in _TERM.findall(str(duration))
+    ]
     if not terms or _TERM.sub("", str(duration)) or not all(unit for _, unit in terms):
         raise ValueError(
             f"{duration!r} is no duration; write it as 2.5s or 1h30min, "

@@ -15,12 +15,12 @@ from cases import BEAT, beats_and_lookalikes
 from conftest import ROOT
 
 import elb
-from elb.cli.errors import cause_of
 from elb.files.options import ReadOptions
 from elb.files.text import reader
 from elb.pipeline.match_job import MatchJob, MatchOptions
 from elb.pipeline.sources import TextSearch
 from elb.support.saving import resume, saved
+from elb.support.wording import cause_of
 
 LEARNT = str(ROOT / "tests/released/pattern-4.toml")
 HEAD_LINES = 30  # so that most cuts come after the layout is told

@@ -5,14 +5,13 @@ import sys
 from argparse import Namespace
 from dataclasses import replace
 
-from elb.cli.errors import cause_of
 from elb.cli.inputs import read_options, with_progress
 from elb.cli.output_paths import check_plot
 from elb.files import folders
 from elb.files.source import Source
 from elb.pipeline.match_job import MatchJob, MatchOptions
 from elb.pipeline.sources import LiveRunStopped, search_files
-from elb.support.wording import counted
+from elb.support.wording import cause_of, counted
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +68,7 @@ def run(arguments: Namespace) -> None:
         draws=bool(arguments.plot),
         format=arguments.format,
     )
-    reading = replace(read_options(arguments), by=arguments.by)
+    reading = replace(read_options(arguments), by=arguments.by, max_step=arguments.max_step)
     job = MatchJob(arguments.pattern, options, reading, sys.stdout)
     check_plot(arguments.plot, arguments.pattern, *arguments.data)
     try:

@@ -44,6 +44,10 @@ class DelimitedParser(Resumable):
             self._unfinished_line = block.first_line
         return self._all_at_once(block) or self._line_by_line(block)
 
+    def is_foreign(self, row: list[str]) -> bool:
+        """Tell whether these fields are no row of data at all, but a title or names."""
+        return self._judge.fit(self._judge.cleaned(row)) == Fit.FOREIGN
+
     def last_chunks(self) -> Chunks:
         if self._cutter.open_lines or self._judge.strays:
             yield self._chunk_of_rows(self._last_rows())

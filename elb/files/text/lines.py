@@ -4,7 +4,7 @@ import codecs
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -49,22 +49,17 @@ def _last_break(data: bytes, start: int, stop: int) -> int:
     return max(feed, data.rfind(b"\r", max(feed, start), stop))
 
 
-def _check_line_lengths(data: bytes, first_line: int, file: str) -> None:
-    start = 0
-    while len(data) - start > MAX_LINE_BYTES:
-        line_end = _last_break(data, start, start + MAX_LINE_BYTES + 1)
-        if line_end < 0:
-            raise ValueError(
-                f"{file}, line {first_line + _count_lines(data[:start])}: "
-                f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes"
-            )
-        start = line_end + 1
-
-
 class LineCutter(Resumable):
     """Makes blocks of the lines that each push completes, so a live pipe is never held up."""
 
-    SAVED = ("_first_bytes", "_encoding", "_decoder_state", "_line", "_unfinished", "_after_return")
+    SAVED: ClassVar[tuple[str, ...]] = (
+        "_first_bytes",
+        "_encoding",
+        "_decoder_state",
+        "_line",
+        "_unfinished",
+        "_after_return",
+    )
 
     def __init__(self, file: str, encoding: str | None, live: bool) -> None:
         self._file = file
@@ -103,6 +98,18 @@ class LineCutter(Resumable):
         self._decoder_state = decoder.getstate()
         return text.encode()
 
+    def _within_limit(self, data: bytes) -> bytes:
+        start = 0
+        while len(data) - start > MAX_LINE_BYTES:
+            line_end = _last_break(data, start, start + MAX_LINE_BYTES + 1)
+            if line_end < 0:
+                raise ValueError(
+                    f"{self._file}, line {self._line + _count_lines(data[:start])}: "
+                    f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes"
+                )
+            start = line_end + 1
+        return data
+
     def push(self, given: bytes) -> list[LineBlock]:
         """Take the next bytes. No bytes mean that the file has ended."""
         piece = self._recoded(given, is_end=not given)
@@ -110,8 +117,7 @@ class LineCutter(Resumable):
             if self._after_return:
                 piece = piece.removeprefix(b"\n")  # the second half of a line ending
             self._after_return = piece.endswith(b"\r")
-        data = self._unfinished + piece
-        _check_line_lengths(data, self._line, self._file)
+        data = self._within_limit(self._unfinished + piece)
         stop = _last_break(data, 0, len(data)) + 1
         whole, self._unfinished = data[:stop], data[stop:]
         blocks = []

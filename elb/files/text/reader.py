@@ -1,6 +1,7 @@
 """Reading text: its first lines tell how, and the rest is parsed block by block."""
 
 from collections.abc import Callable
+from typing import ClassVar
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks, NoSamplesError
@@ -41,7 +42,15 @@ class TextReader(Resumable):
     It holds the first lines until they show the layout. If it is `live`, a few of them will do.
     """
 
-    SAVED = ("offset", "has_ended", "_account", "_cutter", "_head", "_blocks", "_layout")
+    SAVED: ClassVar[tuple[str, ...]] = (
+        "offset",
+        "has_ended",
+        "_account",
+        "_cutter",
+        "_head",
+        "_blocks",
+        "_layout",
+    )
 
     def __init__(self, account: Account, encoding: str | None, live: bool) -> None:
         self.offset = 0  # the bytes that it has taken
@@ -64,12 +73,21 @@ class TextReader(Resumable):
         """Take the next bytes. No bytes mean that the file has ended."""
         self.offset += len(data)
         self.has_ended = not data
-        blocks = list(from_line(self._cutter.push(data), self._first_line))
+        self._take(self._cutter.push(data))
+
+    def _wanted(self, blocks: list[LineBlock]) -> list[LineBlock]:
+        return list(from_line(blocks, self._first_line))
+
+    def _take(self, given: list[LineBlock]) -> None:
+        blocks = self._wanted(given)
         self._blocks += blocks
         if self._parser is None and (self._completes_head(blocks) or self.has_ended):
-            self._tell_layout()
-            self._head = []
-            self._parser = self._new_parser()
+            self._begin_parsing()
+
+    def _begin_parsing(self) -> None:
+        self._tell_layout()
+        self._head = []
+        self._parser = self._new_parser()
 
     def chunks(self) -> Chunks:
         """Parse the lines that have been pushed, as far as their meaning is certain."""

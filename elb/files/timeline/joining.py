@@ -21,7 +21,7 @@ def passed_over(error: NoSamplesError) -> str:
     return f"{error}, so it is passed over"
 
 
-def _options_for_the_rest(first: Account) -> ReadOptions:
+def options_for_the_rest(first: Account) -> ReadOptions:
     """A glob stands for the columns that it found in the first file, in that order."""
     wanted = []
     for given, names in first.choice.names.items():
@@ -29,7 +29,7 @@ def _options_for_the_rest(first: Account) -> ReadOptions:
     return first.options.with_columns(wanted)
 
 
-def _check_alike(first: Account, later: Account) -> None:
+def check_alike(first: Account, later: Account) -> None:
     differs = f"{later.file} cannot be joined to {first.file}"
     if later.has_times != first.has_times:
         option = first.options.spelt("time_column", "none")
@@ -90,7 +90,7 @@ class _Joiner:
 
     def chunks(self, first_chunks: Chunks, later_paths: Sequence[str], opener: Opener) -> Chunks:
         yield from self._of_file(0, first_chunks, self._first)
-        options = _options_for_the_rest(self._first)
+        options = options_for_the_rest(self._first)
         for number, path in enumerate(later_paths, start=1):
             account = Account(path, options)
             with account.open_files:
@@ -99,7 +99,7 @@ class _Joiner:
                 except NoSamplesError as error:
                     self.account.note(passed_over(error))
                     continue
-                _check_alike(self._first, account)
+                check_alike(self._first, account)
                 self.account.applied |= account.applied
                 yield from self._of_file(number, chunks, account)
         for warning in options.unused(self.account.applied):

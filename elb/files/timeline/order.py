@@ -33,6 +33,7 @@ class StepWatch(Resumable):
     def __init__(self, account: Account, note: Callable[[str], None] | None = None) -> None:
         self._note = note or account.note
         self._noted_faults: set[str] = set()
+        self._minds_jumps = account.options.max_step is None  # or else outages.py tells of them
         self._joints: list[tuple[int, str, str]] = []  # a sample, and the files on its two sides
         self.parser = TimeParser()
         self.kind = NUMBERS
@@ -101,6 +102,8 @@ class StepWatch(Resumable):
         self._joints = []
         for fault, is_faulty in ((JUMP, forwards > longest), (BACKWARDS, forwards < 0)):
             self.counts[fault] += int(np.count_nonzero(is_faulty))
+            if fault == JUMP and not self._minds_jumps:
+                continue
             is_faulty &= is_within_a_file
             if is_faulty.any() and fault not in self._noted_faults:
                 self._noted_faults.add(fault)
@@ -163,10 +166,11 @@ class StepWatch(Resumable):
             )
 
     def _note_joint(self, files: list[str], stamps: list[str]) -> None:
+        outcome = ". Windows span the files all the same" if self._minds_jumps else ""
         self._account.count(
             "files whose times do not follow on",
             f"the times of {files[1]} do not follow on from {files[0]}: {stamps[0]} is followed by "
-            f"{stamps[1]}. Windows span the files all the same",
+            f"{stamps[1]}{outcome}",
         )
 
     def _note_first(self, fault: str, stamps: list[str], sample: int, advice: str) -> None:

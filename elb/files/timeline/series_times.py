@@ -12,12 +12,12 @@ from elb.support.saving import Resumable
 class SeriesTimes(Resumable):
     """If the file has no times of its own, they come from the user's rate."""
 
-    SAVED = ("watch", "_given_rate", "_rows")
+    SAVED = ("watch", "_given_rate", "rows")
 
     def __init__(self, account: Account) -> None:
         self.watch = StepWatch(account)
         self._account = account
-        self._rows = 0
+        self.rows = 0
         rate, spelt = account.options.rate, account.options.spelt
         self._given_rate = None if account.has_times else rate
         if self._given_rate:
@@ -29,10 +29,10 @@ class SeriesTimes(Resumable):
             )
 
     def take(self, chunk: Chunk) -> Chunk:
-        first = self._rows
-        self._rows += len(chunk.values)
+        first = self.rows
+        self.rows += len(chunk.values)
         if self._given_rate:
-            times = even_times(first, self._rows, self._given_rate, self._account.timing.start)
+            times = even_times(first, self.rows, self._given_rate, self._account.timing.start)
             chunk = chunk._replace(times=times)
         if chunk.groups is None:  # or else each group has its own times, and its own watch
             self.watch.check(chunk.times, joint=chunk.joint)

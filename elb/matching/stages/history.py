@@ -49,6 +49,12 @@ class Signal(Resumable):
     def _memory(self, memory: Floats) -> None:
         self._memory[:] = memory
 
+    def interrupt(self, seen: int) -> None:
+        """Go on as if the latest of the `seen` raw samples had been a gap."""
+        self.held = np.full_like(self.held, np.nan)
+        if self._viewer and seen:
+            self._viewer.take([np.full(1, np.nan)] * len(self.channels), seen - 1)
+
     def take(self, columns: Sequence[Numbers] | Floats, first: int) -> Arrival:
         """Take the next samples of all channels of the search. `first` is their position."""
         if self._viewer is None:

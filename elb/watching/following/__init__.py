@@ -1,0 +1,1 @@
+"""Following growing text. A *log* is one series: a *current* file, and its *rotated* files."""
