@@ -5,7 +5,7 @@ OUT ?= results/$(SCALE)
 ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
-STUDIES := search.speed search.peers search.loose search.scaling live.latency live.fleet \
+STUDIES := search.speed search.peers search.loose search.scaling live.latency live.fleet live.watching \
 	commands.first_call commands.wide_table commands.reading commands.recordings commands.sound \
 	events events.views events.settling
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1

@@ -5,8 +5,9 @@
 | a function of any stretch of a series | `ns_a_window` |
 | whole calls or processes | `whole_calls`, or for a single one `one_call` or `python_process` |
 | each of many small calls | `latencies` |
+| a process that goes on running | `Load`, `in_real_time` and `seconds_until` |
 
-All but `latencies` go by the harness's own rounds, during which the garbage collector rests.
+The first two go by the harness's own rounds, during which the garbage collector rests.
 """
 
 import math
@@ -14,7 +15,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -206,3 +207,38 @@ def latencies(call: Callable[[_Argument], object], arguments: Iterable[_Argument
         call(argument)
         times_ns.append(time.perf_counter_ns() - began)
     return np.array(times_ns) / 1e9
+
+
+class Load:
+    """What a running process uses, from now on."""
+
+    def __init__(self, process: psutil.Process) -> None:
+        self._process = process
+        self._began = time.perf_counter(), self._cpu_seconds()
+
+    def _cpu_seconds(self) -> float:
+        return sum(self._process.cpu_times()[:2])
+
+    def so_far(self) -> dict[str, float]:
+        began, cpu_seconds = self._began
+        return {
+            "cores": (self._cpu_seconds() - cpu_seconds) / (time.perf_counter() - began),
+            "memory_mb": self._process.memory_info().rss / 1e6,
+            "open_files": self._process.num_fds(),
+        }
+
+
+def in_real_time(steps: int, seconds_a_step: float) -> Iterator[int]:
+    began = time.perf_counter()
+    for step in range(steps):
+        time.sleep(max(began + step * seconds_a_step - time.perf_counter(), 0))
+        yield step
+
+
+def seconds_until(condition: Callable[[], bool], most_seconds: float = 600) -> float:
+    began = time.perf_counter()
+    while not condition():
+        if time.perf_counter() - began > most_seconds:
+            raise RuntimeError(f"it has not happened within {most_seconds} s")
+        time.sleep(0.002)
+    return time.perf_counter() - began

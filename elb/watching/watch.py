@@ -264,9 +264,8 @@ class Watch:
         for source in sources:
             for topic, count in source.new_faults.items():
                 total = source.record.faults[topic]
-                log.warning(
-                    "%s: %s: %s more, %s in all", source.name, topic, f"{count:,}", f"{total:,}"
-                )
+                new = f" ({count:,} new)" if count < total else ""
+                log.warning("%s: %s: %s in all%s", source.name, topic, f"{total:,}", new)
             source.new_faults = Counter()
         bad = [source.name for source in sources if source.error]
         if bad:

@@ -71,7 +71,12 @@ class EventsFile:
 
     def create(self) -> None:
         """Show at once whether it can be written. Its names come when the columns are known."""
-        open(self._path, "ab").close()
+        with open(self._path, "ab+") as file:
+            start = os.pread(file.fileno(), 7, 0).rstrip(b"\0")
+        if not any(each.startswith(start) for each in (b"id,sour", b'{"id": ')):
+            raise ValueError(
+                f"{self._path} holds no events. It is left as it is; give -o a new file"
+            )
 
     def _has_columns(self, first_line: bytes, columns: list[str]) -> bool:
         """A first line that is torn need only begin rightly."""
