@@ -123,6 +123,7 @@ class ReadOptions(UserOptions):
     more_columns: tuple[str, ...] = ()  # beside `column`
     by: str | None = None  # the column whose labels tell several series apart
     max_step: float | None = None  # seconds between two rows, beyond which they have a gap
+    times_checked_every: int = 1  # rows. More cost less, but delay the warnings about times.
     many_columns: bool = False  # whether the caller can take more than one
     or_all_columns: bool = False  # if the file has no names, take all in place of those wanted
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing

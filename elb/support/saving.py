@@ -19,6 +19,7 @@ STATE_FORMAT = 1
 State: TypeAlias = dict[str, Any]
 _Record = TypeVar("_Record", bound=type)
 _RECORDS: dict[str, type] = {}
+_ALREADY_PLAIN = frozenset({type(None), bool, int, float, str})
 
 
 class Resumable:
@@ -50,10 +51,10 @@ def savable(record: _Record) -> _Record:
 
 
 def _plain(value: Any) -> Any:
+    if type(value) in _ALREADY_PLAIN:
+        return value
     if isinstance(value, np.generic):
         return value.item()
-    if value is None or isinstance(value, str | int | float):
-        return value
     if isinstance(value, list):
         return [_plain(item) for item in value]
     if isinstance(value, dict):

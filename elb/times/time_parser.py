@@ -48,8 +48,9 @@ def _from_arrow_times(times: pa.Array) -> ParsedTimes:
     if pa.types.is_time(times.type) or pa.types.is_duration(times.type):
         unit = pa.time64("ns") if pa.types.is_time(times.type) else pa.duration("ns")
         return ParsedTimes(CLOCKS, times.cast(unit).cast(pa.int64()).to_numpy())
-    times = times.cast(pa.timestamp("ns", getattr(times.type, "tz", None)))
-    instants = times.cast(pa.int64()).to_numpy()
+    if getattr(times.type, "unit", None) != "ns":
+        times = times.cast(pa.timestamp("ns", getattr(times.type, "tz", None)))
+    instants = times.view(pa.int64()).to_numpy()
     if times.type.tz is None:
         return ParsedTimes(DATES, instants)
     local = times.to_pandas().dt.tz_localize(None)

@@ -17,6 +17,7 @@ from elb.watching.watched_source import SourceRecord, WatchedSource, WatchParts
 log = logging.getLogger(__name__)
 
 FORGETTING_SECONDS = 7 * 24 * 3600.0
+_MANY_FILES = 100  # telling a layout from a full 1,000 lines takes a tenth of a second
 _SPARE_FILES = 100  # that the process may need to open beside its logs
 
 
@@ -70,7 +71,9 @@ class Roster:
         path, folder = record.path, os.path.dirname(record.path)
         if folder not in self._listings:
             self._listings[folder] = FolderListing(folder, self._by_path)
-        feed = PipeFeed(path) if _is_pipe(path) else Follower(path, self._listings[folder])
+        is_one_of_many = len(self._files) > _MANY_FILES
+        follower = Follower(path, self._listings[folder], begins_small=is_one_of_many)
+        feed = PipeFeed(path) if _is_pipe(path) else follower
         self._by_path[path] = WatchedSource(name, record, feed, self._parts)
         self.sources.append(self._by_path[path])
 

@@ -14,7 +14,7 @@ from elb.watching.following.feed import Standing
 from elb.watching.following.pipe_feed import PipeFeed
 from elb.watching.roster import Roster
 from elb.watching.settings import WatchSettings
-from elb.watching.state_folder import StateFolder
+from elb.watching.state_folder import StateChange, StateFolder
 from elb.watching.telling.courier import Courier
 from elb.watching.telling.event_lines import EventWriter
 from elb.watching.telling.events_file import outlet_for
@@ -22,10 +22,11 @@ from elb.watching.watched_source import WatchedSource, WatchParts
 
 log = logging.getLogger(__name__)
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.25
 _DISCOVERY_SECONDS = 0.5  # between two looks for new logs
 _COMMIT_SECONDS = 0.5  # between two commits without an event
-_PLACES_A_COMMIT = 16  # that are saved without need, those first that have waited longest
+_RECORD_SECONDS = 5.0  # by which --status may lag behind a log whose place is not saved
+_PLACES_A_COMMIT = 10  # that are saved without need, those first that have waited longest
 _TOTALS_SECONDS = 3600.0  # between two warnings that count bad lines
 _LONGEST_WAIT_ONCE = 10.0  # seconds for which --once waits for rotations to end
 
@@ -67,11 +68,12 @@ class Watch:
         self._outlet = outlet_for(options.output, self._format)
         self._courier = Courier(options.command) if options.command else None
 
-        self._facts: dict[str, object] = {}  # as they have been committed in this run
+        self._has_committed_facts = False
         self._has_unwritten = True  # at first, the end of the events file may be torn
         self._troubles: dict[str, str] = {}  # the last warning of each task that keeps failing
         self._discovery = _Timer(_DISCOVERY_SECONDS)
         self._commits = _Timer(_COMMIT_SECONDS)
+        self._records = _Timer(_RECORD_SECONDS)
         self._totals = _Timer(_TOTALS_SECONDS, is_due_now=False)
         self._events = 0
         self.is_stopping = False
@@ -185,7 +187,7 @@ class Watch:
                 hurry_at = time.monotonic() + _POLL_SECONDS
         if looks_around:
             self._roster.tidy()
-        if self._options.silence:
+        if self._options.silence and (looks_around or self._options.once):
             for source in self._roster.sources:
                 source.check_silence(self._options.silence)
         self._commit()
@@ -194,34 +196,44 @@ class Watch:
             self._report_totals()
         return {source.standing for source in self._roster.sources}
 
-    def _commit(self, saves_all: bool = False) -> None:
+    def _changes(self, saves_all: bool) -> dict[WatchedSource, StateChange]:
+        """A source with events is saved at once. The others take turns."""
         sources = self._roster.sources
-        due = [source for source in sources if source.is_urgent]
-        saving: set[WatchedSource] = set(due)
+        with_place = {source for source in sources if source.is_urgent}
+        due = with_place
         if saves_all or self._commits.rings():
-            due = sources
             unsaved = [source for source in sources if source.has_unsaved_place]
             unsaved.sort(key=lambda source: source.unsaved_since or 0)
-            saving.update(unsaved if saves_all else unsaved[:_PLACES_A_COMMIT])
-            saving.update(source for source in unsaved if source.should_save_place)
+            with_place.update(unsaved if saves_all else unsaved[:_PLACES_A_COMMIT])
+            with_place.update(source for source in unsaved if source.should_save_place)
+            may_wait = set() if self._records.rings() else set(unsaved) - with_place
+            due = set(sources) - may_wait
+        changes = {
+            source: source.change(source in with_place, with_messages=bool(self._courier))
+            for source in sources
+            if source in due
+        }
+        return {source: change for source, change in changes.items() if change}
 
-        facts: dict[str, object] = {
+    def _new_facts(self) -> dict[str, object]:
+        """The settings are committed only once EVENTS is known to suit their columns."""
+        if self._has_committed_facts or not self._writer.columns:
+            return {}
+        self._outlet.check(self._writer.columns, self._state)
+        return {
             "settings": self._settings._asdict(),
             "output": self._output_fact(),
+            "columns": self._writer.columns,
         }
-        if self._writer.columns:
-            facts["columns"] = self._writer.columns
-        if facts != self._facts and self._writer.columns:
-            self._outlet.check(self._writer.columns, self._state)
-        pairs = [(each, each.change(each in saving, bool(self._courier))) for each in due]
-        changes = {source: change for source, change in pairs if change}
-        new_facts = facts if facts != self._facts and self._writer.columns else {}
-        if not (changes or new_facts):
+
+    def _commit(self, saves_all: bool = False) -> None:
+        facts, changes = self._new_facts(), self._changes(saves_all)
+        if not (facts or changes):
             return
         # Reading on would only pile up what cannot be saved. The logs keep their rows meanwhile.
-        while not self._tries("saving", lambda: self._state.commit([*changes.values()], new_facts)):
+        while not self._tries("saving", lambda: self._state.commit([*changes.values()], facts)):
             time.sleep(1)
-        self._facts = new_facts or self._facts
+        self._has_committed_facts |= bool(facts)
         for source, change in changes.items():
             self._events += source.new_events
             source.note_commit(change)
@@ -247,7 +259,7 @@ class Watch:
 
     def _tell(self) -> None:
         columns, courier = self._writer.columns, self._courier
-        if self._has_unwritten and "columns" in self._facts:
+        if self._has_unwritten and self._has_committed_facts:
             is_written = self._tries("writing", lambda: self._outlet.write(columns, self._state))
             self._has_unwritten = not is_written
         if courier:

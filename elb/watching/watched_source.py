@@ -20,7 +20,7 @@ from elb.watching.telling.silence import Hearing
 log = logging.getLogger(__name__)
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 600.0  # seconds before a bad log is read again
-_MANY_BYTES = 2**14  # a search holds on to its latest chunk, so after these it is put away
+_MANY_BYTES = 2**14  # a search holds on to its latest chunk
 _IDLE_SECONDS = 600.0  # after which a source lets go of its file and its search
 _WARNINGS = {
     Joint.LOSS: "rows may be lost, since %s; no window spans that gap",
@@ -72,6 +72,7 @@ class WatchedSource:
         self._is_forgotten = False
         self.unsaved_since: float | None = None  # when it first read what is not yet committed
         self._unsaved_bytes = 0
+        self._is_bulky = False  # whether its search would be much smaller after loading it anew
         self._last_read = time.monotonic()
         self._last_poll = 0.0
         self._pause = 0.0
@@ -129,7 +130,7 @@ class WatchedSource:
         self._is_recorded = False
         try:
             search = self.search()
-            rows = search.rows
+            rows, had_begun = search.rows, search.has_begun
             self._warn_of(new.joint)
             search.take(new)
         except (ValueError, OSError) as error:
@@ -137,6 +138,8 @@ class WatchedSource:
             self._recover_from(error)
             return False
         self._collect_events()
+        # Telling a layout leaves as much behind as a large chunk does.
+        self._is_bulky |= self._unsaved_bytes >= _MANY_BYTES or search.has_begun != had_begun
         if search.rows > rows or not search.has_begun:
             # A file's own time may come from another machine's clock, so our last look bounds it.
             moment = min(max(new.written, self._last_poll), time.time())
@@ -226,7 +229,7 @@ class WatchedSource:
     def should_save_place(self) -> bool:
         """Reading a few rows of a log again costs less than saving its place after each."""
         is_pipe = isinstance(self.feed, PipeFeed)
-        return self.is_urgent or is_pipe or self._unsaved_bytes >= _MANY_BYTES
+        return self.is_urgent or is_pipe or self._is_bulky
 
     @property
     def has_unsaved_place(self) -> bool:
@@ -266,8 +269,8 @@ class WatchedSource:
         self._events, self._messages = [], []
         self._is_recorded, self._has_urgent_place = True, False
         if change.place:
-            if self._unsaved_bytes >= _MANY_BYTES:
-                self._search = None
+            if self._is_bulky:
+                self._search, self._is_bulky = None, False
             self.unsaved_since, self._unsaved_bytes = None, 0
 
     def rest_if_idle(self) -> None:

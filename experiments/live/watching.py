@@ -163,8 +163,8 @@ def _rotating(rows: int, rotations: int) -> Iterator[tuple[int, Row]]:
 
 def main() -> None:
     options = common.parse_options(__doc__)
-    many, seconds = (3, 2) if options.smoke else (1000, 60)
-    rows, rounds = options.size(2e7), options.rounds(5)
+    many, seconds = (3, 2) if options.smoke else (1000, 40)
+    rows, rounds = options.size(2e7), options.rounds(3)
     cases = {
         f"{many} live logs": _live(many, seconds),
         f"{many} live logs, --max-step --silence": _live(

@@ -74,6 +74,7 @@ def _job_of(arguments: Namespace) -> MatchJob:
         read_options(arguments),
         by=arguments.by,
         max_step=arguments.max_step,
+        times_checked_every=64,
         bad_lines=arguments.bad_lines or "gap",
     )
     return MatchJob(arguments.pattern, options, reading, io.StringIO())

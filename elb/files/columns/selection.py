@@ -26,6 +26,7 @@ from elb.support.wording import first_few
 from elb.times.arrow_text import is_text
 
 _MOST_LISTED = 8  # of a column's values, when no row meets a condition
+_FEW_ROWS = 8  # which Python looks through sooner than Arrow is called
 _LONG_INTEGER = re.compile(r"[+-]?[0-9]{16,20}")
 
 ArrowColumns = Mapping[int, pa.Array]  # by their place in the table
@@ -46,10 +47,12 @@ class _Condition(NamedTuple):
 
 def _without_gap_words(times: pa.Array) -> pa.Array:
     """Make a missing time null, however it is written."""
-    from pyarrow import compute
-
     if not is_text(times) or len(times) == 0:
         return times
+    if len(times) <= _FEW_ROWS and not any(fields.is_gap(time or "") for time in times.to_pylist()):
+        return times
+    from pyarrow import compute
+
     shortest = compute.min(compute.binary_length(times)).as_py() or 0
     if shortest > max(map(len, fields.GAP_WORDS)):
         return times

@@ -14,6 +14,7 @@ from elb.support.saving import Resumable, savable
 
 MAX_LINE_BYTES = 2**20
 _BLOCK_BYTES = 2**22
+_FEW_BYTES = 2**10  # which do not repay a call of NumPy
 
 
 @savable
@@ -34,6 +35,8 @@ class LineBlock(NamedTuple):
 
 
 def _count_lines(data: bytes) -> int:
+    if len(data) < _FEW_BYTES:
+        return data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n")
     codes = np.frombuffer(data, dtype=np.uint8)
     feeds = codes == ord("\n")
     count = np.count_nonzero(feeds)

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from elb.files.account import Account
 from elb.support.arrays import Integers, Numbers
-from elb.support.saving import Resumable
+from elb.support.saving import Resumable, State
 from elb.support.wording import counted
 from elb.times.arrow_text import texts
 from elb.times.calendar import DAY
@@ -46,14 +46,37 @@ class StepWatch(Resumable):
         self._without_time = 0
         # Stretches of time without a row, into which a later row could be sorted.
         self._holes: list[tuple[float, float]] = []
+        self._unchecked: list[pa.Array] = []
+        self._unchecked_rows = 0
 
-    def check(
-        self, times: pa.Array | None, joint: tuple[str, str] | None = None, final: bool = False
-    ) -> None:
+    def check(self, times: pa.Array | None, joint: tuple[str, str] | None = None) -> None:
         """`joint` names two files, if these times are the first of the second."""
+        if times is None:
+            return
+        if joint:
+            self._check_the_rest()
+            self._check(times, joint)
+            return
+        self._unchecked.append(times)
+        self._unchecked_rows += len(times)
+        if self._unchecked_rows >= self._account.options.times_checked_every:
+            self._check_the_rest()
+
+    def _check_the_rest(self) -> None:
+        pieces, self._unchecked, self._unchecked_rows = self._unchecked, [], 0
+        if pieces:
+            self._check(pieces[0] if len(pieces) == 1 else pa.concat_arrays(pieces))
+
+    def state(self) -> State:
+        self._check_the_rest()
+        return super().state()
+
+    def _check(
+        self, times: pa.Array, joint: tuple[str, str] | None = None, final: bool = False
+    ) -> None:
         has_one_rate = self._account.timing.rate is not None and not self._account.is_joined
         is_known_to_be_even = has_one_rate and self.step is not None
-        if times is None or not self._is_readable or is_known_to_be_even:
+        if not self._is_readable or is_known_to_be_even:
             return
         if joint:
             self._joints.append((self._seen, *joint))
@@ -113,8 +136,9 @@ class StepWatch(Resumable):
                 self._note_first(fault, stamps, first_sample + rows[first + 1], advice)
 
     def finish(self) -> None:
+        self._check_the_rest()
         if self._held is not None and len(self._held) > 1:
-            self.check(self._held[:0], final=True)
+            self._check(self._held[:0], final=True)
         for fault in (JUMP, BACKWARDS):
             if self.counts[fault] > 1 and fault in self._noted_faults:
                 self._note(f"timestamps {fault} {self.counts[fault]} times in all")

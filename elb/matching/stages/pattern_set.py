@@ -9,6 +9,7 @@ from elb.kernels.learnt_rule import packed_rule
 from elb.kernels.norms import L1, L2, L3, LInf, screening_norm
 from elb.kernels.simd import LANES
 from elb.kernels.target import widen
+from elb.kernels.thinning import EventBuffer
 from elb.matching.stages.stretch_search import MethodChoice, StretchSearch
 from elb.methods.fleet_scan import NO_RULE, PackedPatterns
 from elb.methods.quarter_means import ROW_SIZE, describe_quarters
@@ -77,6 +78,9 @@ class PatternSet:
         self.keeps_searches = len(distinct) <= _MOST_SEARCHES_KEPT
         self._is_live = method is None and self.keeps_searches
         self._searches: dict[tuple[int, int | None], StretchSearch] = {}
+        self.event_buffers: dict[
+            int, EventBuffer
+        ] = {}  # the scanners' scratch, by their most parts
         self._scanned = [pattern for pattern in distinct if pattern.view_settings is None]
         self._numbers = {id(pattern): number for number, pattern in enumerate(self._scanned)}
 

@@ -60,6 +60,8 @@ class Scanner:
         most_parts = max(len(pattern.thresholds) for pattern in patterns)
         numbers_an_event = 4 + most_parts  # three places, the score, and the distances
         self.most_events = max(_EVENT_NUMBERS // numbers_an_event, 1)
+        if most_parts not in shared.event_buffers:
+            shared.event_buffers[most_parts] = rule.event_buffer(self.most_events)
         self._fleet = Fleet(
             patterns=shared.packed,
             pairs=pairs,
@@ -69,7 +71,7 @@ class Scanner:
             distances=np.empty((1, most_parts)),
             description=np.empty(MOST_BINS + 1),
             prefixes=np.zeros((2, rooms[:, KEPT].max() + MOST_ROWS + LANES + 1)),
-            events=rule.event_buffer(self.most_events),
+            events=shared.event_buffers[most_parts],
         )
         # Called directly, a kernel skips numba's search for the types of its arguments.
         arguments = np.empty((0, 0)), self._fleet, rule.plan, *self._kinds

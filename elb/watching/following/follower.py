@@ -23,7 +23,9 @@ class Follower(Resumable):
         *("_previous", "_previous_path", "_rotation", "_counts_upwards", "other_names"),
     )
 
-    def __init__(self, path: str, listing: FolderListing) -> None:
+    def __init__(self, path: str, listing: FolderListing, begins_small: bool = False) -> None:
+        """With `begins_small`, the log's first bytes are few, so its layout is told sooner."""
+        self._begins_small = begins_small
         self.path = path
         self._listing = listing
         self.mark: Bookmark | None = None  # in the file that is being read
@@ -133,7 +135,8 @@ class Follower(Resumable):
         if not data:
             return None
         joint = Joint[self._joint]
-        if joint is not Joint.NONE and len(data) > _FIRST_BYTES:
+        is_small = joint is not Joint.NONE or (self._begins_small and not self.mark.head)
+        if is_small and len(data) > _FIRST_BYTES:
             data, self.standing = data[:_FIRST_BYTES], Standing.BEHIND
         self.mark = self.mark.after(data, modified)
         self._joint = Joint.NONE.name
