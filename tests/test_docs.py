@@ -6,16 +6,15 @@ A page's examples run in their order, in a folder of their own. The language of 
 - `sh` is run line by line, and `console` is also compared with the output that it shows.
 - A block that follows the words "save this as `NAME`:" is written to that file.
 
-A sweep stops once its settings have been checked, since it would take minutes.
+A sweep stops once its settings have been checked, since it would take minutes. A watch
+stops once it has caught up.
 """
 
 import datetime
 import doctest
-import io
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 import tomllib
 from pathlib import Path
@@ -36,8 +35,8 @@ from experiments.publishing import notebooks
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:save this as `([^`]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.S | re.M)
-NOT_EXAMPLES = {"text", "{eval-rst}"}
-# These set up an environment, or need a broker. test_fleet.py runs the line for MQTT.
+NOT_EXAMPLES = {"text", "ini", "{eval-rst}"}  # test_telling.py checks the systemd unit
+# These set up an environment, or need a broker. test_telling.py runs the line for MQTT.
 NOT_RUN = ("python -m venv", "source ", r".venv\Scripts\activate", ".ci/run", "mosquitto_sub ")
 GUST_STARTS = [700, 2150, 3900, 5200]
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
@@ -80,24 +79,24 @@ def nothing_waits(monkeypatch):
     LOOKS.pop("my_module.plan", None)
 
 
-def check_live_pipe(line):
-    """Run a pipe that follows the example's wind, but let it stop at the end of its files."""
-    if not shutil.which("bash"):
-        pytest.skip("needs bash")
-    script = re.sub(r"(tail -n \S+) -[fF]", r"\1", line)
-    script = script.replace("elb match", f"{shlex.quote(sys.executable)} -m elb match")
-    output = io.StringIO(subprocess.check_output(["bash", "-c", script], text=True))
-    events = pd.read_json(output, lines=True) if "jsonl" in line else pd.read_csv(output)
-    if "--by" in line:
-        starts = events.groupby("group").start.agg(list).tolist()
-        assert starts == [GUST_STARTS, GUST_STARTS], line
-    else:
-        assert events.start.tolist() == GUST_STARTS, line
+def check_watch(arguments, command):
+    """Every log of the manual has the example's wind. Its webhook has a test of its own."""
+    if "--exec" in arguments:
+        arguments[arguments.index("--exec") + 1] = "true"
+    result = command("elb", *arguments, "--once")
+    assert result.code == (1 if "--status" in arguments else 0), result.err
+    events = pd.read_csv("events.csv")
+    for _, own in events.groupby([key for key in ("source", "pattern") if key in events]):
+        assert own.start.tolist() == pytest.approx(GUST_STARTS, abs=1)
+    assert len(events)
+    return result.out
 
 
 def run_line(line, command):
     """Run one line of a shell, and return what it prints."""
     program, *arguments = shlex.split(line, comments=True)
+    if arguments[:1] == ["watch"]:
+        return check_watch(arguments, command)
     if program in ("elb", "elb-bench"):
         result = command(program, *arguments)
         assert result.code == 0, f"{line}\n{result.err}"
@@ -105,9 +104,7 @@ def run_line(line, command):
             picture = Path(arguments[arguments.index("--plot") + 1])
             assert picture.read_bytes().startswith(b"\x89PNG"), line
         return result.out
-    if "tail -n" in line:
-        check_live_pipe(line)
-    elif program == "make":
+    if program == "make":
         assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text(), line
     elif program == "pip":
         assert set(re.findall(r"\.\[(\w+)\]", line)) <= EXTRAS.keys(), line

@@ -121,7 +121,11 @@ FLAGS = {
     "": "--version",
     "match": (
         "--overlap all first best peaks --spacing --top --format csv jsonl --plot --nearest "
-        f"{READING} skip gap --resample --each --by"
+        f"{READING} skip gap --resample --each --by --max-step"
+    ),
+    "watch": (
+        "--state -o --output --format --once --exec --silence --status --overlap --spacing --by "
+        "--resample --max-step --column --time-column --bad-lines --gap --where --rate"
     ),
     "find": (
         "--example --length --unlike --top --thresholds -o --output --format --plot --normalize "
@@ -397,3 +401,16 @@ def test_new_pickles_name_only_modules_that_are_kept():
         "elb.matching.live.matcher",
         "elb.matching.live.monitor",
     }
+
+
+def test_the_state_of_a_watch_1(command):
+    """It was saved within an event, with a half-read line and one undelivered message."""
+    shutil.copytree(STORED / "watch-1", ".", dirs_exist_ok=True)
+    with open("logs/a.csv", "a") as log:
+        log.write("0\n" + "".join(f"{second},a,1\n" for second in range(12, 20)))
+    flags = "--state state -o events.csv --once --by unit --max-step 3s"
+    result = command("elb", "watch", "p.toml", "logs", *flags.split(), "--exec", "cat >> told")
+    assert (result.code, "warning" in result.err) == (0, False)
+    events = pd.read_csv("events.csv")
+    assert (events.start.tolist(), events.start_time.tolist()) == ([1, 9], [1, 9])
+    assert pd.read_json("told", lines=True).id.tolist() == events.id.tolist()

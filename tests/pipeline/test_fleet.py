@@ -3,10 +3,6 @@
 import io
 import json
 import re
-import shutil
-import socket
-import subprocess
-import sys
 from pathlib import Path
 
 import edfio
@@ -15,7 +11,6 @@ import oracle
 import pandas as pd
 import pytest
 from cases import expected
-from conftest import ROOT
 
 import elb
 from elb.pipeline import grouping, sources
@@ -286,49 +281,3 @@ def test_the_best_and_the_nearest_of_each_pair(match, any_block_size):
         "(.*): the nearest", match("patterns", "all.csv", "--column", "speed*", "--nearest").err
     )
     assert told == ["channel speed_1, pattern far", "channel speed_2, pattern far"]
-
-
-BROKER = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
-
-
-@pytest.mark.skipif(not (BROKER and shutil.which("mosquitto_sub")), reason="needs Mosquitto")
-def test_the_manuals_feed_from_a_broker():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = str(probe.getsockname()[1])
-    Path("broker.conf").write_text(
-        f"listener {port} 127.0.0.1\nallow_anonymous true\nlog_type all\n"
-    )
-    elb.Pattern([0, 5, 0], [], [0.1]).save("gust.toml")
-    manual = (ROOT / "docs/fleet.md").read_text().replace("\\\n", "")
-    (line,) = re.findall(r"(?m)^mosquitto_sub .*", manual)
-    address = ["-h", "127.0.0.1", "-p", port]
-    line = line.replace("-h localhost", " ".join(address)).replace(
-        "elb ", f"{sys.executable} -m elb "
-    )
-
-    def publish(turbine, speed):
-        message = ["-t", f"farm/{turbine}/speed", "-m", str(speed), "-q", "1"]
-        subprocess.run(["mosquitto_pub", *address, *message], check=True)
-
-    def wait_for(words):
-        assert any(words in text for text in broker.stderr)
-
-    with subprocess.Popen(
-        ["timeout", "120", BROKER, "-c", "broker.conf"], stderr=subprocess.PIPE, text=True
-    ) as broker:
-        wait_for("running")
-        # Stopping `timeout` stops the whole pipeline, and so does waiting too long.
-        with subprocess.Popen(["timeout", "120", "sh", "-c", line], stdout=subprocess.PIPE) as feed:
-            try:
-                wait_for("SUBACK")
-                for first, second in zip([1, 0, 5, 0, 1, 1], [2, 2, 2, 0, 5, 0], strict=True):
-                    publish("T01", first)
-                    publish("T02", second)
-                events = [json.loads(feed.stdout.readline()) for _ in range(2)]
-            finally:
-                feed.terminate()
-                broker.terminate()
-    assert [(each["group"], each["start"]) for each in events] == [
-        ("farm/T01/speed", 1),
-        ("farm/T02/speed", 3),
-    ]

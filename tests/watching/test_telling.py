@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -17,6 +18,7 @@ from conftest import ROOT
 from loggers import NAMES, append, events_in, every_window, rows, time_of, windows_in
 from processes import running
 
+import elb
 from elb.watching.telling import courier
 
 LOG = "logs/a.csv"
@@ -184,3 +186,48 @@ def test_the_manuals_webhook(watch, monkeypatch):
         server.shutdown()
     assert [message["start"] for message in received] == [0, 1, 1, 2]
     assert received[1] == received[2]
+
+
+BROKER = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
+
+
+@pytest.mark.skipif(not (BROKER and shutil.which("mosquitto_sub")), reason="needs Mosquitto")
+def test_the_manuals_feed_from_a_broker():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = str(probe.getsockname()[1])
+    Path("broker.conf").write_text(
+        f"listener {port} 127.0.0.1\nallow_anonymous true\nlog_type all\n"
+    )
+    elb.Pattern([0, 5, 0], [], [0.1]).save("gust.toml")
+    (line,) = re.findall(r"(?m)^mosquitto_sub .*", MANUAL.replace("\\\n", ""))
+    address = ["-h", "127.0.0.1", "-p", port]
+    line = line.replace("-h localhost", " ".join(address)).replace(
+        "elb ", f"{sys.executable} -m elb "
+    )
+
+    def publish(turbine, speed):
+        message = ["-t", f"farm/{turbine}/speed", "-m", str(speed), "-q", "1"]
+        subprocess.run(["mosquitto_pub", *address, *message], check=True)
+
+    def wait_for(words):
+        assert any(words in text for text in broker.stderr)
+
+    with subprocess.Popen(
+        ["timeout", "120", BROKER, "-c", "broker.conf"], stderr=subprocess.PIPE, text=True
+    ) as broker:
+        wait_for("running")
+        # Stopping `timeout` stops the whole pipeline, and so does waiting too long.
+        with subprocess.Popen(["timeout", "120", "sh", "-c", line], stdout=subprocess.PIPE) as feed:
+            try:
+                wait_for("SUBACK")
+                for first, second in zip([1, 0, 5, 0, 1, 1], [2, 2, 2, 0, 5, 0], strict=True):
+                    publish("T01", first)
+                    publish("T02", second)
+                events = [json.loads(feed.stdout.readline()) for _ in range(2)]
+            finally:
+                feed.terminate()
+                broker.terminate()
+    assert [(each["group"], each["start"]) for each in events] == [
+        ("farm/T01/speed", 1),
+        ("farm/T02/speed", 3),
+    ]

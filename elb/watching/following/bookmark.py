@@ -78,8 +78,11 @@ class LogFile:
         if self.is_packed:  # it never changes, and going back in it is slow
             return self.read(mark.offset, BLOCK_BYTES)
         unread = min(max(self.status().st_size - mark.offset, 0), BLOCK_BYTES)
-        data = self.read(mark.offset - len(mark.tail), len(mark.tail) + unread)
-        return data[len(mark.tail) :] if data.startswith(mark.tail) else None
+        data = self.read(mark.offset, unread)
+        return data if self._has_tail(mark) else None
+
+    def _has_tail(self, mark: Bookmark) -> bool:
+        return self.read(mark.offset - len(mark.tail), len(mark.tail)) == mark.tail
 
     def head_at(self, mark: Bookmark) -> bytes:
         with suppress(DamagedPackingError):
@@ -91,7 +94,7 @@ class LogFile:
         if not self.head_at(mark).startswith(mark.head):
             return False
         with suppress(DamagedPackingError):
-            return self.read(mark.offset - len(mark.tail), len(mark.tail)) == mark.tail
+            return self._has_tail(mark)
         return False
 
     def stops_short_of(self, mark: Bookmark) -> bool:

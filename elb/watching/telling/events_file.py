@@ -8,7 +8,7 @@ from typing import BinaryIO
 from elb.pipeline.column_text import csv_line
 from elb.watching.state_folder import StateFolder
 
-_KEPT_BYTES = 2**16  # of the latest written events, from which a torn end is mended
+_KEPT_BYTES = 2**15  # of the latest written events, from which a torn end is mended
 _BLOCK_BYTES = 2**20
 
 
