@@ -11,7 +11,7 @@ from elb.support.saving import Resumable, State
 from elb.times.arrow_text import texts
 from elb.watching.following.feed import Joint, NewBytes
 from elb.watching.log_reader import LogReader, NewNamesError
-from elb.watching.settings import WatchSettings
+from elb.watching.search_settings import WatchSettings
 
 
 class LogSearch(Resumable):

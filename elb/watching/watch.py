@@ -13,7 +13,7 @@ from elb.watching.following.discovery import WatchedPaths, absolute
 from elb.watching.following.feed import Standing
 from elb.watching.following.pipe_feed import PipeFeed
 from elb.watching.roster import Roster
-from elb.watching.settings import WatchSettings
+from elb.watching.search_settings import WatchSettings
 from elb.watching.state_folder import StateChange, StateFolder
 from elb.watching.telling.courier import Courier
 from elb.watching.telling.event_lines import EventWriter

@@ -12,7 +12,7 @@ from elb.watching.following.feed import Joint, NewBytes, Standing
 from elb.watching.following.follower import Follower
 from elb.watching.following.pipe_feed import PipeFeed
 from elb.watching.log_search import LogSearch
-from elb.watching.settings import WatchSettings
+from elb.watching.search_settings import WatchSettings
 from elb.watching.state_folder import StateChange, StateFolder
 from elb.watching.telling.event_lines import EventText, EventWriter
 from elb.watching.telling.silence import Hearing
