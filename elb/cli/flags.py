@@ -116,8 +116,9 @@ def _add_searching(parser: ArgumentParser, default_overlap: str) -> None:
     add(
         "--overlap",
         choices=list(RULES),
-        help="peaks gives one match an event; all is every window, first the earliest without "
-        f"overlap, and best the best of each chain of overlaps (default: {default_overlap})",
+        help="peaks gives one match for each event; all is every window, first the earliest "
+        "without overlap, and best the best of each chain of overlaps "
+        f"(default: {default_overlap})",
     )
     add(
         "--spacing",
@@ -141,6 +142,10 @@ def _add_watch(parser: ArgumentParser) -> None:
     patterns = add("pattern", metavar="PATTERNS", help=_PATTERNS)
     paths = add("data", metavar="PATH", nargs="+", help=logs)
     patterns.required = paths.required = False  # for --status
+    parser.usage = (
+        "%(prog)s PATTERNS PATH [PATH ...] --state DIR [-o EVENTS] [options]\n"
+        "       %(prog)s --state DIR --status"
+    )
     add("--state", metavar="DIR", required=True, help="where the watch keeps its place")
     add("-o", "--output", metavar="EVENTS", help="append each event to this file (default: print)")
     add("--format", choices=["csv", "jsonl"], help="(default: csv, unless EVENTS ends in .jsonl)")

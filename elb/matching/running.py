@@ -165,11 +165,23 @@ class RunningSearch(Resumable):
         self.seen += len(rows)
         return self._in_order(found) if found else self.no_events
 
-    def interrupt(self) -> None:
-        """Make a gap before the next row. It takes up no position, but no window spans it."""
+    def interrupt(self) -> KeptMatches:
+        """Make a gap before the next row. It takes up no position, but no window spans it.
+
+        Return the matches that were only waiting for such windows.
+        """
         self._stop_scanning()
         for signal in self._signals:
             signal.interrupt(self.seen)
+        if self._rankings:
+            return self.no_events
+        starts, distances = self.no_events.starts, self.no_events.distances
+        released = [
+            self.rule.thin(pair, starts, distances, self.seen // self.patterns[pair].stride)
+            for pair in np.flatnonzero(self.rule.waiting_starts >= 0).tolist()
+        ]
+        events = self._in_order(released)
+        return events._replace(certain_at=np.full(len(events.starts), self.seen + 1))
 
     def finish(self) -> KeptMatches:
         """Return the matches that were still waiting for later windows.

@@ -28,7 +28,7 @@ def _pushed(search: RunningSearch, chunk: Chunk, after_outages: list[int]) -> Ke
     found = []
     for piece, (first, stop) in enumerate(pairwise([0, *after_outages, len(chunk.values)])):
         if piece:
-            search.interrupt()
+            found.append(search.interrupt())
         found.append(search.push([column[first:stop] for column in chunk.columns]))
     return KeptMatches.joined(found)
 
@@ -127,6 +127,10 @@ class SeriesSearch(Resumable):
         self._keep_undecided()
         return result
 
+    def interrupt(self) -> EventRows:
+        """Make a gap before the next row, and return the events that this makes certain."""
+        return self._rows_of(self._in_time(self.search.interrupt()))
+
     def _explain_miss(self, pair: int, best: KeptMatches) -> None:
         own = best.rows(best.pairs == pair)
         pattern = self.search.patterns[pair]
@@ -162,3 +166,5 @@ class SeriesSearch(Resumable):
             self._times = RecentColumn(self._history, first=self.search.seen)
         if self._outages and former and state["outages"]:
             self._outages.restore(state["outages"])
+        elif self._outages and self._times and former and len(state["times"]["recent"] or ()):
+            self._outages.rows_after_outages(state["times"]["recent"][-1:])  # the last row's time

@@ -80,10 +80,15 @@ class SourceSearch(Resumable):
     def interrupt(self) -> None:
         """Make a gap before the next row of every group."""
         for series in self._searches.values():
-            series.search.interrupt()
+            self._job.writer.write(series.interrupt())
         for group, early in self._early.items():
             gaps = [np.full(len(column), np.nan) for column in early.columns]
             self._early[group] = early._replace(columns=gaps)
+
+    def count_waiting(self) -> int:
+        """Return how many matches wait for later rows."""
+        rules = [series.search.rule for series in self._searches.values()]
+        return sum(int(np.count_nonzero(rule.waiting_starts >= 0)) for rule in rules)
 
     def _write_header(self) -> None:
         self._job.writer.begin(self._account.has_times, self._job.label_keys)

@@ -115,13 +115,18 @@ def saved(running: Resumable) -> State:
     return {"format": STATE_FORMAT, "state": _plain(running.state())}
 
 
-def resume(fresh: Resumable, data: State) -> None:
-    """Bring a new object to the state that `saved` gave, or raise `ValueError`."""
+def resume(fresh: Resumable, data: State, is_whole: bool = False) -> None:
+    """Bring a new object to the state that `saved` gave, or raise `ValueError`.
+
+    If the data `is_whole`, as a checksum shows, the object's own errors are no sign of damage.
+    """
     try:
         is_newer = data["format"] > STATE_FORMAT
         if not is_newer:
             fresh.restore(_rebuilt(data["state"]))
     except (LookupError, TypeError, ValueError, AttributeError) as error:
+        if is_whole and isinstance(error, ValueError):
+            raise
         raise ValueError(
             f"the saved state is damaged, or is not of this search: {error}"
         ) from error

@@ -128,7 +128,8 @@ class LogReader(TextReader):
         # Until the layout is told, all files' lines are counted together.
         self._cutter.begin_file(goes_on, first_line=1 if self.knows_columns else None)
         if self.knows_columns:
-            self._head_left = self._layout.first_line - 1 if self._layout else 0
+            names = 1 if could_be_names(first_line) else 0  # even if the first file had none
+            self._head_left = max(self._layout.first_line - 1, names) if self._layout else 0
             self._start_of_file = b""
             return data
         return data[len(first_line) :] if is_headed else data

@@ -42,6 +42,9 @@ class LogSearch(Resumable):
         """As the log has it, if a row has come since the search was made or restored."""
         return None if self._latest_times is None else texts(self._latest_times[-1:])[0]
 
+    def count_waiting(self) -> int:
+        return self._stages[1].count_waiting() if self._stages else 0
+
     def counted_faults(self) -> dict[str, int]:
         """Return how many bad lines and the like there have been since the last call."""
         totals: dict[str, int] = {}

@@ -10,6 +10,7 @@ from contextlib import suppress
 from elb.support.saving import resume
 from elb.watching.following.discovery import WatchedPaths, absolute, log_of
 from elb.watching.following.follower import Follower
+from elb.watching.following.other_names import OtherNames
 from elb.watching.following.pipe_feed import STANDARD_INPUT, PipeFeed
 from elb.watching.following.rotated_names import FolderListing
 from elb.watching.watched_source import SourceRecord, WatchedSource, WatchParts
@@ -38,18 +39,13 @@ def _is_pipe(path: str) -> bool:
     return False
 
 
-def _inode_of(path: str) -> int | None:
-    with suppress(OSError):
-        return os.stat(path).st_ino
-    return None
-
-
 class Roster:
     def __init__(self, paths: WatchedPaths, parts: WatchParts) -> None:
         self._paths = paths
         self._parts = parts
         self.sources: list[WatchedSource] = []
         self._by_path: dict[str, WatchedSource] = {}
+        self._real_paths: set[str] = set()  # of the logs, with all links followed
         self._listings: dict[str, FolderListing] = {}
         self._files: set[str] = set()  # that the last look found
         self._most_open = _most_open_logs()
@@ -76,6 +72,7 @@ class Roster:
         feed = PipeFeed(path) if _is_pipe(path) else follower
         self._by_path[path] = WatchedSource(name, record, feed, self._parts)
         self.sources.append(self._by_path[path])
+        self._real_paths.add(os.path.realpath(path))
 
     def _take_up(self, given: str) -> None:
         """A log keeps its first name, so that its events' ids stay the same."""
@@ -95,25 +92,40 @@ class Roster:
         return [source.feed for source in self.sources if isinstance(source.feed, Follower)]
 
     def look_for_logs(self) -> None:
+        with_other_names = [each.other_names for each in self._followers() if any(each.other_names)]
+        have_moved = [names.look_for_moves() for names in with_other_names]
         files = self._paths.files()
-        new, self._files = files - self._files, files
-        if not new:
-            return
+        # After a move, another file may have a name that we have seen before.
+        new = files if any(have_moved) else files - self._files
+        self._files = files
+        if new:
+            self._take_up_logs_among(new, with_other_names)
+
+    def _take_up_logs_among(self, files: set[str], other_names: list[OtherNames]) -> None:
         by_inode = {each.mark.inode: each for each in self._followers() if each.mark}
-        other_names = {pair for each in self._followers() for pair in each.other_names.items()}
         # A log comes before the files below it, and a file before the links to it.
-        for file in sorted(new, key=lambda file: (os.path.islink(file), file.count(os.sep), file)):
+        for file in sorted(
+            files, key=lambda file: (os.path.islink(file), file.count(os.sep), file)
+        ):
             given = log_of(file, self._by_path)
             if given is None or absolute(given) in self._by_path or self._paths.is_own(given):
                 continue
-            path, inode = absolute(file), _inode_of(file)
-            is_renamed = inode in by_inode and by_inode[inode].is_own(path)
-            is_linked = os.path.islink(file) and os.path.realpath(file) in self._by_path
-            is_text = os.path.isfile(file) or (file in self._paths.given and _is_pipe(file))
-            if is_text and not (is_renamed or is_linked or (path, inode) in other_names):
+            if _is_pipe(file):
+                if file in self._paths.given:
+                    self._take_up(file)
+                continue
+            try:
+                path, status = absolute(file), os.stat(file)
+            except OSError:  # it may have been rotated just now, so it gets another look
+                self._files = self._files - {file}
+                continue
+            owner = by_inode.get(status.st_ino)
+            is_old_file = (owner and owner.other_names.claim_if_marked(path, owner.mark)) or any(
+                names.claim_if_known(path, status) for names in other_names
+            )
+            is_linked = os.path.realpath(given) in self._real_paths
+            if stat.S_ISREG(status.st_mode) and not (is_old_file or is_linked):
                 self._take_up(given)
-            elif not is_text:  # it may have been rotated just now
-                self._files.remove(file)
 
     def tidy(self) -> None:
         now = time.time()
@@ -121,7 +133,6 @@ class Roster:
             source.rest_if_idle()
             source.note_presence()
             gone_since = source.record.gone_since
-            # An empty folder may be a disk that is not mounted, whose logs will come back.
             if (
                 gone_since
                 and now - gone_since > FORGETTING_SECONDS
@@ -129,16 +140,14 @@ class Roster:
             ):
                 log.info("%s has been gone for a week, and is forgotten", source.name)
                 source.forget()
-        for follower in self._followers():
-            for path, inode in list(follower.other_names.items()):
-                if _inode_of(path) != inode:
-                    del follower.other_names[path]
-                    self._files = set()  # another file may have that name now
 
     def _has_neighbours(self, source: WatchedSource) -> bool:
-        with suppress(OSError):
-            return bool(os.listdir(os.path.dirname(source.record.path)))
-        return False
+        """A log without any may be on a disk that is not mounted, and may come back."""
+        folder = os.path.dirname(source.record.path)
+        while not os.path.isdir(folder):
+            folder = os.path.dirname(folder)
+        paths = [each.record.path for each in self.sources if not each.record.gone_since]
+        return any(path.startswith(os.path.join(folder, "")) for path in paths)
 
     def drop(self, sources: list[WatchedSource]) -> None:
         for source in sources:
@@ -146,6 +155,9 @@ class Roster:
             del self._by_path[source.record.path]
         if sources:
             self.sources = list(self._by_path.values())
+            self._real_paths = set(map(os.path.realpath, self._by_path))
+            folders = set(map(os.path.dirname, self._by_path))
+            self._listings = {folder: self._listings[folder] for folder in folders}
 
     def close(self) -> None:
         for source in self.sources:

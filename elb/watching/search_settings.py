@@ -9,10 +9,7 @@ from elb.pipeline.match_job import MatchJob
 from elb.pipeline.pairing import Assignment
 from elb.support.wording import first_few, listed
 
-_AFRESH = (
-    "An event that is under way there is not reported. Old rows are not searched again, so no "
-    "event is repeated"
-)
+_AFRESH = "Earlier rows are not searched again, so an event that is under way is missed"
 
 
 def _digest(text: str) -> str:
@@ -54,6 +51,9 @@ class WatchSettings(NamedTuple):
             pairing={key: [each.name for each in named] for key, named in by_column},
         )
 
+    def reads_alike(self, other: "WatchSettings", *keys: str) -> bool:
+        return all(self.reading.get(key) == other.reading.get(key) for key in keys)
+
     def key_of(self, assignment: Assignment) -> str:
         """Return a text that stays the same for as long as this pair's search can go on."""
         pattern = self.patterns[assignment.named.name]
@@ -64,7 +64,9 @@ class WatchSettings(NamedTuple):
         before, now = old.reading | old.searching, self.reading | self.searching
         flags = [as_flag(key, None) for key in before | now if before.get(key) != now.get(key)]
         if flags:
-            return [f"{listed(flags)} changed, so every window starts afresh. {_AFRESH}"]
+            return [
+                f"{listed(flags)} changed, so every window starts afresh at the next row. {_AFRESH}"
+            ]
         new = [
             name for name, digest in self.patterns.items() if digest not in old.patterns.values()
         ]
@@ -72,7 +74,7 @@ class WatchSettings(NamedTuple):
         changes = []
         if new:
             changes.append(
-                f"these patterns are new or have changed, so their windows start afresh: "
+                f"these patterns are new or have changed, so at the next row they start afresh: "
                 f"{first_few(new, 10)}. {_AFRESH}"
             )
         if gone:

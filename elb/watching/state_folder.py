@@ -50,6 +50,7 @@ class StateChange(NamedTuple):
     place: tuple[object, object] | None  # the saved feed and the saved search, if they are due
     lines: str  # for the events file
     messages: list[str]  # for the user's command
+    events: int  # how many are new
 
 
 def _sealed(content: bytes) -> bytes:
@@ -88,7 +89,7 @@ class StateFolder:
         if is_watching:
             os.makedirs(path, exist_ok=True)
         elif not os.path.exists(self._file):
-            raise ValueError(f"no watch is running on {path}, and it has no state")
+            raise ValueError(f"the watch is not running, and none has run with --state {path} yet")
         self._folder = os.open(path, os.O_RDONLY)
         self._database: sqlite3.Connection | None = None
         try:
@@ -201,7 +202,7 @@ class StateFolder:
             lines = "".join(change.lines for change in changes).encode()
             if lines:
                 database.execute("INSERT INTO unwritten (lines) VALUES (?)", [_sealed(lines)])
-            for name, record, place, _, messages in changes:
+            for name, record, place, _, messages, _ in changes:
                 database.executemany(
                     "INSERT INTO backlog (source, message, tries) VALUES (?, ?, 0)",
                     [(name, _sealed(message.encode())) for message in messages],

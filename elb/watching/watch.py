@@ -4,14 +4,13 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from typing import NamedTuple
 
 from elb.pipeline.match_job import MatchJob
 from elb.support.wording import cause_of, counted, first_few
 from elb.watching.following.discovery import WatchedPaths, absolute
 from elb.watching.following.feed import Standing
-from elb.watching.following.pipe_feed import PipeFeed
+from elb.watching.following.pipe_feed import STANDARD_INPUT, PipeFeed
 from elb.watching.roster import Roster
 from elb.watching.search_settings import WatchSettings
 from elb.watching.state_folder import StateChange, StateFolder
@@ -100,26 +99,47 @@ class Watch:
         state = self._state
         self._write_what_the_last_run_left()
         self._outlet.create()
-        old = state.fact("settings")
-        if old == self._settings._asdict() and state.fact("columns"):
-            self._writer.begin_as(state.fact("columns"))
-        for change in self._settings.changes_since(WatchSettings(**old)) if old else ():
-            log.warning("%s", change)
+        if state.fact("settings"):
+            self._keep_from(WatchSettings(**state.fact("settings")), state.fact("columns"))
         self._roster.look_for_logs()
         missing = [path for path in self._paths.given if not any(self._paths.files_of(path))]
         if missing and self._options.once and not self._roster.sources:
             raise ValueError(f"there is no log at {first_few(missing, 5)}")
         if missing:
             log.warning("there is no log at %s yet", first_few(missing, 5))
-        for source in self._roster.sources:  # so that other columns are refused at once
-            if not self._writer.columns:
-                with suppress(ValueError):  # its own poll reports that
-                    source.search()
+        if not self._options.once:
+            sources = counted(len(self._roster.sources), "source")
+            log.info(
+                "watching %s with %s", sources, counted(len(self._settings.patterns), "pattern")
+            )
+        self._load_a_search()
         backlog = sum(state.backlog_sizes().values())
         if backlog and not self._courier:
             log.warning(
                 "the backlog keeps its %s until --exec is given", counted(backlog, "message")
             )
+
+    def _keep_from(self, old: WatchSettings, columns: list[str]) -> None:
+        """Keep those choices of the last run that the new settings leave alone."""
+        if old == self._settings:
+            self._writer.begin_as(columns)
+        if self._settings.reads_alike(old, "time_column", "rate"):
+            self._writer.keeps_times = "start_time" in columns
+        if not self._settings.reads_alike(old, "by"):
+            for source in self._roster.sources:
+                source.record.hearing.forget_groups()
+
+    def _load_a_search(self) -> None:
+        """New settings that suit neither the logs nor EVENTS are so refused without a new row."""
+        errors = []
+        for source in self._roster.sources:
+            if not self._writer.columns:
+                try:
+                    source.search()
+                except ValueError as error:
+                    errors.append(error)
+        if errors and len(errors) == len(self._roster.sources):
+            raise errors[0]
 
     def _write_what_the_last_run_left(self) -> None:
         """Its events belong in its own file, and have its own columns."""
@@ -156,17 +176,13 @@ class Watch:
     def _has_ended(self) -> bool:
         feeds = [source.feed for source in self._roster.sources]
         pipes_have_ended = all(feed.has_ended for feed in feeds if isinstance(feed, PipeFeed))
-        return pipes_have_ended and (self._options.once or self._paths.given == ["-"])
+        return pipes_have_ended and (self._options.once or self._paths.given == [STANDARD_INPUT])
 
     def _refuse_if_all_are_bad(self) -> None:
         """A wrong option makes every log bad. A watch should not go on as if all were well."""
         sources = self._roster.sources
-        if self._options.once:
-            is_hopeless = all(source.error for source in sources)
-        else:
-            is_hopeless = all(
-                isinstance(each.error, ValueError) and not each.record.rows for each in sources
-            )
+        hopeless = (OSError, ValueError) if self._options.once else ValueError
+        is_hopeless = all(isinstance(source.error, hopeless) for source in sources)
         if sources and is_hopeless:
             raise ValueError(f"no log can be searched: {sources[0].record.problem}")
 
@@ -179,6 +195,8 @@ class Watch:
             if self.is_stopping:
                 break
             source.poll()
+            if source.error and self._paths.given == [STANDARD_INPUT]:  # no better file can come
+                raise source.error
             if self._roster.is_crowded:
                 source.feed.close()
             if time.monotonic() > hurry_at:  # one log's events must not wait for all the others
@@ -199,17 +217,17 @@ class Watch:
     def _changes(self, saves_all: bool) -> dict[WatchedSource, StateChange]:
         """A source with events is saved at once. The others take turns."""
         sources = self._roster.sources
-        with_place = {source for source in sources if source.is_urgent}
+        with_place = {source for source in sources if source.has_news}
         due = with_place
         if saves_all or self._commits.rings():
-            unsaved = [source for source in sources if source.has_unsaved_place]
+            unsaved = [source for source in sources if source.unsaved_since]
             unsaved.sort(key=lambda source: source.unsaved_since or 0)
             with_place.update(unsaved if saves_all else unsaved[:_PLACES_A_COMMIT])
-            with_place.update(source for source in unsaved if source.should_save_place)
+            with_place.update(source for source in unsaved if source.cannot_wait_its_turn)
             may_wait = set() if self._records.rings() else set(unsaved) - with_place
             due = set(sources) - may_wait
         changes = {
-            source: source.change(source in with_place, with_messages=bool(self._courier))
+            source: source.take_change(source in with_place, bool(self._courier))
             for source in sources
             if source in due
         }
@@ -220,6 +238,9 @@ class Watch:
         if self._has_committed_facts or not self._writer.columns:
             return {}
         self._outlet.check(self._writer.columns, self._state)
+        old = self._state.fact("settings")
+        for change in self._settings.changes_since(WatchSettings(**old)) if old else ():
+            log.warning("%s", change)
         return {
             "settings": self._settings._asdict(),
             "output": self._output_fact(),
@@ -234,9 +255,8 @@ class Watch:
         while not self._tries("saving", lambda: self._state.commit([*changes.values()], facts)):
             time.sleep(1)
         self._has_committed_facts |= bool(facts)
-        for source, change in changes.items():
-            self._events += source.new_events
-            source.note_commit(change)
+        for change in changes.values():
+            self._events += change.events
             self._has_unwritten |= bool(change.lines)
             if change.messages and self._courier:
                 self._courier.hurry()

@@ -281,3 +281,39 @@ def test_json_lines_follow_from_the_files_name(watch, begun):
     watch("-o", "events.jsonl")
     events = [json.loads(line) for line in io.StringIO(Path("events.jsonl").read_text())]
     assert [event["start"] for event in events] == [*range(8, 18)]
+
+
+def test_an_outage_releases_a_waiting_match(watch, command):
+    def status():
+        words = "elb", "watch", "--state", "state", "--status", "--format", "jsonl"
+        return json.loads(command(*words).out)
+
+    elb.Pattern([0, 5, 5, 5, 5, 0], [], [1]).save("p.toml")
+    values = [1, 1, 0, 5, 5, 5, 5, 0]
+    Path(LOG).write_text(NAMES + "".join(f"{time_of(i)},{x}\n" for i, x in enumerate(values)))
+    watch("--max-step", "3s", patterns="p.toml", overlap="peaks")
+    assert (status()["events"], status()["notes"]) == (0, "waiting for later rows: 1 match")
+    append(LOG, f"{time_of(600)},1\n")
+    watch("--max-step", "3s", patterns="p.toml", overlap="peaks")
+    assert windows_in(LOG) == [(2, time_of(2), time_of(7))]
+
+
+def test_a_wrong_column_after_a_restart_is_named_and_harms_nothing(watch, begun):
+    result = watch("--column", "nope", code=1)
+    assert "nope" in result.err and "damaged" not in result.err
+    watch()
+    assert windows_in(LOG) == every_window(20)
+
+
+def test_a_new_log_without_times_does_not_change_the_columns(watch, begun):
+    Path("logs/0.csv").write_text("speed\n1\n5\n2\n")
+    watch("--gap=-9")
+    assert windows_in("logs/0.csv") == [(0, "", "")]
+
+
+def test_a_new_max_step_knows_the_last_row(watch):
+    Path(LOG).write_text(NAMES + rows(0, 10))
+    watch()
+    append(LOG, rows(100, 110))
+    watch("--max-step", "3s")
+    assert windows_in(LOG) == every_window(10) + every_window(110, 100, shift=90)

@@ -296,3 +296,130 @@ def test_a_log_that_is_gone_for_good_gives_its_last_event_and_is_forgotten(
         watch("--spacing", 5, overlap="peaks")
     assert [event["source"] for event in events_in()] == [LOG]
     assert LOG not in command("elb", "watch", "--state", "state", "--status").out
+
+
+@pytest.mark.skipif(not LOGROTATE, reason="needs logrotate")
+@pytest.mark.parametrize("steps", ["RRWRW+RRW", "RR+WRW", "RR+WRRWR+RW", "RWRWRW+W"])
+@pytest.mark.parametrize("names", [False, True])
+@pytest.mark.parametrize("way", ["create", "copytruncate"])
+def test_files_without_rows_while_old_files_are_deleted(watch, way, names, steps):
+    """R rotates, W watches and + adds rows."""
+    logger = Logger(LOG, None, names=names)
+    logger.write = lambda *_, **__: None
+    count = 0
+    for step in "+W" + steps:
+        if step == "R":
+            logger.logrotate("rotate 2", way, "compress", "delaycompress")
+        elif step == "+":
+            append(LOG, rows(count, count + 5))
+            count += 5
+        else:
+            assert "warning" not in watch().err
+            assert windows_in(LOG) == every_window(count)
+
+
+@pytest.mark.parametrize("is_behind", [False, True])
+def test_a_backup_among_renamed_files(watch, is_behind):
+    Path(LOG).write_text(NAMES + rows(0, 10))
+    watch()
+    if not is_behind:
+        shutil.copy(LOG, f"{LOG}.bak")
+    time.sleep(0.02)
+    append(LOG, rows(10, 20))
+    os.rename(LOG, f"{LOG}.1")
+    time.sleep(0.02)
+    Path(LOG).write_text(NAMES + rows(20, 30))
+    if is_behind:
+        shutil.copy(LOG, f"{LOG}.bak")
+    watch()
+    assert windows_in(LOG) == every_window(30)
+
+
+@pytest.mark.parametrize("old", ["a-2026-12.csv", "old/a.1.csv", "a_old.csv"])
+def test_an_old_file_that_is_packed_later_is_no_new_log(watch, old):
+    os.mkdir("logs/old")
+    Path(LOG).write_text(NAMES + rows(0, 10))
+    watch()
+    os.rename(LOG, f"logs/{old}")
+    Path(LOG).write_text(NAMES + rows(10, 20))
+    watch()
+    list(pack(f"logs/{old}"))
+    watch()
+    watch()
+    assert {event["source"] for event in events_in()} == {LOG}
+
+
+def test_old_files_with_names_of_their_own_may_shift(watch):
+    Path(LOG).write_text(NAMES + rows(0, 10))
+    for number in range(1, 4):
+        watch()
+        for older in range(number - 1, 0, -1):
+            os.rename(f"logs/a_{older}.csv", f"logs/a_{older + 1}.csv")
+        os.rename(LOG, "logs/a_1.csv")
+        Path(LOG).write_text(NAMES + rows(10 * number, 10 * number + 10))
+    watch()
+    assert (windows_in(LOG), len(events_in())) == (every_window(40), 38)
+
+
+@pytest.mark.parametrize("newest", [LOG, f"{LOG}.1"])
+def test_a_stuck_sensor_without_times_loses_no_rows(watch, newest):
+    Path(f"{LOG}.2").write_text("speed\n" + "0.0\n" * 30)
+    Path(newest).write_text("speed\n" + "0.0\n" * 30)
+    watch()
+    shutil.copy(newest, f"{LOG}.0")
+    Path(LOG).write_text("speed\n" + "0.0\n" * 40)
+    if newest != LOG:
+        os.unlink(f"{LOG}.0")
+    watch()
+    assert len(events_in()) == 98
+
+
+def test_two_rotated_files_that_are_the_same_do_not_keep_it_going(watch):
+    for number in (1, 2):
+        Path(f"{LOG}.{number}").write_text(NAMES + rows(0, 10))
+    watch()
+    assert windows_in(LOG) == every_window(10)
+
+
+@pytest.mark.parametrize("fate", ["packed", "rotated"])
+def test_late_rows_are_found_after_their_file_has_moved_again(watch, fate):
+    Path(f"{LOG}.1").write_text(NAMES + rows(0, 10))
+    Path(LOG).write_text(NAMES + rows(20, 30))
+    watch()
+    append(f"{LOG}.1", rows(10, 20))
+    if fate == "packed":
+        list(pack(f"{LOG}.1"))
+    else:
+        os.rename(f"{LOG}.1", f"{LOG}.2")
+        os.rename(LOG, f"{LOG}.1")
+        Path(LOG).write_text(NAMES + rows(30, 40))
+    watch()
+    assert windows_in(LOG)[18:26] == every_window(20, 10, shift=-10)
+
+
+@pytest.mark.parametrize(
+    "kept", [NAMES + rows(0, 3) + rows(4, 30), rows(20, 30)], ids=["edit", "cut"]
+)
+def test_an_edited_log_goes_on_after_the_last_lines_that_were_read(watch, kept):
+    Path(LOG).write_text(NAMES + rows(0, 30))
+    watch()
+    Path(LOG).write_text(kept + rows(30, 40))
+    assert "warning" not in watch().err
+    assert windows_in(LOG) == every_window(40)
+
+
+def test_settings_above_the_names_are_not_taken_for_the_rows(watch):
+    settings = "".join(f"channel_{number}_gain = 1.{number}\n" for number in range(25))
+    Path(LOG).write_text(settings + NAMES + rows(0, 2))
+    watch()
+    append(LOG, rows(2, 200))
+    watch()
+    assert windows_in(LOG) == every_window(200)
+
+
+def test_names_that_only_seem_rotated_and_a_link_to_the_folder(watch):
+    for name in ("vib.x_1", "vib.x_2"):
+        Path("logs", name).write_text(NAMES + rows(0, 3))
+    os.symlink("logs", "same")
+    watch(paths=["logs", "same"])
+    assert [event["source"] for event in events_in()] == ["logs/vib.x_1", "logs/vib.x_2"]

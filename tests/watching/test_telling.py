@@ -231,3 +231,16 @@ def test_the_manuals_feed_from_a_broker():
         ("farm/T01/speed", 1),
         ("farm/T02/speed", 3),
     ]
+
+
+def test_a_bad_named_pipe_leaves_the_logs_alone_and_may_be_replaced(watch):
+    os.mkfifo("feed")
+    Path(LOG).write_text(NAMES + rows(0, 10))
+    words = [*WATCH, LOG, "feed", "-o", "events.csv", "--column", "speed"]
+    with running(words, stderr=subprocess.PIPE, text=True) as process:
+        append("feed", "time,power\n" + rows(0, 10))
+        assert any("this source waits" in line for line in process.stderr)
+        os.unlink("feed")
+        os.mkfifo("feed")
+        append("feed", NAMES + rows(0, 5))
+        wait_until(lambda: has_events(11))

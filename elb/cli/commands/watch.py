@@ -24,11 +24,10 @@ _REFUSED = {
 }
 
 
-def _show_status(path: str) -> None:
+def _show_status(path: str, output_format: str | None) -> None:
     with closing(StateFolder(path, is_watching=False)) as state:
         is_running = state.is_held_by_a_watch()
-        print(f"The watch on {path} is {'running' if is_running else 'not running'}.")
-        print(*overview(state), sep="\n", flush=True)
+        print(overview(state, is_running, output_format), end="", flush=True)
     if not is_running:
         raise SystemExit(1)
 
@@ -82,7 +81,7 @@ def _job_of(arguments: Namespace) -> MatchJob:
 
 def run(arguments: Namespace) -> None:
     if arguments.status:
-        _show_status(arguments.state)
+        _show_status(arguments.state, arguments.format)
         return
     if not arguments.data:
         raise ValueError("give PATTERNS and at least one PATH, or --status")

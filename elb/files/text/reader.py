@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from elb.files.account import Account
 from elb.files.chunk import Chunks, NoSamplesError
-from elb.files.columns.fields import NUMBER
+from elb.files.columns.fields import NUMBER, TEXT
 from elb.files.text.delimited import DelimitedParser
 from elb.files.text.delimiters import best_body
 from elb.files.text.json_lines import JsonParser, is_json, json_columns
@@ -26,7 +26,11 @@ def _has_enough(lines: list[str], first_line: int, account: Account) -> bool:
     if is_json(lines):
         return True
     body = best_body(lines, first_line, account.options)
-    return body is not None and len(body.rows) >= enough and NUMBER in body.shape.kinds
+    if body is None or len(body.rows) < enough or NUMBER not in body.shape.kinds:
+        return False
+    # Lines such as "gain = 1.5", with others after them, may be settings above the real rows.
+    has_ended = bool("".join(lines[max(body.lines) - first_line + 1 :]).strip())
+    return not (has_ended and body.shape.kinds[0] == TEXT and body.shape.axis is None)
 
 
 def _check_is_text(lines: list[str], first_line: int, file: str) -> None:

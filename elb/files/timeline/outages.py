@@ -50,7 +50,7 @@ class OutageFinder(Resumable):
         if len(steps):
             before, after = texts(known[steps[0] : steps[0] + 2])
             self._account.count(
-                "outages, each a gap",
+                "outages beyond --max-step",
                 f"{before} is followed by {after}, which is beyond --max-step; no window spans it",
                 len(steps),
             )

@@ -9,10 +9,11 @@ from typing import NamedTuple, Self
 
 from elb.files.packing import unpacked
 from elb.support.saving import savable
-from elb.watching.following.feed import BLOCK_BYTES
+from elb.watching.following.feed import BLOCK_BYTES, could_be_names
 from elb.watching.following.rotated_names import PACKED_ENDINGS
 
 _HEAD_BYTES, _TAIL_BYTES = 4096, 1024
+_TELLING_LINES = 5  # which show a place in an edited file, if they all differ
 _ZEROS = bytes(8)  # no text begins with these
 
 
@@ -30,6 +31,19 @@ class Bookmark(NamedTuple):
     offset: int = 0  # of the next byte
     head: bytes = b""  # the first bytes of the text
     tail: bytes = b""  # the last bytes before the offset
+
+    @property
+    def has_rows(self) -> bool:
+        """Without any, it fits every file of its log."""
+        return len(self.head.splitlines()) > 1 or (
+            bool(self.head) and not could_be_names(self.head)
+        )
+
+    @property
+    def is_monotonous(self) -> bool:
+        """Whether its last lines are all the same, so that other files may well have them too."""
+        lines = self.tail.splitlines()[1:-1]
+        return len(lines) > 1 and len(set(lines)) == 1
 
     def after(self, data: bytes, modified: int) -> "Bookmark":
         head = self.head + data[: _HEAD_BYTES - len(self.head)]
@@ -118,3 +132,18 @@ class LogFile:
                 first += zeros
                 is_zero = zeros == BLOCK_BYTES
         return Bookmark(self.inode, self.status().st_mtime_ns, first, first)
+
+    def at_last_lines_of(self, mark: Bookmark) -> Bookmark | None:
+        """Return the place after the last few lines that were read, wherever they now lie."""
+        lines = mark.tail.splitlines(keepends=True)[1:][-_TELLING_LINES:]
+        if len(set(lines)) < _TELLING_LINES:
+            return None
+        wanted = b"".join(lines)
+        for first in range(0, self.status().st_size, BLOCK_BYTES):
+            place = self.read(first, BLOCK_BYTES + len(wanted)).find(wanted)
+            if place >= 0:
+                offset = first + place + len(wanted)
+                head = self.read(0, min(offset, _HEAD_BYTES))
+                tail = self.read(max(offset - _TAIL_BYTES, 0), min(offset, _TAIL_BYTES))
+                return Bookmark(self.inode, self.status().st_mtime_ns, 0, offset, head, tail)
+        return None

@@ -80,7 +80,7 @@ def log_of(file: str, logs: Container[str]) -> str | None:
         log = os.path.join(folder, reading.log)
         if absolute(log) in logs or os.path.isfile(log):
             return log
-        if absolute(os.path.join(folder, os.pardir, reading.log)) in logs and reading.is_certain:
+        if absolute(os.path.join(folder, os.pardir, reading.log)) in logs:
             return None
         if reading.is_certain:
             return log

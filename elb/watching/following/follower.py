@@ -1,4 +1,8 @@
-"""Reading a log's bytes in order and once, through any rotations."""
+"""Reading a log's bytes in order and once, through any rotations.
+
+The *own* file is the one that the bookmark lies in. Most polls only read on in that. When it has
+ended or has moved, the log's files are lined up, and the bookmark may go on to the next one.
+"""
 
 import os
 import time
@@ -7,8 +11,10 @@ from contextlib import suppress
 from elb.support.saving import Resumable
 from elb.watching.following.bookmark import Bookmark, DamagedPackingError, LogFile
 from elb.watching.following.feed import BLOCK_BYTES, Joint, NewBytes, Standing, could_be_names
+from elb.watching.following.late_rows import PreviousFile
 from elb.watching.following.lineup import Lineup, Position
-from elb.watching.following.rotated_names import PACKED_ENDINGS, FolderListing
+from elb.watching.following.other_names import OtherNames
+from elb.watching.following.rotated_names import FolderListing, is_a_backup
 
 LATE_ROWS_SECONDS = 2.0  # for which a renamed file must be quiet, before the new one is read
 _RENAMING, _COPYING = "renaming", "copying"  # the two ways to rotate
@@ -16,38 +22,36 @@ _FIRST_BYTES = 2**12  # of a later file. Its names are parsed slowly, with all o
 
 
 class Follower(Resumable):
-    """Most polls only look at the current file. The others are lined up when one has moved."""
-
     SAVED = (
-        *("mark", "is_rotated", "_is_given_up", "_joint"),
-        *("_previous", "_previous_path", "_rotation", "_counts_upwards", "other_names"),
+        *("mark", "has_left_current", "_is_given_up", "_joint"),
+        *("_previous", "_rotation", "_counts_upwards", "other_names"),
     )
 
     def __init__(self, path: str, listing: FolderListing, begins_small: bool = False) -> None:
         """With `begins_small`, the log's first bytes are few, so its layout is told sooner."""
-        self._begins_small = begins_small
         self.path = path
         self._listing = listing
-        self.mark: Bookmark | None = None  # in the file that is being read
-        self._previous: Bookmark | None = None  # at the end of the file before that one
-        self._previous_path = ""  # if late rows could still go to that file
-        self._rotation = ""  # the way in which it was last rotated, if that is known
-        self._counts_upwards: bool | None = None  # in the rotated files' names, if that is known
+        self._begins_small = begins_small
+        self.mark: Bookmark | None = None
+        self.has_left_current = False  # whether the own file has been rotated, or is gone
+        self._is_given_up = False  # whether the rest of the own file is passed over
         self._joint = Joint.NONE.name  # of the next bytes
-        self.other_names: dict[str, int] = {}  # of its files, by path, each with its inode
+        self._previous = PreviousFile()
+        self._rotation = ""  # the way in which the log was last rotated, if that is known
+        self._counts_upwards: bool | None = None  # in the rotated files' names, if that is known
+        self.other_names = OtherNames()
 
         self.standing = Standing.BEHIND
-        self.is_rotated = False  # whether the bookmark's file is no longer the current one
+        self.moves = 0  # from one file to the next
         self.has_files = True
-        self.damage = ""  # why the last rotated file was not read to its end
-        self._file: LogFile | None = None
-        self._is_given_up = False
-        self._rotated: dict[str, int] | None = None  # the rotated files, as they were lined up
+        self.damage = ""  # why a file has been given up
+        self._file: LogFile | None = None  # the own file
+        self._rotated: dict[str, int] | None = None  # the rotated files at the last line-up
         self._last_look: object = None
         self._quiet_since: float | None = None
 
     def close(self) -> None:
-        """Let go of the open file. It is found again when it is needed."""
+        """Let go of the own file. It is found again when it is needed."""
         if self._file:
             self._file.close()
         self._file = None
@@ -58,67 +62,58 @@ class Follower(Resumable):
         return Follower(self.path, self._listing)
 
     def give_up_file(self, damage: str) -> None:
-        """Pass over the rest of the bookmark's file, which must be a rotated one."""
+        """Pass over the rest of the own file, which must be a rotated one."""
         self.damage, self._is_given_up = damage, True
         self.standing = Standing.BEHIND
-
-    def is_own(self, path: str) -> bool:
-        """Tell whether a file is the bookmark's own under another name, and if so remember it."""
-        with suppress(OSError), LogFile(path) as file:
-            if self.mark and file.inode == self.mark.inode and file.holds(self.mark):
-                self.other_names[path] = file.inode
-                return True
-        return False
-
-    def _look(self) -> object:
-        """Return something that changes whenever there may be more to read."""
-        try:
-            status = os.stat(self.path)
-            current = status.st_ino, status.st_size, status.st_mtime_ns
-        except FileNotFoundError:
-            current = None
-        if current and self.mark and not self.is_rotated:
-            return current
-        own = self._file.status().st_size if self._file else None
-        rotated = self._listing.rotated_files(os.path.basename(self.path))
-        newest = self._file is None and [self._size_of(name) for name in rotated]
-        return current, own, rotated, newest
-
-    def _size_of(self, name: str) -> int:
-        return os.stat(os.path.join(self._listing.path, name)).st_size
 
     def read(self) -> NewBytes | None:
         """Return the next bytes if there are any, and set `standing`."""
         try:
-            late = self._late_rows()
-            if late:
-                return late
-            look = self._look()
-            if look == self._last_look and self.standing is Standing.CAUGHT_UP:
-                return None
-            self._last_look = look
-            self.standing = Standing.BEHIND
-            new = self._read_on()
-            if new is None and self.standing is Standing.BEHIND:
-                self._find_place()
-            return new
+            new, self.standing = self._step()
         except FileNotFoundError:
             self.has_files = os.path.isdir(self._listing.path)
             # Unless its whole folder has gone, a file has been renamed under our hands.
-            self.standing = Standing.WAITING if self.has_files else Standing.CAUGHT_UP
+            new, self.standing = None, Standing.WAITING if self.has_files else Standing.CAUGHT_UP
+        if self.standing is not Standing.CAUGHT_UP or not self.has_files:
             self._last_look = None
-            return None
+        return new
 
-    def _is_still_current(self) -> bool:
-        """Bytes that fit the bookmark could be a truncated file's, if a new copy has appeared."""
-        assert self.mark
+    def _step(self) -> tuple[NewBytes | None, Standing]:
+        is_between_lines = self.mark is not None and self.mark.tail[-1:] in (b"", b"\n")
+        late = self._previous.late_rows() if is_between_lines else None
+        if late:
+            return late, Standing.BEHIND
+        look = self._look()
+        if look == self._last_look:
+            return None, Standing.CAUGHT_UP
+        self._last_look = None  # until this step has worked
+        data = self._next_in_own_file()
+        if data is None or (not data and self.has_left_current):
+            new, standing = None, self._find_place()
+        else:
+            new = self._taken(data) if data else None
+            is_all = len(new.data if new else b"") == len(data) < BLOCK_BYTES
+            is_caught_up = is_all and not self.has_left_current
+            standing = Standing.CAUGHT_UP if is_caught_up else Standing.BEHIND
+        self._last_look = look
+        return new, standing
+
+    def _look(self) -> object:
+        """Return something that changes whenever there may be more to read."""
+        current = None
         with suppress(FileNotFoundError):
-            is_there = os.stat(self.path).st_ino == self.mark.inode
-            name = os.path.basename(self.path)
-            return is_there and self._listing.rotated_files(name) == self._rotated
-        return False
+            status = os.stat(self.path)
+            current = status.st_ino, status.st_size, status.st_mtime_ns
+        if current and self.mark and not self.has_left_current:
+            return current
+        rotated = self._listing.rotated_files(os.path.basename(self.path))
+        if self._file:
+            return current, rotated, self._file.status().st_size
+        paths = [*(os.path.join(self._listing.path, name) for name in rotated), *self.other_names]
+        return current, rotated, [os.path.getsize(path) for path in paths if os.path.exists(path)]
 
-    def _read_on(self) -> NewBytes | None:
+    def _next_in_own_file(self) -> bytes | None:
+        """Return None if it is not certain which file that is."""
         if self._file is None or self.mark is None or self._is_given_up:
             return None
         try:
@@ -126,64 +121,53 @@ class Follower(Resumable):
         except DamagedPackingError as error:
             self.give_up_file(str(error))
             return None
-        modified = self._file.status().st_mtime_ns
-        if not self.is_rotated:
-            if data is None or not self._is_still_current():
-                return None
-            if len(data) < BLOCK_BYTES:
-                self.standing = Standing.CAUGHT_UP
-        if not data:
-            return None
-        joint = Joint[self._joint]
-        is_small = joint is not Joint.NONE or (self._begins_small and not self.mark.head)
-        if is_small and len(data) > _FIRST_BYTES:
-            data, self.standing = data[:_FIRST_BYTES], Standing.BEHIND
-        self.mark = self.mark.after(data, modified)
-        self._joint = Joint.NONE.name
-        self._quiet_since = None
-        return NewBytes(data, joint, modified / 1e9)
-
-    def _late_rows(self) -> NewBytes | None:
-        """Return whole lines that have gone to the previous file, at a line's end in this one."""
-        if not (self._previous_path and self._previous and self.mark) or self._is_given_up:
-            return None
+        if self.has_left_current:
+            return data
+        # Bytes that fit the bookmark could be a truncated file's, if a new copy has appeared.
         with suppress(FileNotFoundError):
-            status = os.stat(self._previous_path)
-            has_grown = status.st_size > self._previous.offset
-            if has_grown and status.st_ino == self._previous.inode:
-                with LogFile(self._previous_path) as file:
-                    data = file.read_after(self._previous) or b""
-                lines = data[: data.rfind(b"\n") + 1]
-                if lines and self.mark.tail.endswith(b"\n"):
-                    self._previous = self._previous.after(lines, status.st_mtime_ns)
-                    self.standing = Standing.BEHIND
-                    return NewBytes(lines, Joint.LATE, status.st_mtime)
+            is_there = os.stat(self.path).st_ino == self.mark.inode
+            rotated = self._listing.rotated_files(os.path.basename(self.path))
+            return data if is_there and rotated == self._rotated else None
         return None
 
-    def _find_place(self) -> None:
-        """Open the bookmark's file wherever it is now. If that has no more, go on to the next."""
-        lineup = Lineup(self.path, self._listing, self._previous, self._counts_upwards)
+    def _taken(self, data: bytes) -> NewBytes:
+        assert self._file and self.mark
+        joint = Joint[self._joint]
+        if joint is not Joint.NONE or (self._begins_small and not self.mark.head):
+            data = data[:_FIRST_BYTES]
+        modified = self._file.status().st_mtime_ns
+        self.mark = self.mark.after(data, modified)
+        self._joint, self._quiet_since = Joint.NONE.name, None
+        return NewBytes(data, joint, modified / 1e9)
+
+    def _find_place(self) -> Standing:
+        """Open the own file wherever it is now. If that has no more, go on to the next."""
+        lineup = Lineup(self.path, self._listing, self._previous.mark, self._counts_upwards)
         position = lineup.position_of(self.mark, is_open=self._file is not None)
         own = self._opened_own(position, lineup)
         if not lineup.still_stands():
             if own and own is not self._file:
                 own.close()
-            self.standing = Standing.WAITING
-            return
+            return Standing.WAITING
         if own is not self._file:
             self.close()
         self._file = own
         self._take_note_of(lineup, position)
-        if own and self.mark and not self.is_rotated:
-            return
-        if own and self._has_more(own):
-            return
-        self.standing = Standing.CAUGHT_UP
-        if position.later:
-            self._go_on_to(position.later, lineup)
+        if own and (not self.has_left_current or self._own_has_more()):
+            return Standing.BEHIND
+        if self.mark and self.mark.tail[-1:] in (b"", b"\n") and self._previous.has_changed():
+            return Standing.BEHIND  # its late rows come first
+        if not position.later:
+            return Standing.CAUGHT_UP
+        file = LogFile(position.later[0])
+        try:
+            return self._go_on_to(file, position, lineup)
+        finally:
+            if file is not self._file:
+                file.close()
 
     def _opened_own(self, position: Position, lineup: Lineup) -> LogFile | None:
-        """Return the bookmark's file, also if it has left the log's names or has been deleted."""
+        """Return the own file, also if it has left the log's names or has been deleted."""
         if self.mark is None:
             return None
         if position.own:
@@ -192,51 +176,63 @@ class Follower(Resumable):
         if self._file and (self._file.is_packed or self._file.holds(self.mark)):
             return self._file
         with os.scandir(self._listing.path) as entries:
-            paths = [entry.path for entry in entries if entry.is_file()]
-        for path in [*self.other_names, *paths]:
-            with suppress(OSError):
-                if os.stat(path).st_ino == self.mark.inode and self.is_own(path):
-                    return LogFile(path)
+            beside = [entry.path for entry in entries if entry.is_file()]
+        for path in [*self.other_names, *beside]:
+            if self.other_names.claim_if_marked(path, self.mark):
+                return LogFile(path)
         return None
 
     def _take_note_of(self, lineup: Lineup, position: Position) -> None:
         self._rotated = lineup.rotated
-        if position.counts_upwards is not None:
+        self.has_files = bool(lineup.statuses or list(self.other_names))
+        self._previous.path = position.before
+        if position.is_order_proved:
             self._counts_upwards = position.counts_upwards
-        self.has_files = bool(lineup.statuses or self.other_names)
-        current = lineup.statuses.get(self.path)
-        was_current = self.mark is not None and not self.is_rotated
-        self.is_rotated = position.own != self.path
-        if self.mark and was_current and self.is_rotated:
+        if self.mark is None:
+            return
+        if position.own != self.path and not self.has_left_current:
+            current = lineup.statuses.get(self.path)
             is_copied = current is not None and current.st_ino == self.mark.inode
             self._rotation = _COPYING if is_copied else _RENAMING
-        if self.mark and self._file:
+        self.has_left_current = position.own != self.path
+        if self._file:
             self.mark = self.mark._replace(inode=self._file.inode)
-        self._find_previous(lineup, [position.own, *position.later])
 
-    def _find_previous(self, lineup: Lineup, later: list[str | None]) -> None:
-        self._previous_path = ""
-        for path, status in lineup.statuses.items():
-            is_it = self._previous and status.st_ino == self._previous.inode and path not in later
-            if is_it and not path.endswith(PACKED_ENDINGS):
-                self._previous_path = path
-
-    def _has_more(self, file: LogFile) -> bool:
-        assert self.mark
-        if self._is_given_up:
+    def _own_has_more(self) -> bool:
+        if self._file is None or self.mark is None or self._is_given_up:
             return False
         try:
-            return bool(file.read_after(self.mark))
+            return bool(self._file.read_after(self.mark))
         except DamagedPackingError:
             return True  # which the next reading reports
 
-    def _has_been_quiet(self, file: LogFile) -> bool:
-        """Our own clock counts too, since the file's times may come from another machine's."""
-        status = file.status()
-        if self._quiet_since is None:
-            self._quiet_since = time.monotonic()
-        by_its_times = time.time() - max(status.st_mtime, status.st_ctime)
-        return max(by_its_times, time.monotonic() - self._quiet_since) >= LATE_ROWS_SECONDS
+    def _go_on_to(self, file: LogFile, position: Position, lineup: Lineup) -> Standing:
+        start = file.at_start()
+        if len(position.later) == 1 and not self._has_begun(file, start):
+            return Standing.CAUGHT_UP
+        if file.path == self.path and self._is_too_soon_for(file):
+            return Standing.WAITING
+        same_place = self._same_place_in(file, position)
+        if not lineup.still_stands() or self._own_has_more():
+            return Standing.WAITING
+
+        if self.mark and not same_place:
+            self._note_joint()
+            self._previous.leave(None if self._is_given_up else self._file, self.mark, position.own)
+        if position.counts_upwards is not None and file.path != self.path:
+            self._counts_upwards = position.counts_upwards  # or we could go back and forth
+        self.close()
+        self._file, self.mark = file, same_place or start
+        self.has_left_current = file.path != self.path
+        self._is_given_up, self._quiet_since = False, None
+        self.moves += 1
+        return Standing.BEHIND
+
+    def _note_joint(self) -> None:
+        if self._file is None or self._is_given_up:
+            self._joint = Joint.LOSS.name
+        elif self._joint != Joint.LOSS.name:  # which an empty file has not passed on yet
+            self._joint = (Joint.CUT if self._rotation == _COPYING else Joint.NEW_FILE).name
 
     def _has_begun(self, file: LogFile, start: Bookmark) -> bool:
         """Until a new file has a row, its logger may still be writing to the old one."""
@@ -249,55 +245,34 @@ class Follower(Resumable):
         repeats_names = self.mark.head.startswith(lines[0]) and could_be_names(lines[0])
         return is_whole and not repeats_names
 
-    def _must_wait_for(self, file: LogFile) -> bool:
-        """Decide whether it is too soon to go on to the current file."""
+    def _is_too_soon_for(self, current: LogFile) -> bool:
         if self.mark is None:
             return False
         if self._file is None:  # it may be being written again, whole
-            return file.stops_short_of(self.mark) and not self._has_been_quiet(file)
+            return current.stops_short_of(self.mark) and not self._has_been_quiet(current)
         may_get_rows = self._rotation != _COPYING and not self._file.is_packed
-        return may_get_rows and not self._has_been_quiet(self._file)
+        may_be_truncated = self.mark.is_monotonous and current.holds(self.mark)
+        return (may_get_rows or may_be_truncated) and not self._has_been_quiet(self._file)
 
-    def _has_same_rows(self, file: LogFile) -> bool:
-        return self.mark is not None and bool(self.mark.head) and file.holds(self.mark)
+    def _has_been_quiet(self, file: LogFile) -> bool:
+        """Our own clock counts too, since the file's times may come from another machine's."""
+        status = file.status()
+        if self._quiet_since is None:
+            self._quiet_since = time.monotonic()
+        by_its_times = time.time() - max(status.st_mtime, status.st_ctime)
+        return max(by_its_times, time.monotonic() - self._quiet_since) >= LATE_ROWS_SECONDS
 
-    def _go_on_to(self, later: list[str], lineup: Lineup) -> None:
-        file = LogFile(later[0])
-        try:
-            start = file.at_start()
-            if len(later) == 1 and not self._has_begun(file, start):
-                return
-            self.standing = Standing.WAITING
-            if later[0] == self.path and self._must_wait_for(file):
-                return
-            # A copy whose original has not been truncated, or not yet, has the same rows.
-            is_original = self._rotation != _RENAMING and self._has_same_rows(file)
-            if not lineup.still_stands() or (self._file and self._has_more(self._file)):
-                return
-            self._change_to(file, start, is_original)
-            self._find_previous(lineup, [*later])
-        finally:
-            if file is not self._file:
-                file.close()
-
-    def _change_to(self, file: LogFile, start: Bookmark, is_original: bool) -> None:
-        if self.mark and (self._file is None or self._is_given_up):
-            self._joint = Joint.LOSS.name
-        elif self.mark and not is_original and self._joint != Joint.LOSS.name:
-            self._joint = (Joint.CUT if self._rotation == _COPYING else Joint.NEW_FILE).name
-        if self.mark and self._file and not is_original:
-            # What has been passed over must not come back as late rows.
-            inode = 0 if self._is_given_up else self.mark.inode
-            self._previous = self.mark._replace(
-                inode=inode, modified=self._file.status().st_mtime_ns
-            )
-        self.close()
-        if self.mark and is_original:
-            start = self.mark._replace(inode=file.inode)
-        self._file, self.mark = file, start
-        self.is_rotated = file.path != self.path
-        self._is_given_up, self._quiet_since = False, None
-        self.standing = Standing.BEHIND
+    def _same_place_in(self, file: LogFile, position: Position) -> Bookmark | None:
+        """Return the bookmark's place in the next file, if that has the own file's rows again."""
+        if self.mark is None or not self.mark.head or self._is_given_up:
+            return None
+        if position.own is None:  # it may have been edited, or cut down to its latest rows
+            return file.at_last_lines_of(self.mark) if file.path == self.path else None
+        # The own file may be a copy whose original has not been truncated, or not yet.
+        may_be_a_copy = self._rotation != _RENAMING and not self.mark.is_monotonous
+        if (may_be_a_copy or is_a_backup(position.own)) and file.holds(self.mark):
+            return self.mark._replace(inode=file.inode)
+        return None
 
     def unread_bytes(self) -> int | None:
         """Return None if the bookmark is not in the current file."""

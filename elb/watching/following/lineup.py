@@ -32,7 +32,16 @@ class Position(NamedTuple):
 
     own: str | None  # the path of the bookmark's file, if that is among them
     later: list[str]  # the paths that come after it, or after where it was
-    counts_upwards: bool | None = None  # if the previous file has proved it
+    before: str | None = None  # the path that comes right before it
+    counts_upwards: bool | None = None  # in the order that has been taken
+    is_order_proved: bool = False  # by the previous file
+
+    @classmethod
+    def at(cls, order: FileOrder, place: int, is_proved: bool = False) -> "Position":
+        own, *later = order.names[place:]
+        before = order.names[place - 1] if place else None
+        is_proved &= order.counts_upwards is not None
+        return cls(own, later, before, order.counts_upwards, is_proved)
 
 
 class Lineup:
@@ -97,22 +106,31 @@ class Lineup:
             return _Follows.NOTHING_KNOWN
         if place == 0:
             return _Follows.NO_FILE
-        has_its_bytes = self._previous and self._holds(paths[place - 1], self._previous)
+        previous = self._previous
+        has_its_bytes = previous and previous.has_rows and self._holds(paths[place - 1], previous)
         return _Follows.ITS_BYTES if has_its_bytes else _Follows.NOTHING_KNOWN
 
     def _best_of(self, paths: list[str], mark: Bookmark) -> tuple[Position, _Follows]:
         options = []
         for order in self._orders:
             for place in sorted(map(order.names.index, paths)):
-                own, *later = order.names[place:]
-                status = self.statuses[own]
+                status = self.statuses[order.names[place]]
+                is_rotated = order.names[place] != self._path
+                if order is not self._orders[0] and not is_rotated:  # it is last in either order
+                    continue
                 follows = self._what_it_follows(order, place)
-                merit = status.st_mtime_ns >= mark.modified, follows, status.st_ino == mark.inode
-                is_proof = follows is _Follows.THE_PREVIOUS and own != self._path
-                options.append(
-                    (merit, Position(own, later, order.counts_upwards if is_proof else None))
+                has_its_inode = status.st_ino == mark.inode
+                merit = (
+                    status.st_mtime_ns >= mark.modified,  # or it was finished before we last read
+                    has_its_inode and is_rotated and mark.has_rows,  # so it has been renamed
+                    follows,
+                    has_its_inode,
                 )
-        (_, follows, _), position = max(options, key=lambda option: option[0])  # the first on a tie
+                is_proof = is_rotated and follows is _Follows.THE_PREVIOUS
+                options.append((merit, Position.at(order, place, is_proof)))
+        (_, _, follows, _), position = max(
+            options, key=lambda option: option[0]
+        )  # the first on a tie
         return position, follows
 
     def position_of(self, mark: Bookmark | None, is_open: bool) -> Position:
@@ -128,7 +146,7 @@ class Lineup:
             holders = [path for path in holders if not self._is_previous(path)]
         # Weighing the evidence could mean unpacking the previous file.
         if holders == [self._path] or len(holders) == len(self._orders) == 1:
-            return Position(holders[0], order[order.index(holders[0]) + 1 :])
+            return Position.at(self._orders[0], order.index(holders[0]))
         if holders:
             return self._best_of(holders, mark)[0]
         # We may have read the rows that came between a copy and the truncation.

@@ -4,6 +4,7 @@ import os
 import select
 import sys
 import time
+from contextlib import suppress
 
 from elb.support.saving import Resumable
 from elb.watching.following.feed import BLOCK_BYTES, Joint, NewBytes, Standing
@@ -20,6 +21,7 @@ class PipeFeed(Resumable):
         self.path = path
         self.standing = Standing.CAUGHT_UP
         self.has_ended = False
+        self.moves = 0  # from file to file, which a pipe never makes
         self._joint = Joint.NEW_FILE
         self._pipe: int | None = None
 
@@ -31,7 +33,21 @@ class PipeFeed(Resumable):
     def close(self) -> None:
         """It stays open, or its sender would be cut off."""
 
+    def anew(self) -> "PipeFeed":
+        """Go on after bytes that could not be searched."""
+        self._joint = Joint.LOSS
+        return self
+
+    def _is_replaced(self, pipe: int) -> bool:
+        with suppress(FileNotFoundError):
+            is_named = self.path != STANDARD_INPUT
+            return is_named and not os.path.samestat(os.stat(self.path), os.fstat(pipe))
+        return False
+
     def read(self) -> NewBytes | None:
+        if self._pipe is not None and self._is_replaced(self._pipe):
+            os.close(self._pipe)
+            self._pipe, self._joint = None, Joint.NEW_FILE
         if self._pipe is None:
             self._pipe = self._opened()
         data = bytearray()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 PACKED_ENDINGS = (".gz", ".bz2", ".xz")
 _PACKED = r"(?:\.gz|\.bz2|\.xz)?"
 _NUMBER = r"(?P<number>\d{1,5})"
-_DATE = r"(?P<date>(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d[\d_.:T -]*?|\d{10})"
+_DATE = r"(?P<date>(?:19|20)\d\d[-_.]?[01]\d[\d_.:T -]*?|\d{10})"
 _ENDING = r"\.[A-Za-z]\w*"
 # As in wind.csv.1, wind.csv-20260314.gz and wind.csv.gz.
 _STAMP_AT_END = re.compile(
@@ -20,6 +20,7 @@ _STAMP_AT_END = re.compile(
 _STAMP_WITHIN = re.compile(
     rf"(?P<stem>.+?)(?:\.{_NUMBER}|[-_.]{_DATE})(?P<ending>{_ENDING}){_PACKED}", re.S
 )
+_ENDINGS_OF_LOGS = (".csv", ".tsv", ".txt", ".log", ".dat", ".out", ".json", ".jsonl", ".ndjson")
 _CLEARLY_LATER_NS = 60 * 10**9
 
 
@@ -43,7 +44,7 @@ def readings_of(name: str) -> tuple[RotatedName, ...]:
     if within and within["ending"] not in PACKED_ENDINGS:
         readings.append(reading(within, within["stem"] + within["ending"], is_certain=False))
     if at_end and at_end["log"] != name:
-        has_an_ending = re.search(f"{_ENDING}$", at_end["log"]) is not None
+        has_an_ending = at_end["log"].lower().endswith(_ENDINGS_OF_LOGS)
         is_certain = has_an_ending or at_end["log"] == without_packing(name)
         readings.append(reading(at_end, at_end["log"], is_certain))
     return tuple(readings)
@@ -51,6 +52,10 @@ def readings_of(name: str) -> tuple[RotatedName, ...]:
 
 def without_packing(name: str) -> str:
     return os.path.splitext(name)[0] if name.endswith(PACKED_ENDINGS) else name
+
+
+def is_a_backup(name: str) -> bool:
+    return without_packing(name).endswith(("bak", "old"))
 
 
 class FileOrder(NamedTuple):

@@ -34,6 +34,7 @@ class EventWriter(MatchWriter):
     def __init__(self, patterns: Sequence[Pattern], output_format: str) -> None:
         super().__init__(patterns, output_format, io.StringIO())
         self.collected: list[EventText] = []
+        self.keeps_times: bool | None = None  # as an earlier run chose, whichever log comes first
 
     @property
     def columns(self) -> list[str]:
@@ -41,6 +42,7 @@ class EventWriter(MatchWriter):
         return ["id", *self._keys] if self._keys else []
 
     def begin(self, has_times: bool, label_keys: Sequence[str] = ()) -> None:
+        has_times = has_times if self.keeps_times is None else self.keeps_times
         super().begin(has_times, ["source", *(key for key in label_keys if key != "file")])
 
     def begin_as(self, columns: Sequence[str]) -> None:

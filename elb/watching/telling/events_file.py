@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import sys
 from typing import BinaryIO
 
 from elb.pipeline.column_text import csv_line
+from elb.support.wording import first_few
 from elb.watching.state_folder import StateFolder
 
 _KEPT_BYTES = 2**15  # of the latest written events, from which a torn end is mended
@@ -97,9 +99,16 @@ class EventsFile:
         except FileNotFoundError:
             return
         if not self._has_columns(first_line, columns):
+            known = re.findall(r'[^,"\s{]+', first_line.decode(errors="replace"))
+            lacking = [column for column in columns if column not in known]
+            cause = (
+                f"lacks {first_few(lacking, 5)}"
+                if lacking
+                else "has other columns or another format"
+            )
             raise ValueError(
-                f"{self._path} does not have the columns that these events need, in "
-                f"{self._format}: {', '.join(columns)}. It is left as it is; give -o a new file"
+                f"the events now need other columns: {self._path} {cause}. Rename it, or give -o "
+                "a new file. Keep the state, and no event is repeated"
             )
         has_events = second_line if self._format == "csv" else first_line
         if has_events and state.fact("columns") is None:

@@ -2,6 +2,7 @@
 
 import datetime
 import logging
+import time
 from collections.abc import Iterable
 
 from elb.support.saving import Resumable
@@ -29,10 +30,11 @@ class Hearing(Resumable):
     def _subject(self, group: str | None) -> str:
         return printable(self._source if group is None else f"{self._source}: group {group}")
 
-    def _message(self, kind: str, group: str | None) -> str:
+    def _message(self, kind: str, group: str | None, **more: int) -> str:
         labels = {"source": self._source} | ({} if group is None else {"group": group})
         heard = datetime.datetime.fromtimestamp(self.heard[group], datetime.UTC)
-        return as_message(kind, {**labels, "last_heard": heard.isoformat(timespec="microseconds")})
+        last_heard = heard.isoformat(timespec="microseconds")
+        return as_message(kind, {**labels, "last_heard": last_heard, **more})
 
     def hear(self, groups: Iterable[str], moment: float) -> list[str]:
         """Take note of new rows. Return a message for each key that is back."""
@@ -49,14 +51,28 @@ class Hearing(Resumable):
                 messages.append(self._message("back", group))
         return messages
 
-    def new_silences(self, longest: float, now: float) -> list[str]:
-        """Return a message for each. The silence of a whole source stands for its groups' too."""
+    def start_listening(self, was_deaf: bool) -> None:
+        """A pipe `was_deaf` while no watch was running, so that time does not count."""
+        self.heard.setdefault(None, time.time())
+        if was_deaf:
+            self.heard |= dict.fromkeys(self.heard.keys() - self.silent, time.time())
+
+    def forget_groups(self) -> None:
+        self.heard = {None: self.heard[None]}
+        self.silent &= {None}
+
+    def newly_quiet(self, longest: float) -> list[str | None]:
+        """The silence of a whole source stands for that of its groups."""
         if None in self.silent:
             return []
-        quiet = [group for group, heard in self.heard.items() if now - heard > longest]
-        new = [None] if None in quiet else [group for group in quiet if group not in self.silent]
-        for group in new:
+        earliest = time.time() - longest
+        quiet = [group for group, heard in self.heard.items() if heard < earliest]
+        return [None] if None in quiet else [group for group in quiet if group not in self.silent]
+
+    def report(self, quiet: list[str | None], waiting: int) -> list[str]:
+        """Return a message for each. `waiting` counts the source's matches that wait for rows."""
+        for group in quiet:
             since = clock_text(self.heard[group])
             log.warning("%s is silent: it has sent no row since %s", self._subject(group), since)
-        self.silent.update(new)
-        return [self._message("silence", group) for group in new]
+        self.silent.update(quiet)
+        return [self._message("silence", group, waiting_matches=waiting) for group in quiet]
