@@ -132,7 +132,18 @@ class LogReader(TextReader):
             self._head_left = max(self._layout.first_line - 1, names) if self._layout else 0
             self._start_of_file = b""
             return data
-        return data[len(first_line) :] if is_headed else data
+        return self._without_repeated_head(data)
+
+    def _without_repeated_head(self, data: bytes) -> bytes:
+        """Drop the lines that the first file begins with too, as far as the last with names."""
+        stop = size = 0
+        for line, first in zip(data.splitlines(True), self._sample.splitlines(True), strict=False):
+            if line != first:
+                break
+            size += len(line)
+            if could_be_names(line) or fields.is_word(decode(rough_fields(line)[0])):
+                stop = size
+        return data[stop:]
 
     def _wanted(self, blocks: list[LineBlock]) -> list[LineBlock]:
         if self._head_left is None:

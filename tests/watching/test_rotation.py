@@ -423,3 +423,19 @@ def test_names_that_only_seem_rotated_and_a_link_to_the_folder(watch):
     os.symlink("logs", "same")
     watch(paths=["logs", "same"])
     assert [event["source"] for event in events_in()] == ["logs/vib.x_1", "logs/vib.x_2"]
+
+
+@pytest.mark.parametrize("head", ["time,1,2\n", "# pump 7\nSet by us\ntime,2\n"])
+def test_a_long_head_or_one_with_numbers_in_files_without_rows(watch, head):
+    def text(first, stop):
+        return head + rows(first, stop).replace(",", ",1," if "1" in head else ",")
+
+    edges = [0, 1, 1, 1, 30, 30, 30, 40, 40, 50, 60, 60]
+    for number, (first, stop) in enumerate(itertools.pairwise(edges)):
+        if number:
+            os.rename(LOG, f"{LOG}-202603{number:02}")
+        time.sleep(0.01)
+        Path(LOG).write_text(text(first, stop))
+        if number in (0, 2, 5, 10):
+            watch("--column", "2")
+    assert windows_in(LOG) == every_window(60)

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from elb.files.packing import unpacked
 from elb.support.saving import savable
-from elb.watching.following.feed import BLOCK_BYTES, could_be_names
+from elb.watching.following.feed import BLOCK_BYTES, rough_fields
 from elb.watching.following.rotated_names import PACKED_ENDINGS
 
 _HEAD_BYTES, _TAIL_BYTES = 4096, 1024
@@ -33,17 +33,12 @@ class Bookmark(NamedTuple):
     tail: bytes = b""  # the last bytes before the offset
 
     @property
-    def has_rows(self) -> bool:
-        """Without any, it fits every file of its log."""
-        return len(self.head.splitlines()) > 1 or (
-            bool(self.head) and not could_be_names(self.head)
-        )
-
-    @property
     def is_monotonous(self) -> bool:
         """Whether its last lines are all the same, so that other files may well have them too."""
-        lines = self.tail.splitlines()[1:-1]
-        return len(lines) > 1 and len(set(lines)) == 1
+        lines = self.tail[: self.tail.rfind(b"\n") + 1].splitlines()[1:]
+        if len(lines) == 1:  # a row with a time would be unlike any other
+            return len(rough_fields(lines[0])) == 1
+        return len(set(lines)) == 1
 
     def after(self, data: bytes, modified: int) -> "Bookmark":
         head = self.head + data[: _HEAD_BYTES - len(self.head)]

@@ -79,8 +79,7 @@ class Follower(Resumable):
         return new
 
     def _step(self) -> tuple[NewBytes | None, Standing]:
-        is_between_lines = self.mark is not None and self.mark.tail[-1:] in (b"", b"\n")
-        late = self._previous.late_rows() if is_between_lines else None
+        late = self._previous.late_rows(self.mark)
         if late:
             return late, Standing.BEHIND
         look = self._look()
@@ -155,7 +154,7 @@ class Follower(Resumable):
         self._take_note_of(lineup, position)
         if own and (not self.has_left_current or self._own_has_more()):
             return Standing.BEHIND
-        if self.mark and self.mark.tail[-1:] in (b"", b"\n") and self._previous.has_changed():
+        if self._previous.may_have_late_rows(self.mark):
             return Standing.BEHIND  # its late rows come first
         if not position.later:
             return Standing.CAUGHT_UP
@@ -238,12 +237,13 @@ class Follower(Resumable):
         """Until a new file has a row, its logger may still be writing to the old one."""
         if self.mark is None or file.is_packed:
             return True
-        lines = file.head_at(start).splitlines(keepends=True)
-        if len(lines) != 1:
-            return len(lines) > 1
-        is_whole = lines[0].endswith((b"\n", b"\r")) or file.status().st_size > 2 * _FIRST_BYTES
-        repeats_names = self.mark.head.startswith(lines[0]) and could_be_names(lines[0])
-        return is_whole and not repeats_names
+        head = file.head_at(start)
+        if file.status().st_size > start.first + len(head):
+            return True
+        whole_lines = [line for line in head.splitlines(keepends=True) if line[-1] in b"\r\n"]
+        if not whole_lines:
+            return False
+        return not (self.mark.head.startswith(head) and could_be_names(whole_lines[-1]))
 
     def _is_too_soon_for(self, current: LogFile) -> bool:
         if self.mark is None:

@@ -21,16 +21,19 @@ class PreviousFile(Resumable):
         self.mark = mark._replace(modified=file.status().st_mtime_ns) if file else None
         self.path = path
 
-    def has_changed(self) -> bool:
-        if not (self.path and self.mark and self.mark.has_rows):
+    def may_have_late_rows(self, own: Bookmark | None) -> bool:
+        """`own` is in the file that is being read. Late rows can only come between its lines."""
+        if not (self.path and self.mark and own) or own.tail[-1:] not in (b"", b"\n"):
+            return False
+        if own.head.startswith(self.mark.head):  # then its bytes cannot tell it from other files
             return False
         with suppress(FileNotFoundError):
             return os.stat(self.path).st_mtime_ns not in (self.mark.modified, self._strangers_time)
         return False
 
-    def late_rows(self) -> NewBytes | None:
+    def late_rows(self, own: Bookmark | None) -> NewBytes | None:
         """Return whole lines only."""
-        if not (self.has_changed() and self.path and self.mark):
+        if not (self.may_have_late_rows(own) and self.path and self.mark):
             return None
         with LogFile(self.path) as file:
             status = file.status()

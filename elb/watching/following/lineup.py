@@ -14,6 +14,7 @@ from elb.watching.following.rotated_names import (
     PACKED_ENDINGS,
     FileOrder,
     FolderListing,
+    is_a_backup,
     likely_orders,
 )
 
@@ -25,6 +26,17 @@ class _Follows(IntEnum):
     NO_FILE = 1  # the previous file may have been deleted
     ITS_BYTES = 2  # a file that begins as the previous one did
     THE_PREVIOUS = 3
+
+
+class _Merit(NamedTuple):
+    """What speaks for a file that has the bookmark's bytes. Earlier fields weigh more."""
+
+    is_after_previous: bool
+    is_new_enough: bool  # or else it was finished before our last reading
+    is_no_backup: bool
+    follows: _Follows
+    is_unchanged: bool  # since our last reading
+    has_its_inode: bool
 
 
 class Position(NamedTuple):
@@ -106,9 +118,15 @@ class Lineup:
             return _Follows.NOTHING_KNOWN
         if place == 0:
             return _Follows.NO_FILE
+        # A previous file without rows would fit this one too, and so would show nothing.
         previous = self._previous
-        has_its_bytes = previous and previous.has_rows and self._holds(paths[place - 1], previous)
-        return _Follows.ITS_BYTES if has_its_bytes else _Follows.NOTHING_KNOWN
+        if previous and self._holds(paths[place - 1], previous):
+            return (
+                _Follows.NOTHING_KNOWN
+                if self._holds(paths[place], previous)
+                else _Follows.ITS_BYTES
+            )
+        return _Follows.NOTHING_KNOWN
 
     def _best_of(self, paths: list[str], mark: Bookmark) -> tuple[Position, _Follows]:
         options = []
@@ -120,18 +138,18 @@ class Lineup:
                     continue
                 follows = self._what_it_follows(order, place)
                 has_its_inode = status.st_ino == mark.inode
-                merit = (
-                    status.st_mtime_ns >= mark.modified,  # or it was finished before we last read
-                    has_its_inode and is_rotated and mark.has_rows,  # so it has been renamed
-                    follows,
-                    has_its_inode,
+                merit = _Merit(
+                    is_after_previous=not any(map(self._is_previous, order.names[place + 1 :])),
+                    is_new_enough=status.st_mtime_ns >= mark.modified,
+                    is_no_backup=has_its_inode or not is_a_backup(order.names[place]),
+                    follows=follows,
+                    is_unchanged=status.st_mtime_ns == mark.modified,
+                    has_its_inode=has_its_inode,
                 )
                 is_proof = is_rotated and follows is _Follows.THE_PREVIOUS
                 options.append((merit, Position.at(order, place, is_proof)))
-        (_, _, follows, _), position = max(
-            options, key=lambda option: option[0]
-        )  # the first on a tie
-        return position, follows
+        merit, position = max(options, key=lambda option: option[0])  # the oldest on a tie
+        return position, merit.follows
 
     def position_of(self, mark: Bookmark | None, is_open: bool) -> Position:
         """`is_open` says that the bookmark's file is still open, so that its inode is its own."""
