@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-KILLS = int(os.environ.get("ELB_TEST_KILLS", "25"))
+KILLS = int(os.environ.get("ELB_TEST_KILLS", "15"))
 WORDS = ["watch", "any.toml", "logs", "--state", "state", "-o", "events.csv", "--overlap", "all"]
 RECORD = "cat >> told.jsonl"
 

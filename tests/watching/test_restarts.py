@@ -317,3 +317,23 @@ def test_a_new_max_step_knows_the_last_row(watch):
     append(LOG, rows(100, 110))
     watch("--max-step", "3s")
     assert windows_in(LOG) == every_window(10) + every_window(110, 100, shift=90)
+
+
+def test_a_watch_list_with_a_joint_pattern_and_a_view_gains_a_pattern(watch):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(9000, 3)).round(3), columns=["x", "y", "power"])
+    for start in range(300, 8500, 500):
+        table.iloc[start : start + 60, :2] *= 8
+    found = elb.find(table[["x", "y"]], [270, 770, 1270], 120, view="envelope")
+    found.pattern.save("knock.toml")
+    elb.Pattern([99] * 300, [], [1]).save("never.toml")
+    elb.Pattern([99] * 9, [], [1]).save("later.toml")
+    lists = itertools.cycle(['["never.toml"]', '["never.toml", "later.toml"]'])
+
+    def run():
+        Path("list.toml").write_text(f'[columns]\nshake = "knock.toml"\npower = {next(lists)}\n')
+        watch(patterns="list.toml", overlap="peaks")
+
+    grow_in_steps(table.to_csv(index=False).encode(), run, steps=40)
+    assert [int(event["start"]) for event in events_in()] == found.starts.tolist()
+    assert len(found) > 10

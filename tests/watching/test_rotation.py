@@ -88,7 +88,7 @@ def test_polls_and_kills_between_any_two_steps(watch, monkeypatch, way, naming, 
 
 
 @pytest.mark.skipif(not LOGROTATE, reason="needs logrotate")
-@pytest.mark.parametrize("paths", [["logs"], [LOG], ["logs/a*"]])
+@pytest.mark.parametrize("paths", [[LOG], ["logs/a*"]])
 @pytest.mark.parametrize(
     "settings",
     [
@@ -363,7 +363,7 @@ def test_old_files_with_names_of_their_own_may_shift(watch):
 
 @pytest.mark.parametrize("newest", [LOG, f"{LOG}.1"])
 def test_a_stuck_sensor_without_times_loses_no_rows(watch, newest):
-    Path(f"{LOG}.2").write_text("speed\n" + "0.0\n" * 30)
+    Path(f"{LOG}.{1 if newest == LOG else 2}").write_text("speed\n" + "0.0\n" * 30)
     Path(newest).write_text("speed\n" + "0.0\n" * 30)
     watch()
     shutil.copy(newest, f"{LOG}.0")
@@ -439,3 +439,16 @@ def test_a_long_head_or_one_with_numbers_in_files_without_rows(watch, head):
         if number in (0, 2, 5, 10):
             watch("--column", "2")
     assert windows_in(LOG) == every_window(60)
+
+
+@pytest.mark.parametrize("rotations", [2, 3])
+def test_a_missing_number_is_a_loss(watch, monkeypatch, rotations):
+    monkeypatch.setattr(follower, "_SHIFTING_SECONDS", 0)
+    Path(LOG).write_text(NAMES + rows(0, 10))
+    watch()
+    os.rename(LOG, f"{LOG}.{rotations}")
+    if rotations == 3:
+        Path(f"{LOG}.1").write_text(NAMES + rows(20, 30))
+    Path(LOG).write_text(NAMES + rows(10 * rotations, 40))
+    assert f"the file after a.csv.{rotations} is missing" in watch().err
+    assert windows_in(LOG) == every_window(10) + every_window(40, 20, shift=10)

@@ -14,11 +14,13 @@ from elb.watching.following.feed import BLOCK_BYTES, Joint, NewBytes, Standing, 
 from elb.watching.following.late_rows import PreviousFile
 from elb.watching.following.lineup import Lineup, Position
 from elb.watching.following.other_names import OtherNames
-from elb.watching.following.rotated_names import FolderListing, is_a_backup
+from elb.watching.following.rotated_names import FolderListing, is_a_backup, number_of
 
 LATE_ROWS_SECONDS = 2.0  # for which a renamed file must be quiet, before the new one is read
+_SHIFTING_SECONDS = 2.0  # for which a number may be missing while all are raised by one
 _RENAMING, _COPYING = "renaming", "copying"  # the two ways to rotate
-_FIRST_BYTES = 2**12  # of a later file. Its names are parsed slowly, with all of their block.
+_FIRST_BYTES = 2**14  # of a later file, whose first block may need the slow parser
+_FEW_BYTES = 2**12
 
 
 class Follower(Resumable):
@@ -44,7 +46,7 @@ class Follower(Resumable):
         self.standing = Standing.BEHIND
         self.moves = 0  # from one file to the next
         self.has_files = True
-        self.damage = ""  # why a file has been given up
+        self.damage = ""  # why rows are lost, if that is known
         self._file: LogFile | None = None  # the own file
         self._rotated: dict[str, int] | None = None  # the rotated files at the last line-up
         self._last_look: object = None
@@ -132,8 +134,10 @@ class Follower(Resumable):
     def _taken(self, data: bytes) -> NewBytes:
         assert self._file and self.mark
         joint = Joint[self._joint]
-        if joint is not Joint.NONE or (self._begins_small and not self.mark.head):
+        if joint is not Joint.NONE:
             data = data[:_FIRST_BYTES]
+        elif self._begins_small and not self.mark.head:
+            data = data[:_FEW_BYTES]
         modified = self._file.status().st_mtime_ns
         self.mark = self.mark.after(data, modified)
         self._joint, self._quiet_since = Joint.NONE.name, None
@@ -211,11 +215,21 @@ class Follower(Resumable):
             return Standing.CAUGHT_UP
         if file.path == self.path and self._is_too_soon_for(file):
             return Standing.WAITING
+        is_one_missing = self._is_one_missing(position)
+        if (
+            is_one_missing
+            and self._file
+            and not self._has_been_quiet(self._file, _SHIFTING_SECONDS)
+        ):
+            return Standing.WAITING
         same_place = self._same_place_in(file, position)
         if not lineup.still_stands() or self._own_has_more():
             return Standing.WAITING
 
         if self.mark and not same_place:
+            if is_one_missing:
+                self.damage = f"the file after {os.path.basename(position.own or '')} is missing"
+                self._joint = Joint.LOSS.name
             self._note_joint()
             self._previous.leave(None if self._is_given_up else self._file, self.mark, position.own)
         if position.counts_upwards is not None and file.path != self.path:
@@ -226,6 +240,16 @@ class Follower(Resumable):
         self._is_given_up, self._quiet_since = False, None
         self.moves += 1
         return Standing.BEHIND
+
+    def _is_one_missing(self, position: Position) -> bool:
+        """Tell whether the numbers skip one. Those that count upwards may do so anyway."""
+        counts_upwards = position.counts_upwards
+        if counts_upwards is None:  # there is only one rotated file
+            counts_upwards = self._previous.mark is not None and self._counts_upwards is not False
+        if position.own is None or counts_upwards:
+            return False
+        own, following = (number_of(path, self.path) for path in (position.own, position.later[0]))
+        return own is not None and following is not None and own - following > 1
 
     def _note_joint(self) -> None:
         if self._file is None or self._is_given_up:
@@ -249,18 +273,22 @@ class Follower(Resumable):
         if self.mark is None:
             return False
         if self._file is None:  # it may be being written again, whole
-            return current.stops_short_of(self.mark) and not self._has_been_quiet(current)
+            return current.stops_short_of(self.mark) and not self._has_been_quiet(
+                current, LATE_ROWS_SECONDS
+            )
         may_get_rows = self._rotation != _COPYING and not self._file.is_packed
         may_be_truncated = self.mark.is_monotonous and current.holds(self.mark)
-        return (may_get_rows or may_be_truncated) and not self._has_been_quiet(self._file)
+        return (may_get_rows or may_be_truncated) and not self._has_been_quiet(
+            self._file, LATE_ROWS_SECONDS
+        )
 
-    def _has_been_quiet(self, file: LogFile) -> bool:
+    def _has_been_quiet(self, file: LogFile, seconds: float) -> bool:
         """Our own clock counts too, since the file's times may come from another machine's."""
         status = file.status()
         if self._quiet_since is None:
             self._quiet_since = time.monotonic()
         by_its_times = time.time() - max(status.st_mtime, status.st_ctime)
-        return max(by_its_times, time.monotonic() - self._quiet_since) >= LATE_ROWS_SECONDS
+        return max(by_its_times, time.monotonic() - self._quiet_since) >= seconds
 
     def _same_place_in(self, file: LogFile, position: Position) -> Bookmark | None:
         """Return the bookmark's place in the next file, if that has the own file's rows again."""

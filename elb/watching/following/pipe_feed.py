@@ -27,6 +27,8 @@ class PipeFeed(Resumable):
 
     def _opened(self) -> int:
         if self.path == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise OSError("standard input is closed")
             return sys.stdin.fileno()
         return os.open(self.path, os.O_RDONLY | os.O_NONBLOCK)
 

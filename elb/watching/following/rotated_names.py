@@ -54,6 +54,14 @@ def without_packing(name: str) -> str:
     return os.path.splitext(name)[0] if name.endswith(PACKED_ENDINGS) else name
 
 
+def number_of(path: str, log: str) -> int | None:
+    """Return a file's number among those of a log, which is 0 for the current file."""
+    if path == log:
+        return 0
+    readings = readings_of(os.path.basename(path))
+    return next(each.number for each in readings if each.log == os.path.basename(log))
+
+
 def is_a_backup(name: str) -> bool:
     return without_packing(name).endswith(("bak", "old"))
 

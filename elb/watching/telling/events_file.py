@@ -4,6 +4,8 @@ import json
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
 
 from elb.pipeline.column_text import csv_line
@@ -34,6 +36,17 @@ def _end_of_last_line(file: BinaryIO) -> int:
     return 0
 
 
+@contextmanager
+def _naming(path: str) -> Iterator[None]:
+    """The error of a write does not say which file it was to."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:  # the state's, which names itself
+            raise
+        raise OSError(error.errno, error.strerror, path) from error
+
+
 class PrintedEvents:
     """`path` is None for standard output, or else names a device or a named pipe."""
 
@@ -60,7 +73,7 @@ class PrintedEvents:
         if self._path is None:
             print(lines.decode(), end="", file=sys.stdout, flush=True)
             return
-        with open(self._path, "ab") as device:
+        with _naming(self._path), open(self._path, "ab") as device:
             device.write(lines)
 
 
@@ -121,18 +134,15 @@ class EventsFile:
         """Mend a torn end, and append the events that the file lacks."""
         self.check(columns, state)
         header = _header(columns, self._format)
-        try:
-            with open(self._path, "ab+") as file:
-                if file.tell() == 0 and state.written_events():  # those went to another file
-                    state.confirm_written(None, b"")
-                if not state.has_unwritten():
-                    self._append(file, header, state.written_events(), b"")
-                for number, lines in state.unwritten_events():
-                    written = state.written_events()
-                    self._append(file, header, written, lines)
-                    state.confirm_written(number, _last_lines(written + lines, _KEPT_BYTES))
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, self._path) from error
+        with _naming(self._path), open(self._path, "ab+") as file:
+            if file.tell() == 0 and state.written_events():  # those went to another file
+                state.confirm_written(None, b"")
+            if not state.has_unwritten():
+                self._append(file, header, state.written_events(), b"")
+            for number, lines in state.unwritten_events():
+                written = state.written_events()
+                self._append(file, header, written, lines)
+                state.confirm_written(number, _last_lines(written + lines, _KEPT_BYTES))
 
     def _append(self, file: BinaryIO, header: bytes, written: bytes, new: bytes) -> None:
         """The file's last whole line shows how much of the `written` and `new` lines it has."""
