@@ -178,7 +178,7 @@ class RunningSearch(Resumable):
         starts, distances = self.no_events.starts, self.no_events.distances
         released = [
             self.rule.thin(pair, starts, distances, self.seen // self.patterns[pair].stride)
-            for pair in np.flatnonzero(self.rule.waiting_starts >= 0).tolist()
+            for pair in self.rule.waiting_pairs.tolist()
         ]
         events = self._in_order(released)
         return events._replace(certain_at=np.full(len(events.starts), self.seen + 1))
@@ -190,7 +190,7 @@ class RunningSearch(Resumable):
         """
         # An empty batch with the last horizon releases the match that waits.
         starts, distances = self.no_events.starts, self.no_events.distances
-        waiting_pairs = np.flatnonzero(self.rule.waiting_starts >= 0).tolist()
+        waiting_pairs = self.rule.waiting_pairs.tolist()
         last = {pair: self.rule.thin(pair, starts, distances, END) for pair in waiting_pairs}
         if not self._rankings:
             return self._in_order(list(last.values()))
@@ -230,7 +230,7 @@ class RunningSearch(Resumable):
 
     def windows_in_question(self) -> tuple[Integers, Integers]:
         """Return the starts and the ends of the windows so far that may yet become events."""
-        pairs = np.flatnonzero(self.rule.waiting_starts >= 0)
+        pairs = self.rule.waiting_pairs
         starts = self.rule.waiting_starts[pairs]
         for ranking in self._rankings:
             pairs, starts = (
@@ -336,7 +336,7 @@ class RunningSearch(Resumable):
     def take_over(self, state: State, former: Mapping[int, int]) -> None:
         """Go on from the state of a search that had other pairs. Neither of them may rank.
 
-        `former` gives the pairs that both have their numbers in that one.
+        Some pairs are in both searches. `former` maps the number of each to the one it had before.
         """
         self.seen = state["seen"]
         self.interrupt()

@@ -79,11 +79,12 @@ class MatchWriter:
 
     def register(self, labels: Mapping[str, str], pattern: Pattern) -> int:
         """Return the number of a kind of row. Its labels must tell it from all others."""
-        number = self._kind_numbers.setdefault(tuple(labels.values()), len(self._kinds))
-        if number == len(self._kinds):
+        kind = tuple(labels.values())
+        if kind not in self._kind_numbers:
+            self._kind_numbers[kind] = len(self._kinds)
             parts = {key: part for part, key in enumerate(distance_columns(pattern))}
             self._kinds.append((labels, [parts.get(key, -1) for key in self._distance_keys]))
-        return number
+        return self._kind_numbers[kind]
 
     def _columns(self, events: EventRows, output_format: str) -> list[pa.Array]:
         numbers, kind_of_row = np.unique(events.kinds, return_inverse=True)

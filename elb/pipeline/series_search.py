@@ -61,7 +61,8 @@ class SeriesSearch(Resumable):
         ]
         self._kinds = np.array(list(map(job.writer.register, self._labels, patterns)))
         self._counts = np.zeros(len(patterns), np.int64)
-        self._earliest = np.zeros(len(patterns), np.int64)  # start that a pair's events may have
+        # The first start that each pair may report. It is above 0 for a pair that joined later.
+        self._earliest = np.zeros(len(patterns), np.int64)
         self._history = max(pattern.window_length * pattern.stride for pattern in patterns) - 1
         self._times = RecentColumn(self._history) if account.has_times else None
         max_step = account.options.max_step
@@ -84,7 +85,7 @@ class SeriesSearch(Resumable):
     def _times_of(self, starts: Integers, ends: Integers) -> tuple[pa.Array, ...]:
         return self._times.at_both_ends(starts, ends) if self._times and len(starts) else ()
 
-    def _in_time(self, kept: KeptMatches) -> KeptMatches:
+    def _without_early_starts(self, kept: KeptMatches) -> KeptMatches:
         """Leave out the windows that began before their pair was taken up."""
         if len(kept.starts) == 0 or not self._earliest.any():
             return kept
@@ -118,7 +119,7 @@ class SeriesSearch(Resumable):
         if self._job.picture:
             self._job.picture.add(chunk)
         outages = self._outages.rows_after_outages(chunk.times) if self._outages else []
-        kept = self._in_time(_pushed(self.search, chunk, outages))
+        kept = self._without_early_starts(_pushed(self.search, chunk, outages))
         result = (self._rows_of(kept), kept.certain_at - 1) if len(kept.starts) else None
         if self._nearest:
             for pair in np.unique(kept.pairs):
@@ -129,7 +130,7 @@ class SeriesSearch(Resumable):
 
     def interrupt(self) -> EventRows:
         """Make a gap before the next row, and return the events that this makes certain."""
-        return self._rows_of(self._in_time(self.search.interrupt()))
+        return self._rows_of(self._without_early_starts(self.search.interrupt()))
 
     def _explain_miss(self, pair: int, best: KeptMatches) -> None:
         own = best.rows(best.pairs == pair)
@@ -141,7 +142,7 @@ class SeriesSearch(Resumable):
         self._job.misses.append(f"{printable(subject)}: {text}" if subject else text)
 
     def finish(self) -> EventRows:
-        last = self._in_time(self.search.finish())
+        last = self._without_early_starts(self.search.finish())
         rows = self._rows_of(last)
         if self._job.options.explains_misses:
             best = self._nearest.finish() if self._nearest else last
@@ -160,11 +161,15 @@ class SeriesSearch(Resumable):
         self._earliest[:] = self.search.seen
         for pair, former_pair in former.items():
             self._earliest[pair] = state["earliest"][former_pair]
-        if self._times and former:
-            self._times.restore(state["times"])
-        elif self._times:
+        if self._times is None:
+            return
+        if not former:
             self._times = RecentColumn(self._history, first=self.search.seen)
-        if self._outages and former and state["outages"]:
+            return
+        self._times.restore(state["times"])
+        recent_times = state["times"]["recent"]
+        if self._outages and state["outages"]:
             self._outages.restore(state["outages"])
-        elif self._outages and self._times and former and len(state["times"]["recent"] or ()):
-            self._outages.rows_after_outages(state["times"]["recent"][-1:])  # the last row's time
+        elif self._outages and recent_times is not None:
+            # --max-step is new, and must measure its first step from the last row.
+            self._outages.rows_after_outages(recent_times[-1:])

@@ -87,8 +87,7 @@ class SourceSearch(Resumable):
 
     def count_waiting(self) -> int:
         """Return how many matches wait for later rows."""
-        rules = [series.search.rule for series in self._searches.values()]
-        return sum(int(np.count_nonzero(rule.waiting_starts >= 0)) for rule in rules)
+        return sum(len(series.search.rule.waiting_pairs) for series in self._searches.values())
 
     def _write_header(self) -> None:
         self._job.writer.begin(self._account.has_times, self._job.label_keys)
@@ -122,11 +121,11 @@ class SourceSearch(Resumable):
     def take_over(self, state: State, former: Mapping[int, int], reads_alike: bool) -> None:
         """Go on from the state of a search with other patterns or options, but the same groups.
 
-        `former` gives the assignments that both have their numbers in that one.
+        `former` maps the number of each assignment that goes on to the one it had before.
+        `reads_alike` says that the columns and the options for reading are the same.
         """
         if reads_alike:
             super().restore(state)
         for group, own_state in state["series"].items():
-            self._begin(group, self._step_of(None) or own_state["step"]).take_over(
-                own_state, former
-            )
+            step = self._step_of(None) or own_state["step"]  # a stated rate comes first
+            self._begin(group, step).take_over(own_state, former)

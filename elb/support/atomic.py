@@ -8,6 +8,17 @@ from pathlib import Path
 
 
 @contextmanager
+def naming_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Make an error of the system name this file, rather than none or a temporary one."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:  # one of our own, which has its whole message
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from error
+
+
+@contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` if the block ends without error."""
     target = Path(os.path.realpath(path))
@@ -16,16 +27,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         return
     temporary = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
     try:
-        yield temporary
-        with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            temporary.chmod(target.stat().st_mode)
-        temporary.replace(target)
-    except OSError as error:
-        if error.errno is None:
-            raise
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from error
+        with naming_file(path):
+            yield temporary
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
 

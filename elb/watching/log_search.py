@@ -1,5 +1,7 @@
 """The search of one log or pipe, from its bytes to its events."""
 
+from typing import NamedTuple
+
 import pyarrow as pa
 
 from elb.files.account import Account
@@ -12,6 +14,11 @@ from elb.times.arrow_text import texts
 from elb.watching.following.feed import Joint, NewBytes
 from elb.watching.log_reader import LogReader, NewNamesError
 from elb.watching.search_settings import WatchSettings
+
+
+class _LogStages(NamedTuple):
+    times: SeriesTimes
+    search: SourceSearch
 
 
 class LogSearch(Resumable):
@@ -27,7 +34,7 @@ class LogSearch(Resumable):
         self._reader = LogReader(self._account)
         self._is_checked = True  # whether the reader is known to give the series' columns
         self._goes_by_names = False  # whether a later layout has the names of those columns
-        self._stages: tuple[SeriesTimes, SourceSearch] | None = None
+        self._stages: _LogStages | None = None
         self.rows = 0
         self.groups: set[str] = set()  # of the rows in the latest bytes
         self._latest_times: pa.Array | None = None
@@ -43,7 +50,7 @@ class LogSearch(Resumable):
         return None if self._latest_times is None else texts(self._latest_times[-1:])[0]
 
     def count_waiting(self) -> int:
-        return self._stages[1].count_waiting() if self._stages else 0
+        return self._stages.search.count_waiting() if self._stages else 0
 
     def counted_faults(self) -> dict[str, int]:
         """Return how many bad lines and the like there have been since the last call."""
@@ -53,13 +60,13 @@ class LogSearch(Resumable):
             account.notes.totals.clear()
         return totals
 
-    def _begin(self) -> tuple[SeriesTimes, SourceSearch]:
+    def _begin(self) -> _LogStages:
         job, account = self._job, self._account
         job.choose_labels(account, files=2)  # more logs may come
         times = SeriesTimes(account)
         search = SourceSearch(job, account, account.file, account.choice.names)
         job.writer.begin(account.has_times, job.label_keys)
-        self._stages = times, search
+        self._stages = _LogStages(times, search)
         return self._stages
 
     def take(self, new: NewBytes) -> None:
@@ -121,16 +128,16 @@ class LogSearch(Resumable):
         self._reader.tell_layout_now()
         self._search_new_rows()
         if self._stages:
-            self._stages[1].interrupt()
+            self._stages.search.interrupt()
 
     def finish(self) -> None:
         """Give the events that still wait, since no more rows will come."""
         if self._stages:
-            self._stages[1].finish()
+            self._stages.search.finish()
 
     def _pair_keys(self) -> list[str]:
         assert self._stages
-        return [self._settings.key_of(each) for each in self._stages[1].assignments]
+        return [self._settings.key_of(each) for each in self._stages.search.assignments]
 
     def state(self) -> State:
         has_later_layout = self._reader.account is not self._account

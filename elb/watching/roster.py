@@ -81,9 +81,9 @@ class Roster:
         name = name.encode(errors="backslashreplace").decode()
         if any(source.name == name for source in self.sources):
             name = path.encode(errors="backslashreplace").decode()
-        # The same name at another path means that the logs have been moved, with their state.
         names = [known for known, record in self._unwatched.items() if record.path == path]
         name = names[0] if names else name
+        # A record of this name at another path is that of a log that was moved with its state.
         record = self._unwatched.pop(name, None) or SourceRecord(name)
         record.path = path
         self._add(name, record)

@@ -36,18 +36,19 @@ class WatchSettings(NamedTuple):
 
         keys = [key for key in (*USER_OPTIONS, "by") if key != "column"]
         by_column = job.watch_list.by_column.items()
-        overlap, spacing, resamples = (
-            job.options.overlap,
-            job.options.spacing,
-            job.options.resamples,
-        )
+        options = job.options
+        searching = {
+            "overlap": options.overlap,
+            "spacing": options.spacing,
+            "resample": options.resamples,
+        }
         return cls(
             patterns={
                 each.name: _digest(as_text(each.pattern)) for each in job.watch_list.patterns
             },
             columns=list(job.reading.wanted_columns),
             reading=chosen({key: getattr(job.reading, key) for key in keys}),
-            searching=chosen({"overlap": overlap, "spacing": spacing, "resample": resamples}),
+            searching=chosen(searching),
             pairing={key: [each.name for each in named] for key, named in by_column},
         )
 

@@ -28,7 +28,7 @@ _LATE_ROWS = "batches of late rows"
 
 
 class SourceRecord(Resumable):
-    """What `--status` shows of a source. It is small, so it is committed whenever it changes."""
+    """What `--status` shows of a source. It is small, so it is committed often."""
 
     SAVED = (
         "path",

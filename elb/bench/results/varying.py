@@ -95,7 +95,8 @@ def mixed_settings(rows: pd.DataFrame, shown: Collection[str]) -> dict[str, list
         if "threshold_ratio" in shown or "part_ratios" in shown:
             shown = {*shown, "threshold_ratio", "part_ratios"}
     mixed: dict[str, list[str]] = {}
-    for key in (key for key in keys if texts[key].nunique() > 1):
+    with_several_values = [key for key in keys if texts[key].nunique() > 1]
+    for key in with_several_values:
         possible_causes = _FOLLOWS_FROM.get(key, ())
         if key in shown or any(cause in mixed for cause in possible_causes):
             continue

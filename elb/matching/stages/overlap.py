@@ -219,6 +219,11 @@ class OverlapRule:
         """For each pair, the start of its waiting match, or a negative number."""
         return self.plan.states[:, WAITING]
 
+    @property
+    def waiting_pairs(self) -> Integers:
+        """The pairs that have a waiting match."""
+        return np.flatnonzero(self.waiting_starts >= 0)
+
     def state_of(self, pair: int) -> RuleState:
         state = self.plan.states[pair]
         rows = [] if state[WAITING] == NOTHING else [pair]

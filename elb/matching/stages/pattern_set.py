@@ -78,9 +78,8 @@ class PatternSet:
         self.keeps_searches = len(distinct) <= _MOST_SEARCHES_KEPT
         self._is_live = method is None and self.keeps_searches
         self._searches: dict[tuple[int, int | None], StretchSearch] = {}
-        self.event_buffers: dict[
-            int, EventBuffer
-        ] = {}  # the scanners' scratch, by their most parts
+        # Scratch space that the scanners share, by the most parts that their patterns have.
+        self.event_buffers: dict[int, EventBuffer] = {}
         self._scanned = [pattern for pattern in distinct if pattern.view_settings is None]
         self._numbers = {id(pattern): number for number, pattern in enumerate(self._scanned)}
 

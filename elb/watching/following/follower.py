@@ -20,7 +20,7 @@ LATE_ROWS_SECONDS = 2.0  # for which a renamed file must be quiet, before the ne
 _SHIFTING_SECONDS = 2.0  # for which a number may be missing while all are raised by one
 _RENAMING, _COPYING = "renaming", "copying"  # the two ways to rotate
 _FIRST_BYTES = 2**14  # of a later file, whose first block may need the slow parser
-_FEW_BYTES = 2**12
+_FEW_BYTES = 2**12  # of the first file, under `begins_small`
 
 
 class Follower(Resumable):
@@ -93,8 +93,9 @@ class Follower(Resumable):
             new, standing = None, self._find_place()
         else:
             new = self._taken(data) if data else None
-            is_all = len(new.data if new else b"") == len(data) < BLOCK_BYTES
-            is_caught_up = is_all and not self.has_left_current
+            has_taken_all = new is None or len(new.data) == len(data)
+            is_at_end = has_taken_all and len(data) < BLOCK_BYTES
+            is_caught_up = is_at_end and not self.has_left_current
             standing = Standing.CAUGHT_UP if is_caught_up else Standing.BEHIND
         self._last_look = look
         return new, standing

@@ -118,15 +118,12 @@ class Lineup:
             return _Follows.NOTHING_KNOWN
         if place == 0:
             return _Follows.NO_FILE
-        # A previous file without rows would fit this one too, and so would show nothing.
         previous = self._previous
-        if previous and self._holds(paths[place - 1], previous):
-            return (
-                _Follows.NOTHING_KNOWN
-                if self._holds(paths[place], previous)
-                else _Follows.ITS_BYTES
-            )
-        return _Follows.NOTHING_KNOWN
+        if previous is None or not self._holds(paths[place - 1], previous):
+            return _Follows.NOTHING_KNOWN
+        if self._holds(paths[place], previous):  # one without rows fits any file, and shows nothing
+            return _Follows.NOTHING_KNOWN
+        return _Follows.ITS_BYTES
 
     def _best_of(self, paths: list[str], mark: Bookmark) -> tuple[Position, _Follows]:
         options = []

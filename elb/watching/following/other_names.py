@@ -19,16 +19,17 @@ class OtherNames(Resumable):
     def __iter__(self) -> Iterator[str]:
         return iter(list(self._files))
 
-    def _add(self, path: str, status: os.stat_result) -> bool:
+    def _add(self, path: str, status: os.stat_result) -> None:
         self._files[path] = [status.st_ino, status.st_mtime_ns]
-        return True
 
     def claim_if_marked(self, path: str, mark: Bookmark | None) -> bool:
         """Tell whether this is the bookmark's own file, and if so remember it."""
         with suppress(OSError):
             if mark and os.stat(path).st_ino == mark.inode:
                 with LogFile(path) as file:
-                    return file.holds(mark) and self._add(path, file.status())
+                    if file.holds(mark):
+                        self._add(path, file.status())
+                        return True
         return False
 
     def claim_if_known(self, path: str, status: os.stat_result) -> bool:
@@ -38,7 +39,10 @@ class OtherNames(Resumable):
         is_packed = (
             path != without_packing(path) and without_packing(path) in self._files | self._moved
         )
-        return (is_same or is_renamed or is_packed) and self._add(path, status)
+        is_known = is_same or is_renamed or is_packed
+        if is_known:
+            self._add(path, status)
+        return is_known
 
     def look_for_moves(self) -> bool:
         """Tell whether some have lost their names. They can be claimed until the next look."""

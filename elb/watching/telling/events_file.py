@@ -4,11 +4,10 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import BinaryIO
 
 from elb.pipeline.column_text import csv_line
+from elb.support.atomic import naming_file
 from elb.support.wording import first_few
 from elb.watching.state_folder import StateFolder
 
@@ -34,17 +33,6 @@ def _end_of_last_line(file: BinaryIO) -> int:
             return first + last_break + 1
         stop = first
     return 0
-
-
-@contextmanager
-def _naming(path: str) -> Iterator[None]:
-    """The error of a write does not say which file it was to."""
-    try:
-        yield
-    except OSError as error:
-        if error.errno is None:  # the state's, which names itself
-            raise
-        raise OSError(error.errno, error.strerror, path) from error
 
 
 class PrintedEvents:
@@ -73,7 +61,7 @@ class PrintedEvents:
         if self._path is None:
             print(lines.decode(), end="", file=sys.stdout, flush=True)
             return
-        with _naming(self._path), open(self._path, "ab") as device:
+        with naming_file(self._path), open(self._path, "ab") as device:
             device.write(lines)
 
 
@@ -134,7 +122,7 @@ class EventsFile:
         """Mend a torn end, and append the events that the file lacks."""
         self.check(columns, state)
         header = _header(columns, self._format)
-        with _naming(self._path), open(self._path, "ab+") as file:
+        with naming_file(self._path), open(self._path, "ab+") as file:
             if file.tell() == 0 and state.written_events():  # those went to another file
                 state.confirm_written(None, b"")
             if not state.has_unwritten():
@@ -153,10 +141,12 @@ class EventsFile:
         place = known.rfind(b"\n" + last_line) if last_line else -1
         if place >= 0:
             missing = known[place + 1 + len(last_line) :]
-        elif last_line in (b"", header) and len(written) < _KEPT_BYTES:  # they are all it ever had
-            missing = header[len(last_line) :] + written + new
-        else:  # the user has edited it
-            missing = new if stop else header + new
+        elif last_line in (b"", header) and len(written) < _KEPT_BYTES:
+            missing = written + new  # it has no event left, and these are all that it ever had
+        else:
+            missing = new  # the user has edited it
+        if stop == 0:
+            missing = header + missing
         if stop < file.seek(0, os.SEEK_END):
             file.truncate(stop)
         file.write(missing)
