@@ -2,10 +2,11 @@
 
 import csv
 import datetime
+import inspect
 import io
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -23,7 +24,7 @@ from elb.files.text.reader import read_text
 from elb.files.text.row_shape import FEWEST_ROWS_TO_JUDGE
 
 if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineSheet, CalamineWorkbook
 
 _ROUNDING = datetime.timedelta(microseconds=500)
 
@@ -95,6 +96,14 @@ def _panic_as_error(what: str) -> Iterator[None]:
         os.close(standard_error)
 
 
+def _sheet_of(book: "CalamineWorkbook", name: str) -> "CalamineSheet":
+    """From version 0.12 on, the library warns unless it is told whether to list merged cells."""
+    load: Callable[..., CalamineSheet] = book.get_sheet_by_name
+    if "load_merged_cells" in inspect.signature(load).parameters:
+        return load(name, load_merged_cells=False)
+    return load(name)
+
+
 def _chosen_sheet(book: "CalamineWorkbook", path: str, account: Account) -> tuple[str, _Sheet]:
     """Return the sheet that is asked for, or else the first with data.
 
@@ -112,7 +121,7 @@ def _chosen_sheet(book: "CalamineWorkbook", path: str, account: Account) -> tupl
         what = f"{account.file}, sheet {name!r}"
         check_sheet(path, account.size, (book.sheet_names.index(name) + 1, name), what)
         with ONE_CALL_AT_A_TIME, _panic_as_error(what):
-            sheet = book.get_sheet_by_name(name)
+            sheet = _sheet_of(book, name)
             check_area(sheet.end, account.size, what)
             sheets[name] = sheet.to_python(skip_empty_area=False)
         data_rows[name] = sum(any(map(_is_a_number, row)) for row in sheets[name])
@@ -130,7 +139,8 @@ def _chosen_sheet(book: "CalamineWorkbook", path: str, account: Account) -> tupl
     return chosen, sheets[chosen]
 
 
-def read_workbook(path: str, account: Account) -> Chunks:
+def sheet_as_text(path: str, account: Account) -> tuple[str, str]:
+    """Return the name of the chosen sheet, and its rows with tabs between the fields."""
     import python_calamine
 
     check_workbook_before_opening(path, account.size, account.file)
@@ -142,14 +152,18 @@ def read_workbook(path: str, account: Account) -> Chunks:
     _add_midnights(sheet)
     text = io.StringIO()
     csv.writer(text, delimiter="\t").writerows(map(_as_field, row) for row in sheet)
+    return name, text.getvalue()
 
+
+def read_workbook(path: str, account: Account) -> Chunks:
+    name, text = sheet_as_text(path, account)
     account.description.facts["format"] = "workbook, whose rows are the lines"
     account.description.facts["sheet"] = name
     account.description.facts["delimiter"] = (
         ""  # the tabs are ours, so `elb inspect` does not show them
     )
     account.options = replace(account.options, delimiter="\t")
-    data = io.BytesIO(text.getvalue().encode())
+    data = io.BytesIO(text.encode())
     chunks = read_text(data.read, account, encoding=None)
     account.applied = (account.applied - {"delimiter", "encoding"}) | {"sheet"}
     return chunks
