@@ -21,6 +21,8 @@ __all__ = [
     "match",
     "nearest",
     "read",
+    "read_labels",
+    "score",
 ]
 
 # Nothing is imported until it is first used, so that a command loads only what it needs.
@@ -28,10 +30,12 @@ if TYPE_CHECKING:
     from elb import bench as bench
     from elb import plots as plots
     from elb.exceptions import DataWarning, DoubtWarning
+    from elb.files.labels.public_labels import read_labels
     from elb.files.public_read import read
     from elb.learning.cutting import cut_pattern
     from elb.learning.finding import find
     from elb.learning.reviewing import Review
+    from elb.learning.scoring.measuring import score
     from elb.matching.batch import match, nearest
     from elb.matching.live.matcher import StreamMatcher
     from elb.matching.live.monitor import Events, Monitor
@@ -42,6 +46,8 @@ else:
         "DataWarning": "exceptions",
         "DoubtWarning": "exceptions",
         "read": "files.public_read",
+        "read_labels": "files.labels.public_labels",
+        "score": "learning.scoring.measuring",
         "cut_pattern": "learning.cutting",
         "find": "learning.finding",
         "Review": "learning.reviewing",

@@ -36,6 +36,7 @@ FOLDERS = {
         "text": ["columns"],
         "recordings": ["columns", "timeline"],
         "formats": ["columns", "text", "recordings"],
+        "labels": ["columns", "text", "recordings", "formats"],
     },
 }
 FILES = {

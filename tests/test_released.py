@@ -121,17 +121,22 @@ FLAGS = {
     "": "--version",
     "match": (
         "--overlap all first best peaks --spacing --top --format csv jsonl --plot --nearest "
-        f"{READING} skip gap --resample --each --by --max-step"
+        f"{READING} skip gap --resample --each --by --max-step audacity raven"
     ),
+    "score": "--within --label --label-unit --data --ignore --ignore-first --format json --plot",
     "watch": (
         "--state -o --output --format --once --exec --silence --status --overlap --spacing --by "
         "--resample --max-step --column --time-column --bad-lines --gap --where --rate"
     ),
     "find": (
         "--example --length --unlike --top --thresholds -o --output --format --plot --normalize "
-        f"auto none offset zscore --parts --cuts -p --p --no-align {READING}"
+        f"auto none offset zscore --parts --cuts -p --p --no-align {READING} "
+        "--examples --first --label --label-unit audacity raven"
     ),
-    "review": f"--example --length -o --output --no-browser --port {READING}",
+    "review": (
+        f"--example --length -o --output --no-browser --port {READING} "
+        "--examples --first --label --label-unit --labels --within"
+    ),
     "pattern": (
         "-o --output --start --length --end --parts --cuts --threshold-ratio --thresholds "
         f"--example --margin -p --p --names --plot --normalize {READING}"

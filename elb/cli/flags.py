@@ -20,10 +20,14 @@ _DATA = (
 )
 _PATTERNS = "a pattern file, a folder of them, or a watch list"
 _EXTENT = "in samples, or a duration such as 2.5s or 90min"
+_WITHIN = f"how far from its label a find may lie, {_EXTENT}"
 _VIEWS = ["auto", *VIEW_NAMES]
 _VIEW = (
     "compare the samples, how strongly they swing, their power in bands, or how fast they change"
 )
+_LABELS = "a table, a file of Audacity or Raven, WFDB annotations, or EDF+"
+_EVENT_FORMATS = ["csv", "jsonl", "audacity", "raven"]
+_FORMAT = "audacity and raven are the label files of those sound editors (default: csv)"
 _DEBUG = "show the traceback of an error"
 _START = "a position from 0, a timestamp, or @ and a numeric time"
 _NORMALIZE = "move each window to the pattern's mean (offset), and also to its deviation (zscore)"
@@ -87,12 +91,25 @@ def _add_reading(
             add(type=option.kind, choices=option.choices, metavar=option.placeholder)
 
 
-def _add_starts(
-    parser: _ActionsContainer, flag: str, help_text: str, required: bool = False
-) -> None:
-    parser.add_argument(
-        flag, action="append", default=[], required=required, metavar="START", help=help_text
-    )
+def _add_starts(parser: _ActionsContainer, flag: str, help_text: str) -> None:
+    parser.add_argument(flag, action="append", default=[], metavar="START", help=help_text)
+
+
+def _add_label_choice(parser: _ActionsContainer) -> None:
+    add = parser.add_argument
+    help_text = "take only the labels of this class; repeat for more (default: all)"
+    add("--label", action="append", default=[], metavar="CLASS", help=help_text)
+    help_text = "what the labels' whole numbers count, if their file does not say"
+    add("--label-unit", choices=["samples", "seconds"], help=help_text)
+
+
+def _add_examples_file(parser: ArgumentParser) -> _ActionsContainer:
+    group = parser.add_argument_group("your own labels")
+    add = group.add_argument
+    add("--examples", metavar="LABELS", help=f"take the examples from {_LABELS}")
+    add("--first", type=int, metavar="K", help="only the first K, so that the rest can test elb")
+    _add_label_choice(group)
+    return group
 
 
 def _add_stretch_end(parser: ArgumentParser, required: bool) -> None:
@@ -178,7 +195,7 @@ def _add_match(parser: ArgumentParser) -> None:
         metavar="K",
         help="the K best peaks, best first, whether they match or not",
     )
-    add("--format", choices=["csv", "jsonl"], default="csv")
+    add("--format", choices=_EVENT_FORMATS, default="csv", help=_FORMAT)
     add("--plot", metavar="FILE", help="draw the matches to a .png, .pdf or .svg file")
     add("--nearest", action="store_true", help="if nothing matches, explain the nearest window")
     _add_reading(parser)
@@ -206,8 +223,14 @@ def _add_shape(parser: ArgumentParser, default: str) -> None:
 def _add_find(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", nargs="+", help=_DATA)
-    _add_starts(parser, "--example", f"{_START}; repeat for more", required=True)
-    add("--length", type=_extent, required=True, metavar="N", help=f"of an event, {_EXTENT}")
+    _add_starts(parser, "--example", f"{_START}; repeat for more")
+    add(
+        "--length",
+        type=_extent,
+        metavar="N",
+        help=f"of an event, {_EXTENT} (default: that of the labels, if they have ends)",
+    )
+    _add_examples_file(parser)
     _add_starts(parser, "--unlike", "a wrong find; repeat for more")
     limits = parser.add_mutually_exclusive_group().add_argument
     limits("--top", type=int, metavar="K", help="keep the best K, the examples included")
@@ -218,7 +241,7 @@ def _add_find(parser: ArgumentParser) -> None:
         metavar="PATTERN.toml",
         help="save the pattern, for elb match --overlap peaks",
     )
-    add("--format", choices=["csv", "jsonl"], default="csv")
+    add("--format", choices=_EVENT_FORMATS, default="csv", help=_FORMAT)
     add("--plot", metavar="FILE", help="draw the finds to a .png, .pdf or .svg file")
     add("--normalize", choices=["auto", "none", *NORMALIZATIONS], default="auto", help=_NORMALIZE)
     _add_shape(parser, "one part")
@@ -237,8 +260,13 @@ def _add_review(parser: ArgumentParser) -> None:
         "--length",
         type=_extent,
         metavar="N",
-        help=f"of an event, {_EXTENT} (default: as long as the first that you mark)",
+        help=f"of an event, {_EXTENT} (default: that of the labels, or of your first drag)",
     )
+    add_label_flag = _add_examples_file(parser).add_argument
+    help_text = "show these labels, and score the finds by them (default: those of --examples)"
+    add_label_flag("--labels", metavar="LABELS", help=help_text)
+    help_text = f"{_WITHIN} (default: a quarter of the length)"
+    add_label_flag("--within", type=_extent, metavar="N", help=help_text)
     add(
         "-o",
         "--output",
@@ -248,6 +276,26 @@ def _add_review(parser: ArgumentParser) -> None:
     add("--view", choices=_VIEWS, help=f"{_VIEW} (default: as it was saved, or else auto)")
     add("--no-browser", dest="browser", action="store_false", help="only print the page's address")
     add("--port", type=int, default=0, metavar="N", help="to listen on (default: any free one)")
+    _add_reading(parser)
+
+
+def _add_score(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("finds", metavar="FINDS", help="the output of elb find or match, or any file like LABELS")
+    add("labels", metavar="LABELS", help=f"the true events: {_LABELS}")
+    add("--within", type=_extent, required=True, metavar="N", help=_WITHIN)
+    _add_label_choice(parser)
+    help_text = "the recording, for its rate, its times and the plot; repeat for files to be joined"
+    add("--data", action="append", default=[], metavar="DATA", help=help_text)
+    help_text = (
+        "an event that counts neither way, such as an example: its start, or a file of labels"
+    )
+    _add_starts(parser, "--ignore", f"{help_text}; repeat for more")
+    help_text = "ignore the first K labels, which elb find --first K took as examples"
+    add("--ignore-first", type=int, default=0, metavar="K", help=help_text)
+    add("--format", choices=["text", "json"], default="text")
+    help_text = "draw the misses and false finds, and precision against recall, to a picture file"
+    add("--plot", metavar="FILE", help=help_text)
     _add_reading(parser)
 
 
@@ -318,6 +366,7 @@ _COMMANDS = {
     "inspect": (_add_inspect, "show how a file is read, and draw it"),
     "find": (_add_find, "point at an event or a few, and get the others"),
     "review": (_add_review, "find events on a local page, by marking one and answering yes or no"),
+    "score": (_add_score, "count the hits, false finds and misses, by your own labels"),
     "match": (_add_match, "find a pattern in a file or a live pipe"),
     "watch": (_add_watch, "follow growing logs, and report each event once, also across restarts"),
     "pattern": (_add_pattern, "cut a pattern file from a stretch of data"),

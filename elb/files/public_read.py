@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _as_keyword(key: str, value: OptionValue) -> str:
+def as_keyword(key: str, value: OptionValue) -> str:
     if isinstance(value, list) and len(value) == 1:
         value = value[0]
     return f"{key}=" if value is None else f"{key}={value!r}"
@@ -26,7 +26,7 @@ def _read_options(keywords: dict[str, Any]) -> ReadOptions:
             )
     if isinstance(keywords.get("time_column"), list | tuple):
         keywords["time_column"] = ",".join(map(str, keywords["time_column"]))
-    return ReadOptions(**user_options(keywords), quiet=True, speller=_as_keyword)
+    return ReadOptions(**user_options(keywords), quiet=True, speller=as_keyword)
 
 
 def read(

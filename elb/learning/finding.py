@@ -15,6 +15,7 @@ from elb.learning.fitting.choosing import AUTO, check_view_name
 from elb.learning.fitting.viewing import viewed_for
 from elb.learning.learner import Answer
 from elb.learning.pattern_maker import PatternMaker
+from elb.learning.scoring.label_windows import examples_of, is_label_table, length_of_labels
 from elb.learning.shapes import Recipe
 from elb.learning.survey import take_survey
 from elb.matching.argument_checks import check_count
@@ -78,17 +79,28 @@ class Inquiry:
         self,
         series: SeriesLike,
         examples: object,
-        length: Extent,
+        length: Extent | None,
         unlike: object,
         recipe: Recipe,
         align: bool,
         view: str,
     ) -> None:
         self.index = index_of(series)
-        length = in_samples("length", length, self.index)
-        check_length(length)
         table = table_of(series)
-        marked, self.unlike = marks.positions_of_marks(examples, unlike, self.index)
+        are_labels = is_label_table(examples)
+        if length is None and not are_labels:
+            raise TypeError(
+                "give the length of an event, unless the examples are a table of labels"
+            )
+        if length is None:
+            length = length_of_labels(examples, "length=")
+        self.length = length = in_samples("length", length, self.index)
+        check_length(length)
+        marked, self.unlike = marks.positions_of_marks(
+            () if are_labels else examples, unlike, self.index
+        )
+        if are_labels:
+            marked = examples_of(examples, length, table)
         if not marked:
             raise ValueError("give the start of at least one example")
         is_both = marks.near_any(np.array(marked), self.unlike, default_spacing(length))
@@ -132,7 +144,7 @@ class Inquiry:
 def find(
     series: SeriesLike,
     examples: object,
-    length: Extent,
+    length: Extent | None = None,
     unlike: object = (),
     top: int | None = None,
     *,
@@ -153,10 +165,12 @@ def find(
     series : array_like, pandas.Series, pandas.DataFrame or dask.array.Array
         The samples to search: one channel, or rows by channels. Several give one pattern, which
         spans those that count.
-    examples : list of int or label
+    examples : list of int or label, or pandas.DataFrame
         Where events start, roughly: positions, or labels of a pandas index, such as times.
+        It may also be a table of `read_labels`.
     length : int or duration
         How long an event is, with a little of what surrounds it: in samples, or as "2.5s".
+        With a table of labels that have ends, it is by default their median length.
     unlike : list of int or label
         The starts of wrong finds. They are left out, and so are those much like them.
     top : int, optional

@@ -43,7 +43,7 @@ class Review:
         self,
         series: SeriesLike,
         examples: object,
-        length: Extent,
+        length: Extent | None = None,
         *,
         normalize: str | None = "auto",
         parts: int | None = None,
@@ -58,7 +58,7 @@ class Review:
         self._dialogue = Dialogue(self._inquiry)
         choices = {"normalize": normalize, "parts": parts, "cuts": recipe.cuts, "p": p}
         choices |= {"align": align, "view": self._inquiry.maker.survey.pattern.view}
-        self._arguments = series, self._inquiry.marked, length, choices
+        self._arguments = series, self._inquiry.marked, self._inquiry.length, choices
 
     def __getstate__(self) -> _State:
         """A pickle holds only what the user gave, so that it opens whatever the learner becomes."""

@@ -1,122 +1,65 @@
 """The page's charts. Their x axis counts samples. No user's text is drawn as anything but text."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from bokeh import events, models
-from bokeh.plotting import figure
 
 from elb.learning.marks import near_any
-from elb.learning.shapes import as_compared
 from elb.learning.viewed_series import ViewedSeries
-from elb.matching.stages.joint_search import flat_template
 from elb.matching.stages.overlap import default_spacing
-from elb.page.lanes import LaneNames, in_lanes, one_line
+from elb.page.drawing import (
+    INK,
+    Curve,
+    FootBars,
+    Stripes,
+    fit_height,
+    new_chart,
+    set_range,
+    tone_down,
+)
+from elb.page.lanes import MOST_LANES, LaneNames, in_lanes, one_line, overlay_of
 from elb.page.trace import MOST_BUCKETS, Polyline, Trace, bucket_width
 from elb.pattern import Pattern
 from elb.pattern.view_settings import BANDS, WAVE
 from elb.support import palette
-from elb.support.arrays import Floats, Integers, Numbers, divide_up, evenly_spread
+from elb.support.arrays import Flags, Integers, Numbers, divide_up
 from elb.views.showing import column_labels, stacked
 
-_INK, _FAINT = "#33404d", "#e3e7eb"
 _FEWEST_SHOWN = 10  # samples, at the closest zoom
 _IMAGE_KEYS = ("image", "x", "y", "dw", "dh")
 _BREAK = "#7a5195"
 _MOST_JUMPS = 40  # that are marked in one chart
-_MOST_LANES = 8  # channels in one chart
 _FEW_SAMPLES = 200  # each gets a dot
 
 
-def _chart(name: str) -> figure:
-    chart = figure(
-        name=name,
-        x_range=models.Range1d(0, 1),
-        y_range=models.Range1d(0, 1),
-        tools="",
-        toolbar_location=None,
-        sizing_mode="stretch_both",
-        outline_line_color=None,
-        min_border_left=52,
-        min_border_right=36,
-        stylesheets=[".bk-Canvas { --outline-width: 0; }"],  # no dotted frame after a drag
-    )
-    chart.grid.visible = False
-    chart.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
-    chart.xaxis.ticker = models.BasicTicker(min_interval=1, desired_num_ticks=4)
-    chart.yaxis.ticker.desired_num_ticks = 4
-    _tone_down(*chart.axis)
-    return chart
-
-
-def _tone_down(*axes: models.Axis) -> None:
-    for axis in axes:
-        axis.update(axis_line_color=_FAINT, major_tick_line_color=_FAINT)
-        axis.update(minor_tick_line_color=None, axis_label_text_font_style="normal")
-        axis.update(major_label_text_color="#66727f", axis_label_text_color="#66727f")
-        axis.update(axis_label_text_font_size="11px")
-
-
-def _show(scale: models.Range, low: float, high: float) -> None:
-    scale.update(start=low, end=high)
-
-
-def _fit_height(chart: figure, values: Floats) -> None:
-    known = values[np.isfinite(values)]
-    if len(known):
-        margin = 0.08 * float(np.ptp(known)) or 1
-        _show(chart.y_range, float(known.min()) - margin, float(known.max()) + margin)
-
-
-class _Curve:
-    def __init__(self, chart: figure, colour: str, width: float) -> None:
-        self._line = models.ColumnDataSource({"x": [], "y": []})
-        self._dots = models.ColumnDataSource({"x": [], "y": []})
-        chart.line("x", "y", source=self._line, color=colour, width=width, line_join="bevel")
-        chart.scatter("x", "y", source=self._dots, color=colour, size=3.5)
-
-    def draw(self, line: Polyline, has_dots: bool = False) -> None:
-        """A sample between two gaps always gets a dot, since no line would show it."""
-        is_new = np.r_[True, (np.diff(line.x) != 0) | (np.diff(line.y) != 0)][: len(line.x)]
-        x, y = line.x[is_new], line.y[is_new]
-        is_gap = np.r_[True, np.isnan(y), True]
-        is_dot = has_dots | (is_gap[:-2] & is_gap[2:] & ~is_gap[1:-1])
-        self._line.data = {"x": x, "y": y}
-        self._dots.data = {"x": x[is_dot], "y": y[is_dot]}
-
-
-class _Stripes:
-    """Shaded windows. Their edge keeps them visible, however narrow they are."""
-
-    def __init__(
-        self, chart: figure, colour: str, alpha: float, edge: float, name: str | None = None
-    ) -> None:
-        self._source = models.ColumnDataSource({"first": [], "last": []})
-        look = {"color": colour, "fill_alpha": alpha, "line_alpha": edge, "level": "underlay"}
-        chart.vstrip("first", "last", source=self._source, name=name, **look)
-
-    def draw(self, starts: Integers | list[int], length: int, width: int = 1) -> None:
-        """Windows that would be drawn too near to be told apart become one band."""
-        firsts = np.sort(np.asarray(starts, dtype=np.float64))
-        self.draw_spans(firsts, firsts + length - 1, width)
-
-    def draw_spans(self, firsts: Numbers, lasts: Numbers, width: int) -> None:
-        is_apart = (firsts[1:] - lasts[:-1] > 6 * width) | (np.diff(firsts) >= 24 * width)
-        is_first = np.r_[True, is_apart][: len(firsts)]
-        is_last = np.r_[is_apart, True][: len(firsts)]
-        self._source.data = {"first": firsts[is_first], "last": lasts[is_last]}
+class LabelBars(NamedTuple):
+    firsts: Numbers
+    lasts: Numbers
+    are_missed: Flags
 
 
 class _TraceChart:
-    def __init__(self, name: str, line_width: float, colour: str = _INK) -> None:
-        self.chart = _chart(name)
-        self._gaps = _Stripes(self.chart, _BREAK, 0.25, 0.5, name="gaps")
+    def __init__(
+        self, name: str, line_width: float, colour: str = INK, bar_height: float = 0.03
+    ) -> None:
+        self.chart = new_chart(name)
+        self._gaps = Stripes(self.chart, _BREAK, 0.25, 0.5, name="gaps")
         self._jumps = models.ColumnDataSource({"x": []})
         self.chart.vspan("x", source=self._jumps, color=_BREAK, line_dash="dashed", name="jumps")
-        self.finds = _Stripes(self.chart, palette.ORANGE, 0.22, 0.55)
-        self.examples = _Stripes(self.chart, palette.GREEN, 0.25, 1)
-        self.question = _Stripes(self.chart, palette.BLUE, 0.16, 1)
-        self.curve = _Curve(self.chart, colour, line_width)
+        self.finds = Stripes(self.chart, palette.ORANGE, 0.22, 0.55)
+        self.examples = Stripes(self.chart, palette.GREEN, 0.25, 1)
+        self.question = Stripes(self.chart, palette.BLUE, 0.16, 1)
+        self.curve = Curve(self.chart, colour, line_width)
+        self._labels = FootBars(self.chart, palette.BLACK, bar_height, "labels")
+        self._misses = FootBars(self.chart, palette.VERMILION, 2 * bar_height, "misses")
+
+    def draw_labels(self, labels: LabelBars, first: int, stop: int, width: int) -> None:
+        is_shown = (labels.lasts >= first) & (labels.firsts < stop)
+        for bars, rows in ((self._labels, ~labels.are_missed), (self._misses, labels.are_missed)):
+            lasts = np.maximum.accumulate(labels.lasts[rows & is_shown])  # labels may overlap
+            bars.draw_spans(labels.firsts[rows & is_shown], lasts, width)
 
     def draw_breaks(self, trace: Trace, first: int, stop: int) -> None:
         firsts, lasts = trace.gaps
@@ -131,12 +74,12 @@ class _ViewChart:
 
     def __init__(self) -> None:
         self.pattern: Pattern | None = None
-        self.chart = _chart("viewed")
+        self.chart = new_chart("viewed")
         self.chart.axis.visible = False
         self._image = models.ColumnDataSource({key: [] for key in _IMAGE_KEYS}, name="spectrogram")
         colours = models.LinearColorMapper(palette="Magma256", nan_color="#ffffff")
         self.chart.image(*_IMAGE_KEYS, source=self._image, color_mapper=colours)
-        self._curve = _Curve(self.chart, _INK, 1)
+        self._curve = Curve(self.chart, INK, 1)
         self._names = LaneNames(self.chart)
 
     def draw(self, series: ViewedSeries | None, first: int, stop: int) -> None:
@@ -154,12 +97,12 @@ class _ViewChart:
             self._image.data = {key: [each] for key, each in zip(_IMAGE_KEYS, fields, strict=True)}
             self._curve.draw(Polyline(np.empty(0), np.empty(0)))
             self._names.show(labels[1::3], range(1, len(labels), 3))
-            _show(self.chart.y_range, -0.5, len(labels) - 0.5)
+            set_range(self.chart.y_range, -0.5, len(labels) - 0.5)
             return
-        lanes = stacked(highest[:, :_MOST_LANES], shares_scale=True)
+        lanes = stacked(highest[:, :MOST_LANES], shares_scale=True)
         self._curve.draw(one_line(left + bucket * (np.arange(len(lanes)) + 0.5), lanes))
-        self._names.show(labels[:_MOST_LANES], range(0, -lanes.shape[1], -1))
-        _show(self.chart.y_range, 0.5 - lanes.shape[1], 0.5)
+        self._names.show(labels[:MOST_LANES], range(0, -lanes.shape[1], -1))
+        set_range(self.chart.y_range, 0.5 - lanes.shape[1], 0.5)
 
 
 class Charts:
@@ -167,12 +110,13 @@ class Charts:
         self._trace = trace
         self._starts: Integers = np.empty(0, np.int64)
         self._length = 0
+        self._labels: LabelBars | None = None
         self._main = _TraceChart("recording", 1)
-        self._overview = _TraceChart("overview", 0.6, "#97a3af")
+        self._overview = _TraceChart("overview", 0.6, "#97a3af", bar_height=0.15)
         self._surroundings = _TraceChart("surroundings", 1.4)
-        self._overlay = _chart("overlay")
-        self._pattern = _Curve(self._overlay, palette.GREEN, 2.5)
-        self._candidate = _Curve(self._overlay, palette.BLUE, 1.6)
+        self._overlay = new_chart("overlay")
+        self._pattern = Curve(self._overlay, palette.GREEN, 2.5)
+        self._candidate = Curve(self._overlay, palette.BLUE, 1.6)
         self._overlay.yaxis.visible = False
         self._overlay.min_border_left = 12
 
@@ -202,7 +146,7 @@ class Charts:
         zoom = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
         chart.add_tools(drag, zoom)
         chart.toolbar.update(active_drag=drag, active_scroll=zoom)
-        _tone_down(self._time_axis)
+        tone_down(self._time_axis)
         chart.add_layout(self._time_axis, "above")
         self._jump_names = models.ColumnDataSource({"x": [], "y": [], "text": [], "side": []})
         look = {
@@ -225,13 +169,13 @@ class Charts:
         chart = self._overview.chart
         chart.axis.visible = False
         chart.background_fill_color = "#f6f8fa"
-        _show(chart.x_range, 0, last)
+        set_range(chart.x_range, 0, last)
         line = self._trace.line(0, len(self._trace), bucket_width(len(self._trace)))
         self._overview.curve.draw(line)
         self._overview.draw_breaks(self._trace, 0, len(self._trace))
-        _fit_height(chart, line.y)
-        frame = models.BoxAnnotation(left=0, right=last, fill_color=_INK, fill_alpha=0.1)
-        frame.update(line_color=_INK, line_alpha=1, line_width=2)
+        fit_height(chart, line.y)
+        frame = models.BoxAnnotation(left=0, right=last, fill_color=INK, fill_alpha=0.1)
+        frame.update(line_color=INK, line_alpha=1, line_width=2)
         chart.add_layout(frame)
         self.view.js_link("start", frame, "left")
         self.view.js_link("end", frame, "right")
@@ -241,13 +185,13 @@ class Charts:
             chart.js_on_event(gesture, models.CustomJS(code=move))
 
     def _first_channels(self) -> list[int]:
-        return list(range(min(len(self._trace.channels), _MOST_LANES)))
+        return list(range(min(len(self._trace.channels), MOST_LANES)))
 
     def show_through(self, series: ViewedSeries | None, pattern: Pattern | None) -> None:
         """Show the channels that count, and their view. Before any example, show the first few."""
         self._series = series
         own = series and series.own_channels
-        self._shown = list(own.positions[:_MOST_LANES]) if own else self._first_channels()
+        self._shown = list(own.positions[:MOST_LANES]) if own else self._first_channels()
         self._viewed.pattern = pattern
         names = [self._trace.names[at] for at in self._shown if len(self._trace.channels) > 1]
         self._lane_names.show(names, [0.35 - lane for lane in range(len(names))])
@@ -259,7 +203,7 @@ class Charts:
         return lines[0] if len(self._trace.channels) == 1 else in_lanes(lines)
 
     def look_at(self, first: int, stop: int) -> None:
-        _show(self.view, max(first, 0), max(min(stop, len(self._trace)) - 1, 1))
+        set_range(self.view, max(first, 0), max(min(stop, len(self._trace)) - 1, 1))
 
     def draw_view(self) -> None:
         """Draw as much again on each side, so that a moving view has no blank edge."""
@@ -270,13 +214,17 @@ class Charts:
         line = self._line(first - samples, stop + samples, width)
         self._main.curve.draw(line, has_dots=samples <= _FEW_SAMPLES)
         if len(self._trace.channels) == 1:
-            _fit_height(self.recording, line.y[(line.x > first - width) & (line.x < stop + width)])
+            fit_height(self.recording, line.y[(line.x > first - width) & (line.x < stop + width)])
         else:
-            _show(self.recording.y_range, 0.5 - len(self._shown), 0.6)
+            set_range(self.recording.y_range, 0.5 - len(self._shown), 0.6)
         self._viewed.draw(self._series, first - samples, stop + samples)
         low, high = self._starts.searchsorted([first - samples - self._length, stop + samples])
         self._main.finds.draw(self._starts[low:high], self._length, max(samples // MOST_BUCKETS, 1))
         self._main.draw_breaks(self._trace, first, stop)
+        if self._labels:
+            self._main.draw_labels(
+                self._labels, first - samples, stop + samples, max(width // 4, 1)
+            )
         if self._trace.has_times:
             self._name_jumps(first, stop)
             ticks = self._trace.ticks(first, stop)
@@ -303,6 +251,12 @@ class Charts:
             "side": ["left" if 2 * sample < first + stop else "right" for sample in named],
         }
 
+    def take_labels(self, labels: LabelBars) -> None:
+        """The recording shows them once it is next drawn."""
+        self._labels = labels
+        samples = len(self._trace)
+        self._overview.draw_labels(labels, 0, samples, max(samples // MOST_BUCKETS // 4, 1))
+
     def draw_marks(
         self, finds: Integers, examples: list[int], question: int | None, length: int
     ) -> None:
@@ -319,26 +273,15 @@ class Charts:
         line = self._line(start - n, start + 2 * n, bucket_width(3 * n))
         self._surroundings.curve.draw(line)
         self._surroundings.draw_breaks(self._trace, start - n, start + 2 * n)
-        _show(self._surroundings.chart.x_range, start - n, start + 2 * n - 1)
-        _fit_height(self._surroundings.chart, line.y)
+        if self._labels:
+            self._surroundings.draw_labels(self._labels, start - n, start + 2 * n, 1)
+        set_range(self._surroundings.chart.x_range, start - n, start + 2 * n - 1)
+        fit_height(self._surroundings.chart, line.y)
 
         assert self._series is not None
-        (moved,) = as_compared(self._series.windows([start]), pattern)
-        both = np.array([flat_template(pattern.template).values, moved])
-        columns = self._series.columns
-        if columns > 1:
-            shown = evenly_spread(columns, _MOST_LANES)
-            if pattern.view == BANDS:  # the highest on top, as in the spectrogram
-                shown.reverse()
-            both = stacked(both.reshape(-1, columns)[:, shown], shares_scale=True)
-            labels = column_labels(pattern)
-            self._overlay_names.show([labels[at] for at in shown], range(0, -len(shown), -1))
-        else:
-            self._overlay_names.show([], [])
-        x = np.arange(pattern.window_length, dtype=np.float64) * pattern.stride
-        for curve, lanes in zip(
-            (self._pattern, self._candidate), both.reshape(2, len(x), -1), strict=True
-        ):
-            curve.draw(one_line(x, lanes))
-        _show(self._overlay.x_range, 0, n - 1)
-        _fit_height(self._overlay, both.ravel())
+        overlay = overlay_of(self._series, pattern, start)
+        self._overlay_names.show(overlay.names, range(0, -len(overlay.names), -1))
+        self._pattern.draw(one_line(overlay.x, overlay.pattern))
+        self._candidate.draw(one_line(overlay.x, overlay.window))
+        set_range(self._overlay.x_range, 0, n - 1)
+        fit_height(self._overlay, np.r_[overlay.pattern, overlay.window].ravel())

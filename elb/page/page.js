@@ -53,6 +53,8 @@ function show() {
   element("page").dataset.stage = status.stage;
   element("page").classList.toggle("shows-view", status.shows_view);
   element("page").classList.toggle("is-sound", status.is_sound);
+  element("page").classList.toggle("has-labels", status.has_labels);
+  showParts();
   if (!status.is_busy) element("view").value = status.view;
   if (status.sound?.[0] === lastRequest) {
     new Audio(status.sound[1]).play().catch(() => {}); // a machine without sound stays silent

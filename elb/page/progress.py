@@ -2,6 +2,7 @@
 
 import os
 import zlib
+from itertools import pairwise
 from typing import NamedTuple
 
 from elb.learning.asking.answered import FIND, REJECTED, Reply
@@ -35,9 +36,26 @@ class Deed(NamedTuple):
         return self.words.partition(":")[2]
 
 
+class PartSettings(NamedTuple):
+    """A *width* is a part's threshold for each sample, as a share of the pattern's deviation.
+
+    Unlike the threshold itself, it keeps its meaning when a cut moves or an example is added.
+    """
+
+    cuts: tuple[int, ...]
+    widths: tuple[float, ...]
+
+    def is_sound(self, length: int) -> bool:
+        are_whole = all(type(cut) is int for cut in self.cuts)
+        are_numbers = all(type(each) in (int, float) and each >= 0 for each in self.widths)
+        ascend = are_whole and all(a < b for a, b in pairwise([0, *self.cuts, length]))
+        return ascend and are_numbers and len(self.widths) == len(self.cuts) + 1
+
+
 class Progress(NamedTuple):
     length: int | None = None  # of an event. The first example sets it, unless it was given.
     deeds: tuple[Deed, ...] = ()
+    parts: PartSettings | None = None  # if the user sets them, instead of answering
 
     @property
     def examples(self) -> list[int]:
@@ -57,7 +75,7 @@ class Progress(NamedTuple):
 
     def holds(self, other: "Progress") -> bool:
         own, theirs = ({(deed.start, deed.kind) for deed in each.deeds} for each in (self, other))
-        return self.length == other.length and theirs <= own
+        return self.length == other.length and theirs <= own and other.parts in (None, self.parts)
 
     def after(self, *deeds: Deed) -> "Progress":
         return self._replace(deeds=(*self.deeds, *deeds))
@@ -85,6 +103,8 @@ def progress_lines(progress: Progress, samples: int, checksum: int, view: str) -
     ]
     if any(deed.believed for deed in progress.deeds):
         lines.append(f"believed = {[deed.believed for deed in progress.deeds]}  # before each deed")
+    if progress.parts:
+        lines += [f"{key} = {list(value)}" for key, value in progress.parts._asdict().items()]
     return lines
 
 
@@ -102,6 +122,10 @@ def progress_in(table: TomlTable, values: Floats, path: str) -> Progress:
         is_sound &= all(deed.kind in (EXAMPLE, *VERDICTS, *MARKS) for deed in deeds)
         is_sound &= all(deed.believed in ("", FIND, REJECTED) for deed in deeds)
         is_sound &= view_in(table) in (AUTO, *VIEW_NAMES)
+        parts = None
+        if "widths" in table:
+            parts = PartSettings(tuple(table["cuts"]), tuple(table["widths"]))
+            is_sound &= parts.is_sound(length)
     except (AttributeError, KeyError, TypeError, ValueError):
         is_sound = False
     if not is_sound:
@@ -111,7 +135,7 @@ def progress_in(table: TomlTable, values: Floats, path: str) -> Progress:
             f"{path} holds answers about other data, or about data that was read another way; "
             "give -o another name, so that they are not lost"
         )
-    return Progress(length, deeds)
+    return Progress(length, deeds, parts)
 
 
 def view_in(table: TomlTable) -> str:

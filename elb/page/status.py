@@ -7,6 +7,7 @@ from elb.kernels.normalizing import deviation
 from elb.learning.asking.answered import FIND, REJECTED
 from elb.learning.asking.dialogue import RECENT_ANSWERS, Dialogue
 from elb.learning.explanation import what_is_compared
+from elb.page.parts import drawing_of_parts, verdict_of_parts
 from elb.page.sound import is_sound
 from elb.page.trace import Trace
 from elb.page.workbench import Workbench
@@ -16,22 +17,26 @@ from elb.support.wording import counted
 
 class Status(TypedDict):
     texts: dict[str, str]
-    stage: str  # "start", "asking" or "done"
+    stage: str  # "start", "asking", "done" or "parts"
     question: int | None
     is_settled: bool
     is_unsaved: bool
     view: str  # as the user has chosen it
     shows_view: bool  # whether there is more to show than the samples
     is_sound: bool
+    has_labels: bool
+    parts: dict[str, object] | None  # what parts.js draws
+
+
+def _place(trace: Trace, start: int) -> str:
+    time = trace.time_text(start)
+    return f"at sample {start:,} ({trace.time_label}: {time})" if time else f"at sample {start:,}"
 
 
 def _about_question(trace: Trace, dialogue: Dialogue, start: int) -> dict[str, str]:
     survey = dialogue.maker.survey
-    place = f"at sample {start:,}"
-    if trace.time_text(start):
-        place += f" ({trace.time_label}: {trace.time_text(start)})"
     size = deviation(dialogue.maker.series.windows([start])[0]) / survey.typical_size
-    return {"candidate": place, "size": f"{size:,.0%}"}
+    return {"candidate": _place(trace, start), "size": f"{size:,.0%}"}
 
 
 def _about_checks(dialogue: Dialogue) -> str:
@@ -107,15 +112,17 @@ def status_of(bench: Workbench) -> Status:
         view=bench.view,
         shows_view=False,
         is_sound=is_sound(bench.outputs.step),
+        has_labels=bench.labels is not None,
+        parts=None,
     )
     if dialogue is None:
         return status
-    texts["compared"] = what_is_compared(dialogue.found.pattern)
+    texts["compared"] = what_is_compared(bench.found().pattern)
     examples = counted(len(progress.examples), "example")
     answers = counted(len(dialogue.answered), "answer")
-    texts["count"] = counted(len(dialogue.found), "find")
+    texts["count"] = counted(len(bench.found()), "find")
     texts["basis"] = f"of {progress.length:,} samples, from {examples} and {answers}"
-    texts["verdict"], texts["reason"] = _about_settling(dialogue)
+    texts |= bench.score.texts if bench.score else {}
     texts["saving"] = _about_saving(bench)
     question = bench.question
     texts["prompt"] = "Is this one of your events?"
@@ -123,7 +130,16 @@ def status_of(bench: Workbench) -> Status:
         texts["prompt"] = "Is the window that you clicked an event?"
     if question is not None:
         texts |= _about_question(bench.trace, dialogue, question)
-    status["stage"] = "done" if question is None else "asking"
+    if bench.parts:
+        texts["verdict"], texts["reason"] = "Your parts", "Their thresholds alone decide."
+        texts["basis"] = f"of {progress.length:,} samples, from {examples}"
+        shown = dialogue.examples[0] if question is None else question
+        texts["part-verdict"] = verdict_of_parts(bench.parts, shown, _place(bench.trace, shown))
+        status["parts"] = drawing_of_parts(bench.parts, shown)
+        status["stage"] = "parts"
+    else:
+        texts["verdict"], texts["reason"] = _about_settling(dialogue)
+        status["stage"] = "done" if question is None else "asking"
     status["question"] = question
     status["is_settled"] = texts["verdict"] in ("Done", "Looks good", "Settled")
     status["is_unsaved"] = bench.is_unsaved and bench.outputs.pattern_path is not None

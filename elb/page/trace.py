@@ -9,8 +9,9 @@ import pyarrow as pa
 
 from elb.files.chunk import Chunk
 from elb.page.breaks import gaps_in, jumps_in
-from elb.plots.time_axis import TimeTicks, short_texts, time_ticks
+from elb.plots.time_axis import TimeTicks, time_ticks
 from elb.support.arrays import Floats, Integers, divide_up, evenly_spread
+from elb.times.arrow_text import short_texts
 
 MOST_BUCKETS = 3000  # across a chart
 _BLOCK = 256  # samples whose extremes are worked out once, so that wide views are quick

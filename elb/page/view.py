@@ -16,8 +16,8 @@ import numpy as np
 from bokeh import events, models
 from bokeh.document import Document
 
-from elb.page.charts import Charts
-from elb.page.progress import VERDICTS
+from elb.page.charts import Charts, LabelBars
+from elb.page.progress import VERDICTS, PartSettings
 from elb.page.status import status_of
 from elb.page.workbench import Workbench
 
@@ -27,6 +27,24 @@ _WINDOWS_AROUND = 8  # on each side of a candidate that the view goes to
 
 # Bokeh runs the callbacks of different tabs in threads, and all share one workbench.
 _ONE_TAB_AT_A_TIME = threading.RLock()
+
+# By the page's names for them: each format with its file, and each action of the editor of parts.
+_EXPORTS = {
+    "export": ("csv", "finds.csv"),
+    "export-audacity": ("audacity", "finds.txt"),
+    "export-raven": ("raven", "finds.selections.txt"),
+}
+_PART_ACTIONS: dict[str, Callable[[Workbench, dict[str, Any]], None]] = {
+    "begin-parts": lambda bench, _: bench.begin_parts(),
+    "end-parts": lambda bench, _: bench.set_parts(None),
+    "set-parts": lambda bench, asked: bench.set_parts(
+        PartSettings(tuple(asked["cuts"]), tuple(asked["widths"])), asked["goes_on"]
+    ),
+    "more-parts": lambda bench, _: bench.add_parts(1),
+    "fewer-parts": lambda bench, _: bench.add_parts(-1),
+    "show-window": lambda bench, asked: bench.show_window(asked["start"]),
+    "next-miss": lambda bench, _: bench.show_next_near_miss(),
+}
 
 _Extras = dict[str, object]  # what a response has beside the status
 
@@ -54,9 +72,8 @@ class PageView:
         requests = models.ColumnDataSource()
         self._responses = models.ColumnDataSource()
         channels = {"requests": requests, "responses": self._responses, "view": self._charts.view}
-        document.js_on_event(
-            events.DocumentReady, models.CustomJS(args=channels, code=_asset("page.js"))
-        )
+        script = _asset("parts.js") + _asset("page.js")
+        document.js_on_event(events.DocumentReady, models.CustomJS(args=channels, code=script))
         # page.js tells of a lost connection, and loads the page again once it can.
         document.config.update(reconnect_session=False, notify_connection_status=False)
         on_loss = models.CustomJS(code="document.dispatchEvent(new Event('connection-lost'))")
@@ -89,12 +106,15 @@ class PageView:
         self._responses.tags = [json.dumps(response)]
 
     def _draw(self) -> None:
-        dialogue = self._bench.dialogue
+        dialogue, labels = self._bench.dialogue, self._bench.labels
+        if labels:
+            are_missed = labels.are_missed(self._bench.score)
+            self._charts.take_labels(LabelBars(labels.firsts, labels.lasts, are_missed))
         if dialogue is None:
             self._charts.show_through(None, None)
             self._charts.draw_marks(np.empty(0, np.int64), [], None, 0)
             return
-        found = dialogue.found
+        found = self._bench.found()
         examples = dialogue.examples
         question = self._bench.question
         self._charts.show_through(dialogue.maker.series, found.pattern)
@@ -102,16 +122,19 @@ class PageView:
         if question is not None:
             self._charts.draw_question(question, found.pattern)
 
+    def _shown(self) -> tuple[object, ...]:
+        return self._bench.dialogue, self._bench.parts, self._bench.question
+
     def _carry_out(self, action: Callable[[], _Extras | None]) -> None:
         with _ONE_TAB_AT_A_TIME:
-            before = self._bench.dialogue, self._bench.question
+            before = self._shown()
             try:
                 extras = action() or {}
             except OSError as error:
                 extras = {"problem": f"{error.filename} could not be written: {error.strerror}"}
             except ValueError as error:
                 extras = {"problem": str(error)}
-            if (self._bench.dialogue, self._bench.question) != before:
+            if self._shown() != before:
                 self._draw()
             self._respond(extras)
         for other in self._open_views - {self}:
@@ -171,8 +194,11 @@ class PageView:
             self._carry_out(lambda: {"sound": [request["id"], bench.sound_of(question)]})
         elif action == "save":
             self._carry_out(lambda: self._save(request["id"]))
-        elif action == "export":
-            self._carry_out(lambda: {"download": [request["id"], "finds.csv", bench.finds_text()]})
+        elif action in _EXPORTS:
+            kind, name = _EXPORTS[action]
+            self._carry_out(lambda: {"download": [request["id"], name, bench.finds_text(kind)]})
+        elif action in _PART_ACTIONS:
+            self._carry_out(lambda: _PART_ACTIONS[action](bench, request))
         elif action == "show-all":
             self._charts.look_at(0, len(bench.trace))
         elif action == "show-question" and question is not None and bench.progress.length:

@@ -1,8 +1,8 @@
 """The user's actions on the page, and the state that they lead to. It outlives a reload."""
 
+import io
 import logging
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -15,10 +15,13 @@ from elb.matching.channels import ChannelTable
 from elb.matching.matches import Matches
 from elb.matching.stages.overlap import default_spacing
 from elb.page.drafts import Draft
+from elb.page.label_score import LabelScore, PageLabels
+from elb.page.parts import PartSearch, settings_for
 from elb.page.progress import (
     EXAMPLE,
     VERDICTS,
     Deed,
+    PartSettings,
     Progress,
     checksum_of,
     progress_in,
@@ -29,6 +32,7 @@ from elb.page.trace import Trace
 from elb.pattern import as_text
 from elb.pattern.backups import back_up_answers
 from elb.pattern.toml_files import TomlTable
+from elb.pipeline.label_output import FindsOutput
 from elb.support.atomic import write_text
 
 log = logging.getLogger(__name__)
@@ -41,10 +45,13 @@ class Outputs(NamedTuple):
     """What the command line settles about the results."""
 
     pattern_path: str | None
-    step: float | None
     command: str  # that repeats the search
-    as_csv: Callable[[Matches], str]
+    finds: FindsOutput
     draft: Draft
+
+    @property
+    def step(self) -> float | None:
+        return self.finds.step
 
 
 class Workbench:
@@ -58,10 +65,12 @@ class Workbench:
         saved: Progress | None,
         view: str = AUTO,
         saved_view: str = AUTO,
+        labels: PageLabels | None = None,
     ) -> None:
         """`progress.length` is the user's own choice if there is no example yet."""
         self.trace = trace
         self.outputs = outputs
+        self.labels = labels
         self.view = view  # as the user has chosen it
         self._saved, self._saved_view = saved, saved_view
         self._saved_stamp = self._stamp()
@@ -70,6 +79,9 @@ class Workbench:
         self._given_length = None if progress.examples else progress.length
         self.progress = Progress()
         self.dialogue: Dialogue | None = None
+        self.parts: PartSearch | None = None  # while the user sets the parts
+        self._earlier_parts: list[Progress] = []  # as it was before each change of the parts
+        self.score: LabelScore | None = None
         self.clicked: int | None = None  # the start of a window that the user wants to judge
         self._show(progress)
 
@@ -98,13 +110,20 @@ class Workbench:
         self.clicked = None
         if not progress.examples or progress.length is None:
             self.progress = Progress(self._given_length)
-            self.dialogue = None
-            return
-        if self.dialogue and progress.examples == self.progress.examples:
-            self.dialogue = self.dialogue.with_replies(progress.replies)
+            self.dialogue = self.parts = self.score = None
+        elif self.dialogue is None or progress.examples != self.progress.examples:
+            self._take(self._new_dialogue(progress, self.view), progress)
+        elif progress.deeds == self.progress.deeds:
+            self._take(self.dialogue, progress)
         else:
-            self.dialogue = self._new_dialogue(progress, self.view)
-        self.progress = progress
+            self._take(self.dialogue.with_replies(progress.replies), progress)
+
+    def _take(self, dialogue: Dialogue, progress: Progress) -> None:
+        self.parts = PartSearch(dialogue, progress.parts) if progress.parts else None
+        self.dialogue, self.progress = dialogue, progress
+        if self.labels:
+            known = [*dialogue.examples, *(each.start for each in dialogue.answered)]
+            self.score = self.labels.score(self.found(), known)
 
     def _new_dialogue(self, progress: Progress, view: str) -> Dialogue:
         assert progress.length is not None
@@ -117,7 +136,7 @@ class Workbench:
         """The examples and the answers stay."""
         check_view_name(view)
         if self.dialogue:
-            self.dialogue = self._new_dialogue(self.progress, view)
+            self._take(self._new_dialogue(self.progress, view), self.progress)
         self.view, self.clicked = view, None
         self._keep_draft()
 
@@ -150,7 +169,10 @@ class Workbench:
 
     @property
     def question(self) -> int | None:
-        """The start of the window that the page shows for an answer."""
+        """The start of the window that the page shows, for an answer or against the parts."""
+        if self.clicked is None and self.parts:
+            best = [*self.parts.near_misses.starts[:1], *self.parts.found.starts[:1]]
+            return int(best[0]) if best else None
         if self.clicked is None and self.dialogue and self.dialogue.question:
             return self.dialogue.question.start
         return self.clicked
@@ -163,16 +185,17 @@ class Workbench:
                 "to mark an event, zoom in until it is wide enough, and drag across it"
             )
         length = dialogue.length
-        asked = [dialogue.question.start] if dialogue.question else []
+        asked = [dialogue.question.start] if dialogue.question and not self.parts else []
+        doubtful = self.parts.near_misses.starts if self.parts else np.array(asked, dtype=np.int64)
         centred = min(max(sample - length // 2, 0), len(self.trace) - length)
-        for shaded in (dialogue.found.starts, np.array(asked, dtype=np.int64)):
+        for shaded in (self.found().starts, doubtful):
             under = shaded[(shaded <= sample) & (sample < shaded + length)]
             if len(under):
                 start = int(under[np.abs(under - centred).argmin()])
                 break
         else:
             start = dialogue.window_near(centred)
-        if dialogue.is_example(start):
+        if dialogue.is_example(start) and not self.parts:
             raise ValueError("that is one of your examples")
         if dialogue.maker.series.whole_window_near(start) is None:
             raise ValueError("samples are missing there, so that window can match nothing")
@@ -180,7 +203,7 @@ class Workbench:
 
     def reply(self, start: int | None, verdict: str) -> None:
         """A reply to an earlier question, as from another tab, is dropped."""
-        if self.dialogue is None or start is None or start != self.question:
+        if self.dialogue is None or self.parts or start is None or start != self.question:
             return
         if self.clicked is not None and verdict == "skip":
             self.clicked = None
@@ -189,12 +212,52 @@ class Workbench:
         kind = verdict if reply.was_asked else f"marked {verdict}"
         self._go_to(self.progress.after(Deed.of(start, kind, reply.believed)))
 
+    def set_parts(self, settings: PartSettings | None, goes_on: bool = False) -> None:
+        """None goes back to answering. `goes_on` says that this is the same drag as the last."""
+        before, clicked = self.progress, self.clicked
+        if settings and not settings.is_sound(len(self.found().pattern)):
+            raise ValueError("those cuts and thresholds do not fit the pattern")
+        self._go_to(before._replace(parts=settings))
+        if not goes_on:
+            self._earlier_parts.append(before)
+        if before.parts and settings:
+            self.clicked = clicked
+
+    def begin_parts(self) -> None:
+        """Take up the parts that the user last had, or else propose some."""
+        found = self.found()
+        assert self.dialogue
+        own = [each for each in self._earlier_parts if each.examples == self.progress.examples]
+        earlier = [each.parts for each in (*own, self.progress) if each.parts]
+        self.set_parts(earlier[-1] if earlier else settings_for(self.dialogue, found))
+
+    def add_parts(self, more: int) -> None:
+        """The cuts are placed anew, and the thresholds admit the present finds."""
+        if self.parts:
+            count = len(self.parts.settings.widths) + more
+            self.set_parts(settings_for(self.parts.dialogue, self.parts.found, count))
+
+    def show_window(self, start: int) -> None:
+        if self.parts and start in np.r_[self.parts.found.starts, self.parts.near_misses.starts]:
+            self.clicked = start
+
+    def show_next_near_miss(self) -> None:
+        starts = self.parts.near_misses.starts.tolist() if self.parts else []
+        if not starts:
+            raise ValueError("there is no near miss")
+        following = starts.index(self.question) + 1 if self.question in starts else 0
+        self.clicked = starts[following % len(starts)]
+
     def undo(self) -> str:
         """Take back a click, or else the last deed, and say which."""
-        if self.clicked is not None:
+        if self.clicked is not None and not self.parts:
             self.clicked = None
             return "Undone: your click. No answer has changed."
-        if not self.progress.deeds:
+        if self._earlier_parts and self._earlier_parts[-1].deeds == self.progress.deeds:
+            self._go_to(self._earlier_parts.pop())
+            return "Undone: your last change of the parts."
+        # While the parts are set, no answer is in sight, so none is taken back.
+        if not self.progress.deeds or (self.parts and self.progress.deeds[-1].kind != EXAMPLE):
             return "There is nothing to undo."
         *earlier, last = self.progress.deeds
         self._go_to(self.progress._replace(deeds=tuple(earlier)))
@@ -205,13 +268,15 @@ class Workbench:
     def found(self) -> Matches:
         if self.dialogue is None:
             raise ValueError("mark an example first")
-        return self.dialogue.found
+        return (self.parts or self.dialogue).found
 
     def pattern_text(self) -> str:
         return as_text(self.found().pattern, self._lines())
 
-    def finds_text(self) -> str:
-        return self.outputs.as_csv(self.found())
+    def finds_text(self, output_format: str = "csv") -> str:
+        text = io.StringIO()
+        self.outputs.finds.write(self.found(), output_format, text)
+        return text.getvalue()
 
     def _holds(self, table: TomlTable) -> bool:
         """What this review itself has saved counts as held, even if it has since been undone."""

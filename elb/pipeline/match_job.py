@@ -10,6 +10,7 @@ from elb.matching.argument_checks import check_count
 from elb.matching.stages.overlap import check_overlap
 from elb.matching.stages.pattern_set import PatternSet
 from elb.pattern import Pattern
+from elb.pipeline.label_output import SOUND_FORMATS, writer_for
 from elb.pipeline.output import MatchWriter
 from elb.pipeline.pairing import Pairing
 from elb.pipeline.rates import RateFitter
@@ -48,8 +49,10 @@ class MatchJob:
         shortest = min(len(each.pattern) for each in named)
         self.reading = replace(self.pairing.reading, many_columns=True, patience=shortest)
 
-        self.writer = MatchWriter([each.pattern for each in named], options.format, out)
+        self.writer: MatchWriter = writer_for([each.pattern for each in named], options.format, out)
         self.fitter = RateFitter(named, options.resamples, options.spacing)
+        self.is_for_sound = options.format in SOUND_FORMATS
+        self.fitter.needs_step |= self.is_for_sound
         self.tally = Tally(shortest, [each.name for each in named], reading.by is not None)
         self.label_keys: list[str] = []  # the columns that tell rows apart
         self.misses: list[str] = []  # what --nearest has to say

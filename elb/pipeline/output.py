@@ -1,6 +1,5 @@
 """Writing events as rows of CSV or JSON Lines."""
 
-import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TextIO
@@ -57,6 +56,7 @@ class MatchWriter:
     def __init__(self, patterns: Sequence[Pattern], output_format: str, out: TextIO) -> None:
         self._out = out
         self._format = output_format
+        self.step: float | None = None  # in seconds, for a format that needs it
         keys = [key for pattern in patterns for key in distance_columns(pattern)]
         self._distance_keys = list(dict.fromkeys(keys))
         self._label_keys: list[str] = []
@@ -73,9 +73,11 @@ class MatchWriter:
         self._has_times = has_times
         time_keys = ["start_time", "end_time"] if has_times else []
         self._keys = [*label_keys, "start", "end", *time_keys, "score", *self._distance_keys]
-        if self._format == "csv":
-            self._out.write(column_text.csv_line(self._keys))
-            self._out.flush()
+        self._out.write(self._header())
+        self._out.flush()
+
+    def _header(self) -> str:
+        return column_text.csv_line(self._keys) if self._format == "csv" else ""
 
     def register(self, labels: Mapping[str, str], pattern: Pattern) -> int:
         """Return the number of a kind of row. Its labels must tell it from all others."""
@@ -130,12 +132,11 @@ class MatchWriter:
 
 
 def write_matches(
-    found: Matches, times: Iterable[pa.Array] | None, output_format: str, out: TextIO
+    found: Matches, times: Iterable[pa.Array] | None, writer: MatchWriter, name: str
 ) -> None:
     """Write matches of one series. `times` are those of all its samples, in pieces."""
-    writer = MatchWriter([found.pattern], output_format, out)
     writer.begin(has_times=times is not None)
-    rows = EventRows.of_matches(writer.register({}, found.pattern), found)
+    rows = EventRows.of_matches(writer.register({"pattern": name}, found.pattern), found)
     if times is None:
         writer.write(rows)
         return
@@ -148,12 +149,6 @@ def write_matches(
         batch = rows.take(np.arange(written, due))
         writer.write(batch._replace(times=recent.at_both_ends(batch.starts, batch.ends)))
         written = due
-
-
-def csv_text(found: Matches, times: Iterable[pa.Array] | None) -> str:
-    text = io.StringIO()
-    write_matches(found, times, "csv", text)
-    return text.getvalue()
 
 
 def _against_threshold(distance: float, threshold: float) -> str:

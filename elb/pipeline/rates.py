@@ -11,7 +11,7 @@ from elb.times.durations import samples_in
 log = logging.getLogger(__name__)
 
 
-def _needed_step(step: float | None, option: str, account: Account) -> float:
+def needed_step(step: float | None, option: str, account: Account) -> float:
     if step is not None:
         return step
     if account.has_times:
@@ -25,7 +25,7 @@ def as_samples(flag: str, extent: int | str, step: float | None, account: Accoun
     """Return a count as it is, and count the samples in a duration."""
     if isinstance(extent, int):
         return extent
-    step = _needed_step(step, f"{flag} {extent}", account)
+    step = needed_step(step, f"{flag} {extent}", account)
     samples = samples_in(extent, step)
     log.info("%s %s is %d samples, at a step of %g s", flag, extent, samples, step)
     return samples
@@ -64,7 +64,7 @@ class RateFitter:
         """Resample a pattern of another rate if that was asked for, and otherwise warn of it."""
         pattern = named.pattern
         if self._resamples:
-            step = _needed_step(step, "--resample", account)
+            step = needed_step(step, "--resample", account)
         if step is None or pattern.step is None:
             return pattern
         length = length_at_step(len(pattern), pattern.step, step)

@@ -14,6 +14,7 @@ from elb.matching.running import Pair, RunningSearch
 from elb.pipeline.match_job import MatchJob
 from elb.pipeline.output import EventRows, explain_miss
 from elb.pipeline.pairing import Assignment
+from elb.pipeline.rates import needed_step
 from elb.pipeline.recent_column import RecentColumn
 from elb.support.arrays import Integers
 from elb.support.saving import Resumable, State
@@ -52,6 +53,8 @@ class SeriesSearch(Resumable):
         self.step = step
         self._job = job
         options = job.options
+        if job.is_for_sound:
+            job.writer.step = needed_step(step, f"--format {options.format}", account)
         pairs = [
             Pair(job.fitter.fitted(each.named, step, account), each.columns) for each in assignments
         ]

@@ -11,9 +11,10 @@ import pyarrow as pa
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 
+from elb.files.chunk import Chunks
 from elb.plots import canvas
 from elb.support.arrays import Floats, Integers
-from elb.times.arrow_text import texts
+from elb.times.arrow_text import short_texts
 from elb.times.calendar import DAY
 from elb.times.time_parser import CLOCKS, NUMBERS, TimeParser
 
@@ -75,13 +76,6 @@ def time_ticks(positions: Integers, given: pa.Array, name: str) -> TimeTicks:
     return TimeTicks(positions[rows].astype(float).tolist(), labels, name)
 
 
-def short_texts(times: pa.Array) -> list[str]:
-    """Write times as the file has them, but without a float's last digits."""
-    if pa.types.is_floating(times.type):
-        return ["" if time is None else f"{time:.13g}" for time in times.to_pylist()]
-    return texts(times)
-
-
 def _round_ticks(positions: Integers, given: pa.Array, name: str) -> TimeTicks:
     none = TimeTicks([], [], name)
     least_room = _LEAST_ROOM * (positions[-1] - positions[0] + 1)
@@ -137,6 +131,13 @@ class TimeAxis:
             self._stride *= 2
         self._kept = kept
         self._last = times.take([len(times) - 1])
+
+    def noting(self, chunks: Chunks) -> Chunks:
+        """Pass the chunks on, and keep their times."""
+        for chunk in chunks:
+            if chunk.times is not None and len(chunk.times):
+                self.add(chunk.times)
+            yield chunk
 
     def draw_above(self, axis: Axes, first: int = 0) -> None:
         """`first` is where the first sample lies."""

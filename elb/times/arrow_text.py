@@ -22,6 +22,13 @@ def texts(array: pa.Array) -> list[str]:
     return ["" if item is None else str(item).strip() for item in array.to_pylist()]
 
 
+def short_texts(times: pa.Array) -> list[str]:
+    """Write times as the file has them, but without a float's last digits."""
+    if pa.types.is_floating(times.type):
+        return ["" if time is None else f"{time:.13g}" for time in times.to_pylist()]
+    return texts(times)
+
+
 def is_text(array: pa.Array) -> bool:
     return bool(pa.types.is_string(array.type) or pa.types.is_large_string(array.type))
 

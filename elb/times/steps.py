@@ -40,3 +40,9 @@ def steady_step(steps: Numbers) -> float | None:
 def is_clock_put_back(step: float, usual: float) -> bool:
     """Tell whether a step backwards, in nanoseconds, is an ordinary one less an hour."""
     return step < 0 < step + HOUR <= max(LONGEST_STEP * usual, 5 * MINUTE)
+
+
+def step_as_sound(step: float) -> float:
+    """A sound file has a whole rate. A step that is measured from rounded times just misses it."""
+    rate = round(1 / step)
+    return 1 / rate if abs(rate * step - 1) < 1e-4 else step

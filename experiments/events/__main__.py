@@ -15,7 +15,7 @@ from elb.plots import canvas
 from elb.support.arrays import Integers
 from experiments import common
 from experiments.events import constants, parts, review, tasks
-from experiments.events.trials import FALSE, Trial, TrialLabels, draw, with_three_left
+from experiments.events.trials import Trial, TrialLabels, draw, with_three_left
 
 SEEDS = range(5)
 TUNING_SEEDS = range(100, 110)  # other examples than those that are reported
@@ -51,15 +51,16 @@ def _with_stumpy(trial: Trial) -> Integers:
 def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, object]:
     given = trial.task.series, trial.marks, trial.task.length
     found = elb.find(*given)
-    theirs = _with_stumpy(trial)
-    wrong = trial.false_finds(found)
+    ours, theirs = trial.score(found.starts), trial.score(_with_stumpy(trial))
+    best_first = found.starts[found.scores.argsort(kind="stable")]
+    wrong = best_first[np.isin(best_first, ours.false_starts)]
     row: dict[str, object] = {
-        "f1": trial.f1(found.starts),
-        "false_finds": len(wrong),
+        "f1": ours.f1,
+        "false_finds": ours.false,
         "unsure": any("no clear gap" in doubt for doubt in found.doubts),
         "background": any("background" in doubt for doubt in found.doubts),
-        "stumpy_f1": trial.f1(theirs),
-        "stumpy_false_finds": int((trial.judge(theirs) == FALSE).sum()),
+        "stumpy_f1": theirs.f1,
+        "stumpy_false_finds": theirs.false,
     }
     if rare:
         return row
@@ -69,7 +70,7 @@ def _measure(trial: Trial, seed: int, rare: bool) -> dict[str, object]:
         ("random", np.random.default_rng(seed).permutation(wrong)),
     ):
         again = elb.find(*given, unlike=order[:MARKS])
-        row[f"unlike_{name}_f1"] = trial.f1(again.starts)
+        row[f"unlike_{name}_f1"] = trial.score(again.starts).f1
     return row
 
 

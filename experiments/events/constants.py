@@ -26,7 +26,7 @@ def f1_under(rule: ThresholdRule, trial: Trial) -> float:
     series = ViewedSeries([trial.task.series], trial.task.length)
     examples = marks.aligned(series, trial.marks.tolist())
     survey = take_survey(series, examples, [], Recipe("zscore", weighs_size=True), rule)
-    return trial.f1(survey.candidates.starts[survey.distances <= survey.limit])
+    return trial.score(survey.candidates.starts[survey.distances <= survey.limit]).f1
 
 
 def measure(trials: Iterable[tuple[TrialLabels, Trial]]) -> pd.DataFrame:

@@ -10,11 +10,10 @@ from matplotlib.figure import Figure
 
 import elb
 from elb.learning.finding import Finds
-from elb.learning.marks import near_any
 from elb.plots import canvas
 from elb.support import palette
 from experiments import timing
-from experiments.events.trials import FALSE, Trial
+from experiments.events.trials import Trial
 
 COUNTS = (0, 5, 10, 20)
 WRONG_SHARE = 0.1
@@ -23,13 +22,9 @@ Row = dict[str, object]
 
 
 def judged(trial: Trial, found: elb.Matches, answered: list[int]) -> Row:
-    """Answered windows count neither way, whether they are events or not."""
-    events = [event for event in map(trial.event_at, answered) if event is not None]
-    rest = trial._replace(examples=np.union1d(trial.examples, events))
-    starts = found.starts[~near_any(found.starts, answered, trial.task.tolerance + 1)]
-    is_any_left = len(rest.examples) < len(trial.task.events)
-    f1 = rest.f1(starts) if is_any_left else np.nan
-    return {"f1": f1, "false_finds": int((rest.judge(starts) == FALSE).sum())}
+    result = trial.score(found.starts, answered)
+    is_any_left = result.hits + result.missed > 0
+    return {"f1": result.f1 if is_any_left else np.nan, "false_finds": result.false}
 
 
 def _answer(review: elb.Review, start: int, is_event: bool) -> tuple[Finds, int | None]:
@@ -53,8 +48,7 @@ def with_answers(trial: Trial, wrong_share: float, seed: int) -> Iterator[Row]:
             yield {"count": count, **row, "settled": review.is_settled, "slowest_s": slowest}
         if start is None or count == max(COUNTS):
             continue
-        is_event = trial.event_at(start) is not None
-        answer = bool(is_event != is_wrong[count])
+        answer = bool(trial.is_event(start) != is_wrong[count])
         seconds, (found, start) = timing.one_call(partial(_answer, review, start, answer))
         slowest = max(slowest, seconds)
 

@@ -12,7 +12,7 @@ import elb
 from elb.cli.errors import run_command
 from experiments import common
 from experiments.events import raw_tasks, tasks
-from experiments.events.trials import FALSE, HIT, Trial
+from experiments.events.trials import Trial
 
 SEEDS = range(5)
 MOST_ANSWERS = 30
@@ -34,12 +34,11 @@ def rough_trial(task: tasks.Task, count: int, seed: int) -> tuple[Trial, int]:
 
 
 def outcome(trial: Trial, found: elb.Matches) -> dict[str, float]:
-    verdicts = trial.judge(found.starts)
-    wanted = len(trial.task.events) - len(trial.examples)
+    result = trial.score(found.starts)
     return {
         "finds": len(found),
-        "wrong_share": float(np.mean(verdicts == FALSE)) if len(found) else 0.0,
-        "missed_share": 1 - np.count_nonzero(verdicts == HIT) / wanted,
+        "wrong_share": result.false / max(len(found), 1),
+        "missed_share": 1 - result.recall,
     }
 
 
@@ -48,7 +47,7 @@ def until_settled(trial: Trial, length: int) -> dict[str, object]:
     while not review.is_settled and len(review.answers) < MOST_ANSWERS:
         start = review.ask()
         assert start is not None
-        review.answer(start, trial.event_at(start) is not None)
+        review.answer(start, trial.is_event(start))
     row = {"settled": review.is_settled, "answers": len(review.answers)}
     return {**row, **outcome(trial, review.found)}
 

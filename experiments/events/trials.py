@@ -1,16 +1,16 @@
-"""Drawing examples from a task, and judging finds by its labels."""
+"""Drawing examples from a task, and scoring finds by its labels."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from elb import Matches
+import elb
 from elb.learning.marks import aligned
+from elb.learning.scoring.measuring import Score
 from elb.learning.viewed_series import ViewedSeries, raw_windows
 from elb.support.arrays import Floats, Integers
 from experiments.events.tasks import Task
-
-HIT, FALSE, EXAMPLE = 1, 0, -1
 
 TrialLabels = dict[str, str | int]  # the columns that say which trial a row is about
 
@@ -20,17 +20,14 @@ class Trial(NamedTuple):
     examples: Integers  # events that are given, and count neither way
     marks: Integers  # where the user says that they are
 
-    def judge(self, starts: Integers) -> Integers:
-        """Judge each find. An event's first find is its one hit, so give the best first."""
-        events = self.task.events
-        after = np.clip(events.searchsorted(starts), 1, len(events) - 1)
-        nearer = np.abs(events[after - 1] - starts) <= np.abs(events[after] - starts)
-        event = events[after - nearer]
-        close = np.flatnonzero(np.abs(event - starts) <= self.task.tolerance)
-        verdicts = np.full(len(starts), FALSE)
-        verdicts[close[np.unique(event[close], return_index=True)[1]]] = HIT
-        verdicts[close[np.isin(event[close], self.examples)]] = EXAMPLE
-        return verdicts
+    def score(self, starts: Integers, answered: Sequence[int] = ()) -> Score:
+        """Answered windows count neither way, whether they are events or not."""
+        ignored = [*self.examples, *answered]
+        return elb.score(starts, self.task.events, self.task.tolerance, ignored)
+
+    def is_event(self, start: int) -> bool:
+        """Answer as a user would who knows the labels."""
+        return elb.score([start], self.task.events, self.task.tolerance).hits == 1
 
     def aligned_starts(self, channel: Floats) -> list[int]:
         """Line the examples up as `find` does, by their waveforms in one channel."""
@@ -39,25 +36,6 @@ class Trial(NamedTuple):
     def aligned_windows(self) -> Floats:
         series = self.task.series
         return raw_windows(series, self.aligned_starts(series), self.task.length)
-
-    def event_at(self, start: int) -> int | None:
-        """Return the event that a find at `start` would hit."""
-        apart = np.abs(self.task.events - start)
-        return int(self.task.events[apart.argmin()]) if apart.min() <= self.task.tolerance else None
-
-    def f1_curve(self, ranked: Integers) -> Floats:
-        """Return the F1 of the best 0, 1, 2... finds."""
-        verdicts = self.judge(ranked)
-        wanted = len(self.task.events) - len(self.examples)
-        return np.r_[0, 2 * np.cumsum(verdicts == HIT) / (np.cumsum(verdicts != EXAMPLE) + wanted)]
-
-    def f1(self, starts: Integers) -> float:
-        return float(self.f1_curve(starts)[-1])
-
-    def false_finds(self, found: Matches) -> Integers:
-        """Return them best first."""
-        ranked = found.starts[found.scores.argsort(kind="stable")]
-        return ranked[self.judge(ranked) == FALSE]
 
 
 def draw(task: Task, count: int, seed: int) -> Trial:

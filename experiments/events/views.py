@@ -61,15 +61,15 @@ def _measure(trial: Trial) -> dict[str, object]:
     for _ in range(ANSWERS):
         start = asking.ask()
         if start is not None:
-            asking.answer(start, trial.event_at(start) is not None)
+            asking.answer(start, trial.is_event(start))
     channels = [int(channel) for channel in found.pattern.channels] or [0]
     return {
         "view": found.pattern.view,
         "channels": len(channels),
-        "f1": trial.f1(found.starts),
+        "f1": trial.score(found.starts).f1,
         "answered_f1": review.judged(trial, asking.found, list(asking.answers))["f1"],
-        "wave_f1": trial.f1(elb.find(*given, view="wave").starts),
-        "stumpy_f1": trial.f1(_with_stumpy(trial, channels)),
+        "wave_f1": trial.score(elb.find(*given, view="wave").starts).f1,
+        "stumpy_f1": trial.score(_with_stumpy(trial, channels)).f1,
     }
 
 

@@ -187,5 +187,5 @@ def test_times_in_the_library_and_on_the_command_line(command, monkeypatch):
 def test_the_study_counts_one_hit_an_event_and_examples_neither_way():
     trial = Trial(Task("", "", "", np.zeros(999), 40, np.array([100, 200, 300, 400])), [100], [100])
     finds = np.array([105, 210, 195, 311, 400])
-    assert trial.judge(finds).tolist() == [-1, 1, 0, 0, 1]
-    assert trial.f1(finds) == pytest.approx(2 * 2 / (4 + 3))
+    assert trial.score(finds).false_starts == (210, 311)
+    assert trial.score(finds).f1 == pytest.approx(2 * 2 / (4 + 3))

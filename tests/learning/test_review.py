@@ -18,6 +18,7 @@ from elb.page.drafts import Draft
 from elb.page.progress import EXAMPLE, Deed, Progress
 from elb.page.trace import Trace
 from elb.page.workbench import Outputs, Workbench
+from elb.pipeline.label_output import FindsOutput
 from experiments.events import review as study
 from experiments.events.tasks import Task
 from experiments.events.trials import Trial
@@ -155,7 +156,7 @@ def test_the_users_word_stands_whatever_comes_later(seed):
     series = series[: 6000 if seed % 2 else 900]  # in the short one, answers lie close together
     trace = Trace([Chunk([series], None, None)], "", "")
     first = Progress(N).after(Deed(int(rng.choice(beats[:3])), EXAMPLE))
-    bench = Workbench(trace, Outputs(None, None, "", str, Draft("")), first, None)
+    bench = Workbench(trace, Outputs(None, "", FindsOutput(), Draft("")), first, None)
     for deed in rng.choice(["answer", "click", "example", "undo"], 25, p=[0.4, 0.4, 0.1, 0.1]):
         place = int(rng.integers(len(series) - N))
         with suppress(ValueError):  # on an example

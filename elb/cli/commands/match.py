@@ -31,6 +31,8 @@ def _search_each(job: MatchJob, arguments: Namespace) -> None:
         log.warning("%s", warning)
     if len(paths) > 1 and arguments.plot:
         raise ValueError("--plot draws one pattern on one series, but there is more than one file")
+    if len(paths) > 1 and job.is_for_sound:
+        raise ValueError(f"--format {arguments.format} is about one file, but there are several")
     source = None
     failures = 0
     applied: set[str] = set()
@@ -70,6 +72,8 @@ def run(arguments: Namespace) -> None:
     )
     reading = replace(read_options(arguments), by=arguments.by, max_step=arguments.max_step)
     job = MatchJob(arguments.pattern, options, reading, sys.stdout)
+    if arguments.by and job.is_for_sound:
+        raise ValueError(f"--format {arguments.format} is about one series; give --where, not --by")
     check_plot(arguments.plot, arguments.pattern, *arguments.data)
     try:
         if arguments.each:

@@ -8,20 +8,29 @@ import webbrowser
 from argparse import Namespace
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from elb.cli.inputs import read_options, with_progress
+from elb.cli.label_inputs import (
+    check_label_flags,
+    chosen_labels,
+    examples_and_length,
+    name_of_finds,
+    placed_labels,
+)
 from elb.cli.output_paths import check_pattern_output
+from elb.files.labels.sample_clock import SampleClock
 from elb.files.options import USER_OPTIONS, ReadOptions, as_flag
 from elb.files.positions import as_position, positions_of, with_step_known
 from elb.files.source import open_source
 from elb.learning.cutting import check_length
 from elb.learning.fitting.choosing import AUTO
+from elb.matching.channels import ChannelTable
 from elb.page.drafts import Draft
+from elb.page.label_score import PageLabels
 from elb.page.progress import EXAMPLE, Deed, Progress, saved_progress, saved_view
 from elb.page.trace import Trace
 from elb.page.workbench import Outputs, Workbench
-from elb.pipeline.output import csv_text
+from elb.pipeline.label_output import FindsOutput
 from elb.pipeline.rates import as_samples
 from elb.support.packages import missing_package
 from elb.support.shell import typed_command
@@ -46,7 +55,10 @@ def _identity(arguments: Namespace, options: ReadOptions) -> str:
     reading = {key: getattr(options, key) for key in USER_OPTIONS if getattr(options, key)}
     if options.more_columns:
         reading["column"] = options.wanted_columns
-    return repr([paths, sorted(reading.items()), arguments.example, arguments.length])
+    identity = [paths, sorted(reading.items()), arguments.example, arguments.length]
+    if arguments.examples:
+        identity += [os.path.realpath(arguments.examples), arguments.label, arguments.first]
+    return repr(identity)
 
 
 def _first_progress(
@@ -67,6 +79,8 @@ def _first_progress(
 
 def _workbench(arguments: Namespace) -> Workbench:
     options = replace(read_options(arguments), many_columns=True)
+    label_files = dict.fromkeys(filter(None, [arguments.examples, arguments.labels]))
+    given_labels = {file: chosen_labels(file, arguments.label) for file in label_files}
     with open_source(arguments.data, options) as source:
         source.account.check_one_rate()
         source, step = with_step_known(source)
@@ -90,6 +104,24 @@ def _workbench(arguments: Namespace) -> Workbench:
 
     path = arguments.output
     saved = saved_progress(path, trace.values) if path else None
+    read_times = (lambda: [chunk.times for chunk in chunks]) if trace.has_times else None
+    clock = SampleClock.of_file(source.account, len(trace), step, read_times or list)
+    tables = {
+        file: placed_labels(stated, clock, arguments.label_unit)
+        for file, stated in given_labels.items()
+    }
+    if arguments.examples:
+        length = length or (saved.length if saved else None)
+        channels = ChannelTable(trace.names, trace.channels)
+        labels, file = tables[arguments.examples], arguments.examples
+        labelled, length = examples_and_length(labels, arguments.first, length, channels, file)
+        examples += labelled
+    shown = None
+    if tables:
+        within = arguments.within
+        within = None if within is None else as_samples("--within", within, step, source.account)
+        shown = PageLabels(tables[arguments.labels or arguments.examples], within)
+
     draft = Draft(_identity(arguments, options))
     drafted = draft.resume(trace.values)
     progress = drafted or _first_progress(saved, length, examples, path)
@@ -102,11 +134,10 @@ def _workbench(arguments: Namespace) -> Workbench:
     elif path and os.path.isfile(path) and os.path.getsize(path):
         log.warning("%s holds no review to go on from; saving will replace its pattern", path)
     command = _match_command(arguments, options)
-    as_csv = partial(csv_text, times=[each.times for each in chunks] if trace.has_times else None)
-    outputs = Outputs(path, step, command, as_csv, draft)
+    outputs = Outputs(path, command, FindsOutput(name_of_finds(arguments), step, read_times), draft)
     view_as_saved = saved_view(path) if saved else AUTO
     view = arguments.view or (saved_view(str(draft.path)) if drafted else view_as_saved)
-    return Workbench(trace, outputs, progress, saved, view, view_as_saved)
+    return Workbench(trace, outputs, progress, saved, view, view_as_saved, shown)
 
 
 def run(arguments: Namespace) -> None:
@@ -114,8 +145,14 @@ def run(arguments: Namespace) -> None:
         raise missing_package("bokeh", needed_by="the page")
     if not 0 <= arguments.port < 2**16:
         raise ValueError(f"--port must be from 0 to 65535, not {arguments.port}")
+    check_label_flags(arguments, arguments.examples, arguments.labels)
+    if arguments.within is not None and not (arguments.examples or arguments.labels):
+        raise ValueError("--within needs labels to score by, as --labels gives")
+    if isinstance(arguments.within, int) and arguments.within < 0:
+        raise ValueError(f"--within must be 0 or more, not {arguments.within}")
     if arguments.output:
-        check_pattern_output(arguments.output, *arguments.data)
+        label_files = filter(None, [arguments.examples, arguments.labels])
+        check_pattern_output(arguments.output, *arguments.data, *label_files)
     bench = _workbench(arguments)
 
     def announce(address: str) -> None:

@@ -84,12 +84,16 @@ def _is_content(member: zipfile.ZipInfo) -> bool:
     return not member.is_dir() and not is_hidden
 
 
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return any(re.fullmatch(r"xl/.*|content\.xml", name) for name in archive.namelist())
+
+
 def read_zip(path: str, account: Account) -> Chunks:
     archive = account.open_files.enter_context(zipfile.ZipFile(path))
     size = sum(member.file_size for member in archive.infolist())  # no more is ever unpacked
     check_expansion(size, account.size, account.file)
     names = archive.namelist()
-    if any(re.fullmatch(r"xl/.*|content\.xml", name) for name in names):
+    if is_workbook(archive):
         return read_workbook(path, account)
     if names and all(name.endswith(".npy") for name in names):
         account.description.facts["format"] = "NumPy .npz"

@@ -5,6 +5,7 @@ load a BDF file whole, so it is handed the header with a few records at a time.
 """
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import IO, TYPE_CHECKING, cast
@@ -14,6 +15,7 @@ import numpy as np
 from elb.files.account import Account
 from elb.files.formats.instruments.edf_header import EdfHeader
 from elb.files.recordings.channel import Channel, Index
+from elb.files.recordings.stated_starts import StatedStart
 from elb.support.arrays import Floats, Integers, Numbers, divide_up
 from elb.support.decoding import decode
 
@@ -25,7 +27,7 @@ _LATEST_FIRST_ONSET = 1e7  # seconds after the start; a later one is taken for d
 _PIECES_KEPT = 4  # since the next channel needs the same records
 
 
-class _Records:
+class EdfRecords:
     def __init__(self, file: IO[bytes], file_size: int) -> None:
         self._file = file
         self.header = header = EdfHeader(file)
@@ -70,8 +72,35 @@ class _Records:
         text = re.split(rb"[\x14\x15]", self._file.read(self._signal_bytes[annotations]))[0]
         return float(text.replace(b",", b"."))
 
+    def start(self) -> StatedStart:
+        """The first annotation has the fraction of a second."""
+        start = self.header.start()
+        with suppress(ValueError, OverflowError):
+            if start.time is not None and abs(self.onset(0)) < _LATEST_FIRST_ONSET:
+                fraction = np.timedelta64(round(self.onset(0) * 1e6), "us")
+                return start._replace(time=start.time + fraction)
+        return start
 
-def _has_pauses(records: _Records, duration: float) -> bool:
+    def annotations(self) -> Iterator[tuple[float, float, str]]:
+        """Yield the seconds from the first sample to each, its duration and its text."""
+        step = max(_BYTES_AT_ONCE // self._size, 1)
+        for first in range(0, self.count, step):
+            # edfio counts from the first of the records that it is given.
+            shift = self.onset(first) - self.onset(0)
+            for each in self.parsed(first, min(first + step, self.count)).annotations:
+                yield each.onset + shift, each.duration or 0.0, each.text
+
+    def only_rate(self) -> float | None:
+        """Return the rate of the signals, if they share one and never pause."""
+        signals = zip(self.header.signals, self.is_annotation, strict=True)
+        sizes = {int(each["samples"]) for each, is_annotation in signals if not is_annotation}
+        duration = self.header.duration
+        if len(sizes) != 1 or duration is None or _has_pauses(self, duration):
+            return None
+        return sizes.pop() / duration
+
+
+def _has_pauses(records: EdfRecords, duration: float) -> bool:
     """EDF+D may pause between two records. Some files do so without saying it."""
     with suppress(ValueError):  # it has no annotations
         length = records.onset(records.count - 1) - records.onset(0)
@@ -80,7 +109,7 @@ def _has_pauses(records: _Records, duration: float) -> bool:
     return records.header.has_pauses
 
 
-def _with_interrupted_clock(channel: Channel, records: _Records, per_record: int) -> Channel:
+def _with_interrupted_clock(channel: Channel, records: EdfRecords, per_record: int) -> Channel:
     def seconds_at(samples: Integers) -> Numbers:
         record, within = np.divmod(samples, per_record)
         onsets = np.array([records.onset(number) for number in range(record[0], record[-1] + 1)])
@@ -89,7 +118,7 @@ def _with_interrupted_clock(channel: Channel, records: _Records, per_record: int
     return channel.with_computed_clock(seconds_at)
 
 
-def _note_size(records: _Records, account: Account) -> None:
+def _note_size(records: EdfRecords, account: Account) -> None:
     stated = records.header.stated_records
     if stated not in (records.count, -1):
         account.note(
@@ -102,16 +131,13 @@ def _note_size(records: _Records, account: Account) -> None:
 
 
 def edf_channels(path: str, account: Account) -> list[Channel]:
-    records = _Records(account.open_files.enter_context(open(path, "rb")), account.size)  # noqa: SIM115
+    records = EdfRecords(account.open_files.enter_context(open(path, "rb")), account.size)  # noqa: SIM115
     if records.count < 1:
         return []
     records.parsed(0, 1)  # which shows now if the library is missing, or refuses the header
     _note_size(records, account)
     header = records.header
-    start, start_doubt = header.start()
-    with suppress(ValueError, OverflowError):  # the first annotation has the fraction of a second
-        if start is not None and abs(records.onset(0)) < _LATEST_FIRST_ONSET:
-            start += np.timedelta64(round(records.onset(0) * 1e6), "us")
+    start, start_doubt = records.start()
     has_pauses = header.duration is not None and _has_pauses(records, header.duration)
 
     channels: list[Channel] = []

@@ -35,13 +35,13 @@ _SAMPLE_BYTES: dict[str, int | Fraction] = {
 }
 
 
-def _record_name(path: str) -> str:
+def record_name(path: str) -> str:
     has_no_ending = os.path.isfile(f"{path}.hea") and not os.path.exists(path)
     return os.path.abspath(path if has_no_ending else os.path.splitext(path)[0])
 
 
 def is_part_of_a_record(path: str) -> bool:
-    header = Path(f"{_record_name(path)}.hea")
+    header = Path(f"{record_name(path)}.hea")
     if not header.is_file():
         return False
     if header.samefile(path) if os.path.exists(path) else not Path(path).suffix:
@@ -189,7 +189,7 @@ def _channel(
 def wfdb_channels(path: str, account: Account) -> list[Channel]:
     import wfdb  # noqa: F401  # so that `elb inspect` too says if it is missing
 
-    record = read_header(Path(f"{_record_name(path)}.hea"))
+    record = read_header(Path(f"{record_name(path)}.hea"))
     segments = [
         (frames, None if name == "~" else read_header(record.path.with_name(f"{name}.hea")))
         for name, frames in record.segments

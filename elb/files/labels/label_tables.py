@@ -1,0 +1,253 @@
+"""Labels from rows of text: a table with names, Raven's among them, or Audacity's rows without."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from elb.files.columns import fields
+from elb.files.labels import label_columns as columns
+from elb.files.labels.label_columns import DURATION, INSTANT, PlaceColumn
+from elb.files.labels.stated import SAMPLES, SECONDS, TIMESTAMPS, UNCLEAR, StatedLabels, text_array
+from elb.files.labels.text_rows import is_place
+from elb.files.text.records import Record, is_comment
+from elb.support.arrays import Floats, Numbers
+from elb.support.spreadsheet import without_guard
+from elb.support.wording import first_few
+from elb.times import spelling
+from elb.times.calendar import SECOND
+
+_MOST_TITLE_LINES = 30  # above the names
+_AUDACITY_NUMBER = re.compile(r"\d+[.,]\d{6}")
+
+
+class _Table:
+    def __init__(self, file: str, names: list[str], rows: list[Record]) -> None:
+        self.file = file
+        self.names = names
+        self.rows = rows
+
+    def column(self, number: int) -> list[str]:
+        return [row.fields[number] if number < len(row.fields) else "" for row in self.rows]
+
+    def kind(self, number: int) -> str:
+        return fields.column_kind(self.column(number))
+
+    def fault(self, row: int, cause: str) -> ValueError:
+        return ValueError(f"{self.file}, line {self.rows[row].line}: {cause}")
+
+    def first_with_places(self, choices: list[PlaceColumn]) -> PlaceColumn | None:
+        usable = (
+            each for each in choices if self.kind(each.number) in (fields.NUMBER, fields.TIME)
+        )
+        return next(usable, None)
+
+    def numbers(self, number: int, are_whole: bool = False) -> Floats:
+        """Read a column, with NaN where it is empty. 1,200 may have a thousands mark or not."""
+        column = self.column(number)
+        marked = [field for field in column if re.search("[.,]", field) and fields.is_number(field)]
+        plain = [field for field in marked if not fields.could_be_grouped(field)]
+        plain += [field for field in marked if "." in field and "," in field]
+        if plain:
+            decimal = "," if plain[0].rfind(",") > plain[0].rfind(".") else "."
+        elif marked and (are_whole or any(len(re.findall("[.,]", each)) > 1 for each in marked)):
+            decimal = "." if "," in marked[0] else ","
+        else:
+            decimal = self._decimal_in_doubt(marked, column)
+        values = np.empty(len(column))
+        for row, field in enumerate(column):
+            try:
+                values[row] = fields.to_number(field, decimal, grouping=True)
+            except ValueError as error:
+                raise self.fault(row, str(error)) from None
+        return values
+
+    def _decimal_in_doubt(self, marked: list[str], column: list[str]) -> str:
+        if not marked or "." in marked[0]:
+            return "."
+        others = [field for row in self.rows for field in row.fields if fields.is_number(field)]
+        if any("," in each and not fields.could_be_grouped(each) for each in others):
+            return ","
+        if any(";" in row.text and '"' not in row.text for row in self.rows[:1]):
+            return ","  # a spreadsheet writes semicolons because its decimal mark is the comma
+        cause = f"the comma in {marked[0]} could mark decimals or thousands; write it without one"
+        raise self.fault(column.index(marked[0]), cause)
+
+    def timestamps(self, column: PlaceColumn) -> Numbers:
+        texts = ["" if fields.is_gap(text) else text for text in self.column(column.number)]
+        dates = columns.date_column(self.names, column)
+        for row, text in enumerate(texts):
+            spelt = spelling.of(text)
+            if text and spelt is None:
+                raise self.fault(row, f"{text[:60]!r} is not a time")
+            if spelt and not spelt.has_date and dates is not None:
+                texts[row] = f"{self.rows[row].fields[dates]} {text}"
+        return text_array(texts)
+
+
+def _as_seconds(values: Floats, column: PlaceColumn) -> Floats:
+    return values * ((column.nanoseconds or SECOND) / SECOND)
+
+
+def _durations(table: _Table, column: PlaceColumn) -> Floats:
+    """Return seconds, for starts that are timestamps."""
+    if table.kind(column.number) == fields.TIME:
+        import pandas as pd
+
+        return np.asarray(pd.to_timedelta(table.timestamps(column)).total_seconds())
+    if column.nanoseconds is None:
+        raise ValueError(
+            f"{table.file}: its starts are timestamps, so the name {column.name!r} must state "
+            "a unit of time, as duration_s or duration_min does"
+        )
+    return _as_seconds(table.numbers(column.number), column)
+
+
+def _with_timestamps(table: _Table, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
+    starts = table.timestamps(start)
+    none = text_array([""] * len(starts))
+    if "" in starts:
+        raise table.fault(starts.tolist().index(""), "the start is missing")
+    stated = StatedLabels(table.file, TIMESTAMPS, starts, none, none)
+    if end is None:
+        return replace(stated, ends=starts) if start.role == INSTANT else stated
+    if end.role == DURATION:
+        return replace(stated, durations=_durations(table, end))
+    return replace(stated, ends=table.timestamps(end))
+
+
+def _with_numbers(table: _Table, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
+    if end and not (end.counts_samples or end.nanoseconds):
+        end = end._replace(counts_samples=start.counts_samples, nanoseconds=start.nanoseconds)
+    if end and end.counts_samples != start.counts_samples:
+        raise ValueError(
+            f"{table.file}: of {start.name!r} and {end.name!r}, only one counts samples; "
+            "give both the same unit in their names"
+        )
+    starts = _as_seconds(table.numbers(start.number, start.counts_samples), start)
+    ends = starts if start.role == INSTANT else np.full(len(starts), np.nan)
+    if end:
+        ends = _as_seconds(table.numbers(end.number, end.counts_samples), end)
+        ends = starts + ends if end.role == DURATION else ends
+    if not np.isfinite(starts).all():
+        raise table.fault(int(np.isfinite(starts).argmin()), "the start is missing")
+    is_wrong = (ends < starts) | np.isinf(ends)
+    if is_wrong.any():
+        cause = "the end is infinite or before the start; if it is a duration, name its column so"
+        raise table.fault(int(is_wrong.argmax()), cause)
+
+    has_fractions = bool((np.r_[starts, ends] % 1 > 0).any())
+    unit = SECONDS if start.nanoseconds or has_fractions else UNCLEAR
+    if start.counts_samples:
+        unit = SAMPLES
+    none = text_array([""] * len(starts))
+    return StatedLabels(table.file, unit, starts, ends, none, start_column=start.name)
+
+
+def _classes(table: _Table, choices: list[int], wanted: Sequence[str]) -> Numbers:
+    """Take the likeliest column, unless only another has the classes that are asked for."""
+    texts = [[without_guard(field) for field in table.column(number)] for number in choices]
+    with_wanted = [column for column in texts if set(wanted) & set(column)]
+    filled = [column for column in texts if any(column)]
+    return text_array([*with_wanted, *filled, [""] * len(table.rows)][0])
+
+
+def _check_one_series(table: _Table) -> None:
+    for number in columns.series_columns(table.names):
+        series = list(dict.fromkeys(table.column(number)))
+        if len(series) > 1:
+            raise ValueError(
+                f"{table.file} is about several series, since its column {table.names[number]} "
+                f"has {first_few([repr(name) for name in series], 4)}; keep the rows of one"
+            )
+
+
+def _one_row_a_selection(table: _Table, start: PlaceColumn) -> _Table:
+    """Raven writes a selection once for each view, such as the waveform and the spectrogram."""
+    keys = zip(
+        table.column(table.names.index("Selection")), table.column(start.number), strict=True
+    )
+    rows: dict[tuple[str, str], Record] = {}
+    for key, row in zip(keys, table.rows, strict=True):
+        rows.setdefault(key, row)
+    return _Table(table.file, table.names, list(rows.values()))
+
+
+def _named_labels(table: _Table, wanted: Sequence[str]) -> StatedLabels:
+    names = table.names
+    choices = columns.start_columns(names)
+    is_ours = {"start", "end", "score"} <= set(names)
+    start = choices[0] if not table.rows else table.first_with_places(choices)
+    if start is None:
+        raise table.fault(0, f"the column {choices[0].name!r} has no number or time")
+    is_raven = "Begin Time (s)" in names
+    if is_raven and "Selection" in names:
+        table = _one_row_a_selection(table, start)
+    if is_ours:
+        _check_one_series(table)
+
+    end = table.first_with_places(columns.end_columns(names, start))
+    read = _with_timestamps if table.kind(start.number) == fields.TIME else _with_numbers
+    stated = read(table, start, end)
+    if is_ours and stated.unit == UNCLEAR:
+        stated = replace(stated, unit=SAMPLES)
+    texts = [number for number in range(len(names)) if table.kind(number) == fields.TEXT]
+    classes = _classes(table, columns.class_columns(names, texts), wanted)
+    scored = [at for at, name in enumerate(names) if name.lower() == "score"]
+    scores = table.numbers(scored[0]) if scored and scored[0] not in texts else None
+    times = text_array(table.column(names.index("start_time"))) if "start_time" in names else None
+    return replace(stated, classes=classes, scores=scores, times=times, is_of_sound=is_raven)
+
+
+def _nameless_labels(file: str, rows: list[Record], wanted: Sequence[str]) -> StatedLabels:
+    """The columns are the start, perhaps the end, and perhaps the class."""
+    # Audacity puts a label's frequencies into a second line, which begins with a backslash.
+    table = _Table(file, [], [row for row in rows if row.fields[0] != "\\"])
+    has_ends = table.kind(1) == table.kind(0)
+    names = ["start", "end", "label"] if has_ends else ["start", "label"]
+    stated = _named_labels(_Table(file, names, table.rows), wanted)
+    is_audacity = len(table.rows) < len(rows) or _AUDACITY_NUMBER.fullmatch(table.column(0)[0])
+    if is_audacity and has_ends:
+        stated = replace(stated, unit=SECONDS)
+    return replace(stated, is_of_sound=has_ends)
+
+
+def _names_in(row: Record) -> list[str]:
+    return [row.fields[0].lstrip("# "), *row.fields[1:]]
+
+
+def _row_of_names(rows: list[Record]) -> int | None:
+    """Return the last row that could name the columns, of those before the first label."""
+    found = None
+    for number, row in enumerate(rows[:_MOST_TITLE_LINES]):
+        has_a_place = any(map(is_place, row.fields)) and not is_comment(row.text)
+        if has_a_place and (found is not None or is_place(row.fields[0])):
+            break
+        is_a_remark = found is not None and is_comment(row.text)
+        if not has_a_place and not is_a_remark and columns.start_columns(_names_in(row)):
+            found = number
+    return found
+
+
+def labels_in_rows(rows: list[Record], file: str, wanted: Sequence[str]) -> StatedLabels:
+    """`wanted` are the classes that the user has asked for, which may show their column."""
+    header = _row_of_names(rows)
+    if header is not None:
+        names = _names_in(rows[header])
+        # Files that were joined repeat their names.
+        body = [row for row in rows[header + 1 :] if row.fields != rows[header].fields]
+        body = [row for row in body if not is_comment(row.text)]
+        return _named_labels(_Table(file, names, body), wanted)
+    body = [row for row in rows if not is_comment(row.text)]
+    if not body:
+        return _named_labels(_Table(file, ["start"], []), wanted)
+    first = next((at for at, row in enumerate(body) if is_place(row.fields[0])), len(body))
+    titles, body = body[:first], body[first:]
+    # A line of several fields has names that we do not know, so the columns could mean anything.
+    if not body or len(titles) > _MOST_TITLE_LINES or any(any(row.fields[1:]) for row in titles):
+        raise ValueError(
+            f"{file} has no column of starts. Name one start, as in the header start,end,label. "
+            f"Its first line is {rows[0].text[:80]!r}"
+        )
+    return _nameless_labels(file, body, wanted)

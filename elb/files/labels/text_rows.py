@@ -1,0 +1,92 @@
+"""From the bytes of a small table to its rows of fields."""
+
+import json
+import re
+
+from elb.files.columns import fields
+from elb.files.text.records import ONE_COLUMN, SPACES, Record, is_comment, records_of
+from elb.support.decoding import decode, marked_encoding
+
+_DELIMITERS = "\t;|,"  # the first that fits is taken, since a comma may also be a decimal mark
+_LINES_TO_JUDGE = 200
+_NUMBER_THEN_SPACE = re.compile(r"\s*[\d.,eE+-]+ +\S")
+
+
+def text_of(raw: bytes) -> str:
+    encoding = marked_encoding(raw)
+    text = raw.decode(encoding, errors="replace") if encoding else decode(raw)
+    return text.rstrip("\0\x1a")  # padding, and the end mark of old programs
+
+
+def is_place(field: str) -> bool:
+    """Tell whether a field could say where an event is."""
+    return fields.kind(field) in (fields.NUMBER, fields.TIME)
+
+
+def _has_decimal_commas_only(lines: list[str]) -> bool:
+    """A column of numbers such as 12,5 shows that by its one name, or by a row without a comma."""
+    numbers = [line.strip() for line in lines if re.match(r'\s*"?\d', line)]
+    if not all(re.fullmatch(r"\d+(,\d+)?", number) for number in numbers):
+        return False
+    names = lines[: len(lines) - len(numbers)]
+    return "," not in names[-1] if names else any("," not in number for number in numbers)
+
+
+def _delimiter_of(lines: list[str]) -> str:
+    """Return the one by which the most rows have a number or a time, as one field of several."""
+    filled = [line for line in lines if line.strip() and not is_comment(line)][:_LINES_TO_JUDGE]
+    if _has_decimal_commas_only(filled):
+        return ONE_COLUMN
+
+    def rows_with_places(delimiter: str) -> int:
+        rows = [record.fields for record in records_of(filled, 1, delimiter)]
+        least = 1 if delimiter == ONE_COLUMN else 2
+        return sum(len(row) >= least and any(map(is_place, row)) for row in rows)
+
+    choices = [*_DELIMITERS, ONE_COLUMN]
+    if filled and _NUMBER_THEN_SPACE.match(filled[-1]):
+        choices.append(SPACES)
+    if not any(map(rows_with_places, choices)):  # there are only names
+        return max(_DELIMITERS, key="".join(filled).count)
+    return max(choices, key=rows_with_places)
+
+
+def _json_rows(lines: list[str], file: str) -> list[Record]:
+    """The first row has the keys."""
+    objects = {}
+    for number, line in enumerate(lines, start=1):
+        try:
+            if line.strip():
+                objects[number] = dict(json.loads(line).items())
+        except (ValueError, AttributeError, RecursionError):
+            raise ValueError(f"{file}, line {number}: this is no JSON object") from None
+    keys = list(dict.fromkeys(key for each in objects.values() for key in each))
+    rows = [Record(0, "", keys)]
+    for number, each in objects.items():
+        row = ["" if each.get(key) is None else str(each[key]) for key in keys]
+        rows.append(Record(number, lines[number - 1], row))
+    return rows
+
+
+def rows_of(text: str, file: str) -> list[Record]:
+    """Return the rows that are not empty. Comments are among them, since one may have the names."""
+    lines = re.split(r"\r*\n|\r", text)
+    if text.lstrip().startswith("{"):
+        return _json_rows(lines, file)
+    stated = re.fullmatch(r'"?sep=(.)"?', lines[0])  # which Excel reads
+    delimiter = stated[1] if stated else _delimiter_of(lines)
+    first = 2 if stated else 1
+    if delimiter == "\t" and not re.search(r'\t"[^\t]*[\r\n]+[^\t]*"[\t\r\n]', text):
+        # Audacity does not quote, so a label such as 5" or "loud must not open a field.
+        rows = [
+            Record(number, line, [_unquoted(field) for field in line.split("\t")])
+            for number, line in enumerate(lines[first - 1 :], first)
+        ]
+    else:
+        rows = records_of(lines[first - 1 :], first, delimiter)
+    return [row for row in rows if any(row.fields)]
+
+
+def _unquoted(field: str) -> str:
+    is_quoted = field.startswith('"') and field.endswith('"')
+    return fields.tidy(field).replace('""', '"') if is_quoted else fields.tidy(field)

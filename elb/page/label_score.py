@@ -1,0 +1,48 @@
+"""The user's labels on the page, and how well the finds agree with them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elb.learning.scoring.label_windows import Spans
+from elb.learning.scoring.measuring import Comparison, Score, counts_text, offset_text
+from elb.matching.matches import Matches
+from elb.support.arrays import Flags, Numbers, SeriesLike
+from elb.support.wording import counted
+
+
+class LabelScore(NamedTuple):
+    result: Score
+    texts: dict[str, str]  # by the names of their elements
+
+
+class PageLabels:
+    def __init__(self, table: SeriesLike, within: int | None) -> None:
+        """`table` is in the order of its starts. `within` is the user's, if they gave one."""
+        self._table = table
+        self._within = within
+        spans = Spans.of_table(table)
+        self.firsts: Numbers = spans.starts
+        self.lasts: Numbers = spans.starts + np.fmax(spans.lengths - 1, 0)
+
+    def are_missed(self, score: LabelScore | None) -> Flags:
+        return np.isin(self.firsts, score.result.missed_starts if score else [])
+
+    def score(self, found: Matches, known: list[int]) -> LabelScore:
+        """`known` are the examples and the answered windows, which it is no feat to get right."""
+        within = len(found.pattern) // 4 if self._within is None else self._within
+        comparison = Comparison(found, self._table, within, known)
+        note = f"Not counted: {counted(comparison.ignored_labels, 'label')} that elb was told of."
+        if comparison.ignored_labels == len(self._table):
+            comparison = Comparison(found, self._table, within)
+            note = "elb was told of every label, so this flatters it. --first K keeps some back."
+        result = comparison.score()
+        if result.offset is not None:
+            offset = offset_text(result.offset, counted(round(abs(result.offset)), "sample"))
+            note += f" Note that {offset}."
+        texts = {
+            "f1": f"F1 {result.f1:.2f}",
+            "tally": f"{counts_text(result)}, within {counted(within, 'sample')} of your labels.",
+            "score-note": note,
+        }
+        return LabelScore(result, texts)
