@@ -42,7 +42,7 @@ class PageLabels:
             note += f" Note that {offset}."
         texts = {
             "f1": f"F1 {result.f1:.2f}",
-            "tally": f"{counts_text(result)}, within {counted(within, 'sample')} of your labels.",
+            "tally": f"{counts_text(result)}, within {counted(within, 'sample')}.",
             "score-note": note,
         }
         return LabelScore(result, texts)

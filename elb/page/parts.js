@@ -94,6 +94,7 @@ function drawParts() {
 
 // A search may take longer than the pointer rests, so only the latest settings wait their turn.
 function sendParts() {
+  document.querySelector(".editor").ariaBusy = isAwaitingParts || unsentParts !== null;
   if (isAwaitingParts || !unsentParts) return;
   const { cuts, widths, goesOn } = unsentParts;
   send("set-parts", { cuts, widths, goes_on: goesOn });

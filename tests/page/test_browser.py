@@ -350,3 +350,47 @@ def test_choosing_a_view_and_playing_a_candidate(page):
         page.keyboard.press("p")
         page.wait_for_function("window.played?.duration > 0")
         assert page.evaluate("window.played.duration") == pytest.approx(BURST_LENGTH / 8000)
+
+
+def drag_handle(page, kind, number, right, down):
+    box = page.locator(f".handle.{kind} rect").nth(number).bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + right, y + down, steps=6)
+    page.mouse.up()
+    page.wait_for_function("!document.querySelector('.editor[aria-busy=true]')")
+
+
+def test_labels_dragged_parts_and_exports(page, command):
+    pd.Series(SERIES, name="x").to_csv("a.csv", index=False)
+    pd.DataFrame({"sample": BEATS, "length": N}).to_csv("labels.csv", index=False)
+    words = "a.csv", "--rate", 100
+    count, tally = page.locator("#count"), page.locator("#tally")
+    with served(*words, "--examples", "labels.csv", "--first", 2, "-o", "p.toml") as address:
+        page.goto(address)
+        expect(page.locator("#score-note")).to_contain_text("2 labels")
+        bars = "Bokeh.index.roots.find(view => view.model.name == 'recording').model.renderers"
+        drawn = page.evaluate(
+            f"{bars}.find(each => each.name == 'labels').data_source.data.first[0]"
+        )
+        assert drawn == BEATS[0]
+
+        page.get_by_role("button", name="Set the parts yourself").click()
+        expect(page.locator(".handle.cut")).to_have_count(2)
+        cuts, before = page.locator("#cuts text").all_text_contents(), tally.inner_text()
+        drag_handle(page, "cut", 1, 40, 0)
+        assert page.locator("#cuts text").all_text_contents()[-1] != cuts[-1]
+        drag_handle(page, "threshold", 2, 0, 45)
+        expect(tally).not_to_have_text(before)
+        expect(page.locator("#part-verdict")).to_contain_text("fails part 3 (")
+        expect(page.locator("#cuts text.failed")).to_have_text("3 ✗")
+
+        page.get_by_role("button", name="Save pattern").click()
+        expect(page.locator("#saving")).to_have_text("Saved to p.toml.")
+        exports = {"csv": "Export finds", "audacity": "Audacity", "raven": "Raven"}
+        for kind, button in exports.items():
+            line = "elb", "match", "p.toml", *words, "--overlap", "peaks", "--format", kind
+            text = downloaded(page, button)
+            assert text == command(*line).out
+        assert count.inner_text() == f"{len(text.splitlines()) - 1} finds"

@@ -14,6 +14,8 @@ from cases import beats_and_lookalikes
 import elb
 from elb.files.chunk import Chunk
 from elb.page import serving
+from elb.page.progress import PartSettings
+from elb.page.status import status_of
 from elb.page.trace import MOST_BUCKETS, Trace, bucket_width
 
 SERIES, BEATS, _ = beats_and_lookalikes()
@@ -208,3 +210,55 @@ def test_no_time_is_shown_that_the_data_lacks():
         ticks = trace.ticks(*span)
         assert len(ticks.places) >= 2
         assert not [place for place in ticks.places if 999.01 < place < 999.99]
+
+
+def test_labels_are_scored_without_what_elb_was_told_of(start):
+    pd.DataFrame({"sample": BEATS, "length": N}).to_csv("labels.csv", index=False)
+    bench = start("--examples", "labels.csv", "--first", 2, "--within", "9s")
+    assert (bench.progress.examples, bench.progress.length) == (BEATS[:2].tolist(), N)
+    before = bench.score.result
+    for _ in range(12):
+        reply(bench, "yes" if np.abs(BEATS - bench.question).min() < 10 else "no")
+    told = [deed.start for deed in bench.progress.deeds]
+    assert bench.score.result == elb.score(bench.found().starts, BEATS, 9, ignore=told)
+    assert bench.score.result.f1 > before.f1
+    assert "flatters" in status_of(start("--examples", "labels.csv"))["texts"]["score-note"]
+    assert "--within needs labels" in start("--within", 5)
+
+
+@pytest.mark.parametrize("view", ["wave", "bands"])
+def test_the_user_s_parts_decide_are_saved_and_can_be_undone(start, view):
+    words = "--example", BEATS[0], "--length", 2 * N, "--view", view, "-o", "p.toml"
+    bench = start(*words)
+    reply(bench, "no")
+    by_answers = bench.found()
+    bench.begin_parts()
+    first = bench.parts.settings
+    assert len(first.cuts) == 2
+    assert elb.score(bench.found().starts, by_answers.starts, N // 2).missed == 0
+    reply(bench, "yes")  # a key that is pressed while no question is shown
+    assert len(bench.progress.deeds) == 2
+
+    bench.set_parts(PartSettings((31, 70), first.widths))
+    tight = np.median(bench.found().distances[:, 1] / bench.parts.units[1])
+    bench.set_parts(PartSettings((31, 70), (9, float(tight), 9)), goes_on=True)
+    assert 0 < len(bench.found()) < len(by_answers)
+    assert status_of(bench)["parts"]["has_failed"] == [False, True, False]
+    assert "fails part 2 (" in status_of(bench)["texts"]["part-verdict"]
+    with pytest.raises(ValueError, match="do not fit"):
+        bench.set_parts(PartSettings((70, 31), first.widths))
+
+    bench.save("p.toml")
+    pattern = elb.Pattern.load("p.toml")
+    assert pattern.learnt is None and abs(pattern.cuts[1] - 70) <= pattern.stride / 2
+    saved = elb.match(elb.read("a.csv", "x"), pattern, overlap="peaks")
+    assert saved.starts.tolist() == bench.found().starts.tolist()
+    assert start(*words).found().pattern == pattern
+
+    bench.add_parts(1)
+    assert len(bench.found().pattern.cuts) == 3
+    bench.undo()
+    bench.undo()
+    assert bench.parts.settings == first
+    bench.undo()
+    assert bench.parts is None and bench.found().pattern == by_answers.pattern

@@ -210,10 +210,13 @@ def _nameless_labels(file: str, rows: list[Record], wanted: Sequence[str]) -> St
     is_audacity = len(table.rows) < len(rows) or _AUDACITY_NUMBER.fullmatch(table.column(0)[0])
     if is_audacity and has_ends:
         stated = replace(stated, unit=SECONDS)
-    return replace(stated, is_of_sound=has_ends)
+    return replace(stated, start_column="", is_of_sound=has_ends)
 
 
 def _names_in(row: Record) -> list[str]:
+    """They may follow a comment's mark. Between spaces, that mark is no column of its own."""
+    if "#" in row.fields and re.search(r"(^| )# ", row.text) and row.fields == row.text.split():
+        return [field for field in row.fields if field != "#"]
     return [row.fields[0].lstrip("# "), *row.fields[1:]]
 
 

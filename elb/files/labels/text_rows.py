@@ -9,7 +9,7 @@ from elb.support.decoding import decode, marked_encoding
 
 _DELIMITERS = "\t;|,"  # the first that fits is taken, since a comma may also be a decimal mark
 _LINES_TO_JUDGE = 200
-_NUMBER_THEN_SPACE = re.compile(r"\s*[\d.,eE+-]+ +\S")
+_NUMBER_THEN_SPACE = re.compile(r"\s*[\d.,:eE+-]+ +\S")
 
 
 def text_of(raw: bytes) -> str:
@@ -26,7 +26,7 @@ def is_place(field: str) -> bool:
 def _has_decimal_commas_only(lines: list[str]) -> bool:
     """A column of numbers such as 12,5 shows that by its one name, or by a row without a comma."""
     numbers = [line.strip() for line in lines if re.match(r'\s*"?\d', line)]
-    if not all(re.fullmatch(r"\d+(,\d+)?", number) for number in numbers):
+    if not numbers or not all(re.fullmatch(r"\d+(,\d+)?", number) for number in numbers):
         return False
     names = lines[: len(lines) - len(numbers)]
     return "," not in names[-1] if names else any("," not in number for number in numbers)
