@@ -58,9 +58,13 @@ publish: install ## Measure at full length and replace results/published (about 
 	$(BIN)/python -m experiments.publishing.publish results/paper results/benchmark results/published
 	$(MAKE) example
 
+FARM = data/example/simulated_farm.csv --column speed_1 --gap=-9999
+FARM_LABELS = data/example/simulated_farm_labels.csv --label gust
 example: $(VENV)/has-test ## Make the simulated examples, their pictures and the tutorials' output again
 	$(BIN)/python -m experiments.publishing.example data/example
 	$(BIN)/elb find data/example/simulated_wind.csv --example 700 --length 52 --plot docs/pictures/finds.png
+	$(BIN)/elb find $(FARM) --examples $(FARM_LABELS) --first 1 | $(BIN)/elb score - $(FARM_LABELS) \
+		--within 2s --ignore-first 1 --data $(FARM) --plot docs/pictures/score.png
 	$(BIN)/python -m experiments.publishing.problem_picture data/example docs/pictures/problem.png
 	$(BIN)/python -m experiments.publishing.notebooks
 

@@ -95,6 +95,9 @@ def check_watch(arguments, command):
 def run_line(line, command):
     """Run one line of a shell, and return what it prints."""
     program, *arguments = shlex.split(line, comments=True)
+    if arguments[-2:-1] == [">"]:
+        Path(arguments[-1]).write_text(run_line(shlex.join([program, *arguments[:-2]]), command))
+        return ""
     if arguments[:1] == ["watch"]:
         return check_watch(arguments, command)
     if program in ("elb", "elb-bench"):
@@ -139,7 +142,7 @@ def test_a_pages_examples_run(page, command):
             for line in filter(None, code.replace("\\\n", "").splitlines()):
                 run_line(line, command)
         elif language == "console":
-            line, shown = code.removeprefix("$ ").split("\n", 1)
+            line, shown = code.removeprefix("$ ").replace("\\\n", "").split("\n", 1)
             assert rounded(run_line(line, command)) == rounded(shown)
         else:
             assert language in NOT_EXAMPLES, f"nothing checks this block:\n{code}"

@@ -189,7 +189,11 @@ def test_a_call_takes_the_same_arguments(name):
     released = inspect.signature(eval(f"lambda {CALLS[name]}: 0")).parameters
     today = inspect.signature(pkgutil.resolve_name(name)).parameters
     for place, old in enumerate(released.values()):
-        assert (today[old.name].kind, today[old.name].default) == (old.kind, old.default)
+        assert today[old.name].kind == old.kind
+        assert old.default in (
+            today[old.name].default,
+            old.empty,
+        )  # a needed one may gain a default
         assert old.kind == old.KEYWORD_ONLY or list(today)[place] == old.name
     assert all(new.default is not new.empty for new in today.values() if new.name not in released)
 
@@ -285,7 +289,7 @@ def test_pattern_file_4_and_pickles_4():
     found = elb.match(series, pattern, overlap="peaks")
     assert found.starts.tolist() == pytest.approx(beats[1:], abs=2)
     progress = saved_progress(STORED / "pattern-4.toml", np.arange(5.0))
-    assert progress == (96, ((158, "example"), (300, "no"), (450, "skip"), (600, "yes")))
+    assert progress[:2] == (96, ((158, "example"), (300, "no"), (450, "skip"), (600, "yes")))
 
 
 def knocks():

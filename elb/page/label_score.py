@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elb.learning.scoring.label_windows import Spans
-from elb.learning.scoring.measuring import Comparison, Score, counts_text, offset_text
+from elb.learning.scoring.measuring import Score, Scorer, counts_text, offset_text
 from elb.matching.matches import Matches
 from elb.support.arrays import Flags, Numbers, SeriesLike
 from elb.support.wording import counted
@@ -31,12 +31,12 @@ class PageLabels:
     def score(self, found: Matches, known: list[int]) -> LabelScore:
         """`known` are the examples and the answered windows, which it is no feat to get right."""
         within = len(found.pattern) // 4 if self._within is None else self._within
-        comparison = Comparison(found, self._table, within, known)
-        note = f"Not counted: {counted(comparison.ignored_labels, 'label')} that elb was told of."
-        if comparison.ignored_labels == len(self._table):
-            comparison = Comparison(found, self._table, within)
+        scorer = Scorer(found, self._table, within, known)
+        note = f"Not counted: {counted(scorer.ignored_labels, 'label')} that elb was told of."
+        if scorer.ignored_labels == len(self._table):
+            scorer = Scorer(found, self._table, within)
             note = "elb was told of every label, so this flatters it. --first K keeps some back."
-        result = comparison.score()
+        result = scorer.score()
         if result.offset is not None:
             offset = offset_text(result.offset, counted(round(abs(result.offset)), "sample"))
             note += f" Note that {offset}."

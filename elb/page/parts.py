@@ -126,6 +126,7 @@ def drawing_of_parts(search: PartSearch, start: int) -> dict[str, object]:
         for at, widths in zip(starts.tolist(), (measured / search.units).tolist(), strict=True)
     ]
     nearest = search.near_misses.distances[: _NEAR_MISSES // 4] / search.units
+    loosest = max(search.settings.widths)
     overlay = overlay_of(search.dialogue.maker.series, pattern, start)
     steps = evenly_spread(len(overlay.x), _MOST_POINTS)
     curves = {"pattern": overlay.pattern[steps], "window": overlay.window[steps]}
@@ -136,7 +137,7 @@ def drawing_of_parts(search: PartSearch, start: int) -> dict[str, object]:
         "units": search.units.tolist(),
         "has_failed": (own[0] > pattern.thresholds).tolist(),
         "dots": dots,
-        "widest": 1.2 * max(*search.settings.widths, nearest.max(initial=0)),
+        "widest": float(np.clip(1.2 * nearest.max(initial=0), 1.2 * loosest, 2.5 * loosest)),
         "x": (overlay.x[steps] + pattern.stride / 2).tolist(),
         "curves": {name: lanes.T.tolist() for name, lanes in curves.items()},
         "lowest": min(float(lanes.min()) for lanes in curves.values()),

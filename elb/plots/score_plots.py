@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from elb.learning.scoring.measuring import Comparison, Curve, Score, counts_text, shares_text
+from elb.learning.scoring.measuring import Score, ScoreCurve, Scorer, counts_text, shares_text
 from elb.matching.pieces import piece_of
 from elb.plots import canvas
 from elb.plots.match_plots import outlines_of
@@ -18,15 +18,15 @@ _COLOURS = {"hits": palette.GREEN, "false finds": palette.BLUE, "misses": palett
 _CLOSE_UPS = 4  # of the misses, and of the false finds
 
 
-class Recording(NamedTuple):
+class ScoredSeries(NamedTuple):
     samples: Sliceable
     title: str
     times: TimeAxis
 
 
-def _draw_marks(axis: Axes, comparison: Comparison, result: Score, unit: str) -> None:
+def _draw_marks(axis: Axes, scorer: Scorer, result: Score, unit: str) -> None:
     starts = {
-        "hits": np.setdiff1d(comparison.find_starts, result.false_starts),
+        "hits": np.setdiff1d(scorer.find_starts, result.false_starts),
         "false finds": np.array(result.false_starts),
         "misses": np.array(result.missed_starts),
     }
@@ -37,28 +37,26 @@ def _draw_marks(axis: Axes, comparison: Comparison, result: Score, unit: str) ->
 
 
 def _draw_whole(
-    part: SubFigure, comparison: Comparison, result: Score, recording: Recording | None, unit: str
+    part: SubFigure, scorer: Scorer, result: Score, recording: ScoredSeries | None, unit: str
 ) -> None:
     if recording is None:
-        _draw_marks(part.subplots(), comparison, result, unit)
+        _draw_marks(part.subplots(), scorer, result, unit)
         return
     series_axis, marks_axis = part.subplots(2, 1, sharex=True, height_ratios=[3, 2])
     (outline,) = outlines_of([recording.samples], recording.times, np.empty(0, np.int64))
     series_axis.plot(*outline.line(), color=palette.GREY, linewidth=0.6)
     series_axis.set(title=canvas.literal(recording.title), xlim=(0, max(outline.count, 1)))
     outline.times.draw_above(series_axis)
-    _draw_marks(marks_axis, comparison, result, unit)
+    _draw_marks(marks_axis, scorer, result, unit)
 
 
-def _draw_close_ups(
-    part: SubFigure, comparison: Comparison, result: Score, samples: Sliceable
-) -> None:
+def _draw_close_ups(part: SubFigure, scorer: Scorer, result: Score, samples: Sliceable) -> None:
     """Show a few of each kind, from all over the recording, with half a window on each side."""
     kinds = [
-        ("Missed", "misses", result.missed_starts, comparison.label_windows),
-        ("False", "false finds", result.false_starts, comparison.find_windows),
+        ("Missed", "misses", result.missed_starts, scorer.label_windows),
+        ("False", "false finds", result.false_starts, scorer.find_windows),
     ]
-    length = max(round(comparison.length or 4 * comparison.within), 4)
+    length = max(round(scorer.length or 4 * scorer.within), 4)
     for axes, (word, name, starts, windows) in zip(
         part.subplots(2, _CLOSE_UPS), kinds, strict=True
     ):
@@ -76,7 +74,7 @@ def _draw_close_ups(
             axes[0].text(0, 0.5, f"There are no {name}.", in_layout=False)
 
 
-def _draw_curve(axis: Axes, curve: Curve, result: Score) -> None:
+def _draw_curve(axis: Axes, curve: ScoreCurve, result: Score) -> None:
     axis.plot(curve.recall, curve.precision, color=palette.GREY, label="finds up to some score")
     best = int(curve.f1.argmax())
     label = f"best: F1 {curve.f1[best]:.3f}, up to score {curve.scores[best]:.3g}"
@@ -91,10 +89,10 @@ def _draw_curve(axis: Axes, curve: Curve, result: Score) -> None:
 
 
 def score_figure(
-    comparison: Comparison, curve: Curve | None, recording: Recording | None, unit: str
+    scorer: Scorer, curve: ScoreCurve | None, recording: ScoredSeries | None, unit: str
 ) -> Figure:
     """`unit` is that of the starts."""
-    result = comparison.score()
+    result = scorer.score()
     if curve is not None and len(curve.f1) == 0:
         curve = None
     heights = [3.2 if recording else 1.6, *([3.2] if recording or curve else [])]
@@ -102,12 +100,12 @@ def score_figure(
         figure = Figure(figsize=(10, sum(heights) + 0.3), layout="constrained")
         figure.suptitle(f"{counts_text(result)}: {shares_text(result)}")
         rows = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
-        _draw_whole(rows[0], comparison, result, recording, unit)
+        _draw_whole(rows[0], scorer, result, recording, unit)
         close_ups = curve_part = rows[-1]
         if recording and curve:
             close_ups, curve_part = rows[-1].subfigures(1, 2, width_ratios=[2, 1])
         if recording:
-            _draw_close_ups(close_ups, comparison, result, recording.samples)
+            _draw_close_ups(close_ups, scorer, result, recording.samples)
         if curve:
             _draw_curve(curve_part.subplots(), curve, result)
     return figure

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import elb
-from elb.learning.scoring.measuring import Comparison
+from elb.learning.scoring.measuring import Scorer
 from elb.learning.shapes import Recipe, distances
 from elb.pattern import with_thresholds
 from experiments.events.trials import Trial
@@ -19,8 +19,8 @@ PARTS = (3, 6)
 def best_f1(trial: Trial, pattern: elb.Pattern) -> float:
     ranked = elb.nearest(trial.task.series, pattern, 3 * len(trial.task.events) + 20)
     task = trial.task
-    comparison = Comparison(ranked.starts, task.events, task.tolerance, trial.examples)
-    return float(comparison.curve(ranked.scores).f1.max(initial=0))
+    scorer = Scorer(ranked.starts, task.events, task.tolerance, trial.examples)
+    return float(scorer.curve(ranked.scores).f1.max(initial=0))
 
 
 def compare(trial: Trial) -> Iterator[dict[str, object]]:

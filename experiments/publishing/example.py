@@ -74,10 +74,26 @@ def _write_farm(folder: Path) -> None:
     write_text(folder / "simulated_farm.csv", preamble + rows)
 
 
+def _write_farm_labels(folder: Path) -> None:
+    """Say where the simulation has put the first turbine's gusts and swells."""
+    times, length = _timestamps(), len(simulated_wind.gust(RATE))
+    classes = {"gust": _FARM_GUSTS["speed_1"], "swell": _FARM_SWELLS["speed_1"]}
+    rows = [
+        f"{times[start]},{times[start + length - 1]},{name}\n"
+        for name, starts in classes.items()
+        for start in starts
+    ]
+    title = "# The simulated events in speed_1 of simulated_farm.csv\n"
+    write_text(
+        folder / "simulated_farm_labels.csv", f"{title}start,end,label\n{''.join(sorted(rows))}"
+    )
+
+
 def main(folder: Path) -> None:
     _write_one_turbine(folder)
     _write_pattern(folder)
     _write_farm(folder)
+    _write_farm_labels(folder)
 
 
 if __name__ == "__main__":

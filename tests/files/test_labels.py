@@ -43,6 +43,10 @@ SAME_SPANS = {
     ),
     "since 1970": "start_s,end_s,label\n1773482412,1773482414.5,gust\n1773482700,1773482703,Böe\n",
     "ours": "pattern,start,end,score,distance_1\ngust,120,145,0.5,1\nBöe,3000,3030,0.7,2\n",
+    "ours, from a spreadsheet": (
+        "START_TIME;START;END;SCORE;DISTANCE_1;PATTERN\n"
+        "10:00:12;120;145;0,5;1;gust\n10:05:00;3.000;3.030;0,7;2;Böe\n"
+    ),
     "JSON Lines": (
         '{"pattern": "gust", "start": 120, "end": 145, "score": null}\n'
         '{"pattern": "B\\u00f6e", "start": 3000, "end": 3030, "score": 1}\n'
@@ -56,6 +60,11 @@ SAME_SPANS = {
         "1\tSpectrogram 1\t1\t12\t14.5\t0\t5\ta.wav\tgust\n"
         "2\tWaveform 1\t1\t300\t303\t0\t5\ta.wav\tBöe\n"
         "2\tSpectrogram 1\t1\t300\t303\t0\t5\ta.wav\tBöe\n"
+    ),
+    "Raven, in capitals": (
+        f"{RAVEN.upper()}\tANNOTATION\n"
+        + '1\t"a\tb"\t1\t12\t14.5\t0\t5\tgust\n' * 2
+        + "2\tc\t1\t300\t303\t0\t5\tBöe\n"
     ),
     "titles": 'sep=;\nFrom March\n\n"Start";"End";"Label"\n12;14,5; gust\n# odd\n300;303;Böe\n',
     "thousands": 'start_sample,end_sample,label\n120,145,gust\n"3,000","3,030",Böe\n',
@@ -141,6 +150,7 @@ def test_zones_summer_time_and_the_order_of_day_and_month():
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
+        ("start,end,label\ns,s,-\n1.5,2,a\n2.5,3,b\n", {}, "line 2: 's' is not a number"),
         ("a,b\n1,2\n", {}, "no column of starts"),
         ("start,label\n1.5,a\nsoon,b\n2.5,c\n", {}, "line 3: 'soon' is not a number"),
         ("start,label\n1.5,a\n,b\n", {}, "line 3: the start is missing"),

@@ -13,7 +13,7 @@ from cases import BEAT_LENGTH as N
 from cases import beats_and_lookalikes
 
 import elb
-from elb.learning.scoring.measuring import Comparison
+from elb.learning.scoring.measuring import Scorer
 
 SERIES, BEATS, LOOKALIKES = beats_and_lookalikes()
 pytestmark = pytest.mark.filterwarnings("ignore::elb.DoubtWarning", "ignore:.*are empty")
@@ -42,7 +42,7 @@ def test_each_point_of_the_curve_is_the_score_of_the_best_finds():
     for seed in range(40):
         found, true, within = crowded_case(seed)
         scores = np.random.default_rng(seed).integers(0, 9, len(found)) / 8
-        curve = Comparison(found, true, within).curve(scores)
+        curve = Scorer(found, true, within).curve(scores)
         assert curve.scores.tolist() == sorted(set(scores))
         for limit, *shares in zip(*curve, strict=True):
             result = elb.score(found[scores <= limit], true, within)

@@ -21,7 +21,7 @@ from elb.files.labels.sample_clock import SampleClock, seconds_text
 from elb.files.labels.stated import SECONDS, UNCLEAR, StatedLabels
 from elb.files.options import USER_OPTIONS, as_flag
 from elb.files.positions import as_position
-from elb.learning.scoring.measuring import Comparison, Score, counts_text, offset_text, shares_text
+from elb.learning.scoring.measuring import Score, Scorer, counts_text, offset_text, shares_text
 from elb.pipeline.sources import copied_to_disk
 from elb.support.wording import aligned_lines, counted, printable
 from elb.times.durations import samples_in, seconds_in
@@ -36,7 +36,7 @@ class _Side(NamedTuple):
     table: pd.DataFrame  # whose index has the rows of `stated`
 
 
-class _Scale:
+class _Ruler:
     """Finds and labels are compared in samples, or in seconds if no file gives a rate."""
 
     def __init__(self, clock: SampleClock, finds: StatedLabels, labels: StatedLabels) -> None:
@@ -113,7 +113,7 @@ def _in_known_units(
 
 
 def _ignored(
-    arguments: Namespace, labels: pd.DataFrame, scale: _Scale, data: DataFile | None
+    arguments: Namespace, labels: pd.DataFrame, ruler: _Ruler, data: DataFile | None
 ) -> pd.DataFrame:
     tables = [labels[: arguments.ignore_first]]
     paths = [
@@ -122,10 +122,10 @@ def _ignored(
     for path in paths:
         stated = stated_labels(path)
         unit = arguments.label_unit if stated.unit == UNCLEAR else None
-        tables.append(scale.side(placer_for(scale.clock).with_unit(stated, unit)).table)
+        tables.append(ruler.side(placer_for(ruler.clock).with_unit(stated, unit)).table)
     marks = [each for each in arguments.ignore if each not in paths]
     for mark in marks:
-        if data is None and (scale.is_seconds or as_position(mark) is None):
+        if data is None and (ruler.is_seconds or as_position(mark) is None):
             raise ValueError(f"--ignore {mark} is no file, and as a start it needs --data")
     starts = data.positions(marks) if data else [int(mark) for mark in marks]
     tables.append(pd.DataFrame({"start": np.array(starts, np.int64), "end": np.nan}))
@@ -138,13 +138,13 @@ def _rows_at(side: _Side, starts: tuple[float, ...]) -> pd.DataFrame:
     return side.table.iloc[rows]
 
 
-def _listing(title: str, side: _Side, starts: tuple[float, ...], scale: _Scale) -> list[str]:
+def _listing(title: str, side: _Side, starts: tuple[float, ...], ruler: _Ruler) -> list[str]:
     rows = _rows_at(side, starts)
     if rows.empty:
         return []
     columns = {
-        "start": [] if scale.is_seconds else [str(start) for start in starts],
-        "time": scale.times(side, rows),
+        "start": [] if ruler.is_seconds else [str(start) for start in starts],
+        "time": ruler.times(side, rows),
         "class": list(rows.label) if len(side.stated.class_counts) > 1 else [],
     }
     if side.stated.scores is not None:
@@ -153,32 +153,31 @@ def _listing(title: str, side: _Side, starts: tuple[float, ...], scale: _Scale) 
     return ["", title, *aligned_lines(list(zip(*filled, strict=True)))]
 
 
-def _print_json(result: Score, finds: _Side, labels: _Side, scale: _Scale) -> None:
+def _print_json(result: Score, finds: _Side, labels: _Side, ruler: _Ruler) -> None:
     fields = dataclasses.asdict(result)
     for name, side in (("false", finds), ("missed", labels)):
-        times = scale.times(side, _rows_at(side, fields[f"{name}_starts"]))
+        times = ruler.times(side, _rows_at(side, fields[f"{name}_starts"]))
         fields[f"{name}_times"] = [time or None for time in times]
     print(json.dumps(fields))
 
 
-def _plot(
-    comparison: Comparison, finds: _Side, scale: _Scale, data: DataFile | None, path: str
-) -> None:
+def _plot(scorer: Scorer, finds: _Side, ruler: _Ruler, data: DataFile | None, path: str) -> None:
     from elb.plots import canvas, score_plots
     from elb.plots.time_axis import TimeAxis
 
     scores = finds.stated.scores
-    curve = None if scores is None else comparison.curve(scores[finds.table.index])
+    curve = None if scores is None else scorer.curve(scores[finds.table.index])
     with ExitStack() as files:
         recording = None
-        if data and not scale.is_seconds:
+        if data and not ruler.is_seconds:
             with data.open() as source:
                 axis = TimeAxis(source.account.timing.label)
                 chunks = axis.noting(with_progress(source, "drawing"))
                 table = copied_to_disk(source, chunks, None, files)
-            recording = score_plots.Recording(table.columns[0], source.title, axis)
-        unit = "second" if scale.is_seconds else "sample"
-        canvas.save(score_plots.score_figure(comparison, curve, recording, unit), path)
+            title = f"{source.column} in {os.path.basename(source.name)}"
+            recording = score_plots.ScoredSeries(table.columns[0], title, axis)
+        unit = "second" if ruler.is_seconds else "sample"
+        canvas.save(score_plots.score_figure(scorer, curve, recording, unit), path)
 
 
 def _score(arguments: Namespace, clock: SampleClock, data: DataFile | None) -> None:
@@ -188,31 +187,31 @@ def _score(arguments: Namespace, clock: SampleClock, data: DataFile | None) -> N
         clock,
         arguments.label_unit,
     )
-    scale = _Scale(clock, *stated)
-    finds, labels = map(scale.side, stated)
-    within = scale.within(arguments.within)
-    ignored = _ignored(arguments, labels.table, scale, data)
-    comparison = Comparison(finds.table, labels.table, within, ignored)
-    result = comparison.score()
+    ruler = _Ruler(clock, *stated)
+    finds, labels = map(ruler.side, stated)
+    within = ruler.within(arguments.within)
+    ignored = _ignored(arguments, labels.table, ruler, data)
+    scorer = Scorer(finds.table, labels.table, within, ignored)
+    result = scorer.score()
+    if arguments.plot:  # first, since a reader such as head may close the pipe
+        _plot(scorer, finds, ruler, data, arguments.plot)
 
-    if arguments.format == "json":
-        _print_json(result, finds, labels, scale)
-    else:
-        lines = [f"{counts_text(result)}, within {scale.size_text(within)}", shares_text(result)]
-        lines += _listing("Missed:", labels, result.missed_starts, scale)
-        lines += _listing("False finds:", finds, result.false_starts, scale)
-        print("\n".join(lines))
     if len(ignored):
-        log.info("%s left out of the count", counted(comparison.ignored_labels, "label"))
+        log.info("%s left out of the count", counted(scorer.ignored_labels, "label"))
     if labels.table.empty:
         log.warning("%s has no labels", labels.stated.file)
     if result.offset is not None:
         log.warning(
             "%s. The labels may mark another point of an event, or have another clock",
-            offset_text(result.offset, scale.size_text(abs(result.offset))),
+            offset_text(result.offset, ruler.size_text(abs(result.offset))),
         )
-    if arguments.plot:
-        _plot(comparison, finds, scale, data, arguments.plot)
+    if arguments.format == "json":
+        _print_json(result, finds, labels, ruler)
+        return
+    lines = [f"{counts_text(result)}, within {ruler.size_text(within)}", shares_text(result)]
+    lines += _listing("Missed:", labels, result.missed_starts, ruler)
+    lines += _listing("False finds:", finds, result.false_starts, ruler)
+    print("\n".join(lines))
 
 
 def run(arguments: Namespace) -> None:
@@ -222,7 +221,7 @@ def run(arguments: Namespace) -> None:
     if arguments.ignore_first < 0:
         raise ValueError(f"--ignore-first must be 0 or more, not {arguments.ignore_first}")
     check_plot(arguments.plot, *inputs, *arguments.ignore)
-    options = replace(read_options(arguments), any_column=True, many_columns=True, quiet=True)
+    options = replace(read_options(arguments), any_column=True, many_columns=True, only_times=True)
     if not arguments.data:
         for key in USER_OPTIONS:
             if getattr(options, key) and key != "rate":

@@ -105,6 +105,6 @@ def guess_value_column(account: Account, taken: Sequence[int]) -> int:
     )
     if not account.options.any_column:
         raise ValueError(f"{account.file}: {several}")
-    account.note(several)
+    account.note(several, logging.DEBUG if account.options.only_times else logging.WARNING)
     not_counters = [i for i in candidates if not fields.is_monotonic(table[i].head)]
     return (not_counters or candidates)[0]

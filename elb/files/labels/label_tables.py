@@ -1,7 +1,7 @@
 """Labels from rows of text: a table with names, Raven's among them, or Audacity's rows without."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,22 +10,34 @@ from elb.files.columns import fields
 from elb.files.labels import label_columns as columns
 from elb.files.labels.label_columns import DURATION, INSTANT, PlaceColumn
 from elb.files.labels.stated import SAMPLES, SECONDS, TIMESTAMPS, UNCLEAR, StatedLabels, text_array
-from elb.files.labels.text_rows import is_place
+from elb.files.labels.text_rows import AUDACITY_ROW, is_place
 from elb.files.text.records import Record, is_comment
 from elb.support.arrays import Floats, Numbers
+from elb.support.decoding import plain_name
 from elb.support.spreadsheet import without_guard
 from elb.support.wording import first_few
 from elb.times import spelling
 from elb.times.calendar import SECOND
 
 _MOST_TITLE_LINES = 30  # above the names
-_AUDACITY_NUMBER = re.compile(r"\d+[.,]\d{6}")
 
 
-class _Table:
+def _decimal_shown_by(texts: Iterable[str]) -> str:
+    """Return the decimal mark of the first number that leaves no doubt, or an empty text."""
+    for text in filter(fields.is_number, texts):
+        marks = re.findall("[.,]", text)
+        if len(marks) > 1 and len(set(marks)) == 1:  # as in 1,200,000
+            return "." if marks[0] == "," else ","
+        if len(marks) > 1 or (marks and not fields.could_be_grouped(text)):
+            return str(marks[-1])
+    return ""
+
+
+class _LabelRows:
     def __init__(self, file: str, names: list[str], rows: list[Record]) -> None:
         self.file = file
         self.names = names
+        self.plain_names = list(map(plain_name, names))
         self.rows = rows
 
     def column(self, number: int) -> list[str]:
@@ -43,18 +55,28 @@ class _Table:
         )
         return next(usable, None)
 
-    def numbers(self, number: int, are_whole: bool = False) -> Floats:
-        """Read a column, with NaN where it is empty. 1,200 may have a thousands mark or not."""
-        column = self.column(number)
+    def _decimal_mark(self, column: list[str], are_whole: bool) -> str:
+        """1,200 may have a decimal mark or a thousands mark. The other numbers may show which."""
         marked = [field for field in column if re.search("[.,]", field) and fields.is_number(field)]
-        plain = [field for field in marked if not fields.could_be_grouped(field)]
-        plain += [field for field in marked if "." in field and "," in field]
-        if plain:
-            decimal = "," if plain[0].rfind(",") > plain[0].rfind(".") else "."
-        elif marked and (are_whole or any(len(re.findall("[.,]", each)) > 1 for each in marked)):
-            decimal = "." if "," in marked[0] else ","
-        else:
-            decimal = self._decimal_in_doubt(marked, column)
+        if not marked:
+            return "."
+        all_fields = (field for row in self.rows for field in row.fields)
+        shown = _decimal_shown_by(marked) or (not are_whole and _decimal_shown_by(all_fields))
+        if shown:
+            return shown
+        if are_whole:
+            return "." if "," in marked[0] else ","
+        if "." in marked[0]:
+            return "."
+        if ";" in self.rows[0].text:  # which a spreadsheet writes if its decimal mark is the comma
+            return ","
+        cause = f"the comma in {marked[0]} could mark decimals or thousands; write it without one"
+        raise self.fault(column.index(marked[0]), cause)
+
+    def numbers(self, number: int, are_whole: bool = False) -> Floats:
+        """Read a column, with NaN where it is empty."""
+        column = self.column(number)
+        decimal = self._decimal_mark(column, are_whole)
         values = np.empty(len(column))
         for row, field in enumerate(column):
             try:
@@ -62,17 +84,6 @@ class _Table:
             except ValueError as error:
                 raise self.fault(row, str(error)) from None
         return values
-
-    def _decimal_in_doubt(self, marked: list[str], column: list[str]) -> str:
-        if not marked or "." in marked[0]:
-            return "."
-        others = [field for row in self.rows for field in row.fields if fields.is_number(field)]
-        if any("," in each and not fields.could_be_grouped(each) for each in others):
-            return ","
-        if any(";" in row.text and '"' not in row.text for row in self.rows[:1]):
-            return ","  # a spreadsheet writes semicolons because its decimal mark is the comma
-        cause = f"the comma in {marked[0]} could mark decimals or thousands; write it without one"
-        raise self.fault(column.index(marked[0]), cause)
 
     def timestamps(self, column: PlaceColumn) -> Numbers:
         texts = ["" if fields.is_gap(text) else text for text in self.column(column.number)]
@@ -90,7 +101,7 @@ def _as_seconds(values: Floats, column: PlaceColumn) -> Floats:
     return values * ((column.nanoseconds or SECOND) / SECOND)
 
 
-def _durations(table: _Table, column: PlaceColumn) -> Floats:
+def _durations(table: _LabelRows, column: PlaceColumn) -> Floats:
     """Return seconds, for starts that are timestamps."""
     if table.kind(column.number) == fields.TIME:
         import pandas as pd
@@ -104,7 +115,9 @@ def _durations(table: _Table, column: PlaceColumn) -> Floats:
     return _as_seconds(table.numbers(column.number), column)
 
 
-def _with_timestamps(table: _Table, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
+def _with_timestamps(
+    table: _LabelRows, start: PlaceColumn, end: PlaceColumn | None
+) -> StatedLabels:
     starts = table.timestamps(start)
     none = text_array([""] * len(starts))
     if "" in starts:
@@ -117,7 +130,7 @@ def _with_timestamps(table: _Table, start: PlaceColumn, end: PlaceColumn | None)
     return replace(stated, ends=table.timestamps(end))
 
 
-def _with_numbers(table: _Table, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
+def _with_numbers(table: _LabelRows, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
     if end and not (end.counts_samples or end.nanoseconds):
         end = end._replace(counts_samples=start.counts_samples, nanoseconds=start.nanoseconds)
     if end and end.counts_samples != start.counts_samples:
@@ -145,7 +158,7 @@ def _with_numbers(table: _Table, start: PlaceColumn, end: PlaceColumn | None) ->
     return StatedLabels(table.file, unit, starts, ends, none, start_column=start.name)
 
 
-def _classes(table: _Table, choices: list[int], wanted: Sequence[str]) -> Numbers:
+def _classes(table: _LabelRows, choices: list[int], wanted: Sequence[str]) -> Numbers:
     """Take the likeliest column, unless only another has the classes that are asked for."""
     texts = [[without_guard(field) for field in table.column(number)] for number in choices]
     with_wanted = [column for column in texts if set(wanted) & set(column)]
@@ -153,8 +166,8 @@ def _classes(table: _Table, choices: list[int], wanted: Sequence[str]) -> Number
     return text_array([*with_wanted, *filled, [""] * len(table.rows)][0])
 
 
-def _check_one_series(table: _Table) -> None:
-    for number in columns.series_columns(table.names):
+def _check_one_series(table: _LabelRows) -> None:
+    for number in columns.series_columns(table.plain_names):
         series = list(dict.fromkeys(table.column(number)))
         if len(series) > 1:
             raise ValueError(
@@ -163,51 +176,60 @@ def _check_one_series(table: _Table) -> None:
             )
 
 
-def _one_row_a_selection(table: _Table, start: PlaceColumn) -> _Table:
+def _one_row_a_selection(table: _LabelRows, start: PlaceColumn) -> _LabelRows:
     """Raven writes a selection once for each view, such as the waveform and the spectrogram."""
     keys = zip(
-        table.column(table.names.index("Selection")), table.column(start.number), strict=True
+        table.column(table.plain_names.index("selection")), table.column(start.number), strict=True
     )
     rows: dict[tuple[str, str], Record] = {}
     for key, row in zip(keys, table.rows, strict=True):
         rows.setdefault(key, row)
-    return _Table(table.file, table.names, list(rows.values()))
+    return _LabelRows(table.file, table.names, list(rows.values()))
 
 
-def _named_labels(table: _Table, wanted: Sequence[str]) -> StatedLabels:
-    names = table.names
+def _named_labels(table: _LabelRows, wanted: Sequence[str]) -> StatedLabels:
+    names, plain_names = table.names, table.plain_names
+    is_ours = {"start", "end", "score"} <= set(plain_names)
+    is_raven = "begin time (s)" in plain_names
     choices = columns.start_columns(names)
-    is_ours = {"start", "end", "score"} <= set(names)
-    start = choices[0] if not table.rows else table.first_with_places(choices)
-    if start is None:
-        raise table.fault(0, f"the column {choices[0].name!r} has no number or time")
-    is_raven = "Begin Time (s)" in names
-    if is_raven and "Selection" in names:
-        table = _one_row_a_selection(table, start)
     if is_ours:
         _check_one_series(table)
+        choices.sort(key=lambda each: plain_names[each.number] != "start")
+    start = table.first_with_places(choices) if table.rows else choices[0]
+    if start is None:
+        raise table.fault(0, f"the column {choices[0].name!r} has no number or time")
+    if is_raven and "selection" in plain_names:
+        table = _one_row_a_selection(table, start)
 
     end = table.first_with_places(columns.end_columns(names, start))
-    read = _with_timestamps if table.kind(start.number) == fields.TIME else _with_numbers
-    stated = read(table, start, end)
+    if table.kind(start.number) == fields.TIME:
+        stated = _with_timestamps(table, start, end)
+    else:
+        # Another program's table may have our names, and seconds.
+        are_ours_whole = is_ours and any(name.startswith("distance_") for name in plain_names)
+        stated = _with_numbers(
+            table, start._replace(counts_samples=True) if are_ours_whole else start, end
+        )
     if is_ours and stated.unit == UNCLEAR:
         stated = replace(stated, unit=SAMPLES)
+
     texts = [number for number in range(len(names)) if table.kind(number) == fields.TEXT]
-    classes = _classes(table, columns.class_columns(names, texts), wanted)
-    scored = [at for at, name in enumerate(names) if name.lower() == "score"]
-    scores = table.numbers(scored[0]) if scored and scored[0] not in texts else None
-    times = text_array(table.column(names.index("start_time"))) if "start_time" in names else None
-    return replace(stated, classes=classes, scores=scores, times=times, is_of_sound=is_raven)
+    stated = replace(stated, classes=_classes(table, columns.class_columns(names, texts), wanted))
+    if "score" in plain_names and plain_names.index("score") not in texts:
+        stated = replace(stated, scores=table.numbers(plain_names.index("score")))
+    if "start_time" in plain_names:
+        stated = replace(stated, times=text_array(table.column(plain_names.index("start_time"))))
+    return replace(stated, is_of_sound=is_raven)
 
 
 def _nameless_labels(file: str, rows: list[Record], wanted: Sequence[str]) -> StatedLabels:
     """The columns are the start, perhaps the end, and perhaps the class."""
     # Audacity puts a label's frequencies into a second line, which begins with a backslash.
-    table = _Table(file, [], [row for row in rows if row.fields[0] != "\\"])
+    table = _LabelRows(file, [], [row for row in rows if row.fields[0] != "\\"])
     has_ends = table.kind(1) == table.kind(0)
     names = ["start", "end", "label"] if has_ends else ["start", "label"]
-    stated = _named_labels(_Table(file, names, table.rows), wanted)
-    is_audacity = len(table.rows) < len(rows) or _AUDACITY_NUMBER.fullmatch(table.column(0)[0])
+    stated = _named_labels(_LabelRows(file, names, table.rows), wanted)
+    is_audacity = len(table.rows) < len(rows) or AUDACITY_ROW.match("\t".join(rows[0].fields))
     if is_audacity and has_ends:
         stated = replace(stated, unit=SECONDS)
     return replace(stated, start_column="", is_of_sound=has_ends)
@@ -221,16 +243,16 @@ def _names_in(row: Record) -> list[str]:
 
 
 def _row_of_names(rows: list[Record]) -> int | None:
-    """Return the last row that could name the columns, of those before the first label."""
-    found = None
+    """Of the rows before the first label, return the one that is most like names of columns."""
+    merits: dict[int, tuple[bool, int, int]] = {}
     for number, row in enumerate(rows[:_MOST_TITLE_LINES]):
         has_a_place = any(map(is_place, row.fields)) and not is_comment(row.text)
-        if has_a_place and (found is not None or is_place(row.fields[0])):
+        if has_a_place and (merits or is_place(row.fields[0])):
             break
-        is_a_remark = found is not None and is_comment(row.text)
-        if not has_a_place and not is_a_remark and columns.start_columns(_names_in(row)):
-            found = number
-    return found
+        names = _names_in(row)
+        if not has_a_place and columns.start_columns(names):
+            merits[number] = not is_comment(row.text), len(set(filter(None, names))), number
+    return max(merits, key=merits.__getitem__, default=None)
 
 
 def labels_in_rows(rows: list[Record], file: str, wanted: Sequence[str]) -> StatedLabels:
@@ -241,10 +263,10 @@ def labels_in_rows(rows: list[Record], file: str, wanted: Sequence[str]) -> Stat
         # Files that were joined repeat their names.
         body = [row for row in rows[header + 1 :] if row.fields != rows[header].fields]
         body = [row for row in body if not is_comment(row.text)]
-        return _named_labels(_Table(file, names, body), wanted)
+        return _named_labels(_LabelRows(file, names, body), wanted)
     body = [row for row in rows if not is_comment(row.text)]
     if not body:
-        return _named_labels(_Table(file, ["start"], []), wanted)
+        return _named_labels(_LabelRows(file, ["start"], []), wanted)
     first = next((at for at, row in enumerate(body) if is_place(row.fields[0])), len(body))
     titles, body = body[:first], body[first:]
     # A line of several fields has names that we do not know, so the columns could mean anything.

@@ -65,7 +65,7 @@ class SampleClock:
     def of_source(cls, source: Source) -> "SampleClock":
         account = source.account
         timings = {row.timing for row in account.description.channels if row.timing}
-        if account.options.column is None and len(timings) > 1 and account.notes.warnings:
+        if account.options.column is None and len(timings) > 1 and account.notes.texts:
             raise ValueError(
                 f"the channels of {account.file} have different times, so labels cannot be placed "
                 f"in all of them; read one, with {account.options.spelt('column')}"

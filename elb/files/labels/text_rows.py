@@ -7,6 +7,7 @@ from elb.files.columns import fields
 from elb.files.text.records import ONE_COLUMN, SPACES, Record, is_comment, records_of
 from elb.support.decoding import decode, marked_encoding
 
+AUDACITY_ROW = re.compile(r"\d+[.,]\d{6}\t\d+[.,]\d{6}")
 _DELIMITERS = "\t;|,"  # the first that fits is taken, since a comma may also be a decimal mark
 _LINES_TO_JUDGE = 200
 _NUMBER_THEN_SPACE = re.compile(r"\s*[\d.,:eE+-]+ +\S")
@@ -76,8 +77,7 @@ def rows_of(text: str, file: str) -> list[Record]:
     stated = re.fullmatch(r'"?sep=(.)"?', lines[0])  # which Excel reads
     delimiter = stated[1] if stated else _delimiter_of(lines)
     first = 2 if stated else 1
-    if delimiter == "\t" and not re.search(r'\t"[^\t]*[\r\n]+[^\t]*"[\t\r\n]', text):
-        # Audacity does not quote, so a label such as 5" or "loud must not open a field.
+    if AUDACITY_ROW.match(text):  # it does not quote, so a label such as "loud must open no field
         rows = [
             Record(number, line, [_unquoted(field) for field in line.split("\t")])
             for number, line in enumerate(lines[first - 1 :], first)

@@ -1,5 +1,6 @@
 """Finding the channel that a user means."""
 
+import logging
 import re
 
 import numpy as np
@@ -107,7 +108,7 @@ def only_channel(arrays: list[Channel], account: Account) -> Channel:
         )
     if not account.options.any_column:
         raise ValueError(f"{account.file}: {several}")
-    account.note(several)
+    account.note(several, logging.DEBUG if account.options.only_times else logging.WARNING)
     longest = max(signals, key=lambda channel: channel.length)
     if longest.series_count == 1:
         return longest

@@ -66,7 +66,7 @@ def offset_text(offset: float, size: str) -> str:
     return f"the finds lie at a steady offset, {size} {side} the labels"
 
 
-class Curve(NamedTuple):
+class ScoreCurve(NamedTuple):
     """The score of the best find alone, of the best two, and so on."""
 
     scores: Floats  # of the worst find that is taken
@@ -104,7 +104,7 @@ def _share(part: float, whole: float) -> float:
     return part / whole if whole else 0.0
 
 
-class Comparison:
+class Scorer:
     """The finds and the labels that count. The arguments are those of `score`."""
 
     def __init__(
@@ -160,7 +160,7 @@ class Comparison:
             offset=steady_offset(finds, labels, self.within, offsets_of_hits),
         )
 
-    def curve(self, scores: Floats) -> Curve:
+    def curve(self, scores: Floats) -> ScoreCurve:
         """`scores` has one for each find that was given. The lowest is the best."""
         scores = scores[self._counts]
         best_first = scores.argsort(kind="stable")
@@ -171,7 +171,7 @@ class Comparison:
         ordered = scores[best_first]
         is_last = np.r_[ordered[1:] != ordered[:-1], True][: len(ordered)]
         hits, taken, wanted = hits[is_last], taken[is_last], len(self._labels)
-        return Curve(
+        return ScoreCurve(
             ordered[is_last], hits / taken, hits / max(wanted, 1), 2 * hits / (taken + wanted)
         )
 
@@ -208,4 +208,4 @@ def score(
     1 hit, 1 false find, 1 miss
     precision 0.500, recall 0.500, F1 0.500
     """
-    return Comparison(found_starts, true_starts, within, ignore).score()
+    return Scorer(found_starts, true_starts, within, ignore).score()
