@@ -20,7 +20,10 @@ def best_f1(trial: Trial, pattern: elb.Pattern) -> float:
     ranked = elb.nearest(trial.task.series, pattern, 3 * len(trial.task.events) + 20)
     task = trial.task
     scorer = Scorer(ranked.starts, task.events, task.tolerance, trial.examples)
-    return float(scorer.curve(ranked.scores).f1.max(initial=0))
+    ranks = np.arange(
+        len(ranked), dtype=np.float64
+    )  # which follow the learnt rule, if there is one
+    return float(scorer.curve(ranks).f1.max(initial=0))
 
 
 def compare(trial: Trial) -> Iterator[dict[str, object]]:

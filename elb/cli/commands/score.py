@@ -29,7 +29,7 @@ from elb.times.durations import samples_in, seconds_in
 log = logging.getLogger(__name__)
 
 
-class _Side(NamedTuple):
+class _PlacedFile(NamedTuple):
     """The finds, or the labels."""
 
     stated: StatedLabels
@@ -47,12 +47,12 @@ class _Ruler:
         units = {each.unit for each in (finds, labels) if len(each)}
         self.is_seconds = units == {SECONDS} and not clock.has_times
 
-    def side(self, stated: StatedLabels) -> _Side:
+    def side(self, stated: StatedLabels) -> _PlacedFile:
         if self.is_seconds and stated.unit == SECONDS:
-            return _Side(stated, label_table(stated, stated.starts, stated.ends))
+            return _PlacedFile(stated, label_table(stated, stated.starts, stated.ends))
         if self.is_seconds and len(stated):
             raise ValueError(f"{stated.file} is not in seconds, as the others are; give --data")
-        return _Side(stated, placer_for(self.clock).placed(stated))
+        return _PlacedFile(stated, placer_for(self.clock).placed(stated))
 
     def within(self, extent: int | str) -> float:
         if isinstance(extent, int) and extent < 0:
@@ -79,7 +79,7 @@ class _Ruler:
         text = counted(round(size), "sample")
         return f"{text} ({size * self.clock.step:.4g} s)" if self.clock.step else text
 
-    def times(self, side: _Side, rows: pd.DataFrame) -> list[str]:
+    def times(self, side: _PlacedFile, rows: pd.DataFrame) -> list[str]:
         if self.is_seconds:
             return [seconds_text(start) for start in rows.start]
         if self.clock.samples is None and side.stated.times is not None:
@@ -132,13 +132,13 @@ def _ignored(
     return pd.concat([each[["start", "end"]].astype({"end": float}) for each in tables])
 
 
-def _rows_at(side: _Side, starts: tuple[float, ...]) -> pd.DataFrame:
+def _rows_at(side: _PlacedFile, starts: tuple[float, ...]) -> pd.DataFrame:
     """Return one row for each of these starts."""
     rows = side.table.start.searchsorted(starts) if starts else []
     return side.table.iloc[rows]
 
 
-def _listing(title: str, side: _Side, starts: tuple[float, ...], ruler: _Ruler) -> list[str]:
+def _listing(title: str, side: _PlacedFile, starts: tuple[float, ...], ruler: _Ruler) -> list[str]:
     rows = _rows_at(side, starts)
     if rows.empty:
         return []
@@ -153,7 +153,7 @@ def _listing(title: str, side: _Side, starts: tuple[float, ...], ruler: _Ruler) 
     return ["", title, *aligned_lines(list(zip(*filled, strict=True)))]
 
 
-def _print_json(result: Score, finds: _Side, labels: _Side, ruler: _Ruler) -> None:
+def _print_json(result: Score, finds: _PlacedFile, labels: _PlacedFile, ruler: _Ruler) -> None:
     fields = dataclasses.asdict(result)
     for name, side in (("false", finds), ("missed", labels)):
         times = ruler.times(side, _rows_at(side, fields[f"{name}_starts"]))
@@ -161,7 +161,9 @@ def _print_json(result: Score, finds: _Side, labels: _Side, ruler: _Ruler) -> No
     print(json.dumps(fields))
 
 
-def _plot(scorer: Scorer, finds: _Side, ruler: _Ruler, data: DataFile | None, path: str) -> None:
+def _plot(
+    scorer: Scorer, finds: _PlacedFile, ruler: _Ruler, data: DataFile | None, path: str
+) -> None:
     from elb.plots import canvas, score_plots
     from elb.plots.time_axis import TimeAxis
 
