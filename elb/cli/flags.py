@@ -5,6 +5,7 @@ from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, _ActionsContai
 from collections.abc import Callable, Collection
 from functools import partial
 
+from elb.files.labels.stated import FORMATS as LABEL_FORMATS
 from elb.files.options import USER_OPTIONS, as_flag
 from elb.learning.cutting import DEFAULT_MARGIN, DEFAULT_PARTS
 from elb.matching.stages.overlap import RULES
@@ -25,7 +26,6 @@ _VIEWS = ["auto", *VIEW_NAMES]
 _VIEW = (
     "compare the samples, how strongly they swing, their power in bands, or how fast they change"
 )
-_LABELS = "a table, a file of Audacity or Raven, WFDB annotations, or EDF+"
 _EVENT_FORMATS = ["csv", "jsonl", "audacity", "raven"]
 _FORMAT = "audacity and raven are the label files of those sound editors (default: csv)"
 _DEBUG = "show the traceback of an error"
@@ -106,7 +106,7 @@ def _add_label_choice(parser: _ActionsContainer) -> None:
 def _add_examples_file(parser: ArgumentParser) -> _ActionsContainer:
     group = parser.add_argument_group("your own labels")
     add = group.add_argument
-    add("--examples", metavar="LABELS", help=f"take the examples from {_LABELS}")
+    add("--examples", metavar="LABELS", help=f"take the examples from {LABEL_FORMATS}")
     add("--first", type=int, metavar="K", help="only the first K, so that the rest can test elb")
     _add_label_choice(group)
     return group
@@ -282,7 +282,7 @@ def _add_review(parser: ArgumentParser) -> None:
 def _add_score(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("finds", metavar="FINDS", help="the output of elb find or match, or any file like LABELS")
-    add("labels", metavar="LABELS", help=f"the true events: {_LABELS}")
+    add("labels", metavar="LABELS", help=f"the true events: {LABEL_FORMATS}")
     add("--within", type=_extent, required=True, metavar="N", help=_WITHIN)
     _add_label_choice(parser)
     help_text = "the recording, for its rate, its times and the plot; repeat for files to be joined"

@@ -20,8 +20,12 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
+def _warn(doubt: str) -> None:
+    log.warning("%s", doubt)
+
+
 def placer_for(clock: SampleClock) -> Placer:
-    return Placer(clock, as_flag, lambda doubt: log.warning("%s", doubt))
+    return Placer(clock, as_flag, _warn)
 
 
 def check_label_flags(arguments: Namespace, *paths: str | None) -> None:
@@ -37,11 +41,13 @@ def check_label_flags(arguments: Namespace, *paths: str | None) -> None:
         raise ValueError("only one of the data and the labels can come from standard input")
 
 
-def chosen_labels(path: str, classes: list[str]) -> StatedLabels:
+def chosen_labels(path: str, classes: list[str], may_lack_them: bool = False) -> StatedLabels:
     """Return the labels of the classes that --label names, or else all."""
     stated = stated_labels(path, classes)
+    if may_lack_them:
+        classes = [name for name in classes if name in stated.class_counts]
     if classes:
-        return stated.of_classes(classes)
+        return stated.of_classes(classes, _warn)
     if len(stated.class_counts) > 1:
         log.warning(
             "%s has several classes, and all are used: %s. To pick one, give --label",

@@ -32,10 +32,11 @@ class PageLabels:
         """`known` are the examples and the answered windows, which it is no feat to get right."""
         within = len(found.pattern) // 4 if self._within is None else self._within
         scorer = Scorer(found, self._table, within, known)
-        note = f"Not counted: {counted(scorer.ignored_labels, 'label')} that elb was told of."
+        ignored = counted(scorer.ignored_labels, "label")
+        note = f"Not counted: your examples and answers ({ignored})."
         if scorer.ignored_labels == len(self._table):
             scorer = Scorer(found, self._table, within)
-            note = "elb was told of every label, so this flatters it. --first K keeps some back."
+            note = "Every label is an example or answered, which flatters elb. See --first."
         result = scorer.score()
         if result.offset is not None:
             offset = offset_text(result.offset, counted(round(abs(result.offset)), "sample"))

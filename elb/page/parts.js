@@ -5,6 +5,7 @@ const GRIP = 14; // pixels across a handle
 let drag = null; // the handle that is held, the settings as they are dragged, and a frozen scale
 let isAwaitingParts = false;
 let unsentParts = null;
+let draggedParts = null; // as the user last left them, until the server has caught up
 
 function drawn(tag, attributes, text = "") {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -87,7 +88,7 @@ function drawParts() {
   const parts = status?.parts;
   if (parts?.widths.length !== drag?.widths.length) drag = null; // another tab has changed them
   if (!parts) return;
-  const settings = drag ?? unsentParts ?? parts;
+  const settings = drag ?? draggedParts ?? parts;
   drawCuts(parts, settings, scalesOf(parts));
   drawThresholds(parts, settings, scalesOf(parts));
 }
@@ -103,6 +104,7 @@ function sendParts() {
 
 function showParts() {
   isAwaitingParts = false;
+  if (!unsentParts) draggedParts = null;
   drawParts();
   sendParts();
 }
@@ -111,8 +113,8 @@ function beginDrag(event) {
   const { kind, number } = event.target.closest(".handle")?.dataset ?? {};
   if (event.target.dataset.start) send("show-window", { start: Number(event.target.dataset.start) });
   if (!kind) return;
-  const { cuts, widths, widest } = structuredClone(status.parts);
-  drag = { kind, number: Number(number), cuts, widths, widest, hasMoved: false };
+  const { cuts, widths } = structuredClone(draggedParts ?? status.parts);
+  drag = { kind, number: Number(number), cuts, widths, widest: status.parts.widest, hasMoved: false };
   event.currentTarget.setPointerCapture(event.pointerId);
   event.preventDefault();
 }
@@ -130,7 +132,8 @@ function goOnDragging(event) {
     drag.widths[drag.number] = Math.max(scales.width.from(event.clientY - box.top), 0);
   }
   // One drag is one step to undo, however often it is sent.
-  unsentParts = { cuts: drag.cuts, widths: drag.widths, goesOn: unsentParts?.goesOn ?? drag.hasMoved };
+  const goesOn = drag.hasMoved && (unsentParts?.goesOn ?? true);
+  unsentParts = draggedParts = { cuts: drag.cuts, widths: drag.widths, goesOn };
   drag.hasMoved = true;
   drawParts();
   sendParts();
@@ -140,9 +143,8 @@ for (const chart of document.querySelectorAll(".editor svg")) {
   chart.addEventListener("pointerdown", beginDrag);
   chart.addEventListener("pointermove", goOnDragging);
   chart.addEventListener("lostpointercapture", () => {
-    const hasSettled = !isAwaitingParts;
     drag = null;
-    if (hasSettled) drawParts();
+    drawParts();
   });
   new ResizeObserver(drawParts).observe(chart);
 }

@@ -215,7 +215,7 @@ class Workbench:
     def set_parts(self, settings: PartSettings | None, goes_on: bool = False) -> None:
         """None goes back to answering. `goes_on` says that this is the same drag as the last."""
         before, clicked = self.progress, self.clicked
-        if settings and not settings.is_sound(len(self.found().pattern)):
+        if settings and not settings.fit(len(self.found().pattern)):
             raise ValueError("those cuts and thresholds do not fit the pattern")
         self._go_to(before._replace(parts=settings))
         if not goes_on:

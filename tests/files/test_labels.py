@@ -41,6 +41,12 @@ SAME_SPANS = {
     "date and time": (
         "date;time;duration_s;note\n14.03.2026;10:00:12;2,5;gust\n14.03.2026;10:05:00;3;Böe\n"
     ),
+    "measurements": "start_bar,peak_size,t_min,t_max,type\n1,2,12,14.5,gust\n3,4,300,303,Böe",
+    "spelt durations": (
+        "day,time,duration,label\n2026-03-14,10:00:12,2.5 s,gust\n2026-03-14,10:05,0:00:03,Böe\n"
+    ),
+    "a JSON list": '[\n{"t": 12, "to": 14.5, "name": "gust"},{"t": 300, "to": 303, "name": "Böe"}]',
+    "numbered": "no,start,end,label\n#1,12,14.5,gust\n#2,300,303,Böe\n",
     "since 1970": "start_s,end_s,label\n1773482412,1773482414.5,gust\n1773482700,1773482703,Böe\n",
     "ours": "pattern,start,end,score,distance_1\ngust,120,145,0.5,1\nBöe,3000,3030,0.7,2\n",
     "ours, from a spreadsheet": (
@@ -48,7 +54,7 @@ SAME_SPANS = {
         "10:00:12;120;145;0,5;1;gust\n10:05:00;3.000;3.030;0,7;2;Böe\n"
     ),
     "JSON Lines": (
-        '{"pattern": "gust", "start": 120, "end": 145, "score": null}\n'
+        '{"pattern": "gust", "start": 120, "end": 145, "score": null, "distance_1": 1}\n'
         '{"pattern": "B\\u00f6e", "start": 3000, "end": 3030, "score": 1}\n'
     ),
     "Audacity": "12.000000\t14.500000\tgust\n300.000000\t303.000000\tBöe\n",
@@ -107,6 +113,8 @@ def test_a_class_is_picked_from_whichever_column_has_it():
     assert [start for start, _, _ in read(text, label=["song"])] == [10, 30]
     with pytest.raises(ValueError, match=r"class 'owl'; its classes are 'wren' \(2\), 'tit' \(1\)"):
         read(text, label="owl")
+    with pytest.warns(elb.DataWarning, match="'Wren' counts as another class"):
+        assert len(read(f"{text}4,Wren,song\n", label="wren")) == 2
 
 
 def test_whole_numbers_are_never_guessed():
@@ -161,7 +169,14 @@ def test_zones_summer_time_and_the_order_of_day_and_month():
         ("start\n2026-03-14 10:00\n", {"data": np.zeros(9)}, "the data has no times"),
         ("start\n2020-01-01 10:00\n", {}, "no label of labels.txt lies within the data, which has"),
         ("start,duration\n2026-03-14 10:00,5\n", {}, "must state a unit of time"),
-        ("file,start,end,score\na,1,2,0\nb,1,2,0\n", {}, "several series"),
+        ("file,start,end\na,1.5,2\nb,1.5,2\n", {}, "several series"),
+        ("start,end,score\n1,2,0.9\n", {}, "could be samples or seconds"),
+        ("min,sec\n1,30\n", {}, "split into"),
+        ("date,hour\n2026-03-14,10\n", {}, "split into"),
+        ("start\n01:30\n", {"data": None, "rate": 5}, "hours or with minutes"),
+        ("start,end\n1.5,2\n3,?\n4,tbd\n", {}, "line 3: '.' is not a number, in the column 'end'"),
+        ("start,duration_s\n100,2\n", {"label_unit": "samples"}, "may not have the same unit"),
+        ("start_time,end_time,date\n10:00:00,10:00:05\n", {}, "has times of day"),
         ("start\n1\0\0\x01\x02\x03", {}, "damaged"),
     ],
 )

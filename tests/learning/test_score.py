@@ -61,8 +61,8 @@ def test_an_instant_is_compared_with_the_middle_of_a_find():
     beats = pd.DataFrame({"start": [150, 350, 550], "end": [150, 350, 550]})
     assert elb.score(finds, beats, 5).missed_starts == (550,)
     assert elb.score(beats, finds, 5).false_starts == (550,)
-    assert elb.score(finds, beats, 5, ignore=[100]).hits == 1
-    assert elb.score(finds, beats, 5, ignore=beats[:1]).hits == 1
+    for first in ([100], [150], beats[:1]):
+        assert elb.score(finds, beats, 5, ignore=first).hits == 1
 
 
 @pytest.mark.parametrize("is_regular", [False, True])
@@ -139,11 +139,31 @@ def test_from_labels_to_a_score(command, files):
     )
 
 
+def test_the_times_in_our_own_output_stand_in_for_the_data(command, files):
+    Path("finds.csv").write_text(
+        command("elb", "find", "a.csv", "--example", BEATS[0], "--length", N).out
+    )
+    pd.DataFrame({"start": files[[5, 5, *BEATS]], "label": ["a", "b", *"c" * 40]}).to_csv(
+        "times.csv"
+    )
+    for labels in (["labels.txt", "--label", "beat"], ["times.csv"]):
+        line = "elb", "score", "finds.csv", *labels, "--within", "1s"
+        counts = [command(*line, *data).out.split("\n")[0] for data in ([], ["--data", "a.csv"])]
+        assert counts[0] == counts[1] and counts[0].startswith("40 hits")
+    assert re.search(r"00:00:00.500000 +a\n.* +b\n", command(*line).out)
+    pd.DataFrame({"start": BEATS}).to_csv("starts.csv", index=False)
+    assert command(*line[:3], "starts.csv", "--within", 10).out.startswith("40 hits")
+    assert "the right channel?" in command(*line[:3], *line[2:3], *line[-2:], "--rate", 20).err
+
+
 def test_two_files_in_seconds_need_no_data(command, files):
     Path("late.csv").write_text("start_s\n" + "".join(f"{at / 10 + 2.5}\n" for at in BEATS))
     result = command("elb", "score", "late.csv", "labels.txt", "--label", "beat", "--within", "1s")
     assert result.out.startswith("0 hits, 40 false finds, 40 misses, within 1 s")
     assert "steady offset, 2.5 s after the labels" in result.err
+    Path("a.txt").write_text("0.3\n0.7\n")
+    Path("b.txt").write_text("0.4\n0.8\n")
+    assert command("elb", "score", "a.txt", "b.txt", "--within", "0.1s").out.startswith("2 hits")
 
 
 @pytest.mark.parametrize(

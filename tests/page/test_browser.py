@@ -359,7 +359,6 @@ def drag_handle(page, kind, number, right, down):
     page.mouse.down()
     page.mouse.move(x + right, y + down, steps=6)
     page.mouse.up()
-    page.wait_for_function("!document.querySelector('.editor[aria-busy=true]')")
 
 
 def test_labels_dragged_parts_and_exports(page, command):
@@ -380,8 +379,10 @@ def test_labels_dragged_parts_and_exports(page, command):
         expect(page.locator(".handle.cut")).to_have_count(2)
         cuts, before = page.locator("#cuts text").all_text_contents(), tally.inner_text()
         drag_handle(page, "cut", 1, 40, 0)
-        assert page.locator("#cuts text").all_text_contents()[-1] != cuts[-1]
-        drag_handle(page, "threshold", 2, 0, 45)
+        moved = page.locator("#cuts text").last.text_content()
+        drag_handle(page, "threshold", 2, 0, 45)  # without waiting for the server
+        expect(page.locator(".editor")).to_have_attribute("aria-busy", "false")
+        assert page.locator("#cuts text").last.text_content() == moved != cuts[-1]
         expect(tally).not_to_have_text(before)
         expect(page.locator("#part-verdict")).to_contain_text("fails part 3 (")
         expect(page.locator("#cuts text.failed")).to_have_text("3 ✗")

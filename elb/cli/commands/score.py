@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import logging
+import math
 import os
 from argparse import Namespace
 from contextlib import ExitStack
@@ -28,6 +29,8 @@ from elb.times.durations import samples_in, seconds_in
 
 log = logging.getLogger(__name__)
 
+_ROUNDING = 1e-10  # seconds, by which 0.4 - 0.3 is more than 0.1
+
 
 class _PlacedFile(NamedTuple):
     """The finds, or the labels."""
@@ -47,7 +50,7 @@ class _Ruler:
         units = {each.unit for each in (finds, labels) if len(each)}
         self.is_seconds = units == {SECONDS} and not clock.has_times
 
-    def side(self, stated: StatedLabels) -> _PlacedFile:
+    def placed(self, stated: StatedLabels) -> _PlacedFile:
         if self.is_seconds and stated.unit == SECONDS:
             return _PlacedFile(stated, label_table(stated, stated.starts, stated.ends))
         if self.is_seconds and len(stated):
@@ -65,7 +68,7 @@ class _Ruler:
         if isinstance(extent, int):
             return extent
         if self.is_seconds:
-            return seconds_in(extent)
+            return seconds_in(extent) + _ROUNDING
         if self.clock.step is None:
             raise ValueError(
                 f"--within {extent} needs a rate; give a number of samples, --rate, "
@@ -79,24 +82,28 @@ class _Ruler:
         text = counted(round(size), "sample")
         return f"{text} ({size * self.clock.step:.4g} s)" if self.clock.step else text
 
-    def times(self, side: _PlacedFile, rows: pd.DataFrame) -> list[str]:
+    def times(self, placed: _PlacedFile, rows: pd.DataFrame) -> list[str]:
         if self.is_seconds:
             return [seconds_text(start) for start in rows.start]
-        if self.clock.samples is None and side.stated.times is not None:
-            return list(side.stated.times[rows.index])
+        if self.clock.samples is None and placed.stated.times is not None:
+            return list(placed.stated.times[rows.index, 0])
         return self.clock.time_texts(rows.start.to_numpy())
 
 
-def _stated_finds(path: str, classes: list[str]) -> StatedLabels:
-    """The finds of several patterns have those as their classes."""
-    stated = stated_labels(path, classes)
-    present = [name for name in classes if name in stated.class_counts]
-    if present:
-        return stated.of_classes(present)
-    if len(stated.class_counts) > 1:
-        listed = stated.classes_text()
-        log.warning("%s has finds of several classes, all of which count: %s", stated.file, listed)
-    return stated
+def _clock_for(finds: StatedLabels, given: SampleClock) -> SampleClock:
+    """Without --data and --rate, the times in elb's own output may serve."""
+    own = SampleClock.of_finds(finds)
+    if own is None or own.step is None:
+        return given
+    if given.samples is None and not given.has_times:
+        log.info("the times in %s show %g samples a second", finds.file, 1 / own.step)
+        return own
+    if given.step and not math.isclose(own.step, given.step, rel_tol=0.03):
+        log.warning(
+            "the times in %s show %g samples a second, but %s has %g; is it the right channel?",
+            *(finds.file, 1 / own.step, given.name, 1 / given.step),
+        )
+    return given
 
 
 def _in_known_units(
@@ -122,7 +129,7 @@ def _ignored(
     for path in paths:
         stated = stated_labels(path)
         unit = arguments.label_unit if stated.unit == UNCLEAR else None
-        tables.append(ruler.side(placer_for(ruler.clock).with_unit(stated, unit)).table)
+        tables.append(ruler.placed(placer_for(ruler.clock).with_unit(stated, unit)).table)
     marks = [each for each in arguments.ignore if each not in paths]
     for mark in marks:
         if data is None and (ruler.is_seconds or as_position(mark) is None):
@@ -132,31 +139,34 @@ def _ignored(
     return pd.concat([each[["start", "end"]].astype({"end": float}) for each in tables])
 
 
-def _rows_at(side: _PlacedFile, starts: tuple[float, ...]) -> pd.DataFrame:
-    """Return one row for each of these starts."""
-    rows = side.table.start.searchsorted(starts) if starts else []
-    return side.table.iloc[rows]
+def _rows_at(placed: _PlacedFile, starts: tuple[float, ...]) -> pd.DataFrame:
+    """Return one row for each of these starts, which ascend. Several rows may share a start."""
+    wanted = np.array(starts)
+    repeats = np.arange(len(wanted)) - wanted.searchsorted(wanted)
+    return placed.table.iloc[placed.table.start.searchsorted(wanted) + repeats]
 
 
-def _listing(title: str, side: _PlacedFile, starts: tuple[float, ...], ruler: _Ruler) -> list[str]:
-    rows = _rows_at(side, starts)
+def _listing(
+    title: str, placed: _PlacedFile, starts: tuple[float, ...], ruler: _Ruler
+) -> list[str]:
+    rows = _rows_at(placed, starts)
     if rows.empty:
         return []
     columns = {
         "start": [] if ruler.is_seconds else [str(start) for start in starts],
-        "time": ruler.times(side, rows),
-        "class": list(rows.label) if len(side.stated.class_counts) > 1 else [],
+        "time": ruler.times(placed, rows),
+        "class": list(rows.label) if len(placed.stated.class_counts) > 1 else [],
     }
-    if side.stated.scores is not None:
-        columns["score"] = [f"{score:.4g}" for score in side.stated.scores[rows.index]]
+    if placed.stated.scores is not None:
+        columns["score"] = [f"{score:.4g}" for score in placed.stated.scores[rows.index]]
     filled = [[name, *map(printable, texts)] for name, texts in columns.items() if any(texts)]
     return ["", title, *aligned_lines(list(zip(*filled, strict=True)))]
 
 
 def _print_json(result: Score, finds: _PlacedFile, labels: _PlacedFile, ruler: _Ruler) -> None:
     fields = dataclasses.asdict(result)
-    for name, side in (("false", finds), ("missed", labels)):
-        times = ruler.times(side, _rows_at(side, fields[f"{name}_starts"]))
+    for name, placed in (("false", finds), ("missed", labels)):
+        times = ruler.times(placed, _rows_at(placed, fields[f"{name}_starts"]))
         fields[f"{name}_times"] = [time or None for time in times]
     print(json.dumps(fields))
 
@@ -183,14 +193,12 @@ def _plot(
 
 
 def _score(arguments: Namespace, clock: SampleClock, data: DataFile | None) -> None:
-    stated = _in_known_units(
-        _stated_finds(arguments.finds, arguments.label),
-        chosen_labels(arguments.labels, arguments.label),
-        clock,
-        arguments.label_unit,
-    )
-    ruler = _Ruler(clock, *stated)
-    finds, labels = map(ruler.side, stated)
+    # The finds of several patterns have those as their classes.
+    stated_finds = chosen_labels(arguments.finds, arguments.label, may_lack_them=True)
+    stated_truth = chosen_labels(arguments.labels, arguments.label)
+    stated = _in_known_units(stated_finds, stated_truth, clock, arguments.label_unit)
+    ruler = _Ruler(_clock_for(stated_finds, clock), *stated)
+    finds, labels = map(ruler.placed, stated)
     within = ruler.within(arguments.within)
     ignored = _ignored(arguments, labels.table, ruler, data)
     scorer = Scorer(finds.table, labels.table, within, ignored)

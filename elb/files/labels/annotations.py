@@ -9,7 +9,7 @@ import numpy as np
 from elb.files.account import Account
 from elb.files.formats.instruments.edf import EdfRecords
 from elb.files.formats.instruments.wfdb_header import read_header
-from elb.files.labels.stated import SAMPLES, SECONDS, StatedLabels, text_array
+from elb.files.labels.stated import FROM_FIRST_SAMPLE, SAMPLES, SECONDS, StatedLabels, text_array
 from elb.support.scratch import scratch_folder, writing_scratch
 
 # A note follows the byte FC. Those that begin with ## define something for the whole file.
@@ -63,4 +63,4 @@ def edf_labels(path: Path, account: Account) -> StatedLabels:
     ends = starts + [duration for _, duration, _ in annotations]
     classes = text_array([text.strip() for _, _, text in annotations])
     stated = StatedLabels(account.file, SECONDS, starts, ends, classes, rate=rate)
-    return replace(stated, is_of_recording=True, recording_start=start)
+    return replace(stated, counting=FROM_FIRST_SAMPLE, recording_start=start)

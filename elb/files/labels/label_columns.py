@@ -8,7 +8,8 @@ from elb.times.durations import nanoseconds_in
 
 START, END, DURATION, INSTANT, PLACE = "start", "end", "duration", "instant", "place"
 _SAMPLE_WORDS = {"sample", "samples", "samp", "idx", "index", "position", "pos"}
-_TIME_WORDS = {"time", "times", "t", "timestamp", "datetime", "date"}
+_DATE_WORDS = {"date", "day"}
+_TIME_WORDS = {"time", "times", "t", "timestamp", "datetime", *_DATE_WORDS}
 _ROLE_WORDS = {
     START: {"start", "starts", "begin", "beg", "onset", "from", "tmin", "xmin", "starttime"},
     END: {"end", "ends", "stop", "offset", "to", "until", "finish", "tmax", "xmax", "endtime"},
@@ -24,7 +25,6 @@ _CLASS_NAMES = (
 )
 # These have a time or a measure, or say where a row comes from.
 _NO_CLASS_WORDS = {"view", "channel", "selection", "file", "path", "id", "source", "group"}
-_SERIES_NAMES = ("file", "source", "group")
 
 
 def words_of(name: str) -> list[str]:
@@ -46,14 +46,26 @@ class PlaceColumn(NamedTuple):
         known = _SAMPLE_WORDS | _TIME_WORDS | _FILLERS
         return any(word not in known and not nanoseconds_in(word) for word in self.other_words)
 
+    @property
+    def is_piece_of_a_time(self) -> bool:
+        """Whether its whole name is one such as date, hour or sec."""
+        words = words_of(self.name)
+        return len(words) == 1 and (words[0] in _DATE_WORDS or self.nanoseconds is not None)
+
 
 def speaks_of_times(name: str) -> bool:
     return bool({*_TIME_WORDS, "onset", "tmin", "xmin", "starttime"} & set(words_of(name)))
 
 
-def _as_place_column(number: int, name: str) -> PlaceColumn | None:
+def _as_place_column(number: int, name: str, names: Sequence[str]) -> PlaceColumn | None:
     words = set(words_of(name))
+    twins = {frozenset(words_of(other)) ^ words for other in names}
+    if {"min", "max"} in twins and words & _TIME_WORDS:  # as in t_min and t_max, so no minutes
+        role = START if "min" in words else END
+        return PlaceColumn(number, name, role, frozenset(words - {"min", "max"}), False, None)
     units = [unit for unit in map(nanoseconds_in, words_of(name)) if unit]
+    if words <= {"day", *_ROLE_WORDS[START], *_ROLE_WORDS[END]}:  # which is a date, and no unit
+        units = []
     roles = [role for role, own in _ROLE_WORDS.items() if own & words]
     if words & _OTHER_MEASURES or not (roles or units or words & (_SAMPLE_WORDS | _TIME_WORDS)):
         return None
@@ -64,7 +76,7 @@ def _as_place_column(number: int, name: str) -> PlaceColumn | None:
 
 
 def _place_columns(names: Sequence[str], roles: Sequence[str]) -> list[PlaceColumn]:
-    columns = [_as_place_column(number, name) for number, name in enumerate(names)]
+    columns = [_as_place_column(number, name, names) for number, name in enumerate(names)]
     return [column for column in columns if column and column.role in roles]
 
 
@@ -73,12 +85,12 @@ def start_columns(names: Sequence[str]) -> list[PlaceColumn]:
     roles = [START, INSTANT, PLACE]
 
     def unlikeliness(column: PlaceColumn) -> tuple[object, ...]:
-        is_vague = column.role == PLACE and column.has_strange_words
-        # A column called index or date seldom stands alone.
-        is_an_aid = column.other_words <= {"index", "idx", "date"} and bool(column.other_words)
-        is_an_aid &= column.role == PLACE or "date" in column.other_words
+        # A row's number, or a date, usually stands beside a column that says more.
+        is_a_row_number = column.role == PLACE and column.other_words <= {"index", "idx"}
+        says_little = is_a_row_number or bool(column.other_words & _DATE_WORDS)
         states_unit = column.counts_samples or column.nanoseconds is not None
-        return is_vague, roles.index(column.role), is_an_aid, not states_unit
+        # A name such as start_pressure may be that of a measurement, so it comes last.
+        return column.has_strange_words, roles.index(column.role), says_little, not states_unit
 
     columns = sorted(_place_columns(names, roles), key=unlikeliness)
     return [each for each in columns if each.role != PLACE or not each.has_strange_words]
@@ -101,7 +113,7 @@ def date_column(names: Sequence[str], column: PlaceColumn) -> int | None:
     dates = [
         each
         for each in _place_columns(names, [column.role, START, PLACE])
-        if "date" in each.other_words and each.number != column.number
+        if each.other_words & _DATE_WORDS and each.number != column.number
     ]
     dates.sort(key=lambda each: each.role != column.role)
     return dates[0].number if dates else None
@@ -113,8 +125,3 @@ def class_columns(names: Sequence[str], text_columns: Sequence[int]) -> list[int
     named = [plain.index(name) for name in _CLASS_NAMES if name in plain]
     others = [number for number in text_columns if not _NO_CLASS_WORDS & set(plain[number].split())]
     return list(dict.fromkeys([*named, *others]))
-
-
-def series_columns(names: Sequence[str]) -> list[int]:
-    """Return the columns by which elb's own output tells one series from another."""
-    return [number for number, name in enumerate(names) if name in _SERIES_NAMES]

@@ -13,14 +13,13 @@ from elb.files.formats.tables.workbooks import sheet_as_text
 from elb.files.formats.zip_archives import is_workbook
 from elb.files.labels import annotations
 from elb.files.labels.label_tables import labels_in_rows
-from elb.files.labels.stated import StatedLabels
+from elb.files.labels.stated import FORMATS, StatedLabels
 from elb.files.labels.text_rows import rows_of, text_of
 from elb.files.options import ReadOptions
 from elb.files.recordings.libraries import library_call
 
 _HEAD_BYTES = 4096
 _MOST_BYTES = 2**28  # of a file that is read whole; a larger one is a recording
-_FORMATS = "a table, a file of Audacity or Raven, WFDB annotations, or EDF+"
 
 
 def _is_workbook(path: str, binary: known_formats.BinaryFormat) -> bool:
@@ -32,7 +31,7 @@ def _is_workbook(path: str, binary: known_formats.BinaryFormat) -> bool:
 
 def _text_labels(text: str, file: str, wanted: Sequence[str]) -> StatedLabels:
     if "\0" in text:
-        raise ValueError(f"{file} is damaged, or is not {_FORMATS}")
+        raise ValueError(f"{file} is damaged, or is not {FORMATS}")
     return labels_in_rows(rows_of(text, file), file, wanted)
 
 
@@ -47,7 +46,7 @@ def _binary_labels(
         with library_call(account):
             return annotations.edf_labels(Path(path), account)
     if not _is_workbook(path, binary):
-        raise ValueError(f"{account.file} is a {binary.name} file, but labels must be {_FORMATS}")
+        raise ValueError(f"{account.file} is a {binary.name} file, but labels must be {FORMATS}")
     return _text_labels(sheet_as_text(path, account)[1], account.file, wanted)
 
 

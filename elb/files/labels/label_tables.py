@@ -1,7 +1,7 @@
 """Labels from rows of text: a table with names, Raven's among them, or Audacity's rows without."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,230 +9,185 @@ import numpy as np
 from elb.files.columns import fields
 from elb.files.labels import label_columns as columns
 from elb.files.labels.label_columns import DURATION, INSTANT, PlaceColumn
-from elb.files.labels.stated import SAMPLES, SECONDS, TIMESTAMPS, UNCLEAR, StatedLabels, text_array
+from elb.files.labels.label_rows import LabelRows
+from elb.files.labels.stated import (
+    AS_SOUND,
+    SAMPLES,
+    SECONDS,
+    TIMESTAMPS,
+    UNCLEAR,
+    StatedLabels,
+    Texts,
+    text_array,
+)
 from elb.files.labels.text_rows import AUDACITY_ROW, is_place
 from elb.files.text.records import Record, is_comment
-from elb.support.arrays import Floats, Numbers
-from elb.support.decoding import plain_name
+from elb.support.arrays import Floats
 from elb.support.spreadsheet import without_guard
-from elb.support.wording import first_few
-from elb.times import spelling
-from elb.times.calendar import SECOND
+from elb.support.wording import first_few, listed
 
 _MOST_TITLE_LINES = 30  # above the names
 
 
-def _decimal_shown_by(texts: Iterable[str]) -> str:
-    """Return the decimal mark of the first number that leaves no doubt, or an empty text."""
-    for text in filter(fields.is_number, texts):
-        marks = re.findall("[.,]", text)
-        if len(marks) > 1 and len(set(marks)) == 1:  # as in 1,200,000
-            return "." if marks[0] == "," else ","
-        if len(marks) > 1 or (marks and not fields.could_be_grouped(text)):
-            return str(marks[-1])
-    return ""
-
-
-class _LabelRows:
-    def __init__(self, file: str, names: list[str], rows: list[Record]) -> None:
-        self.file = file
-        self.names = names
-        self.plain_names = list(map(plain_name, names))
-        self.rows = rows
-
-    def column(self, number: int) -> list[str]:
-        return [row.fields[number] if number < len(row.fields) else "" for row in self.rows]
-
-    def kind(self, number: int) -> str:
-        return fields.column_kind(self.column(number))
-
-    def fault(self, row: int, cause: str) -> ValueError:
-        return ValueError(f"{self.file}, line {self.rows[row].line}: {cause}")
-
-    def first_with_places(self, choices: list[PlaceColumn]) -> PlaceColumn | None:
-        usable = (
-            each for each in choices if self.kind(each.number) in (fields.NUMBER, fields.TIME)
-        )
-        return next(usable, None)
-
-    def _decimal_mark(self, column: list[str], are_whole: bool) -> str:
-        """1,200 may have a decimal mark or a thousands mark. The other numbers may show which."""
-        marked = [field for field in column if re.search("[.,]", field) and fields.is_number(field)]
-        if not marked:
-            return "."
-        all_fields = (field for row in self.rows for field in row.fields)
-        shown = _decimal_shown_by(marked) or (not are_whole and _decimal_shown_by(all_fields))
-        if shown:
-            return shown
-        if are_whole:
-            return "." if "," in marked[0] else ","
-        if "." in marked[0]:
-            return "."
-        if ";" in self.rows[0].text:  # which a spreadsheet writes if its decimal mark is the comma
-            return ","
-        cause = f"the comma in {marked[0]} could mark decimals or thousands; write it without one"
-        raise self.fault(column.index(marked[0]), cause)
-
-    def numbers(self, number: int, are_whole: bool = False) -> Floats:
-        """Read a column, with NaN where it is empty."""
-        column = self.column(number)
-        decimal = self._decimal_mark(column, are_whole)
-        values = np.empty(len(column))
-        for row, field in enumerate(column):
-            try:
-                values[row] = fields.to_number(field, decimal, grouping=True)
-            except ValueError as error:
-                raise self.fault(row, str(error)) from None
-        return values
-
-    def timestamps(self, column: PlaceColumn) -> Numbers:
-        texts = ["" if fields.is_gap(text) else text for text in self.column(column.number)]
-        dates = columns.date_column(self.names, column)
-        for row, text in enumerate(texts):
-            spelt = spelling.of(text)
-            if text and spelt is None:
-                raise self.fault(row, f"{text[:60]!r} is not a time")
-            if spelt and not spelt.has_date and dates is not None:
-                texts[row] = f"{self.rows[row].fields[dates]} {text}"
-        return text_array(texts)
-
-
-def _as_seconds(values: Floats, column: PlaceColumn) -> Floats:
-    return values * ((column.nanoseconds or SECOND) / SECOND)
-
-
-def _durations(table: _LabelRows, column: PlaceColumn) -> Floats:
-    """Return seconds, for starts that are timestamps."""
-    if table.kind(column.number) == fields.TIME:
-        import pandas as pd
-
-        return np.asarray(pd.to_timedelta(table.timestamps(column)).total_seconds())
-    if column.nanoseconds is None:
-        raise ValueError(
-            f"{table.file}: its starts are timestamps, so the name {column.name!r} must state "
-            "a unit of time, as duration_s or duration_min does"
-        )
-    return _as_seconds(table.numbers(column.number), column)
-
-
-def _with_timestamps(
-    table: _LabelRows, start: PlaceColumn, end: PlaceColumn | None
-) -> StatedLabels:
+def _with_timestamps(table: LabelRows, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
     starts = table.timestamps(start)
-    none = text_array([""] * len(starts))
     if "" in starts:
         raise table.fault(starts.tolist().index(""), "the start is missing")
-    stated = StatedLabels(table.file, TIMESTAMPS, starts, none, none)
+    empty_texts = text_array([""] * len(starts))
+    stated = StatedLabels(table.file, TIMESTAMPS, starts, ends=empty_texts, classes=empty_texts)
     if end is None:
         return replace(stated, ends=starts) if start.role == INSTANT else stated
-    if end.role == DURATION:
-        return replace(stated, durations=_durations(table, end))
-    return replace(stated, ends=table.timestamps(end))
-
-
-def _with_numbers(table: _LabelRows, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
-    if end and not (end.counts_samples or end.nanoseconds):
-        end = end._replace(counts_samples=start.counts_samples, nanoseconds=start.nanoseconds)
-    if end and end.counts_samples != start.counts_samples:
+    if end.role != DURATION:
+        return replace(stated, ends=table.timestamps(end))
+    if table.has_spelt_durations(end):
+        return replace(stated, durations=table.spelt_durations(end))
+    if end.nanoseconds is None:
         raise ValueError(
-            f"{table.file}: of {start.name!r} and {end.name!r}, only one counts samples; "
-            "give both the same unit in their names"
+            f"{table.file}: its starts are timestamps, so the name {end.name!r} must state "
+            "a unit of time, as duration_s or duration_min does"
         )
-    starts = _as_seconds(table.numbers(start.number, start.counts_samples), start)
-    ends = starts if start.role == INSTANT else np.full(len(starts), np.nan)
-    if end:
-        ends = _as_seconds(table.numbers(end.number, end.counts_samples), end)
-        ends = starts + ends if end.role == DURATION else ends
-    if not np.isfinite(starts).all():
-        raise table.fault(int(np.isfinite(starts).argmin()), "the start is missing")
+    return replace(stated, durations=table.in_stated_unit(end))
+
+
+def _has_fractions(numbers: Floats) -> bool:
+    return bool((numbers[np.isfinite(numbers)] % 1 > 0).any())
+
+
+def _ends(table: LabelRows, start: PlaceColumn, end: PlaceColumn, starts: Floats) -> Floats:
+    """An end whose name states no unit has that of the start."""
+    is_spelt = end.role == DURATION and table.has_spelt_durations(end)
+    if not (end.counts_samples or end.nanoseconds or is_spelt):
+        end = end._replace(counts_samples=start.counts_samples, nanoseconds=start.nanoseconds)
+    are_starts_seconds = bool(start.nanoseconds) or _has_fractions(starts)
+    are_ends_seconds = bool(end.nanoseconds) or is_spelt
+    if end.counts_samples != start.counts_samples or (are_ends_seconds and not are_starts_seconds):
+        raise ValueError(
+            f"{table.file}: {start.name!r} and {end.name!r} may not have the same unit; "
+            "state it in both names, as in start_s and end_s"
+        )
+    values = table.spelt_durations(end) if is_spelt else table.in_stated_unit(end)
+    ends = starts + values if end.role == DURATION else values
     is_wrong = (ends < starts) | np.isinf(ends)
     if is_wrong.any():
         cause = "the end is infinite or before the start; if it is a duration, name its column so"
         raise table.fault(int(is_wrong.argmax()), cause)
+    return ends
 
-    has_fractions = bool((np.r_[starts, ends] % 1 > 0).any())
-    unit = SECONDS if start.nanoseconds or has_fractions else UNCLEAR
+
+def _with_numbers(table: LabelRows, start: PlaceColumn, end: PlaceColumn | None) -> StatedLabels:
+    starts = table.in_stated_unit(start)
+    if not np.isfinite(starts).all():
+        raise table.fault(int(np.isfinite(starts).argmin()), "the start is missing")
+    if end:
+        ends = _ends(table, start, end, starts)
+    else:
+        ends = starts if start.role == INSTANT else np.full(len(starts), np.nan)
+    unit = SECONDS if start.nanoseconds or _has_fractions(np.r_[starts, ends]) else UNCLEAR
     if start.counts_samples:
         unit = SAMPLES
-    none = text_array([""] * len(starts))
-    return StatedLabels(table.file, unit, starts, ends, none, start_column=start.name)
+    no_classes = text_array([""] * len(starts))
+    return StatedLabels(table.file, unit, starts, ends, no_classes, start_column=start.name)
 
 
-def _classes(table: _LabelRows, choices: list[int], wanted: Sequence[str]) -> Numbers:
+def _classes(table: LabelRows, wanted: Sequence[str]) -> Texts:
     """Take the likeliest column, unless only another has the classes that are asked for."""
-    texts = [[without_guard(field) for field in table.column(number)] for number in choices]
-    with_wanted = [column for column in texts if set(wanted) & set(column)]
-    filled = [column for column in texts if any(column)]
-    return text_array([*with_wanted, *filled, [""] * len(table.rows)][0])
+    with_text = [at for at in range(len(table.names)) if table.kind(at) == fields.TEXT]
+    choices = [
+        [without_guard(field) for field in table.column(number)]
+        for number in columns.class_columns(table.names, with_text)
+    ]
+    choices = [column for column in choices if set(wanted) & set(column)] or choices
+    return text_array(next(filter(any, choices), [""] * len(table.rows)))
 
 
-def _check_one_series(table: _LabelRows) -> None:
-    for number in columns.series_columns(table.plain_names):
-        series = list(dict.fromkeys(table.column(number)))
-        if len(series) > 1:
+def _check_one_series(table: LabelRows, series_names: Sequence[str]) -> None:
+    for number, name in enumerate(table.plain_names):
+        series = list(dict.fromkeys(filter(None, table.column(number))))
+        if name in series_names and len(series) > 1:
             raise ValueError(
                 f"{table.file} is about several series, since its column {table.names[number]} "
-                f"has {first_few([repr(name) for name in series], 4)}; keep the rows of one"
+                f"has {first_few([repr(each) for each in series], 4)}; keep the rows of one"
             )
 
 
-def _one_row_a_selection(table: _LabelRows, start: PlaceColumn) -> _LabelRows:
-    """Raven writes a selection once for each view, such as the waveform and the spectrogram."""
-    keys = zip(
-        table.column(table.plain_names.index("selection")), table.column(start.number), strict=True
-    )
-    rows: dict[tuple[str, str], Record] = {}
-    for key, row in zip(keys, table.rows, strict=True):
-        rows.setdefault(key, row)
-    return _LabelRows(table.file, table.names, list(rows.values()))
-
-
-def _named_labels(table: _LabelRows, wanted: Sequence[str]) -> StatedLabels:
-    names, plain_names = table.names, table.plain_names
-    is_ours = {"start", "end", "score"} <= set(plain_names)
-    is_raven = "begin time (s)" in plain_names
-    choices = columns.start_columns(names)
-    if is_ours:
-        _check_one_series(table)
-        choices.sort(key=lambda each: plain_names[each.number] != "start")
-    start = table.first_with_places(choices) if table.rows else choices[0]
-    if start is None:
-        raise table.fault(0, f"the column {choices[0].name!r} has no number or time")
-    if is_raven and "selection" in plain_names:
-        table = _one_row_a_selection(table, start)
-
-    end = table.first_with_places(columns.end_columns(names, start))
-    if table.kind(start.number) == fields.TIME:
-        stated = _with_timestamps(table, start, end)
-    else:
-        # Another program's table may have our names, and seconds.
-        are_ours_whole = is_ours and any(name.startswith("distance_") for name in plain_names)
-        stated = _with_numbers(
-            table, start._replace(counts_samples=True) if are_ours_whole else start, end
+def _start_column(table: LabelRows) -> PlaceColumn:
+    choices = columns.start_columns(table.names)
+    usable = [each for each in choices if table.kind(each.number) in (fields.NUMBER, fields.TIME)]
+    if not usable and table.rows:
+        raise table.fault(0, "there is no number or time", choices[0].number)
+    start = (usable or choices)[0]
+    pieces = [each.name for each in usable if each.is_piece_of_a_time]
+    if start.is_piece_of_a_time and len(pieces) > 1:
+        raise ValueError(
+            f"{table.file}: a time is split into {listed(pieces)}; make one column of it"
         )
-    if is_ours and stated.unit == UNCLEAR:
-        stated = replace(stated, unit=SAMPLES)
+    return start
 
-    texts = [number for number in range(len(names)) if table.kind(number) == fields.TEXT]
-    stated = replace(stated, classes=_classes(table, columns.class_columns(names, texts), wanted))
-    if "score" in plain_names and plain_names.index("score") not in texts:
-        stated = replace(stated, scores=table.numbers(plain_names.index("score")))
-    if "start_time" in plain_names:
-        stated = replace(stated, times=text_array(table.column(plain_names.index("start_time"))))
-    return replace(stated, is_of_sound=is_raven)
+
+def _end_column(table: LabelRows, start: PlaceColumn) -> PlaceColumn | None:
+    for column in columns.end_columns(table.names, start):
+        has_places = any(map(is_place, table.column(column.number)))
+        if has_places or (column.role == DURATION and table.has_spelt_durations(column)):
+            return column
+    return None
+
+
+def _plain_labels(table: LabelRows, start: PlaceColumn, wanted: Sequence[str]) -> StatedLabels:
+    read = _with_timestamps if table.kind(start.number) == fields.TIME else _with_numbers
+    stated = read(table, start, _end_column(table, start))
+    stated = replace(stated, classes=_classes(table, wanted))
+    names = table.plain_names
+    if "score" in names and table.kind(names.index("score")) == fields.NUMBER:
+        stated = replace(stated, scores=table.numbers(names.index("score")))
+    return stated
+
+
+def _own_output(table: LabelRows, wanted: Sequence[str]) -> StatedLabels:
+    _check_one_series(table, ["file", "source", "group"])
+    names = table.plain_names
+    start = next(each for each in columns.start_columns(names) if each.name == "start")
+    stated = _plain_labels(table, start._replace(counts_samples=True), wanted)
+    if "start_time" not in names or "end_time" not in names:
+        return stated
+    times = [table.column(names.index(name)) for name in ("start_time", "end_time")]
+    return replace(stated, times=np.array(times, dtype=object).T)
+
+
+def _raven_labels(table: LabelRows, wanted: Sequence[str]) -> StatedLabels:
+    """Raven writes a selection once for each view, such as the waveform and the spectrogram."""
+    start = _start_column(table)
+    if "selection" in table.plain_names:
+        numbers = table.column(table.plain_names.index("selection"))
+        keys = zip(numbers, table.column(start.number), strict=True)  # joined tables repeat numbers
+        rows: dict[tuple[str, str], Record] = {}
+        for key, row in zip(keys, table.rows, strict=True):
+            rows.setdefault(key, row)
+        table = LabelRows(table.file, table.names, list(rows.values()))
+    return replace(_plain_labels(table, start, wanted), counting=AS_SOUND)
+
+
+def _named_labels(table: LabelRows, wanted: Sequence[str]) -> StatedLabels:
+    names = table.plain_names
+    has_distances = any(name.startswith("distance_") for name in names)
+    if has_distances and {"start", "end", "score"} <= set(names):
+        return _own_output(table, wanted)
+    if "begin time (s)" in names:
+        return _raven_labels(table, wanted)
+    _check_one_series(table, ["file", "filename", "file name", "file_name", "recording"])
+    return _plain_labels(table, _start_column(table), wanted)
 
 
 def _nameless_labels(file: str, rows: list[Record], wanted: Sequence[str]) -> StatedLabels:
     """The columns are the start, perhaps the end, and perhaps the class."""
     # Audacity puts a label's frequencies into a second line, which begins with a backslash.
-    table = _LabelRows(file, [], [row for row in rows if row.fields[0] != "\\"])
-    has_ends = table.kind(1) == table.kind(0)
-    names = ["start", "end", "label"] if has_ends else ["start", "label"]
-    stated = _named_labels(_LabelRows(file, names, table.rows), wanted)
-    is_audacity = len(table.rows) < len(rows) or AUDACITY_ROW.match("\t".join(rows[0].fields))
-    if is_audacity and has_ends:
-        stated = replace(stated, unit=SECONDS)
-    return replace(stated, start_column="", is_of_sound=has_ends)
+    labels = [row for row in rows if row.fields[0] != "\\"]
+    table = LabelRows(file, ["start", "end", "label"], labels)
+    if table.kind(1) != table.kind(0):
+        table = LabelRows(file, ["start", "label"], labels)
+        return replace(_named_labels(table, wanted), start_column="")
+    stated = replace(_named_labels(table, wanted), start_column="", counting=AS_SOUND)
+    is_audacity = len(labels) < len(rows) or AUDACITY_ROW.match("\t".join(rows[0].fields))
+    return replace(stated, unit=SECONDS) if is_audacity else stated
 
 
 def _names_in(row: Record) -> list[str]:
@@ -244,15 +199,22 @@ def _names_in(row: Record) -> list[str]:
 
 def _row_of_names(rows: list[Record]) -> int | None:
     """Of the rows before the first label, return the one that is most like names of columns."""
-    merits: dict[int, tuple[bool, int, int]] = {}
+    choices: list[int] = []
     for number, row in enumerate(rows[:_MOST_TITLE_LINES]):
         has_a_place = any(map(is_place, row.fields)) and not is_comment(row.text)
-        if has_a_place and (merits or is_place(row.fields[0])):
+        if has_a_place and (choices or is_place(row.fields[0])):
             break
-        names = _names_in(row)
-        if not has_a_place and columns.start_columns(names):
-            merits[number] = not is_comment(row.text), len(set(filter(None, names))), number
-    return max(merits, key=merits.__getitem__, default=None)
+        if not has_a_place and columns.start_columns(_names_in(row)):
+            choices.append(number)
+    choices = [number for number in choices if not is_comment(rows[number].text)] or choices
+    # Names differ from each other more than units do. Of equal rows, the last is taken.
+    return max(reversed(choices), key=lambda number: len(set(rows[number].fields)), default=None)
+
+
+def _is_a_remark(row: Record, start: PlaceColumn) -> bool:
+    """A label may begin like a comment, if its class or its number comes first."""
+    has_a_start = 0 < start.number < len(row.fields) and is_place(row.fields[start.number])
+    return is_comment(row.text) and not has_a_start
 
 
 def labels_in_rows(rows: list[Record], file: str, wanted: Sequence[str]) -> StatedLabels:
@@ -262,11 +224,12 @@ def labels_in_rows(rows: list[Record], file: str, wanted: Sequence[str]) -> Stat
         names = _names_in(rows[header])
         # Files that were joined repeat their names.
         body = [row for row in rows[header + 1 :] if row.fields != rows[header].fields]
-        body = [row for row in body if not is_comment(row.text)]
-        return _named_labels(_LabelRows(file, names, body), wanted)
+        start = columns.start_columns(names)[0]
+        body = [row for row in body if not _is_a_remark(row, start)]
+        return _named_labels(LabelRows(file, names, body), wanted)
     body = [row for row in rows if not is_comment(row.text)]
     if not body:
-        return _named_labels(_LabelRows(file, ["start"], []), wanted)
+        return _named_labels(LabelRows(file, ["start"], []), wanted)
     first = next((at for at, row in enumerate(body) if is_place(row.fields[0])), len(body))
     titles, body = body[:first], body[first:]
     # A line of several fields has names that we do not know, so the columns could mean anything.

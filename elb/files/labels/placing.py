@@ -1,6 +1,7 @@
 """Turning stated labels into positions in the data."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,7 +11,16 @@ import pyarrow as pa
 
 from elb.files.labels.label_columns import speaks_of_times
 from elb.files.labels.sample_clock import Elapsed, RepeatedTimeError, SampleClock
-from elb.files.labels.stated import SAMPLES, SECONDS, TIMESTAMPS, UNCLEAR, StatedLabels
+from elb.files.labels.stated import (
+    AS_SOUND,
+    BY_CLOCK,
+    FROM_FIRST_SAMPLE,
+    SAMPLES,
+    SECONDS,
+    TIMESTAMPS,
+    UNCLEAR,
+    StatedLabels,
+)
 from elb.files.options import Speller
 from elb.support.arrays import Flags, Floats, Numbers
 from elb.support.wording import counted
@@ -46,6 +56,18 @@ def _shown(stated: StatedLabels, row: int) -> str:
     return f"{start:.15g} s" if stated.unit == SECONDS else f"sample {start:.15g}"
 
 
+def _zero_of(stated: StatedLabels, elapsed: Elapsed) -> int:
+    """Return the time on the data's clock at which the labels' seconds are 0, in nanoseconds."""
+    if stated.counting == FROM_FIRST_SAMPLE:
+        if stated.recording_start is not None and elapsed.kind == DATES:
+            return since_1970(stated.recording_start)
+        return elapsed.first
+    if (stated.starts >= EPOCH_SECONDS[0]).all():  # they count from 1970
+        return 0
+    has_own_zero = elapsed.kind == NUMBERS and elapsed.first < EPOCH_SECONDS[0] * SECOND
+    return 0 if has_own_zero else elapsed.first
+
+
 def label_table(stated: StatedLabels, starts: Numbers, ends: Floats) -> "pd.DataFrame":
     """Its index has each label's row in `stated`. The rows are in the order of their starts."""
     import pandas as pd
@@ -70,16 +92,14 @@ class Placer:
         return (places.starts >= 0) & (places.starts < samples)
 
     def _lacking(self, stated: StatedLabels, what: str) -> ValueError:
-        if self.clock.samples is None:
-            cause = f"give {self.spelt('data', None)}"
-        elif self.clock.has_times:
-            cause = f"the times of {self.clock.name} do not show that"
+        data, rate = self.spelt("data", None), self.spelt("rate", None)
+        if self.clock.has_times:
+            cause = f"the times of {self.clock.name} have no steady step"
+        elif self.clock.samples is None:
+            cause = f"give {data}, or {rate}" if stated.unit == SECONDS else f"give {data}"
         else:
             cause = f"{self.clock.name} has no times"
-        if stated.unit == SECONDS and not self.clock.has_times:
-            cause += (
-                f"{', or' if self.clock.samples is None else '; give'} {self.spelt('rate', None)}"
-            )
+            cause += f"; give {rate}" if stated.unit == SECONDS else ""
         return ValueError(f"{stated.file} has {stated.unit}, which need {what}: {cause}")
 
     def _of_samples(self, stated: StatedLabels) -> _Places:
@@ -109,23 +129,13 @@ class Placer:
         clock = self.clock
         if stated.rate and not clock.has_times:  # the labels' own recording has the rate
             return replace(self, clock=replace(clock, step=1 / stated.rate))._of_seconds(stated)
-        if not clock.has_times or (stated.is_of_sound and clock.step is None):
+        if not clock.has_times or (stated.counting == AS_SOUND and clock.step is None):
             raise self._lacking(stated, "the data's rate")
-        if stated.is_of_sound and clock.step:
+        if stated.counting == AS_SOUND and clock.step:
             step = step_as_sound(clock.step)
             return _Places(np.round(stated.starts / step), np.round(stated.ends / step))
-
-        elapsed = clock.elapsed()
-        shift = 0.0  # from the data's first time to the labels' zero
-        is_since_1970 = (stated.starts >= EPOCH_SECONDS[0]).all()
-        if stated.is_of_recording:
-            if stated.recording_start is not None and elapsed.kind == DATES:
-                elapsed = clock.elapsed(is_local=True)
-                shift = (since_1970(stated.recording_start) - elapsed.first) / SECOND
-        elif elapsed.kind == NUMBERS or (elapsed.kind == DATES and is_since_1970):
-            shift = -elapsed.first / SECOND
-            if elapsed.first / SECOND >= EPOCH_SECONDS[0] and not is_since_1970:
-                shift = 0.0
+        elapsed = clock.elapsed(is_local=stated.recording_start is not None)
+        shift = (_zero_of(stated, elapsed) - elapsed.first) / SECOND
         return self._at(stated, stated.starts + shift, stated.ends + shift, elapsed)
 
     def _seconds_of(self, stated: StatedLabels, times: ParsedTimes) -> tuple[Floats, Elapsed]:
@@ -133,6 +143,11 @@ class Placer:
         clock = self.clock
         elapsed = clock.elapsed(is_local=times.utc is None)
         if times.kind == CLOCKS and elapsed.kind == NUMBERS:  # such as 0:01:23.5 into a recording
+            if re.fullmatch(r"\d+:\d\d", stated.starts[0]):
+                raise ValueError(
+                    f"{stated.file}: {stated.starts[0]} could begin with hours or with minutes; "
+                    "write all three, as in 0:01:30"
+                )
             return times.instants / SECOND, elapsed
         is_since_1970 = elapsed.kind == NUMBERS and elapsed.first >= EPOCH_SECONDS[0] * SECOND
         if times.kind != (DATES if is_since_1970 else elapsed.kind):
@@ -161,7 +176,8 @@ class Placer:
         ends[stated.ends != ""] = seconds[len(stated) :]
         firsts, lasts = self._at(stated, starts, ends, elapsed)
         # As in elb's own output, an end that is a timestamp is the time of the last sample.
-        return _Places(firsts, np.where(ends == starts, firsts, lasts + (ends > starts)))
+        stops = np.where(ends > starts, lasts + 1, lasts)
+        return _Places(firsts, np.where(ends == starts, firsts, stops))
 
     def _of_timestamps(self, stated: StatedLabels) -> _Places:
         if not self.clock.has_times:
@@ -176,10 +192,8 @@ class Placer:
         counts = {order: self._within_data(each).sum() for order, each in readings.items()}
         best = [order for order in readings if counts[order] == max(counts.values())]
         best = [order for order in best if order == self.clock.date_order] or best
-        if (
-            not all(readings[order].is_like(readings[best[0]]) for order in best)
-            and counts[best[0]]
-        ):
+        agree = all(readings[order].is_like(readings[best[0]]) for order in best)
+        if counts[best[0]] and not agree:
             raise ValueError(
                 f"{stated.file}: day and month are in doubt in dates such as {stated.starts[0]}; "
                 "write them as 2026-03-14"
@@ -192,7 +206,7 @@ class Placer:
             return SAMPLES
         if self.clock.has_times and stated.start_column.lower() == "start":
             as_samples = self._of_samples(stated)
-            as_seconds = self._of_seconds(replace(stated, unit=SECONDS, is_of_sound=False))
+            as_seconds = self._of_seconds(replace(stated, unit=SECONDS, counting=BY_CLOCK))
             fits_as_seconds = self._within_data(as_seconds).mean() > 0.5
             if as_seconds.is_like(as_samples):
                 return SAMPLES
@@ -201,7 +215,8 @@ class Placer:
         choices = [self.spelt("label_unit", unit) for unit in (SAMPLES, SECONDS)]
         raise UnclearUnitError(
             f"{stated.file}: its numbers, such as {stated.starts[0]:.15g}, could be samples or "
-            f"seconds; give {choices[0]} or {choices[1]}"
+            f"seconds; give {choices[0]} or {choices[1]}. "
+            "For another unit, name the column as in start_ms"
         )
 
     def with_unit(self, stated: StatedLabels, unit: str | None) -> StatedLabels:

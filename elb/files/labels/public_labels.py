@@ -74,7 +74,7 @@ def read_labels(
     doubts: list[str] = []
     placer = Placer(_clock_of(data, rate), as_keyword, doubts.append)
     stated = placer.with_unit(stated, label_unit)
-    table = placer.placed(stated.of_classes(wanted) if wanted else stated)
+    table = placer.placed(stated.of_classes(wanted, doubts.append) if wanted else stated)
     for doubt in dict.fromkeys(doubts):
         warnings.warn(doubt, DataWarning, stacklevel=2)
     return table.reset_index(drop=True)

@@ -1,7 +1,7 @@
 """What labels need to know of the data: how many samples it has, and when each was taken."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from elb.files.account import Account
+from elb.files.labels.stated import StatedLabels
 from elb.files.positions import with_step_known
 from elb.files.source import Source
 from elb.support.arrays import Flags, Floats, Integers, Numbers, SeriesLike
@@ -17,8 +18,8 @@ from elb.times import indexes
 from elb.times.arrow_text import short_texts, texts
 from elb.times.calendar import SECOND, since_1970
 from elb.times.durations import unit_of_numbers
-from elb.times.steps import usual_step
-from elb.times.time_parser import DATES, NUMBERS, ORDERS, TimeParser
+from elb.times.steps import step_as_sound, usual_step
+from elb.times.time_parser import CLOCKS, DATES, NUMBERS, ORDERS, TimeParser
 
 _MOST_SWAPPED = 2  # samples, by which a logger's times may be out of order
 
@@ -45,6 +46,7 @@ class SampleClock:
     start: np.datetime64 | None = None  # of samples that follow each other at one rate
     read_times: Callable[[], Iterable[pa.Array]] | None = None  # of any other samples
     times_label: str = ""
+    first_second: float = 0.0  # of samples at one rate that have no dates
     date_order: str = ""  # such as "day first", once the times have been read and have shown it
 
     @classmethod
@@ -90,6 +92,31 @@ class SampleClock:
             times_label=str(index.name or ""),
         )
 
+    @classmethod
+    def of_finds(cls, finds: StatedLabels) -> "SampleClock | None":
+        """Return the clock that the times in elb's own output show, if they show one plainly."""
+        if finds.times is None or len(finds) == 0:
+            return None
+        positions = np.r_[finds.starts, finds.ends - 1]
+        parser = TimeParser()
+        try:
+            parsed = parser.parse(pa.array(finds.times.T.ravel(), pa.string()))
+        except ValueError:
+            return None
+        is_plain = parsed.kind != CLOCKS and parsed.utc is None and len(parser.tied_orders) == 1
+        if not (is_plain and np.ptp(positions) > 0):
+            return None
+        seconds = (parsed.local - parsed.local[0]) / (1 if parsed.kind == NUMBERS else SECOND)
+        step, zero = np.polyfit(positions, seconds, 1).tolist()
+        # Plain numbers have lost their unit. Those with a long step may well be milliseconds.
+        longest = 0.9 if parsed.kind == NUMBERS else np.inf
+        if not (0 < step < longest and np.abs(zero + step * positions - seconds).max() < step / 2):
+            return None
+        clock = cls(name=f"the data of {finds.file}", step=step_as_sound(float(f"{step:.9g}")))
+        if parsed.kind == NUMBERS:
+            return replace(clock, first_second=round(float(parsed.local[0]) + zero, 6))
+        return replace(clock, start=np.datetime64(round(parsed.local[0] / 1e3 + zero * 1e6), "us"))
+
     @property
     def has_times(self) -> bool:
         return bool(self.step or self.read_times)
@@ -102,12 +129,10 @@ class SampleClock:
 
     def elapsed(self, is_local: bool = False) -> Elapsed:
         """With `is_local`, times count as a clock on the wall shows them, whatever their zone."""
-        if self.read_times is None:
-            return (
-                Elapsed(NUMBERS, 0)
-                if self.start is None
-                else Elapsed(DATES, since_1970(self.start))
-            )
+        if self.read_times is None and self.start is None:
+            return Elapsed(NUMBERS, round(self.first_second * SECOND))
+        if self.read_times is None and self.start is not None:
+            return Elapsed(DATES, since_1970(self.start))
         parser = TimeParser()
         try:
             parsed = parser.parse(self._times.drop_null())
@@ -157,7 +182,7 @@ class SampleClock:
         if self.step is None:
             return [""] * len(positions)
         if self.start is None:
-            return [seconds_text(position * self.step) for position in positions.tolist()]
+            return [seconds_text(self.first_second + at * self.step) for at in positions.tolist()]
         microseconds = np.rint(positions * self.step * 1e6).astype("m8[us]")
         return texts(pa.array(self.start.astype("M8[us]") + microseconds))
 

@@ -52,28 +52,31 @@ def _delimiter_of(lines: list[str]) -> str:
     return max(choices, key=rows_with_places)
 
 
-def _json_rows(lines: list[str], file: str) -> list[Record]:
-    """The first row has the keys."""
-    objects = {}
-    for number, line in enumerate(lines, start=1):
+def _json_rows(text: str, lines: list[str], file: str) -> list[Record]:
+    """Read an object a line, or one list of objects. The first row has the keys."""
+    is_a_list = text.lstrip().startswith("[")
+    objects = []
+    for number, line in enumerate([text] if is_a_list else lines, start=1):
         try:
             if line.strip():
-                objects[number] = dict(json.loads(line).items())
+                parsed = json.loads(line) if is_a_list else [json.loads(line)]
+                objects += [(number, dict(each.items())) for each in parsed]
         except (ValueError, AttributeError, RecursionError):
-            raise ValueError(f"{file}, line {number}: this is no JSON object") from None
-    keys = list(dict.fromkeys(key for each in objects.values() for key in each))
+            raise ValueError(f"{file}, line {number}: this is not made of JSON objects") from None
+    keys = list(dict.fromkeys(key for _, each in objects for key in each))
     rows = [Record(0, "", keys)]
-    for number, each in objects.items():
-        row = ["" if each.get(key) is None else str(each[key]) for key in keys]
-        rows.append(Record(number, lines[number - 1], row))
+    for number, each in objects:
+        rows.append(
+            Record(number, "", ["" if each.get(key) is None else str(each[key]) for key in keys])
+        )
     return rows
 
 
 def rows_of(text: str, file: str) -> list[Record]:
     """Return the rows that are not empty. Comments are among them, since one may have the names."""
     lines = re.split(r"\r*\n|\r", text)
-    if text.lstrip().startswith("{"):
-        return _json_rows(lines, file)
+    if re.match(r"\s*(\[\s*)?\{", text):
+        return _json_rows(text, lines, file)
     stated = re.fullmatch(r'"?sep=(.)"?', lines[0])  # which Excel reads
     delimiter = stated[1] if stated else _delimiter_of(lines)
     first = 2 if stated else 1

@@ -2,11 +2,13 @@
 
 import math
 import numbers
+import warnings
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from elb.exceptions import DataWarning
 from elb.learning.scoring.label_windows import Spans, is_label_table
 from elb.learning.scoring.offset import steady_offset
 from elb.learning.scoring.pairs import NO_PARTNER, distance_to_nearest, label_of_each
@@ -90,6 +92,19 @@ def _spans(name: str, given: SeriesLike) -> Spans:
     return spans if len(spans.starts) else Spans(np.empty(0, np.int64), np.empty(0))
 
 
+def _marks_in(ignore: SeriesLike, labels: Spans, length: float) -> Floats:
+    """Return where the windows of the ignored events begin.
+
+    Among instants, a bare number may be a window's start or an instant. The labels show which.
+    """
+    marks = _spans("ignore", () if ignore is None else ignore)
+    instants = labels.starts[labels.lengths == 0].astype(np.float64)
+    as_instants = distance_to_nearest(marks.starts, instants)
+    as_starts = distance_to_nearest(marks.starts, labels.window_starts(length))
+    is_an_instant = np.isnan(marks.lengths) & (as_instants < as_starts)
+    return marks._replace(lengths=np.where(is_an_instant, 0, marks.lengths)).window_starts(length)
+
+
 def _are_ignored(labels: Floats, marks: Floats, within: float) -> Flags:
     """Each mark stands for the nearest label, if that is near enough. The labels must ascend."""
     distances = distance_to_nearest(marks, labels)
@@ -112,14 +127,19 @@ class Scorer:
     ) -> None:
         is_a_number = isinstance(within, numbers.Real) and not isinstance(within, bool)
         if not (is_a_number and 0 <= within < math.inf):
-            raise ValueError(f"within must be a number of 0 or more, not {within!r}")
+            raise ValueError(f"within must be a number of samples from 0 up, not {within!r}")
+        if 0 < within < 1 and isinstance(found, Matches):
+            warnings.warn(
+                f"within counts samples, so {within} acts as 0", DataWarning, stacklevel=3
+            )
         self.within = float(within)
         finds, labels = _spans("found_starts", found), _spans("true_starts", true)
         self.length = length = finds.usual_length or labels.usual_length  # of a window, if known
-        marks = _spans("ignore", () if ignore is None else ignore).window_starts(length)
 
-        order = labels.window_starts(length).argsort(kind="stable")
-        places = labels.window_starts(length)[order]
+        places = labels.window_starts(length)
+        order = places.argsort(kind="stable")
+        places = places[order]
+        marks = _marks_in(ignore, labels, length)
         is_ignored = _are_ignored(places, marks, within)
         self._labels = places[~is_ignored]
         self.label_starts: Numbers = labels.starts[order][~is_ignored]  # as they were given
@@ -128,9 +148,9 @@ class Scorer:
         found_places = finds.window_starts(length)
         to_ignored = distance_to_nearest(found_places, np.r_[marks, places[is_ignored]])
         to_counted = distance_to_nearest(found_places, self._labels)
-        self._counts = (to_ignored > within) | (to_counted < to_ignored)
-        self._finds = found_places[self._counts]
-        self.find_starts: Numbers = finds.starts[self._counts]
+        self._is_counted = (to_ignored > within) | (to_counted < to_ignored)
+        self._finds = found_places[self._is_counted]
+        self.find_starts: Numbers = finds.starts[self._is_counted]
 
     @property
     def find_windows(self) -> dict[float, float]:
@@ -162,7 +182,7 @@ class Scorer:
 
     def curve(self, scores: Floats) -> ScoreCurve:
         """`scores` has one for each find that was given. The lowest is the best."""
-        scores = scores[self._counts]
+        scores = scores[self._is_counted]
         best_first = scores.argsort(kind="stable")
         partners = label_of_each(self._finds, self._labels, self.within, best_first)
         hits = np.cumsum(partners[best_first] != NO_PARTNER)
