@@ -75,7 +75,8 @@ def test_a_steady_offset_is_pointed_out_and_chance_is_not(is_regular):
         for offset in (-130, 15, 70):
             assert elb.score(found + offset, true, 20).offset == pytest.approx(offset, abs=4)
         assert elb.score(found, true, 20).offset is None
-        assert elb.score(rng.integers(0, true[-1], 40), true, 20).offset is None
+        for count in (6, 40):  # a few finds will often share an offset by chance
+            assert elb.score(rng.integers(0, true[-1], count), true, 40).offset is None
 
 
 @pytest.mark.parametrize(
