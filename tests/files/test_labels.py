@@ -92,6 +92,10 @@ def test_a_workbook_and_a_path_for_the_data():
     labels = elb.read_labels("labels.xlsx", "data.csv")
     assert rows(labels) == SPANS
     assert (list(labels), labels.end.dtype) == (["start", "end", "label"], np.int64)
+    with pd.ExcelWriter("labels.xlsx", mode="a") as book:
+        pd.DataFrame({"note": ["windy"]}).to_excel(book, sheet_name="notes", index=False)
+    with pytest.warns(elb.DataWarning, match="read from 'Sheet1'"):
+        assert rows(elb.read_labels("labels.xlsx", DATA)) == SPANS
 
 
 def test_starts_instants_and_odd_classes():

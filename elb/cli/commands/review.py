@@ -21,7 +21,7 @@ from elb.cli.output_paths import check_pattern_output
 from elb.files.labels.sample_clock import SampleClock
 from elb.files.options import USER_OPTIONS, ReadOptions, as_flag
 from elb.files.positions import as_position, positions_of, with_step_known
-from elb.files.source import open_source
+from elb.files.source import Source, open_source
 from elb.learning.cutting import check_length
 from elb.learning.fitting.choosing import AUTO
 from elb.matching.channels import ChannelTable
@@ -77,6 +77,19 @@ def _first_progress(
     return progress.after(*(Deed(start, EXAMPLE) for start in new))
 
 
+def _check_length_fits(length: int, trace: Trace) -> None:
+    check_length(length)
+    if length > len(trace):
+        raise ValueError(f"--length is more than the {counted(len(trace), 'sample')} of the data")
+
+
+def _positions(marks: list[str], source: Source) -> list[int]:
+    given = [as_position(mark) for mark in marks]
+    times = [WantedTime(mark) for mark in marks if as_position(mark) is None]
+    looked_up = positions_of(source, times) if times else []
+    return [looked_up.pop(0) if position is None else position for position in given]
+
+
 def _workbench(arguments: Namespace) -> Workbench:
     options = replace(read_options(arguments), many_columns=True)
     label_files = dict.fromkeys(filter(None, [arguments.examples, arguments.labels]))
@@ -92,15 +105,8 @@ def _workbench(arguments: Namespace) -> Workbench:
     length = None
     if arguments.length is not None:
         length = as_samples("--length", arguments.length, step, source.account)
-        check_length(length)
-        if length > len(trace):
-            raise ValueError(
-                f"--length is more than the {counted(len(trace), 'sample')} of the data"
-            )
-    given = [as_position(mark) for mark in arguments.example]
-    times = [WantedTime(mark) for mark in arguments.example if as_position(mark) is None]
-    looked_up = positions_of(source._replace(chunks=iter(chunks)), times) if times else []
-    examples = [looked_up.pop(0) if position is None else position for position in given]
+        _check_length_fits(length, trace)
+    examples = _positions(arguments.example, source._replace(chunks=iter(chunks)))
 
     path = arguments.output
     saved = saved_progress(path, trace.values) if path else None
@@ -116,11 +122,8 @@ def _workbench(arguments: Namespace) -> Workbench:
         labels, file = tables[arguments.examples], arguments.examples
         labelled, length = examples_and_length(labels, arguments.first, length, channels, file)
         examples += labelled
-    shown = None
-    if tables:
-        within = arguments.within
-        within = None if within is None else as_samples("--within", within, step, source.account)
-        shown = PageLabels(tables[arguments.labels or arguments.examples], within)
+    within = arguments.within and as_samples("--within", arguments.within, step, source.account)
+    shown = PageLabels(tables[arguments.labels or arguments.examples], within) if tables else None
 
     draft = Draft(_identity(arguments, options))
     drafted = draft.resume(trace.values)

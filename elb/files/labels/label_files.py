@@ -2,10 +2,12 @@
 
 import os
 import sys
+import warnings
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from elb.exceptions import DataWarning
 from elb.files.account import Account
 from elb.files.formats import known_formats
 from elb.files.formats.instruments.wfdb_records import is_part_of_a_record, record_name
@@ -47,7 +49,11 @@ def _binary_labels(
             return annotations.edf_labels(Path(path), account)
     if not _is_workbook(path, binary):
         raise ValueError(f"{account.file} is a {binary.name} file, but labels must be {FORMATS}")
-    return _text_labels(sheet_as_text(path, account)[1], account.file, wanted)
+    sheet, text = sheet_as_text(path, account)
+    if account.notes.warnings:  # it had a choice
+        doubt = f"{account.file} has several sheets; the labels are read from {sheet!r}"
+        warnings.warn(doubt, DataWarning, stacklevel=4)
+    return _text_labels(text, account.file, wanted)
 
 
 def stated_labels(path: str, wanted: Sequence[str] = ()) -> StatedLabels:
