@@ -103,7 +103,13 @@ def _add_label_choice(parser: _ActionsContainer) -> None:
     add("--label-unit", choices=["samples", "seconds"], help=help_text)
 
 
-def _add_examples_file(parser: ArgumentParser) -> _ActionsContainer:
+def _add_examples(
+    parser: ArgumentParser, more_examples: str, default_length: str
+) -> _ActionsContainer:
+    """Add what `elb find` and `elb review` share. Return the group of the flags for labels."""
+    _add_starts(parser, "--example", f"{_START}; {more_examples}")
+    help_text = f"of an event, {_EXTENT} (default: {default_length})"
+    parser.add_argument("--length", type=_extent, metavar="N", help=help_text)
     group = parser.add_argument_group("your own labels")
     add = group.add_argument
     add("--examples", metavar="LABELS", help=f"take the examples from {LABEL_FORMATS}")
@@ -223,14 +229,11 @@ def _add_shape(parser: ArgumentParser, default: str) -> None:
 def _add_find(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", nargs="+", help=_DATA)
-    _add_starts(parser, "--example", f"{_START}; repeat for more")
-    add(
-        "--length",
-        type=_extent,
-        metavar="N",
-        help=f"of an event, {_EXTENT} (default: that of the labels, if they have ends)",
+    _add_examples(
+        parser,
+        more_examples="repeat for more",
+        default_length="that of the labels, if they have ends",
     )
-    _add_examples_file(parser)
     _add_starts(parser, "--unlike", "a wrong find; repeat for more")
     limits = parser.add_mutually_exclusive_group().add_argument
     limits("--top", type=int, metavar="K", help="keep the best K, the examples included")
@@ -255,18 +258,15 @@ def _add_find(parser: ArgumentParser) -> None:
 def _add_review(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", metavar="DATA", nargs="+", help=_DATA)
-    _add_starts(parser, "--example", f"{_START}; repeat for more, or mark them on the page")
-    add(
-        "--length",
-        type=_extent,
-        metavar="N",
-        help=f"of an event, {_EXTENT} (default: that of the labels, or of your first drag)",
+    label_flags = _add_examples(
+        parser,
+        more_examples="repeat for more, or mark them on the page",
+        default_length="that of the labels, or of your first drag",
     )
-    add_label_flag = _add_examples_file(parser).add_argument
     help_text = "show these labels, and score the finds by them (default: those of --examples)"
-    add_label_flag("--labels", metavar="LABELS", help=help_text)
+    label_flags.add_argument("--labels", metavar="LABELS", help=help_text)
     help_text = f"{_WITHIN} (default: a quarter of the length)"
-    add_label_flag("--within", type=_extent, metavar="N", help=help_text)
+    label_flags.add_argument("--within", type=_extent, metavar="N", help=help_text)
     add(
         "-o",
         "--output",

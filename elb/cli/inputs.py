@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -44,6 +44,26 @@ def has_time(marks: Sequence[str | None]) -> bool:
     return any(mark and as_position(mark) is None for mark in marks)
 
 
+def positions_in(
+    open_data: Callable[[], AbstractContextManager[Source]],
+    starts: Sequence[str],
+    end: str | None = None,
+) -> list[int]:
+    """Return positions as they are, and look times up. An `end` comes last, if given."""
+    marks = [*starts] if end is None else [*starts, end]
+    given = [as_position(mark) for mark in marks]
+    times = [
+        WantedTime(mark, is_end=number == len(starts))
+        for number, mark in enumerate(marks)
+        if given[number] is None
+    ]
+    looked_up = []
+    if times:
+        with open_data() as source:
+            looked_up = positions_of(source._replace(chunks=with_progress(source)), times)
+    return [looked_up.pop(0) if position is None else position for position in given]
+
+
 class DataFile:
     """DATA, to be opened once for each pass. Its notes are logged the first time only."""
 
@@ -58,19 +78,7 @@ class DataFile:
         return open_source(self._paths, options, self._name)
 
     def positions(self, starts: Sequence[str], end: str | None = None) -> list[int]:
-        """Return positions as they are, and look times up. An `end` comes last, if given."""
-        marks = [*starts] if end is None else [*starts, end]
-        given = [as_position(mark) for mark in marks]
-        times = [
-            WantedTime(mark, is_end=number == len(starts))
-            for number, mark in enumerate(marks)
-            if given[number] is None
-        ]
-        looked_up = []
-        if times:
-            with self.open() as source:
-                looked_up = positions_of(source._replace(chunks=with_progress(source)), times)
-        return [looked_up.pop(0) if position is None else position for position in given]
+        return positions_in(self.open, starts, end)
 
 
 @contextmanager

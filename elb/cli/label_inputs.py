@@ -11,7 +11,7 @@ from elb.files.labels.sample_clock import SampleClock
 from elb.files.labels.stated import StatedLabels
 from elb.files.options import as_flag
 from elb.learning.scoring.label_windows import examples_of, length_of_labels
-from elb.support.arrays import SeriesLike
+from elb.matching.channels import ChannelTable
 from elb.support.wording import counted
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ def check_label_flags(arguments: Namespace, *paths: str | None) -> None:
         raise ValueError("only one of the data and the labels can come from standard input")
 
 
+def check_within(extent: int | str | None) -> None:
+    if isinstance(extent, int) and extent < 0:
+        raise ValueError(f"--within must be 0 or more, not {extent}")
+
+
 def chosen_labels(path: str, classes: list[str], may_lack_them: bool = False) -> StatedLabels:
     """Return the labels of the classes that --label names, or else all."""
     stated = stated_labels(path, classes)
@@ -63,7 +68,7 @@ def placed_labels(stated: StatedLabels, clock: SampleClock, unit: str | None) ->
 
 
 def examples_and_length(
-    labels: "pd.DataFrame", first: int | None, length: int | None, channels: SeriesLike, file: str
+    labels: "pd.DataFrame", first: int | None, length: int | None, channels: ChannelTable, file: str
 ) -> tuple[list[int], int]:
     """`first` and `length` are those of the flags, if they were given."""
     if labels.empty:

@@ -127,7 +127,7 @@ class ReadOptions(UserOptions):
     many_columns: bool = False  # whether the caller can take more than one
     or_all_columns: bool = False  # if the file has no names, take all in place of those wanted
     any_column: bool = False  # take the first of several that hold numbers, rather than refusing
-    only_times: bool = False  # then `any_column` needs no warning
+    only_times: bool = False  # the caller wants only the times, so `any_column` gives no warning
     is_one_of_several: bool = False  # then the caller warns of options that no file has a use for
     quiet: bool = False  # notes are kept, but not logged
     speller: Speller = as_flag

@@ -91,7 +91,7 @@ def cut_pattern(
     rows = values if viewed.columns == 1 else values.reshape(count, -1)
     if cuts is None:
         parts = min(DEFAULT_PARTS, count) if parts is None else check_count("parts", parts)
-        cuts = place_cuts(max(values.reshape(count, -1).T, key=np.ptp), parts)
+        cuts = place_cuts(rows, parts)
     cuts = checked_cuts(cuts, count)
 
     flat_cuts = [cut * viewed.columns for cut in cuts]

@@ -94,8 +94,9 @@ class Inquiry:
             )
         if length is None:
             length = length_of_labels(examples, "length=")
-        self.length = length = in_samples("length", length, self.index)
+        length = in_samples("length", length, self.index)
         check_length(length)
+        self.length = length
         marked, self.unlike = marks.positions_of_marks(
             () if are_labels else examples, unlike, self.index
         )

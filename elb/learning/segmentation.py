@@ -9,8 +9,13 @@ _CANDIDATES = 600  # a longer pattern is cut only at this many evenly spaced pla
 
 
 def place_cuts(values: Floats, parts: int) -> list[int]:
-    """Return the cuts for which one straight line a part fits best, by least squares."""
+    """Return the cuts for which one straight line a part fits best, by least squares.
+
+    Of values that are rows by columns, the column with the widest range decides.
+    """
     n = len(values)
+    if values.ndim > 1:
+        values = max(values.T, key=np.ptp)
     if not 1 <= parts <= min(n, MAX_PARTS):
         raise ValueError(f"parts must be from 1 to {min(n, MAX_PARTS)}, not {parts}")
     places = np.unique(np.linspace(0, n, min(n, _CANDIDATES) + 1).round().astype(np.int64))

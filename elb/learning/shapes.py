@@ -62,8 +62,7 @@ class Recipe(NamedTuple):
         if self.cuts is not None:
             steps = steps_to(self.cuts, self.stride)
         elif self.parts > 1:
-            columns = values.reshape(-1, self.columns).T
-            steps = place_cuts(max(columns, key=np.ptp), self.parts)
+            steps = place_cuts(values.reshape(-1, self.columns), self.parts)
         cuts = [step * self.columns for step in steps]
         flat = np.zeros((1, len(values)))
         size = distances(flat, Pattern(values, [], [1], self.p, "offset"))[0, 0]

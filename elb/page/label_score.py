@@ -37,7 +37,7 @@ class PageLabels:
         if scorer.ignored_labels == len(self._table):
             scorer = Scorer(found, self._table, within)
             note = "Every label is an example or answered, which flatters elb. See --first."
-        result = scorer.score()
+        result = scorer.result
         if result.offset is not None:
             offset = offset_text(result.offset, counted(round(abs(result.offset)), "sample"))
             note += f" Note that {offset}."

@@ -24,6 +24,8 @@ _NEAR_MISSES = 40
 _MOST_MEASURED = 2000  # finds, from which the first thresholds are taken
 _MARGIN = 1.02  # of those, over the furthest find
 _MOST_DOTS, _MOST_POINTS = 150, 500  # of finds, and of a curve
+_MISSES_IN_SIGHT = 10
+_HEADROOM, _MOST_HEADROOM = 1.2, 2.5  # of the chart of thresholds, as factors
 _NARROWEST, _WIDEST = 1e-3, 10.0  # thresholds, as in `PartSettings`
 
 
@@ -84,8 +86,7 @@ def settings_for(dialogue: Dialogue, finds: Matches, parts: int | None = None) -
     if parts is not None and not 1 <= parts <= most:
         raise ValueError(f"here a pattern can have from 1 to {most} parts")
     parts = parts or min(_FIRST_PARTS, most)
-    columns = whole.template.values.reshape(whole.window_length, -1).T
-    cuts = tuple(step * whole.stride for step in place_cuts(max(columns, key=np.ptp), parts))
+    cuts = tuple(step * whole.stride for step in place_cuts(whole.template.values, parts))
     search = PartSearch(dialogue, PartSettings(cuts, (1.0,) * parts))
     starts = finds.starts[evenly_spread(len(finds), _MOST_MEASURED)].tolist()
     furthest = search.distances_at(starts or dialogue.examples).max(axis=0)
@@ -110,6 +111,14 @@ def verdict_of_parts(search: PartSearch, start: int, place: str) -> str:
     return f"The {what} {place} fails {listed(failures)}."
 
 
+def _top_of_chart(search: PartSearch) -> float:
+    """Leave room for the nearest few misses, but not so much that the thresholds are squashed."""
+    loosest = max(search.settings.widths)
+    nearest = search.near_misses.distances[:_MISSES_IN_SIGHT] / search.units
+    wanted = _HEADROOM * max(loosest, float(nearest.max(initial=0)))
+    return min(wanted, _MOST_HEADROOM * loosest)
+
+
 def drawing_of_parts(search: PartSearch, start: int) -> dict[str, object]:
     """Return what parts.js draws, with the window at `start`. Distances are given as widths."""
     found, pattern = search.found, search.pattern
@@ -125,8 +134,6 @@ def drawing_of_parts(search: PartSearch, start: int) -> dict[str, object]:
         for kind, (starts, measured) in kinds.items()
         for at, widths in zip(starts.tolist(), (measured / search.units).tolist(), strict=True)
     ]
-    nearest = search.near_misses.distances[: _NEAR_MISSES // 4] / search.units
-    loosest = max(search.settings.widths)
     overlay = overlay_of(search.dialogue.maker.series, pattern, start)
     steps = evenly_spread(len(overlay.x), _MOST_POINTS)
     curves = {"pattern": overlay.pattern[steps], "window": overlay.window[steps]}
@@ -137,7 +144,7 @@ def drawing_of_parts(search: PartSearch, start: int) -> dict[str, object]:
         "units": search.units.tolist(),
         "has_failed": (own[0] > pattern.thresholds).tolist(),
         "dots": dots,
-        "widest": float(np.clip(1.2 * nearest.max(initial=0), 1.2 * loosest, 2.5 * loosest)),
+        "widest": _top_of_chart(search),
         "x": (overlay.x[steps] + pattern.stride / 2).tolist(),
         "curves": {name: lanes.T.tolist() for name, lanes in curves.items()},
         "lowest": min(float(lanes.min()) for lanes in curves.values()),

@@ -45,7 +45,7 @@ class PartSettings(NamedTuple):
     cuts: tuple[int, ...]
     widths: tuple[float, ...]
 
-    def fit(self, length: int) -> bool:
+    def are_valid_for(self, length: int) -> bool:
         are_whole = all(type(cut) is int for cut in self.cuts)
         are_numbers = all(type(each) in (int, float) and each >= 0 for each in self.widths)
         ascend = are_whole and all(a < b for a, b in pairwise([0, *self.cuts, length]))
@@ -125,7 +125,7 @@ def progress_in(table: TomlTable, values: Floats, path: str) -> Progress:
         parts = None
         if "widths" in table:
             parts = PartSettings(tuple(table["cuts"]), tuple(table["widths"]))
-            is_sound &= parts.fit(length)
+            is_sound &= parts.are_valid_for(length)
     except (AttributeError, KeyError, TypeError, ValueError):
         is_sound = False
     if not is_sound:

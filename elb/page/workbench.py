@@ -171,8 +171,10 @@ class Workbench:
     def question(self) -> int | None:
         """The start of the window that the page shows, for an answer or against the parts."""
         if self.clicked is None and self.parts:
-            best = [*self.parts.near_misses.starts[:1], *self.parts.found.starts[:1]]
-            return int(best[0]) if best else None
+            for windows in (self.parts.near_misses, self.parts.found):
+                if len(windows):
+                    return int(windows.starts[0])
+            return None
         if self.clicked is None and self.dialogue and self.dialogue.question:
             return self.dialogue.question.start
         return self.clicked
@@ -215,7 +217,7 @@ class Workbench:
     def set_parts(self, settings: PartSettings | None, goes_on: bool = False) -> None:
         """None goes back to answering. `goes_on` says that this is the same drag as the last."""
         before, clicked = self.progress, self.clicked
-        if settings and not settings.fit(len(self.found().pattern)):
+        if settings and not settings.are_valid_for(len(self.found().pattern)):
             raise ValueError("those cuts and thresholds do not fit the pattern")
         self._go_to(before._replace(parts=settings))
         if not goes_on:

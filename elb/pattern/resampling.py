@@ -8,7 +8,7 @@ import numpy as np
 
 from elb.support.arrays import Floats
 
-_STEP_TOLERANCE = 0.03  # a clock that runs this far off is not another rate
+STEP_TOLERANCE = 0.03  # a clock that runs this far off is not another rate
 _BEYOND_ANY_LENGTH = 2**62
 
 
@@ -24,7 +24,7 @@ def checked_step(step: object) -> float | None:
 
 def length_at_step(length: int, own_step: float, data_step: float) -> int:
     """Return how many samples of the data last as long as a pattern does."""
-    if math.isclose(own_step, data_step, rel_tol=_STEP_TOLERANCE):
+    if math.isclose(own_step, data_step, rel_tol=STEP_TOLERANCE):
         return length
     samples = length * own_step / data_step
     if samples > _BEYOND_ANY_LENGTH:

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 from elb.pattern.validation import MAX_LENGTH
-from elb.support.decoding import decode, marked_encoding
+from elb.support.decoding import decode_file, marked_encoding
 
 MAX_BYTES = 32 * 2**20
 _MOST_DOTS_IN_A_KEY = 16  # the parser's memory grows with their square
@@ -49,9 +49,8 @@ def read_toml(path: str | PathLike[str]) -> TomlText:
         raise ValueError(f"{path} exceeds the limit of {MAX_BYTES >> 20} MiB for a pattern file")
     if raw.count(b",") > MAX_LENGTH + raw.count(b"#") * 100:  # parsing so many takes seconds
         raise ValueError(f"{path} exceeds the limit of {MAX_LENGTH:,} points for a pattern")
-    encoding = marked_encoding(raw)
-    text = raw.decode(encoding, errors="replace") if encoding else decode(raw)
-    is_guessed = not encoding and text.encode() != raw
+    text = decode_file(raw)
+    is_guessed = not marked_encoding(raw) and text.encode() != raw
     return TomlText(path, re.sub(r"\r+\n?", _line_feeds, text), is_guessed)
 
 

@@ -43,7 +43,8 @@ class LabelWriter(MatchWriter):
         step = step_as_sound(self.step)
         decimals = 6 if step > 2e-6 else 12  # enough to tell any two samples apart
         names = {kind: self._name_of(kind) for kind in set(events.kinds.tolist())}
-        for kind, start, end, score in zip(*(each.tolist() for each in events[:4]), strict=True):
+        columns = events.kinds, events.starts, events.ends, events.scores
+        for kind, start, end, score in zip(*(each.tolist() for each in columns), strict=True):
             self._count += 1
             times = [f"{position * step:.{decimals}f}" for position in (start, end)]
             fields = [*times, names[kind]]

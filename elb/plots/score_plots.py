@@ -24,7 +24,8 @@ class ScoredSeries(NamedTuple):
     times: TimeAxis
 
 
-def _draw_marks(axis: Axes, scorer: Scorer, result: Score, unit: str) -> None:
+def _draw_marks(axis: Axes, scorer: Scorer, unit: str) -> None:
+    result = scorer.result
     starts = {
         "hits": np.setdiff1d(scorer.find_starts, result.false_starts),
         "false finds": np.array(result.false_starts),
@@ -36,31 +37,29 @@ def _draw_marks(axis: Axes, scorer: Scorer, result: Score, unit: str) -> None:
     axis.grid(axis="y", visible=False)
 
 
-def _draw_whole(
-    part: SubFigure, scorer: Scorer, result: Score, recording: ScoredSeries | None, unit: str
-) -> None:
+def _draw_whole(part: SubFigure, scorer: Scorer, recording: ScoredSeries | None, unit: str) -> None:
     if recording is None:
-        _draw_marks(part.subplots(), scorer, result, unit)
+        _draw_marks(part.subplots(), scorer, unit)
         return
     series_axis, marks_axis = part.subplots(2, 1, sharex=True, height_ratios=[3, 2])
     (outline,) = outlines_of([recording.samples], recording.times, np.empty(0, np.int64))
     series_axis.plot(*outline.line(), color=palette.GREY, linewidth=0.6)
     series_axis.set(title=canvas.literal(recording.title), xlim=(0, max(outline.count, 1)))
     outline.times.draw_above(series_axis)
-    _draw_marks(marks_axis, scorer, result, unit)
+    _draw_marks(marks_axis, scorer, unit)
 
 
-def _draw_close_ups(part: SubFigure, scorer: Scorer, result: Score, samples: Sliceable) -> None:
+def _draw_close_ups(part: SubFigure, scorer: Scorer, samples: Sliceable) -> None:
     """Show a few of each kind, from all over the recording, with half a window on each side."""
     kinds = [
-        ("Missed", "misses", result.missed_starts, scorer.label_windows),
-        ("False", "false finds", result.false_starts, scorer.find_windows),
+        ("Missed", "misses", scorer.result.missed_starts, scorer.label_windows),
+        ("False", "false finds", scorer.result.false_starts, scorer.find_windows),
     ]
     length = max(round(scorer.length or 4 * scorer.within), 4)
     for axes, (word, name, starts, windows) in zip(
         part.subplots(2, _CLOSE_UPS), kinds, strict=True
     ):
-        shown = [starts[row] for row in evenly_spread(len(starts), _CLOSE_UPS)] if starts else []
+        shown = [starts[row] for row in evenly_spread(len(starts), _CLOSE_UPS)]
         for axis, start in zip(axes, shown, strict=False):
             window = round(windows[start])
             first = max(window - length // 2, 0)
@@ -92,20 +91,22 @@ def score_figure(
     scorer: Scorer, curve: ScoreCurve | None, recording: ScoredSeries | None, unit: str
 ) -> Figure:
     """`unit` is that of the starts."""
-    result = scorer.score()
+    result = scorer.result
     if curve is not None and len(curve.f1) == 0:
         curve = None
-    heights = [3.2 if recording else 1.6, *([3.2] if recording or curve else [])]
+    heights = [3.2 if recording else 1.6]  # of the rows, in inches
+    if recording or curve:
+        heights.append(3.2)
     with canvas.look():
         figure = Figure(figsize=(10, sum(heights) + 0.3), layout="constrained")
         figure.suptitle(f"{counts_text(result)}: {shares_text(result)}")
         rows = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
-        _draw_whole(rows[0], scorer, result, recording, unit)
+        _draw_whole(rows[0], scorer, recording, unit)
         close_ups = curve_part = rows[-1]
         if recording and curve:
             close_ups, curve_part = rows[-1].subfigures(1, 2, width_ratios=[2, 1])
         if recording:
-            _draw_close_ups(close_ups, scorer, result, recording.samples)
+            _draw_close_ups(close_ups, scorer, recording.samples)
         if curve:
             _draw_curve(curve_part.subplots(), curve, result)
     return figure

@@ -33,6 +33,12 @@ def decode(raw: bytes) -> str:
         return raw.decode("cp1252", errors="replace")
 
 
+def decode_file(raw: bytes) -> str:
+    """Read a whole file, whose first bytes may give its encoding away."""
+    encoding = marked_encoding(raw)
+    return raw.decode(encoding, errors="replace") if encoding else decode(raw)
+
+
 def plain_name(name: str) -> str:
     """Return a name without its case and spacing, to compare it with others."""
     name = decode(name.encode(errors="surrogateescape"))  # as typed under an ASCII locale

@@ -31,10 +31,14 @@ def nanoseconds_in(unit: str) -> int | None:
     return None
 
 
+def words_of(name: str) -> list[str]:
+    """Split a name such as "start_time" or "TimeUS" into its words, in small letters."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-zµμ]+|[A-Z]+(?![a-z])", name)]
+
+
 def stated_unit(label: str) -> int | None:
     """Return the nanoseconds in the unit that a label such as "time_ms" or "TimeUS" states."""
-    words = re.findall(r"[A-Z]?[a-zµμ]+|[A-Z]+(?![a-z])", label)
-    units = [nanoseconds_in(word) for word in words]
+    units = [nanoseconds_in(word) for word in words_of(label)]
     return next(filter(None, reversed(units)), None)
 
 

@@ -6,12 +6,13 @@ import os
 import threading
 import webbrowser
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
-from elb.cli.inputs import read_options, with_progress
+from elb.cli.inputs import positions_in, read_options, with_progress
 from elb.cli.label_inputs import (
     check_label_flags,
+    check_within,
     chosen_labels,
     examples_and_length,
     name_of_finds,
@@ -20,8 +21,8 @@ from elb.cli.label_inputs import (
 from elb.cli.output_paths import check_pattern_output
 from elb.files.labels.sample_clock import SampleClock
 from elb.files.options import USER_OPTIONS, ReadOptions, as_flag
-from elb.files.positions import as_position, positions_of, with_step_known
-from elb.files.source import Source, open_source
+from elb.files.positions import with_step_known
+from elb.files.source import open_source
 from elb.learning.cutting import check_length
 from elb.learning.fitting.choosing import AUTO
 from elb.matching.channels import ChannelTable
@@ -35,7 +36,6 @@ from elb.pipeline.rates import as_samples
 from elb.support.packages import missing_package
 from elb.support.shell import typed_command
 from elb.support.wording import counted
-from elb.times.lookup import WantedTime
 
 log = logging.getLogger(__name__)
 
@@ -83,13 +83,6 @@ def _check_length_fits(length: int, trace: Trace) -> None:
         raise ValueError(f"--length is more than the {counted(len(trace), 'sample')} of the data")
 
 
-def _positions(marks: list[str], source: Source) -> list[int]:
-    given = [as_position(mark) for mark in marks]
-    times = [WantedTime(mark) for mark in marks if as_position(mark) is None]
-    looked_up = positions_of(source, times) if times else []
-    return [looked_up.pop(0) if position is None else position for position in given]
-
-
 def _workbench(arguments: Namespace) -> Workbench:
     options = replace(read_options(arguments), many_columns=True)
     label_files = dict.fromkeys(filter(None, [arguments.examples, arguments.labels]))
@@ -106,12 +99,13 @@ def _workbench(arguments: Namespace) -> Workbench:
     if arguments.length is not None:
         length = as_samples("--length", arguments.length, step, source.account)
         _check_length_fits(length, trace)
-    examples = _positions(arguments.example, source._replace(chunks=iter(chunks)))
+    in_memory = source._replace(chunks=iter(chunks))
+    examples = positions_in(lambda: nullcontext(in_memory), arguments.example)
 
     path = arguments.output
     saved = saved_progress(path, trace.values) if path else None
-    read_times = (lambda: [chunk.times for chunk in chunks]) if trace.has_times else None
-    clock = SampleClock.of_file(source.account, len(trace), step, read_times or list)
+    times = [chunk.times for chunk in chunks]
+    clock = SampleClock.of_file(source.account, len(trace), step, lambda: times)
     tables = {
         file: placed_labels(stated, clock, arguments.label_unit)
         for file, stated in given_labels.items()
@@ -122,7 +116,9 @@ def _workbench(arguments: Namespace) -> Workbench:
         labels, file = tables[arguments.examples], arguments.examples
         labelled, length = examples_and_length(labels, arguments.first, length, channels, file)
         examples += labelled
-    within = arguments.within and as_samples("--within", arguments.within, step, source.account)
+    within = None
+    if arguments.within is not None:
+        within = as_samples("--within", arguments.within, step, source.account)
     shown = PageLabels(tables[arguments.labels or arguments.examples], within) if tables else None
 
     draft = Draft(_identity(arguments, options))
@@ -137,6 +133,7 @@ def _workbench(arguments: Namespace) -> Workbench:
     elif path and os.path.isfile(path) and os.path.getsize(path):
         log.warning("%s holds no review to go on from; saving will replace its pattern", path)
     command = _match_command(arguments, options)
+    read_times = (lambda: times) if trace.has_times else None
     outputs = Outputs(path, command, FindsOutput(name_of_finds(arguments), step, read_times), draft)
     view_as_saved = saved_view(path) if saved else AUTO
     view = arguments.view or (saved_view(str(draft.path)) if drafted else view_as_saved)
@@ -151,8 +148,7 @@ def run(arguments: Namespace) -> None:
     check_label_flags(arguments, arguments.examples, arguments.labels)
     if arguments.within is not None and not (arguments.examples or arguments.labels):
         raise ValueError("--within needs labels to score by, as --labels gives")
-    if isinstance(arguments.within, int) and arguments.within < 0:
-        raise ValueError(f"--within must be 0 or more, not {arguments.within}")
+    check_within(arguments.within)
     if arguments.output:
         label_files = filter(None, [arguments.examples, arguments.labels])
         check_pattern_output(arguments.output, *arguments.data, *label_files)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from elb.cli.inputs import DataFile, data_file, read_options, with_progress
-from elb.cli.label_inputs import chosen_labels, placer_for
+from elb.cli.label_inputs import check_within, chosen_labels, placer_for
 from elb.cli.output_paths import check_plot
 from elb.files.labels.label_files import stated_labels
 from elb.files.labels.placing import UnclearUnitError, label_table
@@ -23,6 +23,7 @@ from elb.files.labels.stated import SECONDS, UNCLEAR, StatedLabels
 from elb.files.options import USER_OPTIONS, as_flag
 from elb.files.positions import as_position
 from elb.learning.scoring.measuring import Score, Scorer, counts_text, offset_text, shares_text
+from elb.pattern.resampling import STEP_TOLERANCE
 from elb.pipeline.sources import copied_to_disk
 from elb.support.wording import aligned_lines, counted, printable
 from elb.times.durations import samples_in, seconds_in
@@ -58,8 +59,7 @@ class _Ruler:
         return _PlacedFile(stated, placer_for(self.clock).placed(stated))
 
     def within(self, extent: int | str) -> float:
-        if isinstance(extent, int) and extent < 0:
-            raise ValueError(f"--within must be 0 or more, not {extent}")
+        check_within(extent)
         if self.is_seconds and isinstance(extent, int):
             raise ValueError(
                 f"--within {extent} counts samples, but both files have seconds; "
@@ -98,10 +98,13 @@ def _clock_for(finds: StatedLabels, given: SampleClock) -> SampleClock:
     if given.samples is None and not given.has_times:
         log.info("the times in %s show %g samples a second", finds.file, 1 / own.step)
         return own
-    if given.step and not math.isclose(own.step, given.step, rel_tol=0.03):
+    if given.step and not math.isclose(own.step, given.step, rel_tol=STEP_TOLERANCE):
         log.warning(
             "the times in %s show %g samples a second, but %s has %g; is it the right channel?",
-            *(finds.file, 1 / own.step, given.name, 1 / given.step),
+            finds.file,
+            1 / own.step,
+            given.name,
+            1 / given.step,
         )
     return given
 
@@ -202,7 +205,7 @@ def _score(arguments: Namespace, clock: SampleClock, data: DataFile | None) -> N
     within = ruler.within(arguments.within)
     ignored = _ignored(arguments, labels.table, ruler, data)
     scorer = Scorer(finds.table, labels.table, within, ignored)
-    result = scorer.score()
+    result = scorer.result
     if arguments.plot:  # first, since a reader such as head may close the pipe
         _plot(scorer, finds, ruler, data, arguments.plot)
 

@@ -1,11 +1,11 @@
 """Telling from a table's names which columns have the starts, the ends and the classes."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from elb.times.durations import nanoseconds_in
+from elb.times.durations import nanoseconds_in, stated_unit, words_of
 
+# The roles of a column. PLACE is that of a name such as "time", which does not say more.
 START, END, DURATION, INSTANT, PLACE = "start", "end", "duration", "instant", "place"
 _SAMPLE_WORDS = {"sample", "samples", "samp", "idx", "index", "position", "pos"}
 _DATE_WORDS = {"date", "day"}
@@ -23,12 +23,8 @@ _CLASS_NAMES = (
     *("label", "labels", "class", "annotation", "symbol", "species", "type", "kind", "category"),
     *("trial type", "event", "pattern", "name", "description", "text"),
 )
-# These have a time or a measure, or say where a row comes from.
+# These say where a row comes from.
 _NO_CLASS_WORDS = {"view", "channel", "selection", "file", "path", "id", "source", "group"}
-
-
-def words_of(name: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]?[a-zµμ]+|[A-Z]+(?![a-z])", name)]
 
 
 class PlaceColumn(NamedTuple):
@@ -59,20 +55,20 @@ def speaks_of_times(name: str) -> bool:
 
 def _as_place_column(number: int, name: str, names: Sequence[str]) -> PlaceColumn | None:
     words = set(words_of(name))
-    twins = {frozenset(words_of(other)) ^ words for other in names}
-    if {"min", "max"} in twins and words & _TIME_WORDS:  # as in t_min and t_max, so no minutes
+    # Beside t_max, the name t_min is a start, and says nothing of minutes.
+    differences = [words.symmetric_difference(words_of(other)) for other in names]
+    if {"min", "max"} in differences and words & _TIME_WORDS:
         role = START if "min" in words else END
         return PlaceColumn(number, name, role, frozenset(words - {"min", "max"}), False, None)
-    units = [unit for unit in map(nanoseconds_in, words_of(name)) if unit]
-    if words <= {"day", *_ROLE_WORDS[START], *_ROLE_WORDS[END]}:  # which is a date, and no unit
-        units = []
+    is_a_date = words <= {"day", *_ROLE_WORDS[START], *_ROLE_WORDS[END]}  # and counts no days
+    unit = None if is_a_date else stated_unit(name)
     roles = [role for role, own in _ROLE_WORDS.items() if own & words]
-    if words & _OTHER_MEASURES or not (roles or units or words & (_SAMPLE_WORDS | _TIME_WORDS)):
+    if words & _OTHER_MEASURES or not (roles or unit or words & (_SAMPLE_WORDS | _TIME_WORDS)):
         return None
     role = roles[0] if roles else PLACE
     others = frozenset(words - _ROLE_WORDS.get(role, set()))
-    counts_samples = bool(words & _SAMPLE_WORDS) and not units
-    return PlaceColumn(number, name, role, others, counts_samples, units[-1] if units else None)
+    counts_samples = bool(words & _SAMPLE_WORDS) and not unit
+    return PlaceColumn(number, name, role, others, counts_samples, unit)
 
 
 def _place_columns(names: Sequence[str], roles: Sequence[str]) -> list[PlaceColumn]:

@@ -102,8 +102,10 @@ def _classes(table: LabelRows, wanted: Sequence[str]) -> Texts:
 
 def _check_one_series(table: LabelRows, series_names: Sequence[str]) -> None:
     for number, name in enumerate(table.plain_names):
+        if name not in series_names:
+            continue
         series = list(dict.fromkeys(filter(None, table.column(number))))
-        if name in series_names and len(series) > 1:
+        if len(series) > 1:
             raise ValueError(
                 f"{table.file} is about several series, since its column {table.names[number]} "
                 f"has {first_few([repr(each) for each in series], 4)}; keep the rows of one"

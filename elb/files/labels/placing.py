@@ -32,6 +32,7 @@ from elb.times.time_parser import CLOCKS, DATES, NUMBERS, ParsedTimes, TimeParse
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_SAMPLES = 2**53  # that a float can count
 _SAME_RATE = 1e-3  # rates that differ by less are one, measured from rounded times
 
 
@@ -88,7 +89,7 @@ class Placer:
     warn: Callable[[str], None]
 
     def _within_data(self, places: _Places) -> Flags:
-        samples = 2**53 if self.clock.samples is None else self.clock.samples
+        samples = _MOST_SAMPLES if self.clock.samples is None else self.clock.samples
         return (places.starts >= 0) & (places.starts < samples)
 
     def _lacking(self, stated: StatedLabels, what: str) -> ValueError:
@@ -187,6 +188,9 @@ class Placer:
             by_order = TimeParser(as_dates=True).parse_in_each_order(texts)
         except ValueError as error:
             raise ValueError(f"{stated.file}: {error}") from None
+        first, *others = by_order.values()
+        if all(times is first for times in others):  # as with 2026-03-14
+            return self._of_parsed(stated, first)
         # A date such as 03/04/26 has several readings. Those that put most labels in the data stay.
         readings = {order: self._of_parsed(stated, times) for order, times in by_order.items()}
         counts = {order: self._within_data(each).sum() for order, each in readings.items()}
@@ -236,8 +240,12 @@ class Placer:
         """Return the labels that lie within the data, as `label_table` does."""
         if len(stated) == 0:
             return label_table(stated, np.empty(0, np.int64), np.empty(0))
-        ways = {SAMPLES: self._of_samples, SECONDS: self._of_seconds}
-        places = ways.get(stated.unit, self._of_timestamps)(stated)
+        ways = {
+            SAMPLES: self._of_samples,
+            SECONDS: self._of_seconds,
+            TIMESTAMPS: self._of_timestamps,
+        }
+        places = ways[stated.unit](stated)
         is_kept = self._within_data(places)
         if (places.ends < places.starts).any():
             row = int((places.ends < places.starts).argmax())
@@ -256,5 +264,5 @@ class Placer:
                 f"{self.clock.name} has no sample there; the first is at {first}"
             )
         starts = np.where(is_kept, places.starts, 0).astype(np.int64)
-        table = label_table(stated, starts, np.minimum(places.ends, 2.0**53))
+        table = label_table(stated, starts, np.minimum(places.ends, _MOST_SAMPLES))
         return table[is_kept[table.index]]

@@ -19,7 +19,7 @@ from elb.times.arrow_text import short_texts, texts
 from elb.times.calendar import SECOND, since_1970
 from elb.times.durations import unit_of_numbers
 from elb.times.steps import step_as_sound, usual_step
-from elb.times.time_parser import CLOCKS, DATES, NUMBERS, ORDERS, TimeParser
+from elb.times.time_parser import CLOCKS, DATES, NUMBERS, ORDERS, ParsedTimes, TimeParser
 
 _MOST_SWAPPED = 2  # samples, by which a logger's times may be out of order
 
@@ -47,7 +47,6 @@ class SampleClock:
     read_times: Callable[[], Iterable[pa.Array]] | None = None  # of any other samples
     times_label: str = ""
     first_second: float = 0.0  # of samples at one rate that have no dates
-    date_order: str = ""  # such as "day first", once the times have been read and have shown it
 
     @classmethod
     def of_file(
@@ -67,6 +66,7 @@ class SampleClock:
     def of_source(cls, source: Source) -> "SampleClock":
         account = source.account
         timings = {row.timing for row in account.description.channels if row.timing}
+        # Without a column, the reader takes any channel, and notes that it had a choice.
         if account.options.column is None and len(timings) > 1 and account.notes.texts:
             raise ValueError(
                 f"the channels of {account.file} have different times, so labels cannot be placed "
@@ -127,19 +127,29 @@ class SampleClock:
         pieces = [piece for piece in self.read_times() if len(piece)]
         return pa.concat_arrays([piece.cast(pieces[0].type) for piece in pieces])
 
-    def elapsed(self, is_local: bool = False) -> Elapsed:
-        """With `is_local`, times count as a clock on the wall shows them, whatever their zone."""
-        if self.read_times is None and self.start is None:
-            return Elapsed(NUMBERS, round(self.first_second * SECOND))
-        if self.read_times is None and self.start is not None:
-            return Elapsed(DATES, since_1970(self.start))
+    @cached_property
+    def _parsed(self) -> tuple[ParsedTimes, TimeParser]:
         parser = TimeParser()
         try:
-            parsed = parser.parse(self._times.drop_null())
+            return parser.parse(self._times.drop_null()), parser
         except ValueError as error:
             raise ValueError(f"the times of {self.name} cannot place labels: {error}") from None
-        if len(parser.orders) < len(ORDERS):
-            self.date_order = parser.tied_orders[0]
+
+    @property
+    def date_order(self) -> str:
+        """Such as "day first", if the data's own dates show that, and otherwise empty."""
+        if self.read_times is None:
+            return ""
+        _, parser = self._parsed
+        return parser.tied_orders[0] if len(parser.orders) < len(ORDERS) else ""
+
+    def elapsed(self, is_local: bool = False) -> Elapsed:
+        """With `is_local`, times count as a clock on the wall shows them, whatever their zone."""
+        if self.read_times is None:
+            if self.start is None:
+                return Elapsed(NUMBERS, round(self.first_second * SECOND))
+            return Elapsed(DATES, since_1970(self.start))
+        parsed, _ = self._parsed
         times: Numbers = parsed.local if is_local else parsed.instants
         unit = 1
         if parsed.kind == NUMBERS:

@@ -5,7 +5,7 @@ import re
 
 from elb.files.columns import fields
 from elb.files.text.records import ONE_COLUMN, SPACES, Record, is_comment, records_of
-from elb.support.decoding import decode, marked_encoding
+from elb.support.decoding import decode_file
 
 AUDACITY_ROW = re.compile(r"\d+[.,]\d{6}\t\d+[.,]\d{6}")
 _DELIMITERS = "\t;|,"  # the first that fits is taken, since a comma may also be a decimal mark
@@ -14,9 +14,7 @@ _NUMBER_THEN_SPACE = re.compile(r"\s*[\d.,:eE+-]+ +\S")
 
 
 def text_of(raw: bytes) -> str:
-    encoding = marked_encoding(raw)
-    text = raw.decode(encoding, errors="replace") if encoding else decode(raw)
-    return text.rstrip("\0\x1a")  # padding, and the end mark of old programs
+    return decode_file(raw).rstrip("\0\x1a")  # padding, and the end mark of old programs
 
 
 def is_place(field: str) -> bool:
@@ -77,16 +75,16 @@ def rows_of(text: str, file: str) -> list[Record]:
     lines = re.split(r"\r*\n|\r", text)
     if re.match(r"\s*(\[\s*)?\{", text):
         return _json_rows(text, lines, file)
-    stated = re.fullmatch(r'"?sep=(.)"?', lines[0])  # which Excel reads
-    delimiter = stated[1] if stated else _delimiter_of(lines)
-    first = 2 if stated else 1
-    if AUDACITY_ROW.match(text):  # it does not quote, so a label such as "loud must open no field
+    stated_delimiter = re.fullmatch(r'"?sep=(.)"?', lines[0])  # a first line that Excel reads
+    if stated_delimiter:
+        rows = records_of(lines[1:], 2, stated_delimiter[1])
+    elif AUDACITY_ROW.match(text):  # it does not quote, so a label such as "loud opens no field
         rows = [
             Record(number, line, [_unquoted(field) for field in line.split("\t")])
-            for number, line in enumerate(lines[first - 1 :], first)
+            for number, line in enumerate(lines, start=1)
         ]
     else:
-        rows = records_of(lines[first - 1 :], first, delimiter)
+        rows = records_of(lines, 1, _delimiter_of(lines))
     return [row for row in rows if any(row.fields)]
 
 

@@ -4,6 +4,7 @@ import math
 import numbers
 import warnings
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ class Score:
         The finds that have a label, the finds that have none, and the labels that have no find.
     precision, recall, f1 : float
         The share of the finds that are hits, the share of the labels that are found, and the
-        harmonic mean of the two. A share of nothing is 0.
+        harmonic mean of the two. Each is 0 if it would divide by 0.
     false_starts, missed_starts : tuple
         Where the false finds and the missed labels start, in ascending order.
     offset : float or None
@@ -69,7 +70,7 @@ def offset_text(offset: float, size: str) -> str:
 
 
 class ScoreCurve(NamedTuple):
-    """The score of the best find alone, of the best two, and so on."""
+    """The results of the best find alone, of the best two, and so on."""
 
     scores: Floats  # of the worst find that is taken
     precision: Floats
@@ -134,7 +135,8 @@ class Scorer:
             )
         self.within = float(within)
         finds, labels = _spans("found_starts", found), _spans("true_starts", true)
-        self.length = length = finds.usual_length or labels.usual_length  # of a window, if known
+        length = finds.usual_length or labels.usual_length
+        self.length = length  # of a window, or 0 if neither has ends
 
         places = labels.window_starts(length)
         order = places.argsort(kind="stable")
@@ -161,7 +163,8 @@ class Scorer:
     def label_windows(self) -> dict[float, float]:
         return dict(zip(self.label_starts.tolist(), self._labels.tolist(), strict=True))
 
-    def score(self) -> Score:
+    @cached_property
+    def result(self) -> Score:
         finds, labels = self._finds, self._labels
         nearest_first = np.lexsort([finds, distance_to_nearest(finds, labels)])
         partners = label_of_each(finds, labels, self.within, nearest_first)
@@ -228,4 +231,4 @@ def score(
     1 hit, 1 false find, 1 miss
     precision 0.500, recall 0.500, F1 0.500
     """
-    return Scorer(found_starts, true_starts, within, ignore).score()
+    return Scorer(found_starts, true_starts, within, ignore).result
