@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from elb.learning.scoring.label_windows import Spans
 from elb.learning.scoring.measuring import Score, Scorer, counts_text, offset_text
@@ -31,7 +32,9 @@ class PageLabels:
     def score(self, found: Matches, known: list[int]) -> LabelScore:
         """`known` are the examples and the answered windows, which it is no feat to get right."""
         within = len(found.pattern) // 4 if self._within is None else self._within
-        scorer = Scorer(found, self._table, within, known)
+        # With their ends, since a bare start that lies near an instant would be taken for that.
+        windows = pd.DataFrame({"start": known, "end": np.add(known, len(found.pattern))})
+        scorer = Scorer(found, self._table, within, windows)
         ignored = counted(scorer.ignored_labels, "label")
         note = f"Not counted: your examples and answers ({ignored})."
         if scorer.ignored_labels == len(self._table):

@@ -262,3 +262,11 @@ def test_the_user_s_parts_decide_are_saved_and_can_be_undone(start, view):
     assert bench.parts.settings == first
     bench.undo()
     assert bench.parts is None and bench.found().pattern == by_answers.pattern
+
+
+def test_an_answered_window_that_begins_at_a_beat_is_not_that_beat(start):
+    middles = BEATS + N // 2
+    pd.DataFrame({"peak_sample": middles}).to_csv("beats.csv", index=False)
+    bench = start("--examples", "beats.csv", "--first", 1, "--length", N)
+    result = bench.labels.score(bench.found(), known=[BEATS[0], middles[5]]).result
+    assert result.hits + result.missed == len(BEATS) - 1
