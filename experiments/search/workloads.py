@@ -13,11 +13,14 @@ from elb.pattern import with_thresholds
 from elb.support.arrays import Floats
 from experiments import common
 from experiments.events import tasks
+from experiments.search import kinds
 
 NORMS = (1, 2, math.inf)
 NORMALIZATIONS = (None, "offset", "zscore")
 TUNED_ON, HELD_OUT = "tuned on", "held out"  # whether a pattern played a part in tuning `auto`
+SET_ASIDE = "set aside"  # data that was first timed when the tuning was over
 _BEATS_MATCHED = 0.99
+_KIND_SHARE = 4  # a simulated kind of data fills one in this many samples of the stream
 
 
 class Case(NamedTuple):
@@ -116,3 +119,22 @@ def noise(out: Floats) -> Iterator[Case]:
         yield Case("noise, every part fails", TUNED_ON, "uniform noise", series, usual)
         yield Case("noise, last part fails", TUNED_ON, "uniform noise", series, tight)
         yield Case("noise, all match", TUNED_ON, "uniform noise", series[: len(series) // 4], loose)
+
+
+def _of_kinds(out: Floats, chosen: Sequence[kinds.Kind], patterns: str) -> Iterator[Case]:
+    """Look for a stretch of each signal, in three parts and with the default thresholds."""
+    series = out[: len(out) // _KIND_SHARE]
+    for kind in chosen:
+        series[:] = kind.make(np.random.default_rng(0), len(series))
+        cuts = [kind.length // 3, 2 * kind.length // 3]
+        values = series[5000 : 5000 + kind.length].copy()
+        for pattern in _patterns(values, cuts, NORMALIZATIONS):
+            yield Case("six kinds", patterns, f"simulated {kind.name}", series, pattern)
+
+
+def kinds_tuned_on(out: Floats) -> Iterator[Case]:
+    return _of_kinds(out, kinds.TUNED_ON, TUNED_ON)
+
+
+def kinds_set_aside(out: Floats) -> Iterator[Case]:
+    return _of_kinds(out, kinds.SET_ASIDE, SET_ASIDE)
