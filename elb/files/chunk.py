@@ -1,6 +1,7 @@
 """What every reader yields."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyarrow as pa
 
 from elb.support.arrays import Series
 from elb.support.saving import savable
+from elb.support.threads import stop_if_asked
 
 
 @savable
@@ -56,6 +58,7 @@ def gathered(chunks: Chunks, rows: int) -> Chunks:
     count = 0
     try:
         for chunk in chunks:
+            stop_if_asked()
             if len(chunk.values):
                 waiting.append(chunk)
                 count += len(chunk.values)
@@ -68,3 +71,12 @@ def gathered(chunks: Chunks, rows: int) -> Chunks:
         raise
     if waiting:
         yield as_one(waiting)
+
+
+def read_ahead(chunks: Chunks, pool: Executor) -> Chunks:
+    """Have the pool read the next chunk while the caller works on this one."""
+    chunk = next(chunks, None)  # sorting takes long before the first, and must hear Ctrl-C
+    while chunk is not None:
+        coming = pool.submit(next, chunks, None)
+        yield chunk
+        chunk = coming.result()

@@ -25,7 +25,7 @@ from elb.support.arrays import Floats, Series, as_floats
 
 Move = tuple[float, float, float, float]
 # Within this range of variances and scales, nothing that matters is lost to their size.
-_SMALLEST, _LARGEST = 1e-200, 1e200
+SMALLEST_MOVED, LARGEST_MOVED = 1e-200, 1e200
 
 
 @inline
@@ -81,7 +81,7 @@ def move_of(series: Series, start: int, n: int, spread: float) -> tuple[Move, in
     if not spread and abs(mean) < math.inf:
         return (1.0, origin, mean, 1.0), 0
     scale = spread / square_root(variance)
-    if _SMALLEST < variance < _LARGEST and _SMALLEST < scale < _LARGEST:
+    if SMALLEST_MOVED < variance < LARGEST_MOVED and SMALLEST_MOVED < scale < LARGEST_MOVED:
         return (1.0, origin, mean, scale), 0
     return _rescaled_move(series, start, n, spread)
 
@@ -116,8 +116,8 @@ def deviation(values: Floats) -> float:
     exponent = math.frexp(float(np.abs(values).max()))[1]
     scaled = np.ldexp(values, -exponent)
     shifts = scaled - scaled[0]
-    shifts -= math.fsum(shifts.tolist()) / len(values)
-    return math.ldexp(math.sqrt(math.fsum((shifts * shifts).tolist()) / len(values)), exponent)
+    shifts -= math.fsum(shifts.data) / len(values)
+    return math.ldexp(math.sqrt(math.fsum((shifts * shifts).data) / len(values)), exponent)
 
 
 def centred(window: Series, spread: float) -> Floats:

@@ -27,6 +27,9 @@ from elb.kernels.vector_type import (
     emitter,
 )
 
+# A sum of powers in this range has lost nothing that matters to underflow or overflow.
+SMALLEST_SUM, LARGEST_SUM = 1e-250, 1e250
+
 
 class L1(NamedTuple):
     p: float

@@ -7,12 +7,17 @@ import numpy as np
 from elb.kernels.jit import Compiled, inline, kernel
 from elb.kernels.simd import lowest_lane
 from elb.support.arrays import Integers, Series
+from elb.support.threads import stop_if_asked
 
 Runs = Integers  # one row a run: the first window, and one past the last
 Filter = Callable[[Series], Iterator[Runs]]  # ascending, disjoint, and valid until the next one
+# Filters windows from `first` on, up to about `stop`. Returns runs, and the first window left.
+Step = Callable[[Series, int, int], tuple[Runs, int]]
 
 # A kernel stops at about this many runs, so that the verifier still finds their samples cached.
 BATCH = 256
+# It also stops after about this many tests of eight numbers, since only Python hears Ctrl-C.
+MOST_WORK = 2**22
 
 
 def run_buffer(most_runs_a_step: int) -> Runs:
@@ -20,17 +25,37 @@ def run_buffer(most_runs_a_step: int) -> Runs:
     return np.empty((BATCH + most_runs_a_step + 2, 2), dtype=np.int64)
 
 
-def batched(scan: Compiled, plan: object, length: int, runs: Runs) -> Filter:
-    """Make a filter of a kernel `scan(series, plan, start, runs) -> (count, next start)`."""
+class KernelFilter:
+    """The filter of a kernel `scan(series, plan, start, runs) -> (count, next start)`."""
 
-    def candidates(series: Series) -> Iterator[Runs]:
+    def __init__(self, scan: Compiled, plan: object, length: int, runs: Runs) -> None:
+        self._scan = scan
+        self._plan = plan
+        self._length = length
+        self._runs = runs
+
+    def __call__(self, series: Series) -> Iterator[Runs]:
         start = 0
-        while start <= len(series) - length:
-            count, start = scan(series, plan, start, runs)
+        while start <= len(series) - self._length:
+            stop_if_asked()
+            count, start = self._scan(series, self._plan, start, self._runs)
             if count:
-                yield runs[:count]
+                yield self._runs[:count]
 
-    return candidates
+    def step(self, series: Series, first: int, stop: int) -> tuple[Runs, int]:
+        count, done = self._scan(series[: stop + self._length - 1], self._plan, first, self._runs)
+        return self._runs[:count], done
+
+
+def batched(scan: Compiled, plan: object, length: int, runs: Runs) -> KernelFilter:
+    """Make a filter of a kernel `scan(series, plan, start, runs) -> (count, next start)`."""
+    return KernelFilter(scan, plan, length, runs)
+
+
+@inline
+def should_go_on(count: int, work: int) -> bool:
+    """Tell whether a kernel that has written `count` runs may do more before it returns."""
+    return count < BATCH and work < MOST_WORK
 
 
 @kernel

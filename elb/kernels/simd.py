@@ -110,6 +110,21 @@ def store(_: Context, array: Array, index: Type, vector: Type) -> Definition:
 
 
 @intrinsic
+def store_column(_: Context, matrix: Array, row: Type, column: Type, vector: Type) -> Definition:
+    """Write matrix[row : row + 8, column], of float64 in C order."""
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> None:
+        array = context.make_array(matrix)(context, builder, args[0])
+        width = builder.extract_value(array.shape, 1)
+        for lane in range(LANES):
+            index = builder.add(builder.mul(builder.add(args[1], INT64(lane)), width), args[2])
+            value = builder.extract_element(args[3], INT32(lane))
+            builder.store(value, builder.gep(array.data, [index]))
+
+    return types.none(matrix, types.int64, types.int64, VECTOR), emit
+
+
+@intrinsic
 def prefetch(_: Context, array: Array, index: Type) -> Definition:
     """Start loading the cache line of array[index]. An index out of range is harmless.
 

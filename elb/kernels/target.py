@@ -24,6 +24,7 @@ from elb.support.arrays import Floats, Integers
 
 TINY = 1e-300  # covers what underflow can lose
 HUGE = 1e280  # sums of smaller values cannot overflow; larger ones are left to the verifier
+SMALLEST, LARGEST = 1e-60, 1e60  # sizes whose squares and cubes are safe
 
 
 @by_reference

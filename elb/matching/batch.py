@@ -33,7 +33,8 @@ def peaks_in(
     top: int | None = None,
 ) -> Matches:
     """Return all peaks that match, or the `top` best of any, holding one piece at a time."""
-    method = MethodChoice(_soonest_method(pattern, channels[0]))
+    windows = pattern.windows_in(len(channels[0]))
+    method = MethodChoice(_soonest_method(pattern, channels[0]), all_windows=windows)
     search = RunningSearch(one_pair(pattern), "peaks", spacing, top=top, method=method)
     return search.matches_in(channels)
 
@@ -94,9 +95,8 @@ def match(
     channels = channels_for(pattern, series)
     if method == "auto":
         method = _soonest_method(pattern, channels[0])
-    search = RunningSearch(
-        one_pair(pattern), overlap, spacing, method=MethodChoice(method, block_size, threads)
-    )
+    choice = MethodChoice(method, block_size, threads, pattern.windows_in(len(channels[0])))
+    search = RunningSearch(one_pair(pattern), overlap, spacing, method=choice)
     return search.matches_in(channels, index, at_once=True)
 
 

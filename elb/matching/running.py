@@ -12,8 +12,9 @@ Those stages count positions in viewed samples. Events leave with positions in r
 A few rows do not repay a call for each pair, so scanner.py takes them through all stages at once.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ from elb.pattern import Pattern
 from elb.pattern.view_settings import View
 from elb.support.arrays import Floats, Integers, Numbers, Sliceable, as_floats, divide_up, is_native
 from elb.support.saving import Resumable, State
+from elb.support.threads import thread_pool
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,11 +41,24 @@ if TYPE_CHECKING:
 # The fixed costs of calling and of planning a search, in the units of `scanning_cost`.
 _CALLING_A_SEARCH, _PLANNING_A_SEARCH = 1_000_000, 4_000_000
 _LONGEST_CONVERSION = 2**22  # samples
+_WORTH_THREADS = 2**21  # windows in a push, of all pairs
+
+_Columns = Sequence[Numbers] | Floats
 
 
 class Pair(NamedTuple):
     pattern: Pattern
     channels: tuple[int, ...]  # their places in the rows; several only for a joint pattern
+
+
+class _Searched(NamedTuple):
+    """What the search stage hands on for one pair."""
+
+    pair: int
+    found: SearchResult
+    horizon: int
+    new_windows: int
+    stretches: Stretches
 
 
 def _signals_of(pairs: Sequence[Pair], width: int) -> list[Signal]:
@@ -90,6 +105,8 @@ class RunningSearch(Resumable):
         width = width or 1 + max(max(pair.channels) for pair in pairs)
         self._signals = _signals_of(pairs, width)
         self._raw, self._viewed = self._signals[:width], self._signals[width:]
+        self._searched = [signal for signal in self._signals if signal.pairs]
+        self._has_searched = False
         self._set = shared or PatternSet(self.patterns, method)
         self._scanner: Scanner | None = None  # made when it is first needed
         self._scanner_has_history = False
@@ -105,9 +122,7 @@ class RunningSearch(Resumable):
         self._rankings = []
         if top is not None:
             for template, own_spacing in zip(templates, spacings, strict=True):
-                self._rankings.append(
-                    Ranking(template, own_spacing, top, self._set.method.name, parts)
-                )
+                self._rankings.append(Ranking(template, own_spacing, top, self._set.method, parts))
             templates = [ranking.scoring for ranking in self._rankings]
         self.rule = OverlapRule(templates, overlap, spacings, keeps_rejected=top is not None)
 
@@ -160,8 +175,8 @@ class RunningSearch(Resumable):
             self._scanner.take_history(self.seen)
             self._scanner_has_history = True
         found = self._scanner.scan(rows)
-        for signal in self._viewed:
-            found += self._through_stages(signal, rows.T)
+        if self._viewed:
+            found += self._through_stages(self._viewed, rows.T)
         self.seen += len(rows)
         return self._in_order(found) if found else self.no_events
 
@@ -261,34 +276,51 @@ class RunningSearch(Resumable):
         found = []
         for first in range(0, count, step):
             piece = [column[first : first + step] for column in columns]
-            for signal in self._signals:
-                if signal.pairs:
-                    found += self._through_stages(signal, piece)
+            found += self._through_stages(self._searched, piece)
             self.seen += len(piece[0])
         return self._in_order(found)
 
-    def _through_stages(
-        self, signal: Signal, columns: Sequence[Numbers] | Floats
-    ) -> list[KeptMatches]:
-        """Return the events that the new samples of one signal make certain."""
-        arrival = signal.take(columns, self.seen)
-        stop = arrival.first + len(arrival.samples)
+    def _through_stages(self, signals: list[Signal], columns: _Columns) -> list[KeptMatches]:
+        """Return the events that the new samples of these signals make certain."""
+        if self._rankings:
+            for signal in signals:
+                arrival = signal.take(columns, self.seen)
+                for pair in signal.pairs:
+                    self._rank(pair, arrival.stretches(self.patterns[pair].window_length))
+            return []
         events = []
-        for pair in signal.pairs:
-            template = self.patterns[pair].template
-            stretches = arrival.stretches(template.window_length)
-            if self._rankings:
-                self._rank(pair, stretches)
-                continue
-            found = self._set.search_for(template, self.rule.peak_spacing(pair)).run(stretches)
-            horizon = stop - template.window_length + 1
-            new_windows = max(min(horizon, len(arrival.samples)), 0)
+        for pair, found, horizon, new_windows, stretches in self._search_all(signals, columns):
             self.ruled_out += new_windows - found.verified
             if len(found.starts) or self.rule.is_waiting(pair):
                 events.append(
                     self.rule.thin(pair, found.starts, found.distances, horizon, stretches)
                 )
         return events
+
+    def _search_all(self, signals: list[Signal], columns: _Columns) -> Iterable[_Searched]:
+        threads = min(self._set.threads, len(signals))
+        is_long = len(columns[0]) * len(self.patterns) >= _WORTH_THREADS
+        # The first search may have to compile, and only the main thread hears Ctrl-C then.
+        is_first, self._has_searched = not self._has_searched, True
+        if threads < 2 or not is_long or is_first:
+            return self._search(signals, columns)
+        shares = [self._search(signals[k::threads], columns, k) for k in range(threads)]
+        with thread_pool(threads) as pool:
+            return list(chain.from_iterable(pool.map(list, shares)))
+
+    def _search(
+        self, signals: list[Signal], columns: _Columns, thread: int = 0
+    ) -> Iterator[_Searched]:
+        for signal in signals:
+            arrival = signal.take(columns, self.seen)
+            stop = arrival.first + len(arrival.samples)
+            for pair in signal.pairs:
+                template = self.patterns[pair].template
+                stretches = arrival.stretches(template.window_length)
+                search = self._set.search_for(template, self.rule.peak_spacing(pair), thread)
+                horizon = stop - template.window_length + 1
+                new_windows = max(min(horizon, len(arrival.samples)), 0)
+                yield _Searched(pair, search.run(stretches), horizon, new_windows, stretches)
 
     def _rank(self, pair: int, stretches: Stretches) -> None:
         ranking = self._rankings[pair]

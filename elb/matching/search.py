@@ -7,13 +7,11 @@ import numpy as np
 from elb.kernels.runs import Filter
 from elb.kernels.target import widen
 from elb.methods import METHODS, Method
-from elb.methods.verifier import verify, verify_normalized
+from elb.methods.verifier import Verifier
 from elb.pattern import Pattern
 from elb.support.arrays import Floats, Integers, Numbers, slabs
 
 DEFAULT_BLOCK_RATIO = 0.05
-_FEWEST_BUFFERED_MATCHES = 32
-_BUFFERED_DISTANCES = 2**13
 
 
 class SearchResult(NamedTuple):
@@ -41,13 +39,6 @@ def join(pieces: list[SearchResult], parts: int, verified: int = 0) -> SearchRes
     return SearchResult(starts, np.concatenate([piece.distances for piece in filled]), verified)
 
 
-def match_buffers(pattern: Pattern) -> tuple[Integers, Floats]:
-    """Return room for the starts and distances that one call of the verifier writes."""
-    parts = len(pattern.thresholds)
-    rows = max(_FEWEST_BUFFERED_MATCHES, _BUFFERED_DISTANCES // parts)
-    return np.empty(rows, dtype=np.int64), np.empty((rows, parts))
-
-
 class Search:
     """A method planned for one template. It owns scratch space, so it serves one thread."""
 
@@ -57,24 +48,14 @@ class Search:
         plan = method.plan_normalized if template.normalize else method.plan
         assert plan is not None, "the caller checks that the method can normalise"
         self.candidates = plan(self.target, block_size)
-        self._verify = verify_normalized if template.normalize else verify
-        self._gives_up = method.gives_up
-        self._starts, self._distances = match_buffers(template)
+        self._verifier = Verifier(self.target, template.normalize is not None, method.gives_up)
 
     def run(self, series: Numbers, first: int = 0, among: Filter | None = None) -> SearchResult:
         """Find every match in `series`, numbered from `first`. `among` replaces the filter."""
-        starts, distances = self._starts, self._distances
-        pieces = []
-        verified = 0
+        verifier = self._verifier
+        verifier.clear()
         for offset, slab in slabs(series, len(self.target.values)):
             for runs in (among or self.candidates)(slab):
-                while len(runs):
-                    found, finished, windows = self._verify(
-                        slab, self.target, runs, self._gives_up, starts, distances
-                    )
-                    runs = runs[finished:]
-                    verified += windows
-                    if found:
-                        absolute = starts[:found] + (first + offset)
-                        pieces.append(SearchResult(absolute, distances[:found].copy(), 0))
-        return join(pieces, distances.shape[1], verified)
+                verifier.add(slab, runs, first + offset)
+        verified = verifier.verified
+        return SearchResult(*verifier.take(), verified)

@@ -13,7 +13,7 @@ from numba import int64
 from elb.kernels.blocks import block_sums, prefix_sums
 from elb.kernels.jit import inline, kernel
 from elb.kernels.references import by_reference
-from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.kernels.runs import MOST_WORK, Filter, Runs, add_lanes, batched, run_buffer, should_go_on
 from elb.kernels.simd import LANES, LINES_AHEAD, first_lanes, item, load, prefetch, splat, store
 from elb.kernels.target import HUGE, TINY, Target
 from elb.methods import ss
@@ -123,18 +123,22 @@ def _scan(series: Series, plan: _BlockPlan, start: int, runs: Runs) -> tuple[int
     w = plan.w
     windows = len(series) - plan.length + 1
     blocks = plan.length // w
-    count = int64(0)
-    while start < windows and count < BATCH:
+    count = work = int64(0)
+    while start < windows and should_go_on(count, work):
         groups = min(len(plan.features) - blocks - 2 * LANES, (windows - start + w - 1) // w)
         _read_features(series, plan, start, groups + blocks - 1)
         for group in range(0, groups, LANES):
+            if work >= MOST_WORK:
+                return count, start + group * w
             alive = first_lanes(groups - group)
             for j in range(len(plan.blocks)):
                 feature = load(plan.features, group + item(plan.blocks, j))
                 lower, upper = splat(item(plan.lower, j)), splat(item(plan.upper, j))
                 alive &= (lower <= feature) & (feature <= upper)
+                work += 1
                 if not alive:
                     break
             count = add_lanes(runs, count, alive, start + group * w, w, start, windows)
         start += groups * w
+        work += groups * w // LANES
     return count, start

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from elb.kernels.runs import Filter
 from elb.kernels.target import Target
-from elb.methods import verifier
 from elb.methods.live.live_elb import LiveElb
 from elb.methods.live.live_msm import LiveMsm
+from elb.methods.verifier.windows import AFTER_A_PART, AT_ONCE, NEVER
 from elb.pattern import Pattern
 from elb.support.arrays import Integers
 
@@ -75,7 +75,7 @@ class Method(NamedTuple):
     def gives_up(self) -> int:
         """When the verifier gives up a window that has failed."""
         if not self.stops_early:
-            return verifier.NEVER
+            return NEVER
         if self.whole_parts:
-            return verifier.AFTER_A_PART
-        return verifier.AT_ONCE
+            return AFTER_A_PART
+        return AT_ONCE

@@ -30,7 +30,7 @@ from elb.kernels.thinning import (
     score_of,
 )
 from elb.methods.quarter_means import add_up, surviving_quarters
-from elb.methods.verifier import AT_ONCE, moved_window_matches, window_matches
+from elb.methods.verifier.windows import AT_ONCE, moved_window_matches, window_matches
 from elb.support.arrays import Floats, Integers
 
 MOST_ROWS = 512  # that are appended before their windows are judged

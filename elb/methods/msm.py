@@ -13,7 +13,7 @@ from elb.kernels.blocks import prefix_sums
 from elb.kernels.jit import inline, kernel
 from elb.kernels.norms import Norm, combine, power
 from elb.kernels.references import by_reference
-from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.kernels.runs import MOST_WORK, Filter, Runs, add_lanes, batched, run_buffer, should_go_on
 from elb.kernels.simd import (
     LANES,
     LINES_AHEAD,
@@ -178,8 +178,9 @@ def add_segment(plan: MsmLevels, bound: Vector, test: int, s: int, sums: Vector)
 
 
 @inline
-def _surviving_windows(plan: MsmLevels, t: int, alive: int) -> int:
-    """Take eight windows through the levels, and return the lanes still alive."""
+def _surviving_windows(plan: MsmLevels, t: int, alive: int) -> tuple[int, int]:
+    """Take eight windows through the levels. Return the lanes still alive, and the work done."""
+    work = len(plan.spans)
     for part in range(len(plan.spans)):
         sums = load(plan.sums, t + plan.spans[part, 1]) - load(plan.sums, t + plan.spans[part, 0])
         alive &= within_interval(plan, part, sums)
@@ -192,21 +193,26 @@ def _surviving_windows(plan: MsmLevels, t: int, alive: int) -> int:
             sums = load(plan.sums, right) - load(plan.sums, left)
             bound = add_segment(plan, bound, test, s, sums)
         alive &= bound <= splat(1 + plan.slack)
-    return alive
+        work += plan.tests[test, 1] - plan.tests[test, 0]
+    return alive, work
 
 
 @kernel
 def _scan(series: Series, plan: MsmLevels, start: int, runs: Runs) -> tuple[int, int]:
     windows = len(series) - plan.length + 1
-    count = int64(0)
-    while start < windows and count < BATCH:
+    count = work = int64(0)
+    while start < windows and should_go_on(count, work):
         size = min(plan.tile, windows - start)
         _read_sums(series, plan, start, size + plan.length - 1)
         for first in range(0, size, plan.w):
             stop = min(first + plan.w, size)
             if _batch_survives(plan, first, stop):
                 for t in range(first, stop, LANES):
-                    alive = _surviving_windows(plan, t, first_lanes(stop - t))
+                    if work >= MOST_WORK:
+                        return count, start + t
+                    alive, spent = _surviving_windows(plan, t, first_lanes(stop - t))
+                    work += spent
                     count = add_lanes(runs, count, alive, start + t, int64(1), start, windows)
         start += size
+        work += size // LANES
     return count, start

@@ -9,7 +9,7 @@ import numpy as np
 from numba import int64
 
 from elb.kernels.jit import inline, kernel
-from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, batched, run_buffer
+from elb.kernels.runs import Filter, Runs, add_lanes, batched, run_buffer, should_go_on
 from elb.kernels.simd import LANES, first_lanes, item, load, load_first, rolled, splat, store
 from elb.kernels.target import Target
 from elb.methods import msm, ss
@@ -60,8 +60,8 @@ def _scan(series: Series, plan: _EagerPlan, start: int, runs: Runs) -> tuple[int
     levels = plan.levels
     parts = len(plan.levels.spans)
     windows = len(series) - levels.length + 1
-    count = int64(0)
-    while start < windows and count < BATCH:
+    count = work = int64(0)
+    while start < windows and should_go_on(count, work):
         _rebuild(series, plan, start, windows - start)
         alive = first_lanes(windows - start)
         for part in range(parts):
@@ -76,4 +76,5 @@ def _scan(series: Series, plan: _EagerPlan, start: int, runs: Runs) -> tuple[int
             alive &= bound <= splat(1 + levels.slack)
         count = add_lanes(runs, count, alive, start, int64(1), start, windows)
         start += LANES
+        work += levels.length
     return count, start

@@ -13,8 +13,7 @@ from numba import int64
 from elb.kernels.jit import inline
 from elb.kernels.norms import accumulate
 from elb.kernels.simd import ALL_LANES, larger, load, magnitude, splat, square_root
-from elb.kernels.target import Target
-from elb.methods.auto.sliding import LARGEST, SMALLEST
+from elb.kernels.target import LARGEST, SMALLEST, Target
 from elb.support.arrays import Floats, Series
 
 QUARTERS = 4

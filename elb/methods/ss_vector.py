@@ -13,7 +13,15 @@ from numba import int64
 from elb.kernels.jit import inline, kernel
 from elb.kernels.norms import Norm, accumulate, accumulate_four, power
 from elb.kernels.references import by_reference
-from elb.kernels.runs import BATCH, Filter, Runs, add_lanes, add_run, batched, run_buffer
+from elb.kernels.runs import (
+    KernelFilter,
+    Runs,
+    add_lanes,
+    add_run,
+    batched,
+    run_buffer,
+    should_go_on,
+)
 from elb.kernels.simd import LANES, LINES_AHEAD, item, load, prefetch, rolled, splat
 from elb.kernels.target import Target
 from elb.kernels.vector_type import Vector
@@ -30,7 +38,7 @@ class _ScanPlan(NamedTuple):
     limits: Floats
 
 
-def plan(target: Target, block_size: int) -> Filter:
+def plan(target: Target, block_size: int) -> KernelFilter:
     scan_plan = _ScanPlan(target.norm, target.values, target.edges, target.limits)
     return batched(scan, scan_plan, len(target.values), run_buffer(_STEP))
 
@@ -51,8 +59,11 @@ def _add_samples(series: Series, plan: _ScanPlan, start: int, i: int, sums: Vect
 
 
 @inline
-def _surviving_windows(series: Series, plan: _ScanPlan, start: int) -> int:
-    """Take the windows of two vectors through the subpatterns. Return the mask of those left."""
+def _surviving_windows(series: Series, plan: _ScanPlan, start: int) -> tuple[int, int]:
+    """Take the windows of two vectors through the subpatterns.
+
+    Returns the mask of those left, and how many samples of each were read.
+    """
     norm = plan.norm
     alive = int64(2 ** (2 * LANES) - 1)
     for part in range(len(plan.limits)):
@@ -64,7 +75,7 @@ def _surviving_windows(series: Series, plan: _ScanPlan, start: int) -> int:
             low = _add_samples(series, plan, start, i, low)
             high = _add_samples(series, plan, start + LANES, i, high)
             if not alive & ((low <= limit) | (high <= limit) << LANES):
-                return int64(0)
+                return int64(0), i
             i = rolled(i + 4)
         while i < stop:
             low = accumulate(norm, low, _difference(series, plan, start, i))
@@ -72,8 +83,8 @@ def _surviving_windows(series: Series, plan: _ScanPlan, start: int) -> int:
             i = rolled(i + 1)
         alive &= (low <= limit) | (high <= limit) << LANES
         if not alive:
-            break
-    return alive
+            return alive, i
+    return alive, len(plan.values)
 
 
 @kernel
@@ -81,8 +92,10 @@ def scan(series: Series, plan: _ScanPlan, start: int, runs: Runs) -> tuple[int, 
     windows = len(series) - len(plan.values) + 1
     first_value = splat(item(plan.values, 0))
     first_limit = splat(item(plan.limits, 0))
-    count = int64(0)
-    while start + _STEP <= windows and count < BATCH:
+    count = work = int64(0)
+    while start + _STEP <= windows:
+        if not should_go_on(count, work):
+            return count, start
         # Far from the pattern, one sample settles a window. So that is tried on many at once.
         any_near = int64(0)
         for offset in range(0, _STEP, LANES):
@@ -90,10 +103,12 @@ def scan(series: Series, plan: _ScanPlan, start: int, runs: Runs) -> tuple[int, 
             any_near |= power(plan.norm, load(series, start + offset) - first_value) <= first_limit
         stop = start + _STEP
         while any_near and start < stop:
-            alive = _surviving_windows(series, plan, start)
+            alive, read = _surviving_windows(series, plan, start)
+            work += 2 * read
             count = add_lanes(runs, count, alive, start, int64(1), start, stop)
             start = rolled(start + 2 * LANES)
         start = stop
-    if start < windows and count < BATCH:  # too few for a step
+        work += _STEP // LANES
+    if start < windows:  # too few for a step
         return add_run(runs, count, start, windows), windows
     return count, start

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, TextIO
 
+import pyarrow as pa
+
 from elb.files.account import Account
 from elb.files.columns.column_names import is_glob
 from elb.files.options import ReadOptions
@@ -19,6 +21,8 @@ from elb.pipeline.watch_list import load_watch_list
 
 if TYPE_CHECKING:
     from elb.pipeline.picture import MatchPicture
+
+_MOST_THREADS = 8  # more would mostly wait for each other's Python code
 
 
 class MatchOptions(NamedTuple):
@@ -62,7 +66,8 @@ class MatchJob:
     def pattern_set(self, patterns: list[Pattern]) -> PatternSet:
         key = frozenset(map(id, patterns))
         if key not in self._pattern_sets:
-            self._pattern_sets[key] = PatternSet(patterns, spares_loading=True)
+            threads = min(pa.cpu_count(), _MOST_THREADS)  # as many as reading has
+            self._pattern_sets[key] = PatternSet(patterns, spares_loading=True, threads=threads)
         return self._pattern_sets[key]
 
     def choose_labels(self, account: Account, files: int) -> None:

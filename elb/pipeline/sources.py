@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from pathlib import Path
 
 from elb.files.account import Account
-from elb.files.chunk import Chunks, gathered, rows_a_chunk
+from elb.files.chunk import Chunks, gathered, read_ahead, rows_a_chunk
 from elb.files.options import ReadOptions
 from elb.files.source import Source, open_source
 from elb.files.text.reader import TextReader
@@ -15,6 +16,7 @@ from elb.pipeline.source_search import SourceSearch
 from elb.support.arrays import OnDisk
 from elb.support.saving import Resumable, State
 from elb.support.scratch import scratch_file
+from elb.support.threads import thread_pool
 
 _GATHERED_ROWS = 2**17
 
@@ -24,6 +26,22 @@ class LiveRunStopped(KeyboardInterrupt):
 
     def __init__(self, source: Source) -> None:
         self.source = source
+
+
+def _feed(search: SourceSearch, chunks: Chunks, source: Source, paths: list[str]) -> None:
+    options = source.account.options
+    width = len(source.account.choice.values)
+    # Every chunk costs a call for each pair, and wide text has few rows in a chunk. Half a table's
+    # usual chunk will do, so that two of those are not copied into one.
+    rows = 1 if source.live or width == 1 else rows_a_chunk(width, _GATHERED_ROWS) // 2
+    chunks = gathered(chunks, rows)
+    # A thread that waits for a pipe cannot be stopped.
+    may_wait = source.live or any(Path(path).is_fifo() for path in paths)
+    # Under these options, the search adds to the reader's notes, whose order must not vary.
+    shares_notes = options.by is not None or options.max_step is not None
+    with thread_pool(1) as pool:
+        for chunk in chunks if may_wait or shares_notes else read_ahead(chunks, pool):
+            search.take(chunk)
 
 
 def search_files(
@@ -44,12 +62,9 @@ def search_files(
             chosen = chosen or account.choice.names  # a later reading knows only its own channels
             job.choose_labels(account, files)
             search = SourceSearch(job, account, paths[0], chosen)
-            # Every chunk costs a call for each pair, and a wide file has few rows in a chunk.
-            width = len(account.choice.values)
-            rows = 1 if source.live or width == 1 else rows_a_chunk(width, _GATHERED_ROWS)
             try:
-                for chunk in gathered(chunks_of(source), rows) if search.assignments else ():
-                    search.take(chunk)
+                if search.assignments:
+                    _feed(search, chunks_of(source), source, paths)
             except KeyboardInterrupt:
                 if not source.live:
                     raise

@@ -19,6 +19,8 @@ def texts(array: pa.Array) -> list[str]:
         import pandas as pd
 
         return ["" if pd.isna(time) else str(time) for time in array.to_pandas()]
+    if array.type == pa.float64() and not array.null_count:  # the same, in half the time
+        return list(map(repr, array.to_numpy().tolist()))
     return ["" if item is None else str(item).strip() for item in array.to_pylist()]
 
 

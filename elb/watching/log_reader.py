@@ -33,7 +33,7 @@ class LogLines(LineCutter):
         super().__init__(file, encoding, live=True)
         self._last_line = b""  # that was whole
 
-    def _within_limit(self, data: bytes) -> bytes:
+    def _within_limit(self, data: bytes, before: bytes = b"") -> bytes:
         """A line that is too long becomes a short bad one, so that the log can go on."""
         try:
             return super()._within_limit(data)

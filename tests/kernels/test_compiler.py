@@ -63,7 +63,7 @@ def test_a_small_first_job_is_scanned_and_a_copy_of_the_package_shares_the_cache
     script = (
         "import elb, numpy as np\n"
         "from elb.methods.auto.cascade import scan\n"
-        "from elb.methods.verifier import verify\n"
+        "from elb.methods.verifier.windows import verify\n"
         "x = np.arange(6000.)\n"
         "found = elb.match(x, elb.Pattern(x[9:99], [], [1]))\n"
         "print(*found.starts, len(scan.signatures), len(verify.stats.cache_hits), elb.__file__)"
@@ -89,7 +89,7 @@ def test_an_unknown_numba_is_used_as_it_is_and_in_silence(tmp_path):
     script = (
         "import numba, sys; numba.version_info = numba.version_info._replace(short=(0, 99))\n"
         "import elb\n"
-        "from elb.methods.verifier import verify\n"
+        "from elb.methods.verifier.windows import verify\n"
         "found = elb.match([1, 0, 4, 0], elb.Pattern([0, 5, 0], [], [2]))\n"
         "print(*found.starts, len(verify.stats.cache_hits))\n"
         "assert 'elb.kernels.disk_cache' not in sys.modules"

@@ -7,10 +7,11 @@ from elb.bench.timing.measurements import LiveCounts, WorkCounts
 from elb.kernels.runs import Filter
 from elb.kernels.target import widen
 from elb.matching.search import Search, SearchResult, join
-from elb.methods import METHODS, verifier
+from elb.methods import METHODS
 from elb.methods.entry import Twin
 from elb.methods.live import matcher_kernels as live
 from elb.methods.scalar import common, scalar_ss
+from elb.methods.verifier.windows import NEVER, verify
 from elb.pattern import Pattern
 from elb.support.arrays import Floats, Integers, Series, as_floats
 
@@ -65,7 +66,7 @@ class ScalarSearch:
         """Measure matches as every method does. A false one keeps a row of NaN, and so shows."""
         distances = np.full((len(starts), len(self._limits)), np.nan)
         runs = np.column_stack([starts, starts + 1])
-        verifier.verify(series, self._target, runs, verifier.NEVER, starts.copy(), distances)
+        verify(series, self._target, runs, NEVER, starts.copy(), distances, len(starts), None)
         return SearchResult(starts, distances, 0)
 
 

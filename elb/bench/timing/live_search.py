@@ -6,12 +6,13 @@ import numpy as np
 from numba import typeof
 
 from elb.kernels.target import widen
-from elb.matching.search import SearchResult, join, match_buffers
+from elb.matching.search import SearchResult, join
 from elb.methods import METHODS
 from elb.methods.live import matcher_kernels as live
 from elb.methods.live.live_elb import LiveElb
 from elb.methods.live.live_msm import LiveMsm
 from elb.methods.live.ring import make_ring
+from elb.methods.verifier import match_buffers
 from elb.pattern import Pattern
 from elb.support.arrays import Series, as_floats
 
@@ -36,7 +37,7 @@ class LiveSearch:
         assert method.plan_live is not None, "the caller checks that it has a live form"
         target = widen(pattern)
         own_filter = method.plan_live(target, block_size)
-        starts, distances = match_buffers(pattern)
+        starts, distances = match_buffers(len(pattern.thresholds))
         self.tally = np.zeros(live.TALLY_SIZE, np.int64)  # of the latest run
         self._state = live.LiveState(
             target=target,

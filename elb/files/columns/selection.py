@@ -152,7 +152,7 @@ class Selection(Resumable):
     def _look_for_lost_digits(self) -> None:
         for place in self.values:
             head = self._account.columns[place].head
-            integers = [int(field) for field in head if _LONG_INTEGER.fullmatch(field)]
+            integers = map(int, filter(_LONG_INTEGER.fullmatch, head))
             if any(float(integer) != integer for integer in integers):
                 name = self._account.name_of(place)
                 self._account.note_lost_digits(name)

@@ -14,6 +14,7 @@ from elb.support.saving import Resumable, savable
 
 MAX_LINE_BYTES = 2**20
 _BLOCK_BYTES = 2**22
+_COUNTED_BYTES = 2**16  # at a time, so that NumPy's arrays stay in the cache
 _FEW_BYTES = 2**10  # which do not repay a call of NumPy
 
 
@@ -38,12 +39,17 @@ def _count_lines(data: bytes) -> int:
     if len(data) < _FEW_BYTES:
         return data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n")
     codes = np.frombuffer(data, dtype=np.uint8)
-    feeds = codes == ord("\n")
-    count = np.count_nonzero(feeds)
-    if b"\r" in data:
-        returns = codes == ord("\r")
-        count += np.count_nonzero(returns) - np.count_nonzero(returns[:-1] & feeds[1:])
-    return int(count)
+    has_returns = b"\r" in data
+    count = 0
+    for first in range(0, len(codes), _COUNTED_BYTES):
+        some = codes[first : first + _COUNTED_BYTES]
+        count += int(np.count_nonzero(some == ord("\n")))
+        if has_returns:  # one counts unless a line feed follows it
+            returns = some == ord("\r")
+            feeds = codes[first + 1 : first + 1 + _COUNTED_BYTES] == ord("\n")
+            pairs = returns[: len(feeds)] & feeds
+            count += int(np.count_nonzero(returns) - np.count_nonzero(pairs))
+    return count
 
 
 def _last_break(data: bytes, start: int, stop: int) -> int:
@@ -101,13 +107,14 @@ class LineCutter(Resumable):
         self._decoder_state = decoder.getstate()
         return text.encode()
 
-    def _within_limit(self, data: bytes) -> bytes:
+    def _within_limit(self, data: bytes, before: bytes = b"") -> bytes:
+        """`before` has the lines from the current one up to `data`."""
         start = 0
         while len(data) - start > MAX_LINE_BYTES:
             line_end = _last_break(data, start, start + MAX_LINE_BYTES + 1)
             if line_end < 0:
                 raise ValueError(
-                    f"{self._file}, line {self._line + _count_lines(data[:start])}: "
+                    f"{self._file}, line {self._line + _count_lines(before + data[:start])}: "
                     f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes"
                 )
             start = line_end + 1
@@ -120,9 +127,12 @@ class LineCutter(Resumable):
             if self._after_return:
                 piece = piece.removeprefix(b"\n")  # the second half of a line ending
             self._after_return = piece.endswith(b"\r")
-        data = self._within_limit(self._unfinished + piece)
-        stop = _last_break(data, 0, len(data)) + 1
-        whole, self._unfinished = data[:stop], data[stop:]
+        stop = _last_break(piece, 0, len(piece)) + 1
+        whole = b""
+        if stop:  # joined from a view, so that a long piece is copied only once
+            whole = self._within_limit(b"".join([self._unfinished, memoryview(piece)[:stop]]))
+            self._unfinished = b""
+        self._unfinished = self._within_limit(self._unfinished + piece[stop:], before=whole)
         blocks = []
         if whole:
             blocks.append(LineBlock(whole, self._line, _count_lines(whole)))

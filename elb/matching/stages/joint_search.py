@@ -11,15 +11,15 @@ import numpy as np
 from elb.kernels.gathering import gather
 from elb.kernels.target import widen
 from elb.matching.search import Search, SearchResult, join
+from elb.methods.fft.leaders import propose_contenders
 from elb.methods.joint import furthest_under_l2, squared_distances
-from elb.methods.peaks.leaders import propose_contenders
 from elb.pattern import Pattern, changed, with_thresholds
 from elb.pattern.validation import frozen
 from elb.support.arrays import Floats, Integers, Numbers, as_floats
 
 _GATHERED_NUMBERS = 2**18  # at a time
 _WORTH_FILTERING = 2**16  # numbers in all windows together
-# Windows that are filtered at a time. All matches near a stretch's ends are verified.
+# Windows that are filtered at a time. More are verified near a stretch's ends.
 _LENGTHS_A_STRETCH, _SHORTEST_STRETCH, _STRETCH_NUMBERS = 64, 2**14, 2**22
 
 
@@ -78,7 +78,7 @@ class JointSearch:
         lows, highs = squared_distances(steps, self._target, bool(self._template.normalize))
         is_proposed = (lows[:windows] <= self._furthest) & (lows[:windows] < math.inf)
         if self._spacing and self._spacing < windows:
-            runs, _ = propose_contenders(
+            runs = propose_contenders(
                 lows, highs, windows, self._spacing, math.sqrt(self._furthest)
             )
             edges = np.bincount(runs[:, 0], minlength=windows + 1)

@@ -64,6 +64,7 @@ class PatternSet:
     """The running searches of one thread may share it. Without a `method`, it serves live data.
 
     `spares_loading` is for a command, whose short job does not even repay loading `auto`.
+    A long push may share its channels out among so many `threads`.
     """
 
     def __init__(
@@ -71,21 +72,23 @@ class PatternSet:
         patterns: Iterable[Pattern],
         method: MethodChoice | None = None,
         spares_loading: bool = False,
+        threads: int = 1,
     ) -> None:
         distinct = {id(pattern): pattern for pattern in patterns}.values()
         self.method = method or MethodChoice()
         self.spares_loading = spares_loading
+        self.threads = threads
         self.keeps_searches = len(distinct) <= _MOST_SEARCHES_KEPT
         self._is_live = method is None and self.keeps_searches
-        self._searches: dict[tuple[int, int | None], StretchSearch] = {}
+        self._searches: dict[tuple[int, int | None, int], StretchSearch] = {}
         # Scratch space that the scanners share, by the most parts that their patterns have.
         self.event_buffers: dict[int, EventBuffer] = {}
         self._scanned = [pattern for pattern in distinct if pattern.view_settings is None]
         self._numbers = {id(pattern): number for number, pattern in enumerate(self._scanned)}
 
-    def search_for(self, template: Pattern, spacing: int | None) -> StretchSearch:
-        """`spacing` is that of peaks, and None under any other rule."""
-        key = id(template), spacing
+    def search_for(self, template: Pattern, spacing: int | None, thread: int = 0) -> StretchSearch:
+        """`spacing` is that of peaks, and None under any other rule. Each thread has its own."""
+        key = id(template), spacing, thread
         search = self._searches.get(key)
         search = search or StretchSearch(template, self.method, spacing, self._is_live)
         if self.keeps_searches:

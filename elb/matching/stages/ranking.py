@@ -9,13 +9,15 @@ from elb.kernels.target import widen
 from elb.matching.matches import KeptMatches, window_scores
 from elb.matching.pieces import Stretches
 from elb.matching.search import Search, SearchResult
-from elb.matching.stages.joint_search import JointSearch, flat_template
+from elb.matching.stages.joint_search import JointSearch
 from elb.matching.stages.overlap import pins_of
-from elb.methods.peaks import PeakFilter
+from elb.matching.stages.stretch_search import MethodChoice
+from elb.methods.auto import AutoFilter
 from elb.pattern import Pattern, with_thresholds
 from elb.support.saving import Resumable
 
 _FIRST_STEP, _LONGEST_STEP = 2**11, 2**18  # windows
+_LENGTHS_A_STEP = 8  # of the pattern, at least
 _WORTH_PLANNING_AGAIN = 0.8
 
 
@@ -31,20 +33,25 @@ class Ranking(Resumable):
     SAVED = ("kept", "_bound")
 
     def __init__(
-        self, template: Pattern, spacing: int, count: int, method: str, parts: int
+        self, template: Pattern, spacing: int, count: int, method: MethodChoice, parts: int
     ) -> None:
         self._template = template
         self._count = count
-        self._method = method
+        self._method = method.name
         # A threshold of 0 would give every window the same infinite score.
         tiny = 1e-12 * (float(np.abs(template.values).max()) or 1.0)
         positive = np.where(template.thresholds > 0, template.thresholds, tiny)
         self.scoring = with_thresholds(template, positive)
         self._spacing = spacing
-        target = widen(flat_template(self.scoring))
-        self._filter = PeakFilter(target, template.normalize is not None, spacing)
+        self._auto: AutoFilter | None = None  # kept as the bound falls, with all that it has learnt
+        if method.name == "auto" and template.values.ndim == 1:
+            self._auto = AutoFilter(widen(self.scoring), template.normalize is not None)
+            if not pins_of(template):
+                self._auto.keep_only_peaks(spacing, method.all_windows)
         self.kept = KeptMatches.none(parts)
-        self._step = _FIRST_STEP
+        # Each step reads a pattern's length more than its windows, and may transform it too.
+        self._step = max(_FIRST_STEP, _LENGTHS_A_STEP * template.window_length)
+        self._longest_step = max(_LONGEST_STEP, self._step)
         self._bound = math.inf
         self._plan()
 
@@ -60,8 +67,9 @@ class Ranking(Resumable):
         with np.errstate(over="ignore"):
             thresholds = self.scoring.thresholds * reach
         self._search = Search(with_thresholds(self._template, thresholds), self._method, 1)
-        if not pins:
-            self._search.candidates = self._filter.around(self._search.candidates, self._bound)
+        if self._auto:
+            self._auto.rescale(self._search.target, reach)
+            self._search.candidates = self._auto
 
     def search(self, stretches: Stretches) -> Iterator[tuple[SearchResult, int]]:
         """Yield the windows within the bound and their horizon, in steps between which it falls."""
@@ -76,7 +84,7 @@ class Ranking(Resumable):
                 done += len(piece) - overhang
                 yield found, first + done
                 if len(piece) - overhang == self._step:
-                    self._step = min(4 * self._step, _LONGEST_STEP)
+                    self._step = min(4 * self._step, self._longest_step)
 
     def take(self, peaks: KeptMatches) -> None:
         if len(peaks.starts) == 0:

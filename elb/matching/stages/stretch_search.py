@@ -1,28 +1,32 @@
 """The search stage of a running search: the matches of one template in some stretches."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property, partial
+from time import perf_counter_ns
 from typing import NamedTuple
 
 from elb.kernels.target import widen
 from elb.matching.pieces import Stretches
-from elb.matching.search import Search, SearchResult, join, match_buffers
+from elb.matching.search import Search, SearchResult, join
 from elb.matching.stages.joint_search import JointSearch
-from elb.methods.auto import output_buffer, suits_cascade
+from elb.methods.auto import AutoFilter, output_buffer, suits_cascade
 from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.auto.planning import build_cascade
-from elb.methods.peaks import PeakFilter
+from elb.methods.verifier import match_buffers
 from elb.pattern import Pattern
 from elb.support.arrays import SeriesLike, divide_up, is_instance
+from elb.support.threads import thread_pool
 
 _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
+_SLOW_PUSH_NS = 200_000
+_MOST_SAMPLES_IN_ONE_CALL = 2**26  # of all windows together
 
 
 class MethodChoice(NamedTuple):
     name: str = "auto"
     block_size: int = 1
     threads: int = 1
+    all_windows: int | None = None  # of the whole series, unless it is still arriving
 
 
 def _chunk_plan(template: Pattern) -> ChunkPlan | None:
@@ -32,14 +36,27 @@ def _chunk_plan(template: Pattern) -> ChunkPlan | None:
     target = widen(template)
     if not suits_cascade(target):
         return None
-    return ChunkPlan(target, build_cascade(target), output_buffer(), *match_buffers(template))
+    buffers = match_buffers(len(template.thresholds))
+    return ChunkPlan(target, build_cascade(target), output_buffer(), *buffers)
+
+
+def _in_one_call(plan: ChunkPlan, stretches: Stretches) -> SearchResult | None:
+    """Return None if there are too many matches for that, or if it could take long."""
+    (seam_first, seam), (first, chunk) = stretches
+    if len(chunk) * plan.cascade.length > _MOST_SAMPLES_IN_ONE_CALL:
+        return None
+    found, verified = match_chunk(seam, seam_first, chunk, first, plan)
+    if found == OVERFLOW:
+        return None
+    return SearchResult(plan.starts[:found].copy(), plan.distances[:found].copy(), verified)
 
 
 class StretchSearch:
     """With `spacing`, only peaks are wanted, so `auto` may leave out matches that change none.
 
     `is_live` says that many short stretches of floats will come, each after its seam. One compiled
-    call then searches both, which for a few thousand samples is several times as fast.
+    call of the cascade then searches both, which for a few thousand samples is several times as
+    fast. But once a push takes long, the choice of filter matters more than the calls.
     """
 
     def __init__(
@@ -50,25 +67,28 @@ class StretchSearch:
         self._spacing = spacing
         self._parts = len(template.thresholds)
         self._plan = _chunk_plan(template) if is_live else None
+        self._was_slow = False
 
     @cached_property
     def _search(self) -> Search | JointSearch:
         if self._template.values.ndim > 1:
             return JointSearch(self._template, self._method.name, self._spacing)
         search = Search(self._template, self._method.name, self._method.block_size)
-        if self._spacing:
-            peaks = PeakFilter(search.target, self._template.normalize is not None, self._spacing)
-            search.candidates = peaks.around(search.candidates)
+        if self._spacing and isinstance(search.candidates, AutoFilter):
+            search.candidates.keep_only_peaks(self._spacing, self._method.all_windows)
         return search
 
     def run(self, stretches: Stretches) -> SearchResult:
         plan = self._plan
-        if plan:
-            (seam_first, seam), (first, chunk) = stretches
-            found, verified = match_chunk(seam, seam_first, chunk, first, plan)
-            if found != OVERFLOW:
-                starts, distances = plan.starts[:found], plan.distances[:found]
-                return SearchResult(starts.copy(), distances.copy(), verified)
+        if not plan:
+            return self._run_each(stretches)
+        began = perf_counter_ns()
+        found = None if self._was_slow else _in_one_call(plan, stretches)
+        found = found or self._run_each(stretches)
+        self._was_slow = perf_counter_ns() - began > _SLOW_PUSH_NS
+        return found
+
+    def _run_each(self, stretches: Stretches) -> SearchResult:
         results = [self._run(stretch, first) for first, stretch in stretches if len(stretch)]
         return join(results, self._parts)
 
@@ -91,7 +111,7 @@ class StretchSearch:
             [(first + at, stretch[at : at + step + overhang])] for at in range(0, windows, step)
         ]
         alone = self._method._replace(threads=1)
-        with ThreadPoolExecutor(threads) as pool:
+        with thread_pool(threads) as pool:
             results = pool.map(partial(_search_apart, self._template, alone, self._spacing), pieces)
             return join(list(results), self._parts)
 

@@ -1,5 +1,13 @@
-"""`auto`, which is not from the paper: a cascade of ever finer bounds, with nothing to tune.
+"""`auto`, which is not from the paper. It times four filters on the data, and uses the fastest.
 
+| Filter | Is the fastest where |
+|---|---|
+| the cascade | sums of samples tell most windows from the pattern, as they usually do |
+| the vector scan, of ss_vector.py | only single samples do, as in noise |
+| the FFT, of fft/, under L2 | many windows nearly match, above all those of a long pattern |
+| none at all | most windows match |
+
+choosing.py does the timing. The rest of this folder is the *cascade*: a chain of ever finer bounds.
 Each *stage* sees only the windows that the one before it has left. The first read little and judge
 many windows at once, and the last read much and judge single windows:
 
@@ -19,21 +27,29 @@ stages' sizes, and docs/exactness.md says why each is safe.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 
-from elb.kernels.runs import Filter, Runs, batched, run_buffer
+import numpy as np
+
+from elb.kernels.runs import Filter, Runs, Step, batched, run_buffer
 from elb.kernels.target import HUGE, Target
 from elb.methods import ss, ss_vector
 from elb.methods.auto import normalized
 from elb.methods.auto.cascade import scan
-from elb.methods.auto.planning import build_cascade
-from elb.methods.auto.plans import WORK
-from elb.support.arrays import Integers, Series
+from elb.methods.auto.choosing import Chooser, Way
+from elb.methods.auto.planning import build_cascade, can_skip
+from elb.methods.auto.plans import SHORTEST_BLOCKED
+from elb.methods.fft import FftFilter
+from elb.methods.verifier import Verifier
+from elb.support.arrays import Series
 
 # Below this many windows times pattern points, verifying everything costs less than planning.
 _WORTH_PLANNING = 200_000
-_SHORTEST_PATTERN = 48  # a shorter raw pattern gets ss-vector instead of the cascade
 _SPARE_RUNS = 4096  # small, since fresh pages cost a short call more than its planning
+_UNFILTERED_SAMPLES = 2**23  # in the windows of one step, so that a change in the data soon shows
+# No processor is much faster than these, in nanoseconds for each window. They only save trials.
+_LEAST_SCAN_NS, _LEAST_UNFILTERED_NS, _LEAST_TRANSFORM_NS = 0.2, 2, 4
+_LEAST_UNFILTERED_SHARE = 1 / 16  # a filter that leaves less than this surely pays
+_FFT_HANDICAP = 1.25  # it must win clearly, since it alone gets no faster where the data is easy
 
 
 def output_buffer() -> Runs:
@@ -41,59 +57,91 @@ def output_buffer() -> Runs:
 
 
 def suits_cascade(target: Target) -> bool:
-    """Tell whether a raw pattern is long enough, and small enough that no sum overflows."""
-    return len(target.values) >= _SHORTEST_PATTERN and target.magnitude < HUGE
+    """Tell whether a raw pattern spans a line, and is small enough that no sum overflows."""
+    return len(target.values) >= SHORTEST_BLOCKED and target.magnitude < HUGE
 
 
 def kernel_for(n: int, is_normalized: bool) -> Callable[..., object]:
-    """Return the kernel that a search for a pattern of n points waits for."""
+    """Return the kernel that a search for a pattern of n points first waits for."""
     if is_normalized:
         return normalized.scan_normalized
-    return ss_vector.scan if n < _SHORTEST_PATTERN else scan
+    return scan if can_skip(n) else ss_vector.scan
 
 
-class CascadeFilter:
-    """It plans the cascade only once a series is long enough to repay that."""
+class AutoFilter:
+    """It plans only once a series is long enough to repay that."""
 
     def __init__(self, target: Target, is_normalized: bool) -> None:
         self._target = target
         self._is_normalized = is_normalized
-        self._stages: Integers | None = None
+        self._length = len(target.values)
+        self._fft = FftFilter(target, is_normalized)
+        self._chooser: Chooser | None = None
 
-    @cached_property
-    def _planned(self) -> Filter:
-        target, n = self._target, len(self._target.values)
-        if not self._is_normalized:
-            if not suits_cascade(target):
-                return ss_vector.plan(target, 1)
-            cascade = build_cascade(target)
-            self._stages = cascade.stages
-            return batched(scan, cascade, n, output_buffer())
-        planned = normalized.make_plan(target)
-        if planned is None:
-            return ss.plan(target, 1)
-        self._stages = planned.cascade.stages
-        return batched(normalized.scan_normalized, planned, n, output_buffer())
+    def keep_only_peaks(self, spacing: int, all_windows: int | None) -> None:
+        """Let it leave out matches that make no difference to the peaks.
 
-    @property
-    def work(self) -> int:
-        """The terms spent on single windows so far."""
-        stages = self._stages
-        return 0 if stages is None else stages.item(-1, WORK) + stages.item(-2, WORK)
+        If it knows the number of windows in the whole series, it can leave out more at the ends.
+        """
+        self._fft.spacing = spacing
+        self._fft.all_windows = all_windows
+
+    def rescale(self, target: Target, factor: float) -> None:
+        """Go on with a `target` whose thresholds are `factor` times the first one's."""
+        self._target = target
+        self._fft.limit = factor
+        if self._chooser:
+            self._chooser = self._plan(self._chooser.leader.name)
 
     def __call__(self, series: Series) -> Iterator[Runs]:
-        n = len(self._target.values)
         # To normalise a window, the verifier must read all of it.
-        least = _WORTH_PLANNING // 4 if self._is_normalized else _WORTH_PLANNING
-        if (len(series) - n + 1) * (n + 64) < least:
+        least = _WORTH_PLANNING // 2 if self._is_normalized else _WORTH_PLANNING
+        if (len(series) - self._length + 1) * (self._length + 64) <= least:
             return ss.plan(self._target, 1)(series)
-        return self._planned(series)
+        self._chooser = self._chooser or self._plan("cascade" if can_skip(self._length) else "scan")
+        return self._chooser.candidates(series)
+
+    def _plan(self, leader: str) -> Chooser:
+        """If the way of that name cannot take the pattern, the next one leads."""
+        ways = sorted(self._ways(), key=lambda way: way.name != leader)
+        return Chooser(ways, self._length, Verifier(self._target, self._is_normalized))
+
+    def _ways(self) -> Iterator[Way]:
+        """Yield those that can take the pattern."""
+        target, fft = self._target, self._fft
+        if normalized.can_plan(target) if self._is_normalized else suits_cascade(target):
+            # It reads a pattern's length more than its windows, which must not weigh much.
+            yield Way("cascade", self._plan_cascade, shortest_stint=8 * self._length)
+        if not self._is_normalized:
+            yield Way("scan", lambda: ss_vector.plan(target, 1).step, _LEAST_SCAN_NS)
+        yield Way("none", lambda: self._unfiltered, _LEAST_UNFILTERED_NS, _LEAST_UNFILTERED_SHARE)
+        if fft.is_possible:
+            least_ns = _LEAST_TRANSFORM_NS * (1 + len(target.thresholds))
+            yield Way(
+                "fft",
+                lambda: fft.step,
+                least_ns,
+                shortest_stint=fft.stretch,
+                rehearsal=fft.rehearse,
+                handicap=_FFT_HANDICAP,
+                trial_ns=2 * least_ns * fft.fewest_windows,
+            )
+
+    def _plan_cascade(self) -> Step:
+        if self._is_normalized:
+            kernel, planned = normalized.scan_normalized, normalized.make_plan(self._target)
+            return batched(kernel, planned, self._length, output_buffer()).step
+        return batched(scan, build_cascade(self._target), self._length, output_buffer()).step
+
+    def _unfiltered(self, series: Series, first: int, stop: int) -> tuple[Runs, int]:
+        stop = min(stop, first + 1 + _UNFILTERED_SAMPLES // self._length)
+        return np.array([[first, stop]]), stop
 
 
 def plan(target: Target, block_size: int) -> Filter:
-    """Return the cascade. It chooses its own block sizes."""
-    return CascadeFilter(target, is_normalized=False)
+    """Return the filter. It chooses its own block sizes."""
+    return AutoFilter(target, is_normalized=False)
 
 
 def plan_normalized(target: Target, block_size: int) -> Filter:
-    return CascadeFilter(target, is_normalized=True)
+    return AutoFilter(target, is_normalized=True)

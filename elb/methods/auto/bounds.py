@@ -83,9 +83,11 @@ def surviving_groups(
             bound = accumulate_four(cascade.norm, bound, a, b, c, d)
             alive &= bound <= limit
             if not alive:
-                cascade.stages[level, NEXT_TEST] = test
-                return alive
+                break
             term += UNROLL
+        cascade.work[0] += term - item(cascade.tests, 2 * test)
+        if not alive:
+            cascade.stages[level, NEXT_TEST] = test
         if count_lanes(alive) <= enough:
             break
         test = _following(cascade, level, test)

@@ -8,7 +8,7 @@ from numba import int64
 
 from elb.kernels.blocks import block_sums
 from elb.kernels.jit import helper, inline, kernel
-from elb.kernels.runs import BATCH, Runs, add_lanes, add_run
+from elb.kernels.runs import MOST_WORK, Runs, add_lanes, add_run, should_go_on
 from elb.kernels.simd import (
     LANES,
     LINES_AHEAD,
@@ -28,7 +28,7 @@ from elb.methods.auto.bounds import (
     surviving_windows,
 )
 from elb.methods.auto.groups import LaneSpan, first_block, pass_on, pass_on_groups
-from elb.methods.auto.plans import CREDIT, STRIDE, TILE, WORK, Cascade
+from elb.methods.auto.plans import CREDIT, STRIDE, TILE, Cascade
 from elb.support.arrays import Series
 
 _MOST_CREDIT = 2**12
@@ -102,7 +102,7 @@ def by_samples(
     saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + reading + used // 8)
     wasted = 2 * _VERIFIER_OVERHEAD if alive == entered else 0
     _earn(cascade, stage, saved - used - wasted)
-    cascade.stages[stage, WORK] += used + LANES
+    cascade.work[0] += used
     return alive
 
 
@@ -115,7 +115,7 @@ def by_windows(cascade: Cascade, group: int, entered: int, move: LaneMoves | Non
     alive, used = surviving_windows(cascade, stage, group, entered, move)
     saved = count_lanes(entered ^ alive) * (_VERIFIER_OVERHEAD + used)
     _earn(cascade, stage, saved - used - LANES)
-    cascade.stages[stage, WORK] += used + LANES
+    cascade.work[0] += used
     return alive
 
 
@@ -137,6 +137,7 @@ def _refine(
         if windows:
             windows = by_samples(series, cascade, start, windows, None)
             count = add_lanes(out, count, windows, start, int64(1), low, high)
+            cascade.work[0] += count_lanes(windows) * cascade.length // LANES
     return count
 
 
@@ -206,7 +207,7 @@ def _run_finest(
 ) -> tuple[int, int]:
     """Read every cache line of the runs: `_run_level` with constants, and with single windows.
 
-    Returns the new count, and the window to go on from if `out` filled up, or else 0.
+    Returns the new count, and the window to go on from if it has had to stop, or else 0.
     """
     level = len(cascade.stages) - 3
     line_size = int64(LANES)
@@ -233,11 +234,11 @@ def _run_finest(
                 read = rolled(read + LANES)
             alive = first_lanes(groups - group)
             alive = surviving_groups(cascade, level, group - origin, alive, enough, None)
+            span = first + (group - 1) * LANES + 1, low, high
             if alive:
-                span = first + (group - 1) * LANES + 1, low, high
                 count = _refine(series, cascade, group - origin, alive, span, out, count)
-                if count + LANES * LANES > len(out):
-                    return count, min(span[0] + LANES * LANES, high)
+            if count + LANES * LANES > len(out) or cascade.work[0] >= MOST_WORK:
+                return count, min(span[0] + LANES * LANES, high)
     return count, int64(0)
 
 
@@ -246,8 +247,8 @@ def scan(series: Series, cascade: Cascade, start: int, runs: Runs) -> tuple[int,
     """Write the candidates from window `start` on. Return their count, and where to go on."""
     windows = len(series) - cascade.length + 1
     levels = len(cascade.stages) - 2
-    count = int64(0)
-    while start < windows and count < BATCH:
+    count = cascade.work[0] = int64(0)
+    while start < windows and should_go_on(count, cascade.work[0]):
         source, spare = cascade.survivors[0], cascade.survivors[1]
         stop = min(start + TILE, windows)
         size = add_run(source, int64(0), start, stop)

@@ -10,7 +10,7 @@ from elb.kernels.runs import Runs
 from elb.kernels.target import Target
 from elb.methods.auto.cascade import scan
 from elb.methods.auto.plans import Cascade
-from elb.methods.verifier import AT_ONCE, verify
+from elb.methods.verifier.windows import AT_ONCE, verify
 from elb.support.arrays import Floats, Integers, Series
 
 OVERFLOW = -1
@@ -31,9 +31,10 @@ def _collect(series: Series, plan: ChunkPlan, first: int, found: int) -> tuple[i
     while found != OVERFLOW and start <= len(series) - plan.cascade.length:
         count, start = scan(series, plan.cascade, start, plan.runs)
         starts = plan.starts[found:]
-        gives_up = int64(AT_ONCE)
+        runs, distances = plan.runs[:count], plan.distances[found:]
+        allowance = len(series) + 1  # more than it can use
         new, _, windows = verify(
-            series, plan.target, plan.runs[:count], gives_up, starts, plan.distances[found:]
+            series, plan.target, runs, int64(AT_ONCE), starts, distances, allowance, None
         )
         for row in range(new):
             starts[row] += first

@@ -25,11 +25,12 @@ from elb.kernels.simd import (
     splat,
     store,
 )
+from elb.kernels.target import SMALLEST
 from elb.kernels.vector_type import Vector
 from elb.methods.auto import sliding
 from elb.methods.auto.groups import first_block, pass_on, pass_on_groups
 from elb.methods.auto.plans import MEANS_CREDIT, SEGMENT_UNROLL, SEGMENTS, Means
-from elb.methods.auto.sliding import HULL, SMALLEST
+from elb.methods.auto.sliding import HULL
 from elb.support.arrays import Series
 
 _STEP = 4 * LANES  # groups that are read, and then judged

@@ -13,10 +13,11 @@ from numba import int64
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.norms import AnyNorm
 from elb.kernels.references import by_reference
-from elb.kernels.runs import BATCH, Runs, add_lanes, add_run
+from elb.kernels.runs import Runs, add_lanes, add_run, should_go_on
 from elb.kernels.simd import (
     ALL_LANES,
     LANES,
+    count_lanes,
     first_lanes,
     item,
     keep_first,
@@ -29,7 +30,7 @@ from elb.kernels.simd import (
     square_root,
     store,
 )
-from elb.kernels.target import Target, sum_limits
+from elb.kernels.target import LARGEST, SMALLEST, Target, sum_limits
 from elb.kernels.vector_type import Vector
 from elb.methods.auto import glance, means, sliding
 from elb.methods.auto.bounds import LaneMoves, surviving_extremes, surviving_groups
@@ -37,7 +38,7 @@ from elb.methods.auto.cascade import by_samples, by_windows
 from elb.methods.auto.groups import first_block
 from elb.methods.auto.planning import build_cascade
 from elb.methods.auto.plans import STOP_TEST, TILE, Cascade
-from elb.methods.auto.sliding import HULL, LARGEST, READ_AHEAD, SMALLEST, Tile
+from elb.methods.auto.sliding import HULL, READ_AHEAD, Tile
 from elb.support.arrays import Floats, Series
 
 # Bounds allow for a move that is wrong by this share of the pattern's size. Where rounding could
@@ -59,12 +60,22 @@ class NormalizedPlan(NamedTuple):
     scaled: bool | None  # None under offset, which then compiles without it
 
 
-def make_plan(target: Target) -> NormalizedPlan | None:
-    """Return None for a pattern of so extreme a size that nothing can be tested."""
-    points = np.diff(target.edges) ** (1 / target.norm.p)
-    size = target.magnitude or float((target.reach / points).min())
-    if not SMALLEST < size < LARGEST:
-        return None
+def _points(target: Target) -> Floats:
+    """Return what a difference of 1 in every sample adds up to, for each part."""
+    return np.diff(target.edges) ** (1 / target.norm.p)
+
+
+def _size(target: Target) -> float:
+    return target.magnitude or float((target.reach / _points(target)).min())
+
+
+def can_plan(target: Target) -> bool:
+    """Nothing can be tested for a pattern of an extreme size."""
+    return SMALLEST < _size(target) < LARGEST
+
+
+def make_plan(target: Target) -> NormalizedPlan:
+    points, size = _points(target), _size(target)
     with np.errstate(over="ignore"):
         reach = (target.reach + _TOLERANCE * size * points) * (1 + _TOLERANCE)
     limits = sum_limits(target.norm, target.edges, reach, target.slack)
@@ -216,7 +227,8 @@ def _scan_tile(
         entered = first_lanes(groups - group)
         moves, trusted = _group_moves(plan, group + 1, centre)
         doubtful = entered & ~trusted
-        if group and (count >= BATCH or (doubtful and _is_spoilt(plan, group + 1))):
+        must_stop = not should_go_on(count, cascade.work[0])
+        if group and (must_stop or (doubtful and _is_spoilt(plan, group + 1))):
             return count, first + group * LANES + 1
         alive = surviving_groups(cascade, int64(0), group + 1, entered & trusted, int64(1), moves)
         alive |= doubtful
@@ -228,6 +240,7 @@ def _scan_tile(
             if not doubtful >> lane & 1:
                 windows &= _refine(series, plan, group + lane + 1, start, level)
             count = add_lanes(out, count, windows, start, int64(1), low, high)
+            cascade.work[0] += count_lanes(windows) * cascade.length // LANES
     return count, min(first + groups * LANES + 1, high)
 
 
@@ -251,8 +264,8 @@ def _scan_short(series: Series, plan: NormalizedPlan, start: int, out: Runs, cou
 def _scan_run(
     series: Series, plan: NormalizedPlan, low: int, high: int, out: Runs, count: int
 ) -> tuple[int, int]:
-    """Return the new count, and the first window that is left when `out` holds a batch."""
-    while low < high and count < BATCH:
+    """Return the new count, and the first window that is left if it has had to stop."""
+    while low < high and should_go_on(count, plan.cascade.work[0]):
         first = first_block(series, low, int64(LANES)) - LANES
         if plan.tile.blocks < 1 and low + LANES <= high:
             count = _scan_short(series, plan, low, out, count)
@@ -272,9 +285,9 @@ def scan_normalized(
 ) -> tuple[int, int]:
     """Write the candidates from window `start` on. Return their count, and where to go on."""
     windows = len(series) - plan.cascade.length + 1
-    count = int64(0)
+    count = plan.cascade.work[0] = int64(0)
     whole, spare = plan.cascade.survivors[0], plan.cascade.survivors[1]
-    while start < windows and count < BATCH:
+    while start < windows and should_go_on(count, plan.cascade.work[0]):
         stop = min(start + max(STRETCH, 16 * plan.cascade.length), start + TILE, windows)
         size = add_run(whole, int64(0), start, stop)
         size = means.run_level(series, plan.cascade.means, whole, size, spare, plan.scaled)

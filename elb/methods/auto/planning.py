@@ -48,6 +48,11 @@ def choose_strides(n: int) -> list[int]:
     return strides
 
 
+def can_skip(n: int) -> bool:
+    """Tell whether a raw pattern is long enough for probes, which leave most lines unread."""
+    return n - LANES + 1 >= _SHORTEST_STRIDE
+
+
 def build_cascade(target: Target, normalized: bool = False) -> Cascade:
     """Plan the cascade for one pattern. `scan` may run a raw one only if it `suits_cascade`."""
     n, parts = len(target.values), len(target.reach)
@@ -55,7 +60,7 @@ def build_cascade(target: Target, normalized: bool = False) -> Cascade:
     if normalized:  # a window must be read whole to be normalised, so no level can skip
         strides = strides[-1:]
     strides += [1, 1]  # the two stages for single windows
-    stages = np.array([(stride, 0, 0, 0, _FIRST_CREDIT, 0) for stride in strides], dtype=np.int64)
+    stages = np.array([(stride, 0, 0, 0, _FIRST_CREDIT) for stride in strides], dtype=np.int64)
     tests = len(stages) * (parts + 1)
     terms = segments.MOST_TERMS + 3 * n + UNROLL * tests + (UNROLL + 1) * LANES * parts
     most_runs = TILE // max(n, SHORTEST_BLOCKED) + 2  # runs lie at least n windows apart
@@ -77,6 +82,7 @@ def build_cascade(target: Target, normalized: bool = False) -> Cascade:
             np.empty(GLANCED),
             np.zeros(1, dtype=np.int64),
         ),
+        work=np.zeros(1, dtype=np.int64),
     )
     sums = prefix_sums(target.values)
     norm = AnyNorm(*target.norm)  # so that planning is compiled once for all norms

@@ -12,8 +12,8 @@ from elb.kernels.references import by_reference
 from elb.methods.auto.sliding import Tile
 from elb.support.arrays import Floats, Integers
 
-# The columns of Cascade.stages. WORK counts the terms that the last two stages have used.
-STRIDE, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT, WORK = range(6)
+# The columns of Cascade.stages.
+STRIDE, FIRST_TEST, STOP_TEST, NEXT_TEST, CREDIT = range(5)
 # The entries of Means.state.
 SEGMENTS, MEANS_CREDIT = range(2)
 
@@ -63,3 +63,4 @@ class Cascade(NamedTuple):
     survivors: Integers  # two buffers of runs, which the levels read and write in turn
     means: Means
     glance: Glance
+    work: Integers  # one number: the terms used in this call of the kernel, or left to the verifier

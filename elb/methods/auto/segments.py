@@ -7,9 +7,9 @@ from numba import int64
 
 from elb.kernels.jit import helper, inline
 from elb.kernels.simd import LANES
-from elb.kernels.target import HUGE, TINY, Target
+from elb.kernels.target import HUGE, LARGEST, TINY, Target
 from elb.methods.auto.plans import SEGMENT_UNROLL, SEGMENTS, Cascade, Means
-from elb.methods.auto.sliding import LARGEST, make_tile
+from elb.methods.auto.sliding import make_tile
 from elb.methods.auto.terms import pad, put_extremes_first
 from elb.support.arrays import Floats
 

@@ -26,7 +26,6 @@ from elb.kernels.simd import (
 from elb.kernels.vector_type import Vector
 from elb.support.arrays import Floats, Series, aligned_zeros
 
-SMALLEST, LARGEST = 1e-60, 1e60  # sizes whose squares and cubes are safe
 HULL = 3
 READ_AHEAD = 3 * LANES  # lines; keeps the loads of a bound clear of stores still in flight
 

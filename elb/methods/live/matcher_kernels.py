@@ -14,10 +14,10 @@ from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.references import by_reference
 from elb.kernels.simd import item, never_inline
 from elb.kernels.target import Target
-from elb.methods import verifier
 from elb.methods.live.live_elb import LiveElb, take_elb
 from elb.methods.live.live_msm import LiveMsm, take_msm
 from elb.methods.live.ring import Ring, append
+from elb.methods.verifier.windows import AT_ONCE, window_matches
 from elb.support.arrays import Floats, Integers, Series
 
 # The entries of `LiveState.tally`. Work is added up only if `counts_work` is set.
@@ -54,7 +54,7 @@ def _samples_to_decide(state: LiveState, first: int) -> int:
             else:
                 total += size * (size if q > 1 else 1.0) * (size if q > 2 else 1.0)
             samples += 1
-            if state.gives_up == verifier.AT_ONCE and not total <= target.limits[part]:
+            if state.gives_up == AT_ONCE and not total <= target.limits[part]:
                 return samples
     return samples
 
@@ -76,7 +76,7 @@ def _verify(state: LiveState, first: int) -> None:
     tally[WINDOWS_VERIFIED] += 1
     row = tally[MATCHES]
     samples = state.window.values
-    if verifier.window_matches(samples, state.target, first, state.gives_up, state.distances, row):
+    if window_matches(samples, state.target, first, state.gives_up, state.distances, row):
         state.starts[row] = tally[POINTS] - len(state.target.values)
         tally[MATCHES] += 1
 

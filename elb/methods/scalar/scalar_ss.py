@@ -3,7 +3,7 @@
 from elb.kernels.jit import kernel
 from elb.kernels.runs import Filter, Runs
 from elb.methods.scalar.common import VERIFIED, add_power, tiled
-from elb.methods.verifier import AT_ONCE, NEVER
+from elb.methods.verifier.windows import AT_ONCE, NEVER
 from elb.pattern import Pattern
 from elb.support.arrays import Floats, Integers, Series
 

@@ -1,4 +1,4 @@
-"""The one verifier that decides, for every method, whether a window matches.
+"""The verifier's kernels, which decide one window at a time.
 
 1. *Screening* is fast. Each subpattern's sum of powers is compared with its limit, which is a
    little wider than the threshold (see kernels/target.py). A window beyond a limit cannot match.
@@ -14,7 +14,7 @@ from numba import int64
 
 from elb.kernels.jit import helper, inline, kernel
 from elb.kernels.normalizing import Move, move_of, moved, moved_lanes
-from elb.kernels.norms import Norm, combine, power, total
+from elb.kernels.norms import LARGEST_SUM, SMALLEST_SUM, Norm, combine, power, total
 from elb.kernels.runs import Runs
 from elb.kernels.simd import (
     LANES,
@@ -28,13 +28,12 @@ from elb.kernels.simd import (
 )
 from elb.kernels.target import Target
 from elb.kernels.vector_type import Vector
+from elb.methods.verifier.crowds import ends_in_a_crowd, verify_crowd
 from elb.support.arrays import Floats, Integers, Series
 
 # When a window that fails is given up: never, after the subpattern that fails, or within it.
 NEVER, AFTER_A_PART, AT_ONCE = range(3)
 
-# A sum of powers in this range has lost nothing that matters to underflow or overflow.
-_SMALLEST_SUM, _LARGEST_SUM = 1e-250, 1e250
 _WINDOWS_A_PREFETCH = 64
 
 
@@ -107,7 +106,7 @@ def _any_distance(
     if largest == 0:
         return 0.0
     largest_power = largest**p
-    if _SMALLEST_SUM < largest_power < _LARGEST_SUM and p < 1000:
+    if SMALLEST_SUM < largest_power < LARGEST_SUM and p < 1000:
         for j in range(i, stop):
             power_sum += abs(moved(series[start + j], move) - values[j]) ** p
         return largest if power_sum == largest_power else _root(power_sum, p)
@@ -125,7 +124,7 @@ def _distance(
     if p == target.norm.q:
         if p == 1 or p == math.inf:
             return power_sum
-        if _SMALLEST_SUM < power_sum < _LARGEST_SUM:
+        if SMALLEST_SUM < power_sum < LARGEST_SUM:
             return square_root(power_sum) if p == 2 else _root(power_sum, p)
     return _any_distance(series, target.values, start, edges[part], edges[part + 1], p, move)
 
@@ -183,12 +182,20 @@ def moved_window_matches(
 
 @kernel
 def verify(
-    series: Series, target: Target, runs: Runs, gives_up: int, starts: Integers, distances: Floats
+    series: Series,
+    target: Target,
+    runs: Runs,
+    gives_up: int,
+    starts: Integers,
+    distances: Floats,
+    allowance: int,
+    crowds: bool | None,
 ) -> tuple[int, int, int]:
-    """Write the matches among `runs` until `starts` is full.
+    """Write the matches among `runs`, until `starts` is full or `allowance` windows are measured.
 
     Returns the numbers of matches written, runs finished and windows verified. An unfinished run
-    is shortened in place to what is left of it.
+    is shortened in place to what is left of it. If `crowds` is True rather than None, crowds of
+    matches are verified eight at a time.
     """
     norm, values = target.norm, target.values
     head = min(target.edges[1], LANES)
@@ -201,28 +208,45 @@ def verify(
         if run + 1 < len(runs) and runs[run + 1, 0] > stop + len(values):
             for sample in range(0, min(len(values), LINES_AHEAD * LANES), LANES):
                 prefetch(series, runs[run + 1, 0] + sample)
-        for batch in range(first, stop, _WINDOWS_A_PREFETCH):
+        batch = first
+        while batch < stop:
             if batch + LINES_AHEAD * LANES < stop:  # a scan outruns the processor's own prefetching
                 for sample in range(0, _WINDOWS_A_PREFETCH, LANES):
                     prefetch(series, batch + LINES_AHEAD * LANES + sample)
-            for start in range(batch, min(batch + _WINDOWS_A_PREFETCH, stop)):
+            done = min(batch + _WINDOWS_A_PREFETCH, stop)
+            for start in range(batch, done):
                 if gives_up == AT_ONCE:
                     opening = power(norm, load_first(series, start, head) - head_values)
                     if not total(norm, opening) <= head_limit:
                         continue
-                if _matches(series, target, start, gives_up, distances, found, None):
+                allowance -= 1
+                is_match = _matches(series, target, start, gives_up, distances, found, None)
+                if is_match:
                     starts[found] = start
                     found += 1
-                    if found == len(starts):
-                        runs[run, 0] = start + 1
-                        return found, run, verified + start + 1 - first
+                if found == len(starts) or allowance <= 0:
+                    runs[run, 0] = start + 1
+                    return found, run, verified + start + 1 - first
+                if crowds is not None and is_match and ends_in_a_crowd(starts, found):
+                    rest = start + 1, min(stop, start + allowance)
+                    done, found = verify_crowd(series, target, rest, starts, distances, found, None)
+                    allowance -= done - rest[0]
+                    break
+            batch = done
         verified += stop - first
     return found, len(runs), verified
 
 
 @kernel
 def verify_normalized(
-    series: Series, target: Target, runs: Runs, gives_up: int, starts: Integers, distances: Floats
+    series: Series,
+    target: Target,
+    runs: Runs,
+    gives_up: int,
+    starts: Integers,
+    distances: Floats,
+    allowance: int,
+    crowds: bool | None,
 ) -> tuple[int, int, int]:
     """Do as `verify` does, after moving each window onto the pattern."""
     found = verified = int64(0)
@@ -231,12 +255,20 @@ def verify_normalized(
         start = first
         while start < stop:
             move, unmovable = move_of(series, start, len(target.values), target.spread)
-            if not unmovable and _matches(series, target, start, gives_up, distances, found, move):
+            is_match = not unmovable and _matches(
+                series, target, start, gives_up, distances, found, move
+            )
+            if is_match:
                 starts[found] = start
                 found += 1
-                if found == len(starts):
-                    runs[run, 0] = start + 1
-                    return found, run, verified + start + 1 - first
-            start += max(unmovable, 1)
+            start = min(start + max(unmovable, 1), stop)
+            allowance -= 1
+            if found == len(starts) or allowance <= 0:
+                runs[run, 0] = start
+                return found, run, verified + start - first
+            if crowds is not None and is_match and ends_in_a_crowd(starts, found):
+                rest = start, min(stop, start + allowance)
+                start, found = verify_crowd(series, target, rest, starts, distances, found, True)
+                allowance -= start - rest[0]
         verified += stop - first
     return found, len(runs), verified

@@ -62,14 +62,21 @@ def _mark(lows: Floats, first: int, stop: int, ceiling: float, marks: _Marks) ->
     return earliest, latest
 
 
-@kernel
-def _mark_all(
+@inline
+def _mark_records(
+    lows: Floats, highs: Floats, windows: range, ceiling: float, marks: _Marks
+) -> None:
+    """Mark each window that may be the best so far, in the order given."""
+    for window in windows:
+        if item(lows, window) <= ceiling:
+            marks[window // LANES] |= 1 << window % LANES
+            ceiling = min(ceiling, item(highs, window))
+
+
+@inline
+def _mark_leaders(
     lows: Floats, highs: Floats, windows: int, spacing: int, ceiling: float, marks: _Marks
-) -> tuple[int, int]:
-    """Return how many windows may match, and how many of them are marked."""
-    # Windows beyond the ends are not known here, so every match that may beat one is kept.
-    _mark(lows, int64(0), min(spacing, windows), ceiling, marks)
-    _mark(lows, max(windows - spacing, 0), windows, ceiling, marks)
+) -> None:
     for first in range(0, windows, spacing):
         stop = min(first + spacing, windows)
         earliest, latest = _mark(lows, first, stop, _least(highs, first, stop, ceiling), marks)
@@ -79,11 +86,33 @@ def _mark_all(
             best = _least(highs, shared[0], shared[1], ceiling)
             _mark(lows, max(earliest - spacing + 1, 0), min(latest + spacing, windows), best, marks)
 
-    matches = marked = int64(0)
+
+@kernel
+def _mark_all(
+    lows: Floats,
+    highs: Floats,
+    windows: int,
+    spacing: int,
+    goes_on: tuple[bool, bool],
+    ceiling: float,
+    marks: _Marks,
+) -> int:
+    """Return how many windows are marked. With a `spacing` of 0, all that may match are."""
+    if spacing:
+        # A window beyond an end has some of these as neighbours. The best of them may beat it.
+        near = min(spacing, windows)
+        if goes_on[0]:
+            _mark_records(lows, highs, range(near), ceiling, marks)
+        if goes_on[1]:
+            _mark_records(lows, highs, range(windows - 1, windows - 1 - near, -1), ceiling, marks)
+        _mark_leaders(lows, highs, windows, spacing, ceiling, marks)
+    marked = int64(0)
     for group in range(len(marks)):
-        matches += count_lanes(load(lows, group * LANES) <= splat(ceiling))
+        if not spacing:
+            possible = load(lows, group * LANES) <= splat(ceiling)
+            marks[group] = possible & first_lanes(windows - group * LANES)
         marked += count_lanes(int64(item(marks, group)))
-    return matches, marked
+    return marked
 
 
 @kernel
@@ -96,10 +125,20 @@ def _as_runs(marks: _Marks, runs: Runs) -> int:
 
 
 def propose_contenders(
-    lows: Floats, highs: Floats, windows: int, spacing: int, limit: float
-) -> tuple[Runs, int]:
-    """Return the leaders and those that may beat them, and about how many are within `limit`."""
+    lows: Floats,
+    highs: Floats,
+    windows: int,
+    spacing: int | None,
+    limit: float,
+    goes_on: tuple[bool, bool] = (True, True),
+) -> Runs:
+    """Return the windows whose score may be within `limit`.
+
+    With `spacing`, return only the leaders among them, and those that may beat a leader.
+    `goes_on` tells whether the series may have more windows before these, and after them.
+    """
     marks = np.zeros(divide_up(windows, LANES), dtype=np.uint8)
-    matches, marked = _mark_all(lows, highs, windows, spacing, limit * limit * (1 + 1e-9), marks)
-    runs = np.empty((marked, 2), dtype=np.int64)
-    return runs[: _as_runs(marks, runs)], matches
+    ceiling = limit * limit * (1 + 1e-9)
+    marked = _mark_all(lows, highs, windows, spacing or 0, goes_on, ceiling, marks)
+    runs = np.empty((min(marked, windows // 2 + 1), 2), dtype=np.int64)
+    return runs[: _as_runs(marks, runs)]

@@ -28,13 +28,13 @@ from elb.kernels.simd import (
     square_root,
     store,
 )
-from elb.kernels.target import TINY, Target
-from elb.methods.auto.sliding import LARGEST, SMALLEST
+from elb.kernels.target import LARGEST, SMALLEST, TINY, Target
 from elb.support.arrays import Flags, Floats, Integers, Series, aligned_zeros, divide_up
 
 _SHORTEST_ROW = 2**10
 _SAMPLES_AT_ONCE = 2**15  # in the rows that are transformed together, so that they stay cached
-_MOST_PRODUCTS = 2**23
+_LONG_PATTERN = 2**15  # from here on, rows are only about twice as long as the pattern
+_MOST_PRODUCTS = 2**24
 
 
 @by_reference
@@ -46,6 +46,7 @@ class _RowPlan(NamedTuple):
     unit: float  # under zscore, the root of the pattern's sum of squares, or else 0
     level: float  # which is taken off raw samples and off the pattern
     rounding: float  # a squared distance is right within this share of the sums behind it
+    first_sample_rounding: float  # and this share of the square of a moved window's first sample
     edges: Integers
     parts: Floats  # three a part: its sum, its sum of squares, and 1 / threshold ** 2
     energy: float  # the whole pattern's sum of squares
@@ -57,7 +58,13 @@ class _RowPlan(NamedTuple):
 
 
 def _row_size(n: int) -> int:
-    return max(_SHORTEST_ROW, 1 << (4 * n).bit_length())
+    least = 4 * n if n < _LONG_PATTERN else 3 * n // 2
+    return max(_SHORTEST_ROW, 1 << least.bit_length())
+
+
+def row_windows(n: int) -> int:
+    """Return how many windows one transform serves."""
+    return (_row_size(n) - n + 1) & -LANES
 
 
 def can_estimate(target: Target) -> bool:
@@ -75,7 +82,7 @@ class ScoreIntervals:
     def __init__(self, target: Target, is_normalized: bool, most_windows: int) -> None:
         n = len(target.values)
         size = _row_size(n)
-        count = max(_SAMPLES_AT_ONCE // size, 2)
+        count = max(_SAMPLES_AT_ONCE // size, 1)
         level = 0.0 if is_normalized else float(target.values[0])
         values = target.values - level
         padded = np.zeros((len(target.thresholds), size))
@@ -89,11 +96,12 @@ class ScoreIntervals:
         self._plan = _RowPlan(
             length=n,
             row_size=size,
-            row_windows=(size - n + 1) & -LANES,
+            row_windows=row_windows(n),
             is_normalized=is_normalized,
             unit=target.spread * math.sqrt(n),
             level=level,
-            rounding=2.0**-49 * (32 * size * math.sqrt(size / n) + 8 * n**2),
+            rounding=2.0**-49 * (32 * size * math.sqrt(size / n) + 8 * n),
+            first_sample_rounding=2.0**-49 * 8 * n**2,
             edges=target.edges,
             parts=np.column_stack(parts).ravel(),
             energy=float(values @ values),
@@ -176,6 +184,7 @@ def _write_row(plan: _RowPlan, row: int, start: int, lows: Floats, highs: Floats
     prefix_sums, prefix_squares, all_products = plan.sums, plan.squares, plan.products
     n, unit, is_normalized = plan.length, plan.unit, plan.is_normalized
     per_sample = splat(1 / n)
+    first_sample_error = splat(plan.first_sample_rounding)
     own_error, shared_error = splat(plan.rounding * loudness), splat(plan.rounding * plan.energy)
     for part in range(len(plan.edges) - 1):
         left, right = item(plan.edges, part), item(plan.edges, part + 1)
@@ -187,18 +196,20 @@ def _write_row(plan: _RowPlan, row: int, start: int, lows: Floats, highs: Floats
         for i in range(0, plan.row_windows, LANES):
             own = load(prefix_squares, i + right) - load(prefix_squares, i + left)
             shared = load(all_products, first_product + i)
-            scale = splat(1.0)
+            scale, unscaled_error = splat(1.0), own_error
             if is_normalized:
                 total = load(prefix_sums, i + n) - load(prefix_sums, i)
                 mean = total * per_sample
                 sums = load(prefix_sums, i + right) - load(prefix_sums, i + left)
                 own = own - mean * (sums + sums - mean * count)
                 shared = shared - mean * part_sum
+                head = load(plan.rows, row * plan.row_size + i) - mean
+                unscaled_error = multiply_add(head * head, first_sample_error, own_error)
                 if unit:
                     scatter = load(prefix_squares, i + n) - load(prefix_squares, i) - total * mean
                     scale = splat(unit) / square_root(scatter)
             squared = multiply_add(scale, scale * own - shared - shared, part_energy)
-            error = multiply_add(scale * scale, own_error, shared_error)
+            error = multiply_add(scale * scale, unscaled_error, shared_error)
             low = larger((squared - error) * weight, splat(0.0)) - splat(TINY)
             high = smaller((squared + error) * weight, splat(math.inf)) + splat(TINY)
             if part:
