@@ -8,7 +8,7 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import NamedTuple, cast
 
@@ -28,6 +28,7 @@ from elb.files.timeline.series_times import SeriesTimes
 _UNPACKING_ERRORS = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 _DAMAGE = (EOFError, UnicodeDecodeError, pa.ArrowException, OSError, *_UNPACKING_ERRORS)
 _HEAD_BYTES = 4096
+_PIPE_BYTES = 2**20  # the most that Linux allows by default
 
 
 class Source(NamedTuple):
@@ -94,6 +95,15 @@ def _read_stream(path: str, file: io.BufferedReader, account: Account, live: boo
     return (chunk._replace(done=file.tell() / size) for chunk in chunks)
 
 
+def _widen_pipe(file: io.BufferedReader) -> None:
+    """Let a fast writer get further ahead, since each chunk has a fixed cost. Only Linux can."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(file.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
 def _read_path(path: str, account: Account) -> tuple[Chunks, bool]:
     """Return the chunks, and whether they come from a pipe."""
     if path == "-":
@@ -107,6 +117,8 @@ def _read_path(path: str, account: Account) -> tuple[Chunks, bool]:
     else:
         file = account.open_files.enter_context(open(path, "rb"))  # noqa: SIM115
     live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+    if live:
+        _widen_pipe(file)
     with _naming_damage(account.file):
         return _read_stream(path, file, account, live), live
 

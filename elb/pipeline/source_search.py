@@ -27,7 +27,8 @@ class SourceSearch(Resumable):
         self._account = account
         self._file = file
         self.assignments = list(job.pairing.assignments(account, chosen))
-        self._shortest = min((len(each.named.pattern) for each in self.assignments), default=0)
+        lengths = [len(each.named.pattern) for each in self.assignments]
+        self._shortest, self.longest = min(lengths, default=0), max(lengths, default=0)
         self._splitter = GroupSplitter(account)
         self._searches: dict[str | None, SeriesSearch] = {}  # by group
         # A group's first rows wait until they show its step. No match can end among them.

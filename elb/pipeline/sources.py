@@ -18,7 +18,8 @@ from elb.support.saving import Resumable, State
 from elb.support.scratch import scratch_file
 from elb.support.threads import thread_pool
 
-_GATHERED_ROWS = 2**17
+_GATHERED_ROWS = 2**16
+_LENGTHS_A_CHUNK = 16  # of the longest pattern
 
 
 class LiveRunStopped(KeyboardInterrupt):
@@ -28,12 +29,16 @@ class LiveRunStopped(KeyboardInterrupt):
         self.source = source
 
 
+def _fewest_rows(width: int, longest_pattern: int) -> int:
+    """Every chunk costs a call for each pair, and a pattern's length of rows is read again."""
+    wanted = max(_GATHERED_ROWS if width > 1 else 1, _LENGTHS_A_CHUNK * longest_pattern)
+    # Half a table's usual chunk will do, so that two of those are not copied into one.
+    return min(wanted, rows_a_chunk(width, 2 * wanted) // 2)
+
+
 def _feed(search: SourceSearch, chunks: Chunks, source: Source, paths: list[str]) -> None:
     options = source.account.options
-    width = len(source.account.choice.values)
-    # Every chunk costs a call for each pair, and wide text has few rows in a chunk. Half a table's
-    # usual chunk will do, so that two of those are not copied into one.
-    rows = 1 if source.live or width == 1 else rows_a_chunk(width, _GATHERED_ROWS) // 2
+    rows = 1 if source.live else _fewest_rows(len(source.account.choice.values), search.longest)
     chunks = gathered(chunks, rows)
     # A thread that waits for a pipe cannot be stopped.
     may_wait = source.live or any(Path(path).is_fifo() for path in paths)

@@ -42,12 +42,12 @@ def test_comments_docstrings_and_formatting_are_free(package):
         ("kernels/simd.py", "LINES_AHEAD = 128", "LINES_AHEAD = 64"),
         ("kernels/simd.py", "LINES_AHEAD = 128", "LINES_AHEAD = 128.0"),
         ("kernels/jit.py", '"numpy"', '"python"'),
-        ("methods/verifier.py", "distance <= target", "distance < target"),
+        ("methods/verifier/windows.py", "distance <= target", "distance < target"),
         ("methods/auto/cascade.py", "@helper", "@inline"),
         ("methods/live/ring.py", "\ndef ", "\ndef new_"),
         ("methods/scalar/scalar_msm.py", "\ndef ", "\ndef new_"),
         ("methods/auto/normalized.py", "\ndef ", "\ndef new_"),
-        ("matching/search.py", "verified = 0", "verified = None"),
+        ("matching/search.py", "first + offset", "first"),
         ("bench/timing/schedule.py", "reversed(", "list("),
     ],
 )
@@ -66,7 +66,7 @@ def test_other_code_and_the_look_of_a_method_are_free(package):
     "file",
     [
         *("methods/fleet_scan.py", "methods/quarter_means.py", "methods/auto/chunks.py"),
-        *("methods/peaks/leaders.py", "kernels/thinning.py", "kernels/learnt_rule.py"),
+        *("methods/joint.py", "kernels/thinning.py", "kernels/learnt_rule.py"),
         *("matching/running.py", "matching/stages/stretch_search.py"),
     ],
 )

@@ -11,12 +11,13 @@ from cases import METHODS
 
 import elb
 from elb.kernels import runs
-from elb.matching import running, search
+from elb.matching import running
 from elb.matching.stages import ranking, stretch_search
 from elb.methods import auto, msm, ss_vector, verifier
 from elb.methods import elb as blocks
-from elb.methods.auto import plans
+from elb.methods.auto import choosing, plans
 from elb.methods.fleet_scan import MOST_ROWS
+from elb.methods.verifier import windows
 from elb.pipeline import output
 from elb.plots.outline import BUCKETS, Outline
 from elb.support import arrays
@@ -27,11 +28,18 @@ SIZES = {
     "auto's tile": plans.TILE,
     "ELB's tile": blocks._TILE * W,
     "MSM's tile": math.ceil(msm._TILE / W) * W,
-    "verifier's batch": verifier._WINDOWS_A_PREFETCH * 8,
+    "verifier's batch": windows._WINDOWS_A_PREFETCH * 8,
     "SS-vector's step": ss_vector._STEP,
     "slab": arrays._SLAB,
     "thread's piece": stretch_search._FEWEST_WINDOWS_A_THREAD,
 }
+
+
+@pytest.fixture(autouse=True)
+def cascade_in_whole_tiles(monkeypatch):
+    """Keep auto's first filter, with long stints, so that its tiles do not depend on the clock."""
+    monkeypatch.setattr(choosing.Chooser, "_hold_due_trials", lambda *_: None)
+    monkeypatch.setattr(choosing, "_FIRST_STINT", 4 * plans.TILE)
 
 
 def ramp(n):
@@ -61,16 +69,16 @@ def test_a_lone_match_at_a_boundary(name, side, n):
 @pytest.mark.parametrize(("dtype", "threads"), [(float, 1), (np.int16, 1), (float, 3)])
 def test_no_window_is_skipped_or_repeated_when_all_match(n, dtype, threads):
     """This holds wherever the boundaries fall."""
-    windows = max(SIZES.values()) + 99
-    series, pattern = np.zeros(windows + n - 1, dtype), elb.Pattern(np.zeros(n), [], [1], 1)
+    count = max(SIZES.values()) + 99
+    series, pattern = np.zeros(count + n - 1, dtype), elb.Pattern(np.zeros(n), [], [1], 1)
     for method in METHODS:
         found = elb.match(series, pattern, method, W, threads=threads)
-        assert np.array_equal(found.starts, np.arange(windows)), method
+        assert np.array_equal(found.starts, np.arange(count)), method
 
 
 def counts(pattern):
-    buffered = len(search.match_buffers(pattern)[0])
-    sizes = runs.BATCH, buffered, 2 * buffered, len(auto.output_buffer())
+    buffered = len(verifier.match_buffers(len(pattern.thresholds))[0])
+    sizes = runs.BATCH, buffered, verifier._GROWTH * buffered, len(auto.output_buffer())
     return [size + side for size in sizes for side in (-1, 0, 1)]
 
 
@@ -85,7 +93,7 @@ def test_as_many_separate_matches_as_a_batch_or_buffer_holds(n):
         assert np.array_equal(elb.StreamMatcher(pattern).push(series).starts, starts)
 
 
-@pytest.mark.parametrize("parts", [1, search._BUFFERED_DISTANCES // 4])
+@pytest.mark.parametrize("parts", [1, verifier._BUFFERED_DISTANCES // 4])
 @pytest.mark.parametrize("dtype", [float, np.int16])
 def test_pushes_around_every_size_of_the_stream(monkeypatch, dtype, parts):
     monkeypatch.setattr(running, "_LONGEST_CONVERSION", 50_000)
@@ -95,7 +103,10 @@ def test_pushes_around_every_size_of_the_stream(monkeypatch, dtype, parts):
     matcher.push([])
     sizes.append(matcher._search._scanner.most_events)
     if parts == 1:
-        sizes += [len(search.match_buffers(pattern)[0]), running._LONGEST_CONVERSION]
+        sizes += [
+            len(verifier.match_buffers(len(pattern.thresholds))[0]),
+            running._LONGEST_CONVERSION,
+        ]
     pushes = [size + side for size in sizes for side in (-1, 0, 1)] * 2
     pushes += [1] * (2 * len(pattern) + MOST_ROWS + 2)
     starts = np.concatenate([matcher.push(np.zeros(size, dtype)).starts for size in pushes])

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import threading
 from pathlib import Path
 
 import edfio
@@ -13,7 +14,9 @@ import pytest
 from cases import expected
 
 import elb
+from elb.files.chunk import read_ahead
 from elb.pipeline import grouping, sources
+from elb.support.threads import thread_pool
 
 PATTERNS = {
     "bump": elb.Pattern([0, 2, 0], [1], [1, 1.5], names=["rest", "top"]),
@@ -36,6 +39,7 @@ def peaks(column, name, offset=0):
 @pytest.fixture
 def match(command, monkeypatch):
     monkeypatch.setattr(sources, "_GATHERED_ROWS", 4)
+    monkeypatch.setattr(sources, "_LENGTHS_A_CHUNK", 0)
     Path("patterns").mkdir()
     for name, pattern in PATTERNS.items():
         pattern.save(f"patterns/{name}.toml")
@@ -281,3 +285,38 @@ def test_the_best_and_the_nearest_of_each_pair(match, any_block_size):
         "(.*): the nearest", match("patterns", "all.csv", "--column", "speed*", "--nearest").err
     )
     assert told == ["channel speed_1, pattern far", "channel speed_2, pattern far"]
+
+
+def test_threads_that_share_the_columns_write_what_one_thread_does(match, monkeypatch):
+    monkeypatch.setattr("elb.files.text.lines._BLOCK_BYTES", 700)
+    monkeypatch.setattr("elb.matching.running._CALLING_A_SEARCH", 0)
+    monkeypatch.setattr("elb.matching.running._WORTH_THREADS", 0)
+    pools = []
+    monkeypatch.setattr(
+        "elb.matching.running.thread_pool", lambda count: pools.append(count) or thread_pool(count)
+    )
+    outputs = []
+    for cores in (1, 3):
+        monkeypatch.setattr("pyarrow.cpu_count", lambda cores=cores: cores)
+        outputs.append(match("patterns", "all.csv", "--column=*e*_?", "--column=power"))
+    assert len(outputs[0].rows) > 50
+    assert outputs[0].out == outputs[1].out
+    assert set(pools) == {3}
+
+
+def test_the_next_chunk_is_read_while_this_one_is_searched_and_its_error_comes_after():
+    second_is_read = threading.Event()
+
+    def chunks():
+        yield "first"
+        second_is_read.set()
+        yield "second"
+        raise ValueError("damaged")
+
+    with thread_pool(1) as pool:
+        ahead = read_ahead(chunks(), pool)
+        assert next(ahead) == "first"
+        assert second_is_read.wait(60)
+        assert next(ahead) == "second"
+        with pytest.raises(ValueError, match="damaged"):
+            next(ahead)

@@ -91,6 +91,7 @@ class Chooser:
         self._length = length
         self._verifier = verifier
         self._stint_size = _FIRST_STINT
+        self._latest: _Stint | None = None  # not counting one that a series' end cut very short
         self._is_warm = False
 
     def candidates(self, series: Series) -> Iterator[Runs]:
@@ -104,6 +105,8 @@ class Chooser:
         done = 0
         while done < windows:
             stop_if_asked()
+            if self._latest:
+                self._hold_due_trials(self._latest, series, done)
             step, first = self.leader.step, done
             stop = min(first + max(self._stint_size, self.leader.shortest_stint), windows)
             began = perf_counter_ns()
@@ -114,23 +117,26 @@ class Chooser:
                     proposed += shift_runs(runs, 0)
                     yield runs  # the caller verifies these at once, so that is timed too
                 spent = perf_counter_ns() - began
-            stint = _Stint(done - first, proposed, max(spent, 1))
-            if done < windows or spent > _TELLING_NS:
-                longest = _MOST_GROWTH * self._stint_size
-                self._stint_size = min(stint.windows_in(_STINT_NS), longest)
-            self._hold_due_trials(stint, series, done)
+            self._record(_Stint(done - first, proposed, max(spent, 1)), is_last=done == windows)
 
-    def _hold_due_trials(self, stint: _Stint, series: Series, done: int) -> None:
-        left = len(series) - self._length + 1 - done
+    def _record(self, stint: _Stint, is_last: bool) -> None:
         for way in self._challengers:
-            if stint.proposed < way.least_share * stint.windows:
-                continue
-            way.leaders_ns += stint.ns
-            way.leaders_windows += stint.windows
-            if not self._is_due(way, left if stint.ns > _TELLING_NS else 0):
-                continue
-            size = stint.windows_in(_LEADERS_TRIAL_NS)
-            if 4 * left >= size and self._wins_trial(way, series, done, done + min(size, left)):
+            if stint.proposed >= way.least_share * stint.windows:
+                way.leaders_ns += stint.ns
+                way.leaders_windows += stint.windows
+        if not is_last or stint.ns > _TELLING_NS or self._latest is None:
+            self._latest = stint
+            self._stint_size = min(stint.windows_in(_STINT_NS), _MOST_GROWTH * self._stint_size)
+
+    def _hold_due_trials(self, latest: _Stint, series: Series, done: int) -> None:
+        left = len(series) - self._length + 1 - done
+        size = latest.windows_in(_LEADERS_TRIAL_NS)
+        if left < size // 4:
+            return
+        ahead = left if latest.ns > _TELLING_NS else 0
+        for way in self._challengers:
+            is_due = way.leaders_windows > 0 and self._is_due(way, ahead)
+            if is_due and self._wins_trial(way, series, done, done + min(size, left)):
                 self._appoint(way)
                 return
 

@@ -267,7 +267,7 @@ def verify_normalized(
                 runs[run, 0] = start
                 return found, run, verified + start - first
             if crowds is not None and is_match and ends_in_a_crowd(starts, found):
-                rest = start, min(stop, start + allowance)
+                rest = start, min(stop, start + allowance - 1)
                 start, found = verify_crowd(series, target, rest, starts, distances, found, True)
                 allowance -= start - rest[0]
         verified += stop - first

@@ -1,4 +1,4 @@
-"""Where many windows match, `auto` leaves most unverified, and still gives the same peaks."""
+"""The FFT's filter leaves most windows unverified, and still gives the same matches and peaks."""
 
 import math
 
@@ -10,14 +10,22 @@ from cases import assert_same
 
 import elb
 from elb.kernels.target import widen
-from elb.methods import peaks
-from elb.methods.peaks.leaders import propose_contenders
-from elb.methods.peaks.score_intervals import ScoreIntervals
+from elb.methods import fft
+from elb.methods.auto import AutoFilter
+from elb.methods.fft.leaders import propose_contenders
+from elb.methods.fft.score_intervals import ScoreIntervals
 from elb.pattern import with_thresholds
 from elb.support.arrays import as_floats
 
 NORMALIZATIONS = [None, "offset", "zscore"]
 KINDS = ["walk", "noise", "few levels", "periodic", "gaps", "spikes", "flat", "far", "tiny", "huge"]
+
+
+@pytest.fixture(autouse=True)
+def only_the_fft(monkeypatch):
+    """Wherever it can take the pattern, so that these tests do not depend on the clock."""
+    all_ways = AutoFilter._ways
+    monkeypatch.setattr(AutoFilter, "_ways", lambda self: list(all_ways(self))[-1:])
 
 
 def series_of(kind, rng, size):
@@ -79,7 +87,7 @@ def test_the_leaders_give_the_peaks_of_all_windows_however_wide_the_intervals(se
     proposed = []
     for first, stop in ((0, 401), (401, 410), (410, 900)):
         ends = np.pad(lows[first:], (0, 8)), np.pad(highs[first:], (0, 8))
-        runs, _ = propose_contenders(*ends, stop - first, spacing, 1.0)
+        runs = propose_contenders(*ends, stop - first, spacing, 1.0, (first > 0, stop < 900))
         proposed += [first + start for run in runs for start in range(*run)]
 
     def peaks_of(starts):
@@ -92,12 +100,13 @@ def test_the_leaders_give_the_peaks_of_all_windows_however_wide_the_intervals(se
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("normalize", NORMALIZATIONS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_peaks_and_nearest_keep_their_bits(monkeypatch, kind, normalize):
-    monkeypatch.setattr(peaks, "_SHORTEST_STRETCH", 2**11)
-    monkeypatch.setattr(peaks, "_SPACINGS_A_STRETCH", 8)
+def test_matches_peaks_and_nearest_keep_their_bits(monkeypatch, kind, normalize):
+    monkeypatch.setattr(fft, "_SHORTEST_STRETCH", 2**11)
+    monkeypatch.setattr(fft, "_SPACINGS_A_STRETCH", 8)
     for seed in range(6):
         series, pattern = problem(kind, normalize, seed)
-        spacing = [None, 5, 100][seed // 2]
+        assert_same(elb.match(series, pattern), elb.match(series, pattern, "ss"))
+        spacing = [None, 3, 3000][seed // 2]
         found = elb.match(series, pattern, overlap="peaks", spacing=spacing)
         assert_same(found, elb.match(series, pattern, "ss", overlap="peaks", spacing=spacing))
         if kind == "walk" and not pattern.cuts and spacing is None and len(pattern) > 60:
@@ -128,3 +137,27 @@ def test_dense_and_sparse_stretches_in_turn_however_the_series_is_cut(normalize)
     matcher = elb.StreamMatcher(pattern, overlap="peaks")
     live = [*map(matcher.push, np.array_split(series, 7)), matcher.finish()]
     assert np.concatenate([each.starts for each in live]).tolist() == expected.starts.tolist()
+
+
+@pytest.mark.parametrize("normalize", NORMALIZATIONS)
+def test_the_intervals_allow_for_a_window_that_begins_with_a_spike(normalize):
+    """The verifier takes a window's moments about its first sample, and so rounds most there."""
+    rng = np.random.default_rng(0)
+    n = 2**15
+    series = rng.normal(size=n + 40)
+    series[20] = 1e4
+    pattern = elb.Pattern(series[20 : 20 + n] + rng.normal(0, 1e-3, n), [], [1e9], 2, normalize)
+    squares = elb.match(series, pattern, "ss").scores ** 2
+    intervals = ScoreIntervals(widen(pattern), normalize is not None, 41)
+    lows, highs = (ends[:41] for ends in intervals.of(as_floats(series)))
+    assert ((lows <= squares) & (squares <= highs)).all()
+
+
+@pytest.mark.parametrize("kind", ["noise", "walk"])
+def test_few_windows_of_a_very_long_pattern_are_verified(kind):
+    n = 2**18 + 2
+    series = series_of(kind, np.random.default_rng(0), 600_000)
+    pattern = elb.Pattern(series[9000 : 9000 + n], [], [1e9], 2, "zscore")
+    found = elb.match(series, pattern, overlap="peaks")
+    assert 9000 in found.starts
+    assert found.pruning_power > 99.9
