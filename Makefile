@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 STUDIES := search.speed search.peers search.loose search.scaling live.latency live.fleet live.watching \
 	commands.first_call commands.wide_table commands.reading commands.recordings commands.sound \
-	events events.views events.settling
+	commands.long_patterns events events.views events.settling
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: help install reproduce test lint docs benchmark avx2 steadiness notebooks publish example lock

@@ -5,15 +5,18 @@
 | a function of any stretch of a series | `ns_a_window` |
 | whole calls or processes | `whole_calls`, or for a single one `one_call` or `python_process` |
 | each of many small calls | `latencies` |
+| how soon Ctrl-C is heard | `seconds_to_interrupt` |
 | a process that goes on running | `Load`, `in_real_time` and `seconds_until` |
 
 The first two go by the harness's own rounds, during which the garbage collector rests.
 """
 
 import math
+import signal
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -207,6 +210,17 @@ def latencies(call: Callable[[_Argument], object], arguments: Iterable[_Argument
         call(argument)
         times_ns.append(time.perf_counter_ns() - began)
     return np.array(times_ns) / 1e9
+
+
+def seconds_to_interrupt(call: Callable[[], object], after: float) -> float:
+    """Press Ctrl-C so many seconds into a call. Return how long it goes on, or 0 if it is done."""
+    timer = threading.Timer(after, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])
+    pressed = time.perf_counter() + after
+    with suppress(KeyboardInterrupt):
+        timer.start()
+        call()
+        timer.cancel()
+    return max(time.perf_counter() - pressed, 0)
 
 
 class Load:

@@ -1,19 +1,21 @@
 """`elb match` with five patterns on 50 columns, beside pyarrow reading those columns and the times.
 
 Each column is its own stretch of simulated wind. Both run within this process, in turn, so that
-start-up does not count. pyarrow reads with all cores. The files are temporary.
+start-up does not count. Both get one core, and then two. The files are temporary.
 """
 
 import io
 import logging
+import os
 import tempfile
-from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pyarrow as pa
 from pyarrow import csv, parquet
 
@@ -34,6 +36,24 @@ def _table(wind: Floats, rows: int) -> pa.Table:
     speeds = [wind.take(first + np.arange(rows), mode="wrap").round(3) for first in firsts]
     times = np.datetime64("2026-01-01T00:00:00") + np.arange(rows)
     return pa.table([times, *speeds], ["time", *(f"speed_{n}" for n in range(COLUMNS))])
+
+
+@contextmanager
+def _on_cores(count: int) -> Iterator[None]:
+    """Confine all threads of this process. Only on Linux can that be more than a request."""
+
+    def confine(cores: set[int]) -> None:
+        pa.set_cpu_count(len(cores))
+        for thread in psutil.Process().threads() if is_linux else ():
+            os.sched_setaffinity(thread.id, cores)
+
+    is_linux = hasattr(os, "sched_setaffinity")
+    allowed = os.sched_getaffinity(0) if is_linux else set(range(pa.cpu_count()))
+    confine(set(sorted(allowed)[:count]))
+    try:
+        yield
+    finally:
+        confine(allowed)
 
 
 def _match(patterns: Path, data: Path) -> None:
@@ -81,7 +101,9 @@ def main() -> None:
                         pattern = elb.cut_pattern(wind, 1000 * number, 200, normalize=normalize)
                         pattern.save(patterns / f"{number}.toml")
                     case = {"format": ending, "rows": rows, "values": normalize or "raw"}
-                    results.append(case | _medians(patterns, data, read))
+                    for cores in (1, 2):
+                        with _on_cores(cores):
+                            results.append(case | {"cores": cores} | _medians(patterns, data, read))
     table = pd.DataFrame(results)
     common.save_table(table, "wide_table", options)
     print(table.to_string(index=False, float_format="%.2f"))

@@ -33,6 +33,8 @@ _SOURCES = (
     workloads.heartbeats,
     workloads.lengths,
     workloads.noise,
+    workloads.kinds_tuned_on,
+    workloads.kinds_set_aside,
 )
 
 
@@ -127,8 +129,12 @@ def draw(cells: pd.DataFrame, options: Options) -> None:
         "reads": "auto's time, in reads of the stream",
         "lead": "times faster than the best\nother method or scan",
     }
-    looks = (workloads.TUNED_ON, palette.BLUE, -0.15), (workloads.HELD_OUT, palette.ORANGE, 0.15)
-    with style.figure(1, 2, size=(9, 4.4)) as (figure, axes):
+    looks = (
+        (workloads.TUNED_ON, palette.BLUE, -0.15),
+        (workloads.HELD_OUT, palette.ORANGE, 0.15),
+        (workloads.SET_ASIDE, palette.GREEN, 0.15),
+    )
+    with style.figure(1, 2, size=(9, 5.2)) as (figure, axes):
         for axis, (column, label) in zip(axes.flat, measures.items(), strict=True):
             for patterns, colour, shift in looks:
                 chosen = cells.patterns == patterns

@@ -104,7 +104,7 @@ def costs(long_case, monkeypatch):
 
     monkeypatch.setattr(stopwatch.time, "perf_counter_ns", lambda: now[0])
     monkeypatch.setattr(stopwatch, "evict_caches", lambda: spend(10**9))
-    monkeypatch.setattr("elb.matching.search.verify", verify)
+    monkeypatch.setattr("elb.methods.verifier.verify", verify)
     monkeypatch.setitem(METHODS, "msm-1", Method(plan))
     return now
 

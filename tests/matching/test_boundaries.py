@@ -15,7 +15,7 @@ from elb.matching import running
 from elb.matching.stages import ranking, stretch_search
 from elb.methods import auto, msm, ss_vector, verifier
 from elb.methods import elb as blocks
-from elb.methods.auto import choosing, plans
+from elb.methods.auto import chooser, plans
 from elb.methods.fleet_scan import MOST_ROWS
 from elb.methods.verifier import windows
 from elb.pipeline import output
@@ -37,9 +37,9 @@ SIZES = {
 
 @pytest.fixture(autouse=True)
 def cascade_in_whole_tiles(monkeypatch):
-    """Keep auto's first filter, with long stints, so that its tiles do not depend on the clock."""
-    monkeypatch.setattr(choosing.Chooser, "_hold_due_trials", lambda *_: None)
-    monkeypatch.setattr(choosing, "_FIRST_STINT", 4 * plans.TILE)
+    """Keep auto's first filter, with long spells, so that its tiles do not depend on the clock."""
+    monkeypatch.setattr(chooser.Chooser, "_hold_due_trials", lambda *_: None)
+    monkeypatch.setattr(chooser, "_FIRST_SPELL", 4 * plans.TILE)
 
 
 def ramp(n):

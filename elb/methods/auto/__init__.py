@@ -7,7 +7,7 @@
 | the FFT, of fft/, under L2 | many windows nearly match, above all those of a long pattern |
 | none at all | most windows match |
 
-choosing.py does the timing. The rest of this folder is the *cascade*: a chain of ever finer bounds.
+chooser.py does the timing. The rest of this folder is the *cascade*: a chain of ever finer bounds.
 Each *stage* sees only the windows that the one before it has left. The first read little and judge
 many windows at once, and the last read much and judge single windows:
 
@@ -35,7 +35,7 @@ from elb.kernels.target import HUGE, Target
 from elb.methods import ss, ss_vector
 from elb.methods.auto import normalized
 from elb.methods.auto.cascade import scan
-from elb.methods.auto.choosing import Chooser, Way
+from elb.methods.auto.chooser import Chooser, Way
 from elb.methods.auto.planning import build_cascade, can_skip
 from elb.methods.auto.plans import SHORTEST_BLOCKED
 from elb.methods.fft import FftFilter
@@ -91,7 +91,7 @@ class AutoFilter:
         self._target = target
         self._fft.limit = factor
         if self._chooser:
-            self._chooser = self._plan(self._chooser.leader.name)
+            self._chooser = self._plan(self._chooser.champion.name)
 
     def __call__(self, series: Series) -> Iterator[Runs]:
         # To normalise a window, the verifier must read all of it.
@@ -101,9 +101,9 @@ class AutoFilter:
         self._chooser = self._chooser or self._plan("cascade" if can_skip(self._length) else "scan")
         return self._chooser.candidates(series)
 
-    def _plan(self, leader: str) -> Chooser:
+    def _plan(self, champion: str) -> Chooser:
         """If the way of that name cannot take the pattern, the next one leads."""
-        ways = sorted(self._ways(), key=lambda way: way.name != leader)
+        ways = sorted(self._ways(), key=lambda way: way.name != champion)
         return Chooser(ways, self._length, Verifier(self._target, self._is_normalized))
 
     def _ways(self) -> Iterator[Way]:
@@ -111,7 +111,7 @@ class AutoFilter:
         target, fft = self._target, self._fft
         if normalized.can_plan(target) if self._is_normalized else suits_cascade(target):
             # It reads a pattern's length more than its windows, which must not weigh much.
-            yield Way("cascade", self._plan_cascade, shortest_stint=8 * self._length)
+            yield Way("cascade", self._plan_cascade, shortest_spell=8 * self._length)
         if not self._is_normalized:
             yield Way("scan", lambda: ss_vector.plan(target, 1).step, _LEAST_SCAN_NS)
         yield Way("none", lambda: self._unfiltered, _LEAST_UNFILTERED_NS, _LEAST_UNFILTERED_SHARE)
@@ -121,7 +121,7 @@ class AutoFilter:
                 "fft",
                 lambda: fft.step,
                 least_ns,
-                shortest_stint=fft.stretch,
+                shortest_spell=fft.stretch,
                 rehearsal=fft.rehearse,
                 handicap=_FFT_HANDICAP,
                 trial_ns=2 * least_ns * fft.fewest_windows,

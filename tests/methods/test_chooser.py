@@ -8,8 +8,8 @@ import pytest
 from cases import assert_same, random_case
 
 import elb
-from elb.methods.auto import choosing
-from elb.methods.auto.choosing import Chooser, Way
+from elb.methods.auto import chooser
+from elb.methods.auto.chooser import Chooser, Way
 from elb.pattern import with_thresholds
 
 WINDOWS = 200_000_000
@@ -21,7 +21,7 @@ class Race:
     def __init__(self, monkeypatch, **costs):
         self.now = 0
         self.planned = []
-        monkeypatch.setattr(choosing, "perf_counter_ns", lambda: int(self.now))
+        monkeypatch.setattr(chooser, "perf_counter_ns", lambda: int(self.now))
         self.ways = [Way(name, self._planner(name, cost)) for name, cost in costs.items()]
 
     def _planner(self, name, cost):
@@ -39,9 +39,9 @@ class Race:
         """As the verifier, it has nothing to do."""
 
     def ns_a_window(self, push=WINDOWS):
-        chooser = Chooser(self.ways, 1, self)
+        choice = Chooser(self.ways, 1, self)
         for _ in range(WINDOWS // push):
-            list(chooser.candidates(np.broadcast_to(0.0, push)))
+            list(choice.candidates(np.broadcast_to(0.0, push)))
         return self.now / WINDOWS
 
 
@@ -74,23 +74,23 @@ def test_a_way_that_could_save_nothing_is_not_even_planned(monkeypatch):
 
 @pytest.fixture
 def at_random(monkeypatch):
-    """Make stints short, and give the lead to any way after each. Return the leaders' names."""
-    rng, leaders = random.Random(0), set()
+    """Make spells short, and give the lead to any way after each. Return the champions' names."""
+    rng, champions = random.Random(0), set()
     real_trial = Chooser._wins_trial
 
     def hold_trial(self, _, series, done):
         way = rng.choice(self._challengers)
-        way.leaders_ns = way.leaders_windows = 1
+        way.champions_ns = way.champions_windows = 1
         real_trial(self, way, series, done, min(done + 64, len(series) - self._length + 1))
         self._appoint(way)
-        self._stint_size = rng.choice([1, 64, 700, 3000])
-        leaders.add(way.name)
+        self._spell_size = rng.choice([1, 64, 700, 3000])
+        champions.add(way.name)
 
     monkeypatch.setattr(Chooser, "_hold_due_trials", hold_trial)
-    monkeypatch.setattr(choosing, "_FIRST_STINT", 64)
+    monkeypatch.setattr(chooser, "_FIRST_SPELL", 64)
     monkeypatch.setattr("elb.methods.fft._SPACINGS_A_STRETCH", 1)
     monkeypatch.setattr("elb.methods.fft._SHORTEST_STRETCH", 1)
-    return leaders
+    return champions
 
 
 @pytest.mark.parametrize("normalize", [None, "offset", "zscore"])
