@@ -11,7 +11,8 @@ from elb.support.threads import stop_if_asked
 
 Runs = Integers  # one row a run: the first window, and one past the last
 Filter = Callable[[Series], Iterator[Runs]]  # ascending, disjoint, and valid until the next one
-# Filters windows from `first` on, up to about `stop`. Returns runs, and the first window left.
+# `step(series, first, stop)` returns the runs among windows [first, done), and `done`. It may do
+# fewer windows than it is asked for, or more, but at least one if it is asked for any.
 Step = Callable[[Series, int, int], tuple[Runs, int]]
 
 # A kernel stops at about this many runs, so that the verifier still finds their samples cached.
@@ -44,7 +45,7 @@ class KernelFilter:
 
     def step(self, series: Series, first: int, stop: int) -> tuple[Runs, int]:
         count, done = self._scan(series[: stop + self._length - 1], self._plan, first, self._runs)
-        return self._runs[:count], done
+        return self._runs[:count], min(done, stop)
 
 
 def batched(scan: Compiled, plan: object, length: int, runs: Runs) -> KernelFilter:

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 # The fixed costs of calling and of planning a search, in the units of `scanning_cost`.
 _CALLING_A_SEARCH, _PLANNING_A_SEARCH = 1_000_000, 4_000_000
 _LONGEST_CONVERSION = 2**22  # samples
+_FURTHEST = 2**61  # a spacing beyond any start, which kernels can still add to one
 _WORTH_THREADS = 2**21  # windows in a push, of all pairs
 
 _Columns = Sequence[Numbers] | Floats
@@ -114,7 +115,7 @@ class RunningSearch(Resumable):
 
         templates = [pattern.template for pattern in self.patterns]
         spacings = [
-            divide_up(spacing or default_spacing(len(pattern)), pattern.stride)
+            min(divide_up(spacing or default_spacing(len(pattern)), pattern.stride), _FURTHEST)
             for pattern in self.patterns
         ]
         parts = max(len(template.thresholds) for template in templates)

@@ -41,7 +41,9 @@ def _feed(search: SourceSearch, chunks: Chunks, source: Source, paths: list[str]
     rows = 1 if source.live else _fewest_rows(len(source.account.choice.values), search.longest)
     chunks = gathered(chunks, rows)
     # A thread that waits for a pipe cannot be stopped.
-    may_wait = source.live or any(Path(path).is_fifo() for path in paths)
+    may_wait = source.live or any(
+        Path(path).is_fifo() or Path(path).is_char_device() for path in paths
+    )
     # Under these options, the search adds to the reader's notes, whose order must not vary.
     shares_notes = options.by is not None or options.max_step is not None
     with thread_pool(1) as pool:

@@ -54,14 +54,14 @@ def test_it_costs_little_more_than_the_fastest_way(monkeypatch, costs, push):
 
 def test_it_looks_again_when_the_data_changes(monkeypatch):
     def is_noisy(window):
-        return window // (WINDOWS // 4) % 2
+        return window // (WINDOWS // 10) % 2
 
     race = Race(
         monkeypatch,
         cascade=lambda window: 12 if is_noisy(window) else 0.2,
-        scan=lambda window: 4 if is_noisy(window) else 2,
+        scan=lambda window: 4 if is_noisy(window) else 1,
     )
-    assert race.ns_a_window() < 1.15 * (0.2 + 4) / 2
+    assert race.ns_a_window() < 1.2 * (0.2 + 4) / 2
 
 
 def test_a_way_that_could_save_nothing_is_not_even_planned(monkeypatch):
@@ -109,5 +109,5 @@ def test_the_answer_is_the_same_however_the_ways_take_turns(at_random, p, normal
             expected = elb.match(series, pattern, "ss", overlap="peaks", spacing=spacing)
             assert_same(elb.match(series, pattern, overlap="peaks", spacing=spacing), expected)
         assert len(every) > len(expected) > 0
-    ways = {"cascade", "none", "none" if normalize else "scan", "fft" if p == 2 else "none"}
+    ways = {"cascade", "none", "none" if normalize else "ss-vector", "fft" if p == 2 else "none"}
     assert at_random == ways

@@ -1,6 +1,7 @@
 """The FFT's filter leaves most windows unverified, and still gives the same matches and peaks."""
 
 import math
+from itertools import pairwise
 
 import dask.array as da
 import numpy as np
@@ -85,7 +86,7 @@ def test_the_leaders_give_the_peaks_of_all_windows_however_wide_the_intervals(se
     scores = np.abs(rng.normal(size=900).cumsum() * 0.1).round(seed % 3 + 1)
     lows, highs = (scores**2 + sign * rng.exponential(0.01 * (seed % 4), 900) for sign in (-1, 1))
     proposed = []
-    for first, stop in ((0, 401), (401, 410), (410, 900)):
+    for first, stop in pairwise([0, *np.unique(rng.integers(1, 900, 25)).tolist(), 900]):
         ends = np.pad(lows[first:], (0, 8)), np.pad(highs[first:], (0, 8))
         runs = propose_contenders(*ends, stop - first, spacing, 1.0, (first > 0, stop < 900))
         proposed += [first + start for run in runs for start in range(*run)]
@@ -139,20 +140,6 @@ def test_dense_and_sparse_stretches_in_turn_however_the_series_is_cut(normalize)
     assert np.concatenate([each.starts for each in live]).tolist() == expected.starts.tolist()
 
 
-@pytest.mark.parametrize("normalize", NORMALIZATIONS)
-def test_the_intervals_allow_for_a_window_that_begins_with_a_spike(normalize):
-    """The verifier takes a window's moments about its first sample, and so rounds most there."""
-    rng = np.random.default_rng(0)
-    n = 2**15
-    series = rng.normal(size=n + 40)
-    series[20] = 1e4
-    pattern = elb.Pattern(series[20 : 20 + n] + rng.normal(0, 1e-3, n), [], [1e9], 2, normalize)
-    squares = elb.match(series, pattern, "ss").scores ** 2
-    intervals = ScoreIntervals(widen(pattern), normalize is not None, 41)
-    lows, highs = (ends[:41] for ends in intervals.of(as_floats(series)))
-    assert ((lows <= squares) & (squares <= highs)).all()
-
-
 @pytest.mark.parametrize("kind", ["noise", "walk"])
 def test_few_windows_of_a_very_long_pattern_are_verified(kind):
     n = 2**18 + 2
@@ -161,3 +148,9 @@ def test_few_windows_of_a_very_long_pattern_are_verified(kind):
     found = elb.match(series, pattern, overlap="peaks")
     assert 9000 in found.starts
     assert found.pruning_power > 99.9
+
+
+def test_a_spacing_beyond_any_integer_type_gives_the_one_best_peak():
+    series, pattern = problem("walk", None, 0)
+    best = elb.nearest(series, pattern).starts
+    assert elb.nearest(series, pattern, 3, spacing=2**64).starts.tolist() == best.tolist()

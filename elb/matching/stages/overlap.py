@@ -45,7 +45,6 @@ RULES = {
     "peaks": thinning.PEAKS,
 }
 END = 2**63 - 1
-_FURTHEST = 2**62  # beyond any start
 _FIRST_RING_SIZE = 256  # a ring needs as many entries as the spacing only if scores keep rising
 
 
@@ -110,7 +109,7 @@ class OverlapRule:
         ring_entries = 0
         if overlap == "peaks":
             sizes = [min(spacing, _FIRST_RING_SIZE) for spacing in spacings]
-            states[:, SPACING] = [min(spacing, _FURTHEST) for spacing in spacings]
+            states[:, SPACING] = spacings
             states[:, RING_SIZE] = sizes
             states[:, RING_OFFSET] = list(accumulate(sizes[:-1], initial=0))
             ring_entries = sum(sizes)

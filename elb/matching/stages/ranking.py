@@ -49,7 +49,7 @@ class Ranking(Resumable):
             if not pins_of(template):
                 self._auto.keep_only_peaks(spacing, method.all_windows)
         self.kept = KeptMatches.none(parts)
-        # Each step reads a pattern's length more than its windows, and may transform it too.
+        # Each step reads a pattern's length of samples again, so it must be far longer.
         self._step = max(_FIRST_STEP, _LENGTHS_A_STEP * template.window_length)
         self._longest_step = max(_LONGEST_STEP, self._step)
         self._bound = math.inf

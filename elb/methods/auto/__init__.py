@@ -3,11 +3,13 @@
 | Filter | Is the fastest where |
 |---|---|
 | the cascade | sums of samples tell most windows from the pattern, as they usually do |
-| the vector scan, of ss_vector.py | only single samples do, as in noise |
+| ss-vector | only single samples do, as in noise |
 | the FFT, of fft/, under L2 | many windows nearly match, above all those of a long pattern |
-| none at all | most windows match |
+| no filter at all | most windows match |
 
-chooser.py does the timing. The rest of this folder is the *cascade*: a chain of ever finer bounds.
+chooser.py does the timing, and calls each of these a *way*.
+
+ The rest of this folder is the *cascade*: a chain of ever finer bounds.
 Each *stage* sees only the windows that the one before it has left. The first read little and judge
 many windows at once, and the last read much and judge single windows:
 
@@ -98,11 +100,13 @@ class AutoFilter:
         least = _WORTH_PLANNING // 2 if self._is_normalized else _WORTH_PLANNING
         if (len(series) - self._length + 1) * (self._length + 64) <= least:
             return ss.plan(self._target, 1)(series)
-        self._chooser = self._chooser or self._plan("cascade" if can_skip(self._length) else "scan")
+        self._chooser = self._chooser or self._plan(
+            "cascade" if can_skip(self._length) else "ss-vector"
+        )
         return self._chooser.candidates(series)
 
     def _plan(self, champion: str) -> Chooser:
-        """If the way of that name cannot take the pattern, the next one leads."""
+        """If the way of that name cannot take the pattern, the first that can is champion."""
         ways = sorted(self._ways(), key=lambda way: way.name != champion)
         return Chooser(ways, self._length, Verifier(self._target, self._is_normalized))
 
@@ -110,10 +114,10 @@ class AutoFilter:
         """Yield those that can take the pattern."""
         target, fft = self._target, self._fft
         if normalized.can_plan(target) if self._is_normalized else suits_cascade(target):
-            # It reads a pattern's length more than its windows, which must not weigh much.
+            # Each spell reads a pattern's length of samples again, so it must be far longer.
             yield Way("cascade", self._plan_cascade, shortest_spell=8 * self._length)
         if not self._is_normalized:
-            yield Way("scan", lambda: ss_vector.plan(target, 1).step, _LEAST_SCAN_NS)
+            yield Way("ss-vector", lambda: ss_vector.plan(target, 1).step, _LEAST_SCAN_NS)
         yield Way("none", lambda: self._unfiltered, _LEAST_UNFILTERED_NS, _LEAST_UNFILTERED_SHARE)
         if fft.is_possible:
             least_ns = _LEAST_TRANSFORM_NS * (1 + len(target.thresholds))

@@ -62,7 +62,7 @@ class FftFilter:
     def step(self, series: Series, first: int, stop: int) -> tuple[Runs, int]:
         """Filter windows from `first` on. Return the runs, and the first window that is left."""
         windows = len(series) - len(self._target.values) + 1
-        is_piece = windows != self.all_windows
+        is_piece = windows != self.all_windows  # or may be one, if that number is unknown
         # Near an end beyond which it cannot see, it must propose more. So it looks back if it can.
         margin = min(first, self.spacing or 0)
         start = first - margin if margin <= self.stretch // 2 else first

@@ -135,7 +135,7 @@ def propose_contenders(
     """Return the windows whose score may be within `limit`.
 
     With `spacing`, return only the leaders among them, and those that may beat a leader.
-    `goes_on` tells whether the series may have more windows before these, and after them.
+    `goes_on` tells for each end whether unseen windows beyond it may need to be beaten.
     """
     marks = np.zeros(divide_up(windows, LANES), dtype=np.uint8)
     ceiling = limit * limit * (1 + 1e-9)
