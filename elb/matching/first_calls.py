@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from elb.kernels.jit import is_ready
 from elb.kernels.norms import screening_norm
 from elb.methods import auto
+from elb.methods.verifier import sample_cost
 from elb.pattern import Pattern
 
 _MOST_WINDOWS = 2**17  # of a small job
@@ -12,7 +13,7 @@ _MOST_WINDOWS = 2**17  # of a small job
 
 def scanning_cost(template: Pattern) -> int:
     """Return what a scan costs for one window at worst, in units of about half a nanosecond."""
-    return template.values.size + 64
+    return sample_cost(template.p) * template.values.size + 64
 
 
 class ScanningBudget:

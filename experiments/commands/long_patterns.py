@@ -102,7 +102,7 @@ def _interruptions(size: int) -> Iterator[_Row]:
             search = partial(elb.match, pattern=pattern, method=method, threads=threads)
             search(series[: n + 64])  # compiles
             waits = [timing.seconds_to_interrupt(partial(search, series), t) for t in (0.3, 1)]
-            task = f"Ctrl-C, {method}, L{p:g}, {normalize or 'raw'}, {threads} thread"
+            task = f"Ctrl-C, {method}, L{p:g}, {normalize or 'raw'}, threads={threads}"
             yield {"task": task, "data": "noise", "n": n, "elb": max(waits)}
 
 

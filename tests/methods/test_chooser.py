@@ -61,7 +61,7 @@ def test_it_looks_again_when_the_data_changes(monkeypatch):
         cascade=lambda window: 12 if is_noisy(window) else 0.2,
         scan=lambda window: 4 if is_noisy(window) else 1,
     )
-    assert race.ns_a_window() < 1.2 * (0.2 + 4) / 2
+    assert race.ns_a_window() < 1.1 * (0.2 + 4) / 2
 
 
 def test_a_way_that_could_save_nothing_is_not_even_planned(monkeypatch):

@@ -11,6 +11,7 @@ from elb.support.arrays import Flags, Floats, Integers, Series, as_floats
 
 _WINDOWS_AT_ONCE = 2**20
 _GATHERED_NUMBERS = 2**20  # at a time, for a template of several columns
+_SAMPLES_AT_ONCE = 2**26  # in the windows of one call, so that Ctrl-C is heard soon
 
 
 def _by_columns(flat_rows: Floats, columns: int) -> Floats:
@@ -49,13 +50,13 @@ class Describer:
         """Return one row for each of these ascending starts, whose windows the stretches hold."""
         length = self._template.window_length
         rows = np.empty((len(starts), self._bins + 1))
+        most_rows = max(_SAMPLES_AT_ONCE // len(self._values), 1)
         for offset, series in stretches:
             row, stop = starts.searchsorted([offset, offset + len(series) - length + 1])
             while row < stop:
                 first = int(starts[row])
-                following = min(
-                    starts.searchsorted(first + _WINDOWS_AT_ONCE // self._columns), stop
-                )
+                following = starts.searchsorted(first + _WINDOWS_AT_ONCE // self._columns)
+                following = min(following, row + most_rows, stop)
                 last = int(starts[following - 1])
                 piece = as_floats(piece_of(series, first - offset, last - offset + length))
                 self._describe(piece, starts[row:following] - first, rows[row:following])

@@ -11,7 +11,7 @@ from elb.matching.stages.joint_search import JointSearch
 from elb.methods.auto import AutoFilter, output_buffer, suits_cascade
 from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.auto.planning import build_cascade
-from elb.methods.verifier import match_buffers
+from elb.methods.verifier import match_buffers, sample_cost
 from elb.pattern import Pattern
 from elb.support.arrays import SeriesLike, divide_up, is_instance
 from elb.support.threads import thread_pool
@@ -19,7 +19,7 @@ from elb.support.threads import thread_pool
 _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
 _SLOW_PUSH_NS = 200_000
-_MOST_SAMPLES_IN_ONE_CALL = 2**26  # of all windows together
+_MOST_IN_ONE_CALL = 2**26  # samples, of all windows together
 
 
 class MethodChoice(NamedTuple):
@@ -37,13 +37,14 @@ def _chunk_plan(template: Pattern) -> ChunkPlan | None:
     if not suits_cascade(target):
         return None
     buffers = match_buffers(len(template.thresholds))
-    return ChunkPlan(target, build_cascade(target), output_buffer(), *buffers)
+    cost = len(target.values) * sample_cost(template.p)
+    return ChunkPlan(target, build_cascade(target), output_buffer(), *buffers, cost)
 
 
 def _in_one_call(plan: ChunkPlan, stretches: Stretches) -> SearchResult | None:
     """Return None if there are too many matches for that, or if it could take long."""
     (seam_first, seam), (first, chunk) = stretches
-    if len(chunk) * plan.cascade.length > _MOST_SAMPLES_IN_ONE_CALL:
+    if len(chunk) * plan.window_cost > _MOST_IN_ONE_CALL:
         return None
     found, verified = match_chunk(seam, seam_first, chunk, first, plan)
     if found == OVERFLOW:

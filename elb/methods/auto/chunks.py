@@ -23,6 +23,7 @@ class ChunkPlan(NamedTuple):
     runs: Runs
     starts: Integers
     distances: Floats
+    window_cost: int  # at worst, in samples
 
 
 @inline

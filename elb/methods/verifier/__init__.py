@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from elb.kernels.norms import screening_norm
 from elb.kernels.runs import Runs
 from elb.kernels.target import Target
 from elb.methods.verifier.windows import AT_ONCE, verify, verify_normalized
@@ -19,8 +20,12 @@ _BUFFERED_DISTANCES = 2**13
 _GROWTH = 4  # of a full buffer
 # A call measures about this many samples, in a fraction of a second. Then Ctrl-C is heard.
 _SAMPLES_A_CALL = 2**28
-_COST_OF_ANY_P = 32  # of a sample under a norm without vector code, in samples with it
 _WORTH_COMPILING_CROWDS = 2**14  # matches
+
+
+def sample_cost(p: float) -> int:
+    """Return what a sample can cost under Lp, if it costs 1 under a norm that has vector code."""
+    return 1 if screening_norm(p).q == p else 32
 
 
 def match_buffers(parts: int) -> tuple[Integers, Floats]:
@@ -36,8 +41,8 @@ class Verifier:
         self._target = target
         self._kernel = verify_normalized if is_normalized else verify
         self._gives_up = gives_up
-        cost = 1 if target.norm.p == target.norm.q else _COST_OF_ANY_P
-        self._windows_a_call = max(_SAMPLES_A_CALL // (cost * len(target.values)), 1)
+        window_cost = sample_cost(target.norm.p) * len(target.values)
+        self._windows_a_call = max(_SAMPLES_A_CALL // window_cost, 1)
         # Under any other norm, the time goes into roots, which are taken one by one.
         suits_crowds = target.norm.p in (1, 2, math.inf)
         self._matches_until_crowds = _WORTH_COMPILING_CROWDS if suits_crowds else math.inf
