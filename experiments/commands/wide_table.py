@@ -9,7 +9,7 @@ import logging
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 
@@ -45,7 +45,8 @@ def _on_cores(count: int) -> Iterator[None]:
     def confine(cores: set[int]) -> None:
         pa.set_cpu_count(len(cores))
         for thread in psutil.Process().threads() if is_linux else ():
-            os.sched_setaffinity(thread.id, cores)
+            with suppress(ProcessLookupError):  # it has just ended
+                os.sched_setaffinity(thread.id, cores)
 
     is_linux = hasattr(os, "sched_setaffinity")
     allowed = os.sched_getaffinity(0) if is_linux else set(range(pa.cpu_count()))

@@ -38,12 +38,18 @@ _SOURCES = (
 )
 
 
+def _suits_scalar_scan(case: Case) -> bool:
+    """A gap spoils the running sums with which it normalises."""
+    return not case.pattern.normalize or bool(np.isfinite(case.series).all())
+
+
 def _check(case: Case, found: elb.Matches) -> None:
     if case.pattern.normalize:
         series = case.series[:_CHECKED]
         scanned = elb.match(series, case.pattern, "ss-early")
-        theirs = scalar_scan.plan(case.pattern)(as_floats(series))
-        common.check_close("the scalar scan", theirs, scanned.starts)
+        if _suits_scalar_scan(case):
+            theirs = scalar_scan.plan(case.pattern)(as_floats(series))
+            common.check_close("the scalar scan", theirs, scanned.starts)
     else:
         series = case.series
         scanned = elb.match(series, case.pattern, "elb-seq")
@@ -62,10 +68,13 @@ def _affordable(case: Case) -> Case:
     return case._replace(series=case.series[:points])
 
 
-def _rivals(pattern: elb.Pattern) -> dict[str, timing.PassMaker]:
+def _rivals(case: Case) -> dict[str, timing.PassMaker]:
+    pattern = case.pattern
     names = ["ss-early"] if pattern.normalize else RIVALS
     rivals = {name: timing.method(name, pattern) for name in names}
-    return rivals | {"scalar scan": partial(scalar_scan.plan, pattern)}
+    if _suits_scalar_scan(case):
+        rivals["scalar scan"] = partial(scalar_scan.plan, pattern)
+    return rivals
 
 
 def _measure(case: Case, read: timing.Pass, options: Options) -> dict[str, object]:
@@ -78,7 +87,7 @@ def _measure(case: Case, read: timing.Pass, options: Options) -> dict[str, objec
         "read": timing.without_planning(read),
         "auto": timing.method("auto", case.pattern),
     }
-    rivals = _rivals(case.pattern)
+    rivals = _rivals(case)
     sample = len(case.series) // _SAMPLED
     times = timing.ns_a_window(ours | rivals, case.series, n, _TRIAL_ROUNDS, sample)
     close_rivals = {

@@ -90,6 +90,7 @@ def at_random(monkeypatch):
     monkeypatch.setattr(chooser, "_FIRST_SPELL", 64)
     monkeypatch.setattr("elb.methods.fft._SPACINGS_A_STRETCH", 1)
     monkeypatch.setattr("elb.methods.fft._SHORTEST_STRETCH", 1)
+    monkeypatch.setattr("elb.methods.fft._FEWEST_WINDOWS", 2**12)
     return champions
 
 

@@ -103,6 +103,7 @@ def test_the_leaders_give_the_peaks_of_all_windows_however_wide_the_intervals(se
 @pytest.mark.parametrize("kind", KINDS)
 def test_matches_peaks_and_nearest_keep_their_bits(monkeypatch, kind, normalize):
     monkeypatch.setattr(fft, "_SHORTEST_STRETCH", 2**11)
+    monkeypatch.setattr(fft, "_FEWEST_WINDOWS", 2**11)
     monkeypatch.setattr(fft, "_SPACINGS_A_STRETCH", 8)
     for seed in range(6):
         series, pattern = problem(kind, normalize, seed)

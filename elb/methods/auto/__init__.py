@@ -51,7 +51,7 @@ _UNFILTERED_SAMPLES = 2**23  # in the windows of one step, so that a change in t
 # No processor is much faster than these, in nanoseconds for each window. They only save trials.
 _LEAST_SCAN_NS, _LEAST_UNFILTERED_NS, _LEAST_TRANSFORM_NS = 0.2, 2, 4
 _LEAST_UNFILTERED_SHARE = 1 / 3  # a filter that leaves less than this share of the windows stays
-_FFT_HANDICAP = 1.25  # it must win clearly, since it alone gets no faster where the data is easy
+_FFT_HANDICAP = 1.15  # it must win clearly, since it alone gets no faster where the data is easy
 
 
 def output_buffer() -> Runs:

@@ -26,8 +26,8 @@ from elb.support.arrays import Series
 from elb.support.threads import stop_if_asked
 
 _SPELL_NS = 1_000_000
-_FIRST_SPELL = 2**14  # windows
-_MOST_GROWTH = 8  # from one spell's windows to the next one's
+_FIRST_SPELL = 2**12  # windows
+_MOST_GROWTH = 12  # from one spell's windows to the next one's
 _TELLING_NS = 100_000  # a shorter spell says more about the cost of calls than about the data
 _GRAIN = 8 * LANES  # spells and trials have a multiple of this many windows, as vector code likes
 
@@ -138,11 +138,10 @@ class Chooser:
         if 4 * left < max(size, latest.windows):  # so few would not stand for the data
             return
         ahead = left if latest.ns > _TELLING_NS else 0
-        for way in self._challengers:
+        for way in list(self._challengers):
             is_due = way.champions_windows > 0 and self._is_due(way, ahead)
             if is_due and self._wins_trial(way, series, done, done + min(size, left)):
                 self._appoint(way)
-                return
 
     def _is_due(self, way: Way, windows_ahead: int) -> bool:
         pace = way.champions_pace

@@ -20,7 +20,7 @@ from elb.methods.fft.score_intervals import ScoreIntervals, can_estimate, row_wi
 from elb.support.arrays import Series, divide_up
 
 _WORTH_TRANSFORMING = 2**9  # windows; to verify fewer costs less than one transform
-_FEWEST_WINDOWS = 2**12  # that repay the calls of a step
+_FEWEST_WINDOWS = 2**14  # that repay the calls of a step
 _SPACINGS_A_STRETCH = 512  # more windows are verified near a stretch's ends, so it should be long
 _SHORTEST_STRETCH, _LONGEST_STRETCH = 2**15, 2**20
 _MOST_PRODUCTS_A_STRETCH = 2**24  # windows times parts, so that a step takes well under a second
