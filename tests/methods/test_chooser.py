@@ -64,6 +64,23 @@ def test_it_looks_again_when_the_data_changes(monkeypatch):
     assert race.ns_a_window() < 1.1 * (0.2 + 4) / 2
 
 
+@pytest.mark.parametrize(("later_ns", "champion"), [(0, "all"), (10, "few")])
+def test_what_matches_cost_later_counts_against_the_way_that_proposes_them(
+    monkeypatch, later_ns, champion
+):
+    race = Race(monkeypatch, all=lambda _: 5, few=lambda _: 8)
+    step = race.ways[0].step
+
+    def proposing_all(series, first, stop):
+        _, stop = step(series, first, stop)
+        return np.array([[first, stop]]), stop
+
+    race.ways[0].step = proposing_all
+    choice = Chooser(race.ways, 1, race, later_ns)
+    list(choice.candidates(np.broadcast_to(0.0, 10_000_000)))
+    assert choice.champion.name == champion
+
+
 def test_a_way_that_could_save_nothing_is_not_even_planned(monkeypatch):
     race = Race(monkeypatch, cascade=lambda _: 1, slow=lambda _: 9, unfiltered=lambda _: 9)
     race.ways[1].least_ns = 2

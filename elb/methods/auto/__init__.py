@@ -9,7 +9,7 @@
 
 chooser.py does the timing, and calls each of these a *way*.
 
- The rest of this folder is the *cascade*: a chain of ever finer bounds.
+The rest of this folder is the *cascade*: a chain of ever finer bounds.
 Each *stage* sees only the windows that the one before it has left. The first read little and judge
 many windows at once, and the last read much and judge single windows:
 
@@ -51,6 +51,8 @@ _UNFILTERED_SAMPLES = 2**23  # in the windows of one step, so that a change in t
 # No processor is much faster than these, in nanoseconds for each window. They only save trials.
 _LEAST_SCAN_NS, _LEAST_UNFILTERED_NS, _LEAST_TRANSFORM_NS = 0.2, 2, 4
 _LEAST_UNFILTERED_SHARE = 1 / 3  # a filter that leaves less than this share of the windows stays
+# To score a match and hold it against its neighbours. The FFT saves this, by proposing few.
+_THINNING_NS = 10
 _FFT_HANDICAP = 1.15  # it must win clearly, since it alone gets no faster where the data is easy
 
 
@@ -108,7 +110,8 @@ class AutoFilter:
     def _plan(self, champion: str) -> Chooser:
         """If the way of that name cannot take the pattern, the first that can is champion."""
         ways = sorted(self._ways(), key=lambda way: way.name != champion)
-        return Chooser(ways, self._length, Verifier(self._target, self._is_normalized))
+        verifier = Verifier(self._target, self._is_normalized)
+        return Chooser(ways, self._length, verifier, _THINNING_NS if self._fft.spacing else 0)
 
     def _ways(self) -> Iterator[Way]:
         """Yield those that can take the pattern."""

@@ -87,11 +87,15 @@ class _Spell(NamedTuple):
 class Chooser:
     """Filters with the fastest of its ways. The first of them is the first champion.
 
-    What it has learnt lasts between calls. `verifier` is its own, for the trials.
+    What it has learnt lasts between calls. `verifier` is its own, for the trials. `later_ns` is
+    what a proposed window costs after the verifier, where the clock cannot see it.
     """
 
-    def __init__(self, ways: list[Way], length: int, verifier: Verifier) -> None:
+    def __init__(
+        self, ways: list[Way], length: int, verifier: Verifier, later_ns: float = 0
+    ) -> None:
         self.champion, *self._challengers = ways
+        self._later_ns = later_ns
         self._length = length
         self._verifier = verifier
         self._spell_size = _FIRST_SPELL
@@ -126,7 +130,7 @@ class Chooser:
     def _record(self, spell: _Spell, is_last: bool) -> None:
         for way in self._challengers:
             if spell.proposed >= way.least_share * spell.windows:
-                way.champions_ns += spell.ns
+                way.champions_ns += spell.ns + self._later_ns * spell.proposed
                 way.champions_windows += spell.windows
         if not is_last or spell.ns > _TELLING_NS or self._latest is None:
             self._latest = spell
@@ -201,4 +205,5 @@ class Chooser:
         proposed = shift_runs(runs, 0)
         verifier.add_some(series, runs, 0, max(_VERIFIED_A_TRIAL // self._length, 1))
         verifying_ns = (perf_counter_ns() - filtered) * max(proposed, 1) / max(verifier.verified, 1)
-        return way.handicap * (filtered - began + verifying_ns) * (stop - first) / (done - first)
+        spent_ns = filtered - began + verifying_ns + self._later_ns * proposed
+        return way.handicap * spent_ns * (stop - first) / (done - first)
