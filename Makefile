@@ -40,20 +40,17 @@ avx2: $(VENV)/has-peers ## Time auto compiled for AVX2 alone, into results/bench
 	NUMBA_CPU_NAME=x86-64-v3 NUMBA_CPU_FEATURES= $(ONE_THREAD) \
 		$(BIN)/python -m experiments.search.speed --out results/benchmark/avx2 $(ARGS)
 
-steadiness: install ## Compare two quick runs, and the two timing protocols, into results/benchmark
+steadiness: install ## Compare two quick runs, into results/benchmark
 	set -e; for run in a b; do $(BIN)/elb reproduce --out results/rerun-$$run; done
 	$(BIN)/python -m experiments.publishing.steadiness results/rerun-a results/rerun-b results/benchmark/reruns
-	set -e; for protocol in steady paper; do $(BIN)/elb-bench -m scale=paper protocol=$$protocol \
-		dataset=strawberry,mallat,wind_speed methods=[ss-parts,ss-early,msm-2,elb-ele,elb-seq,auto] \
-		results_dir=results/protocol-$$protocol; done
-	$(BIN)/python -m experiments.publishing.steadiness results/protocol-steady results/protocol-paper results/benchmark/protocols
 
 notebooks: $(VENV)/has-notebooks ## Open the tutorials in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
-publish: install ## Measure at full length and replace results/published (about 90 minutes)
+publish: install ## Measure at full length and replace results/published (about three hours)
 	$(BIN)/elb reproduce --scale paper --out results/paper
 	$(BIN)/elb-bench experiment=archive scale=paper results_dir=results/paper
+	$(BIN)/elb-bench experiment=stated scale=paper
 	$(MAKE) benchmark avx2 steadiness
 	$(BIN)/python -m experiments.publishing.publish results/paper results/benchmark results/published
 	$(MAKE) example

@@ -10,7 +10,7 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      # elb/report/paper/studies/archive_left_out.md lists the datasets that are left out, and why.
+      # The report's appendix lists the datasets that are left out, and why.
       dataset.archive: >-
         Adiac, ArrowHead, BME, Beef, BeetleFly, BirdChicken, CBF, Car, ChlorineConcentration,
         CinCECGTorso, Coffee, DiatomSizeReduction, DistalPhalanxOutlineAgeGroup,

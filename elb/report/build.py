@@ -1,6 +1,5 @@
 """`elb report`: everything that is derived from the cells of a results folder."""
 
-import math
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
+from elb.bench.results import store
 from elb.bench.results.output_folder import report_folder
 from elb.bench.results.rows import read_cells, to_rows
 from elb.bench.results.stored_cell import StoredCell, name_of
@@ -16,14 +16,13 @@ from elb.bench.results.varying import typed
 from elb.report import style
 from elb.report.grid import grid_figures, own_grid
 from elb.report.paper.judging.claims import judge_all
-from elb.report.paper.judging.verdicts import RuleOutcome, Verdict, verdict_text
+from elb.report.paper.judging.verdicts import verdict_text
 from elb.report.paper.pages import document
-from elb.report.paper.pages.first_page import Content, answer
-from elb.report.paper.pages.rules import rule_text
+from elb.report.paper.pages.verdict_table import verdict_table
+from elb.report.paper.questions import leads, stated, steps
 from elb.report.paper.studies import (
     archive_study,
     diagnostics,
-    leads,
     live,
     paper_figures,
     summaries,
@@ -31,7 +30,7 @@ from elb.report.paper.studies import (
 )
 from elb.report.paper.study import Study
 from elb.report.render import latex
-from elb.report.render.markup import block_quotes, escape, picture, to_html
+from elb.report.render.markup import PAGES, block_quotes, escape, picture, to_html
 from elb.report.shared import conditions
 from elb.report.shared.pattern_pictures import draw_patterns
 from elb.report.shared.setups import cell_count, nth_setup, setups
@@ -49,6 +48,7 @@ _SWEEP_FIGURES = {
     "block": "block_ratio",
 }
 _OTHER_FIGURES: dict[str, _Drawing] = {
+    "steps": steps.steps_figure,
     "lead": leads.lead_figure,
     "pruning": diagnostics.pruning_figure,
     "counts": diagnostics.counts_figure,
@@ -66,11 +66,13 @@ _PATTERN_PICTURES = "figures/pattern_*.png"
 _FILES_OF_ANY_REPORT = ["results.csv", "REPORT.md", "report.html", "tables/all.tex"]
 # A LaTeX table is named after its heading, and these are the first words of those names.
 _LATEX_TABLES = (
-    *("table-1", "the-main-claims", "verdicts", "which-method", "patterns", "how-steady"),
+    *("summary", "does-the-papers", "should-i-use", "which-method", "verdicts"),
+    *("table-1", "patterns", "how-steady"),
     *("stress-study", "wind-where", "one-point-at-a-time", "when-does-elb-win"),
 )
 FILES_OF_THE_PAPERS_REPORT = [
     *_FILES_OF_ANY_REPORT,
+    *("APPENDIX.md", "appendix.html"),
     *(f"{name}.csv" for name in _TABLES),
     *(f"figures/{name}.{ending}" for name in FIGURES for ending in ("png", "pdf")),
     _PATTERN_PICTURES,
@@ -92,51 +94,21 @@ class _ReportFiles:
             style.save(figure, self.folder / "figures" / name)
             self.figures.add(name)
 
-    def finish(self, blocks: list[str], cautions: list[str]) -> None:
+    def finish(self, pages: dict[str, list[str]], cautions: list[str]) -> None:
         for name, table in self.tables.items():
             write_csv(table, self.folder / f"{name}.csv")
-        markdown = "\n\n".join(blocks) + "\n"
-        write_text(self.folder / "REPORT.md", markdown)
-        write_text(self.folder / "report.html", to_html(markdown, self.folder))
-        latex.write_tables(markdown, self.folder / "tables", " ".join(cautions))
+        texts = {name: "\n\n".join(map(str.strip, blocks)) + "\n" for name, blocks in pages.items()}
+        for name, markdown in texts.items():
+            write_text(self.folder / name, markdown)
+            write_text(self.folder / PAGES[name], to_html(markdown, self.folder))
+        latex.write_tables("\n".join(texts.values()), self.folder / "tables", " ".join(cautions))
 
 
 class _ReportText(NamedTuple):
-    blocks: list[str]  # of Markdown
+    pages: dict[str, list[str]]  # by the file's name, its blocks of Markdown
     summary: list[str]  # lines to print
     cautions: list[str]
     rows: pd.DataFrame  # that it speaks of
-
-
-def _as_numbers(outcome: RuleOutcome) -> dict[str, float]:
-    value = doubt = math.nan
-    if outcome.judgement:
-        value, doubt = outcome.judgement.value, outcome.judgement.doubt
-    low, high = value * math.exp(-doubt), value * math.exp(doubt)
-    return {"bar": outcome.rule.bar.value, "value": value, "value_low": low, "value_high": high}
-
-
-def _verdict_table(verdicts: list[Verdict], cautions: list[str]) -> pd.DataFrame:
-    """Return one row for each rule of each claim."""
-    return pd.DataFrame(
-        {
-            "number": verdict.number,
-            "claim": verdict.claim,
-            "verdict": verdict.verdict,
-            "rule": rule_text(outcome.rule),
-            "result": outcome.verdict,
-            "numbers": f"{outcome.measured} {outcome.details}".strip(),
-            "on_counts": outcome.counted,
-            "at_worst": verdict.at_worst,
-            "at_best": verdict.at_best,
-            "cautions": " ".join(cautions),
-            "paper": outcome.rule.paper,
-            "measured": outcome.measured,
-            **_as_numbers(outcome),
-        }
-        for verdict in verdicts
-        for outcome in verdict.outcomes
-    )
 
 
 def _grid_section(grid: own_grid.OwnGrid, cautions: list[str], files: _ReportFiles) -> list[str]:
@@ -163,11 +135,16 @@ def _of_own_cells(
     if grid.keys:
         size += f" over {', '.join(map(typed, grid.keys))}"
     summary = [f"{size}.", "Verdicts need the paper's sweeps, which `elb reproduce` runs."]
-    return _ReportText(blocks, summary, cautions, rows)
+    return _ReportText({"REPORT.md": blocks}, summary, cautions, rows)
 
 
 def _of_the_paper(
-    study: Study, rows: pd.DataFrame, studies: list[Study], cells: _Cells, files: _ReportFiles
+    study: Study,
+    by_papers_protocol: pd.DataFrame | None,
+    rows: pd.DataFrame,
+    studies: list[Study],
+    cells: _Cells,
+    files: _ReportFiles,
 ) -> _ReportText:
     verdicts = judge_all(study)
     cautions = list(study.cautions([each.rows for each in studies]))
@@ -175,7 +152,7 @@ def _of_the_paper(
     files.tables["stress"] = summaries.stress_summary(study.sweep("stress"))
     files.tables["wind"] = wind.wind_summary(study)
     files.tables["archive_winners"] = archive_study.archive_winners(study)
-    files.tables["verdicts"] = _verdict_table(verdicts, cautions)
+    files.tables["verdicts"] = verdict_table(verdicts, cautions)
     papers = paper_figures.with_papers_methods(study.rows)
     further = paper_figures.with_further_methods(study.rows)
     for name, key in _SWEEP_FIGURES.items():
@@ -194,25 +171,29 @@ def _of_the_paper(
             f"{cell_count(own_rows)} cells do not have the paper's settings. They sway no verdict, "
             'and are shown under "Your grid".'
         )
-    content = Content(
-        study=study,
-        answer=answer(study, verdicts),
-        cautions=cautions,
-        verdicts=verdicts,
-        table_1=files.tables["table1"],
-        stress=files.tables["stress"],
-        figures=files.figures,
-        patterns=draw_patterns(study.rows, cells, files.folder),
-        own=own_section,
-    )
+    facts = document.answer_facts(study, verdicts, by_papers_protocol)
+    facts |= document.page_facts(study, verdicts, files.tables, files.figures)
+    facts["cautions"] = cautions
+    facts["own_grid"] = own_section
+    facts["pattern_pictures"] = draw_patterns(study.rows, cells, files.folder)
+    pages = {
+        "REPORT.md": [document.fill_in("report", facts)],
+        "APPENDIX.md": [document.fill_in("appendix", facts)],
+    }
     missing = study.missing()
     width = max(len(verdict.claim) for verdict in verdicts)
     summary = [
         f"{verdict.number:2}  {verdict.claim:{width}}  {verdict_text(verdict, missing)}"
         for verdict in verdicts
     ]
-    summary += ["", *content.answer]
-    return _ReportText(document.report_blocks(content), summary, cautions, study.rows)
+    summary += ["", *document.fill_in("printed", facts).splitlines()]
+    return _ReportText(pages, summary, cautions, study.rows)
+
+
+def rows_by_papers_protocol(study: Study, folder: Path) -> pd.DataFrame | None:
+    """Return the rows of `experiment=stated`, if the folder has them for this study."""
+    cells = store.load_all(folder / stated.FOLDER)
+    return stated.rows_by_papers_protocol(study, to_rows(cells)) if cells else None
 
 
 def write_report(folder: Path, setup: int | None = None) -> str:
@@ -235,7 +216,8 @@ def write_report(folder: Path, setup: int | None = None) -> str:
         write_csv(rows, scratch / "results.csv")
         files = _ReportFiles(scratch)
         if with_sweeps:
-            text = _of_the_paper(with_sweeps[0], rows, studies, cells, files)
+            by_papers_protocol = rows_by_papers_protocol(with_sweeps[0], folder)
+            text = _of_the_paper(with_sweeps[0], by_papers_protocol, rows, studies, cells, files)
         elif setup is None:
             text = _of_own_cells(rows, [], cells, files)
         else:
@@ -244,7 +226,9 @@ def write_report(folder: Path, setup: int | None = None) -> str:
             text = _of_own_cells(chosen, cautions, cells, files)
         used_cells = [cells[name] for name in text.rows.cell.unique()]
         machine = conditions.machine_section(text.rows, used_cells, all_setups)
-        files.finish([*text.blocks, *machine], text.cautions)
+        *_, last_page = text.pages.values()
+        last_page += machine
+        files.finish(text.pages, text.cautions)
 
     notes = [f"Note: {caution}" for caution in text.cautions]
     where = f"Report: {folder / 'REPORT.md'} and {folder / 'report.html'}"

@@ -3,33 +3,45 @@
 import argparse
 import shutil
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
+from elb.bench.config.grids import experiment_cells
 from elb.bench.results.code_version import code_version
 from elb.bench.results.rows import load_results
+from elb.bench.results.store import pack_cells
 from elb.cli.errors import run_command
-from elb.report.build import write_report
+from elb.report.build import rows_by_papers_protocol, write_report
+from elb.report.paper.questions import stated
 from elb.report.paper.study import OPTIONAL_EXPERIMENTS, Study
+from elb.report.shared.setups import cell_count
 
 MAX_BYTES = 30_000_000
 
 
-def publish(run: Path, benchmark: Path, published: Path) -> None:
+def _problems(run: Path) -> Iterator[str]:
     rows = load_results(run)
     study = Study(rows)
-    problems = list(study.cautions([rows]))
-    for name in OPTIONAL_EXPERIMENTS:
-        if study.sweep(name).empty:
-            problems.append(f"It lacks experiment={name}.")
+    yield from study.cautions([rows])
     if set(rows.cell) != study.papers_cells:
-        problems.append("It holds cells that are not the paper's.")
-    if set(rows.code_version) != {code_version()}:
-        problems.append("The measuring code has changed since the run.")
+        yield "It holds cells that are not the paper's."
+    sweeps = {name: study.sweep(name) for name in OPTIONAL_EXPERIMENTS}
+    sweeps["stated"] = rows_by_papers_protocol(study, run)
+    for name, sweep in sweeps.items():
+        if sweep is None or cell_count(sweep) < len(experiment_cells(name)):
+            yield f"It lacks cells of experiment={name}."
+        elif set(sweep.code_version) | set(rows.code_version) != {code_version()}:
+            yield "The measuring code has changed since the run."
+
+
+def publish(run: Path, benchmark: Path, published: Path) -> None:
+    problems = " ".join(dict.fromkeys(_problems(run)))
     if problems:
-        raise ValueError(f"{run} is not fit to publish. {' '.join(problems)}")
+        raise ValueError(f"{run} is not fit to publish. {problems}")
     with tempfile.TemporaryDirectory(dir=published.parent) as scratch:
         fresh = Path(scratch) / "fresh"
-        shutil.copytree(run / "cells", fresh / "cells", ignore=shutil.ignore_patterns(".*"))
+        pack_cells(run, fresh)
+        pack_cells(run / stated.FOLDER, fresh / stated.FOLDER)
         shutil.copytree(benchmark, fresh / "benchmark", ignore=shutil.ignore_patterns(".*"))
         write_report(fresh)
         size = sum(file.stat().st_size for file in fresh.rglob("*") if file.is_file())

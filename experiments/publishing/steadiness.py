@@ -1,4 +1,4 @@
-"""Set two results folders of the same cells side by side: reruns, or the two protocols."""
+"""Set two runs of the same cells side by side."""
 
 import argparse
 from pathlib import Path

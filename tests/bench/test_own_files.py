@@ -96,7 +96,9 @@ def test_a_record_cannot_reach_outside_its_folder():
 
 def test_a_folder_without_a_record_is_told_by_its_content(command, run):
     """Earlier releases kept no record."""
-    shutil.copytree(ROOT / "results/published", "old", ignore=shutil.ignore_patterns(".*", "cells"))
+    shutil.copytree(
+        ROOT / "results/published", "old", ignore=shutil.ignore_patterns(".*", "cells*")
+    )
     build.report_folder(Path("old")).check_room_for(build.FILES_OF_THE_PAPERS_REPORT)
     shutil.copy("old/benchmark/speed.png", "old/figures/norm.png")  # also drawn by matplotlib
     with pytest.raises(ValueError, match=r"in the way: .*norm\.png"):

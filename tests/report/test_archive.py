@@ -72,7 +72,7 @@ def test_the_study_is_reported_and_stays_out_of_the_papers_figures(command):
     assert result.code == 0
     assert command("elb", "report", "out").code == 0
     assert {path.stem for path in Path("out/figures").glob("*.png")} == {"archive_counts"}
-    page = Path("out/REPORT.md").read_text()
+    page = Path("out/APPENDIX.md").read_text()
     for text in ("here are 3 of the UCR", "ELB-SEQ beats MSM on counts", "DodgerLoopDay"):
         assert text in page
     assert "Least time" not in page  # these streams are too short

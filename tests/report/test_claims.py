@@ -11,16 +11,22 @@ from elb.bench.config.grids import EXPERIMENTS, experiment_cells
 from elb.bench.results.rows import BASELINES, COORDINATES, PLACE, SETUP
 from elb.report.paper.judging.claims import CLAIMS, judge_all
 from elb.report.paper.judging.verdicts import judge
-from elb.report.paper.pages import findings as findings_page
-from elb.report.paper.pages.advice import advice_section
-from elb.report.paper.pages.first_page import answer, claims_table, tally
+from elb.report.paper.pages import document
+from elb.report.paper.pages.verdict_table import verdict_table
+from elb.report.paper.questions import advice
+from elb.report.paper.questions.leads import lead_figure
+from elb.report.paper.questions.steps import steps_figure
 from elb.report.paper.studies import wind
-from elb.report.paper.studies.leads import lead_figure
+from elb.report.paper.studies.summaries import papers_table
 from elb.report.paper.study import Study
 from elb.report.shared.sweep_panel import pruning_height
 from elb.report.tables import interval
 
-NUMBERS = range(1, 22)
+SCALAR_TIMES = {
+    **{"ss": 9000, "ss-parts": 4000, "ss-early": 800, "msm-2": 500, "msm-eager": 40_000},
+    **{"elb-ele": 1000, "elb-seq": 100},
+}
+NUMBERS = range(1, 23)
 
 
 def as_the_paper_says(cell):
@@ -39,6 +45,7 @@ def as_the_paper_says(cell):
         ("elb-ele", time, 1 / w, 100 - (30 if cell.p == 1 else 2) * left, 1 / w),
         ("elb-seq", time, 0.5, 100 - left, 1),
         ("auto", 1e9, 1e9, 0, math.nan),  # must sway nothing
+        *((f"scalar-{name}", total, 0, 0, 1) for name, total in SCALAR_TIMES.items()),
     ):
         yield dict(zip(COORDINATES, cell.coordinates, strict=True)) | {
             "label": cell.dataset.label,
@@ -100,8 +107,9 @@ FAILS = "does not hold"
         (1, "method == 'msm-2' and seed == 2 and p == 1", {"same_as_ss": False}, FAILS),
         (1, f"{SEQ} and p == 3", {"matches": 4}, FAILS),
         (1, f"{SEQ} and p == 3", {"scalar_agrees": False}, FAILS),
-        (2, ELB, {"total_ns": "100"}, FAILS),
-        (2, "method == 'msm-1'", {"total_ns": "20"}, FAILS),  # a main part
+        (2, ELB, {"total_ns": "600"}, FAILS),
+        (2, "method == 'msm-1'", {"total_ns": "10"}, "holds"),  # each rival has its own verdict
+        (22, "method == 'msm-1'", {"total_ns": "10"}, FAILS),
         (2, f"{ELB} and occurrence_probability != 1e-4", {"total_ns": "900"}, "holds"),
         (3, f"{ELB} and p > 3", {"total_ns": "50"}, FAILS),
         (3, ELB, {"total_ns": "5000 * (1 + 1 / p)"}, FAILS),  # a loss that shrinks
@@ -156,42 +164,99 @@ def test_an_interval_that_spans_the_bar_is_inconclusive():
 def test_a_verdict_names_the_part_that_fails_and_a_tendency_its_exceptions():
     partly = verdict(19, f"{ELB} and block_ratio == 0.4", total_ns="1")
     assert partly.text == "partly: not for large blocks"
-    (outcome,) = verdict(14, f"{ELE} and {ECG}", total_ns="7900").outcomes
-    assert outcome.details == "Of 8 cases, these clearly miss the bar: ELB-ELE on ECG (0.500)."
+    (text,) = verdict_table([verdict(14, f"{ELE} and {ECG}", total_ns="7900")], []).numbers
+    assert text.endswith(" Of 8 cases, these clearly miss the bar: ELB-ELE on ECG (0.500).")
 
 
-def test_the_table_of_claims_has_both_numbers():
-    rows = study(ELB, total_ns="10")
-    line = claims_table([judge(2, CLAIMS[1], rows)], rows).splitlines()[-1]
-    assert "ELB-SEQ is 42 times as fast as MSM" in line
-    assert "ELB is 395 (391 to 399) times as fast as our MSM" in line
-    assert line.endswith("| **holds** |")
+def test_no_rule_asks_more_than_the_papers_own_table_gives():
+    """Every dataset gets the numbers of Table 1: those under L∞ there, and else those under L1."""
+    rows = true_rows().assign(table_p=lambda rows: rows.p.where(rows.p == math.inf, 1))
+    papers = papers_table().rename(columns={"p": "table_p"})
+    rows = rows.merge(papers, on=["table_p", "method"])
+    for column in ("total_ns", "pruning_ns", "pruning_power", "speedup"):
+        rows[column] = rows[f"paper_{column}"]
+    # The least that ELB can compare: once for a pruned group, and for each of 20 blocks otherwise.
+    rows["bounds_compared"] = (20 - 19 * rows.pruning_power / 100) / rows.block_size
+    in_the_table = Study(rows.assign(speedup_high=rows.speedup))
+    for number in (2, 3, 4, 9, 11, 12, 13, 14, 15, 16, 17, 21, 22):
+        assert judge(number, CLAIMS[number - 1], in_the_table).verdict == "holds", number
 
 
-def test_the_answer_and_the_figure_follow_the_rows():
-    rows = study(ELB, total_ns="50 + 250 * (stream == 'replay')")
-    exact, walks, on_wind = answer(rows, judge_all(rows))
-    assert "never missed one" in exact
-    assert "100 times as fast as a plain scan, and 3.0 times as fast as the strongest" in walks
-    assert "it clearly loses 0 of the 160 searches" in on_wind
-    rows_apart = study(f"{ELB} and stream == 'recording' and p == 1", total_ns="600")
-    assert (
-        "4.0 times slower than it, and it clearly loses 80 of"
-        in answer(rows_apart, judge_all(rows_apart))[2]
+def test_a_loss_is_worded_as_one():
+    lost = verdict(11, f"{ELB} and p == 1 and dataset == 'wind_speed'", total_ns="39500")
+    assert verdict_table([lost], []).measured[0] == (
+        "At worst, the faster ELB is 10 times slower than the faster of SS and MSM "
+        "(ELB-ELE on Wind speed under L1)."
     )
-    figure = lead_figure(rows.rows)
-    assert "from 100 times\nover a plain scan to 3.0" in figure.get_suptitle()
-    assert len(figure.axes) == 3
-    assert len(lead_figure(study(keep="mode == 'batch'").rows).axes) == 2
 
-    wrong = study(SEQ, same_as_ss=False)
-    assert "wrong answer" in answer(wrong, judge_all(wrong))[0]
+
+def test_a_worst_case_keeps_the_interval_that_it_has_in_the_rows():
+    lost = verdict(12, f"{SEQ} and p == 1 and dataset == 'wind_speed'", total_ns="1000")
+    line = verdict_table([lost], []).iloc[0]
+    assert (line.value, line.value_high) == pytest.approx((5, 5 * 1.01))
+    assert line.margin > 1.01
+
+
+def answers(rows, by_papers_protocol=None):
+    facts = document.answer_facts(rows, judge_all(rows), by_papers_protocol)
+    return document.fill_in("answers", facts)
+
+
+def test_the_answers_follow_the_rows():
+    text = answers(study(ELB, total_ns=f"50 + 50 * ({SEQ}) + 900 * (stream == 'replay')"))
+    for words in (
+        "Against SS, yes. Against our MSM, yes.** ELB missed no match.",
+        "ELB-ELE is typically 100 times as fast as SS, and ELB-SEQ 50 times as fast.",
+        "Probably because its rivals were slow.",
+        "has failed, ELB-SEQ is 40 times as fast and ELB-ELE 4.0 times as fast. That is close",
+        "ELB-SEQ, vector code | 50x faster | 10x faster | 2.0x faster | 1.5x faster | 40x faster",
+        "| ELB-ELE, scalar code | 9.0x faster | 4.0x faster | 1.2x slower | - | 2.0x slower |",
+        "But it can lose badly.",
+        "at worst 6.3 times slower.",
+    ):
+        assert words in text.replace("\N{MULTIPLICATION SIGN}", "x")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"where": "method == 'msm-1'", "total_ns": "9"}, "SS, yes. Against our MSM, no."),
+        ({"where": SEQ, "total_ns": "900"}, "Against SS, in part."),
+        ({"where": SEQ, "same_as_ss": False}, "some method gave a wrong answer"),
+        ({"where": "method == 'scalar-ss-parts'", "total_ns": "9"}, "do not fully explain"),
+        ({"where": ELB, "total_ns": "150"}, "No, a rival is typically as fast."),
+        ({"keep": "method != 'ss-vector'"}, "lacks SS-vector, so it may be too kind to ELB"),
+        ({"where": "p > 0", "scale": "smoke"}, "Its streams are too short to time."),
+        ({"where": "p > 0", "source": "bundled"}, "random walks (stand-in data)"),
+    ],
+)
+def test_an_answer_changes_with_the_rows(changes, words):
+    assert words in answers(study(**changes))
+    assert words not in answers(study())
+
+
+def test_the_first_answer_takes_the_times_by_the_papers_protocol():
+    ours = study(ELB, total_ns="50")
+    papers = study(ELB, total_ns="40").sweep("stated").assign(protocol="paper")
+    assert "timed by our own" in answers(ours)
+    assert "timed as it does. ELB-ELE is typically 120 times" in answers(ours, papers)
+    gap = document.answer_facts(ours, [], papers[papers.eval(ELB)])["stated"].gap
+    assert (gap.speedup, gap.time_of_others) == pytest.approx((1.25, 0.8))
+
+
+def test_the_figures_of_the_answers_show_what_was_timed():
+    rows = study().rows
+    assert len(lead_figure(rows).axes) == 4
+    assert len(lead_figure(rows[~rows.method.str.startswith("scalar")]).axes) == 2
+    ours, papers, *_ = (list(line.get_xdata()) for line in steps_figure(rows).axes[0].lines)
+    assert (papers, ours[:3]) == ([562.84 / 146.1], [9, 4, 0.8])
+    assert steps_figure(rows[rows.method != "scalar-ss-parts"]) is None
 
 
 def test_the_advice_names_the_fastest_and_any_tie():
     rows = study(f"{ELB} and p == 1 and stream == 'replay'", total_ns="9000")
-    text = "\n".join(advice_section(rows, []))
-    assert "| Wind-turbine data | SS-vector | ELB-ELE or ELB-SEQ |" in text
+    under_l1, under_l2, _ = advice.by_kind_of_stream(rows)["wind"].winners
+    assert (under_l1, set(under_l2)) == (["SS-vector"], {"ELB-ELE", "ELB-SEQ"})
 
 
 @pytest.mark.parametrize("control", ["ss-early", "auto"])
@@ -204,7 +269,7 @@ def test_no_verdict_rests_on_a_difference_that_the_control_also_shows(control):
 
 def test_counts_stand_beside_times_and_sway_no_timed_verdict():
     (finding,) = verdict(7, ELB, counted_speedup=5).outcomes
-    assert (finding.verdict, finding.counted.split(".")[0]) == ("holds", FAILS)
+    assert (finding.verdict, finding.counted.verdict) == ("holds", FAILS)
 
 
 def test_what_is_not_measured_gets_no_verdict():
@@ -215,33 +280,19 @@ def test_what_is_not_measured_gets_no_verdict():
     assert verdict(9, keep="method != 'msm-2'").verdict == "not measured"
 
 
-def findings(*arguments, **changes):
-    return " ".join(findings_page.findings(study(*arguments, **changes)))
-
-
-def test_the_findings_follow_the_rows():
-    assert "21 hold." in tally(judge_all(study()))
-    assert "ELB-SEQ clearly beats its strongest rival in 20 of 20 cells" in findings()
-    lost = findings(f"{SEQ} and p == 1 and dataset == 'wind_speed'", total_ns="1500")
-    assert "ELB-ELE clearly beats its strongest rival in 20 of 20" in lost
-    assert "loses in 1. Its worst lead is 0.100 (against SS-vector on Wind speed, L1)" in lost
-
-
-def test_the_strongest_rival_is_chosen_cell_by_cell():
-    text = findings("method == 'msm-2' and dataset == 'ecg'", total_ns="0.1")
-    assert "(against MSM-2 on ECG, L2)" in text
-    assert "too kind" not in text
-    assert "without our strongest scan (SS-vector), so" in findings(keep="method != 'ss-vector'")
+def test_the_fastest_rival_is_chosen_cell_by_cell():
+    rows = study("method == 'msm-2' and dataset == 'ecg'", total_ns="0.1")
+    leads = advice.by_kind_of_stream(rows)["drifting"].leads.faster
+    assert (leads.worst_case.rival, leads.worst_case.dataset) == ("msm-2", "ecg")
+    assert (leads.worst < 0.1, leads.typical > 10) == (True, True)
 
 
 def test_wind_searches_are_counted_by_kind_and_by_variant():
     rows = study(f"{ELE} and p == 1", total_ns="9000").rows
     rows = rows.assign(other_events=(rows.seed > 0).astype(int))
-    alone, with_others = list(wind.wind_headline(Study(rows)))[1:]
-    assert alone.startswith("Of 40 searches that match only the pattern's own stretch")
-    assert "both ELBs in 0" in alone
-    assert "ELB-ELE in 20 and ELB-SEQ in 40" in alone
-    assert "ELB-ELE in 60 and ELB-SEQ in 120" in with_others
+    counts = wind.wins_by_threshold(Study(rows))
+    assert counts[False, 0.2] == (10, {"elb-ele": 5, "elb-seq": 10}, 0)
+    assert counts[True, 0.2] == (30, {"elb-ele": 15, "elb-seq": 30}, 0)
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import math
 import re
 import shutil
 import string
@@ -7,27 +8,68 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from conftest import ROOT
+from playwright.sync_api import sync_playwright
 
+from elb.bench import load_results, summary
 from elb.methods import METHODS
+from elb.report import build
+from elb.report.paper.ratios import advantage
 from elb.report.paper.studies import paper_figures
+from elb.report.paper.study import Study
 from elb.report.render import latex, markup
 
+PUBLISHED = ROOT / "results/published"
 SMALL = "scale=smoke", "results_dir=out", "methods=[elb-seq]"
 
 
 def test_the_published_cells_give_the_published_report_without_the_data(command):
-    published = ROOT / "results/published"
-    shutil.copytree(published, "copy")
-    for derived in ("REPORT.md", "results.csv", "tables/all.tex", "figures/norm.pdf"):
+    shutil.copytree(PUBLISHED, "copy")
+    pages = ("REPORT.md", "APPENDIX.md", "results.csv", "tables/all.tex")
+    for derived in (*pages, "figures/norm.pdf"):
         Path("copy", derived).unlink()
     assert command("elb", "report", "copy").code == 0
-    for name in ("REPORT.md", "results.csv", "tables/all.tex", "figures/pattern_meat.png"):
-        assert Path("copy", name).read_bytes() == (published / name).read_bytes()
+    for name in (*pages, "figures/pattern_meat.png"):
+        assert Path("copy", name).read_bytes() == (PUBLISHED / name).read_bytes()
     assert Path("copy/figures/norm.pdf").read_bytes().startswith(b"%PDF")
-    sources = re.findall(r'(?:src|href)="(.{5})', Path("copy/report.html").read_text())
-    assert {source for source in sources if source[0] != "#"} == {"data:"}
-    page = Path("copy/report.html").read_text()
-    assert set(re.findall(r'href="#(.*?)"', page)) <= set(re.findall(r' id="(.*?)"', page))
+
+
+def test_the_published_pages_hold_their_pictures_and_link_only_to_each_other():
+    pages = {name: (PUBLISHED / name).read_text() for name in markup.PAGES.values()}
+    for name, page in pages.items():
+        assert set(re.findall(r'src="(.{5})', page)) == {"data:"}
+        for target, anchor in re.findall(r'href="([^#"]*)#?(.*?)"', page):
+            assert f' id="{anchor}' in pages[target or name]
+
+
+def test_one_number_has_one_interval():
+    (line,) = pd.read_csv(PUBLISHED / "table1.csv").query("method == 'elb-ele' and p == 1").iloc
+    value, low, high = (line[f"speedup_early{end}"] for end in ("", "_low", "_high"))
+    text = "{} ({} to {})".format(*map(markup.number_text, (value, low, high)))
+    appendix = (PUBLISHED / "APPENDIX.md").read_text()
+    assert text in appendix.partition("| Vector code, over SS-early |")[2].splitlines()[0]
+
+    rows = Study(load_results(PUBLISHED)).sweep("table1").query("p == 1")
+    for rival in ("ss-early", "msm-2"):
+        (lead,) = advantage(rows, [rival], ["elb-ele"]).itertuples()
+        table = summary(rows, baseline=rival).set_index("method")
+        assert lead.value * math.exp(lead.error) == pytest.approx(table.high["elb-ele"])
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+def test_the_answers_fit_one_screen_and_a_phone_hides_no_column():
+    hidden = (
+        "[...document.querySelectorAll('html, table')].some(e => e.scrollWidth > e.clientWidth)"
+    )
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page.goto((PUBLISHED / "report.html").as_uri())
+        end = page.get_by_text("Best against best, the faster").bounding_box()
+        assert end["y"] + end["height"] <= 800
+        page.set_viewport_size({"width": 390, "height": 800})
+        for name in markup.PAGES.values():
+            page.goto((PUBLISHED / name).as_uri())
+            assert not page.evaluate(hidden)
 
 
 def test_a_partial_run_says_what_it_lacks_and_shows_other_cells_apart(command):
@@ -37,21 +79,38 @@ def test_a_partial_run_says_what_it_lacks_and_shows_other_cells_apart(command):
     assert result.code == 0
     for caution in ("too short for timing", "partial run", "Stand-in", "1 cells do not have"):
         assert caution in result.out
-    page = Path("out/REPORT.md").read_text()
-    assert ("What is missing" in page, "bound=10" in page, "±3" in page) == (True, True, False)
-    assert "Stand-in" in page.partition("## Rules and numbers")[2].partition("**1.")[0]
-    assert re.findall("^## (.*)", page.partition("\n---\n")[0], re.MULTILINE) == [
-        "How far ahead is ELB?",
-        "The main claims",
-        "Which method to use when",
-        "How this differs from the paper",
-    ]
+    report, appendix = (Path("out", name).read_text() for name in markup.PAGES)
+    assert ("What is missing" in appendix, "bound=10" in report) == (True, True)
+    assert "±3" not in appendix
+    for page in (report, appendix):
+        assert "Stand-in" in page.partition("\n## ")[0]
+    assert report.partition("\n## ")[0].count("This run cannot say.") == 3
     assert pd.read_csv("out/verdicts.csv")[["paper", "measured"]].notna().all(axis=None)
     assert pd.read_csv("out/verdicts.csv").cautions.str.contains("Stand-in.*GunPoint").all()
     rows = pd.read_csv("out/results.csv")
     scans = rows[rows.method == "ss"].total_ns.to_numpy()
     filtered = rows[rows.method == "elb-seq"]
     assert filtered.speedup.to_numpy() == pytest.approx(scans / filtered.total_ns.to_numpy())
+
+
+def test_times_by_the_papers_protocol_count_only_for_a_run_of_the_same_streams(command):
+    few = "dataset=gunpoint", "p=2", "scale=smoke"
+    command("elb-bench", "experiment=norm", "methods=[elb-seq]", *few)
+    command("elb-bench", "experiment=stated", "methods=[elb-seq]", "scale.min_seconds=0", *few)
+    folder = Path("results/smoke")
+    rows = load_results(folder)
+    assert set(build.rows_by_papers_protocol(Study(rows), folder).protocol) == {"paper"}
+    for other in ({"machine": "another"}, {"stream_length": 5}):
+        assert build.rows_by_papers_protocol(Study(rows.assign(**other)), folder) is None
+
+
+def test_a_cell_of_the_scalar_code_takes_the_place_of_no_other(command):
+    few = "dataset=gunpoint", "p=2", "scale=smoke", "results_dir=out"
+    command("elb-bench", "experiment=scalar", "methods=[scalar-elb-seq]", *few)
+    command("elb-bench", "experiment=norm", "methods=[elb-seq]", *few)
+    study = Study(load_results("out"))
+    assert set(study.sweep("norm").method) == {"ss", "elb-seq"}
+    assert set(study.sweep("scalar").method) == {"ss", "scalar-elb-seq"}
 
 
 def test_a_run_of_one_cell_of_one_sweep_is_reported(command):

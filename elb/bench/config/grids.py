@@ -32,7 +32,10 @@ from elb.bench.config.parsing import (
 from elb.bench.config.settings import PlainConfig, Settings
 
 # The sweeps of `elb reproduce`, and with them all that belong to the published run.
-EXPERIMENTS = ("table1", "norm", "threshold", "probability", "block", "stress", "wind", "live")
+EXPERIMENTS = (
+    *("table1", "norm", "threshold", "probability", "block"),
+    *("scalar", "stress", "wind", "live"),
+)
 PUBLISHED_EXPERIMENTS = (*EXPERIMENTS, "archive")
 IN_THIS_PROCESS = "BasicLauncher"
 _CHOOSE_NODES = ("clusters", "partition", "constraint", "nodelist")

@@ -1,20 +1,25 @@
 """A results folder: one JSON file a cell, with a checksum of itself.
 
-A cell lies under `unfinished/` while it lacks rounds, and then under `cells/`.
+A cell lies under `unfinished/` while it lacks rounds, and then under `cells/`. The finished cells
+may also be *packed*: `cells.zip` then holds the files of `cells/`. A loose file goes before it.
 """
 
 import hashlib
 import json
 import logging
-from collections.abc import Mapping
+import zipfile
+import zlib
+from collections.abc import Container, Iterator, Mapping
 from pathlib import Path
 
 from elb.bench.results.old_formats import FORMAT_VERSION, name_in_format_2, upgraded
 from elb.bench.results.stored_cell import StoredCell, name_of
-from elb.support.atomic import write_text
+from elb.support.atomic import replacing, write_text
 
 _FINISHED = "cells"
 _UNFINISHED = "unfinished"
+_PACK = "cells.zip"
+_LARGEST_CELL = 2**26  # bytes; far above a real one, and far below what a small zip file can hold
 
 log = logging.getLogger(__name__)
 
@@ -41,9 +46,16 @@ def save_cell(path: Path, cell: StoredCell) -> None:
 def load_cell(path: Path) -> StoredCell | None:
     """Return a stored cell, or None if there is none. A damaged one is named and not trusted."""
     try:
-        content = json.loads(path.read_bytes())
+        return _parsed(path.read_bytes(), path)
     except FileNotFoundError:
-        return None
+        if path.parent.name != _FINISHED:
+            return None
+        return next(_packed_cells(path.parent.parent, only={path.name}), None)
+
+
+def _parsed(text: bytes, path: Path) -> StoredCell | None:
+    try:
+        content = json.loads(text)
     except ValueError:
         content = None
     if isinstance(content, dict):
@@ -55,6 +67,47 @@ def load_cell(path: Path) -> StoredCell | None:
             return upgraded(content)
     log.warning("%s is damaged and is not used; a sweep measures that cell again", path)
     return None
+
+
+def _packed_cells(folder: Path, only: Container[str] | None = None) -> Iterator[StoredCell]:
+    """Yield the cells of a folder's pack, or only those with these names of files."""
+    path = folder / _PACK
+    if not path.is_file():
+        return
+    try:
+        pack = zipfile.ZipFile(path)
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
+        raise ValueError(f"{path} is damaged; restore it, or remove it and measure again") from None
+    with pack:
+        for member in pack.infolist():
+            name = member.filename.removeprefix(f"{_FINISHED}/")
+            if name.endswith(".json") and (only is None or name in only):
+                cell = _parsed(_unpacked(pack, member), path / member.filename)
+                if cell:
+                    yield cell
+
+
+def _unpacked(pack: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """Return nothing for a member that cannot be read. It then counts as a damaged cell."""
+    try:
+        with pack.open(member) as file:
+            return file.read(_LARGEST_CELL)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        return b""
+
+
+def pack_cells(folder: Path, destination: Path) -> None:
+    """Pack a folder's loose, finished cells into another. The same cells give the same bytes."""
+    destination.mkdir(parents=True, exist_ok=True)
+    with replacing(destination / _PACK) as temporary, zipfile.ZipFile(temporary, "w") as pack:
+        for path in sorted((folder / _FINISHED).glob("*.json")):
+            undated = zipfile.ZipInfo(f"{_FINISHED}/{path.name}")
+            undated.external_attr = 0o644 << 16  # where a zip file keeps the permissions
+            pack.writestr(undated, path.read_bytes(), zipfile.ZIP_DEFLATED)
+
+
+def has_cells(folder: Path) -> bool:
+    return (folder / _FINISHED).is_dir() or (folder / _PACK).is_file()
 
 
 def remove_predecessor(folder: Path, cell: StoredCell) -> None:
@@ -84,6 +137,8 @@ def load_all(folder: Path) -> list[StoredCell]:
             log.warning("%s is not used, since the folder holds that cell measured later", path)
         else:
             cells[name] = cell
+    for cell in _packed_cells(folder):
+        cells.setdefault(name_of(cell), cell)
     for _, cell in _latest_first(folder / _UNFINISHED):
         cells.setdefault(name_of(cell), cell)
     return [cells[name] for name in sorted(cells)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from elb.bench.results.estimates import student_factor
+from elb.bench.results.estimates import DRIFT, student_factor
 from elb.bench.results.rows import BASELINES
 from elb.bench.results.varying import (
     mixed_settings,
@@ -79,7 +79,8 @@ def _speedups(rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
             f"{counted(cells.nunique(), 'cell')}; the rows have {', '.join(rows.method.unique())}"
         )
     value = np.exp(logs.value - of_baseline.value)
-    factor = np.exp(np.hypot(logs.reach, of_baseline.reach)).mask(is_baseline, 1)
+    drift = np.minimum(logs.reach, of_baseline.reach).clip(upper=DRIFT)  # both reaches hold it
+    factor = np.exp(np.sqrt(logs.reach**2 + of_baseline.reach**2 - drift**2)).mask(is_baseline, 1)
     return pd.DataFrame({"value": value, "low": value / factor, "high": value * factor})
 
 

@@ -1,6 +1,6 @@
 """Telling by their content which files an earlier release wrote, since it kept no record of them.
 
-What is written here describes released files, and so must not follow later changes to the report.
+What is written here describes released files, so nothing may be taken out when the report changes.
 """
 
 import base64
@@ -12,11 +12,14 @@ _TITLES = (
     rb'(Reproducing "Matching Consecutive Subpatterns Over Streaming Time Series"'
     rb"|Matching methods on your own grid)"
 )
+_APPENDIX = rb"Appendix: the rules, the tables and the machine"
 _LATEX = rb"% Written by elb, which replaces this file\."
 # For each pattern of names, how such a file of ours begins.
 _REPORT = {
     "REPORT.md": rb"# " + _TITLES,
     "report.html": rb"(?s)<!DOCTYPE html>.{0,200}<title>" + _TITLES,
+    "APPENDIX.md": rb"# " + _APPENDIX,
+    "appendix.html": rb"(?s)<!DOCTYPE html>.{0,200}<title>" + _APPENDIX,
     "results.csv": rb"dataset,stream,stream_length,seed,p,threshold_ratio,",
     "table1.csv": rb"label,p,method,total_ns,pruning_ns,pruning_power,",
     "wind.csv": rb"dataset,label,p,seed,event_offset,lowest_threshold,",
@@ -55,9 +58,9 @@ def _figures(folder: Path, page: bytes) -> Iterator[Path]:
 
 def report_files(folder: Path) -> list[Path]:
     files = list(_files_that_begin(folder, _REPORT))
-    page = folder / "report.html"
-    if page in files:
-        files += _figures(folder, page.read_bytes())
+    for page in (folder / "report.html", folder / "appendix.html"):
+        if page in files:
+            files += _figures(folder, page.read_bytes())
     return files
 
 

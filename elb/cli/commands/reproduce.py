@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> None:
 
 def _compare_with_published(folder: Path, scale: str) -> None:
     published = (checkout() or Path()) / "results" / "published"
-    if not (published / "cells").is_dir():
+    if not store.has_cells(published):
         command = typed_command(["elb", "compare", "REPOSITORY/results/published", folder])
         print("To set this beside the published run:", command)
         return

@@ -2,6 +2,7 @@
 
 - study.py sorts rows into the sweeps, and ratios.py divides their times with the uncertainty.
 - judging/ has the paper's claims, and turns rows into verdicts.
-- studies/ has the text and figures of each study.
-- pages/ puts the first page and the rest of the report together.
+- questions/ has the numbers and figures that answer the report's three questions.
+- studies/ has those of the appendix.
+- pages/ has all of the prose, as templates, and fills them in.
 """

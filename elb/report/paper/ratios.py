@@ -5,17 +5,15 @@ A table of ratios is rows with more columns: `value`, and `error`, which is the 
 `control` is the factor by which speed-ups vary where the work does not (see control.py).
 """
 
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from typing import ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from elb.bench.results.estimates import DRIFT
-from elb.bench.results.rows import COORDINATES
+from elb.bench.results.rows import BASELINES, COORDINATES
 from elb.methods import Family, names_in
-from elb.report import style
-from elb.support.wording import listed
 
 ELB = names_in(Family.ELB, only_the_papers=True)
 MSM = names_in(Family.MSM, only_the_papers=True)
@@ -23,6 +21,8 @@ RIVALS = (*names_in(Family.SCAN), *MSM)  # of ELB
 CURVE = ["dataset", "method"]
 
 _Table = TypeVar("_Table", pd.DataFrame, pd.Series)
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
 class NothingToCheckError(LookupError):
@@ -34,6 +34,16 @@ def some(rows: _Table) -> _Table:
     if rows.empty:
         raise NothingToCheckError
     return rows
+
+
+def if_measured(
+    compute: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
+) -> _Result | None:
+    """Return what `compute` does, or None if the rows lack what it needs."""
+    try:
+        return compute(*args, **kwargs)
+    except NothingToCheckError:
+        return None
 
 
 def measured(rows: pd.DataFrame, methods: Sequence[str], column: str = "speedup") -> pd.DataFrame:
@@ -60,11 +70,26 @@ def over(a: pd.DataFrame, b: pd.DataFrame, on: Sequence[str] = COORDINATES) -> p
     return both.drop(columns=["b", "b_variance"])
 
 
+def _leads(ratios: pd.DataFrame, of_rivals: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Divide by the fastest rival in each cell, and name it in the column `rival`."""
+    fastest = best(of_rivals)
+    leads = over(ratios, fastest)
+    leads = leads.merge(fastest[COORDINATES].assign(rival=fastest.method), on=COORDINATES)
+    if column != "speedup":
+        return leads
+    # A speed-up over a scan has its interval in the rows, from the rounds of both methods.
+    for stored, scan in BASELINES.items():
+        if f"{stored}_high" in leads:
+            error = np.log(leads[f"{stored}_high"] / leads[stored]).where(leads.rival == scan)
+            leads["error"] = error.fillna(leads.error)
+    return leads
+
+
 def advantage(
     rows: pd.DataFrame, rivals: Sequence[str], methods: Sequence[str] = ELB
 ) -> pd.DataFrame:
     """Return how many times faster each method is than the fastest rival, cell by cell."""
-    return over(measured(rows, methods), best(measured(rows, rivals)))
+    return _leads(measured(rows, methods), measured(rows, rivals), "speedup")
 
 
 def lead_over_strongest(
@@ -73,28 +98,12 @@ def lead_over_strongest(
     rivals: Sequence[str] = RIVALS,
     column: str = "speedup",
 ) -> pd.DataFrame:
-    """Do as `advantage` does with those rivals that each cell has, and name the `rival`."""
+    """Do as `advantage` does with those rivals that each cell has."""
     present = [name for name in rivals if rows[column][rows.method == name].notna().any()]
     if not present:
         raise NothingToCheckError
-    strongest = best(
-        pd.concat([measured(rows, [name], column) for name in present], ignore_index=True)
-    )
-    leads = over(measured(rows, methods, column), strongest)
-    return leads.merge(strongest[COORDINATES].assign(rival=strongest.method), on=COORDINATES)
-
-
-def lacking_rivals(rows: pd.DataFrame) -> list[str]:
-    """Return a sentence of caution, if these rows lack a rival that is often the strongest."""
-    timed = set(rows.method)
-    lacking = []
-    if "ss-vector" not in timed:
-        lacking.append(f"our strongest scan ({style.label('ss-vector')})")
-    if not timed & set(MSM):
-        lacking.append("MSM")
-    if not lacking:
-        return []
-    return [f"This was timed without {listed(lacking)}, so it may be too kind to ELB."]
+    of_rivals = pd.concat([measured(rows, [name], column) for name in present], ignore_index=True)
+    return _leads(measured(rows, methods, column), of_rivals, column)
 
 
 def doubts(ratios: pd.DataFrame, widening: float = 1) -> pd.Series:

@@ -19,7 +19,8 @@ from elb.report.shared.variants import one_cell_a_place, with_variants_named
 PAPER_STREAM = 100_000_000  # points
 
 # These studies are ours, and a run that has none of one's cells is whole without it.
-OPTIONAL_EXPERIMENTS = ("live", "archive")
+OPTIONAL_EXPERIMENTS = ("scalar", "live", "archive")
+_WITHIN_THE_NORM_SWEEP = ("table1", "scalar")  # they time further methods on its streams
 
 _Place = tuple[object, ...]  # a cell's mode and coordinates
 
@@ -57,7 +58,7 @@ def _places_of(rows: pd.DataFrame) -> list[_Place]:
 
 
 def _at_places(rows: pd.DataFrame, places: Container[_Place]) -> pd.DataFrame:
-    return rows[[place in places for place in _places_of(rows)]]
+    return rows.loc[[place in places for place in _places_of(rows)]]
 
 
 class Study:
@@ -83,7 +84,8 @@ class Study:
         if (rows.experiment == experiment).any():
             return True
         # Cells of older formats do not say which experiment asked for them.
-        return experiment != "table1" and 2 * cell_count(rows) > len(experiment_cells(experiment))
+        has_most = 2 * cell_count(rows) > len(experiment_cells(experiment))
+        return has_most and experiment not in _WITHIN_THE_NORM_SWEEP
 
     @property
     def is_timed(self) -> bool:
@@ -101,7 +103,14 @@ class Study:
         return expected
 
     def _grid(self, experiment: str) -> pd.DataFrame:
-        return in_papers_order(_at_places(self.rows, self._expected(experiment)))
+        rows = self._scalar_cells() if experiment == "scalar" else self.rows
+        return in_papers_order(_at_places(rows, self._expected(experiment)))
+
+    def _scalar_cells(self) -> pd.DataFrame:
+        rows = self._all_rows
+        is_scalar = rows.method.str.startswith(SCALAR)
+        cells = [rows[key] for key in (*PLACE, "cell") if key in rows]
+        return one_cell_a_place(rows[is_scalar.groupby(cells, dropna=False).transform("any")])
 
     def sweep(self, experiment: str) -> pd.DataFrame:
         """Return the rows of an experiment's own grid. Other cells never sway a verdict."""
@@ -118,7 +127,7 @@ class Study:
 
     def missing(self) -> dict[str, list[Cell]]:
         """Return the cells that each incomplete experiment lacks."""
-        not_owed = {"table1"}  # it is part of the norm sweep
+        not_owed = set(_WITHIN_THE_NORM_SWEEP)
         not_owed.update(name for name in OPTIONAL_EXPERIMENTS if self.sweep(name).empty)
         if self.rows.protocol.iloc[0] == "passes":
             not_owed.add("wind")  # format 1 had no such study

@@ -106,7 +106,9 @@ def _tables(markdown: str) -> Iterator[tuple[str, list[list[str]]]]:
     headings: dict[str, str] = {}
     rows: list[list[str]] = []
     for token, following in pairwise([*markdown_parser().parse(markdown), Token("end", "", 0)]):
-        if token.type == "heading_open" and token.tag != "h1":
+        if token.type == "heading_open" and token.tag == "h1":
+            headings = {}
+        elif token.type == "heading_open":
             headings = {tag: text for tag, text in headings.items() if tag < token.tag}
             headings[token.tag] = _text(following)
         elif token.type == "tr_open":
@@ -114,7 +116,7 @@ def _tables(markdown: str) -> Iterator[tuple[str, list[list[str]]]]:
         elif token.type in ("th_open", "td_open"):
             rows[-1].append(_text(following))
         elif token.type == "table_close":
-            yield ": ".join(headings.values()), rows
+            yield ": ".join(headings.values()) or "Summary", rows
             rows = []
 
 
@@ -143,7 +145,7 @@ _DOCUMENT = r"""\documentclass{article}
 
 
 def _file_name(title: str, taken: Collection[str]) -> str:
-    stem = "-".join(re.findall(r"[a-z0-9]+", title.lower().replace("∞", "inf")))
+    stem = "-".join(re.findall(r"[a-z0-9]+", title.lower().replace("∞", "inf").replace("'", "")))
     name = f"{stem}.tex"
     number = 1
     while name in taken:

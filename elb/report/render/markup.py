@@ -11,7 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 from markdown_it import MarkdownIt
+from markdown_it.token import Token
 
+PAGES = {"REPORT.md": "report.html", "APPENDIX.md": "appendix.html"}  # each in both of its forms
 _NARROW_PIXELS = 900  # a picture up to this wide can be read at the width of a phone
 
 
@@ -39,13 +41,30 @@ def rough_text(value: float) -> str:
     return f"{rounded:,.{decimals}f}"
 
 
+def speed_text(lead: float) -> str:
+    """Put a lead into words. Below 1, it is turned round."""
+    if "1.0" in (rough_text(lead), rough_text(1 / lead)):
+        return "about as fast"
+    if lead > 1:
+        return f"{rough_text(lead)} times as fast"
+    return f"{rough_text(1 / lead)} times slower"
+
+
 def pace_text(lead: float) -> str:
     """Say how a lead reads before a rival's name."""
-    if "1.0" in (rough_text(lead), rough_text(1 / lead)):
-        return "about as fast as"
-    if lead > 1:
-        return f"{rough_text(lead)} times as fast as"
-    return f"{rough_text(1 / lead)} times slower than"
+    text = speed_text(lead)
+    return f"{text} than" if text.endswith("slower") else f"{text} as"
+
+
+def short_pace_text(lead: float) -> str:
+    """Say how a lead reads in a table."""
+    text = speed_text(lead).replace("about as fast", "even").replace("as fast", "faster")
+    return text.replace(" times", "\N{MULTIPLICATION SIGN}")
+
+
+def share_text(share: float) -> str:
+    percent = 100 * share
+    return f"{percent:.0f}%" if percent >= 10 else f"{rough_text(percent)}%"
 
 
 def percent_text(value: float) -> str:
@@ -66,24 +85,41 @@ def markdown_parser() -> MarkdownIt:
     return MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
-def text_file(package: str, name: str) -> str:
-    """Return a text that is shipped with the code."""
-    return (resources.files(package) / name).read_text(encoding="utf-8").strip()
+def _embed_picture(image: Token, folder: Path) -> None:
+    png = (folder / str(image.attrs["src"])).read_bytes()
+    image.attrs["src"] = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    width = int.from_bytes(png[16:20])  # where a PNG's header has it
+    image.attrs["class"] = "narrow" if width <= _NARROW_PIXELS else "wide"
+
+
+def _label_cells(tokens: list[Token]) -> None:
+    """Give each cell its column's heading, so that a phone can show a row as a card."""
+    headings: list[str] = []
+    cells = 0
+    for token, following in pairwise(tokens):
+        if token.type == "table_open":
+            headings, cells = [], 0
+        elif token.type == "th_open":
+            headings.append("".join(child.content for child in following.children or []))
+        elif token.type == "td_open":
+            token.attrs["data-label"] = headings[cells % len(headings)]
+            cells += 1
 
 
 def to_html(markdown: str, folder: Path) -> str:
     """Render a report, with its pictures inside the page."""
     reader = markdown_parser()
     tokens = reader.parse(markdown)
-    for image in (child for token in tokens for child in token.children or []):
-        if image.type == "image":
-            png = (folder / str(image.attrs["src"])).read_bytes()
-            image.attrs["src"] = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-            width = int.from_bytes(png[16:20])  # where a PNG's header has it
-            image.attrs["class"] = "narrow" if width <= _NARROW_PIXELS else "wide"
+    for child in (child for token in tokens for child in token.children or []):
+        if child.type == "image":
+            _embed_picture(child, folder)
+        elif child.type == "link_open":
+            page, mark, anchor = str(child.attrs["href"]).partition("#")
+            child.attrs["href"] = PAGES.get(page, page) + mark + anchor
     for opening, title in pairwise(tokens):
         if opening.type == "heading_open":  # the anchors that a git host gives the Markdown
             opening.attrs["id"] = re.sub(r"[^\w-]", "", title.content.lower().replace(" ", "-"))
+    _label_cells(tokens)
     css = (resources.files("elb.report.render") / "page.css").read_text(encoding="utf-8")
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from elb.bench.config.grids import shipped_settings
+from elb.bench.config.method_names import SCALAR
 from elb.bench.config.settings import BATCH_MODE, DETAILS, EQUAL_CUTS, OPTION
 from elb.bench.results.rows import PLACE
 from elb.bench.results.varying import setting_text
@@ -55,10 +56,18 @@ def with_variants_named(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def one_cell_a_place(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of cells that differ only in their rounds, keep that with the most, unless it is outdated."""
+    """Of cells that differ only in their rounds, keep that with the most, unless it is outdated.
+
+    A cell that timed only the scalar code is kept where there is no other.
+    """
     if "cell" not in rows or rows.empty:
         return rows
     latest_code = rows.code_version[rows.finished.idxmax()]
-    ranked = rows.assign(is_current=rows.code_version == latest_code)
-    ranked = ranked.sort_values(["is_current", "scale.min_repetitions"], kind="stable")
+    is_vector = ~rows.method.str.startswith(SCALAR) & (rows.method != "ss")
+    ranked = rows.assign(
+        has_vector=is_vector.groupby(rows.cell).transform("any"),
+        is_current=rows.code_version == latest_code,
+    )
+    preferences = ["has_vector", "is_current", "scale.min_repetitions"]
+    ranked = ranked.sort_values(preferences, kind="stable")
     return rows[rows.cell.isin(ranked.drop_duplicates(PLACE, keep="last").cell)]

@@ -37,7 +37,7 @@ class Bar(NamedTuple):
         return -margin if self.side == Side.AT_MOST else margin
 
     def judge(self, value: float, doubt: float) -> str:
-        """`doubt` is the half-width of the interval of the value's logarithm."""
+        """`doubt` is how far chance may have moved the value's logarithm."""
         margin = self.margin(value)
         if margin == doubt == 0:
             return FAILS if self.side == Side.ABOVE else HOLDS
@@ -49,7 +49,8 @@ class Bar(NamedTuple):
 class Judgement(NamedTuple):
     verdict: str
     value: float  # the worst case's, or the mean
-    doubt: float
+    error: float  # the half-width of the 95% interval of its logarithm
+    doubt: float  # by how much it must clear the bar, or miss it, to count; also a logarithm
     exceptions: list[int]  # the cases that clearly miss the bar, worst first
     deciding_case: int | None = None  # for a statement about all
 
@@ -68,16 +69,19 @@ def judge_every_case(cases: pd.DataFrame, bar: Bar) -> Judgement:
     widening = stats.norm.isf(_RISK / 2 / len(cases)) / stats.norm.isf(_RISK / 2)
     wide = ratios.doubts(cases, widening)
     counterexamples = _worst_first(cases, bar, wide, FAILS)
+
+    def decided_by(case: int, verdict: str, doubts: pd.Series) -> Judgement:
+        value, error = cases.value[case], cases.error[case]
+        return Judgement(verdict, value, error, doubts[case], counterexamples, case)
+
     if counterexamples:
-        worst = counterexamples[0]
-        return Judgement(FAILS, cases.value[worst], wide[worst], counterexamples, worst)
+        return decided_by(counterexamples[0], FAILS, wide)
 
     usual = ratios.doubts(cases)
     met = _worst_first(cases, bar, usual, HOLDS)
     if len(met) == len(cases):
-        return Judgement(HOLDS, cases.value[met[0]], usual[met[0]], [], met[0])
-    worst = _worst_first(cases, bar, wide, INCONCLUSIVE)[0]
-    return Judgement(INCONCLUSIVE, cases.value[worst], wide[worst], [], worst)
+        return decided_by(met[0], HOLDS, usual)
+    return decided_by(_worst_first(cases, bar, wide, INCONCLUSIVE)[0], INCONCLUSIVE, wide)
 
 
 def judge_the_mean(cases: pd.DataFrame, bar: Bar) -> Judgement:
@@ -87,4 +91,4 @@ def judge_the_mean(cases: pd.DataFrame, bar: Bar) -> Judgement:
     doubt = max(error, math.log(cases.control.median()))
     mean = math.exp(np.log(cases.value).mean())
     exceptions = _worst_first(cases, bar, ratios.doubts(cases), FAILS)
-    return Judgement(bar.judge(mean, doubt), mean, doubt, exceptions)
+    return Judgement(bar.judge(mean, doubt), mean, error, doubt, exceptions)

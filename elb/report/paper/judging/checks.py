@@ -1,7 +1,7 @@
 """The number that each rule of claims.py holds against its bar, for each of its cases."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,6 @@ from elb.report.paper.ratios import (
     some,
     steps,
 )
-from elb.report.render.markup import number_text, percent_text
 
 _PAPERS_RIVALS = ("ss", *MSM)
 _AGREES, _DIFFERS = 1.0, 2.0  # as ratios, since a bar takes the logarithm of what it judges
@@ -30,8 +29,7 @@ _AGREES, _DIFFERS = 1.0, 2.0  # as ratios, since a bar takes the logarithm of wh
 class CheckedCases(NamedTuple):
     cases: pd.DataFrame  # a table of ratios, with one row a case
     keys: tuple[str, ...]  # the columns that tell the cases of one dataset apart
-    remark: str = ""
-    summary: str = ""  # if given, it stands in the place of the number
+    facts: Mapping[str, float] = {}  # for a remark, which the template verdicts.md.jinja words
 
 
 def _counted(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
@@ -67,10 +65,9 @@ def same_answers(rows: pd.DataFrame) -> CheckedCases:
     others = rows[rows.method != "ss"].merge(scans, on=PLACE, suffixes=("", "_of_ss"))
     agrees = others.same_as_ss & (others.matches == others.matches_of_ss)
     agrees &= others.scalar_agrees.astype(float).fillna(1) == 1
-    summary = f"{agrees.sum():,} of {len(agrees):,} answers were exactly those of a full scan."
-    remark = f"Those scans found {scans.matches.sum():,} matches in {len(scans)} cells."
+    facts = {"right_answers": agrees.sum(), "matches": scans.matches.sum(), "cells": len(scans)}
     cases = _counted(others, np.where(agrees, _AGREES, _DIFFERS))
-    return CheckedCases(cases, ("method", "p"), remark, summary)
+    return CheckedCases(cases, ("method", "p"), facts)
 
 
 def lead_at_each(
@@ -90,8 +87,8 @@ def ele_leaves_under_l1(rows: pd.DataFrame) -> CheckedCases:
     left = _windows_left(rows[rows.p == 1], ["elb-ele"])
     wind = left[left.stream == "replay"]
     walks = left.pruning_power[left.stream == "walk"]
-    remark = f"On the walks it prunes {percent_text(walks.min())}% or more." if len(walks) else ""
-    return CheckedCases(wind.assign(value=100 * wind.value), (), remark)
+    facts = {"least_pruned_on_walks": walks.min()} if len(walks) else {}
+    return CheckedCases(wind.assign(value=100 * wind.value), (), facts)
 
 
 def ele_over_seq_under_l_inf(rows: pd.DataFrame) -> CheckedCases:
@@ -101,9 +98,9 @@ def ele_over_seq_under_l_inf(rows: pd.DataFrame) -> CheckedCases:
 def slower_over_faster_elb(rows: pd.DataFrame) -> CheckedCases:
     """Either may be the slower, so that two opposite differences do not cancel in a mean."""
     ratios = advantage(rows, ["elb-ele"], ["elb-seq"])
-    remark = f"ELB-ELE is the faster in {(ratios.value < 1).sum()} of them."
+    facts = {"wins_of_ele": (ratios.value < 1).sum()}
     ratios["value"] = np.maximum(ratios.value, 1 / ratios.value)
-    return CheckedCases(ratios, ("threshold_ratio",), remark)
+    return CheckedCases(ratios, ("threshold_ratio",), facts)
 
 
 def kept_at_the_loosest_threshold(rows: pd.DataFrame) -> CheckedCases:
@@ -120,8 +117,8 @@ def best_inside_over_best_outside(rows: pd.DataFrame) -> CheckedCases:
     inside = curves.block_ratio.between(0.05, 0.1)
     ratios = over(best(curves[inside], CURVE), best(curves[~inside], CURVE), CURVE)
     best_sizes = best(curves, CURVE).block_ratio
-    remark = f"The best size ranges from {best_sizes.min():.0%} to {best_sizes.max():.0%}."
-    return CheckedCases(ratios, ("method",), remark)
+    facts = {"smallest_best_block": best_sizes.min(), "largest_best_block": best_sizes.max()}
+    return CheckedCases(ratios, ("method",), facts)
 
 
 def cost_of_an_extreme_block(rows: pd.DataFrame, ratio: float) -> CheckedCases:
@@ -170,14 +167,9 @@ def work_with_tenfold_blocks(rows: pd.DataFrame, method: str) -> CheckedCases:
             factors[curve.index[0]] = 10**slope
     per_group = work.bounds_compared * work.block_size
     most = per_group.idxmax()
-    remark = (
-        "The paper counts one comparison for each group of w windows, but a group may take one "
-        f"for each of its N blocks. Here a cell's mean was up to {number_text(per_group[most])}, "
-        f"with N = {_blocks(work)[most]:.0f}."
-    )
-    return CheckedCases(
-        _counted(work.loc[list(factors)], pd.Series(factors, dtype=float)), (), remark
-    )
+    facts = {"most_comparisons": per_group[most], "blocks": _blocks(work)[most]}
+    cases = _counted(work.loc[list(factors)], pd.Series(factors, dtype=float))
+    return CheckedCases(cases, (), facts)
 
 
 def lead_at_the_loosest_threshold(rows: pd.DataFrame) -> CheckedCases:
@@ -202,23 +194,20 @@ def seq_worst_norm_over_best(rows: pd.DataFrame) -> CheckedCases:
 
 def numbers_a_block(rows: pd.DataFrame) -> CheckedCases:
     elb = some(rows[rows.method.isin(ELB)])
-    remark = (
-        "Verifying also needs the pattern and a whole window, which the paper leaves out. With "
-        f"those, a matcher keeps {elb.state_bytes.min():,.0f} to {elb.state_bytes.max():,.0f} "
-        "bytes, which grows with the pattern's length."
-    )
-    return CheckedCases(_counted(elb, elb.filter_bytes / 8 / _blocks(elb)), ("method",), remark)
+    facts = {"least_bytes": elb.state_bytes.min(), "most_bytes": elb.state_bytes.max()}
+    return CheckedCases(_counted(elb, elb.filter_bytes / 8 / _blocks(elb)), ("method",), facts)
 
 
 def work_a_point(rows: pd.DataFrame, method: str, reads_every_point: bool) -> CheckedCases:
-    """Divide the filter's mean work by the paper's count: one feature and comparison a block."""
+    """Divide the filter's mean work by the least that the paper's algorithm can do.
+
+    For each group, that is one feature. It is also one comparison if the group is pruned, and one
+    for each block if it is kept.
+    """
     own = some(rows[rows.method == method])
     reads = 1 if reads_every_point else 1 / own.block_size
-    papers_count = reads + 1 / own.block_size
-    worst = (own.worst_operations / own.pattern_length).max()
-    remark = (
-        f"With verifying, the worst single point takes {worst:.2f} operations for each point of "
-        "the pattern."
-    )
+    pruned = own.pruning_power / 100
+    comparisons = (pruned + (1 - pruned) * _blocks(own)) / own.block_size
+    facts = {"worst_operations": (own.worst_operations / own.pattern_length).max()}
     work = own.samples_read + own.bounds_compared
-    return CheckedCases(_counted(own, work / papers_count), ("p",), remark)
+    return CheckedCases(_counted(own, work / (reads + comparisons)), ("p",), facts)

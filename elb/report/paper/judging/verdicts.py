@@ -1,5 +1,6 @@
 """From a claim's rules to its verdict. The rules themselves are in claims.py."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import StrEnum
@@ -8,20 +9,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from elb.bench.config.method_names import family_of
-from elb.bench.results.summary import dataset_label
 from elb.methods import Family
-from elb.report import style
 from elb.report.paper.judging import bars
 from elb.report.paper.judging.bars import FAILS, HOLDS, INCONCLUSIVE, Bar, Side
 from elb.report.paper.judging.checks import CheckedCases
 from elb.report.paper.ratios import NothingToCheckError, some
 from elb.report.paper.study import Study
-from elb.report.render.markup import interval_text, number_text
 from elb.support.wording import listed
 
 PARTLY, NOT_MEASURED = "partly", "not measured"
 EACH_NORM = "each dataset under each norm"
-_MOST_EXCEPTIONS = 6  # that are named
 _MORE_THAN_ONE = Bar(Side.ABOVE, 1)
 
 
@@ -38,7 +35,9 @@ class Rule:
 
     part: str  # what it is about, to follow "partly: not ..."
     paper: str  # the paper's words or number
-    measure: str  # what our number is, as a sentence with {} in its place
+    # What our number is, as a sentence. In its place stands {number}, or {pace} for "2 times as
+    # fast as", or {share} for "75% of".
+    measure: str
     bar: Bar = _MORE_THAN_ONE
     scope: Scope = Scope.TENDENCY
     cases: str = EACH_NORM  # what each case is
@@ -51,22 +50,26 @@ class Rule:
     @property
     def has_a_number(self) -> bool:
         """False for a rule that only asks yes or no of each case."""
-        return "{}" in self.measure
+        return "{" in self.measure
 
 
 class Claim(NamedTuple):
     text: str
     rules: tuple[Rule, ...]
-    main_place: int | None = None  # its place among the main claims, on the first page
 
 
 class RuleOutcome(NamedTuple):
     rule: Rule
     verdict: str
-    measured: str  # our number with its interval, as a sentence
-    details: str = ""  # the exceptions, and any remark
-    counted: str = ""  # what the rule says of counts in the place of times
+    checked: CheckedCases | None = None  # both are None if it was not measured
     judgement: bars.Judgement | None = None
+    is_too_short: bool = False  # whether that is because the streams are too short to time
+    counted: "RuleOutcome | None" = None  # what the rule says of counts in the place of times
+
+    @property
+    def margin(self) -> float:
+        """The factor by which the number must clear its bar, or miss it, to count."""
+        return math.exp(self.judgement.doubt) if self.judgement else math.nan
 
 
 class Verdict(NamedTuple):
@@ -130,64 +133,17 @@ def _combined(outcomes: list[RuleOutcome], inconclusive_as: str) -> str:
     return verdicts[0] if len(set(verdicts)) == 1 else PARTLY
 
 
-def _case_name(checked: CheckedCases, case: int) -> str:
-    rows = checked.cases.loc[[case]]
-    name = dataset_label(rows)
-    if "method" in checked.keys:
-        name = f"{style.label(rows.method[case])} on {name}"
-    if "p" in checked.keys:
-        name += f" under {style.norm_label(rows.p[case])}"
-    if "threshold_ratio" in checked.keys:
-        name += f" at a {rows.threshold_ratio[case]:.0%} threshold"
-    if "occurrence_probability" in checked.keys:
-        name += f" at the probability {rows.occurrence_probability[case]:g}"
-    return name
-
-
-def _measured_text(rule: Rule, checked: CheckedCases, judgement: bars.Judgement) -> str:
-    if checked.summary:
-        return checked.summary
-    sentence = rule.measure.format(interval_text(judgement.value, judgement.doubt))
-    if judgement.deciding_case is None:
-        return f"On average, {sentence}."
-    return f"At worst, {sentence}. That is {_case_name(checked, judgement.deciding_case)}."
-
-
-def _details_text(checked: CheckedCases, judgement: bars.Judgement) -> str:
-    cases = checked.cases
-    sentences = []
-    if judgement.exceptions:
-        names = [
-            f"{_case_name(checked, case)} ({number_text(cases.value[case])})"
-            for case in judgement.exceptions
-        ]
-        count = len(names)
-        if count > _MOST_EXCEPTIONS:
-            names = [*names[:_MOST_EXCEPTIONS], f"{count - _MOST_EXCEPTIONS} more"]
-        sentences.append(f"Of {len(cases):,} cases, these clearly miss the bar: {listed(names)}.")
-    else:
-        sentences.append(f"None of the {len(cases):,} cases clearly misses the bar.")
-    if "has_a_fall" in cases and cases.has_a_fall.any():
-        names = [_case_name(checked, case) for case in cases.index[cases.has_a_fall]]
-        sentences.append(f"The trend clearly reverses at some step for {listed(names)}.")
-    if checked.remark:
-        sentences.append(checked.remark)
-    return " ".join(sentences)
-
-
 def _check(rule: Rule, rows: pd.DataFrame) -> RuleOutcome:
     try:
         checked = rule.check(rows)
         checked = checked._replace(cases=some(checked.cases).reset_index(drop=True))
     except NothingToCheckError:
-        return RuleOutcome(rule, NOT_MEASURED, "This run lacks the cells or methods for it.")
+        return RuleOutcome(rule, NOT_MEASURED)
     if rule.scope == Scope.ALL:
         judgement = bars.judge_every_case(checked.cases, rule.bar)
     else:
         judgement = bars.judge_the_mean(checked.cases, rule.bar)
-    measured = _measured_text(rule, checked, judgement)
-    details = _details_text(checked, judgement)
-    return RuleOutcome(rule, judgement.verdict, measured, details, judgement=judgement)
+    return RuleOutcome(rule, judgement.verdict, checked, judgement)
 
 
 def _without_intervals(rows: pd.DataFrame) -> pd.DataFrame:
@@ -199,13 +155,13 @@ def _apply(rule: Rule, study: Study) -> RuleOutcome:
     rows = study.sweeps(*rule.sweeps)
     rows = rows[~rows.method.map(family_of).isin([Family.AUTO, Family.OWN])]
     if rule.timed and not study.is_timed:
-        outcome = RuleOutcome(rule, NOT_MEASURED, "These streams are too short to time.")
+        outcome = RuleOutcome(rule, NOT_MEASURED, is_too_short=True)
     else:
         outcome = _check(rule, rows if rule.timed else _without_intervals(rows))
     if rule.also_counted:
         counted = _check(rule, _without_intervals(rows.assign(speedup=rows.counted_speedup)))
         if counted.verdict != NOT_MEASURED:
-            return outcome._replace(counted=f"{counted.verdict}. {counted.measured}")
+            return outcome._replace(counted=counted)
     return outcome
 
 

@@ -1,1 +1,1 @@
-"""The report's first page, and the pages behind it."""
+"""The report and its appendix. Their prose is in templates/, and document.py fills it in."""

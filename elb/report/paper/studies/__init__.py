@@ -1,1 +1,1 @@
-"""The text and figures of each study: the paper's own, and those that we added."""
+"""The numbers and figures of each study. The templates in pages/ have their prose."""

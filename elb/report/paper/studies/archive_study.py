@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import pandas as pd
@@ -24,7 +25,6 @@ from elb.report.paper.ratios import (
 )
 from elb.report.paper.studies.cut_off import CutOff, held_out_cut_off
 from elb.report.paper.study import Study
-from elb.report.render.markup import table, text_file
 from elb.support import palette
 
 _STREAMS = {"walk": "drifting walk", "bounded": "bounded walk", "joined": "own series, joined"}
@@ -68,11 +68,6 @@ def _cut_off(leads: pd.DataFrame) -> CutOff:
     return held_out_cut_off(leads.bound_width.to_numpy(), wins, groups.to_numpy(dtype=str))
 
 
-def _cut_off_text(cut_off: CutOff) -> str:
-    extremes = {0: "never", math.inf: "always"}
-    return extremes.get(cut_off.value, f"below {cut_off.value:.1f}")
-
-
 def _kind_of(method: str) -> str:
     family = METHODS[method].family
     if family == Family.ELB:
@@ -96,55 +91,28 @@ def archive_winners(study: Study) -> pd.DataFrame:
     return winners.reset_index().drop(columns=["occurrence_probability", "seed"])
 
 
-def _winners_table(winners: pd.DataFrame, column: str) -> str:
-    kinds = [*map(style.label, ELB), "MSM", "A scan"]
-    lines = []
-    for stream, name in _STREAMS.items():
-        for p, own in winners[winners.stream == stream].groupby("p"):
-            counts = own[column].map(_kind_of).value_counts()
-            lines.append([name, style.norm_label(p), *(counts.get(kind, 0) for kind in kinds)])
-    return table(["Stream", "Norm", *kinds], lines)
+def win_counts(winners: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Count the datasets that each kind of method wins, with one line a stream and norm."""
+    streams = pd.Categorical(winners.stream.map(_STREAMS), list(_STREAMS.values()))
+    counts = pd.crosstab([streams, winners.p], winners[column].map(_kind_of))
+    return counts.reindex(columns=[*map(style.label, ELB), "MSM", "A scan"], fill_value=0)
 
 
-def _prediction_lines(study: Study) -> Iterator[list[str]]:
+class Prediction(NamedTuple):
+    """How well the width of its bounds tells whether a variant wins a duel."""
+
+    method: str
+    duel: _Duel
+    leads: pd.Series
+    cut_off: CutOff
+
+
+def predictions(study: Study) -> Iterator[Prediction]:
     duels = [_ON_COUNTS, _ON_TIME_WITH_MSM, _ON_TIME] if study.is_timed else [_ON_COUNTS]
-    for duel in duels:
-        for method in ELB:
-            with suppress(NothingToCheckError):
-                leads = _near_leads(study, duel, method)
-                cut_off = _cut_off(leads)
-                yield [
-                    f"{style.label(method)} beats {duel.rival} on {duel.measure}",
-                    f"{(leads.value > 1).sum()} of {len(leads)}",
-                    _cut_off_text(cut_off),
-                    f"{cut_off.right:.0%}",
-                    f"{cut_off.right_by_majority:.0%}",
-                    f"{leads.value.min():.2g}",
-                ]
-
-
-def _advice_item(method: str, cut_off: CutOff) -> str:
-    extremes = {0: "at no width", math.inf: "at any width"}
-    when = extremes.get(cut_off.value, f"at a width {_cut_off_text(cut_off)}")
-    return (
-        f"- Expect {style.label(method)} to beat every rival {when}. On datasets that had no say "
-        f"in the cut-off, that was right {cut_off.right:.0%} of the time. Always guessing the "
-        f"commoner outcome was right {cut_off.right_by_majority:.0%} of the time."
-    )
-
-
-def archive_advice(study: Study) -> Iterator[str]:
-    leads = {method: _near_leads(study, _ON_TIME, method) for method in ELB}
-    cut_offs = {method: _cut_off(own) for method, own in leads.items()}
-    datasets = study.sweep("archive").dataset.nunique()
-    yield (
-        "**For a pattern of your own,** look at ELB's *bounds*: the range of values that it allows "
-        "each block. Their *width* is that range over the signal's standard deviation, and "
-        "`elb-bench dataset=file` [computes it](#telling-the-winner-beforehand). We tried it as a "
-        f"guide on {datasets} public datasets, each with two signals that stay near the pattern: "
-        "a random walk that is held within bounds, and the dataset's own series joined end to end."
-    )
-    yield "\n".join(_advice_item(method, cut_off) for method, cut_off in cut_offs.items())
+    for duel, method in product(duels, ELB):
+        with suppress(NothingToCheckError):
+            leads = _near_leads(study, duel, method)
+            yield Prediction(method, duel, leads.value, _cut_off(leads))
 
 
 def _draw_leads(axis: Axes, leads: pd.DataFrame) -> None:
@@ -188,42 +156,3 @@ def archive_figure(rows: pd.DataFrame) -> Figure | None:
 
 def archive_counts_figure(rows: pd.DataFrame) -> Figure | None:
     return _figure_of(Study(rows), _ON_COUNTS)
-
-
-def archive_section(study: Study, pictures: list[str]) -> Iterator[str]:
-    yield "## When does ELB win?"
-    winners = archive_winners(study)
-    if winners.empty:
-        yield "Not measured. `elb-bench experiment=archive` would add it."
-        return
-    rows = study.sweep("archive")
-    points = (rows.windows + rows.pattern_length - 1).max()
-    yield (
-        f"Four datasets cannot tell, so here are {winners.dataset.nunique()} of the UCR archive. "
-        "Every series is z-normalised. The pattern is the first training series, cut into six "
-        f"parts by its shape. Each stream has {points:,} points. Two are walks with the pattern's "
-        "class embedded, and the third is all of the dataset's training series, end to end."
-    )
-    yield "### Least work"
-    yield "For each stream and norm, the datasets on which a method counts the fewest operations."
-    yield _winners_table(winners, "least_work")
-    if study.is_timed:
-        yield "### Least time"
-        yield "The same by the clock, however narrow the win. A scan may here be SS-vector."
-        yield _winners_table(winners, "fastest")
-    predictions = list(_prediction_lines(study))
-    if predictions:
-        yield "### Telling the winner beforehand"
-        yield text_file("elb.report.paper.studies", "archive_advice.md")
-        header = [
-            "Question",
-            "Cases won",
-            "It wins at a width",
-            "Right",
-            "Right by guessing",
-            "Worst lead",
-        ]
-        yield table(header, predictions)
-    yield from pictures
-    yield "### Datasets that are left out"
-    yield text_file("elb.report.paper.studies", "archive_left_out.md")

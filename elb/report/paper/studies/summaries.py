@@ -1,15 +1,17 @@
 """Table 1 of the paper beside ours, and the summary of the stress study."""
 
 import math
+from itertools import product
 
 import pandas as pd
 
-from elb.bench.config.method_names import family_of, has_filter, is_scalar
+from elb.bench.config.method_names import SCALAR, family_of, has_filter, is_scalar
 from elb.bench.results.rows import BASELINES
 from elb.bench.results.summary import summary
-from elb.methods import Family
+from elb.methods import METHODS, Family
+from elb.report.paper.ratios import advantage, if_measured
 from elb.report.paper.studies.paper_figures import not_drawn
-from elb.report.paper.study import along
+from elb.report.paper.study import Study, along
 from elb.report.shared.dataset_rows import dataset_labels
 from elb.report.shared.setups import cell_count
 
@@ -22,11 +24,16 @@ _PAPER = {
     "msm-max": ((549.43, 548.94, 99.96), (682.40, 682.00, 99.97)),
     "ss": ((562.84, math.nan, math.nan), (413.34, math.nan, math.nan)),
 }
-PAPERS_SPEEDUP = _PAPER["ss"][0][0] / _PAPER["elb-seq"][0][0]  # of ELB-SEQ, under L1
 _MEASURES = ["total_ns", "pruning_ns", "pruning_power", "speedup"]
 
 
-def _papers_table() -> pd.DataFrame:
+def papers_lead(method: str, rival: str, p: float) -> float:
+    """Return how many times as fast a method is as a rival, in the paper's Table 1."""
+    norm = (1, math.inf).index(p)
+    return _PAPER[rival][norm][0] / _PAPER[method][norm][0]
+
+
+def papers_table() -> pd.DataFrame:
     rows = []
     for method, under_both_norms in _PAPER.items():
         for p, numbers, of_ss in zip((1.0, math.inf), under_both_norms, _PAPER["ss"], strict=True):
@@ -35,13 +42,16 @@ def _papers_table() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["method", "p", *(f"paper_{name}" for name in _MEASURES)])
 
 
+def table_1_dataset(rows: pd.DataFrame) -> str:
+    return "rotor_speed" if "rotor_speed" in set(rows.dataset) else "simulated_wind"
+
+
 def table_1(rows: pd.DataFrame) -> pd.DataFrame:
     """Return rotor speed (or simulated wind) under L1 and L-inf, beside the paper's numbers."""
     norm = along(rows, "p", scalar=True)
-    name = "rotor_speed" if "rotor_speed" in set(norm.dataset) else "simulated_wind"
-    ours = norm[(norm.dataset == name) & norm.p.isin([1, math.inf])]
+    ours = norm[(norm.dataset == table_1_dataset(norm)) & norm.p.isin([1, math.inf])]
     table = ours[["label", "p", "method", *_MEASURES, "speedup_early"]]
-    table = table.merge(_papers_table(), how="left")
+    table = table.merge(papers_table(), how="left")
     # These columns go last, since people's scripts may count the others.
     later = [f"{column}{end}" for column in BASELINES for end in ("", "_low", "_high")]
     later.sort(key=lambda column: column != "speedup_parts")
@@ -49,6 +59,18 @@ def table_1(rows: pd.DataFrame) -> pd.DataFrame:
     table = table.merge(ours[["p", "method", *later]])
     table["order"] = table.method.map({method: place for place, method in enumerate(_PAPER)})
     return table.sort_values(["p", "order"], kind="stable").drop(columns="order")
+
+
+def table_1_leads(study: Study) -> pd.DataFrame:
+    """Return the leads in the cells of Table 1 over each scan, in both kinds of code."""
+    rows = study.sweep("table1")
+    scans = [name for name in BASELINES.values() if METHODS[name].twin]
+    found = []
+    for code, scan, method in product(("", SCALAR), scans, ("elb-seq", "elb-ele", "msm-eager")):
+        leads = if_measured(advantage, rows, [code + scan], [code + method])
+        if leads is not None:
+            found.append(leads.assign(is_scalar=bool(code), scan=scan, method=method))
+    return pd.concat(found) if found else rows[:0]
 
 
 def stressed_methods(stress: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """The wind study: at which threshold each ELB is overtaken by its strongest rival."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,23 +13,16 @@ from elb.plots import canvas
 from elb.report import style
 from elb.report.paper.ratios import (
     ELB,
-    RIVALS,
     NothingToCheckError,
     ahead,
     behind,
-    lacking_rivals,
     lead_over_strongest,
 )
 from elb.report.paper.study import Study
-from elb.report.render.markup import escape, percent_text, table
-from elb.report.shared.dataset_rows import stand_ins_named
 from elb.support import palette
-from elb.support.wording import listed
 
 _EVENT = ["dataset", "p", "seed"]
 _DRAWN = "elb-seq"  # the variant that the paper calls efficient under all norms
-# A search is of one of two kinds, by whether anything matches but the pattern's own stretch.
-_KINDS = {False: "only the pattern's own stretch", True: "another event too"}
 _SEEDED = ((palette.ORANGE, "s"), (palette.GREEN, "^"), (palette.PURPLE, "D"))
 
 
@@ -51,22 +43,6 @@ def count_wins(leads: pd.DataFrame) -> WinCounts:
     both_lose = leads.assign(lost=behind(leads)).groupby(COORDINATES).lost.all()
     wins = {method: int(ahead(leads[leads.method == method]).sum()) for method in ELB}
     return WinCounts(searches=len(both_lose), wins=wins, both_lose=int(both_lose.sum()))
-
-
-def wind_headline(study: Study) -> Iterator[str]:
-    all_leads = leads(study)
-    data = stand_ins_named("wind", all_leads)
-    yield f"**On {data}, much depends on whether there is anything to find.**"
-    for has_others, kind in _KINDS.items():
-        own = all_leads[all_leads.has_others == has_others]
-        if len(own):
-            counts = count_wins(own)
-            wins = [f"{style.label(method)} in {counts.wins[method]}" for method in ELB]
-            yield (
-                f"Of {counts.searches} searches that match {kind}, a rival clearly beats both "
-                f"ELBs in {counts.both_lose}. The strongest is clearly beaten by {listed(wins)}."
-            )
-    yield from lacking_rivals(study.sweep("wind"))
 
 
 def crossing(thresholds: pd.Series, lead: pd.Series) -> float:
@@ -142,67 +118,7 @@ def wind_figure(rows: pd.DataFrame) -> Figure | None:
     return figure
 
 
-def _crossing_text(row: pd.Series) -> str:
-    if row.crossing == 0:
-        return f"below {row.lowest_threshold:.0%}"
-    if row.crossing == math.inf:
-        return f"above {row.highest_threshold:.0%}"
-    return f"{row.crossing:.0%}"
-
-
-def _seq_prunes(rows: pd.DataFrame, threshold: float) -> str:
-    rows = rows[(rows.method == _DRAWN) & (rows.threshold_ratio == threshold)]
-    chosen, worst = (rows.pruning_power[part].min() for part in (rows.seed == 0, rows.seed > 0))
-    return f"{percent_text(chosen)} ({percent_text(worst)})"
-
-
-def _wins_table(all_leads: pd.DataFrame) -> str:
-    lines = []
-    for (has_others, ratio), own in all_leads.groupby(["has_others", "threshold_ratio"]):
-        counts = count_wins(own)
-        numbers = [counts.searches, *(counts.wins[method] for method in ELB), counts.both_lose]
-        lines.append([_KINDS[bool(has_others)], f"{ratio:.0%}", *numbers])
-    wins = [f"{style.label(method)} wins" for method in ELB]
-    return table(["What matches", "Threshold", "Searches", *wins, "Both lose"], lines)
-
-
-def _crossings_table(events: pd.DataFrame, rows: pd.DataFrame) -> str:
-    lines = []
-    for (name, p), group in events[events.method == _DRAWN].groupby(["dataset", "p"], sort=False):
-        own = rows[(rows.dataset == name) & (rows.p == p)]
-        group = group.sort_values("seed")
-        texts = group.apply(_crossing_text, axis=1)
-        crossings = [", ".join(texts[group.seed == 0]), ", ".join(texts[group.seed > 0])]
-        powers = [_seq_prunes(own, threshold) for threshold in (0.05, 0.2)]
-        lines.append((escape(group.label.iloc[0]), style.norm_label(p), *crossings, *powers))
-    header = ["Channel", "Norm", "Chosen event", "Seeded events"]
-    return table([*header, "Pruned % at 5%", "Pruned % at 20%"], lines)
-
-
-def wind_section(study: Study) -> Iterator[str]:
-    yield "## Wind: where is ELB overtaken?"
-    events = wind_summary(study)
-    if events.empty:
-        yield "Not measured."
-        return
-    all_leads = leads(study)
-    rows = study.sweep("wind")
-    rivals = [style.label(name) for name in RIVALS if name in set(rows.method)]
-    yield (
-        "The paper's wind thresholds came from its experts. Ours are a ratio, so who wins on wind "
-        "is partly our choice. Here each recording is searched once, for its chosen event and for "
-        "seeded ones: stretches of the same length and cuts, drawn from the half of the recording "
-        f"that has the widest ranges. Each ELB is set against the fastest of {listed(rivals)}."
-    )
-    yield "### Who wins"
-    yield (
-        "A pattern is cut from its recording, so it always matches its own stretch. A search that "
-        "finds nothing else is easy, and is counted apart. Only clear wins and losses count."
-    )
-    yield _wins_table(all_leads)
-    yield f"### Where {style.label(_DRAWN)} falls behind"
-    yield (
-        "The table gives that threshold ratio, interpolated. `wind.csv` has it for both ELBs. The "
-        "pruning power is for the chosen event, with the lowest for a seeded one in brackets."
-    )
-    yield _crossings_table(events, rows)
+def wins_by_threshold(study: Study) -> dict[tuple[bool, float], WinCounts]:
+    """Count apart the searches in which another event matches too, and each threshold ratio."""
+    groups = leads(study).groupby(["has_others", "threshold_ratio"])
+    return {key: count_wins(own) for key, own in groups}

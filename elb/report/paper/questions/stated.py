@@ -1,0 +1,94 @@
+"""Does the paper's result come out as stated: against its own rivals, by its own protocol?"""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+from elb.bench.results.rows import PLACE
+from elb.report.paper.control import with_control
+from elb.report.paper.judging.bars import judge_the_mean
+from elb.report.paper.judging.claims import ORDER_OF_MAGNITUDE
+from elb.report.paper.questions.spread import Spread, Variants
+from elb.report.paper.ratios import MSM, advantage, best, if_measured, measured, some
+from elb.report.paper.studies.summaries import table_1_dataset
+from elb.report.paper.study import Study
+
+FOLDER = "stated"  # within a results folder; conf/experiment/stated.yaml names it too
+_RIVALS = {"ss": ("ss",), "msm": MSM}  # of MSM's schemes, the paper takes the fastest
+_SAME_CONDITIONS = ["machine", "stream_length", "scale"]
+
+
+class Duel(NamedTuple):
+    """ELB against one of the paper's rivals."""
+
+    leads: Variants
+    verdicts: set[str]  # of the two variants, on leading by an order of magnitude
+
+
+class ProtocolGap(NamedTuple):
+    """Medians of what the paper's protocol measures, over what ours does for the same searches."""
+
+    speedup: float
+    time_of_ss: float
+    time_of_others: float
+
+
+class AsStated(NamedTuple):
+    """What a run lacks is None."""
+
+    is_papers_protocol: bool
+    rows: pd.DataFrame
+    walks: dict[str, Duel | None]  # by rival
+    table_1: dict[float, dict[str, Duel | None]]  # by norm, and then by rival
+    msm_over_ss: Spread | None  # on the walks
+    gap: ProtocolGap | None
+
+
+def _duel(rows: pd.DataFrame, rivals: tuple[str, ...]) -> Duel:
+    leads = advantage(rows, rivals)
+    verdicts = {
+        judge_the_mean(own, ORDER_OF_MAGNITUDE).verdict for _, own in leads.groupby("method")
+    }
+    return Duel(Variants.of(leads), verdicts)
+
+
+def _duels(rows: pd.DataFrame) -> dict[str, Duel | None]:
+    return {name: if_measured(_duel, rows, rivals) for name, rivals in _RIVALS.items()}
+
+
+def _gap(ours: pd.DataFrame, papers: pd.DataFrame) -> ProtocolGap:
+    both = papers.merge(ours, on=[*PLACE, "method"], suffixes=("", "_ours"))
+    times = both.total_ns / both.total_ns_ours
+    is_ss = both.method == "ss"
+    speedups = some((both.speedup / both.speedup_ours)[~is_ss])
+    return ProtocolGap(speedups.median(), times[is_ss].median(), times[~is_ss].median())
+
+
+def rows_by_papers_protocol(study: Study, others: pd.DataFrame) -> pd.DataFrame | None:
+    """Return those of `others` that repeat the study's sweep `stated` by the paper's protocol."""
+    conditions = study.rows[_SAME_CONDITIONS].iloc[0]
+    others = others[(others[_SAME_CONDITIONS] == conditions).all(axis=1)]
+    for _, setup in others[others.protocol == "paper"].groupby("min_seconds"):
+        repeated = Study(setup).sweep("stated")
+        if set(study.sweep("stated").dataset) == set(repeated.dataset) and len(repeated):
+            return with_control(repeated, study.control)
+    return None
+
+
+def as_stated(study: Study, by_papers_protocol: pd.DataFrame | None = None) -> AsStated:
+    """Without rows by the paper's protocol, the study's own times of those searches count."""
+    ours = study.sweep("stated")
+    rows = ours if by_papers_protocol is None else by_papers_protocol
+    if not study.is_timed:
+        rows = rows[:0]
+    walks = rows[rows.stream == "walk"]
+    wind = rows[rows.dataset == table_1_dataset(rows)]
+    return AsStated(
+        is_papers_protocol=bool((rows.protocol == "paper").all()),
+        rows=rows,
+        walks=_duels(walks),
+        table_1={p: _duels(wind[wind.p == p]) for p in (1, math.inf)},
+        msm_over_ss=if_measured(lambda: Spread.of(best(measured(walks, MSM)))),
+        gap=None if by_papers_protocol is None else if_measured(_gap, ours, rows),
+    )
