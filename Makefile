@@ -10,7 +10,7 @@ STUDIES := search.speed search.peers search.loose search.scaling live.latency li
 	commands.long_patterns events events.views events.settling
 ONE_THREAD := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: help install reproduce test lint docs benchmark avx2 steadiness notebooks publish example lock
+.PHONY: help install reproduce test lint docs benchmark avx2 steadiness notebooks publish pages example lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z0-9]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' Makefile
@@ -53,7 +53,11 @@ publish: install ## Measure at full length and replace results/published (about 
 	$(BIN)/elb-bench experiment=stated scale=paper
 	$(MAKE) benchmark avx2 steadiness
 	$(BIN)/python -m experiments.publishing.publish results/paper results/benchmark results/published
-	$(MAKE) example
+	$(MAKE) pages example
+
+pages: install ## Write the published report again, and the manual's pages that quote figures
+	$(BIN)/elb report results/published
+	$(BIN)/python -m experiments.publishing.pages
 
 FARM = data/example/simulated_farm.csv --column speed_1 --gap=-9999
 FARM_LABELS = data/example/simulated_farm_labels.csv --label gust
@@ -63,6 +67,7 @@ example: $(VENV)/has-test ## Make the simulated examples, their pictures and the
 	$(BIN)/elb find $(FARM) --examples $(FARM_LABELS) --first 1 | $(BIN)/elb score - $(FARM_LABELS) \
 		--within 2s --ignore-first 1 --data $(FARM) --plot docs/pictures/score.png
 	$(BIN)/python -m experiments.publishing.problem_picture data/example docs/pictures/problem.png
+	$(BIN)/python -m experiments.publishing.sound_picture docs/pictures/sound.png
 	$(BIN)/python -m experiments.publishing.notebooks
 
 lock: ## Pin every dependency again (needs uv)

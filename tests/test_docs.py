@@ -31,11 +31,11 @@ from elb.bench import preflight
 from elb.bench.own_methods import loading
 from elb.page import serving
 from elb.report.style import LOOKS
-from experiments.publishing import notebooks
+from experiments.publishing import notebooks, pages
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:save this as `([^`]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.S | re.M)
-NOT_EXAMPLES = {"text", "ini", "{eval-rst}"}  # test_telling.py checks the systemd unit
+NOT_EXAMPLES = {"text", "ini"}  # test_telling.py checks the systemd unit
 # These set up an environment, or need a broker. test_telling.py runs the line for MQTT.
 NOT_RUN = ("python -m venv", "source ", r".venv\Scripts\activate", ".ci/run", "mosquitto_sub ")
 GUST_STARTS = [700, 2150, 3900, 5200]
@@ -163,8 +163,15 @@ def test_a_notebook_runs_and_is_committed_with_its_figures(path, tmp_path):
     assert path.stat().st_size < 400_000
 
 
-def test_the_reference_has_every_public_name():
-    listed = re.findall(
-        r"\.\. auto\w+:: elb\.(\w+)(?:\(\))?$", (ROOT / "docs/reference.md").read_text(), re.M
-    )
+def test_the_reference_and_the_site_have_every_public_name():
+    reference = (ROOT / "docs/reference.md").read_text()
+    assert set(re.findall(r"(?m)^- \[`elb\.(\w+)[(`]", reference)) == set(elb.__all__)
+    site = (ROOT / "docs/site/docstrings.md").read_text()
+    listed = re.findall(r"(?m)\.\. auto\w+:: elb\.(\w+)(?:\(\))?$", site)
     assert set(listed) == {*elb.__all__, "plots", "bench"}
+
+
+def test_the_pages_that_quote_figures_are_up_to_date():
+    """`make pages` writes them again."""
+    for path, text in pages.pages().items():
+        assert path.read_text(encoding="utf-8") == text

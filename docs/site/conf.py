@@ -11,7 +11,7 @@ include_patterns = [
     "docs/*.md",
     "notebooks/*.ipynb",
     "data/README.md",
-    "results/published/REPORT.md",
+    "results/published/*.md",
 ]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
@@ -32,11 +32,12 @@ napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 
-def _add_sidebar(app: Sphinx, page: str, source: list[str]) -> None:
-    """Keep Sphinx's own markup out of the README, which a git host shows as it is."""
-    if page == root_doc:
-        source[0] += "\n" + Path(__file__).with_name("sidebar.md").read_text()
+def _add_markup(app: Sphinx, page: str, source: list[str]) -> None:
+    """Keep Sphinx's own markup out of the pages, which a git host shows as they are."""
+    addition = {root_doc: "sidebar.md", "docs/reference": "docstrings.md"}.get(page)
+    if addition:
+        source[0] += "\n" + Path(__file__).with_name(addition).read_text()
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("source-read", _add_sidebar)
+    app.connect("source-read", _add_markup)

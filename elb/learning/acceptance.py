@@ -4,7 +4,8 @@ The pattern's thresholds are here its own size. So a score of 0 is a copy, and a
 1.4 has nothing in common with it. Events have low scores, and are followed by a *clearing*: a range
 of scores in which few peaks lie. The threshold goes into the middle of the widest clearing.
 
-docs/finding.md has the rule in words, and its limits.
+A candidate's clearing ends where a fixed share more candidates would pass. Its merit is its width,
+times a small power of the number of finds before it. Only clearings near a typical event compete.
 """
 
 import math

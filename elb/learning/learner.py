@@ -2,11 +2,16 @@
 
 An answer to our own question is about a candidate near the boundary, and so says where that lies.
 Such answers train a Gaussian-process classifier, one step for each. It starts from the survey: a
-candidate's *evidence* is how far it lies within the limit. docs/review.md has the formulas.
+candidate's *evidence* is how far it lies within the limit. docs/review.md has the formula.
 
 A mark that the user volunteers was picked for being right or wrong, and says nothing of how common
 that is. Trained on, a few such marks would move the whole boundary. So a mark settles only its own
 candidate and those that are much like it.
+
+The classifier's prior mean is the first term of the evidence, so it starts out with the finds of
+`find`. Its covariance is a constant plus a Gaussian of the distance between two windows' features.
+The Gaussian's width follows the spread of the finds. Each answer updates it by one step of
+assumed-density filtering, which allows for a small chance that the answer is wrong.
 """
 
 import math

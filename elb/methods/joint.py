@@ -1,7 +1,12 @@
 """The filter for a template of several columns, which share one distance and one scale.
 
 Such columns cannot be searched apart. But the squared distance under L2 is a sum over them, so one
-FFT gives every window an interval that holds it. docs/exactness.md has the argument.
+FFT gives every window an interval that holds it.
+
+The interval is that of fft/score_intervals.py, with squares and products summed over the columns,
+and n counting all numbers of the template. Under any norm, a subpattern of m numbers with the reach
+r has a squared L2 distance of at most r^2 * m^max(1 - 2/p, 0). A window is ruled out only if its
+interval starts above the sum of those.
 """
 
 import math

@@ -4,7 +4,12 @@ To normalise a window, the verifier must read all of it. But from a channel's pr
 its patterns get the mean and the deviation of eight windows at once. They also get the mean of each
 *quarter* of a subpattern. A window whose quarters lie too far from the pattern's cannot match.
 
-docs/exactness.md has the margins.
+Why it is safe, with the symbols of docs/exactness.md. The prefix sums run over a channel's latest
+T samples, with a slack of T rather than n. Q is their whole sum of squares, and tau is 2^-12. If a
+quarter has b samples and its moved mean misses the pattern's by d, it adds at least b|d|^q to its
+subpattern's sum. From d are taken 4 * slack * sqrt(TQ) times the window's scale, for rounding, and
+3 * tau * M for a scale that is off by tau. The rest is made smaller by 2 * tau. A window whose sum
+of squared deviations is in doubt is never pruned, and neither is any beside a gap.
 """
 
 import numpy as np

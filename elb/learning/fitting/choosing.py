@@ -1,4 +1,9 @@
-"""Choosing the view in which the examples stand furthest apart from the rest."""
+"""Choosing the view in which the examples stand furthest apart from the rest.
+
+Two numbers describe each view. Its *mirror gain* says how much better an example repeats than its
+upside-down copy does. Noise fits both alike, so only a true shape gains. Its *gap* says how much
+nearer the events lie to an example than the background does.
+"""
 
 import math
 from collections.abc import Sequence

@@ -3,6 +3,17 @@
 A rule takes matches in batches, each with its *horizon*: every window that starts before that has
 been judged. It returns the matches that no later window can displace, and holds one back at most.
 The last batch of a series has the horizon `END`.
+
+To add a rule:
+
+1. In kernels/thinning.py, add its number, and a branch to `offer`. A rule sees the matches of one
+   pair in order, and may hold back one, the *waiting* match. That becomes an event once the horizon
+   reaches the window that the rule has named as *due*.
+2. List its name in `RULES` here. The library, `--overlap` and the fast path now have it.
+3. If it remembers more, add a column to `states`, and save that as a last field of `RuleState`.
+4. If an event may wait without limit, list the rule in matching/argument_checks.py.
+5. State it naively in tests/oracle.py, and add it to tests/matching/test_overlap.py and
+   tests/pipeline/test_resuming.py. Describe it in `elb.match`, `--overlap` and docs/library.md.
 """
 
 from collections.abc import Sequence

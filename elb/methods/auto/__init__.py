@@ -24,8 +24,8 @@ many windows at once, and the last read much and judge single windows:
 A stage keeps a *credit*: what it has saved, less what it has cost. In debt, it rests for a while.
 
 planning.py fills in the plan that plans.py describes. cascade.py runs it for raw values, and
-normalized.py for patterns that normalise. Both use the bounds in bounds.py. docs/methods.md has the
-stages' sizes, and docs/exactness.md says why each is safe.
+normalized.py for patterns that normalise. Both use the bounds in bounds.py. Each module says why
+its bound is safe, with the symbols of docs/exactness.md.
 """
 
 from collections.abc import Callable, Iterator

@@ -5,6 +5,16 @@ a lane dies when that sum exceeds the test's limit. Each bound begins with the t
 all of its lanes, since neighbours fail alike.
 
 For a normalised pattern, `move` is a `LaneMoves`. For raw values it is None, and compiles away.
+
+Why they are safe. Let D be the difference between the sums of stream and pattern over a block of
+b samples. The margin of docs/exactness.md is taken off each |D|.
+
+- Within a subpattern, |D|^q / b^(q-1) is at most the block's sum of |d|^q, by convexity. Blocks are
+  disjoint, so these terms add up to at most the limit.
+- Across cuts and under L-inf, c samples of one subpattern add at most c^(1 - 1/p) * reach to |D|.
+  The block's radius is the sum of that over the subpatterns that it touches.
+- For a group, a block's sum is compared with the hull of its intervals over the group's offsets.
+  So it misses by no more than in any one window.
 """
 
 from typing import NamedTuple

@@ -7,6 +7,11 @@ that a steady signal is least likely to meet. Raw samples must lie within their 
 
 This sees what sums blur, such as a spike under L-inf.
 `shifts` is True under `offset`. For raw values it is None, so that numba leaves that code out.
+
+Rounding under `offset`: the glance subtracts the first of the four samples from the others. In a
+match, no two samples differ by more than 2 * (M + the largest reach). The intervals are widened by
+slack * (M + the largest reach), which covers those differences here and in the verifier. An
+infinite threshold therefore switches the glance off under `offset`.
 """
 
 from numba import int64

@@ -3,7 +3,18 @@
 Each *segment* of a matching window has a mean within an interval. Raw means must lie there as they
 are; under `offset`, one shift must take them all there; under `zscore`, the intervals are first
 scaled to the window's deviation. `scaled` is None for the first two, which so compile without that.
-docs/exactness.md has the margins.
+
+Why it is safe. A segment is b samples that lie within one subpattern for all of a group's windows.
+By Hölder, its mean in a match is within reach * b^(-1/p) of the pattern's. A normalised window
+also sums to 0, which bounds its core's mean by the reach of the samples outside it. Under `zscore`,
+each end of an interval is scaled by the least or the greatest deviation that the group can have,
+whichever widens it.
+
+Means are differences of prefix sums over a tile, less the tile's first sample. While that and all
+prefix sums are within L, a mean is right within 32u * (L + M + reach). The intervals are widened by
+more than that, with L so chosen that this costs 2^-12 of a typical interval. A larger sum, or NaN,
+ends the tile, and the groups around it are passed on. Under `zscore` the allowance grows with the
+prefix sum of squares instead, so a spike weakens the bound until its tile ends.
 """
 
 from numba import int64

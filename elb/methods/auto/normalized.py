@@ -1,7 +1,19 @@
 """The cascade for normalised patterns: the level of means, then the finest level on moved sums.
 
 A group is moved once, by what its core and hull tell of its windows (see sliding.py). Only one that
-survives gets its eight windows' own moves. docs/exactness.md has the margins.
+survives gets its eight windows' own moves.
+
+Why it is safe. Every reach is widened for a move that is wrong by tau = 2^-12 of the pattern's
+size, which also covers the verifier's rounding. If Q is the tile's prefix sum of squares so far, a
+sum of squared deviations is right within slack * (1 + 2 sqrt(T/n)) * Q, and a mean within
+slack * sqrt(TQ). A window for which these could exceed tau is never pruned. That happens beside a
+spike or NaN, and where it is nearly flat.
+
+A sum of squared deviations never falls as samples join it. So a window's lies between its core's,
+`low`, and its hull's, `high`. With c samples in the core, the window's mean is within
+sqrt((high - low)(n - c) / nc) of the core's. Scaled by the middle of `low` and `high`, a window is
+off by a share of at most t(1 + t)/2, where t = (high - low) / (high + low). The triangle inequality
+adds both errors to the root of each test's limit.
 """
 
 import math

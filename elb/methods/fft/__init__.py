@@ -6,7 +6,8 @@
    proposes just those that may be peaks, and those that may beat them.
 
 The verifier and the overlap rule then give the same peaks as they would from all matches.
-docs/exactness.md has the argument. A *stretch* is the windows that one step takes.
+Each of the two modules has its part of the argument.
+A *stretch* is the windows that one step takes.
 """
 
 from functools import cached_property

@@ -5,6 +5,20 @@ a window that may be the best of its span. Only a leader can be a peak, and whet
 depends only on the best window in its neighbourhood.
 
 `marks` has one bit for each window, eight to a byte. Loads may reach a vector beyond the windows.
+
+These windows are proposed, and they have the same peaks as all matches:
+
+1. Every leader. A peak is the best of its span, so it is a leader.
+2. Every window that may be the best among a leader's neighbours. So a leader that is no peak meets
+   a match that beats it.
+3. For each k up to `spacing`, every window that may be the best of the stretch's first k, or of its
+   last k. The neighbours that an outside window has in this stretch are such a set.
+
+Any of these that is not the best of its span is beaten by that best, so no false peak appears.
+
+Rule 3 is left out at the two ends of the whole series. It is also left out at the start of a
+stretch that reaches `spacing` windows back into those already searched. The filter before has
+verified the best of their last k, by rule 3 or because it verified all matches.
 """
 
 import numpy as np

@@ -3,6 +3,25 @@
 A squared distance follows from three sums over the window: of its samples, of their squares, and
 of their products with the pattern. Prefix sums give the first two, and an FFT the third. The
 series is cut into overlapping *rows*, each of which is one transform.
+
+Why each interval holds its score. A row has N samples, from which a constant is first subtracted.
+Let Q be the row's sum of squares, and E the pattern's. Let s be the window's scale, which is 1
+except under `zscore`. Let h be the window's first sample less its mean, or 0 for raw samples. A
+squared distance is allowed the error
+
+    2^-49 * ((32 N sqrt(N/n) + 8n) * (s^2 Q + E) + 8 n^2 s^2 h^2)
+
+- A prefix sum of squares is right within N * u * Q. Taking off the window's mean multiplies that by
+  a few times sqrt(N/n) at most. The first term covers both, with a factor of over 50 to spare.
+- An FFT's products are right within a small multiple of u * log N * sqrt(NQE). Since
+  2s * sqrt(QE) <= s^2 Q + E, the first term covers that too.
+- Under `zscore`, the scale's relative error is that of the prefix sums over the window's own sum of
+  squared deviations, and s^2 times that sum is E. So the same term bounds its effect.
+- The terms with 8n cover the verifier's own rounding. It takes a window's moments about the first
+  sample, and their squares add up to at most Q + n h^2.
+
+If anything overflows or gives NaN, the interval runs from 0 to infinity. A gap enters the FFT as 0,
+and every window that holds it is ruled out.
 """
 
 import math

@@ -56,7 +56,8 @@ CLAIMS = (
              cases="each wind channel",
              check=checks.ele_leaves_under_l1, timed=False),
         Rule(part="the catching up",
-             paper='"flat with, and even outperformed ELB-SEQ"; its Table 1 has 123%',
+             paper='"flat with, and even outperformed ELB-SEQ on several datasets"; '
+                   "its Table 1 has 123%",
              measure="under L∞ it takes {share} ELB-SEQ's time", bar=Bar(Side.AT_MOST, 1.25),
              cases="each dataset",
              check=checks.ele_over_seq_under_l_inf),
@@ -190,7 +191,7 @@ CLAIMS = (
              scope=Scope.ALL, cases="each ELB in each live cell", sweeps=_LIVE,
              check=checks.numbers_a_block, timed=False),
     )),
-    Claim("On a live stream, a point costs ELB's filter about what the paper counts", rules=(
+    Claim("On a live stream, ELB's filter does little more work than it must", rules=(
         Rule(part="for ELB-ELE", paper="one sample for each block of w points, and its comparisons",
              measure="ELB-ELE's filter does {number} times the least possible work",
              bar=Bar(Side.AT_MOST, 2),

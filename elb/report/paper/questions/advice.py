@@ -36,6 +36,7 @@ def _kinds_of_stream(study: Study) -> dict[str, pd.DataFrame]:
         "drifting": norm[norm.stream == "walk"],
         "frequent": frequent[frequent.occurrence_probability == _MOST_FREQUENT],
         "bounded": stress[stress.stream == "bounded"],
+        "archive_drifting": archive[archive.stream == "walk"],
         "archive": archive[archive.stream != "walk"],
         "wind": norm[norm.stream == "replay"],
         "wind_alone": wind[wind.other_events == 0],

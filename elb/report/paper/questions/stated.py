@@ -41,7 +41,6 @@ class AsStated(NamedTuple):
     rows: pd.DataFrame
     walks: dict[str, Duel | None]  # by rival
     table_1: dict[float, dict[str, Duel | None]]  # by norm, and then by rival
-    msm_over_ss: Spread | None  # on the walks
     gap: ProtocolGap | None
 
 
@@ -89,6 +88,5 @@ def as_stated(study: Study, by_papers_protocol: pd.DataFrame | None = None) -> A
         rows=rows,
         walks=_duels(walks),
         table_1={p: _duels(wind[wind.p == p]) for p in (1, math.inf)},
-        msm_over_ss=if_measured(lambda: Spread.of(best(measured(walks, MSM)))),
         gap=None if by_papers_protocol is None else if_measured(_gap, ours, rows),
     )

@@ -45,10 +45,12 @@ class Steps(NamedTuple):
     over_msm: pd.DataFrame
     nearest_scan: str  # to the paper's numbers
     is_close: bool
+    under_l_inf: pd.Series | None  # the leads over that scan in the other cell of Table 1
 
 
-def _ladder(rows: pd.DataFrame, papers_rival: str) -> pd.DataFrame:
-    lines = {PAPER: [papers_lead(method, papers_rival, 1) for method in ELB]}
+def _ladder(rows: pd.DataFrame, papers_rival: str, p: float = 1) -> pd.DataFrame:
+    rows = rows[rows.p == p]
+    lines = {PAPER: [papers_lead(method, papers_rival, p) for method in ELB]}
     for rival in _LADDERS[papers_rival]:
         code = SCALAR if rival.startswith(SCALAR) else ""
         lines[rival] = [advantage(rows, [rival], [code + name]).value.iloc[0] for name in ELB]
@@ -59,15 +61,16 @@ def steps(study: Study) -> Steps:
     if not study.is_timed:
         raise NothingToCheckError
     rows = study.sweep("table1")
-    rows = rows[rows.p == 1]
     over_scans = _ladder(rows, "ss")
     misfits = np.log(over_scans / over_scans.loc[PAPER]).abs().max(axis=1).drop(PAPER)
+    other_norm = if_measured(_ladder, rows, "ss", math.inf)
     return Steps(
         data=dataset_labels(rows)[0],
         over_scans=over_scans,
         over_msm=_ladder(rows, "msm-2"),
         nearest_scan=misfits.idxmin(),
         is_close=misfits.min() <= math.log(CLOSE),
+        under_l_inf=None if other_norm is None else other_norm.loc[misfits.idxmin()],
     )
 
 
