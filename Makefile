@@ -47,7 +47,7 @@ steadiness: install ## Compare two quick runs, into results/benchmark
 notebooks: $(VENV)/has-notebooks ## Open the tutorials in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
-publish: install ## Measure at full length and replace results/published (about three hours)
+publish: install ## Measure at full length and replace results/published (over two hours)
 	$(BIN)/elb reproduce --scale paper --out results/paper
 	$(BIN)/elb-bench experiment=archive scale=paper results_dir=results/paper
 	$(BIN)/elb-bench experiment=stated scale=paper

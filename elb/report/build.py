@@ -47,9 +47,8 @@ _SWEEP_FIGURES = {
     "probability": "occurrence_probability",
     "block": "block_ratio",
 }
+_FIGURES_OF_THE_ANSWERS = {"steps": steps.steps_figure, "lead": leads.lead_figure}
 _OTHER_FIGURES: dict[str, _Drawing] = {
-    "steps": steps.steps_figure,
-    "lead": leads.lead_figure,
     "pruning": diagnostics.pruning_figure,
     "counts": diagnostics.counts_figure,
     "wind": wind.wind_figure,
@@ -60,7 +59,12 @@ _OTHER_FIGURES: dict[str, _Drawing] = {
     "archive": archive_study.archive_figure,
     "archive_counts": archive_study.archive_counts_figure,
 }
-FIGURES = [*_SWEEP_FIGURES, *(f"{name}_further" for name in _SWEEP_FIGURES), *_OTHER_FIGURES]
+FIGURES = [
+    *_SWEEP_FIGURES,
+    *(f"{name}_further" for name in _SWEEP_FIGURES),
+    *_FIGURES_OF_THE_ANSWERS,
+    *_OTHER_FIGURES,
+]
 _TABLES = ("table1", "wind", "stress", "verdicts", "archive_winners")
 _PATTERN_PICTURES = "figures/pattern_*.png"
 _FILES_OF_ANY_REPORT = ["results.csv", "REPORT.md", "report.html", "tables/all.tex"]
@@ -158,6 +162,8 @@ def _of_the_paper(
     for name, key in _SWEEP_FIGURES.items():
         files.draw(name, paper_figures.of_the_report(papers, key))
         files.draw(f"{name}_further", paper_figures.of_the_report(further, key))
+    for name, draw_answer in _FIGURES_OF_THE_ANSWERS.items():
+        files.draw(name, draw_answer(study))
     for name, draw in _OTHER_FIGURES.items():
         files.draw(name, draw(study.rows))
 

@@ -45,7 +45,7 @@ def _described(name: str, thing: Any, is_called: bool) -> Described:
         for key, member in _public_members(thing)
     ]
     summary = " ".join((inspect.getdoc(thing) or "").split("\n\n")[0].split())
-    file = inspect.getfile(thing.fget if isinstance(thing, property) else inspect.unwrap(thing))
+    file = inspect.getfile(inspect.unwrap(getattr(thing, "fget", thing)))  # a property has fget
     return Described(name + arguments, summary, Path(file).relative_to(ROOT).as_posix(), members)
 
 

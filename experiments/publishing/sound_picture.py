@@ -20,9 +20,9 @@ _PITCHES = (700, 2400)  # in Hz, from the start of a rising note to its end
 
 
 def _note(rng: Generator, pitches: tuple[int, ...]) -> Floats:
-    """Its pitch wavers, as a bird's does. So no two notes have the same waveform."""
+    """It is hoarse, so no two notes have the same waveform."""
     pitch = np.geomspace(pitches[0], pitches[1], NOTE) * rng.uniform(0.95, 1.05)
-    phase = np.cumsum(2 * np.pi * pitch / RATE + rng.normal(0, 0.15, NOTE))
+    phase = np.cumsum(2 * np.pi * pitch / RATE + rng.normal(0, 0.6, NOTE))
     return np.sin(phase) * np.hanning(NOTE) ** 0.5 * rng.uniform(0.8, 1.2)
 
 
@@ -65,7 +65,7 @@ def main(picture: Path) -> None:
         _mark_finds(upper, by_waveform, "the waveform")
         lower.specgram(sound, Fs=RATE, NFFT=128, noverlap=96, cmap="Greys", vmin=-52)
         lower.set(xlabel="seconds of simulated sound", ylabel="pitch (Hz)", xlim=(0, SECONDS))
-        _mark_finds(lower, by_choice, f"the view that find chooses, {by_choice.pattern.view},")
+        _mark_finds(lower, by_choice, f"the pitch (the view {by_choice.pattern.view})")
     canvas.save(figure, picture)
 
 

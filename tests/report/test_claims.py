@@ -238,19 +238,18 @@ def test_an_answer_changes_with_the_rows(changes, words):
 def test_the_first_answer_takes_the_times_by_the_papers_protocol():
     ours = study(ELB, total_ns="50")
     papers = study(ELB, total_ns="40").sweep("stated").assign(protocol="paper")
-    assert "timed by our own" in answers(ours)
-    assert "timed as it does. ELB-ELE is typically 120 times" in answers(ours, papers)
+    assert "timed them by our own" in answers(ours)
+    assert "by the paper's protocol. ELB-ELE is typically 120 times" in answers(ours, papers)
     gap = document.answer_facts(ours, [], papers[papers.eval(ELB)])["stated"].gap
     assert (gap.speedup, gap.time_of_others) == pytest.approx((1.25, 0.8))
 
 
 def test_the_figures_of_the_answers_show_what_was_timed():
-    rows = study().rows
-    assert len(lead_figure(rows).axes) == 4
-    assert len(lead_figure(rows[~rows.method.str.startswith("scalar")]).axes) == 2
-    ours, papers, *_ = (list(line.get_xdata()) for line in steps_figure(rows).axes[0].lines)
+    assert len(lead_figure(study()).axes) == 4
+    assert len(lead_figure(study(keep="~method.str.startswith('scalar')")).axes) == 2
+    ours, papers, *_ = (list(line.get_xdata()) for line in steps_figure(study()).axes[0].lines)
     assert (papers, ours[:3]) == ([562.84 / 146.1], [9, 4, 0.8])
-    assert steps_figure(rows[rows.method != "scalar-ss-parts"]) is None
+    assert steps_figure(study(keep="method != 'scalar-ss-parts'")) is None
 
 
 def test_the_advice_names_the_fastest_and_any_tie():

@@ -71,9 +71,9 @@ def _draw_panel(axis: Axes, by_rival: _ByRival, lines: list[str]) -> None:
     axis.grid(axis="y", visible=False)
 
 
-def lead_figure(rows: pd.DataFrame) -> Figure | None:
+def lead_figure(study: Study) -> Figure | None:
     """One line of panels for each kind of stream, and one column for each kind of code."""
-    streams = leads_by_stream(Study(rows))
+    streams = leads_by_stream(study)
     if not streams:
         return None
     codes = ["vector", "scalar"] if any(each.scalar for each in streams.values()) else ["vector"]

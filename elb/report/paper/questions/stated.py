@@ -9,8 +9,8 @@ from elb.bench.results.rows import PLACE
 from elb.report.paper.control import with_control
 from elb.report.paper.judging.bars import judge_the_mean
 from elb.report.paper.judging.claims import ORDER_OF_MAGNITUDE
-from elb.report.paper.questions.spread import Spread, Variants
-from elb.report.paper.ratios import MSM, advantage, best, if_measured, measured, some
+from elb.report.paper.questions.spread import Variants
+from elb.report.paper.ratios import MSM, advantage, if_measured, some
 from elb.report.paper.studies.summaries import table_1_dataset
 from elb.report.paper.study import Study
 

@@ -79,7 +79,7 @@ def _draw_ladder(axis: Axes, ladder: pd.DataFrame, labels: list[str]) -> None:
         leads = ladder[variant].to_numpy()
         look = style.line(method, markersize=6)
         axis.plot(leads[1:], range(1, len(leads)), **look)
-        axis.plot(leads[0], 0, **look | {"label": None, "mfc": "white"})
+        axis.plot(leads[0], 0, **style.line(method, markersize=6, label=None, mfc="white"))
         axis.axvline(leads[0], color=look["color"], linestyle=":", linewidth=1)
         for place, lead in enumerate(leads):
             is_left = lead == ladder.iloc[place].min()
@@ -100,8 +100,8 @@ def _draw_ladder(axis: Axes, ladder: pd.DataFrame, labels: list[str]) -> None:
     axis.grid(axis="y", visible=False)
 
 
-def steps_figure(rows: pd.DataFrame) -> Figure | None:
-    found = if_measured(steps, Study(rows))
+def steps_figure(study: Study) -> Figure | None:
+    found = if_measured(steps, study)
     if found is None:
         return None
     ladders = {"ss": found.over_scans, "msm-2": found.over_msm}
