@@ -19,7 +19,7 @@ from elb.report.paper.judging.claims import judge_all
 from elb.report.paper.judging.verdicts import verdict_text
 from elb.report.paper.pages import document
 from elb.report.paper.pages.verdict_table import verdict_table
-from elb.report.paper.questions import leads, stated, steps
+from elb.report.paper.questions import baseline_steps, leads, stated_result
 from elb.report.paper.studies import (
     archive_study,
     diagnostics,
@@ -47,7 +47,7 @@ _SWEEP_FIGURES = {
     "probability": "occurrence_probability",
     "block": "block_ratio",
 }
-_FIGURES_OF_THE_ANSWERS = {"steps": steps.steps_figure, "lead": leads.lead_figure}
+_FIGURES_OF_THE_ANSWERS = {"steps": baseline_steps.steps_figure, "lead": leads.lead_figure}
 _OTHER_FIGURES: dict[str, _Drawing] = {
     "pruning": diagnostics.pruning_figure,
     "counts": diagnostics.counts_figure,
@@ -198,8 +198,8 @@ def _of_the_paper(
 
 def rows_by_papers_protocol(study: Study, folder: Path) -> pd.DataFrame | None:
     """Return the rows of `experiment=stated`, if the folder has them for this study."""
-    cells = store.load_all(folder / stated.FOLDER)
-    return stated.rows_by_papers_protocol(study, to_rows(cells)) if cells else None
+    cells = store.load_all(folder / stated_result.FOLDER)
+    return stated_result.rows_by_papers_protocol(study, to_rows(cells)) if cells else None
 
 
 def write_report(folder: Path, setup: int | None = None) -> str:

@@ -12,7 +12,7 @@ from elb.bench.results.rows import load_results
 from elb.bench.results.store import pack_cells
 from elb.cli.errors import run_command
 from elb.report.build import rows_by_papers_protocol, write_report
-from elb.report.paper.questions import stated
+from elb.report.paper.questions import stated_result
 from elb.report.paper.study import OPTIONAL_EXPERIMENTS, Study
 from elb.report.shared.setups import cell_count
 
@@ -41,7 +41,7 @@ def publish(run: Path, benchmark: Path, published: Path) -> None:
     with tempfile.TemporaryDirectory(dir=published.parent) as scratch:
         fresh = Path(scratch) / "fresh"
         pack_cells(run, fresh)
-        pack_cells(run / stated.FOLDER, fresh / stated.FOLDER)
+        pack_cells(run / stated_result.FOLDER, fresh / stated_result.FOLDER)
         shutil.copytree(benchmark, fresh / "benchmark", ignore=shutil.ignore_patterns(".*"))
         write_report(fresh)
         size = sum(file.stat().st_size for file in fresh.rglob("*") if file.is_file())

@@ -22,8 +22,9 @@ _PITCHES = (700, 2400)  # in Hz, from the start of a rising note to its end
 def _note(rng: Generator, pitches: tuple[int, ...]) -> Floats:
     """It is hoarse, so no two notes have the same waveform."""
     pitch = np.geomspace(pitches[0], pitches[1], NOTE) * rng.uniform(0.95, 1.05)
-    phase = np.cumsum(2 * np.pi * pitch / RATE + rng.normal(0, 0.6, NOTE))
-    return np.sin(phase) * np.hanning(NOTE) ** 0.5 * rng.uniform(0.8, 1.2)
+    voices = 1 + rng.normal(0, 0.12, (20, 1))
+    phases = np.cumsum(2 * np.pi * voices * pitch / RATE + rng.normal(0, 0.1, (20, NOTE)), axis=1)
+    return np.sin(phases).mean(axis=0) * 3 * np.hanning(NOTE) ** 0.5
 
 
 def simulate() -> Floats:
@@ -49,6 +50,8 @@ def _mark_finds(axis: Axes, found: elb.Matches, compared: str) -> None:
         place = axis.get_xaxis_transform()
         axis.text(np.mean(span), 1.02, text, color=colour, ha="center", transform=place)
     title = f"Comparing {compared} finds {result.hits} of the {len(RISING) - 1} other rising notes"
+    if result.false:
+        title += f", and {result.false} wrong ones"
     axis.set_title(title, loc="left", fontweight="bold", pad=16)
     axis.grid(visible=False)
 

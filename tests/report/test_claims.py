@@ -14,8 +14,8 @@ from elb.report.paper.judging.verdicts import judge
 from elb.report.paper.pages import document
 from elb.report.paper.pages.verdict_table import verdict_table
 from elb.report.paper.questions import advice
+from elb.report.paper.questions.baseline_steps import steps_figure
 from elb.report.paper.questions.leads import lead_figure
-from elb.report.paper.questions.steps import steps_figure
 from elb.report.paper.studies import wind
 from elb.report.paper.studies.summaries import papers_table
 from elb.report.paper.study import Study

@@ -59,7 +59,7 @@ def test_verdicts_that_differ_are_listed_and_stand_ins_are_not_compared():
     assert (1 in compared, 2 in compared) == (False, True)  # claim 2 needs no wind
     text = comparison_text.as_plain_text(comparison_text.against_published(comparison))
     assert "Verdicts that differ" in text
-    assert f"The other {21 - len(compared)} were not judged" in text
+    assert f"The other {22 - len(compared)} were not judged" in text
 
 
 @pytest.mark.parametrize("comparable", [True, False])

@@ -149,7 +149,7 @@ def test_any_grid_gets_its_own_figures_and_names_stay_text(command):
     assert drawn == {"grid_p", "grid_block_ratio", "grid_cells"}
     page = Path("out/report.html").read_text()
     assert not re.search("missing|not measured|<script>", page)
-    assert page.count("<td>=&lt;script&gt;$x|y_&amp; (stand-in)</td>") == 4 + 4 + 1
+    assert page.count(">=&lt;script&gt;$x|y_&amp; (stand-in)</td>") == 4 + 4 + 1
     assert f"'{label}" in set(pd.read_csv("out/results.csv").label)
     table = Path("out/tables/your-grid-speed-up-over-ss.tex").read_text()
     assert r"=\textless{}script\textgreater{}\$x\textbar{}y\_\& (stand-in) & inf" in table

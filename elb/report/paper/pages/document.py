@@ -12,7 +12,7 @@ from elb.bench.results.rows import BASELINES
 from elb.bench.timing.counting import MOST_WINDOWS
 from elb.methods import METHODS, Family, names_in
 from elb.report.paper.judging.verdicts import Verdict, verdict_text
-from elb.report.paper.questions import advice, leads, stated, steps
+from elb.report.paper.questions import advice, baseline_steps, leads, stated_result
 from elb.report.paper.ratios import MSM, RIVALS, if_measured
 from elb.report.paper.studies import archive_study, stress, summaries, wind
 from elb.report.paper.study import PAPER_STREAM, Study, along
@@ -48,8 +48,8 @@ def answer_facts(
         "verdicts": verdicts,
         "papers_lead": summaries.papers_lead,
         "has_stand_in": has_stand_in,
-        "stated": stated.as_stated(study, by_papers_protocol),
-        "steps": if_measured(steps.steps, study),
+        "stated": stated_result.as_stated(study, by_papers_protocol),
+        "steps": if_measured(baseline_steps.steps, study),
         "leads": leads.leads_by_stream(study),
         "streams": advice.by_kind_of_stream(study),
         "overall": if_measured(advice.over_all_searches, study),
@@ -85,7 +85,7 @@ def page_facts(
         **_settings_to_repeat(study),
         # What is the same for every run.
         "baselines": BASELINES,
-        "close": steps.CLOSE,
+        "close": baseline_steps.CLOSE,
         "counted_windows": MOST_WINDOWS,
         "defaults": defaults(),
         "drift": DRIFT,

@@ -19,7 +19,7 @@ _RIVALS = {"ss": ("ss",), "msm": MSM}  # of MSM's schemes, the paper takes the f
 _SAME_CONDITIONS = ["machine", "stream_length", "scale"]
 
 
-class Duel(NamedTuple):
+class AgainstRival(NamedTuple):
     """ELB against one of the paper's rivals."""
 
     leads: Variants
@@ -39,20 +39,20 @@ class AsStated(NamedTuple):
 
     is_papers_protocol: bool
     rows: pd.DataFrame
-    walks: dict[str, Duel | None]  # by rival
-    table_1: dict[float, dict[str, Duel | None]]  # by norm, and then by rival
+    walks: dict[str, AgainstRival | None]  # by rival
+    table_1: dict[float, dict[str, AgainstRival | None]]  # by norm, and then by rival
     gap: ProtocolGap | None
 
 
-def _duel(rows: pd.DataFrame, rivals: tuple[str, ...]) -> Duel:
+def _duel(rows: pd.DataFrame, rivals: tuple[str, ...]) -> AgainstRival:
     leads = advantage(rows, rivals)
     verdicts = {
         judge_the_mean(own, ORDER_OF_MAGNITUDE).verdict for _, own in leads.groupby("method")
     }
-    return Duel(Variants.of(leads), verdicts)
+    return AgainstRival(Variants.of(leads), verdicts)
 
 
-def _duels(rows: pd.DataFrame) -> dict[str, Duel | None]:
+def _duels(rows: pd.DataFrame) -> dict[str, AgainstRival | None]:
     return {name: if_measured(_duel, rows, rivals) for name, rivals in _RIVALS.items()}
 
 
