@@ -214,6 +214,8 @@ def latencies(call: Callable[[_Argument], object], arguments: Iterable[_Argument
 
 def seconds_to_interrupt(call: Callable[[], object], after: float) -> float:
     """Press Ctrl-C so many seconds into a call. Return how long it goes on, or 0 if it is done."""
+    # A job that a script starts in the background ignores Ctrl-C, and would never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(after, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])
     pressed = time.perf_counter() + after
     with suppress(KeyboardInterrupt):

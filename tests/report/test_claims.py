@@ -241,7 +241,7 @@ def test_the_first_answer_takes_the_times_by_the_papers_protocol():
     assert "timed them by our own" in answers(ours)
     assert "by the paper's protocol. ELB-ELE is typically 120 times" in answers(ours, papers)
     gap = document.answer_facts(ours, [], papers[papers.eval(ELB)])["stated"].gap
-    assert (gap.speedup, gap.time_of_others) == pytest.approx((1.25, 0.8))
+    assert gap == pytest.approx(1.25)
 
 
 def test_the_figures_of_the_answers_show_what_was_timed():

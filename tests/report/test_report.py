@@ -64,7 +64,7 @@ def test_the_answers_fit_one_screen_and_a_phone_hides_no_column():
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1280, "height": 800})
         page.goto((PUBLISHED / "report.html").as_uri())
-        end = page.get_by_text("Best against best, the faster").bounding_box()
+        end = page.get_by_text("Best against best, we pick").bounding_box()
         assert end["y"] + end["height"] <= 800
         page.set_viewport_size({"width": 390, "height": 800})
         for name in markup.PAGES.values():

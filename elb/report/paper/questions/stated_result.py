@@ -26,14 +26,6 @@ class AgainstRival(NamedTuple):
     verdicts: set[str]  # of the two variants, on leading by an order of magnitude
 
 
-class ProtocolGap(NamedTuple):
-    """Medians of what the paper's protocol measures, over what ours does for the same searches."""
-
-    speedup: float
-    time_of_ss: float
-    time_of_others: float
-
-
 class AsStated(NamedTuple):
     """What a run lacks is None."""
 
@@ -41,7 +33,7 @@ class AsStated(NamedTuple):
     rows: pd.DataFrame
     walks: dict[str, AgainstRival | None]  # by rival
     table_1: dict[float, dict[str, AgainstRival | None]]  # by norm, and then by rival
-    gap: ProtocolGap | None
+    gap: float | None  # the median speed-up by the paper's protocol, over that by ours
 
 
 def _duel(rows: pd.DataFrame, rivals: tuple[str, ...]) -> AgainstRival:
@@ -56,12 +48,9 @@ def _duels(rows: pd.DataFrame) -> dict[str, AgainstRival | None]:
     return {name: if_measured(_duel, rows, rivals) for name, rivals in _RIVALS.items()}
 
 
-def _gap(ours: pd.DataFrame, papers: pd.DataFrame) -> ProtocolGap:
-    both = papers.merge(ours, on=[*PLACE, "method"], suffixes=("", "_ours"))
-    times = both.total_ns / both.total_ns_ours
-    is_ss = both.method == "ss"
-    speedups = some((both.speedup / both.speedup_ours)[~is_ss])
-    return ProtocolGap(speedups.median(), times[is_ss].median(), times[~is_ss].median())
+def _gap(ours: pd.DataFrame, papers: pd.DataFrame) -> float:
+    both = papers[papers.method != "ss"].merge(ours, on=[*PLACE, "method"], suffixes=("", "_ours"))
+    return some(both.speedup / both.speedup_ours).median()
 
 
 def rows_by_papers_protocol(study: Study, others: pd.DataFrame) -> pd.DataFrame | None:
