@@ -32,7 +32,7 @@ def cells():
 def test_the_grids_are_the_papers():
     sizes = {name: len(grids.experiment_cells(name)) for name in grids.EXPERIMENTS}
     papers = {"table1": 2, "norm": 36, "threshold": 24, "probability": 20, "block": 54}
-    assert sizes == {**papers, "stress": 72, "wind": 160, "live": 36}
+    assert sizes == {**papers, "scalar": 36, "stress": 72, "wind": 160, "live": 36}
     for name in ("stress", "wind", "probability"):
         assert grids.experiment_cells(name) == grids.expand([f"experiment={name}"]).cells
     assert {cell.p for cell in grids.experiment_cells("norm")} == {1, 2, 3, float("inf")}
