@@ -199,7 +199,7 @@ def _of_the_paper(
 def rows_by_papers_protocol(study: Study, folder: Path) -> pd.DataFrame | None:
     """Return the rows of `experiment=stated`, if the folder has them for this study."""
     cells = store.load_all(folder / stated_result.FOLDER)
-    return stated_result.rows_by_papers_protocol(study, to_rows(cells)) if cells else None
+    return stated_result.rows_that_repeat(study, to_rows(cells)) if cells else None
 
 
 def write_report(folder: Path, setup: int | None = None) -> str:
@@ -232,8 +232,8 @@ def write_report(folder: Path, setup: int | None = None) -> str:
             text = _of_own_cells(chosen, cautions, cells, files)
         used_cells = [cells[name] for name in text.rows.cell.unique()]
         machine = conditions.machine_section(text.rows, used_cells, all_setups)
-        *_, last_page = text.pages.values()
-        last_page += machine
+        machines_page = "APPENDIX.md" if with_sweeps else "REPORT.md"
+        text.pages[machines_page].extend(machine)
         files.finish(text.pages, text.cautions)
 
     notes = [f"Note: {caution}" for caution in text.cautions]

@@ -39,6 +39,13 @@ def _settings_to_repeat(study: Study) -> _Facts:
     return {"scale": scale, "changed_settings": changes}
 
 
+def _lacking_rivals(study: Study) -> list[str]:
+    """Name the rivals that are often the fastest, but that this run has not timed."""
+    timed = set(study.sweep("norm").method)
+    rivals = {"SS-vector": ["ss-vector"], "MSM": MSM}
+    return [name for name, methods in rivals.items() if timed.isdisjoint(methods)]
+
+
 def answer_facts(
     study: Study, verdicts: list[Verdict], by_papers_protocol: pd.DataFrame | None = None
 ) -> _Facts:
@@ -54,8 +61,7 @@ def answer_facts(
         "streams": advice.by_kind_of_stream(study),
         "overall": if_measured(advice.over_all_searches, study),
         "tie": advice.TIE,
-        "lacks_best_scan": "ss-vector" not in set(study.sweep("norm").method),
-        "lacks_msm": not study.sweep("norm").method.isin(MSM).any(),
+        "lacking_rivals": _lacking_rivals(study),
     }
 
 

@@ -5,14 +5,12 @@ import math
 import pandas as pd
 
 from elb.report.paper.judging.verdicts import RuleOutcome, Verdict
-from elb.report.render.templates import render
-
-_PACKAGE = "elb.report.paper.pages"
+from elb.report.paper.pages.document import fill_in
 
 
 def _sentences(kind: str, outcome: RuleOutcome) -> str:
     """Return what one of the macros in verdicts.md.jinja says of an outcome."""
-    return render(_PACKAGE, "verdict_field", kind=kind, outcome=outcome).strip()
+    return fill_in("verdict_field", {"kind": kind, "outcome": outcome}).strip()
 
 
 def _numbers(outcome: RuleOutcome) -> dict[str, float]:

@@ -56,8 +56,10 @@ def _winners(rows: pd.DataFrame) -> list[str]:
 
 def by_kind_of_stream(study: Study) -> dict[str, OnStreams]:
     """Return the kinds that were timed."""
+    if not study.is_timed:
+        return {}
     found = {}
-    for kind, rows in _kinds_of_stream(study).items() if study.is_timed else ():
+    for kind, rows in _kinds_of_stream(study).items():
         leads = if_measured(lead_over_strongest, rows)
         if leads is not None:
             winners = [if_measured(_winners, rows[rows.p == p]) or [] for p in NORMS]

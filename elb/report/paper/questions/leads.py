@@ -34,7 +34,8 @@ class Leads(NamedTuple):
 def _by_rival(rows: pd.DataFrame, code: str = "") -> _ByRival:
     methods = [code + name for name in ELB]
     found = {}
-    for line, names in ({name: (name,) for name in RIVALS} | {FASTEST: RIVALS}).items():
+    for line in (*RIVALS, FASTEST):
+        names = RIVALS if line == FASTEST else [line]
         leads = if_measured(lead_over_strongest, rows, methods, [code + name for name in names])
         if leads is not None:
             found[line] = Variants.of(leads)
@@ -43,8 +44,10 @@ def _by_rival(rows: pd.DataFrame, code: str = "") -> _ByRival:
 
 def leads_by_stream(study: Study) -> dict[str, Leads]:
     """Return those of the streams "walk" and "replay" that were timed."""
+    if not study.is_timed:
+        return {}
     found = {}
-    for stream in _STREAMS if study.is_timed else ():
+    for stream in _STREAMS:
         vector, scalar = (
             rows[rows.stream == stream] for rows in map(study.sweep, ("norm", "scalar"))
         )

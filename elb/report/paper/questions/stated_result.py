@@ -36,7 +36,7 @@ class AsStated(NamedTuple):
     gap: float | None  # the median speed-up by the paper's protocol, over that by ours
 
 
-def _duel(rows: pd.DataFrame, rivals: tuple[str, ...]) -> AgainstRival:
+def _against(rows: pd.DataFrame, rivals: tuple[str, ...]) -> AgainstRival:
     leads = advantage(rows, rivals)
     verdicts = {
         judge_the_mean(own, ORDER_OF_MAGNITUDE).verdict for _, own in leads.groupby("method")
@@ -44,8 +44,8 @@ def _duel(rows: pd.DataFrame, rivals: tuple[str, ...]) -> AgainstRival:
     return AgainstRival(Variants.of(leads), verdicts)
 
 
-def _duels(rows: pd.DataFrame) -> dict[str, AgainstRival | None]:
-    return {name: if_measured(_duel, rows, rivals) for name, rivals in _RIVALS.items()}
+def _against_each_rival(rows: pd.DataFrame) -> dict[str, AgainstRival | None]:
+    return {name: if_measured(_against, rows, rivals) for name, rivals in _RIVALS.items()}
 
 
 def _gap(ours: pd.DataFrame, papers: pd.DataFrame) -> float:
@@ -53,7 +53,7 @@ def _gap(ours: pd.DataFrame, papers: pd.DataFrame) -> float:
     return some(both.speedup / both.speedup_ours).median()
 
 
-def rows_by_papers_protocol(study: Study, others: pd.DataFrame) -> pd.DataFrame | None:
+def rows_that_repeat(study: Study, others: pd.DataFrame) -> pd.DataFrame | None:
     """Return those of `others` that repeat the study's sweep `stated` by the paper's protocol."""
     conditions = study.rows[_SAME_CONDITIONS].iloc[0]
     others = others[(others[_SAME_CONDITIONS] == conditions).all(axis=1)]
@@ -75,7 +75,7 @@ def as_stated(study: Study, by_papers_protocol: pd.DataFrame | None = None) -> A
     return AsStated(
         is_papers_protocol=bool((rows.protocol == "paper").all()),
         rows=rows,
-        walks=_duels(walks),
-        table_1={p: _duels(wind[wind.p == p]) for p in (1, math.inf)},
+        walks=_against_each_rival(walks),
+        table_1={p: _against_each_rival(wind[wind.p == p]) for p in (1, math.inf)},
         gap=None if by_papers_protocol is None else if_measured(_gap, ours, rows),
     )
