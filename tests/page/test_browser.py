@@ -221,6 +221,8 @@ class Tunnel:
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.address = address.replace(str(self._target), str(self._listener.getsockname()[1]), 1)
         self.is_up = True
+        self._is_flowing = threading.Event()
+        self._is_flowing.set()
         self._ends = []
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -239,7 +241,17 @@ class Tunnel:
     def _forward(self, source, target):
         with suppress(OSError):
             for data in iter(lambda: source.recv(2**16), b""):
+                self._is_flowing.wait()
                 target.sendall(data)
+
+    @contextmanager
+    def stalled(self):
+        """Hold back what is sent meanwhile, and deliver it afterwards."""
+        self._is_flowing.clear()
+        try:
+            yield
+        finally:
+            self._is_flowing.set()
 
     def drop(self):
         self.is_up = False
@@ -353,8 +365,12 @@ def test_choosing_a_view_and_playing_a_candidate(page):
 
 
 def drag_handle(page, kind, number, right, down):
-    box = page.locator(f".handle.{kind} rect").nth(number).bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    # Found and measured in one step, because every redraw replaces the handle by a new element.
+    script = """([selector, number]) => {
+        const box = document.querySelectorAll(selector)[number].getBoundingClientRect();
+        return [box.x + box.width / 2, box.y + box.height / 2];
+    }"""
+    x, y = page.evaluate(script, [f".handle.{kind} rect", number])
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + right, y + down, steps=6)
@@ -367,7 +383,8 @@ def test_labels_dragged_parts_and_exports(page, command):
     words = "a.csv", "--rate", 100
     count, tally = page.locator("#count"), page.locator("#tally")
     with served(*words, "--examples", "labels.csv", "--first", 2, "-o", "p.toml") as address:
-        page.goto(address)
+        tunnel = Tunnel(address)
+        page.goto(tunnel.address)
         expect(page.locator("#score-note")).to_contain_text("2 labels")
         bars = "Bokeh.index.roots.find(view => view.model.name == 'recording').model.renderers"
         drawn = page.evaluate(
@@ -378,9 +395,11 @@ def test_labels_dragged_parts_and_exports(page, command):
         page.get_by_role("button", name="Set the parts yourself").click()
         expect(page.locator(".handle.cut")).to_have_count(2)
         cuts, before = page.locator("#cuts text").all_text_contents(), tally.inner_text()
-        drag_handle(page, "cut", 1, 40, 0)
-        moved = page.locator("#cuts text").last.text_content()
-        drag_handle(page, "threshold", 2, 0, 45)  # without waiting for the server
+        with tunnel.stalled():  # so the second drag always comes before the answer to the first
+            drag_handle(page, "cut", 1, 40, 0)
+            moved = page.locator("#cuts text").last.text_content()
+            drag_handle(page, "threshold", 2, 0, 45)
+            expect(page.locator(".editor")).to_have_attribute("aria-busy", "true")
         expect(page.locator(".editor")).to_have_attribute("aria-busy", "false")
         assert page.locator("#cuts text").last.text_content() == moved != cuts[-1]
         expect(tally).not_to_have_text(before)
