@@ -101,7 +101,10 @@ class _ReportFiles:
     def finish(self, pages: dict[str, list[str]], cautions: list[str]) -> None:
         for name, table in self.tables.items():
             write_csv(table, self.folder / f"{name}.csv")
-        texts = {name: "\n\n".join(map(str.strip, blocks)) + "\n" for name, blocks in pages.items()}
+        texts = {
+            name: "\n\n".join(block.strip() for block in blocks if block) + "\n"
+            for name, blocks in pages.items()
+        }
         for name, markdown in texts.items():
             write_text(self.folder / name, markdown)
             write_text(self.folder / PAGES[name], to_html(markdown, self.folder))
@@ -117,7 +120,7 @@ class _ReportText(NamedTuple):
 
 def _grid_section(grid: own_grid.OwnGrid, cautions: list[str], files: _ReportFiles) -> list[str]:
     files.tables["grid"] = grid.long_table()
-    blocks = ["## Your grid", own_grid.introduction(grid), *block_quotes(cautions)]
+    blocks = ["## Your grid", own_grid.introduction(grid), block_quotes(cautions)]
     for name, caption, figure in grid_figures.grid_figures(grid):
         files.draw(name, figure)
         blocks.append(picture(name, escape(caption)))
@@ -129,7 +132,7 @@ def _of_own_cells(
 ) -> _ReportText:
     grid = own_grid.OwnGrid(rows)
     cautions = [*conditions.about_the_cells(rows), *cautions]
-    blocks = ["# Matching methods on your own grid", *block_quotes(cautions)]
+    blocks = ["# Matching methods on your own grid", block_quotes(cautions)]
     blocks += _grid_section(grid, [], files)
     patterns = draw_patterns(with_variants_named(rows), cells, files.folder)
     if patterns:

@@ -72,8 +72,8 @@ def percent_text(value: float) -> str:
     return "-" if math.isnan(value) else f"{math.floor(value * 1000 + 1e-6) / 1000:.3f}"
 
 
-def block_quotes(texts: Iterable[str]) -> list[str]:
-    return [f"> {escape(text)}" for text in texts]
+def block_quotes(texts: Iterable[str]) -> str:
+    return "\n\n".join(f"> {escape(text)}" for text in texts)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -23,6 +23,8 @@ _FILTERS = {
     "with_interval": markup.interval_text,
     "label": style.label,
     "norm": style.norm_label,
+    "picture": markup.picture,
+    "block_quotes": markup.block_quotes,
     "counted": counted,
     "listed": listed,
 }
@@ -33,6 +35,7 @@ def templates_of(package: str) -> jinja2.Environment:
     """Return the templates in a package's folder `templates`."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(package),
+        extensions=["jinja2.ext.do"],
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
