@@ -8,16 +8,19 @@ from elb.kernels.target import widen
 from elb.matching.pieces import Stretches
 from elb.matching.search import Search, SearchResult, join
 from elb.matching.stages.joint_search import JointSearch
+from elb.matching.stages.mapped_files import is_mapped, map_pages
 from elb.methods.auto import AutoFilter, output_buffer, suits_cascade
 from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.auto.planning import build_cascade
 from elb.methods.verifier import match_buffers, sample_cost
 from elb.pattern import Pattern
-from elb.support.arrays import SeriesLike, divide_up, is_instance
+from elb.support.arrays import Numbers, SeriesLike, divide_up, is_instance
 from elb.support.threads import thread_pool
 
 _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
+_MAPPED_PIECE = 2**23  # windows; few enough that their pages stay in memory until they are searched
+_WINDOW_LENGTHS_A_PIECE = 16  # at least, since neighbouring pieces share one window's samples
 _SLOW_PUSH_NS = 200_000
 _MOST_IN_ONE_CALL = 2**26  # samples, of all windows together
 
@@ -94,27 +97,39 @@ class StretchSearch:
         return join(results, self._parts)
 
     def _run(self, stretch: SeriesLike, first: int) -> SearchResult:
-        overhang = self._template.window_length - 1
-        windows = len(stretch) - overhang
+        windows = len(stretch) - self._template.window_length + 1
         threads = min(self._method.threads, windows // _FEWEST_WINDOWS_A_THREAD)
         if is_instance(stretch, "dask.array", "Array"):
             from elb.matching.stages.dask_arrays import search_chunks
 
             search = partial(_search_apart, self._template, self._method, self._spacing)
             return search_chunks(stretch, first, self._template, search)
-        if threads <= 1:
-            return self._search.run(stretch, first)
+        if threads > 1:
+            size = divide_up(windows, threads * _PIECES_A_THREAD)
+            tasks = [[piece] for piece in self._pieces(stretch, first, size)]
+            alone = self._method._replace(threads=1)
+            search = partial(_search_apart, self._template, alone, self._spacing)
+            with thread_pool(threads) as pool:
+                return join(list(pool.map(search, tasks)), self._parts)
+        if is_mapped(stretch):
+            return self._run_mapped(stretch, first)
+        return self._search.run(stretch, first)
 
-        # Whole groups, so that the paper's filters prune the same windows on any number of threads.
-        block_size = self._method.block_size
-        step = divide_up(windows, threads * _PIECES_A_THREAD * block_size) * block_size
-        pieces = [
-            [(first + at, stretch[at : at + step + overhang])] for at in range(0, windows, step)
-        ]
-        alone = self._method._replace(threads=1)
-        with thread_pool(threads) as pool:
-            results = pool.map(partial(_search_apart, self._template, alone, self._spacing), pieces)
-            return join(list(results), self._parts)
+    def _run_mapped(self, stretch: Numbers, first: int) -> SearchResult:
+        results = []
+        size = max(_MAPPED_PIECE, _WINDOW_LENGTHS_A_PIECE * self._template.window_length)
+        for start, piece in self._pieces(stretch, first, size):
+            map_pages(piece)
+            results.append(self._search.run(piece, start))
+        return join(results, self._parts)
+
+    def _pieces(self, stretch: Numbers, first: int, size: int) -> list[tuple[int, Numbers]]:
+        """Cut a stretch into pieces of about `size` windows, which hold each window once."""
+        overhang = self._template.window_length - 1
+        # Whole groups, so that the paper's filters prune the same windows however it is cut.
+        step = divide_up(size, self._method.block_size) * self._method.block_size
+        starts = range(0, len(stretch) - overhang, step)
+        return [(first + at, stretch[at : at + step + overhang]) for at in starts]
 
 
 def _search_apart(
