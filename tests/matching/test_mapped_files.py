@@ -14,7 +14,7 @@ PIECE = 5000
 
 @pytest.fixture(autouse=True)
 def short_pieces(monkeypatch):
-    monkeypatch.setattr(stretch_search, "_MAPPED_PIECE", PIECE)
+    monkeypatch.setattr(stretch_search, "_WINDOWS_PER_LOAD", PIECE)
 
 
 def mapped(values):
@@ -55,8 +55,8 @@ def test_views_of_a_mapped_file_count_and_copies_do_not():
     assert not any(map(is_mapped, [series.copy(), series[::2], np.zeros(100), [0.0]]))
 
 
-def test_each_piece_has_its_pages_mapped(monkeypatch):
+def test_each_piece_has_its_pages_loaded(monkeypatch):
     lengths = []
-    monkeypatch.setattr(stretch_search, "map_pages", lambda piece: lengths.append(len(piece)))
+    monkeypatch.setattr(stretch_search, "load_pages", lambda piece: lengths.append(len(piece)))
     elb.match(mapped(np.zeros(2 * PIECE + 20)), elb.Pattern(np.ones(10), [], [1]), "elb-ele", 1)
     assert lengths == [PIECE + 9, PIECE + 9, 20]

@@ -1,8 +1,8 @@
 """Arrays that are memory-mapped files.
 
-The system maps a page of such a file only when it is first read. Kernels ask for samples ahead of
-time, but the processor drops that request if the page is not mapped yet. The filter then waits
-for every sample, and `auto` takes three times as long. So the pages are mapped before the search.
+A page of such a file is *loaded* into the process only when it is first read. Our filters prefetch
+samples, but the processor ignores a prefetch from a page that is not loaded. A filter then waits
+for every sample, and `auto` takes three times as long. So the pages are loaded beforehand.
 """
 
 import mmap
@@ -11,11 +11,11 @@ import numpy as np
 
 from elb.support.arrays import Numbers, is_native
 
-_MAPPED_AT_ONCE = 2**16  # bytes. Linux maps at least so many around a page that is read.
+_LOADED_AT_ONCE = 2**16  # bytes that Linux loads around a page that is read (its "fault-around")
 
 
 def is_mapped(series: object) -> bool:
-    """Tell whether the kernels would read this series straight from a mapped file."""
+    """Tell whether this series is a mapped file that is searched in place, without a copy."""
     if not isinstance(series, np.ndarray) or not is_native(series):
         return False
     owner: object = series
@@ -24,6 +24,6 @@ def is_mapped(series: object) -> bool:
     return isinstance(owner, mmap.mmap)
 
 
-def map_pages(series: Numbers) -> None:
-    """Read just enough samples to have all pages mapped."""
-    series[:: _MAPPED_AT_ONCE // series.itemsize].copy()
+def load_pages(series: Numbers) -> None:
+    """Read just enough samples to load all pages. Their values are not needed."""
+    series[:: _LOADED_AT_ONCE // series.itemsize].copy()

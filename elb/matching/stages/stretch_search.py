@@ -8,7 +8,7 @@ from elb.kernels.target import widen
 from elb.matching.pieces import Stretches
 from elb.matching.search import Search, SearchResult, join
 from elb.matching.stages.joint_search import JointSearch
-from elb.matching.stages.mapped_files import is_mapped, map_pages
+from elb.matching.stages.mapped_files import is_mapped, load_pages
 from elb.methods.auto import AutoFilter, output_buffer, suits_cascade
 from elb.methods.auto.chunks import OVERFLOW, ChunkPlan, match_chunk
 from elb.methods.auto.planning import build_cascade
@@ -19,8 +19,9 @@ from elb.support.threads import thread_pool
 
 _FEWEST_WINDOWS_A_THREAD = 2**15
 _PIECES_A_THREAD = 4  # so that a thread with an easy stretch takes over more
-_MAPPED_PIECE = 2**23  # windows; few enough that their pages stay in memory until they are searched
-_WINDOW_LENGTHS_A_PIECE = 16  # at least, since neighbouring pieces share one window's samples
+# A mapped file is loaded and searched piece by piece, so that it need not fit into memory.
+_WINDOWS_PER_LOAD = 2**23
+_LEAST_LENGTHS_PER_LOAD = 16  # of the pattern, since pieces overlap by nearly one
 _SLOW_PUSH_NS = 200_000
 _MOST_IN_ONE_CALL = 2**26  # samples, of all windows together
 
@@ -45,7 +46,7 @@ def _chunk_plan(template: Pattern) -> ChunkPlan | None:
 
 
 def _in_one_call(plan: ChunkPlan, stretches: Stretches) -> SearchResult | None:
-    """Return None if there are too many matches for that, or if it could take long."""
+    """Return None if one call cannot hold all matches, or if it could take long."""
     (seam_first, seam), (first, chunk) = stretches
     if len(chunk) * plan.window_cost > _MOST_IN_ONE_CALL:
         return None
@@ -56,7 +57,9 @@ def _in_one_call(plan: ChunkPlan, stretches: Stretches) -> SearchResult | None:
 
 
 class StretchSearch:
-    """With `spacing`, only peaks are wanted, so `auto` may leave out matches that change none.
+    """Searches stretches of a series for one template, with one method.
+
+    With `spacing`, only peaks are wanted, so `auto` may leave out matches that change none.
 
     `is_live` says that many short stretches of floats will come, each after its seam. One compiled
     call of the cascade then searches both, which for a few thousand samples is several times as
@@ -117,16 +120,16 @@ class StretchSearch:
 
     def _run_mapped(self, stretch: Numbers, first: int) -> SearchResult:
         results = []
-        size = max(_MAPPED_PIECE, _WINDOW_LENGTHS_A_PIECE * self._template.window_length)
+        size = max(_WINDOWS_PER_LOAD, _LEAST_LENGTHS_PER_LOAD * self._template.window_length)
         for start, piece in self._pieces(stretch, first, size):
-            map_pages(piece)
+            load_pages(piece)
             results.append(self._search.run(piece, start))
         return join(results, self._parts)
 
     def _pieces(self, stretch: Numbers, first: int, size: int) -> list[tuple[int, Numbers]]:
         """Cut a stretch into pieces of about `size` windows, which hold each window once."""
         overhang = self._template.window_length - 1
-        # Whole groups, so that the paper's filters prune the same windows however it is cut.
+        # Whole blocks, so that the paper's filters prune the same windows however it is cut.
         step = divide_up(size, self._method.block_size) * self._method.block_size
         starts = range(0, len(stretch) - overhang, step)
         return [(first + at, stretch[at : at + step + overhang]) for at in starts]
