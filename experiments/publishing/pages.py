@@ -7,6 +7,7 @@ import inspect
 import pkgutil
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -66,14 +67,18 @@ def mean_of_tasks(runs: pd.DataFrame, column: str = "f1") -> str:
     return f"{runs.groupby('task')[column].mean().mean():.2f}"
 
 
-def _fill_in(template: str) -> str:
+@cache
+def _tables() -> dict[str, pd.DataFrame]:
     benchmark = _PUBLISHED / "benchmark"
-    tables = {
+    return {
         path.relative_to(benchmark).with_suffix("").as_posix(): pd.read_csv(path)
         for path in benchmark.rglob("*.csv")
     }
+
+
+def _fill_in(template: str) -> str:
     helpers = {"describe": describe, "f1": mean_of_tasks, "mean": geometric_mean}
-    return render("experiments.publishing", template, tables=tables, **helpers)
+    return render("experiments.publishing", template, tables=_tables(), **helpers)
 
 
 def _readme() -> str:

@@ -27,15 +27,18 @@ def _problems(run: Path) -> Iterator[str]:
         yield "It holds cells that are not the paper's."
     sweeps = {name: study.sweep(name) for name in OPTIONAL_EXPERIMENTS}
     sweeps["stated"] = rows_by_papers_protocol(study, run)
+    versions = set(rows.code_version)
     for name, sweep in sweeps.items():
         if sweep is None or cell_count(sweep) < len(experiment_cells(name)):
             yield f"It lacks cells of experiment={name}."
-        elif set(sweep.code_version) | set(rows.code_version) != {code_version()}:
-            yield "The measuring code has changed since the run."
+        else:
+            versions.update(sweep.code_version)
+    if versions != {code_version()}:
+        yield "The measuring code has changed since the run."
 
 
 def publish(run: Path, benchmark: Path, published: Path) -> None:
-    problems = " ".join(dict.fromkeys(_problems(run)))
+    problems = " ".join(_problems(run))
     if problems:
         raise ValueError(f"{run} is not fit to publish. {problems}")
     with tempfile.TemporaryDirectory(dir=published.parent) as scratch:

@@ -41,9 +41,9 @@ def test_a_damaged_pack_is_named_and_gives_no_wrong_cell(caplog):
     rng = random.Random(0)
     for _ in range(300):
         damaged = bytearray(whole)
-        damaged[rng.choice([rng.randrange(len(whole)), -rng.randrange(1, 300)])] ^= rng.randrange(
-            256
-        )
+        anywhere, in_the_index = rng.randrange(len(whole)), -rng.randrange(1, 300)
+        place = rng.choice([anywhere, in_the_index])
+        damaged[place] ^= rng.randrange(256)
         Path("out/cells.zip").write_bytes(damaged)
         try:
             assert all(cell in cells for cell in store.load_all(Path("out")))

@@ -14,6 +14,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from elb.bench.timing.measurements import Measurement
@@ -72,6 +73,15 @@ def ratio_margin(a: Estimate, b: Estimate) -> float:
     else:
         variance = _variance_of_mean(a.influences) + _variance_of_mean(b.influences)
     return _margin(math.sqrt(variance), count, DRIFT)
+
+
+def error_of_quotient(a: pd.Series, b: pd.Series, counted_twice: pd.Series) -> pd.Series:
+    """Combine the errors of two speed-ups, each the half-width of its logarithm's interval.
+
+    Their squares add up. `counted_twice` is the part of that sum which is to be left out, because
+    both errors include the same drift.
+    """
+    return np.sqrt(a**2 + b**2 - counted_twice)
 
 
 def _variance_of_mean(values: Floats) -> float:

@@ -1,7 +1,8 @@
 """A results folder: one JSON file a cell, with a checksum of itself.
 
 A cell lies under `unfinished/` while it lacks rounds, and then under `cells/`. The finished cells
-may also be *packed*: `cells.zip` then holds the files of `cells/`. A loose file goes before it.
+may also be *packed*: `cells.zip` then holds the files of `cells/`. If a cell is in both, the file
+in `cells/` counts.
 """
 
 import hashlib
@@ -9,7 +10,7 @@ import json
 import logging
 import zipfile
 import zlib
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from elb.bench.results.old_formats import FORMAT_VERSION, name_in_format_2, upgraded
@@ -19,7 +20,7 @@ from elb.support.atomic import replacing, write_text
 _FINISHED = "cells"
 _UNFINISHED = "unfinished"
 _PACK = "cells.zip"
-_LARGEST_CELL = 2**26  # bytes; far above a real one, and far below what a small zip file can hold
+_LARGEST_CELL = 2**26  # bytes; so that a damaged pack cannot unpack into all of the memory
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +51,7 @@ def load_cell(path: Path) -> StoredCell | None:
     except FileNotFoundError:
         if path.parent.name != _FINISHED:
             return None
-        return next(_packed_cells(path.parent.parent, only={path.name}), None)
+        return next(_packed_cells(path.parent.parent, only=path.name), None)
 
 
 def _parsed(text: bytes, path: Path) -> StoredCell | None:
@@ -69,8 +70,8 @@ def _parsed(text: bytes, path: Path) -> StoredCell | None:
     return None
 
 
-def _packed_cells(folder: Path, only: Container[str] | None = None) -> Iterator[StoredCell]:
-    """Yield the cells of a folder's pack, or only those with these names of files."""
+def _packed_cells(folder: Path, only: str | None = None) -> Iterator[StoredCell]:
+    """Yield the cells of a folder's pack, or only the one whose file has that name."""
     path = folder / _PACK
     if not path.is_file():
         return
@@ -81,7 +82,7 @@ def _packed_cells(folder: Path, only: Container[str] | None = None) -> Iterator[
     with pack:
         for member in pack.infolist():
             name = member.filename.removeprefix(f"{_FINISHED}/")
-            if name.endswith(".json") and (only is None or name in only):
+            if name.endswith(".json") and (only is None or name == only):
                 cell = _parsed(_unpacked(pack, member), path / member.filename)
                 if cell:
                     yield cell

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from elb.bench.results.estimates import DRIFT, student_factor
+from elb.bench.results.estimates import DRIFT, error_of_quotient, student_factor
 from elb.bench.results.rows import BASELINES
 from elb.bench.results.varying import (
     mixed_settings,
@@ -49,10 +49,14 @@ def interval(values: pd.Series) -> Mean:
     return Mean(*map(math.exp, _mean(np.log(values.astype(float)))))
 
 
+def label_of(row: pd.Series) -> str:
+    """Return the label of one row's dataset."""
+    return f"{row.label} (stand-in)" if row.source == "bundled" else str(row.label)
+
+
 def dataset_label(rows: pd.DataFrame) -> str:
     """Return the label of the first row's dataset."""
-    first = rows.iloc[0]
-    return f"{first.label} (stand-in)" if first.source == "bundled" else str(first.label)
+    return label_of(rows.iloc[0])
 
 
 def _with_its_interval(rows: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -79,8 +83,9 @@ def _speedups(rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
             f"{counted(cells.nunique(), 'cell')}; the rows have {', '.join(rows.method.unique())}"
         )
     value = np.exp(logs.value - of_baseline.value)
-    drift = np.minimum(logs.reach, of_baseline.reach).clip(upper=DRIFT)  # both reaches hold it
-    factor = np.exp(np.sqrt(logs.reach**2 + of_baseline.reach**2 - drift**2)).mask(is_baseline, 1)
+    drift = np.minimum(logs.reach, of_baseline.reach).clip(upper=DRIFT)
+    error = error_of_quotient(logs.reach, of_baseline.reach, drift**2)
+    factor = np.exp(error).mask(is_baseline, 1)
     return pd.DataFrame({"value": value, "low": value / factor, "high": value * factor})
 
 

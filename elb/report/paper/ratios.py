@@ -11,7 +11,7 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
-from elb.bench.results.estimates import DRIFT
+from elb.bench.results.estimates import DRIFT, error_of_quotient
 from elb.bench.results.rows import BASELINES, COORDINATES
 from elb.methods import Family, names_in
 
@@ -62,12 +62,14 @@ def best(ratios: pd.DataFrame, by: Sequence[str] = COORDINATES) -> pd.DataFrame:
 
 def over(a: pd.DataFrame, b: pd.DataFrame, on: Sequence[str] = COORDINATES) -> pd.DataFrame:
     """Divide. The rounds' errors are taken as independent, which counts that of SS twice."""
-    divisors = b[list(on)].assign(b=b.value, b_variance=b.error**2 - b.drift**2)
+    divisors = b[list(on)].assign(b=b.value, b_error=b.error, b_drift=b.drift)
     both = some(a.merge(divisors, on=list(on)))
-    drift = 0.0 if "method" in on else both.drift  # it cancels along one method's curve
-    error = np.sqrt(both.error**2 - both.drift**2 + both.b_variance + drift**2)
+    drift, counted_twice = both.drift, both.b_drift**2
+    if "method" in on:  # along one method's curve, the drift cancels altogether
+        drift, counted_twice = 0.0, both.drift**2 + both.b_drift**2
+    error = error_of_quotient(both.error, both.b_error, counted_twice)
     both = both.assign(value=both.value / both.b, error=error, drift=drift)
-    return both.drop(columns=["b", "b_variance"])
+    return both.drop(columns=["b", "b_error", "b_drift"])
 
 
 def _leads(ratios: pd.DataFrame, of_rivals: pd.DataFrame, column: str) -> pd.DataFrame:

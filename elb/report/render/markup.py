@@ -41,25 +41,28 @@ def rough_text(value: float) -> str:
     return f"{rounded:,.{decimals}f}"
 
 
+def _lead_text(lead: float, even: str, faster: str, slower: str) -> str:
+    """Fill in the words that suit a lead. Below 1, it is turned round."""
+    factor, inverse = rough_text(lead), rough_text(1 / lead)
+    if factor == "1.0" or inverse == "1.0":
+        return even
+    return faster.format(factor) if lead > 1 else slower.format(inverse)
+
+
 def speed_text(lead: float) -> str:
-    """Put a lead into words. Below 1, it is turned round."""
-    if "1.0" in (rough_text(lead), rough_text(1 / lead)):
-        return "about as fast"
-    if lead > 1:
-        return f"{rough_text(lead)} times as fast"
-    return f"{rough_text(1 / lead)} times slower"
+    """Say how a lead reads at the end of a sentence."""
+    return _lead_text(lead, "about as fast", "{} times as fast", "{} times slower")
 
 
 def pace_text(lead: float) -> str:
     """Say how a lead reads before a rival's name."""
-    text = speed_text(lead)
-    return f"{text} than" if text.endswith("slower") else f"{text} as"
+    return _lead_text(lead, "about as fast as", "{} times as fast as", "{} times slower than")
 
 
 def short_pace_text(lead: float) -> str:
     """Say how a lead reads in a table."""
-    text = speed_text(lead).replace("about as fast", "even").replace("as fast", "faster")
-    return text.replace(" times", "\N{MULTIPLICATION SIGN}")
+    times = "{}\N{MULTIPLICATION SIGN}"
+    return _lead_text(lead, "even", f"{times} faster", f"{times} slower")
 
 
 def share_text(share: float) -> str:

@@ -5,6 +5,7 @@ from functools import cache
 
 import jinja2
 
+from elb.bench.results.summary import label_of
 from elb.report import style
 from elb.report.render import markup
 from elb.support.wording import counted, listed
@@ -15,12 +16,13 @@ _FILTERS = {
     "rough": markup.rough_text,  # 0.097
     "speed": markup.speed_text,  # 10 times slower
     "pace": markup.pace_text,  # 10 times slower than
-    "short_pace": markup.short_pace_text,
+    "short_pace": markup.short_pace_text,  # for a table
     "share": markup.share_text,  # 9.7%
     "pruned": markup.percent_text,
     "whole": markup.count_text,
     "span": markup.span_text,
     "with_interval": markup.interval_text,
+    "dataset": label_of,
     "label": style.label,
     "norm": style.norm_label,
     "picture": markup.picture,
@@ -31,7 +33,7 @@ _FILTERS = {
 
 
 @cache
-def templates_of(package: str) -> jinja2.Environment:
+def _templates_of(package: str) -> jinja2.Environment:
     """Return the templates in a package's folder `templates`."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(package),
@@ -50,7 +52,7 @@ def render(package: str, name: str, **facts: object) -> str:
     Within a paragraph or a table's row, a template's line may end in a backslash. It is then
     joined to the next, so that a template can have short lines and a condition on each.
     """
-    text = templates_of(package).get_template(f"{name}.md.jinja").render(facts)
+    text = _templates_of(package).get_template(f"{name}.md.jinja").render(facts)
     text = re.sub(r" *\\\n(?=\n|\Z)", "\n", text)
     text = re.sub(r" *\\\n *", " ", text)
     return re.sub(r"\n{3,}", "\n\n", text).strip() + "\n"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from elb.bench.config.grids import shipped_settings
-from elb.bench.config.method_names import SCALAR
+from elb.bench.config.method_names import is_scalar
 from elb.bench.config.settings import BATCH_MODE, DETAILS, EQUAL_CUTS, OPTION
 from elb.bench.results.rows import PLACE
 from elb.bench.results.varying import setting_text
@@ -63,7 +63,7 @@ def one_cell_a_place(rows: pd.DataFrame) -> pd.DataFrame:
     if "cell" not in rows or rows.empty:
         return rows
     latest_code = rows.code_version[rows.finished.idxmax()]
-    is_vector = ~rows.method.str.startswith(SCALAR) & (rows.method != "ss")
+    is_vector = ~rows.method.map(is_scalar) & (rows.method != "ss")  # every cell times SS
     ranked = rows.assign(
         has_vector=is_vector.groupby(rows.cell).transform("any"),
         is_current=rows.code_version == latest_code,

@@ -29,7 +29,7 @@ _AGREES, _DIFFERS = 1.0, 2.0  # as ratios, since a bar takes the logarithm of wh
 class CheckedCases(NamedTuple):
     cases: pd.DataFrame  # a table of ratios, with one row a case
     keys: tuple[str, ...]  # the columns that tell the cases of one dataset apart
-    facts: Mapping[str, float] = {}  # for a remark, which the template verdicts.md.jinja words
+    facts: Mapping[str, float] = {}  # the numbers of a remark, whose words are in verdicts.md.jinja
 
 
 def _counted(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:

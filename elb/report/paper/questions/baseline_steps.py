@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
 
-from elb.bench.config.method_names import SCALAR
+from elb.bench.config.method_names import SCALAR, is_scalar
 from elb.plots.canvas import literal
 from elb.report import style
+from elb.report.paper.questions.lead_axes import label_leads, list_rivals
 from elb.report.paper.ratios import ELB, NothingToCheckError, advantage, if_measured
 from elb.report.paper.studies.summaries import papers_lead
 from elb.report.paper.study import Study
@@ -52,7 +52,7 @@ def _ladder(rows: pd.DataFrame, papers_rival: str, p: float = 1) -> pd.DataFrame
     rows = rows[rows.p == p]
     lines = {PAPER: [papers_lead(method, papers_rival, p) for method in ELB]}
     for rival in _LADDERS[papers_rival]:
-        code = SCALAR if rival.startswith(SCALAR) else ""
+        code = SCALAR if is_scalar(rival) else ""
         lines[rival] = [advantage(rows, [rival], [code + name]).value.iloc[0] for name in ELB]
     return pd.DataFrame.from_dict(lines, orient="index", columns=["ele", "seq"])
 
@@ -94,10 +94,8 @@ def _draw_ladder(axis: Axes, ladder: pd.DataFrame, labels: list[str]) -> None:
             )
     axis.axvline(1, color=palette.BLACK, linewidth=1)
     axis.axhline(0.5, color=palette.GREY, linewidth=0.6)
-    axis.set_yticks(range(len(labels)), labels)
+    list_rivals(axis, labels)
     axis.get_yticklabels()[0].set_fontweight("bold")
-    axis.set_ylim(len(labels) - 0.5, -0.5)
-    axis.grid(axis="y", visible=False)
 
 
 def steps_figure(study: Study) -> Figure | None:
@@ -114,10 +112,9 @@ def steps_figure(study: Study) -> Figure | None:
         last = axes[1, 0]
         last.set_title("Against ever better forms of MSM", loc="left")
         leads = pd.concat(ladders.values())
-        limits = min(leads.min(axis=None), 1) / 12, leads.max(axis=None) * 3.5
-        last.set(xscale="log", xlim=limits, xlabel="how many times as fast ELB is")
-        last.xaxis.set_major_formatter("{x:,g}")
-        last.xaxis.set_minor_locator(NullLocator())
+        label_leads(last)
+        # With room on both sides for the words beside the marks.
+        last.set_xlim(min(leads.min(axis=None), 1) / 12, leads.max(axis=None) * 3.5)
         title = f"Table 1 under L1: the paper's lead, and ours on {found.data.lower()}"
         figure.suptitle(literal(title), fontweight="bold", fontsize=10)
         style.legend(figure)

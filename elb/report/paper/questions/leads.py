@@ -5,10 +5,10 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
 
 from elb.bench.config.method_names import SCALAR
 from elb.report import style
+from elb.report.paper.questions.lead_axes import label_leads, list_rivals
 from elb.report.paper.questions.spread import Variants
 from elb.report.paper.ratios import ELB, RIVALS, if_measured, lead_over_strongest
 from elb.report.paper.study import Study
@@ -69,9 +69,7 @@ def _draw_panel(axis: Axes, by_rival: _ByRival, lines: list[str]) -> None:
             axis.plot(spread.typical, place, **look)
     axis.axvline(1, color=palette.BLACK, linewidth=1, label="equally fast")
     names = ["The fastest" if line == FASTEST else style.label(line) for line in lines]
-    axis.set_yticks(range(len(lines)), names)
-    axis.set_ylim(len(lines) - 0.5, -0.5)
-    axis.grid(axis="y", visible=False)
+    list_rivals(axis, names)
 
 
 def lead_figure(study: Study) -> Figure | None:
@@ -90,9 +88,7 @@ def lead_figure(study: Study) -> Figure | None:
                 _draw_panel(axis, getattr(leads, code), lines)
                 axis.set_title(f"{name}, {code} code", loc="left")
         for axis in axes[-1]:
-            axis.set(xscale="log", xlabel="how many times as fast ELB is")
-            axis.xaxis.set_major_formatter("{x:,g}")
-            axis.xaxis.set_minor_locator(NullLocator())
+            label_leads(axis)
         figure.suptitle("ELB against each rival", fontweight="bold", fontsize=10)
         style.legend(figure)
     return figure

@@ -16,7 +16,7 @@ def expected_share_in_range(points: int) -> float:
 
 
 def shares_in_range(study: Study) -> pd.Series:
-    """Return that share as it was measured, for each of the study's drifting walks."""
+    """Return the measured share of each drifting walk that lies within its pattern's range."""
     rows = study.sweeps("norm", "stress")
     walks = rows[rows.stream == "walk"].drop_duplicates(["dataset", "seed"])
     return walks.share_in_range.dropna()
